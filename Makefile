@@ -75,7 +75,8 @@ $(OBJECTS): $(BUILD)/obj/%.o: %.c | $(BUILD)/found/build $(PBF_CODE).h
 $(TEST_OBJECTS): | $(BUILD)/found/test
 
 # Pairing x with y in one register takes them through memory, which costs a pedestrian more than it saves.
-$(BUILD)/obj/lib/sim/space/%.o: KERB_CFLAGS += -fno-tree-slp-vectorize
+$(BUILD)/obj/lib/models/forces/%.o $(BUILD)/obj/lib/models/wayfinding/%.o $(BUILD)/obj/lib/sim/space/area/%.o: \
+	KERB_CFLAGS += -fno-tree-slp-vectorize
 
 $(BUILD)/gen/%.pb-c.c $(BUILD)/gen/%.pb-c.h: lib/%.proto | $(BUILD)/found/build
 	@mkdir -p $(@D)
@@ -223,7 +224,7 @@ $(BUILD)/fuzz/seeds/made: scripts/fuzz-seeds $(wildcard testdata/inputs/* testda
 	$(WITH_TOOLS) scripts/fuzz-seeds $(@D)
 	@touch $@
 
-$(BUILD)/fuzzers/%: $(call objects_of,$(FUZZ_SOURCES) lib/base/fuzz_fixture.c) $(BUILD)/libkerb.a
+$(BUILD)/fuzzers/%: $(call objects_of,$(FUZZ_SOURCES) lib/base/files/fuzz_fixture.c) $(BUILD)/libkerb.a
 	@mkdir -p $(@D)
 	$(CC) $(CFLAGS) -fsanitize=fuzzer $(LDFLAGS) $(filter %/$*_fuzz.o %_fixture.o %.a,$^) $(KERB_LIBS) -o $@
 

@@ -1,5 +1,5 @@
 /* calibrate: measured trajectories to parameters. */
-#include "base/input.h"
+#include "base/files/input.h"
 #include "base/limits.h"
 #include "calib/pictures.h"
 #include "calib/validation.h"

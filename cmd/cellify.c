@@ -1,11 +1,11 @@
 /* cellify: from a road graph to lanes, junctions and signals. */
-#include "build/cellify.h"
-#include "base/input.h"
+#include "layout/cellify.h"
+#include "base/files/input.h"
 #include "base/limits.h"
-#include "base/text.h"
-#include "build/plans.h"
-#include "build/shared_street.h"
+#include "base/text/text.h"
 #include "design/read/geojson.h"
+#include "layout/ground/shared_street.h"
+#include "layout/plans.h"
 #include "shared/heap.h"
 #include "shared/tool.h"
 

@@ -1,5 +1,5 @@
 /* roadfit: fits a graph's roads to regions and to the ground. */
-#include "base/input.h"
+#include "base/files/input.h"
 #include "design/ground/camber.h"
 #include "design/ground/profile.h"
 #include "design/lay.h"

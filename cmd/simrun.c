@@ -1,5 +1,5 @@
 /* simrun: from a lane network to trajectories. */
-#include "base/input.h"
+#include "base/files/input.h"
 #include "base/limits.h"
 #include "shared/heap.h"
 #include "shared/tool.h"

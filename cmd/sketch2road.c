@@ -1,5 +1,5 @@
 /* sketch2road: from drawn strokes to a road graph. */
-#include "base/input.h"
+#include "base/files/input.h"
 #include "design/ground/profile.h"
 #include "design/lay.h"
 #include "design/read/drawing.h"

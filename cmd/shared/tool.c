@@ -1,7 +1,7 @@
 #include "tool.h"
 
-#include "base/escape.h"
-#include "base/lock.h"
+#include "base/files/lock.h"
+#include "base/text/escape.h"
 #include "base/version.h"
 
 #include <fcntl.h>

@@ -19,8 +19,8 @@
 #ifndef KERB_CMD_TOOL_H
 #define KERB_CMD_TOOL_H
 
-#include "base/options.h"
-#include "base/output.h"
+#include "base/files/output.h"
+#include "base/text/options.h"
 
 enum {
     TOOL_MAX_OUTPUTS = 8,
@@ -58,7 +58,8 @@ _Noreturn void tool_misuse(struct tool *tool, const char *format, ...) KERB_PRIN
  * work, so that a wrong path is found at once. NULL on failure, with the cause in tool->error. */
 struct kerb_output *tool_open(struct tool *tool, const char *path, enum tool_content content);
 
-/* Holds the lock of base/lock.h until the tool ends. False on failure, with the cause in tool->error. */
+/* Holds the lock of base/files/lock.h until the tool ends. False on failure, with the cause in tool->error.
+ */
 bool tool_lock(struct tool *tool, const char *path, const char *suffix);
 
 /* Rewrites one line of progress, a few times a second and only on a terminal. Cheap enough for every step. */

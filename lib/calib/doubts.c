@@ -3,8 +3,8 @@
  * are. */
 #include "calib/search.h"
 
-#include "base/linear.h"
-#include "base/order.h"
+#include "base/algorithms/linear.h"
+#include "base/algorithms/order.h"
 
 #include <stdlib.h>
 

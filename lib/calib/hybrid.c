@@ -2,8 +2,8 @@
  * they are at the start of each step. Its own later poses serve only to name the frames. */
 #include "calib/replay.h"
 
-#include "sim/space/driver.h"
-#include "sim/walk/steering.h"
+#include "models/forces/driver.h"
+#include "models/forces/steering.h"
 
 static const double goal_reach = 0.2; /* m */
 

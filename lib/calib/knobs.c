@@ -1,8 +1,8 @@
 /* Which parameters are fitted, and within what bounds. The bounds are the parameters' declared ranges. */
 #include "calib/plan.h"
 
-#include "base/decimal.h"
-#include "base/text.h"
+#include "base/text/decimal.h"
+#include "base/text/text.h"
 
 #include <string.h>
 #include <strings.h>

@@ -1,7 +1,7 @@
 /* Ledgers as files. Each carries a digest of itself, so one that was damaged is never taken for a result. */
 #include "calib/ledger.h"
 
-#include "base/input.h"
+#include "base/files/input.h"
 #include "base/limits.h"
 #include "base/version.h"
 

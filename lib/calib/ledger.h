@@ -4,7 +4,7 @@
 #ifndef KERB_CALIB_LEDGER_H
 #define KERB_CALIB_LEDGER_H
 
-#include "base/output.h"
+#include "base/files/output.h"
 #include "calib/members.h"
 #include "calib/search.h"
 

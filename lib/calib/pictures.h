@@ -2,7 +2,7 @@
 #ifndef KERB_CALIB_PICTURES_H
 #define KERB_CALIB_PICTURES_H
 
-#include "base/output.h"
+#include "base/files/output.h"
 #include "calib/members.h"
 
 /* Each draws a part of a report. `format` is an enum kerb_view_format other than HTML. */

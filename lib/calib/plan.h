@@ -3,7 +3,7 @@
 #ifndef KERB_CALIB_PLAN_H
 #define KERB_CALIB_PLAN_H
 
-#include "base/options.h"
+#include "base/text/options.h"
 #include "calib/replay.h"
 
 enum {

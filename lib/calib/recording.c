@@ -1,8 +1,8 @@
 /* Frames at any interval become poses at every tick, on the straight line between two samples. */
 #include "calib/recording.h"
 
+#include "base/algorithms/order.h"
 #include "base/limits.h"
-#include "base/order.h"
 
 #include <stdlib.h>
 #include <string.h>

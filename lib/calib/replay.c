@@ -2,8 +2,8 @@
 #include "calib/replay.h"
 
 #include "base/c_locale.h"
-#include "base/cell.h"
 #include "base/limits.h"
+#include "base/table/cell.h"
 
 #include <stdlib.h>
 #include <string.h>

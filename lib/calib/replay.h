@@ -8,9 +8,9 @@
 #define KERB_CALIB_REPLAY_H
 
 #include "calib/recording.h"
-#include "sim/space/course.h"
+#include "models/wayfinding/course.h"
 
-#include "sim/parameters.h"
+#include "models/parameters/parameters.h"
 
 enum kerb_fitted_model {
     KERB_FIT_SHARED,

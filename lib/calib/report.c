@@ -3,8 +3,8 @@
 #include "calib/ledger.h"
 
 #include "base/c_locale.h"
-#include "base/decimal.h"
-#include "base/text.h"
+#include "base/text/decimal.h"
+#include "base/text/text.h"
 
 #include <string.h>
 

@@ -3,7 +3,7 @@
  */
 #include "calib/replay.h"
 
-#include "sim/lane/following.h"
+#include "models/following/following.h"
 
 #include <stdlib.h>
 

@@ -2,7 +2,7 @@
 #ifndef KERB_CALIB_SITE_FIXTURE_H
 #define KERB_CALIB_SITE_FIXTURE_H
 
-#include "base/memory_fixture.h"
+#include "base/files/memory_fixture.h"
 #include "calib/replay.h"
 
 struct kerb_test_site {

@@ -2,8 +2,8 @@
  * second. */
 #include "calib/validation.h"
 
-#include "base/order.h"
-#include "sim/space/space.h"
+#include "base/algorithms/order.h"
+#include "sim/space/area/space.h"
 #include "track/totals.h"
 
 #include <stdlib.h>

@@ -2,8 +2,8 @@
  * is the end of its track, and its desired speed are used. */
 #include "calib/replay.h"
 
-#include "base/text.h"
-#include "sim/space/model.h"
+#include "base/text/text.h"
+#include "models/forces/model.h"
 
 #include <stdlib.h>
 

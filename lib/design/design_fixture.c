@@ -1,6 +1,6 @@
 #include "design/design_fixture.h"
 
-#include "base/memory_fixture.h"
+#include "base/files/memory_fixture.h"
 #include "design/read/geojson.h"
 #include "net/check.h"
 #include "net/roads.h"

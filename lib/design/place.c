@@ -1,7 +1,7 @@
 #include "design/place.h"
 
 #include "base/c_locale.h"
-#include "base/text.h"
+#include "base/text/text.h"
 #include "geom/projection.h"
 
 #include <inttypes.h>

@@ -3,7 +3,7 @@
 #ifndef KERB_DESIGN_REVIEW_H
 #define KERB_DESIGN_REVIEW_H
 
-#include "base/output.h"
+#include "base/files/output.h"
 #include "design/ground/earthworks.h"
 
 enum kerb_shortfall_kind {

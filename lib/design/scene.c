@@ -2,7 +2,7 @@
 
 #include "base/kind.h"
 #include "base/limits.h"
-#include "base/text.h"
+#include "base/text/text.h"
 
 #include <string.h>
 #include <strings.h>

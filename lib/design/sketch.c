@@ -2,7 +2,7 @@
 #include "design/sketch.h"
 
 #include "base/limits.h"
-#include "base/text.h"
+#include "base/text/text.h"
 #include "geom/polyline.h"
 #include "import/tags/rules.h"
 

@@ -1,4 +1,4 @@
-#include "base/memory_fixture.h"
+#include "base/files/memory_fixture.h"
 #include "design/design_fixture.h"
 
 #include <criterion/criterion.h>

@@ -1,7 +1,7 @@
 #include "export/dump.h"
 
 #include "base/c_locale.h"
-#include "base/escape.h"
+#include "base/text/escape.h"
 #include "net/storage.h"
 
 static void print_names(const struct kerb_graph *graph, FILE *file)

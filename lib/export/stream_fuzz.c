@@ -1,6 +1,6 @@
 /* Whatever a stream holds, it is refused or read soundly, and a world that was read can be written and read
  * again. Most mutations change one column or chunk and seal the stream anew, so they pass the checksums. */
-#include "base/fuzz_fixture.h"
+#include "base/files/fuzz_fixture.h"
 #include "export/summary.h"
 #include "track/reader.h"
 

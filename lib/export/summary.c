@@ -2,7 +2,7 @@
 #include "export/summary.h"
 
 #include "base/c_locale.h"
-#include "base/escape.h"
+#include "base/text/escape.h"
 #include "geom/grid.h"
 
 #include <jansson.h>

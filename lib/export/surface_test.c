@@ -1,6 +1,6 @@
-#include "base/memory_fixture.h"
-#include "build/lanes_fixture.h"
+#include "base/files/memory_fixture.h"
 #include "export/surface.h"
+#include "layout/lanes_fixture.h"
 
 #include <criterion/criterion.h>
 

@@ -2,8 +2,8 @@
  * is composed once, at its departure. */
 #include "export/track_csv.h"
 
-#include "base/cell.h"
 #include "base/limits.h"
+#include "base/table/cell.h"
 #include "geom/atlas.h"
 
 #include <stdlib.h>

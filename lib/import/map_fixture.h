@@ -7,7 +7,7 @@
 #ifndef KERB_IMPORT_MAP_FIXTURE_H
 #define KERB_IMPORT_MAP_FIXTURE_H
 
-#include "base/sample_fixture.h"
+#include "base/files/sample_fixture.h"
 #include "import/osm/osm.h"
 #include "import/tags/rules.h"
 

@@ -2,7 +2,7 @@
  */
 #include "import/survey.h"
 
-#include "base/sets.h"
+#include "base/algorithms/sets.h"
 #include "geom/grid.h"
 #include "geom/projection.h"
 

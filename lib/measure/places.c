@@ -2,9 +2,9 @@
  * crosses another. */
 #include "measure/gauge.h"
 
-#include "base/decimal.h"
 #include "base/limits.h"
-#include "base/text.h"
+#include "base/text/decimal.h"
+#include "base/text/text.h"
 #include "geom/grid.h"
 
 #include <stdlib.h>

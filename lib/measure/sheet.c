@@ -2,7 +2,7 @@
 #include "measure/sheet.h"
 
 #include "base/c_locale.h"
-#include "base/cell.h"
+#include "base/table/cell.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -3,7 +3,7 @@
 #define KERB_MEASURE_SHEET_H
 
 #include "base/array.h"
-#include "base/output.h"
+#include "base/files/output.h"
 #include "geom/atlas.h"
 
 /* What a column is to a comparison. */

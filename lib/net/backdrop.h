@@ -3,7 +3,7 @@
 #ifndef KERB_NET_BACKDROP_H
 #define KERB_NET_BACKDROP_H
 
-#include "base/schema.h"
+#include "base/stream/schema.h"
 #include "geom/plane.h"
 
 #define KERB_OSM_CREDIT "\xc2\xa9 OpenStreetMap contributors"

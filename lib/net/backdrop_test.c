@@ -1,4 +1,4 @@
-#include "base/memory_fixture.h"
+#include "base/files/memory_fixture.h"
 #include "net/world.h"
 
 #include <criterion/criterion.h>

@@ -1,6 +1,6 @@
 #include "net/check.h"
 
-#include "base/memory_fixture.h"
+#include "base/files/memory_fixture.h"
 #include "net/world_fixture.h"
 
 #include <criterion/criterion.h>

@@ -3,7 +3,7 @@
 #ifndef KERB_NET_FOOTWAYS_H
 #define KERB_NET_FOOTWAYS_H
 
-#include "base/schema.h"
+#include "base/stream/schema.h"
 #include "geom/plane.h"
 
 /* Its points follow those of the footway before. */

@@ -2,7 +2,7 @@
  * not depend on where tracing starts. */
 #include "net/roads.h"
 
-#include "base/sets.h"
+#include "base/algorithms/sets.h"
 
 #include <stdlib.h>
 #include <string.h>

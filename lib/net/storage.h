@@ -2,7 +2,7 @@
 #ifndef KERB_NET_STORAGE_H
 #define KERB_NET_STORAGE_H
 
-#include "base/schema.h"
+#include "base/stream/schema.h"
 
 /* In each, the first table is the owner's own row. */
 extern const struct kerb_schema kerb_graph_schema;   /* of a struct kerb_graph */

@@ -12,7 +12,7 @@
 #ifndef KERB_NET_WORLD_H
 #define KERB_NET_WORLD_H
 
-#include "base/schema.h"
+#include "base/stream/schema.h"
 #include "net/backdrop.h"
 #include "net/footways.h"
 #include "net/network.h"

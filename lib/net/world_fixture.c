@@ -1,6 +1,6 @@
 #include "net/world_fixture.h"
 
-#include "base/memory_fixture.h"
+#include "base/files/memory_fixture.h"
 #include "net/storage.h"
 
 #include <criterion/criterion.h>

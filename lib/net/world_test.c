@@ -1,7 +1,7 @@
 #include "net/world.h"
 
-#include "base/memory_fixture.h"
-#include "base/sample_fixture.h"
+#include "base/files/memory_fixture.h"
+#include "base/files/sample_fixture.h"
 #include "net/storage.h"
 #include "net/world_fixture.h"
 

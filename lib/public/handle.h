@@ -3,8 +3,8 @@
 #define KERB_PUBLIC_HANDLE_H
 
 #include "geom/atlas.h"
+#include "models/parameters/parameters.h"
 #include "public/kerb.h"
-#include "sim/parameters.h"
 #include "track/reader.h"
 
 #include <jansson.h>

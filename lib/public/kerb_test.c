@@ -1,5 +1,5 @@
 /* That the interface agrees with the tools is tested where it is installed, in scripts/tests. */
-#include "base/sample_fixture.h"
+#include "base/files/sample_fixture.h"
 #include "public/kerb.h"
 
 #include <criterion/criterion.h>

@@ -1,7 +1,7 @@
 /* A new network is made apart from the handle's, which it replaces only once it is whole. */
-#include "build/cellify.h"
-#include "build/surfaces.h"
 #include "import/osm/osm.h"
+#include "layout/cellify.h"
+#include "layout/surfaces.h"
 #include "public/handle.h"
 
 #include <string.h>

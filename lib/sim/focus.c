@@ -1,6 +1,6 @@
 #include "sim/focus.h"
 
-#include "base/decimal.h"
+#include "base/text/decimal.h"
 #include "geom/projection.h"
 #include "sim/cell/cells.h"
 

@@ -1,6 +1,6 @@
 #include "sim/run.h"
 
-#include "base/text.h"
+#include "base/text/text.h"
 #include "track/writer.h"
 
 #include <stdlib.h>

@@ -2,7 +2,7 @@
 #ifndef KERB_SIM_RUN_H
 #define KERB_SIM_RUN_H
 
-#include "sim/space/space.h"
+#include "sim/space/area/space.h"
 #include "sim/town.h"
 
 struct kerb_run_settings {

@@ -2,7 +2,7 @@
 #ifndef KERB_SIM_TALLY_H
 #define KERB_SIM_TALLY_H
 
-#include "sim/demand/demand.h"
+#include "demand/demand.h"
 #include "sim/traveller.h"
 
 /* Every trip is in one of the first four, unless it is elsewhere than in the territory. */

@@ -3,7 +3,7 @@
 #ifndef KERB_SIM_TOWN_H
 #define KERB_SIM_TOWN_H
 
-#include "sim/street/streets.h"
+#include "sim/space/street/streets.h"
 #include "sim/vehicles.h"
 
 struct kerb_town_tally {

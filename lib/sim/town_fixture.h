@@ -1,10 +1,10 @@
-/* Runs a town on the world of build/shared_street_fixture.h. Every step is audited by geometry alone: the
+/* Runs a town on the world of layout/shared_street_fixture.h. Every step is audited by geometry alone: the
  * test fails if a vehicle touches anyone, if anyone jumps, or if a vehicle brakes harder than it can. In
  * a run with cells, vehicles may touch one another and stop at once. */
 #ifndef KERB_SIM_TOWN_FIXTURE_H
 #define KERB_SIM_TOWN_FIXTURE_H
 
-#include "build/shared_street_fixture.h"
+#include "layout/shared_street_fixture.h"
 #include "sim/town.h"
 
 /* A street 400 m long, from west to east. Its middle node has the tags given. */

@@ -3,7 +3,7 @@
 #ifndef KERB_SIM_VEHICLES_H
 #define KERB_SIM_VEHICLES_H
 
-#include "sim/closure.h"
+#include "sim/core/closure.h"
 #include "sim/focus.h"
 
 struct kerb_detail {

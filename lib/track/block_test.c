@@ -1,8 +1,8 @@
 /* The specifications must list every table and column of the codec, in order, and no others. */
 #include "track/block.h"
 
+#include "base/files/memory_fixture.h"
 #include "base/limits.h"
-#include "base/memory_fixture.h"
 #include "net/storage.h"
 
 #include <criterion/criterion.h>

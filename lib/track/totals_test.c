@@ -1,7 +1,7 @@
 #include "track/totals.h"
 
+#include "base/files/memory_fixture.h"
 #include "base/limits.h"
-#include "base/memory_fixture.h"
 #include "net/world_fixture.h"
 
 #include <criterion/criterion.h>

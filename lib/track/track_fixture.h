@@ -2,7 +2,7 @@
 #ifndef KERB_TRACK_TRACK_FIXTURE_H
 #define KERB_TRACK_TRACK_FIXTURE_H
 
-#include "base/memory_fixture.h"
+#include "base/files/memory_fixture.h"
 #include "track/reader.h"
 
 /* Frames come at 1, 2, ... 12 s. The car "a" drives along lane 0, path 0 and lane 2 at 10 m/s, from x = 40 m

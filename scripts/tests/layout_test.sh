@@ -2,7 +2,7 @@
 # The shape of the source tree.
 
 # A module may include only itself and those to its left.
-MODULES=(base geom net track import design build sim measure export calib public)
+MODULES=(base geom net track import design layout route models demand sim measure export calib public)
 
 test_modules_depend_only_leftwards() {
     local -A rank

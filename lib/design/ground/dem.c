@@ -2,10 +2,10 @@
 #include "design/ground/dem.h"
 
 #include "base/c_locale.h"
-#include "base/decimal.h"
-#include "base/input.h"
+#include "base/files/input.h"
 #include "base/limits.h"
-#include "base/text.h"
+#include "base/text/decimal.h"
+#include "base/text/text.h"
 #include "design/read/beside.h"
 
 #include <ctype.h>

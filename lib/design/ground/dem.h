@@ -2,7 +2,7 @@
 #ifndef KERB_DESIGN_GROUND_DEM_H
 #define KERB_DESIGN_GROUND_DEM_H
 
-#include "base/output.h"
+#include "base/files/output.h"
 #include "design/ground/terrain.h"
 
 #define KERB_NO_DATA "-9999" /* as written */

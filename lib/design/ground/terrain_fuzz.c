@@ -1,5 +1,5 @@
 /* Any file of heights is refused, or gives heights that are on Earth or unknown. */
-#include "base/fuzz_fixture.h"
+#include "base/files/fuzz_fixture.h"
 #include "design/ground/dem.h"
 
 #include <unistd.h>

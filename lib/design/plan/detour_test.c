@@ -1,6 +1,6 @@
 #include "design/plan/field.h"
 
-#include "base/memory_fixture.h"
+#include "base/files/memory_fixture.h"
 #include "design/design_fixture.h"
 
 #include <criterion/criterion.h>

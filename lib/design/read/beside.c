@@ -1,8 +1,8 @@
 #include "design/read/beside.h"
 
-#include "base/input.h"
+#include "base/files/input.h"
 #include "base/limits.h"
-#include "base/text.h"
+#include "base/text/text.h"
 
 #include <ctype.h>
 #include <stdio.h>

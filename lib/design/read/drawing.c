@@ -1,8 +1,8 @@
 #include "design/read/drawing.h"
 
 #include "base/limits.h"
-#include "base/stream.h"
-#include "base/text.h"
+#include "base/stream/stream.h"
+#include "base/text/text.h"
 #include "design/read/beside.h"
 #include "design/read/formats.h"
 #include "design/read/geojson.h"

@@ -1,6 +1,6 @@
 /* Any drawing in SVG, GeoJSON or CSV is refused, or gives features whose parts and points are all there. The
  * input is also tried by itself as SVG's path data, and as a list of transforms. */
-#include "base/fuzz_fixture.h"
+#include "base/files/fuzz_fixture.h"
 #include "design/read/drawing.h"
 #include "design/read/svg_path.h"
 

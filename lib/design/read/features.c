@@ -1,9 +1,9 @@
 #include "design/read/features.h"
 
 #include "base/c_locale.h"
-#include "base/decimal.h"
 #include "base/limits.h"
-#include "base/text.h"
+#include "base/text/decimal.h"
+#include "base/text/text.h"
 #include "geom/projection.h"
 #include "net/storage.h"
 

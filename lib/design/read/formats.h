@@ -2,7 +2,7 @@
 #ifndef KERB_DESIGN_READ_FORMATS_H
 #define KERB_DESIGN_READ_FORMATS_H
 
-#include "base/input.h"
+#include "base/files/input.h"
 #include "design/read/drawing.h"
 
 /* `text` is UTF-8, whatever it declares. */

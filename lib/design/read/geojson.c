@@ -1,7 +1,7 @@
 #include "design/read/geojson.h"
 
-#include "base/decimal.h"
-#include "base/text.h"
+#include "base/text/decimal.h"
+#include "base/text/text.h"
 
 #include <jansson.h>
 #include <stdio.h>

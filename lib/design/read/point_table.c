@@ -2,7 +2,7 @@
  * of its first row. A row with a radius is a circle by itself. */
 #include "design/read/formats.h"
 
-#include "base/table.h"
+#include "base/table/table.h"
 
 #include <stdlib.h>
 #include <string.h>

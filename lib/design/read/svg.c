@@ -6,7 +6,7 @@
 
 #include "base/c_locale.h"
 #include "base/limits.h"
-#include "base/text.h"
+#include "base/text/text.h"
 #include "design/read/svg_path.h"
 
 #include <libxml/hash.h>

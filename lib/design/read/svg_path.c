@@ -2,7 +2,7 @@
 
 #include "base/c_locale.h"
 #include "base/limits.h"
-#include "base/text.h"
+#include "base/text/text.h"
 
 #include <ctype.h>
 #include <stdlib.h>

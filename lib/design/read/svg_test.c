@@ -1,6 +1,6 @@
 #include "design/read/formats.h"
 
-#include "base/memory_fixture.h"
+#include "base/files/memory_fixture.h"
 
 #include <criterion/criterion.h>
 #include <string.h>

@@ -3,7 +3,7 @@
 #include "export/exchange/job.h"
 
 #include "base/c_locale.h"
-#include "base/cell.h"
+#include "base/table/cell.h"
 
 #include <stdlib.h>
 #include <string.h>

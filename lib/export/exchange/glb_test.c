@@ -1,7 +1,7 @@
 #include "export/exchange/glb.h"
 
+#include "base/files/memory_fixture.h"
 #include "base/limits.h"
-#include "base/memory_fixture.h"
 
 #include <criterion/criterion.h>
 

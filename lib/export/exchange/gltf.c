@@ -4,7 +4,7 @@
 #include "export/exchange/job.h"
 #include "export/exchange/models.h"
 
-#include "base/decimal.h"
+#include "base/text/decimal.h"
 #include "base/version.h"
 #include "track/stride.h"
 

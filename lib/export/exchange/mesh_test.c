@@ -1,6 +1,6 @@
-#include "build/shared_street_fixture.h"
 #include "export/exchange/mesh.h"
 #include "export/exchange/models.h"
+#include "layout/shared_street_fixture.h"
 
 #include <criterion/criterion.h>
 

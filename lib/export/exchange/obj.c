@@ -3,7 +3,7 @@
 #include "export/exchange/job.h"
 #include "export/exchange/mesh.h"
 
-#include "base/escape.h"
+#include "base/text/escape.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 #include "export/exchange/reference_line.h"
 
-#include "base/memory_fixture.h"
+#include "base/files/memory_fixture.h"
 
 #include <criterion/criterion.h>
 

@@ -3,7 +3,7 @@
 #include "export/exchange/layers.h"
 
 #include "base/c_locale.h"
-#include "base/text.h"
+#include "base/text/text.h"
 
 #include <errno.h>
 #include <shapefil.h>

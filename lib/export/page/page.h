@@ -3,7 +3,7 @@
 #ifndef KERB_EXPORT_PAGE_PAGE_H
 #define KERB_EXPORT_PAGE_PAGE_H
 
-#include "base/output.h"
+#include "base/files/output.h"
 #include "export/page/reel.h"
 
 /* An empty reel with room for what a page can hold. */

@@ -2,7 +2,7 @@
 #ifndef KERB_EXPORT_VIEW_CANVAS_H
 #define KERB_EXPORT_VIEW_CANVAS_H
 
-#include "base/output.h"
+#include "base/files/output.h"
 #include "export/view/map.h"
 
 #include <cairo.h>

@@ -1,8 +1,8 @@
 /* The layers that are not roads: buildings, open areas and heat maps. */
 #include "export/view/map.h"
 
+#include "base/algorithms/order.h"
 #include "base/c_locale.h"
-#include "base/order.h"
 
 #include <stdio.h>
 #include <stdlib.h>

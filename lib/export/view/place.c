@@ -1,6 +1,6 @@
 #include "export/view/place.h"
 
-#include "base/text.h"
+#include "base/text/text.h"
 #include "geom/projection.h"
 
 #include <string.h>

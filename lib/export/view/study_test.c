@@ -1,4 +1,4 @@
-#include "base/memory_fixture.h"
+#include "base/files/memory_fixture.h"
 #include "export/view/study_fixture.h"
 
 #include <criterion/criterion.h>

@@ -3,7 +3,7 @@
  */
 #include "import/osm/extract.h"
 
-#include "base/order.h"
+#include "base/algorithms/order.h"
 #include "geom/projection.h"
 
 #include <stdlib.h>

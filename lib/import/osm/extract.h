@@ -3,7 +3,7 @@
 #ifndef KERB_IMPORT_OSM_EXTRACT_H
 #define KERB_IMPORT_OSM_EXTRACT_H
 
-#include "base/input.h"
+#include "base/files/input.h"
 #include "geom/grid.h"
 #include "import/osm/spool.h"
 #include "import/side.h"

@@ -2,8 +2,8 @@
  * does not depend on the order of the file. A footway is cut where a node is missing or outside the box. */
 #include "import/osm/extract.h"
 
+#include "base/algorithms/order.h"
 #include "base/limits.h"
-#include "base/order.h"
 #include "geom/projection.h"
 #include "net/storage.h"
 

@@ -3,7 +3,7 @@
 #ifndef KERB_IMPORT_OSM_FUZZ_FIXTURE_H
 #define KERB_IMPORT_OSM_FUZZ_FIXTURE_H
 
-#include "base/fuzz_fixture.h"
+#include "base/files/fuzz_fixture.h"
 #include "import/osm/osm.h"
 #include "net/world.h"
 

@@ -2,7 +2,7 @@
 #ifndef KERB_IMPORT_OSM_OSM_H
 #define KERB_IMPORT_OSM_OSM_H
 
-#include "base/input.h"
+#include "base/files/input.h"
 #include "geom/grid.h"
 #include "import/side.h"
 #include "net/backdrop.h"

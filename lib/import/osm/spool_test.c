@@ -1,6 +1,6 @@
 #include "import/osm/spool.h"
 
-#include "base/sample_fixture.h"
+#include "base/files/sample_fixture.h"
 
 #include <criterion/criterion.h>
 #include <stdlib.h>

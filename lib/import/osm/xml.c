@@ -2,8 +2,8 @@
  * declared, so nothing but the input is ever read. An element that is unknown and harmless is passed over. */
 #include "import/osm/extract.h"
 
-#include "base/decimal.h"
 #include "base/limits.h"
+#include "base/text/decimal.h"
 
 #include <inttypes.h>
 #include <libxml/parser.h>

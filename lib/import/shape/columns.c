@@ -1,7 +1,7 @@
 #include "import/shape/columns.h"
 
 #include "base/c_locale.h"
-#include "base/text.h"
+#include "base/text/text.h"
 
 #include <ctype.h>
 #include <limits.h>

@@ -3,7 +3,7 @@
  * already meet keep their shape however short they are. */
 #include "import/shape/joints.h"
 
-#include "base/sets.h"
+#include "base/algorithms/sets.h"
 #include "geom/grid.h"
 
 #include <stdlib.h>

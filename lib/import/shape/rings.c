@@ -1,6 +1,6 @@
 #include "import/shape/rings.h"
 
-#include "base/sets.h"
+#include "base/algorithms/sets.h"
 #include "net/roads.h"
 
 #include <inttypes.h>

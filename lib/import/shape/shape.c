@@ -1,9 +1,9 @@
 /* Opens a shapefile's several files, reads its lines into a survey and takes that through to a graph. */
 #include "import/shape/shape.h"
 
-#include "base/input.h"
+#include "base/files/input.h"
 #include "base/limits.h"
-#include "base/text.h"
+#include "base/text/text.h"
 #include "geom/projection.h"
 #include "import/shape/columns.h"
 #include "import/shape/joints.h"

@@ -1,6 +1,6 @@
 #include "import/tags/tags.h"
 
-#include "base/text.h"
+#include "base/text/text.h"
 #include "net/graph.h"
 
 #include <string.h>

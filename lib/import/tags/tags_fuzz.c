@@ -1,7 +1,7 @@
 /* Whatever an object's tags say, in lines of KEY=VALUE, every rule gives a value that a stream can hold. */
-#include "base/fuzz_fixture.h"
+#include "base/files/fuzz_fixture.h"
 #include "base/limits.h"
-#include "base/text.h"
+#include "base/text/text.h"
 #include "import/tags/rules.h"
 
 #include <string.h>

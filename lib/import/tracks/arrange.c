@@ -1,9 +1,9 @@
 /* Puts fixes in order. The order of a file's rows changes nothing, but for the order of its clips. */
 #include "import/tracks/fixes.h"
 
+#include "base/algorithms/order.h"
 #include "base/limits.h"
-#include "base/order.h"
-#include "base/text.h"
+#include "base/text/text.h"
 
 #include <jansson.h>
 #include <stdlib.h>

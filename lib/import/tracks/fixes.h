@@ -2,7 +2,7 @@
 #ifndef KERB_IMPORT_TRACKS_FIXES_H
 #define KERB_IMPORT_TRACKS_FIXES_H
 
-#include "base/table.h"
+#include "base/table/table.h"
 #include "import/tracks/tracks.h"
 #include "track/track.h"
 

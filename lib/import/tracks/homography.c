@@ -1,10 +1,10 @@
 /* Both sets of points are centred and scaled before the fit, so that map coordinates lose no digits. */
 #include "import/tracks/homography.h"
 
+#include "base/algorithms/linear.h"
 #include "base/array.h"
 #include "base/limits.h"
-#include "base/linear.h"
-#include "base/table.h"
+#include "base/table/table.h"
 
 #include <stdlib.h>
 

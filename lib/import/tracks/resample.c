@@ -3,7 +3,7 @@
 #include "import/tracks/fixes.h"
 
 #include "base/limits.h"
-#include "base/text.h"
+#include "base/text/text.h"
 
 #include <stdlib.h>
 

@@ -2,9 +2,9 @@
 #include "import/tracks/fixes.h"
 
 #include "base/c_locale.h"
-#include "base/decimal.h"
 #include "base/limits.h"
-#include "base/text.h"
+#include "base/text/decimal.h"
+#include "base/text/text.h"
 
 #include <jansson.h>
 #include <stdlib.h>

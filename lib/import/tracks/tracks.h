@@ -2,8 +2,8 @@
 #ifndef KERB_IMPORT_TRACKS_TRACKS_H
 #define KERB_IMPORT_TRACKS_TRACKS_H
 
-#include "base/options.h"
-#include "base/output.h"
+#include "base/files/output.h"
+#include "base/text/options.h"
 
 enum kerb_length_unit {
     KERB_UNIT_UNSTATED = -1, /* what the header says, or else metres */

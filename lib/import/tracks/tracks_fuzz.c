@@ -1,6 +1,6 @@
 /* Any table of tracks is refused, or gives a stream that reads to its end. The input's size chooses the
  * options, and it is also tried as a homography. */
-#include "base/fuzz_fixture.h"
+#include "base/files/fuzz_fixture.h"
 #include "import/tracks/homography.h"
 #include "import/tracks/tracks.h"
 #include "track/reader.h"

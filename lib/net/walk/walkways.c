@@ -1,4 +1,4 @@
-#include "base/sets.h"
+#include "base/algorithms/sets.h"
 #include "net/walk/laying.h"
 
 #include <stdlib.h>

@@ -5,7 +5,7 @@
 #ifndef KERB_SIM_CELL_CELLS_H
 #define KERB_SIM_CELL_CELLS_H
 
-#include "sim/closure.h"
+#include "sim/core/closure.h"
 #include "sim/lane/traffic.h"
 
 /* The m of lane beyond a gate within which a vehicle in cells is handed over. */

@@ -9,7 +9,7 @@
 #include "base/bytes.h"
 #include "base/pages.h"
 #include "sim/cell/cells.h"
-#include "sim/control/districts.h"
+#include "sim/junction/districts.h"
 
 #include <limits.h>
 

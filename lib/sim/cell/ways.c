@@ -1,6 +1,6 @@
 /* Which way a rider goes: its next path, a way round a jam, or another exit out of gridlock. */
+#include "route/wander.h"
 #include "sim/cell/state.h"
-#include "sim/route/wander.h"
 
 #include <string.h>
 

@@ -3,7 +3,7 @@
 #ifndef KERB_SIM_LANE_BORDERS_H
 #define KERB_SIM_LANE_BORDERS_H
 
-#include "sim/closure.h"
+#include "sim/core/closure.h"
 #include "sim/lane/traffic.h"
 
 /* One that has yet to be let into a junction is always able to stop before whatever lies beyond its hold. */

@@ -1,10 +1,10 @@
-/* Runs traffic on the network of build/lanes_fixture.h. Every step is audited by geometry alone: the test
+/* Runs traffic on the network of layout/lanes_fixture.h. Every step is audited by geometry alone: the test
  * fails if two bodies touch, or if one jumps or brakes harder than it can. Where there are cells it
  * fails if one jumps, or if two share a cell. */
 #ifndef KERB_SIM_LANE_DRIVE_FIXTURE_H
 #define KERB_SIM_LANE_DRIVE_FIXTURE_H
 
-#include "build/lanes_fixture.h"
+#include "layout/lanes_fixture.h"
 #include "sim/vehicles.h"
 
 struct kerb_journal {

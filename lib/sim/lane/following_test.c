@@ -1,4 +1,4 @@
-#include "sim/lane/following.h"
+#include "models/following/following.h"
 
 #include <criterion/criterion.h>
 

@@ -1,6 +1,6 @@
 /* Prints the updates a second of the bare model, which the engine's rate is a share of: the IDM with its
  * heuristic for a ring of cars, each behind the next in memory, and nothing else. */
-#include "sim/lane/idm.h"
+#include "models/following/idm.h"
 
 #include <omp.h>
 #include <stdio.h>

@@ -6,7 +6,7 @@
 #ifndef KERB_SIM_LANE_MOTION_H
 #define KERB_SIM_LANE_MOTION_H
 
-#include "sim/lane/following.h"
+#include "models/following/following.h"
 
 #define FAR_AWAY 100000.0 /* m */
 

@@ -1,8 +1,8 @@
 #include "sim/lane/roads.h"
 
-#include "base/order.h"
+#include "base/algorithms/order.h"
 #include "base/pages.h"
-#include "sim/control/districts.h"
+#include "sim/junction/districts.h"
 
 #include <stdlib.h>
 

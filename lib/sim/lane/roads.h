@@ -5,7 +5,7 @@
 #define KERB_SIM_LANE_ROADS_H
 
 #include "base/limits.h"
-#include "sim/demand/demand.h"
+#include "demand/demand.h"
 #include "sim/lane/motion.h"
 
 /* As struct kerb_pace. A lane's last is followed by one that is never reached. */

@@ -1,4 +1,4 @@
-#include "sim/control/districts.h"
+#include "sim/junction/districts.h"
 #include "sim/lane/drive_fixture.h"
 #include "sim/lane/roads.h"
 

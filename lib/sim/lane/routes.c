@@ -1,7 +1,7 @@
 /* Routes that change on the way: drawn at random, round a jam, or after a missed turn. The legs that a
  * vehicle has places on never change. */
+#include "route/wander.h"
 #include "sim/lane/stages.h"
-#include "sim/route/wander.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 /* Puts the slots, and the places after them, in the order of the map. Neighbours on the road are then
  * neighbours in memory, and each leaf's vehicles are together. It works in place, to need little memory. */
-#include "base/order.h"
+#include "base/algorithms/order.h"
 #include "sim/lane/stages.h"
 
 #include <stdlib.h>

@@ -8,12 +8,12 @@
 #ifndef KERB_SIM_LANE_STATE_H
 #define KERB_SIM_LANE_STATE_H
 
-#include "sim/control/districts.h"
+#include "sim/core/sharing.h"
+#include "sim/junction/districts.h"
 #include "sim/lane/borders.h"
 #include "sim/lane/roads.h"
 #include "sim/lane/vehicle.h"
 #include "sim/lane/zones.h"
-#include "sim/sharing.h"
 
 #define USUAL_SPACE 6.5      /* m that a standing car takes */
 #define CRAWL 3.0            /* m/s */

@@ -3,11 +3,11 @@
 #ifndef KERB_SIM_LANE_TRAFFIC_H
 #define KERB_SIM_LANE_TRAFFIC_H
 
-#include "sim/control/jams.h"
-#include "sim/control/signals.h"
-#include "sim/model.h"
+#include "demand/traits.h"
+#include "models/following/choice.h"
+#include "sim/core/jams.h"
+#include "sim/junction/signals.h"
 #include "sim/tally.h"
-#include "sim/traits.h"
 
 struct kerb_traffic_settings {
     enum kerb_driver_model model;

@@ -1,3 +1,0 @@
-#include "build/contacts.h"
-
-const struct contact_kernels kerb_contacts_avx2 = {finish_piece, find_overlap, find_blocks};

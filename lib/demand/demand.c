@@ -1,0 +1,198 @@
+/* Joins the sources of trips into one demand. */
+#include "demand/draft.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+void kerb_demand_free(struct kerb_demand *demand)
+{
+    free(demand->trips.items);
+    free(demand->legs.items);
+    free(demand->area_trips.items);
+    free(demand->vias.items);
+    free(demand->ids.items);
+    *demand = (struct kerb_demand){0};
+}
+
+bool kerb_demand_uses_areas(const struct kerb_demand *demand)
+{
+    for (uint32_t i = 0; i < demand->area_trips.count; i++)
+        if (!kerb_is_town_walk(&demand->area_trips.items[i]))
+            return true;
+    return false;
+}
+
+static bool is_large(const struct kerb_vehicle_parameters *vehicle)
+{
+    return vehicle->length > KERB_SMALL_LENGTH || vehicle->width > KERB_SMALL_WIDTH;
+}
+
+static void set_hold_cases(struct kerb_draft *draft, unsigned present)
+{
+    const struct kerb_vehicle_parameters *vehicles = draft->parameters->vehicles;
+    uint8_t small_case = KERB_HOLD_SMALL_ALONE;
+    for (enum kerb_kind kind = KERB_CAR; kind < KERB_VEHICLE_KIND_COUNT; kind++)
+        if ((present & KERB_KIND_BIT(kind)) && is_large(&vehicles[kind]))
+            small_case = KERB_HOLD_SMALL_AMONG_LARGE;
+    for (enum kerb_kind kind = KERB_CAR; kind < KERB_VEHICLE_KIND_COUNT; kind++)
+        draft->demand->hold_cases[kind] = is_large(&vehicles[kind]) ? KERB_HOLD_LARGE : small_case;
+}
+
+static unsigned driven_kinds(const struct kerb_demand *demand)
+{
+    unsigned kinds = 0;
+    for (uint32_t i = 0; i < demand->trips.count; i++)
+        if (demand->trips.items[i].type != KERB_TRIP_UNROUTABLE)
+            kinds |= KERB_KIND_BIT(demand->trips.items[i].kind);
+    return kinds;
+}
+
+static bool choose_generated_kinds(struct kerb_draft *draft, struct kerb_error *error)
+{
+    const struct kerb_demand_settings *settings = draft->settings;
+    if (settings->trips == 0 && !(settings->inflow > 0) && !(settings->density > 0))
+        return true;
+    unsigned admitted = 0;
+    if (draft->network->links.count == 0 && (settings->inflow > 0 || settings->density > 0))
+        return KERB_FAIL(error,
+                         "--inflow and --density need lanes, and this network has only areas: use --trips, "
+                         "--walkers, --demand or sources in the scene");
+    for (uint32_t i = 0; draft->network->links.count == 0 && i < draft->network->surfaces.zones.count; i++)
+        admitted |= draft->network->surfaces.zones.items[i].kinds;
+    for (uint32_t link = 0; link < draft->network->links.count; link++)
+        admitted |= draft->network->links.items[link].access;
+    unsigned wanted = 0;
+    for (enum kerb_kind kind = KERB_CAR; kind < KERB_VEHICLE_KIND_COUNT; kind++) {
+        if (!(draft->parameters->vehicles[kind].share > 0))
+            continue;
+        wanted |= KERB_KIND_BIT(kind);
+        if (!(admitted & KERB_KIND_BIT(kind)))
+            kerb_warn(draft->warnings, "a kind of vehicle is left out, because no road is open to it", "%s",
+                      kerb_kind_name(kind));
+    }
+    if (!wanted)
+        return KERB_FAIL(error,
+                         "every kind of vehicle has a share of 0: give one a share, as in car.share=1");
+    draft->generated_kinds = wanted & admitted;
+    return draft->generated_kinds ||
+           KERB_FAIL(error,
+                     "no road of this network is open to a kind of vehicle that has a share: check the "
+                     "map's access tags, or give another kind a share, as in bicycle.share=1");
+}
+
+/* Numbers the generated trips from 0, passing over the numbers that the file has taken. */
+static bool name_generated_trips(struct kerb_draft *draft)
+{
+    enum {
+        DECIMAL = 10
+    };
+    struct kerb_demand *demand = draft->demand;
+    uint32_t count = demand->trips.count + demand->area_trips.count;
+    bool *taken = NULL;
+    bool ok = KERB_ALLOCATE(taken, count);
+    for (const char *id = demand->ids.items; ok && id && id < demand->ids.items + demand->ids.count;
+         id += strlen(id) + 1) {
+        char *end = NULL;
+        unsigned long long number = strtoull(id, &end, DECIMAL);
+        if (*end == '\0' && number < count)
+            taken[number] = true;
+    }
+    uint32_t number = 0;
+    for (uint32_t i = draft->listed_count; ok && i < count; i++) {
+        bool in_area = i >= demand->trips.count;
+        if (in_area && i - demand->trips.count < draft->listed_area_count)
+            continue;
+        while (taken[number])
+            number++;
+        char id[sizeof "4294967295"];
+        (void)snprintf(id, sizeof id, "%" PRIu32, number++);
+        struct kerb_trip stand_in = {0};
+        ok = kerb_draft_name(draft, in_area ? &stand_in : &demand->trips.items[i], id);
+        if (in_area)
+            demand->area_trips.items[i - demand->trips.count].id = stand_in.id;
+    }
+    free(taken);
+    return ok;
+}
+
+/* Ids are stored in the order in which trips were made, so they keep the sort stable. */
+static int compare(double depart, uint32_t id, double other_depart, uint32_t other_id)
+{
+    if (depart != other_depart)
+        return depart < other_depart ? -1 : 1;
+    return (id > other_id) - (id < other_id);
+}
+
+static int by_departure(const void *first, const void *second)
+{
+    const struct kerb_trip *a = first;
+    const struct kerb_trip *b = second;
+    return compare(a->depart, a->id, b->depart, b->id);
+}
+
+static int by_departure_in_area(const void *first, const void *second)
+{
+    const struct kerb_area_trip *a = first;
+    const struct kerb_area_trip *b = second;
+    return compare(a->depart, a->id, b->depart, b->id);
+}
+
+static bool make_trips(struct kerb_draft *draft, struct kerb_router **router, struct kerb_error *error)
+{
+    const struct kerb_demand_settings *settings = draft->settings;
+    struct kerb_demand *demand = draft->demand;
+    if ((settings->path && !kerb_draft_read_trips(draft, error)) || !choose_generated_kinds(draft, error))
+        return false;
+    if (!kerb_draft_take_area_trips(draft))
+        return KERB_NO_MEMORY(error);
+    draft->listed_count = demand->trips.count;
+    draft->listed_area_count = demand->area_trips.count;
+    if (!kerb_draft_add_area_trips(draft, error))
+        return false;
+    unsigned kinds = driven_kinds(demand) | draft->generated_kinds;
+    set_hold_cases(draft, kinds);
+    if (!kerb_router_create(router, draft->network, kinds, settings->threads, error))
+        return false;
+    draft->router = *router;
+    if ((settings->density > 0 && !kerb_draft_place_vehicles(draft, error)) ||
+        (settings->trips > 0 && draft->network->links.count > 0 &&
+         !kerb_draft_add_random_trips(draft, error)) ||
+        (settings->inflow > 0 && !kerb_draft_add_inflow(draft, error)))
+        return false;
+    if (!name_generated_trips(draft) || !kerb_draft_route_trips(draft))
+        return KERB_NO_MEMORY(error);
+    /* Holds only grow if a large kind turns out to be absent, so every start stays on one. */
+    set_hold_cases(draft, driven_kinds(demand));
+    if (demand->trips.count > 0)
+        qsort(demand->trips.items, demand->trips.count, sizeof *demand->trips.items, by_departure);
+    if (demand->area_trips.count > 0)
+        qsort(demand->area_trips.items, demand->area_trips.count, sizeof *demand->area_trips.items,
+              by_departure_in_area);
+    return true;
+}
+
+bool kerb_demand_create(struct kerb_demand *demand, struct kerb_router **router,
+                        const struct kerb_demand_settings *settings, const struct kerb_graph *graph,
+                        const struct kerb_network *network, const struct kerb_parameters *parameters,
+                        struct kerb_warnings *warnings, struct kerb_error *error)
+{
+    *demand = (struct kerb_demand){0};
+    *router = NULL;
+    struct kerb_draft draft = {.settings = settings,
+                               .graph = graph,
+                               .network = network,
+                               .parameters = parameters,
+                               .demand = demand,
+                               .warnings = warnings};
+    bool ok = make_trips(&draft, router, error);
+    free(draft.extras.items);
+    free(draft.surface_boxes);
+    if (ok)
+        return true;
+    kerb_demand_free(demand);
+    kerb_router_free(*router);
+    *router = NULL;
+    return false;
+}

@@ -1,0 +1,74 @@
+/* The trips of a run: who sets off, when, and which way. */
+#ifndef KERB_DEMAND_DEMAND_H
+#define KERB_DEMAND_DEMAND_H
+
+#include "demand/area_trip.h"
+#include "models/parameters/parameters.h"
+#include "route/router.h"
+
+enum kerb_trip_type {
+    KERB_TRIP_ROUTED,     /* from `start` to `goal` along its legs */
+    KERB_TRIP_UNROUTABLE, /* counted, but never driven */
+    KERB_TRIP_INFLOW,     /* enters at speed on any lane of start.link, then turns at random */
+    KERB_TRIP_PLACED      /* is on `lane` at start.position when the run begins, then turns at random */
+};
+
+struct kerb_trip {
+    double depart;                 /* s */
+    struct kerb_vec from, to;      /* the ends as asked for, m */
+    struct kerb_spot start, goal;  /* the ends on the network; start lies on a hold of some lane */
+    uint32_t lane;                 /* of a placed vehicle, whose position is along this lane */
+    uint32_t first_leg, leg_count; /* from start.link to goal.link inclusive */
+    uint32_t id;                   /* offset into ids */
+    float speed;                   /* desired, m/s; 0 leaves it to the driver */
+    uint8_t kind;                  /* enum kerb_kind */
+    uint8_t type;                  /* enum kerb_trip_type */
+};
+
+struct kerb_demand {
+    struct KERB_ARRAY(struct kerb_trip) trips; /* by time of departure, once routed */
+    struct kerb_indices legs;
+    struct KERB_ARRAY(struct kerb_area_trip) area_trips; /* by time of departure */
+    struct KERB_ARRAY(struct kerb_vec) vias;             /* m: their waypoints */
+    struct KERB_ARRAY(char) ids;                         /* UTF-8 strings, each ended by a zero */
+    /* For each kind of vehicle, the enum kerb_hold_case that its size and the others' give it. */
+    uint8_t hold_cases[KERB_VEHICLE_KIND_COUNT];
+};
+
+/* What asks for trips, in any combination, besides the scene's sources. Zero leaves one out. */
+struct kerb_demand_settings {
+    const char *path; /* of a demand CSV; "-" is standard input */
+    uint32_t trips;   /* random routed trips */
+    double inflow;    /* vehicles an hour on each entry link */
+    double duration;  /* s that the inflow lasts; 0 for the parameters' demand_period */
+    double density;   /* vehicles for each metre of each lane */
+    uint64_t seed;
+    int threads;
+    bool in_cells;    /* placed vehicles need no gaps between them */
+    uint32_t walkers; /* random walks */
+};
+
+/* Makes the trips, routed and in order, and a router for all their kinds. The caller frees both; after a
+ * failure there is nothing to free. Placed vehicles are in order of lane, then of position. */
+bool kerb_demand_create(struct kerb_demand *demand, struct kerb_router **router,
+                        const struct kerb_demand_settings *settings, const struct kerb_graph *graph,
+                        const struct kerb_network *network, const struct kerb_parameters *parameters,
+                        struct kerb_warnings *warnings, struct kerb_error *error);
+void kerb_demand_free(struct kerb_demand *demand);
+
+/* A number of random trips that is a light load for the network. */
+uint32_t kerb_default_trip_count(const struct kerb_network *network,
+                                 const struct kerb_parameters *parameters);
+
+/* A number of random walks that is a light load for its areas; none if a source has a rate. */
+uint32_t kerb_default_walker_count(const struct kerb_graph *graph, const struct kerb_network *network);
+
+/* Whether any of its area trips is not a walk along streets. */
+bool kerb_demand_uses_areas(const struct kerb_demand *demand);
+
+static inline const char *kerb_trip_id(const struct kerb_demand *demand, const struct kerb_trip *trip)
+{
+    return demand->ids.items + trip->id;
+}
+
+#endif

@@ -1,0 +1,81 @@
+/* A demand in the making, and the stages that make it. */
+#ifndef KERB_DEMAND_DRAFT_H
+#define KERB_DEMAND_DRAFT_H
+
+#include "demand/demand.h"
+
+enum {
+    KERB_MOST_LONGITUDE = 180, /* degrees */
+    KERB_MOST_LATITUDE = 90
+};
+
+/* What a sequence of random numbers is for. These lie beyond any step number, so no driver shares them. */
+#define KERB_DRAW_TRIP UINT64_C(0xde00000001)
+#define KERB_DRAW_INFLOW UINT64_C(0xde00000002)
+#define KERB_DRAW_PLACEMENT UINT64_C(0xde00000003)
+
+/* What a listed trip has that counts only in an area. */
+struct kerb_trip_extras {
+    uint32_t first_via, via_count, group;
+};
+
+struct kerb_draft {
+    const struct kerb_demand_settings *settings;
+    const struct kerb_graph *graph;
+    const struct kerb_network *network;
+    const struct kerb_parameters *parameters;
+    const struct kerb_router *router;
+    struct kerb_demand *demand;
+    struct kerb_warnings *warnings;
+    uint32_t listed_count;    /* the first trips, which come from the file and are still to be snapped */
+    unsigned generated_kinds; /* those with a share and a road */
+    struct KERB_ARRAY(struct kerb_trip_extras) extras; /* for each row of the file */
+    struct kerb_box *surface_boxes;
+    uint32_t listed_area_count; /* the first area trips, which come from the file */
+    uint32_t group_count;
+};
+
+/* Each of these appends trips. Only the file's have ids. */
+bool kerb_draft_read_trips(struct kerb_draft *draft, struct kerb_error *error);
+bool kerb_draft_add_random_trips(struct kerb_draft *draft, struct kerb_error *error);
+bool kerb_draft_add_inflow(struct kerb_draft *draft, struct kerb_error *error);
+bool kerb_draft_place_vehicles(struct kerb_draft *draft, struct kerb_error *error);
+
+/* Moves the listed trips that are over surfaces to the area trips. False if memory ran out. */
+bool kerb_draft_take_area_trips(struct kerb_draft *draft);
+
+/* Appends the area trips of sources and random ones, with no ids. */
+bool kerb_draft_add_area_trips(struct kerb_draft *draft, struct kerb_error *error);
+
+/* Turns the ends and waypoints of every trip so far into the network's metres. */
+bool kerb_draft_locate_ends(struct kerb_draft *draft, bool in_degrees, struct kerb_error *error);
+
+/* Snaps the listed trips and finds the legs of every routed one. False if memory ran out. */
+bool kerb_draft_route_trips(struct kerb_draft *draft);
+
+/* Makes room for `count` more trips, which `cause` asks for. */
+bool kerb_draft_reserve(struct kerb_draft *draft, double count, const char *cause, struct kerb_error *error);
+
+/* Gives a trip its id. False if memory ran out. */
+bool kerb_draft_name(struct kerb_draft *draft, struct kerb_trip *trip, const char *id);
+
+/* One of `kinds`, all of which have a share, in proportion to it. */
+enum kerb_kind kerb_draft_draw_kind(const struct kerb_draft *draft, unsigned kinds,
+                                    struct kerb_random *random);
+
+/* The lane of a link that is nearest the kerb among those where `kind` can start, or KERB_NONE. */
+uint32_t kerb_draft_starting_lane(const struct kerb_draft *draft, enum kerb_kind kind, uint32_t link);
+
+static inline struct kerb_stretch kerb_draft_hold(const struct kerb_draft *draft, enum kerb_kind kind,
+                                                  uint32_t lane)
+{
+    return draft->network->lanes.items[lane].holds[draft->demand->hold_cases[kind]];
+}
+
+/* The spot abreast of a position on any lane. */
+struct kerb_spot kerb_lane_spot(const struct kerb_network *network, uint32_t lane, double position);
+
+/* Where a position on a lane is in the plane. */
+struct kerb_vec kerb_lane_point(const struct kerb_network *network, uint32_t lane, double position);
+
+#endif

@@ -1,0 +1,102 @@
+/* Vehicles that enter where roads come into the map. Each entry gets its exact share of them, at independent
+ * uniform times: a Poisson stream, given its count. */
+#include "demand/draft.h"
+
+#include <stdlib.h>
+
+static const double seconds_an_hour = 3600;
+
+/* Only the links of the highest rank that the network has are entries. */
+enum rank {
+    NO_ENTRY,
+    PRIVATE_END,
+    MINOR_END,
+    THROUGH_ROAD
+};
+
+static unsigned entering_kinds(const struct kerb_draft *draft, uint32_t link)
+{
+    unsigned kinds = 0;
+    for (enum kerb_kind kind = KERB_CAR; kind < KERB_VEHICLE_KIND_COUNT; kind++)
+        if (kerb_draft_starting_lane(draft, kind, link) != KERB_NONE)
+            kinds |= KERB_KIND_BIT(kind);
+    kinds &= draft->generated_kinds;
+    unsigned passing = kinds & ~(unsigned)draft->network->links.items[link].local;
+    return passing ? passing : kinds;
+}
+
+static enum rank rank_of(const struct kerb_draft *draft, uint32_t link, bool led_into)
+{
+    const struct kerb_link *road = &draft->network->links.items[link];
+    unsigned flags = draft->network->junctions.items[road->from].flags;
+    if (led_into && !(flags & (KERB_JUNCTION_TERMINAL | KERB_JUNCTION_BORDER)))
+        return NO_ENTRY;
+    unsigned kinds = entering_kinds(draft, link);
+    if (!kinds)
+        return NO_ENTRY;
+    if ((kinds & road->local) || road->road_class == KERB_SERVICE)
+        return PRIVATE_END;
+    return (flags & KERB_JUNCTION_BORDER) || road->road_class <= KERB_TERTIARY ? THROUGH_ROAD : MINOR_END;
+}
+
+static bool find_entries(const struct kerb_draft *draft, struct kerb_indices *entries)
+{
+    const struct kerb_network *network = draft->network;
+    bool *led_into = NULL;
+    bool ok = KERB_ALLOCATE(led_into, network->links.count);
+    for (uint32_t path = 0; ok && path < network->paths.count; path++)
+        led_into[network->lanes.items[network->paths.items[path].to_lane].link] = true;
+    enum rank best = PRIVATE_END;
+    for (uint32_t link = 0; ok && link < network->links.count; link++) {
+        enum rank rank = rank_of(draft, link, led_into[link]);
+        if (rank > best) {
+            best = rank;
+            entries->count = 0;
+        }
+        if (rank == best)
+            ok = KERB_PUSH(*entries, link);
+    }
+    free(led_into);
+    return ok;
+}
+
+/* There must be room for them. */
+static void add_arrivals(struct kerb_draft *draft, uint32_t link, uint32_t count, double duration)
+{
+    struct kerb_random random = kerb_random_for(draft->settings->seed, link, KERB_DRAW_INFLOW);
+    unsigned kinds = entering_kinds(draft, link);
+    for (uint32_t i = 0; i < count; i++) {
+        enum kerb_kind kind = kerb_draft_draw_kind(draft, kinds, &random);
+        uint32_t lane = kerb_draft_starting_lane(draft, kind, link);
+        double position = kerb_draft_hold(draft, kind, lane).from;
+        struct kerb_vec point = kerb_lane_point(draft->network, lane, position);
+        draft->demand->trips.items[draft->demand->trips.count++] = (struct kerb_trip){
+            .depart = kerb_random_unit(&random) * duration,
+            .from = point,
+            .to = point,
+            .start = kerb_lane_spot(draft->network, lane, position),
+            .goal = {KERB_NONE, 0},
+            .lane = KERB_NONE,
+            .kind = (uint8_t)kind,
+            .type = KERB_TRIP_INFLOW,
+        };
+    }
+}
+
+bool kerb_draft_add_inflow(struct kerb_draft *draft, struct kerb_error *error)
+{
+    const struct kerb_demand_settings *settings = draft->settings;
+    double duration = settings->duration > 0 ? settings->duration : draft->parameters->demand_period;
+    double each = settings->inflow * duration / seconds_an_hour;
+    struct kerb_indices entries = {0};
+    bool ok = find_entries(draft, &entries) || KERB_NO_MEMORY(error);
+    if (ok && entries.count == 0)
+        ok = KERB_FAIL(error,
+                       "--inflow: no road comes into this network with room for a vehicle: use --trips or "
+                       "--density instead");
+    ok = ok && kerb_draft_reserve(draft, round(each * entries.count), "--inflow", error);
+    for (uint32_t i = 0; ok && i < entries.count; i++)
+        add_arrivals(draft, entries.items[i], (uint32_t)(round(each * (i + 1)) - round(each * i)), duration);
+    free(entries.items);
+    return ok;
+}

@@ -1,0 +1,17 @@
+/* The driver of a trip, who is the same in every model of traffic. */
+#ifndef KERB_DEMAND_TRAITS_H
+#define KERB_DEMAND_TRAITS_H
+
+#include "demand/demand.h"
+
+/* As in struct kerb_vehicle_parameters and struct kerb_change_parameters. */
+struct kerb_traits {
+    float desired_speed, limit_factor, min_gap, acceleration, braking, headway, cornering, politeness,
+        patience, threshold;
+};
+
+/* `number` is the trip's, in order of departure. */
+struct kerb_traits kerb_traits_draw(const struct kerb_parameters *parameters, const struct kerb_trip *trip,
+                                    uint32_t number, uint64_t seed);
+
+#endif

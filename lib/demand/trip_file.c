@@ -1,0 +1,334 @@
+/* The demand CSV, as formats/demand.md specifies it. Every row becomes one trip, or the whole file is
+ * refused. */
+#include "base/c_locale.h"
+#include "base/limits.h"
+#include "base/table/table.h"
+#include "base/text/decimal.h"
+#include "base/text/text.h"
+#include "demand/draft.h"
+#include "track/track.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum column {
+    ID,
+    DEPART,
+    FROM_LON,
+    FROM_LAT,
+    TO_LON,
+    TO_LAT,
+    FROM_X,
+    FROM_Y,
+    TO_X,
+    TO_Y,
+    KIND,
+    SPEED,
+    VIA,
+    GROUP,
+    COLUMN_COUNT,
+    COORDINATE_COUNT = FROM_X - FROM_LON
+};
+
+static const char *const column_names[COLUMN_COUNT] = {"id",     "depart", "from_lon", "from_lat", "to_lon",
+                                                       "to_lat", "from_x", "from_y",   "to_x",     "to_y",
+                                                       "kind",   "speed",  "via",      "group"};
+
+static const double furthest_metres = 1e9;
+
+struct membership {
+    char *group; /* owned */
+    uint32_t trip;
+};
+
+struct listing {
+    struct kerb_draft *draft;
+    struct kerb_table *table;
+    enum column first_coordinate;           /* FROM_LON or FROM_X */
+    struct KERB_ARRAY(unsigned long) lines; /* for each trip */
+    struct KERB_ARRAY(struct membership) memberships;
+};
+
+static uint32_t count_coordinates(const struct kerb_table *table, enum column first)
+{
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < COORDINATE_COUNT; i++)
+        count += kerb_table_has(table, first + i);
+    return count;
+}
+
+static bool choose_columns(struct listing *listing, struct kerb_error *error)
+{
+    const struct kerb_table *table = listing->table;
+    bool on_earth = listing->draft->graph->crs != NULL;
+    uint32_t degrees = count_coordinates(table, FROM_LON);
+    uint32_t metres = count_coordinates(table, FROM_X);
+    listing->first_coordinate = degrees > metres || (degrees == metres && on_earth) ? FROM_LON : FROM_X;
+    if (!kerb_table_require(table, ID, error) || !kerb_table_require(table, DEPART, error))
+        return false;
+    if (degrees + metres == 0)
+        return KERB_FAIL(error,
+                         "%s: no columns give the trips' ends: name them from_lon,from_lat,to_lon,to_lat or "
+                         "from_x,from_y,to_x,to_y",
+                         kerb_table_name(table));
+    for (uint32_t i = 0; i < COORDINATE_COUNT; i++)
+        if (!kerb_table_require(table, listing->first_coordinate + i, error))
+            return false;
+    if (listing->first_coordinate == FROM_LON && !on_earth)
+        return KERB_FAIL(error,
+                         "%s: the trips are in longitude and latitude, but this network is in local metres: "
+                         "give from_x,from_y,to_x,to_y",
+                         kerb_table_name(table));
+    return true;
+}
+
+/* H:MM:SS, where the seconds may have decimals. */
+static bool parse_clock(const char *text, double *seconds)
+{
+    enum {
+        DECIMAL = 10,
+        SIXTY = 60
+    };
+    static const char digits[] = "0123456789";
+    const char *minutes = text + strspn(text, digits) + 1;
+    if (minutes == text + 1 || minutes[-1] != ':' || strspn(minutes, digits) != 2 || minutes[2] != ':')
+        return false;
+    const char *rest = minutes + strlen("MM:");
+    struct kerb_error unused;
+    if (strspn(rest, digits) != 2 || !kerb_decimal_parse(rest, rest[2] == ',' ? ',' : '.', seconds, &unused))
+        return false;
+    double minute = (double)strtol(minutes, NULL, DECIMAL);
+    bool valid = minute < SIXTY && *seconds < SIXTY;
+    *seconds += (kerb_strtod(text, NULL) * SIXTY + minute) * SIXTY;
+    return valid;
+}
+
+static bool read_departure(struct kerb_table *table, double *depart, struct kerb_error *error)
+{
+    const char *text = kerb_table_text(table, DEPART);
+    if (!strchr(text, ':')) {
+        if (!kerb_table_number(table, DEPART, depart, error))
+            return false;
+    } else if (!parse_clock(text, depart)) {
+        return KERB_TABLE_FAIL(table, DEPART, error,
+                               "\"%.*s\" is not a time: write seconds from the start of the run, "
+                               "or H:MM:SS",
+                               KERB_QUOTED(text));
+    }
+    if (*depart < 0 || *depart > KERB_LATEST_DEPARTURE)
+        return KERB_TABLE_FAIL(table, DEPART, error,
+                               "%.*s is out of range: count seconds from the start of the run, "
+                               "0 to %.0f",
+                               KERB_QUOTED(text), (double)KERB_LATEST_DEPARTURE);
+    return true;
+}
+
+static bool read_coordinate(struct kerb_table *table, enum column column, double *value,
+                            struct kerb_error *error)
+{
+    if (!kerb_table_number(table, column, value, error))
+        return false;
+    if (column >= FROM_X)
+        return fabs(*value) <= furthest_metres ||
+               KERB_TABLE_FAIL(table, column, error, "%.15g m is beyond any map", *value);
+    if (fabs(*value) > KERB_MOST_LONGITUDE)
+        return KERB_TABLE_FAIL(table, column, error,
+                               "%.15g is not in degrees: for metres in the network's coordinates, "
+                               "name the columns from_x,from_y,to_x,to_y",
+                               *value);
+    if ((column == FROM_LAT || column == TO_LAT) && fabs(*value) > KERB_MOST_LATITUDE)
+        return KERB_TABLE_FAIL(table, column, error,
+                               "%.15g is not a latitude: are longitude and latitude swapped?", *value);
+    return true;
+}
+
+static bool read_kind(const struct kerb_table *table, struct kerb_trip *trip, struct kerb_error *error)
+{
+    const char *text = kerb_table_text(table, KIND);
+    enum kerb_kind kind = KERB_CAR;
+    if (*text && !kerb_kind_parse(text, &kind))
+        return KERB_TABLE_FAIL(table, KIND, error,
+                               "\"%.*s\" is not a kind: write car, truck, bus, bicycle or pedestrian",
+                               KERB_QUOTED(text));
+    trip->kind = (uint8_t)kind;
+    return true;
+}
+
+static bool read_speed(const struct listing *listing, struct kerb_trip *trip, struct kerb_error *error)
+{
+    static const double slowest = 0.1; /* m/s */
+    double fastest = listing->draft->parameters->vehicles[KERB_CAR].desired_speed.most;
+    double speed = 0;
+    if (*kerb_table_text(listing->table, SPEED) == '\0')
+        return true;
+    if (!kerb_table_number(listing->table, SPEED, &speed, error))
+        return false;
+    if (speed < slowest || speed > fastest)
+        return KERB_TABLE_FAIL(listing->table, SPEED, error,
+                               "%.15g is out of range: give the desired speed in m/s, "
+                               "%g to %g, or leave the cell empty",
+                               speed, slowest, fastest);
+    trip->speed = (float)speed;
+    return true;
+}
+
+/* Pairs of numbers with a space within each. A comma between digits is a decimal mark. */
+static bool read_waypoints(struct listing *listing, struct kerb_trip_extras *extras, struct kerb_error *error)
+{
+    struct kerb_demand *demand = listing->draft->demand;
+    const char *text = kerb_table_text(listing->table, VIA);
+    const char *separators = " ;|()[]";
+    double pair[2];
+    uint32_t count = 0;
+    for (const char *at = text + strspn(text, separators); *at; at += strspn(at, separators), count++) {
+        char word[2 * KERB_DECIMAL_SIZE] = "";
+        size_t length = strcspn(at, separators);
+        memcpy(word, at, length < sizeof word ? length : 0);
+        at += length;
+        /* As in "1 2, 3 4". */
+        if (length < sizeof word && word[length - 1] == ',')
+            word[length - 1] = '\0';
+        struct kerb_error unused;
+        bool plain = !strchr(word, ',') || strchr(text, ' ');
+        if (!plain || !kerb_decimal_parse(word, strchr(word, ',') ? ',' : '.', &pair[count % 2], &unused) ||
+            fabs(pair[count % 2]) > furthest_metres) {
+            count = 1;
+            break;
+        }
+        if (count % 2 == 1 && !KERB_PUSH(demand->vias, (struct kerb_vec){pair[0], pair[1]}))
+            return KERB_NO_MEMORY(error);
+    }
+    extras->via_count = count / 2;
+    return count % 2 == 0 ||
+           KERB_TABLE_FAIL(
+               listing->table, VIA, error,
+               "\"%.*s\" is not a list of waypoints: write each as two numbers with a space between, as in "
+               "\"10 2.5|30 4\"",
+               KERB_QUOTED(text));
+}
+
+static bool read_extras(struct listing *listing, const struct kerb_trip *trip, struct kerb_error *error)
+{
+    struct kerb_draft *draft = listing->draft;
+    struct kerb_trip_extras extras = {.first_via = draft->demand->vias.count};
+    if (!read_waypoints(listing, &extras, error))
+        return false;
+    const char *group = kerb_table_text(listing->table, GROUP);
+    if (*group && trip->kind == KERB_PEDESTRIAN) {
+        struct membership membership = {strdup(group), draft->extras.count};
+        if (!membership.group || !KERB_PUSH(listing->memberships, membership)) {
+            free(membership.group);
+            return KERB_NO_MEMORY(error);
+        }
+    }
+    return KERB_PUSH(draft->extras, extras) || KERB_NO_MEMORY(error);
+}
+
+static int by_group(const void *first, const void *second)
+{
+    return strcmp(((const struct membership *)first)->group, ((const struct membership *)second)->group);
+}
+
+static void number_groups(struct listing *listing)
+{
+    struct membership *members = listing->memberships.items;
+    if (listing->memberships.count > 0)
+        qsort(members, listing->memberships.count, sizeof *members, by_group);
+    for (uint32_t i = 0; i < listing->memberships.count; i++) {
+        listing->draft->group_count += i == 0 || by_group(&members[i - 1], &members[i]) != 0;
+        listing->draft->extras.items[members[i].trip].group = listing->draft->group_count;
+    }
+}
+
+static bool read_trip(struct listing *listing, struct kerb_error *error)
+{
+    struct kerb_draft *draft = listing->draft;
+    struct kerb_table *table = listing->table;
+    struct kerb_trip trip = {
+        .start = {KERB_NONE, 0}, .goal = {KERB_NONE, 0}, .lane = KERB_NONE, .type = KERB_TRIP_ROUTED};
+    const char *id = kerb_table_text(table, ID);
+    if (*id == '\0')
+        return KERB_TABLE_FAIL(table, ID, error, "the cell is empty, and every trip needs an id");
+    if (strchr(id, '\n') || strlen(id) > KERB_LONGEST_ID)
+        return KERB_TABLE_FAIL(table, ID, error, "an id must be one line of at most %d bytes",
+                               KERB_LONGEST_ID);
+    if (!read_departure(table, &trip.depart, error))
+        return false;
+    double *coordinates[COORDINATE_COUNT] = {&trip.from.x, &trip.from.y, &trip.to.x, &trip.to.y};
+    for (uint32_t i = 0; i < COORDINATE_COUNT; i++)
+        if (!read_coordinate(table, listing->first_coordinate + i, coordinates[i], error))
+            return false;
+    if (!read_kind(table, &trip, error) || !read_speed(listing, &trip, error) ||
+        !read_extras(listing, &trip, error) || !kerb_draft_reserve(draft, 1, kerb_table_name(table), error))
+        return false;
+    return (kerb_draft_name(draft, &trip, id) && KERB_PUSH(draft->demand->trips, trip) &&
+            KERB_PUSH(listing->lines, kerb_table_line(table))) ||
+           KERB_NO_MEMORY(error);
+}
+
+static bool read_rows(struct listing *listing, struct kerb_error *error)
+{
+    bool found = false;
+    while (kerb_table_next(listing->table, &found, error)) {
+        if (!found)
+            return listing->lines.count > 0 || KERB_FAIL(error, "%s: there are no trips below the header",
+                                                         kerb_table_name(listing->table));
+        if (!read_trip(listing, error))
+            return false;
+    }
+    return false;
+}
+
+struct use {
+    const char *id;
+    unsigned long line;
+};
+
+static int by_id(const void *first, const void *second)
+{
+    const struct use *a = first;
+    const struct use *b = second;
+    int order = strcmp(a->id, b->id);
+    return order != 0 ? order : (a->line > b->line) - (a->line < b->line);
+}
+
+static bool check_ids(const struct listing *listing, struct kerb_error *error)
+{
+    const struct kerb_demand *demand = listing->draft->demand;
+    struct use *uses = NULL;
+    if (!KERB_ALLOCATE(uses, listing->lines.count))
+        return KERB_NO_MEMORY(error);
+    for (uint32_t i = 0; i < listing->lines.count; i++)
+        uses[i] = (struct use){kerb_trip_id(demand, &demand->trips.items[i]), listing->lines.items[i]};
+    qsort(uses, listing->lines.count, sizeof *uses, by_id);
+    uint32_t repeat = KERB_NONE;
+    for (uint32_t i = 1; i < listing->lines.count; i++)
+        if (strcmp(uses[i].id, uses[i - 1].id) == 0 &&
+            (repeat == KERB_NONE || uses[i].line < uses[repeat].line))
+            repeat = i;
+    if (repeat != KERB_NONE)
+        kerb_error_set(error,
+                       "%s: line %lu, column id: \"%.*s\" is also the id on line %lu: give each trip its own",
+                       kerb_table_name(listing->table), uses[repeat].line, KERB_QUOTED(uses[repeat].id),
+                       uses[repeat - 1].line);
+    free(uses);
+    return repeat == KERB_NONE;
+}
+
+bool kerb_draft_read_trips(struct kerb_draft *draft, struct kerb_error *error)
+{
+    struct listing listing = {.draft = draft};
+    bool ok = kerb_table_open(&listing.table, draft->settings->path, column_names, COLUMN_COUNT,
+                              draft->warnings, error) &&
+              choose_columns(&listing, error) && read_rows(&listing, error) && check_ids(&listing, error) &&
+              (kerb_draft_locate_ends(draft, listing.first_coordinate == FROM_LON, error) ||
+               KERB_FAIL_WITHIN(error, "%s", kerb_table_name(listing.table)));
+    if (ok)
+        number_groups(&listing);
+    for (uint32_t i = 0; i < listing.memberships.count; i++)
+        free(listing.memberships.items[i].group);
+    free(listing.memberships.items);
+    kerb_table_close(listing.table);
+    free(listing.lines.items);
+    return ok;
+}

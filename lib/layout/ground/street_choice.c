@@ -1,0 +1,138 @@
+/* Finds the links that a user means by names, ways and polygons. */
+#include "layout/ground/shared_street.h"
+
+#include "base/text/spelling.h"
+#include "base/text/text.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+enum {
+    SUGGESTIONS = 3,
+    DECIMAL = 10
+};
+
+struct work {
+    const struct kerb_world *world;
+    const struct kerb_network *network;
+    bool *chosen; /* by link */
+};
+
+static const struct kerb_edge *edge_of(const struct work *work, const struct kerb_link *link, uint32_t arc)
+{
+    return &work->world->graph.edges.items[work->network->link_arcs.items[link->first_arc + arc] / 2];
+}
+
+static bool choose(struct work *work, uint32_t index)
+{
+    const struct kerb_link *link = &work->network->links.items[index];
+    if (link->road_class == KERB_MOTORWAY)
+        return false;
+    work->chosen[index] = true;
+    if (link->opposite != KERB_NONE)
+        work->chosen[link->opposite] = true;
+    return true;
+}
+
+/* By `name` unless that is NULL, and else by `id`. */
+static bool choose_matches(struct work *work, const char *name, int64_t id)
+{
+    bool found = false;
+    for (uint32_t i = 0; i < work->network->links.count; i++) {
+        const struct kerb_link *link = &work->network->links.items[i];
+        for (uint32_t arc = 0; arc < link->arc_count; arc++) {
+            const struct kerb_edge *edge = edge_of(work, link, arc);
+            if (name ? edge->name && strcasecmp(kerb_graph_name(&work->world->graph, edge->name), name) == 0
+                     : edge->source_id == id)
+                found |= choose(work, i);
+        }
+    }
+    return found;
+}
+
+/* A name that holds the word is nearer than any that must be spelt differently. */
+static uint32_t unlikeness(const char *name, const char *word)
+{
+    size_t length = strlen(word);
+    for (const char *at = name; *at && length > 0; at++)
+        if (strncasecmp(at, word, length) == 0)
+            return 0;
+    return kerb_spelling_distance(name, word);
+}
+
+static bool refuse_name(const struct work *work, const char *word, struct kerb_error *error)
+{
+    const char *names[SUGGESTIONS] = {0};
+    char list[sizeof error->message / 2] = "";
+    for (uint32_t rank = 0; rank < SUGGESTIONS; rank++) {
+        uint32_t least = UINT32_MAX;
+        for (uint32_t i = 0; i < work->network->links.count; i++) {
+            const struct kerb_link *link = &work->network->links.items[i];
+            const char *name = kerb_graph_name(&work->world->graph, link->name);
+            bool fresh = *name && link->road_class != KERB_MOTORWAY;
+            for (uint32_t k = 0; fresh && k < rank; k++)
+                fresh = !names[k] || strcmp(names[k], name) != 0;
+            uint32_t distance = fresh ? unlikeness(name, word) : UINT32_MAX;
+            names[rank] = distance < least ? name : names[rank];
+            least = distance < least ? distance : least;
+        }
+        if (names[rank])
+            (void)snprintf(list + strlen(list), sizeof list - strlen(list), "%s\"%.*s\"", rank ? ", " : "",
+                           KERB_QUOTED(names[rank]));
+    }
+    if (!*list)
+        return KERB_FAIL(error,
+                         "no street is called \"%.*s\", for none has a name: give a way's id or a polygon",
+                         KERB_QUOTED(word));
+    return KERB_FAIL(
+        error, "no street with lanes, other than a motorway, is called \"%.*s\": the nearest names are %s",
+        KERB_QUOTED(word), list);
+}
+
+static bool choose_by_word(struct work *work, const char *word, struct kerb_error *error)
+{
+    if (choose_matches(work, word, 0))
+        return true;
+    const char *digits = word + (strncasecmp(word, "way/", strlen("way/")) == 0 ? strlen("way/") : 0);
+    char *end = NULL;
+    errno = 0;
+    long long id = strtoll(digits, &end, DECIMAL);
+    if (end == digits || *end || errno || id == 0)
+        return refuse_name(work, word, error);
+    return choose_matches(work, NULL, id) ||
+           KERB_FAIL(error, "way %lld is not in the map, has no lanes, or is a motorway: check its id", id);
+}
+
+static bool choose_by_polygon(struct work *work, const struct kerb_scene *scene, uint32_t zone,
+                              struct kerb_error *error)
+{
+    bool found = false;
+    for (uint32_t i = 0; i < work->network->links.count; i++) {
+        const struct kerb_shape *shape =
+            &work->network->lanes.items[work->network->links.items[i].first_lane].shape;
+        struct kerb_station middle = kerb_shape_at(work->network, shape, shape->length / 2);
+        if (kerb_zone_contains(scene, &scene->zones.items[zone], (struct kerb_vec){middle.x, middle.y}))
+            found |= choose(work, i);
+    }
+    return found ||
+           KERB_FAIL(error, "polygon %u holds the middle of no street: draw it from junction to junction",
+                     zone + 1);
+}
+
+bool *kerb_choose_streets(const struct kerb_world *world, const struct kerb_street_choice *choice,
+                          struct kerb_error *error)
+{
+    struct work work = {world, .network = &world->network};
+    bool ok = KERB_ALLOCATE(work.chosen, world->network.links.count) || KERB_NO_MEMORY(error);
+    for (uint32_t i = 0; ok && i < choice->word_count; i++)
+        ok = choose_by_word(&work, choice->words[i], error);
+    for (uint32_t i = 0; ok && choice->polygons && i < choice->polygons->zones.count; i++)
+        ok = choose_by_polygon(&work, choice->polygons, i, error);
+    if (ok)
+        return work.chosen;
+    free(work.chosen);
+    return NULL;
+}

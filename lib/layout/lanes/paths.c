@@ -1,0 +1,212 @@
+/* Draws the paths of each move, from the end of a lane to the start of another. */
+#include "layout/batches.h"
+#include "layout/layout.h"
+#include "layout/shape.h"
+
+#include <stdlib.h>
+
+static const double merging_angle = KERB_DEGREES(60);
+
+/* The lanes of a move's exit that its paths lead to. */
+struct targets {
+    uint32_t first;     /* that of the entry's lane nearest the kerb; the others follow in order */
+    uint32_t low, high; /* the outer paths fan out to these */
+};
+
+/* The paths of a batch of junctions, whose stations are counted from the batch's first. */
+struct drawing {
+    struct kerb_network part;
+    struct kerb_indices path_moves;
+    struct kerb_curve curve;
+};
+
+/* Another road that flows into the same exit, or NULL. */
+static const struct move *partner_of(const struct layout *layout, const struct move *move)
+{
+    uint32_t junction = layout->network->links.items[move->from].to;
+    for (uint32_t i = layout->entries.first[junction]; i < layout->entries.first[junction + 1]; i++) {
+        uint32_t entry = layout->entries.members[i];
+        for (const struct move *other = first_move(layout, entry); other < first_move(layout, entry + 1);
+             other++)
+            if (other != move && other->to == move->to && other->main && fabsf(other->angle) < merging_angle)
+                return other;
+    }
+    return NULL;
+}
+
+static struct targets find_targets(const struct layout *layout, const struct move *move)
+{
+    const struct kerb_link *entry = &layout->network->links.items[move->from];
+    const struct kerb_link *exit = &layout->network->links.items[move->to];
+    uint32_t used = (uint32_t)__builtin_popcount(move->lanes);
+    uint32_t spare = exit->lane_count > used ? exit->lane_count - used : 0;
+    struct targets targets = {0, 0, exit->lane_count - 1};
+    if (spare == 0)
+        return targets;
+    if (move->turn == KERB_TURN_BACK)
+        return (struct targets){0, 0, used - 1};
+    const struct move *partner =
+        move->main && !(exit->flags & KERB_LINK_ROUNDABOUT) ? partner_of(layout, move) : NULL;
+    if (partner && fabsf(move->angle) < merging_angle) {
+        struct kerb_pose ahead = pose_of(lane_start(layout, exit->first_lane));
+        struct kerb_vec own = kerb_minus(ahead.at, pose_of(lane_end(layout, entry->first_lane)).at);
+        struct kerb_vec other = kerb_minus(
+            ahead.at, pose_of(lane_end(layout, layout->network->links.items[partner->from].first_lane)).at);
+        bool kerbside = layout->offside * kerb_cross(kerb_facing(ahead.heading), kerb_minus(own, other)) > 0;
+        uint32_t theirs = (uint32_t)kerb_min(__builtin_popcount(partner->lanes), spare);
+        return kerbside ? (struct targets){0, 0, targets.high - theirs}
+                        : (struct targets){spare, theirs, targets.high};
+    }
+    if (move->turn == KERB_TURN_STRAIGHT) {
+        double shift =
+            lateral_shift(layout, entry->first_lane + (uint32_t)__builtin_ctz(move->lanes), exit->first_lane);
+        targets.first = (uint32_t)kerb_clamp(round(-shift / exit->lane_width - 0.1), 0, spare);
+    } else if (move->angle > 0) {
+        targets.first = spare;
+    }
+    return targets;
+}
+
+static bool add_stations(const struct layout *layout, struct drawing *drawing, struct kerb_path *path)
+{
+    struct kerb_network *network = &drawing->part;
+    const struct kerb_curve *curve = &drawing->curve;
+    struct kerb_station from = *lane_end(layout, path->from_lane);
+    struct kerb_station to = *lane_start(layout, path->to_lane);
+    uint32_t first = network->stations.count;
+    for (uint32_t i = 0; i < curve->count; i++) {
+        struct kerb_pose pose = curve->items[i];
+        if (!KERB_PUSH(network->stations,
+                       (struct kerb_station){.x = pose.at.x, .y = pose.at.y, .heading = (float)pose.heading}))
+            return false;
+    }
+    struct kerb_station *stations = network->stations.items + first;
+    kerb_stations_measure(stations, curve->count);
+    path->shape = kerb_shape_close(network, first);
+    struct feeling feeling = {.stations = stations, .count = curve->count};
+    for (uint32_t i = 0; i < curve->count; i++) {
+        float share = stations[i].position / path->shape.length;
+        stations[i].z = from.z + share * (to.z - from.z);
+        stations[i].level = from.level + share * (to.level - from.level);
+        path->curvature =
+            (float)kerb_max(path->curvature, kerb_felt_curvature(&feeling, i, path->speed_limit));
+    }
+    return true;
+}
+
+static bool add_path(const struct layout *layout, const struct move *move, uint32_t lane, uint32_t target,
+                     struct drawing *drawing)
+{
+    const struct kerb_network *network = layout->network;
+    struct kerb_path path = {
+        .from_lane = network->links.items[move->from].first_lane + lane,
+        .to_lane = network->links.items[move->to].first_lane + target,
+        .signal = KERB_NONE,
+        .turn = move->turn,
+        .flags = move->lanes >> lane & 1 ? 0 : KERB_PATH_LAST_RESORT,
+        .access = move->access,
+        .local = move->local,
+    };
+    const struct kerb_lane *from = &network->lanes.items[path.from_lane];
+    path.speed_limit = fmaxf(network->paces.items[from->first_pace + from->pace_count - 1].speed_limit,
+                             network->paces.items[network->lanes.items[path.to_lane].first_pace].speed_limit);
+    struct kerb_pose start = pose_of(lane_end(layout, path.from_lane));
+    start.heading = kerb_wrap(start.heading);
+    return kerb_draw_path(layout, move, start, pose_of(lane_start(layout, path.to_lane)), &drawing->curve) &&
+           add_stations(layout, drawing, &path) && KERB_PUSH(drawing->part.paths, path) &&
+           KERB_PUSH(drawing->path_moves, (uint32_t)(move - layout->moves.items));
+}
+
+/* The natural path comes first. */
+static bool add_paths(const struct layout *layout, const struct move *move, uint32_t lane,
+                      struct drawing *drawing)
+{
+    struct targets targets = find_targets(layout, move);
+    bool proper = move->lanes >> lane & 1;
+    uint32_t inside = (uint32_t)__builtin_popcount(move->lanes & ((1U << lane) - 1));
+    uint32_t natural = (uint32_t)kerb_min(targets.first + inside - (!proper && inside), targets.high);
+    uint32_t low = proper && !inside ? targets.low : natural;
+    uint32_t high = move->lanes >> lane == 1 ? targets.high : natural;
+    bool ok = add_path(layout, move, lane, natural, drawing);
+    for (uint32_t target = low; ok && target <= high; target++)
+        if (target != natural)
+            ok = add_path(layout, move, lane, target, drawing);
+    return ok;
+}
+
+static bool add_entry(const struct layout *layout, uint32_t entry, struct drawing *drawing)
+{
+    for (uint32_t lane = 0; lane < layout->network->links.items[entry].lane_count; lane++)
+        for (const struct move *move = first_move(layout, entry); move < first_move(layout, entry + 1);
+             move++)
+            if (!add_paths(layout, move, lane, drawing))
+                return false;
+    return true;
+}
+
+static bool draw_junctions(void *context, void *desk, uint32_t first, uint32_t end)
+{
+    const struct layout *layout = context;
+    struct drawing *drawing = desk;
+    drawing->part.cell_length = layout->network->cell_length;
+    for (uint32_t i = layout->entries.first[first]; i < layout->entries.first[end]; i++)
+        if (!add_entry(layout, layout->entries.members[i], drawing))
+            return false;
+    return true;
+}
+
+static bool keep_paths(void *context, void *desk)
+{
+    struct layout *layout = context;
+    struct drawing *drawing = desk;
+    for (uint32_t i = 0; i < drawing->part.paths.count; i++)
+        drawing->part.paths.items[i].shape.first_station += layout->network->stations.count;
+    return KERB_MOVE_ALL(layout->network->stations, drawing->part.stations) &&
+           KERB_MOVE_ALL(layout->network->paths, drawing->part.paths) &&
+           KERB_MOVE_ALL(layout->path_moves, drawing->path_moves);
+}
+
+static void clear_drawing(void *desk)
+{
+    struct drawing *drawing = desk;
+    kerb_network_free(&drawing->part);
+    free(drawing->path_moves.items);
+    free(drawing->curve.items);
+}
+
+static void index_paths(const struct layout *layout)
+{
+    struct kerb_network *network = layout->network;
+    uint32_t path = 0;
+    for (uint32_t index = 0; index < network->junctions.count; index++) {
+        struct kerb_junction *junction = &network->junctions.items[index];
+        junction->first_path = path;
+        for (uint32_t i = layout->entries.first[index]; i < layout->entries.first[index + 1]; i++) {
+            const struct kerb_link *entry = &network->links.items[layout->entries.members[i]];
+            for (uint32_t lane = entry->first_lane; lane < entry->first_lane + entry->lane_count; lane++) {
+                network->lanes.items[lane].first_path = path;
+                while (path < network->paths.count && network->paths.items[path].from_lane == lane)
+                    path++;
+                network->lanes.items[lane].path_count = path - network->lanes.items[lane].first_path;
+            }
+        }
+        junction->path_count = path - junction->first_path;
+    }
+}
+
+bool kerb_layout_paths(struct layout *layout)
+{
+    const uint32_t batch_junctions = 128;
+    struct batches batches = {layout->network->junctions.count,
+                              batch_junctions,
+                              sizeof(struct drawing),
+                              layout,
+                              draw_junctions,
+                              keep_paths,
+                              clear_drawing};
+    if (!KERB_RESERVE(layout->network->paths, layout->moves.count + layout->moves.count / 4) ||
+        !kerb_run_batches(&batches, layout->threads))
+        return false;
+    index_paths(layout);
+    return true;
+}

@@ -1,0 +1,19 @@
+/* Signal plans as text that people edit, as formats/plans.md specifies it. */
+#ifndef KERB_LAYOUT_PLANS_H
+#define KERB_LAYOUT_PLANS_H
+
+#include "base/error.h"
+#include "net/network.h"
+
+#include <stdio.h>
+
+/* Writes every controller's plan. Reading the result changes nothing. */
+bool kerb_plans_write(FILE *file, const struct kerb_graph *graph, const struct kerb_network *network,
+                      struct kerb_error *error);
+
+/* Replaces the plans of the controllers that the file has; after a failure, none. The network needs its
+ * conflicts and signals, and its priorities must be decided afterwards. */
+bool kerb_plans_read(const char *path, const struct kerb_graph *graph, struct kerb_network *network,
+                     struct kerb_warnings *warnings, struct kerb_error *error);
+
+#endif

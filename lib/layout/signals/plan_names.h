@@ -1,0 +1,41 @@
+/* What a plan file calls controllers and their signal groups. Names come from the map and from geometry,
+ * never from an index, so a plan still fits after the map has changed elsewhere. */
+#ifndef KERB_LAYOUT_SIGNALS_PLAN_NAMES_H
+#define KERB_LAYOUT_SIGNALS_PLAN_NAMES_H
+
+#include "geom/projection.h"
+#include "net/network.h"
+
+enum {
+    KERB_GROUP_NAME_SIZE = 24
+};
+
+struct kerb_signal_group {
+    char name[KERB_GROUP_NAME_SIZE]; /* such as N, SW2 or E-left */
+    const char *side;                /* where its traffic comes from, such as "north" */
+    uint32_t link;                   /* that the traffic arrives on */
+    unsigned turns;                  /* a bit for each enum kerb_turn */
+    bool secondary;                  /* an earlier group has the same link */
+};
+
+/* Fills one for each of the controller's signals. */
+void kerb_name_groups(const struct kerb_network *network, const struct kerb_controller *controller,
+                      struct kerb_signal_group groups[KERB_MAX_SIGNALS]);
+
+/* The id of a controller's junction in the source map, or 0. */
+int64_t kerb_controller_node(const struct kerb_graph *graph, const struct kerb_network *network,
+                             uint32_t controller);
+
+struct kerb_controller_finder {
+    const struct kerb_graph *graph;
+    const struct kerb_network *network;
+    const unsigned long *claims;        /* for each controller, not 0 if a heading has named it already */
+    struct kerb_projection *projection; /* opened when it is needed; the owner closes it */
+};
+
+/* The controller of a heading: "node ID", "lonlat LON LAT" or "xy X Y". Among equals it is the first
+ * unclaimed. */
+bool kerb_find_controller(struct kerb_controller_finder *finder, const char *heading, uint32_t *controller,
+                          struct kerb_error *error);
+
+#endif

@@ -1,0 +1,130 @@
+/* Decides who gives way in each conflict. Each rule is above 0 if the first path has priority, below 0 if the
+ * second has, and 0 if it leaves the matter to the next rule. */
+#include "layout/layout.h"
+
+static const double opposite_angle = KERB_DEGREES(135);
+static const double gentle_angle = KERB_DEGREES(35);
+
+struct party {
+    const struct kerb_path *path;
+    const struct move *move;
+    const struct kerb_link *entry;
+    double heading; /* at the end of its lane */
+};
+
+static inline struct party party_of(const struct layout *layout, uint32_t index)
+{
+    const struct kerb_network *network = layout->network;
+    const struct kerb_path *path = &network->paths.items[index];
+    return (struct party){path, move_of(layout, index), &network->links.items[entry_of(network, path)],
+                          final_heading(network, path->from_lane)};
+}
+
+static double angle_between(const struct party *a, const struct party *b)
+{
+    return kerb_wrap(b->heading - a->heading);
+}
+
+static bool signals_part(const struct kerb_network *network, const struct party *a, const struct party *b)
+{
+    if (a->path->signal == KERB_NONE || b->path->signal == KERB_NONE)
+        return false;
+    const struct kerb_controller *controller =
+        &network->controllers.items[network->junctions.items[a->entry->to].controller];
+    uint32_t both = 1U << (a->path->signal - controller->first_signal) |
+                    1U << (b->path->signal - controller->first_signal);
+    for (uint32_t i = 0; i < controller->phase_count; i++)
+        if ((network->phases.items[controller->first_phase + i].green & both) == both)
+            return false;
+    return true;
+}
+
+static bool has_sign(const struct party *party)
+{
+    return party->move->control == KERB_CONTROL_GIVE_WAY || party->move->control == KERB_CONTROL_STOP;
+}
+
+/* As its path's flags say, which other threads may be adding to. */
+static bool is_last_resort(const struct party *party)
+{
+    return !(party->move->lanes >> (party->path->from_lane - party->entry->first_lane) & 1);
+}
+
+/* How much a road counts for where nothing is signed. */
+static int standing_of(const struct layout *layout, const struct party *party)
+{
+    uint32_t arc = layout->network->link_arcs.items[party->entry->first_arc + party->entry->arc_count - 1];
+    const struct kerb_edge *edge = &layout->graph->edges.items[arc / 2];
+    bool carries_on = false;
+    for (const struct move *move = first_move(layout, party->move->from);
+         move < first_move(layout, party->move->from + 1); move++)
+        carries_on |= move->turn == KERB_TURN_STRAIGHT;
+    int rank = edge->road_class == KERB_UNCLASSIFIED ? KERB_RESIDENTIAL : edge->road_class;
+    if (edge->flags & KERB_EDGE_SLIP_ROAD && rank < KERB_TERTIARY)
+        rank = KERB_TERTIARY;
+    return -4 * rank - 2 * !!(edge->flags & KERB_EDGE_SLIP_ROAD) + carries_on;
+}
+
+/* Whether the two run side by side into one road, where drivers can match their speeds. */
+static bool merge_gently(const struct party *a, const struct party *b)
+{
+    return a->move->to == b->move->to && fabs(angle_between(a, b)) < gentle_angle;
+}
+
+static int by_rule_of_the_road(const struct layout *layout, const struct party *a, const struct party *b)
+{
+    double angle = angle_between(a, b);
+    int across = turns_across(layout, b->path->turn) - turns_across(layout, a->path->turn);
+    if (fabs(angle) > opposite_angle)
+        return across;
+    if (a->move->mini)
+        return angle * layout->offside > 0 ? 1 : -1;
+    int standing = standing_of(layout, a) - standing_of(layout, b);
+    if (standing || merge_gently(a, b))
+        return standing;
+    return angle > 0 ? -1 : 1; /* to whoever comes from the right */
+}
+
+static int compare(const struct layout *layout, const struct party *a, const struct party *b)
+{
+    if (a->entry->to != b->entry->to || signals_part(layout->network, a, b))
+        return 0;
+    int rule = (a->entry->flags & KERB_LINK_ROUNDABOUT) - (b->entry->flags & KERB_LINK_ROUNDABOUT);
+    if (!rule && a->entry != b->entry)
+        rule = has_sign(b) - has_sign(a);
+    if (!rule && (a->entry == b->entry || !merge_gently(a, b)))
+        rule = is_last_resort(b) - is_last_resort(a);
+    if (a->path->from_lane == b->path->from_lane)
+        return 0;
+    if (rule || a->entry == b->entry)
+        return rule;
+    rule = (b->path->turn == KERB_TURN_BACK) - (a->path->turn == KERB_TURN_BACK);
+    return rule ? rule : by_rule_of_the_road(layout, a, b);
+}
+
+void kerb_layout_priorities(struct layout *layout)
+{
+    struct kerb_network *network = layout->network;
+#pragma omp parallel for num_threads(layout->threads) schedule(dynamic, 4096)
+    for (uint32_t i = 0; i < network->conflicts.count; i++) {
+        struct kerb_conflict *conflict = &network->conflicts.items[i];
+        const struct party parties[2] = {party_of(layout, conflict->paths[0]),
+                                         party_of(layout, conflict->paths[1])};
+        int rule = compare(layout, &parties[0], &parties[1]);
+        if (!rule)
+            continue;
+        conflict->yielder = rule > 0 ? KERB_SECOND_YIELDS : KERB_FIRST_YIELDS;
+        if (kerb_stretch_is_empty(conflict->overlaps[KERB_SMALL].stretches[0]))
+            continue;
+        const struct party *yielder = &parties[rule > 0];
+        bool looks = has_sign(yielder) || parties[rule < 0].entry->flags & KERB_LINK_ROUNDABOUT
+                         ? parties[0].entry != parties[1].entry
+                         : !merge_gently(&parties[0], &parties[1]);
+        uint8_t flags = KERB_PATH_GIVES_WAY | (looks ? KERB_PATH_LOOKS : 0);
+#pragma omp atomic
+        network->paths.items[conflict->paths[rule > 0]].flags |= flags;
+    }
+    for (uint32_t path = 0; path < network->paths.count; path++)
+        if (move_of(layout, path)->control == KERB_CONTROL_STOP)
+            network->paths.items[path].flags |= KERB_PATH_STOPS;
+}

@@ -1,0 +1,171 @@
+/* Holds and conflicts are judged against true bodies, placed every few centimetres. */
+#include "layout/lanes_fixture.h"
+
+#include <criterion/criterion.h>
+
+TestSuite(contacts, .fini = kerb_forget_lanes);
+
+/* A skew crossing, a tight corner, a hairpin, a bend, a short link and dead ends. */
+static const char awkward[] =
+    "n1 -50 0\nn2 0 0\nn3 45 8\nn4 -18 -35\nn5 9 22\nn6 30 24\nn7 31 33\nn8 -6 38\n"
+    "n9 60 -20\nn10 70 20\nw1 1 2 3: highway=primary\nw2 4 2 5 6 7 8: highway=residential\n"
+    "w3 9 3 10: highway=service\n";
+
+static const double step = 0.23; /* m */
+
+struct body {
+    struct kerb_vec at, facing;
+    double half_length, half_width;
+};
+
+static struct body body_on(const struct kerb_shape *shape, double position, enum kerb_size size)
+{
+    struct kerb_station station = kerb_shape_at(&laid, shape, position);
+    return (struct body){{station.x, station.y},
+                         kerb_facing(station.heading),
+                         (size == KERB_SMALL ? KERB_SMALL_LENGTH : KERB_LARGE_LENGTH) / 2,
+                         (size == KERB_SMALL ? KERB_SMALL_WIDTH : KERB_LARGE_WIDTH) / 2};
+}
+
+static double extent_along(const struct body *body, struct kerb_vec axis)
+{
+    return body->half_length * fabs(kerb_dot(body->facing, axis)) +
+           body->half_width * fabs(kerb_cross(body->facing, axis));
+}
+
+static bool touch(const struct body *a, const struct body *b)
+{
+    const struct kerb_vec axes[] = {a->facing, kerb_left_of(a->facing), b->facing, kerb_left_of(b->facing)};
+    for (uint32_t i = 0; i < KERB_COUNT_OF(axes); i++)
+        if (fabs(kerb_dot(kerb_minus(a->at, b->at), axes[i])) >=
+            extent_along(a, axes[i]) + extent_along(b, axes[i]))
+            return false;
+    return true;
+}
+
+enum {
+    MOST_BODIES = 512
+};
+
+struct row {
+    struct body bodies[MOST_BODIES];
+    int count;
+};
+
+static void line_up(struct row *row, const struct kerb_shape *shape, enum kerb_size size)
+{
+    for (row->count = 0; row->count < MOST_BODIES && row->count * step <= shape->length; row->count++)
+        row->bodies[row->count] = body_on(shape, row->count * step, size);
+}
+
+static struct kerb_overlap overlap_of(uint32_t a, uint32_t b, enum kerb_size size)
+{
+    for (uint32_t i = 0; i < laid.conflicts.count; i++)
+        if (laid.conflicts.items[i].paths[0] == a && laid.conflicts.items[i].paths[1] == b)
+            return laid.conflicts.items[i].overlaps[size];
+    return (struct kerb_overlap){{KERB_EMPTY_STRETCH, KERB_EMPTY_STRETCH}, {0, 0}};
+}
+
+static bool holds(struct kerb_stretch stretch, double position)
+{
+    return stretch.from <= position && position <= stretch.to;
+}
+
+/* Returns how many contacts there are, and adds those outside the conflict to `missed`. */
+static int count_contacts(uint32_t a, uint32_t b, enum kerb_size size, int *missed)
+{
+    struct row rows[2];
+    line_up(&rows[0], &laid.paths.items[a].shape, size);
+    line_up(&rows[1], &laid.paths.items[b].shape, size);
+    struct kerb_overlap overlap = overlap_of(a, b, size);
+    int count = 0;
+    for (int i = 0; i < rows[0].count; i++) {
+        for (int j = 0; j < rows[1].count; j++) {
+            double lead = (i - j) * step;
+            if ((a == b && fabs(lead) < 2 * rows[0].bodies[0].half_length + KERB_LEAST_GAP) ||
+                !touch(&rows[0].bodies[i], &rows[1].bodies[j]))
+                continue;
+            count++;
+            *missed += !holds(overlap.stretches[0], i * step) || !holds(overlap.stretches[1], j * step) ||
+                       lead > overlap.leads[0] || -lead > overlap.leads[1];
+        }
+    }
+    return count;
+}
+
+Test(contacts, bodies_on_paths_touch_only_within_their_conflict)
+{
+    kerb_lay(awkward, KERB_DRIVE_RIGHT);
+    int count = 0;
+    int missed = 0;
+    for (uint32_t a = 0; a < laid.paths.count; a++)
+        for (uint32_t b = a; b < laid.paths.count; b++)
+            for (enum kerb_size size = 0; size < KERB_SIZE_COUNT; size++)
+                count += count_contacts(a, b, size, &missed);
+    cr_expect_gt(count, 10000);
+    cr_expect_eq(missed, 0, "%d", missed);
+}
+
+/* Whether a body on a lane touches one on a path that neither leaves nor enters it, or is too far along to be
+ * next in its queue. */
+static bool is_hit(uint32_t lane, double position, enum kerb_size size, const struct kerb_path *path,
+                   const struct row *row)
+{
+    const struct kerb_shape *shape = &laid.lanes.items[lane].shape;
+    struct body own = body_on(shape, position, size);
+    double reach = own.half_length + row->bodies[0].half_length + KERB_LEAST_GAP;
+    for (int i = 0; i < row->count; i++) {
+        bool queued = (path->from_lane == lane && shape->length + i * step - position < reach) ||
+                      (path->to_lane == lane && position + path->shape.length - i * step < reach);
+        if (!queued && touch(&own, &row->bodies[i]))
+            return true;
+    }
+    return false;
+}
+
+Test(contacts, a_body_on_a_hold_touches_none_on_a_path_but_the_next_in_its_queue)
+{
+    kerb_lay(awkward, KERB_DRIVE_RIGHT);
+    int tried = 0;
+    int hit = 0;
+    for (int hold = 0; hold < KERB_HOLD_CASE_COUNT; hold++) {
+        for (const struct kerb_path *path = laid.paths.items; path < laid.paths.items + laid.paths.count;
+             path++) {
+            struct row row = {0};
+            line_up(&row, &path->shape, hold == KERB_HOLD_SMALL_ALONE ? KERB_SMALL : KERB_LARGE);
+            for (uint32_t lane = 0; lane < laid.lanes.count; lane++) {
+                struct kerb_stretch stretch = laid.lanes.items[lane].holds[hold];
+                for (int i = 0; i <= 20 && !kerb_stretch_is_empty(stretch); i++, tried++)
+                    hit += is_hit(lane, stretch.from + (stretch.to - stretch.from) * (i / 20.0),
+                                  hold == KERB_HOLD_LARGE ? KERB_LARGE : KERB_SMALL, path, &row);
+            }
+        }
+    }
+    cr_expect_gt(tried, 10000);
+    cr_expect_eq(hit, 0, "%d", hit);
+}
+
+/* A sum that any change to a hold or a conflict changes. */
+static double lay_and_sum(bool plain, int threads)
+{
+    lay_settings.plain = plain;
+    lay_settings.threads = threads;
+    kerb_lay(awkward, KERB_DRIVE_LEFT);
+    double sum = 0;
+    for (uint32_t i = 0; i < laid.lanes.count; i++)
+        for (int hold = 0; hold < KERB_HOLD_CASE_COUNT; hold++)
+            sum += laid.lanes.items[i].holds[hold].from + 2.0 * laid.lanes.items[i].holds[hold].to;
+    for (uint32_t i = 0; i < laid.conflicts.count; i++) {
+        for (int k = 0; k < 2 * KERB_SIZE_COUNT; k++) {
+            const struct kerb_overlap *overlap = &laid.conflicts.items[i].overlaps[k / 2];
+            sum += overlap->stretches[k % 2].from + 2.0 * overlap->stretches[k % 2].to +
+                   3.0 * overlap->leads[k % 2];
+        }
+    }
+    return sum;
+}
+
+Test(contacts, both_instruction_sets_agree)
+{
+    cr_expect_eq(lay_and_sum(true, 1), lay_and_sum(false, 3));
+}

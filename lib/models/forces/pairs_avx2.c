@@ -1,0 +1,3 @@
+#include "models/forces/pair_kernels.h"
+
+const struct kerb_pair_kernels kerb_pairs_avx2 = {sum_pairs, scan_pairs};

@@ -1,0 +1,345 @@
+/* The one declaration of each parameter. Defaults, files, help and bounds all come from these tables. */
+#include "models/parameters/parameters.h"
+
+#include "base/text/spelling.h"
+#include "base/text/text.h"
+#include "net/network.h"
+
+#include <string.h>
+#include <strings.h>
+
+struct initial {
+    double mean, spread;
+};
+
+struct row {
+    const char *key;
+    size_t offset;
+    enum kerb_parameter_form form; /* a mean brings its spread with it */
+    const char *unit;
+    double least, most;
+    const char *help;
+    struct initial initials[KERB_VEHICLE_KIND_COUNT]; /* car, truck, bus, bicycle; or only one */
+};
+
+#define NUMBER KERB_PARAMETER_NUMBER
+#define SWITCH KERB_PARAMETER_SWITCH
+#define TRAIT KERB_PARAMETER_MEAN
+#define VEHICLE(member) #member, offsetof(struct kerb_vehicle_parameters, member)
+#define CHANGE(member) "change." #member, offsetof(struct kerb_parameters, change.member)
+#define GENERAL(name, member) name, offsetof(struct kerb_parameters, member)
+
+#define FOOT(key, member) GENERAL("pedestrian." key, area.movers[KERB_ON_FOOT].member)
+#define WALK(member) GENERAL("pedestrian." #member, area.walker.member)
+#define MOTOR(key, member) GENERAL("area_car." key, area.movers[KERB_BY_MOTOR].member)
+#define DRIVE(member) GENERAL("area_car." #member, area.motor.member)
+#define BICYCLE(key, member) GENERAL("area_bicycle." key, area.movers[KERB_BY_BICYCLE].member)
+#define RIDE(member) GENERAL("area_bicycle." #member, area.bicycle.member)
+
+/* clang-format off */
+/* The rows that sections share. Each takes the macro that names the section, and then the defaults. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): the name of a member cannot be in parentheses */
+#define REPULSION(in, source, member, a, b) \
+    {in("from_" source "_strength", member.strength), NUMBER, "m/s2", 0, 100, \
+     "A: the push from a " source " that is touching", {{a, 0}}}, \
+    {in("from_" source "_range", member.range), NUMBER, "m", 0.02, 20, \
+     "B: the gap over which that falls by a factor of e", {{b, 0}}}
+/* NOLINTEND(bugprone-macro-parentheses) */
+#define URGE(in, fastest, speed, spread, tau, lambda) \
+    {in("desired_speed", desired_speed), TRAIT, "m/s", 0.1, fastest, "Speed with nobody in the way", \
+     {{speed, spread}}}, \
+    {in("pace_blend", pace_blend), NUMBER, "", 0, 1, \
+     "For calibrate: where a track's desired speed lies from its mean to its greatest", {{0, 0}}}, \
+    {in("relaxation", relaxation), NUMBER, "s", 0.1, 10, "Time to take up the desired velocity", {{tau, 0}}}, \
+    {in("anisotropy", anisotropy), NUMBER, "", 0, 1, "Weight of a push from straight behind", {{lambda, 0}}}
+#define ALIGNMENT(in, range, speed) \
+    {in("alignment", alignment), NUMBER, "1/s", 0, 5, "Rate of taking up the velocity of those going the same way", \
+     {{0, 0}}}, \
+    {in("alignment_range", alignment_range), NUMBER, "m", 0.1, 100, "Distance at which one of them counts half", \
+     {{range, 0}}}, \
+    {in("alignment_speed", alignment_speed), NUMBER, "m/s", 0.05, 20, "Difference of velocity at which likewise", \
+     {{speed, 0}}}
+#define CONFLICT(in, weight, horizon, margin) \
+    {in("conflict_weight", conflict_weight), NUMBER, "", 0, 5, \
+     "Weight of the change that clears a conflict in which a vehicle has a part", {{weight, 0}}}, \
+    {in("conflict_horizon", conflict_horizon), NUMBER, "s", 0.1, 10, "Time over which those are foreseen", \
+     {{horizon, 0}}}, \
+    {in("conflict_margin", conflict_margin), NUMBER, "m", 0, 5, "Gap that counts as clear", {{margin, 0}}}
+#define STEERING(in, degrees, sideways, gap, gentle, sharp) \
+    {in(lock), NUMBER, "degrees", 10, 70, "Greatest steering angle", {{degrees, 0}}}, \
+    {in(cornering), NUMBER, "m/s2", 0.5, 8, "Greatest sideways acceleration", {{sideways, 0}}}, \
+    {in(reach), NUMBER, "m", 1, 100, "Gap beyond which it and others do not push each other", {{15, 0}}}, \
+    {in(view), NUMBER, "degrees", 0, 180, "Angle to either side within which others are felt", {{30, 0}}}, \
+    {in(headway), NUMBER, "s", 0, 5, "T: time gap to a vehicle going the same way", {{0.74, 0}}}, \
+    {in(min_gap), NUMBER, "m", 0, 10, "Gap to it at a standstill", {{gap, 0}}}, \
+    {in(braking_time), NUMBER, "s", 0.1, 10, "Time to match its speed", {{0.7, 0}}}, \
+    {in(acceleration_range), NUMBER, "m", 0.1, 20, "B': range of its check on speed", {{gentle, 0}}}, \
+    {in(braking_range), NUMBER, "m", 0.1, 20, "B'': range of braking for it", {{sharp, 0}}}, \
+    {in(response), NUMBER, "s", 0, 5, "Time in which the acceleration follows the forces", {{0, 0}}}, \
+    {in(yield_braking), NUMBER, "m/s2", 0.5, 20, "Deceleration counted on to stop for another in the way", {{2, 0}}}, \
+    {in(passing_angle), NUMBER, "degrees", 0, 80, \
+     "Angle from head-on within which vehicles pass on the driving side", {{40, 0}}}, \
+    {in(patience), NUMBER, "s", 0.1, 600, "Time at a crawl before people are made to give way", {{4, 0}}}
+
+static const struct row vehicle_rows[] = {
+    {VEHICLE(share), NUMBER, "", 0, 1e6, "Weight of this kind among generated trips",
+     {{1, 0}, {0, 0}, {0, 0}, {0, 0}}},
+    {VEHICLE(length), NUMBER, "m", 1, KERB_LARGE_LENGTH, "Length of the body",
+     {{4.5, 0}, {10, 0}, {12, 0}, {1.8, 0}}},
+    {VEHICLE(width), NUMBER, "m", 0.4, KERB_LARGE_WIDTH, "Width of the body",
+     {{1.8, 0}, {2.5, 0}, {2.55, 0}, {0.65, 0}}},
+    {VEHICLE(power), NUMBER, "W/kg", 0.5, 500, "Power for each kilogram, which limits the speed uphill",
+     {{60, 0}, {8, 0}, {11, 0}, {1.8, 0}}},
+    {VEHICLE(desired_speed), TRAIT, "m/s", 0.5, 70, "Speed on an open road, where the limit allows",
+     {{36, 5}, {24, 1}, {24, 2}, {5, 1.2}}},
+    {VEHICLE(limit_factor), TRAIT, "", 0.3, 2, "Multiple of the speed limit that the driver keeps to",
+     {{1, 0.1}, {0.95, 0.05}, {0.95, 0.05}, {1, 0}}},
+    {VEHICLE(min_gap), TRAIT, "m", KERB_LEAST_GAP, 10, "Gap to the vehicle ahead at a standstill",
+     {{2, 0.4}, {2.5, 0.4}, {2.5, 0.4}, {1.2, 0.2}}},
+    {VEHICLE(acceleration), TRAIT, "m/s2", 0.1, 6, "Greatest acceleration",
+     {{2.2, 0.4}, {1, 0.2}, {1.2, 0.2}, {1.1, 0.2}}},
+    {VEHICLE(braking), TRAIT, "m/s2", 0.5, 6, "Comfortable deceleration",
+     {{2.4, 0.4}, {1.8, 0.3}, {1.6, 0.2}, {1.8, 0.3}}},
+    {VEHICLE(headway), TRAIT, "s", 0.3, 5, "Time gap to the vehicle ahead",
+     {{1.1, 0.2}, {1.6, 0.2}, {1.5, 0.2}, {1, 0.2}}},
+    {VEHICLE(cornering), TRAIT, "m/s2", 0.5, 8, "Greatest sideways acceleration in a bend",
+     {{3, 0.4}, {1.8, 0.2}, {1.6, 0.2}, {2.2, 0.3}}},
+    {VEHICLE(politeness), TRAIT, "", 0, 1, "Weight of other drivers' gain in a change of lane",
+     {{0.25, 0.15}, {0.35, 0.1}, {0.35, 0.1}, {0.25, 0.15}}},
+    {VEHICLE(patience), TRAIT, "s", 1, 3600, "Wait at a give-way line before someone lets the driver in",
+     {{30, 10}, {30, 10}, {20, 5}, {30, 10}}},
+};
+
+/* The rows of one section stay together. */
+static const struct row general_rows[] = {
+    {GENERAL("following.coolness", coolness), NUMBER, "", 0, 1,
+     "Weight of the heuristic that keeps a driver calm after a cut-in", {{0.99, 0}}},
+    {GENERAL("following.relaxed_reach", relaxed_reach), NUMBER, "", 1, 10,
+     "Desired gaps beyond which idm-relaxed ignores a leader that pulls away", {{1, 0}}},
+    {GENERAL("following.dawdle_interval", dawdle_interval), NUMBER, "s", 0, 3600,
+     "Mean time between a driver's random slowdowns under the stopping model; 0 for none", {{30, 0}}},
+    {GENERAL("nasch.slowdown", cell_slowdown), NUMBER, "", 0, 0.95,
+     "Chance each second that a vehicle in cells slows by one cell a second", {{0.15, 0}}},
+    {GENERAL("nasch.top_speed", cell_top_speed), NUMBER, "cells/s", 0, 50,
+     "Greatest speed on every road, rounded; 0 takes it from each limit and driver", {{0, 0}}},
+    {CHANGE(free), SWITCH, "", 0, 1, "Allow changes of lane for speed", {{1, 0}}},
+    {CHANGE(imperative), SWITCH, "", 0, 1, "Allow changes for which a follower gives up speed", {{1, 0}}},
+    {CHANGE(duration), NUMBER, "s", 1, 10, "Time that a change takes at 20 m/s", {{3, 0}}},
+    {CHANGE(interval), NUMBER, "s", 0.01, 60, "Time between one driver's decisions", {{1, 0}}},
+    {CHANGE(kerb_bias), NUMBER, "m/s2", -2, 2, "Gain counted for the lane nearer the kerb", {{0.2, 0}}},
+    {CHANGE(gap_weight), NUMBER, "", 0, 2, "Share of the desired gap that a free change needs", {{0.5, 0}}},
+    {CHANGE(courtesy_weight), NUMBER, "", 0, 10, "Weight of politeness in that gap", {{1, 0}}},
+    {CHANGE(threshold), TRAIT, "m/s2", 0, 5, "Gain that makes a change worth while", {{0.1, 0.02}}},
+    {CHANGE(rest), TRAIT, "s", 0, 600, "Time after a change before the next free one", {{12.5, 7.5}}},
+    {CHANGE(yield_speed), TRAIT, "m/s", 0, 15, "Speed that a follower gives up to let a driver in", {{3.8, 1}}},
+    {CHANGE(yield_time), TRAIT, "s", 0.1, 10, "Time within which the follower must be able to", {{2.75, 0.95}}},
+    {GENERAL("junction.gap_margin", gap_margin), NUMBER, "s", 0, 10,
+     "Time that a driver who gives way leaves ahead of priority traffic", {{1, 0}}},
+    {GENERAL("route.reroute", reroute), SWITCH, "", 0, 1, "Let drivers go round jams", {{1, 0}}},
+    {GENERAL("demand.period", demand_period), NUMBER, "s", 0, 1e7,
+     "Time over which generated trips depart", {{900, 0}}},
+
+    {GENERAL("town.caution", town.caution), NUMBER, "", 0, 10,
+     "Times as long as a crossing takes, for which a walker wants it clear", {{1.3, 0}}},
+    {GENERAL("town.patience", town.patience), NUMBER, "s", 0, 100,
+     "Wait at an unmarked crossing before drivers are asked to stop", {{30, 0}}},
+    {GENERAL("town.turn_rate", town.turn_rate), NUMBER, "deg/s", 45, 720,
+     "Fastest turn of a steering pedestrian", {{150, 0}}},
+
+    {GENERAL("area.step", area.step), NUMBER, "s", 0.001, 0.2,
+     "Longest step in an area; a longer --step is divided", {{0.1, 0}}},
+    {GENERAL("area.skin", area.skin), NUMBER, "", 0, 2,
+     "Share of the reach by which lists of neighbours exceed it", {{0.35, 0}}},
+    {GENERAL("area.sources", area.sources), NUMBER, "", 0, 1000, "Factor on the rate of every source", {{1, 0}}},
+
+    URGE(FOOT, 10, 1.34, 0.25, 0.4, 1),
+    {WALK(radius), NUMBER, "m", 0.1, 0.9, "Radius of the body", {{0.2, 0}}},
+    {WALK(core), NUMBER, "m", 0, 0.4, "Distance that two centres keep, whatever the forces", {{0.24, 0}}},
+    {WALK(reach), NUMBER, "m", 2, 30, "Distance beyond which another pedestrian has no effect", {{3, 0}}},
+    REPULSION(FOOT, "pedestrian", from[KERB_ON_FOOT], 1.8, 0.4),
+    REPULSION(FOOT, "bicycle", from[KERB_BY_BICYCLE], 2, 0.5),
+    REPULSION(FOOT, "car", from[KERB_BY_MOTOR], 2, 0.8),
+    REPULSION(FOOT, "wall", from_wall, 3, 0.1),
+    {WALK(contact), NUMBER, "1/s2", 0, 5000, "k: push for each metre of overlap", {{10, 0}}},
+    {WALK(friction), NUMBER, "1/(m s)", 0, 10000, "Drag for each metre of overlap", {{1.8, 0}}},
+    {WALK(noise), NUMBER, "", 0, 10, "Variance of the sideways share of a push", {{0.1, 0}}},
+    {WALK(agitation), NUMBER, "m/s2", 0, 100, "Random force, as its standard deviation over a second", {{0, 0}}},
+    {WALK(headway), NUMBER, "s", 0, 5, "Time gap to the person ahead; 0 for none", {{0.72, 0}}},
+    {WALK(standstill), NUMBER, "m", 0, 2, "Distance between centres from which that gap counts", {{0.3, 0}}},
+    {WALK(prospect), NUMBER, "s", 0, 2, "Time ahead at which that distance is judged", {{0.5, 0}}},
+    {WALK(shuffle), NUMBER, "m/s", 0, 2, "Speed that it allows however near", {{0.26, 0}}},
+    {WALK(file_width), NUMBER, "m", 0.1, 2, "Distance to either side within which a person is ahead", {{0.31, 0}}},
+    {WALK(anticipation), NUMBER, "", 0, 10, "Weight of stepping aside from other pedestrians", {{1, 0}}},
+    {WALK(horizon), NUMBER, "s", 0.1, 10, "Time over which they are foreseen", {{3, 0}}},
+    {WALK(berth), NUMBER, "m", 0, 2, "Distance between centres at which to pass them", {{0.6, 0}}},
+    {WALK(response), NUMBER, "s", 0, 1, "Time in which the acceleration follows the forces, unless gear is on", {{0, 0}}},
+    {WALK(turning), NUMBER, "", 0.1, 10, "Factor on the rate of taking up the desired direction", {{1, 0}}},
+    {WALK(detour), NUMBER, "m", 0, 10, "Distance ahead within which a slow vehicle is walked round", {{4, 0}}},
+    ALIGNMENT(FOOT, 1, 0.5),
+    CONFLICT(FOOT, 1, 4, 0.5),
+    {WALK(group_pull), NUMBER, "m/s2", 0, 10, "Pull towards the middle of one's group", {{0.6, 0}}},
+    {WALK(patience), NUMBER, "s", 1, 3600, "Time without progress before pressing on", {{20, 0}}},
+    {WALK(gear), SWITCH, "", 0, 1, "Integrate by Gear's predictor-corrector, not semi-implicit Euler", {{0, 0}}},
+
+    URGE(MOTOR, 30, 8.9, 0.9, 2.4, 0.2),
+    REPULSION(MOTOR, "pedestrian", from[KERB_ON_FOOT], 4, 3),
+    REPULSION(MOTOR, "bicycle", from[KERB_BY_BICYCLE], 3, 3),
+    REPULSION(MOTOR, "car", from[KERB_BY_MOTOR], 2, 3),
+    REPULSION(MOTOR, "wall", from_wall, 0.5, 1),
+    ALIGNMENT(MOTOR, 15, 3),
+    CONFLICT(MOTOR, 1, 4, 0.4),
+    STEERING(DRIVE, 30, 3.4, 1, 4, 6),
+
+    URGE(BICYCLE, 15, 4.2, 0.9, 1.5, 0.2),
+    REPULSION(BICYCLE, "pedestrian", from[KERB_ON_FOOT], 2, 1),
+    REPULSION(BICYCLE, "bicycle", from[KERB_BY_BICYCLE], 2, 1),
+    REPULSION(BICYCLE, "car", from[KERB_BY_MOTOR], 2, 2),
+    REPULSION(BICYCLE, "wall", from_wall, 0.5, 0.5),
+    ALIGNMENT(BICYCLE, 3, 1),
+    CONFLICT(BICYCLE, 1, 3, 0.3),
+    STEERING(RIDE, 45, 2.2, 0.5, 1.5, 3),
+};
+/* clang-format on */
+
+/* A row, as it applies to one kind of vehicle or to all. */
+struct entry {
+    const struct row *row;
+    const char *section; /* NULL if the row's key holds it */
+    size_t offset;
+    struct initial initial;
+};
+
+static bool entry_at(uint32_t number, struct entry *entry)
+{
+    uint32_t kind = number / KERB_COUNT_OF(vehicle_rows);
+    if (kind < KERB_VEHICLE_KIND_COUNT) {
+        const struct row *row = &vehicle_rows[number % KERB_COUNT_OF(vehicle_rows)];
+        size_t vehicle =
+            offsetof(struct kerb_parameters, vehicles) + kind * sizeof(struct kerb_vehicle_parameters);
+        *entry = (struct entry){row, kerb_kind_name((enum kerb_kind)kind), vehicle + row->offset,
+                                row->initials[kind]};
+        return true;
+    }
+    number -= KERB_VEHICLE_KIND_COUNT * KERB_COUNT_OF(vehicle_rows);
+    if (number >= KERB_COUNT_OF(general_rows))
+        return false;
+    const struct row *row = &general_rows[number];
+    *entry = (struct entry){row, NULL, row->offset, row->initials[0]};
+    return true;
+}
+
+struct kerb_parameters kerb_default_parameters(void)
+{
+    struct kerb_parameters parameters = {0};
+    struct entry entry;
+    for (uint32_t i = 0; entry_at(i, &entry); i++) {
+        struct kerb_trait trait = {entry.initial.mean, entry.initial.spread, entry.row->least,
+                                   entry.row->most};
+        memcpy((char *)&parameters + entry.offset, &trait,
+               entry.row->form == TRAIT ? sizeof trait : sizeof trait.mean);
+    }
+    return parameters;
+}
+
+static struct kerb_parameter describe(const struct entry *entry, bool spread)
+{
+    const struct row *row = entry->row;
+    struct kerb_parameter parameter = {.unit = row->unit,
+                                       .help = row->help,
+                                       .initial = entry->initial.mean,
+                                       .least = row->least,
+                                       .most = row->most,
+                                       .offset = entry->offset,
+                                       .form = row->form};
+    (void)snprintf(parameter.name, sizeof parameter.name, "%s%s%s%s", entry->section ? entry->section : "",
+                   entry->section ? "." : "", row->key, spread ? "_spread" : "");
+    if (spread) {
+        parameter.help = "How far a driver's own value may lie from that mean";
+        parameter.initial = entry->initial.spread;
+        parameter.least = 0;
+        parameter.offset += offsetof(struct kerb_trait, spread);
+        parameter.form = KERB_PARAMETER_SPREAD;
+    }
+    return parameter;
+}
+
+bool kerb_parameter_describe(uint32_t number, struct kerb_parameter *parameter)
+{
+    struct entry entry;
+    for (uint32_t i = 0; entry_at(i, &entry); i++) {
+        uint32_t count = entry.row->form == TRAIT ? 2 : 1;
+        if (number < count) {
+            *parameter = describe(&entry, number == 1);
+            return true;
+        }
+        number -= count;
+    }
+    return false;
+}
+
+/* Goes through the parameters in order, as describing each by its number would in the square of the time. */
+struct tour {
+    uint32_t entry;
+    bool spread;
+};
+
+static bool visit_next(struct tour *tour, struct kerb_parameter *parameter)
+{
+    struct entry entry;
+    if (!entry_at(tour->entry, &entry))
+        return false;
+    *parameter = describe(&entry, tour->spread);
+    tour->spread = !tour->spread && entry.row->form == TRAIT;
+    tour->entry += !tour->spread;
+    return true;
+}
+
+bool kerb_parameter_find(const char *name, struct kerb_parameter *parameter, struct kerb_error *error)
+{
+    for (struct tour tour = {0}; visit_next(&tour, parameter);)
+        if (strcasecmp(name, parameter->name) == 0)
+            return true;
+    struct kerb_parameter nearest = {0};
+    uint32_t least = UINT32_MAX;
+    for (struct tour tour = {0}; visit_next(&tour, parameter);) {
+        /* A name without its section is most like one with the same key. */
+        const char *comparable = strchr(name, '.') ? parameter->name : strchr(parameter->name, '.') + 1;
+        uint32_t distance = kerb_spelling_distance(name, comparable);
+        if (distance < least) {
+            least = distance;
+            nearest = *parameter;
+        }
+    }
+    return KERB_FAIL(error, "there is no parameter \"%.*s\": the nearest is %s", KERB_QUOTED(name),
+                     nearest.name);
+}
+
+double kerb_parameter_get(const struct kerb_parameters *parameters, const struct kerb_parameter *parameter)
+{
+    double value = 0;
+    memcpy(&value, (const char *)parameters + parameter->offset, sizeof value);
+    return value;
+}
+
+bool kerb_parameter_set(struct kerb_parameters *parameters, const struct kerb_parameter *parameter,
+                        double value, struct kerb_error *error)
+{
+    if (parameter->form == SWITCH && value != 0 && value != 1)
+        return KERB_FAIL(error, "%s cannot be %.15g: it is 0 for off or 1 for on", parameter->name, value);
+    if (!(value >= parameter->least && value <= parameter->most))
+        return KERB_FAIL(error, "%s cannot be %.15g: its range is %.15g to %.15g%s%s", parameter->name, value,
+                         parameter->least, parameter->most, *parameter->unit ? " " : "", parameter->unit);
+    memcpy((char *)parameters + parameter->offset, &value, sizeof value);
+    return true;
+}
+
+double kerb_trait_reach(const struct kerb_trait *trait)
+{
+    return kerb_min(trait->spread, kerb_min(trait->mean - trait->least, trait->most - trait->mean));
+}
+
+double kerb_trait_draw(const struct kerb_trait *trait, struct kerb_random *random)
+{
+    double value = trait->mean + kerb_trait_reach(trait) * (2 * kerb_random_unit(random) - 1);
+    return kerb_clamp(value, trait->least, trait->most);
+}

@@ -1,0 +1,217 @@
+/* Every number that a user may set about vehicles, their drivers and pedestrians. */
+#ifndef KERB_MODELS_PARAMETERS_PARAMETERS_H
+#define KERB_MODELS_PARAMETERS_PARAMETERS_H
+
+#include "base/error.h"
+#include "base/kind.h"
+#include "base/random.h"
+
+#include <stddef.h>
+#include <stdio.h>
+
+/* A quantity that differs between drivers: uniform within mean - spread to mean + spread, and never outside
+ * the parameter's range. */
+struct kerb_trait {
+    double mean, spread;
+    double least, most; /* the parameter's range */
+};
+
+/* One driver's value. Near an end of the range the spread narrows on both sides, so the mean stays true.
+ * Takes one number from `random`, whatever the spread. */
+double kerb_trait_draw(const struct kerb_trait *trait, struct kerb_random *random);
+
+/* No driver's value is further than this from the mean. */
+double kerb_trait_reach(const struct kerb_trait *trait);
+
+struct kerb_vehicle_parameters {
+    double length, width;            /* m */
+    double power;                    /* W/kg at the wheels */
+    double share;                    /* of generated trips, relative to the other kinds' */
+    struct kerb_trait desired_speed; /* m/s, where the limit allows */
+    struct kerb_trait limit_factor;  /* the multiple of the speed limit that the driver keeps to */
+    struct kerb_trait min_gap;       /* m, at a standstill */
+    struct kerb_trait acceleration;  /* m/s2 */
+    struct kerb_trait braking;       /* m/s2, comfortable */
+    struct kerb_trait headway;       /* s */
+    struct kerb_trait cornering;     /* m/s2, sideways */
+    struct kerb_trait politeness;    /* the weight of others' gain in a change of lane */
+    struct kerb_trait patience;      /* s at a give-way line before someone lets the driver in */
+};
+
+struct kerb_change_parameters {
+    double free;                   /* 1 allows changes of lane for speed */
+    double imperative;             /* 1 allows changes for which a follower gives up speed */
+    double duration;               /* s, at 20 m/s */
+    double interval;               /* s between one driver's decisions */
+    double kerb_bias;              /* m/s2 in favour of the lane nearer the kerb */
+    double gap_weight;             /* w1: the share of the desired gap that a free change needs */
+    double courtesy_weight;        /* w2: the weight of politeness in that gap */
+    struct kerb_trait threshold;   /* m/s2 of gain that makes a change worth while */
+    struct kerb_trait rest;        /* s after a change before the next free one */
+    struct kerb_trait yield_speed; /* Dv: m/s that a follower gives up */
+    struct kerb_trait yield_time;  /* s within which it must be able to */
+};
+
+/* In an open area trucks and buses feel and exert the forces of cars. */
+enum kerb_mode {
+    KERB_ON_FOOT,
+    KERB_BY_BICYCLE,
+    KERB_BY_MOTOR,
+    KERB_MODE_COUNT
+};
+
+/* A force of strength * exp(-gap / range). */
+struct kerb_repulsion {
+    double strength; /* A, m/s2 */
+    double range;    /* B, m */
+};
+
+/* What pedestrians, cyclists and drivers in an open area have alike. */
+struct kerb_mover_parameters {
+    struct kerb_trait desired_speed; /* m/s */
+    double relaxation;               /* tau, s */
+    double pace_blend; /* only for calibration: from a measured mean speed, 0, to the greatest, 1 */
+    double anisotropy; /* lambda: the weight of what is straight behind */
+    struct kerb_repulsion from[KERB_MODE_COUNT]; /* what it feels from each mode */
+    struct kerb_repulsion from_wall;
+    double alignment;        /* 1/s: how fast it takes up the velocity of those who move with it */
+    double alignment_range;  /* m */
+    double alignment_speed;  /* m/s: the difference of velocity at which another hardly counts as such */
+    double conflict_weight;  /* of the force that clears a conflict with or between vehicles */
+    double conflict_horizon; /* s */
+    double conflict_margin;  /* m added to the summed radii */
+};
+
+struct kerb_walker_parameters {
+    double radius;       /* m */
+    double core;         /* m that two centres keep apart, whatever the forces */
+    double reach;        /* m beyond which another pedestrian has no effect */
+    double contact;      /* k, 1/s2 */
+    double friction;     /* kappa, 1/(m s) */
+    double noise;        /* the variance of X */
+    double agitation;    /* m/s2 of random force over a second */
+    double headway;      /* s; 0 for no limit on speed */
+    double standstill;   /* m between centres at which the headway allows no speed */
+    double prospect;     /* s ahead at which that distance is judged */
+    double shuffle;      /* m/s that the headway allows however near the person ahead */
+    double file_width;   /* m to either side within which another counts as ahead */
+    double anticipation; /* the weight of stepping aside from other pedestrians */
+    double horizon;      /* s over which they are foreseen */
+    double berth;        /* m between centres at which to pass */
+    double response;     /* s over which the acceleration follows the forces; not under Gear */
+    double turning;      /* a factor on the drive across its heading */
+    double detour;       /* m ahead within which a slow vehicle is walked round */
+    double group_pull;   /* m/s2 */
+    double patience;     /* s without progress before pressing on */
+    double gear;         /* 1 for Gear's predictor-corrector, 0 for semi-implicit Euler */
+};
+
+struct kerb_steering_parameters {
+    double lock;             /* degrees of steering at most */
+    double cornering;        /* m/s2 sideways at most */
+    double reach;            /* m of gap beyond which it and others exert no social force on each other */
+    double view;             /* degrees to either side within which others are felt */
+    double headway, min_gap; /* T, s; d_min, m */
+    double braking_time;     /* tau', s */
+    double acceleration_range, braking_range; /* B', B'', m */
+    double response;                          /* s over which the acceleration follows the forces */
+    double yield_braking; /* m/s2 with which it plans to stop for another who is in the way */
+    double passing_angle; /* degrees from head-on within which the driving side holds */
+    double patience;      /* s at a crawl before people are asked to make way */
+};
+
+struct kerb_area_parameters {
+    struct kerb_mover_parameters movers[KERB_MODE_COUNT];
+    struct kerb_walker_parameters walker;
+    struct kerb_steering_parameters bicycle, motor;
+    double step;    /* s at most */
+    double skin;    /* of the reach, by which lists of neighbours exceed it */
+    double sources; /* a factor on every source's rate */
+};
+
+/* Of people who walk along streets. */
+struct kerb_town_parameters {
+    double caution;   /* times as long as a crossing takes, for which it must stay clear */
+    double patience;  /* s at a kerb before drivers are asked to stop */
+    double turn_rate; /* degrees a second, under the steering model */
+};
+
+struct kerb_parameters {
+    struct kerb_vehicle_parameters vehicles[KERB_VEHICLE_KIND_COUNT];
+    struct kerb_change_parameters change;
+    double coolness;        /* c: the weight of the cut-in heuristic */
+    double relaxed_reach;   /* h: idm-relaxed ignores a departing leader beyond this many desired gaps */
+    double dawdle_interval; /* s between two slowdowns under the stopping model; 0 for none */
+    double cell_slowdown;   /* p: the chance each second that a vehicle in cells slows by one */
+    double cell_top_speed;  /* cells a second on every road; 0 to follow the limits */
+    double gap_margin;      /* s that a driver who gives way leaves ahead of priority traffic */
+    double reroute;         /* 1 lets drivers go round jams */
+    double demand_period;   /* s over which generated trips depart */
+    struct kerb_area_parameters area;
+    struct kerb_town_parameters town;
+};
+
+/* Every set of parameters starts from here. */
+struct kerb_parameters kerb_default_parameters(void);
+
+/* What a user has asked for. Presets apply first, then files, then assignments, each in order. */
+struct kerb_parameter_sources {
+    const char *const *presets;
+    const char *const *paths;       /* of parameter files; "-" is standard input */
+    const char *const *assignments; /* NAME=VALUE */
+    uint32_t preset_count, path_count, assignment_count;
+};
+
+/* Starts from the defaults. On failure, `misused` tells a bad preset or assignment from a bad file. */
+bool kerb_parameters_load(struct kerb_parameters *parameters, const struct kerb_parameter_sources *sources,
+                          bool *misused, struct kerb_warnings *warnings, struct kerb_error *error);
+
+/* Each changes only the parameters that it names. `presets` is one name, or several between commas. */
+bool kerb_parameters_apply_presets(struct kerb_parameters *parameters, const char *presets,
+                                   struct kerb_error *error);
+bool kerb_parameters_read(struct kerb_parameters *parameters, const char *path,
+                          struct kerb_warnings *warnings, struct kerb_error *error);
+bool kerb_parameters_assign(struct kerb_parameters *parameters, const char *assignment,
+                            struct kerb_error *error);
+
+/* Writes a commented file of all the parameters, which reads back to the same bits. */
+bool kerb_parameters_write(FILE *file, const struct kerb_parameters *parameters, struct kerb_error *error);
+
+/* "NAME=VALUE" for each that is not at its default, between spaces. The caller frees it. NULL if memory ran
+ * out. */
+char *kerb_parameters_changes(const struct kerb_parameters *parameters);
+
+enum kerb_parameter_form {
+    KERB_PARAMETER_NUMBER,
+    KERB_PARAMETER_SWITCH, /* 0 or 1 */
+    KERB_PARAMETER_MEAN,   /* of a trait */
+    KERB_PARAMETER_SPREAD  /* of the trait whose mean is the parameter before */
+};
+
+enum {
+    KERB_PARAMETER_NAME_SIZE = 48
+};
+
+/* The description of one number. */
+struct kerb_parameter {
+    char name[KERB_PARAMETER_NAME_SIZE]; /* SECTION.KEY */
+    const char *unit;                    /* empty for a pure number */
+    const char *help;
+    double initial, least, most;
+    size_t offset; /* in struct kerb_parameters */
+    enum kerb_parameter_form form;
+};
+
+/* Parameters are numbered from 0, section by section. False beyond the last. */
+bool kerb_parameter_describe(uint32_t number, struct kerb_parameter *parameter);
+
+/* By name, in any letter case. The error suggests the nearest name. */
+bool kerb_parameter_find(const char *name, struct kerb_parameter *parameter, struct kerb_error *error);
+
+double kerb_parameter_get(const struct kerb_parameters *parameters, const struct kerb_parameter *parameter);
+
+/* Refuses a value that is out of range. */
+bool kerb_parameter_set(struct kerb_parameters *parameters, const struct kerb_parameter *parameter,
+                        double value, struct kerb_error *error);
+
+#endif

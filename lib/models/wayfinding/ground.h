@@ -1,0 +1,46 @@
+/* One surface as one kind of body finds its way over it. The grid is made when a way first needs it, and the
+ * distances to a goal are kept for all who go there. One thread uses a ground at a time; any may read its
+ * walls. */
+#ifndef KERB_MODELS_WAYFINDING_GROUND_H
+#define KERB_MODELS_WAYFINDING_GROUND_H
+
+#include "models/wayfinding/flood.h"
+
+struct kerb_kept_field {
+    struct kerb_goal goal;
+    struct kerb_field field;
+    uint64_t used; /* when last, by the ground's count */
+};
+
+struct kerb_ground {
+    const struct kerb_scene *surfaces; /* borrowed */
+    const struct kerb_zone *surface;
+    double radius;    /* m: half the width that the body needs */
+    double comfort;   /* m that a way keeps from walls where it can */
+    double cell_size; /* m */
+    struct kerb_walls walls;
+    struct kerb_raster raster;
+    struct KERB_ARRAY(struct kerb_kept_field) fields;
+    uint64_t uses;
+    struct kerb_polyline cells; /* scratch */
+};
+
+/* False if memory ran out. The caller frees it either way, and does not move it. */
+bool kerb_ground_create(struct kerb_ground *ground, const struct kerb_scene *surfaces,
+                        const struct kerb_zone *surface, double half_width, bool on_foot);
+void kerb_ground_free(struct kerb_ground *ground);
+
+/* Moves the point to the nearest place where the body has room, if there is one within `most` m that is not
+ * across a wall. */
+bool kerb_ground_place(const struct kerb_ground *ground, struct kerb_vec *point, double most);
+
+/* The distances to the goal or to a point close by and in sight of it. They last until the next call on the
+ * ground. NULL if memory ran out. */
+const struct kerb_field *kerb_ground_field(struct kerb_ground *ground, const struct kerb_goal *goal);
+
+/* Replaces `way` with waypoints, each in sight of the one before, from `from` to the goal inclusive: none if
+ * the body cannot get there. False if memory ran out. */
+bool kerb_ground_find_way(struct kerb_ground *ground, struct kerb_vec from, const struct kerb_goal *goal,
+                          struct kerb_polyline *way);
+
+#endif

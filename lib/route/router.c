@@ -1,0 +1,95 @@
+/* Building a router, and the questions that its tables answer without a search. */
+#include "route/tables.h"
+
+#include <stdlib.h>
+
+bool kerb_router_create(struct kerb_router **router, const struct kerb_network *network, unsigned kinds,
+                        int threads, struct kerb_error *error)
+{
+    struct kerb_router *made = NULL;
+    *router = NULL;
+    if (!KERB_ALLOCATE(made, 1))
+        return KERB_NO_MEMORY(error);
+    made->network = network;
+    bool ok = kerb_legs_build(&made->legs, network);
+    for (enum kerb_kind kind = KERB_CAR; ok && kind < KERB_VEHICLE_KIND_COUNT; kind++)
+        if (kinds & KERB_KIND_BIT(kind))
+            ok = kerb_router_add_turns(made, kind) && kerb_router_add_reach(made, kind) &&
+                 kerb_router_add_landmarks(made, kind, threads > 1 ? threads : 1);
+    if (!ok) {
+        kerb_router_free(made);
+        return KERB_NO_MEMORY(error);
+    }
+    *router = made;
+    return true;
+}
+
+void kerb_router_free(struct kerb_router *router)
+{
+    if (!router)
+        return;
+    for (int kind = 0; kind < KERB_VEHICLE_KIND_COUNT; kind++) {
+        struct kerb_route_table *table = &router->tables[kind];
+        free(table->first_turn);
+        free(table->turns.items);
+        free(table->link_costs);
+        free(table->parts);
+        free(table->reach);
+        free(table->from_core);
+        free(table->bearings);
+    }
+    free(router->legs.items);
+    free(router);
+}
+
+uint32_t kerb_leg_link(const struct kerb_router *router, uint32_t leg)
+{
+    return kerb_node_link(router, leg);
+}
+
+static const struct kerb_route_turn *find_turn(const struct kerb_route_table *table, uint32_t leg,
+                                               uint32_t link)
+{
+    for (uint32_t i = table->first_turn[leg]; i < table->first_turn[leg + 1]; i++)
+        if (table->turns.items[i].link == link)
+            return &table->turns.items[i];
+    return NULL;
+}
+
+uint32_t kerb_leg_after(const struct kerb_router *router, enum kerb_kind kind, uint32_t leg, uint32_t link)
+{
+    const struct kerb_route_turn *turn = find_turn(&router->tables[kind], leg, link);
+    return turn ? kerb_node_leg(router, turn->node) : KERB_NONE;
+}
+
+uint32_t kerb_leg_exit_count(const struct kerb_router *router, enum kerb_kind kind, uint32_t leg)
+{
+    return router->tables[kind].first_turn[leg + 1] - router->tables[kind].first_turn[leg];
+}
+
+struct kerb_exit kerb_leg_exit(const struct kerb_router *router, enum kerb_kind kind, uint32_t leg,
+                               uint32_t number)
+{
+    const struct kerb_route_table *table = &router->tables[kind];
+    const struct kerb_route_turn *turn = &table->turns.items[table->first_turn[leg] + number];
+    return (struct kerb_exit){turn->link, kerb_node_leg(router, turn->node), turn->local, turn->back};
+}
+
+float kerb_leg_seconds(const struct kerb_router *router, enum kerb_kind kind, uint32_t leg, uint32_t next)
+{
+    const struct kerb_route_turn *turn = find_turn(&router->tables[kind], leg, kerb_leg_link(router, next));
+    return turn ? (float)turn->cost / KERB_COSTS_PER_SECOND : INFINITY;
+}
+
+bool kerb_link_in_core(const struct kerb_router *router, enum kerb_kind kind, uint32_t link)
+{
+    return router->tables[kind].reach[link] & KERB_REACH_MAIN_CORE;
+}
+
+bool kerb_route_may_exist(const struct kerb_router *router, enum kerb_kind kind, uint32_t from, uint32_t to)
+{
+    const struct kerb_route_table *table = &router->tables[kind];
+    return table->parts[from] == table->parts[to] &&
+           (!table->from_core[from] || (table->reach[to] & KERB_REACH_FROM_CORE)) &&
+           kerb_cost_bound(&table->bearings[from], &table->bearings[to]) <= KERB_DEAREST_ROUTE;
+}

@@ -1,0 +1,97 @@
+/* The router's insides.
+ *
+ * Searches run over nodes. A node below the count of legs is that leg. Each leg has a second node, that count
+ * higher, for a route that has entered its closing run of local links and so can take only local turns.
+ * Costs are whole milliseconds, so that sums are exact and bounds never overshoot by rounding. */
+#ifndef KERB_ROUTE_TABLES_H
+#define KERB_ROUTE_TABLES_H
+
+#include "route/legs.h"
+#include "route/router.h"
+
+enum {
+    KERB_LANDMARK_COUNT = 8,
+    KERB_BEARING_COUNT = 2 * KERB_LANDMARK_COUNT,
+    KERB_COSTS_PER_SECOND = 1000,
+    KERB_DEAREST_TURN = 1 << 27,
+    KERB_DEAREST_ROUTE = 1 << 29, /* sums stop growing here, after six days */
+    KERB_UNREACHABLE = 3 << 29
+};
+
+/* All the paths from one link to another. */
+struct kerb_route_turn {
+    uint32_t node, link; /* those that it leads into */
+    uint32_t cost;       /* from the start of the link that it leaves */
+    bool local, back;
+};
+
+/* For each landmark, the cost from a link to it; then, negated, the costs from each to the link. By the
+ * triangle inequality a route costs at least as much as any of these falls along it. One cache line. */
+struct kerb_bearings {
+    int32_t costs[KERB_BEARING_COUNT];
+};
+
+/* A part is a weakly connected set of links, and its core is its largest strongly connected set of nodes. */
+enum {
+    KERB_REACH_PART_CORE = 1, /* a node of the link is in its part's core */
+    KERB_REACH_MAIN_CORE = 2, /* and that is the largest core that has a cycle */
+    KERB_REACH_FROM_CORE = 4  /* a node of the link can be reached from its part's core */
+};
+
+/* The network as one kind sees it. */
+struct kerb_route_table {
+    uint32_t link_count, node_count;
+    uint32_t *first_turn; /* for each node, and one more */
+    struct KERB_ARRAY(struct kerb_route_turn) turns;
+    uint32_t *link_costs;
+    uint32_t *parts;                /* for each link, the lowest link of its part */
+    uint8_t *reach;                 /* for each link, KERB_REACH_* */
+    bool *from_core;                /* for each node, whether its part's core leads to it */
+    struct kerb_bearings *bearings; /* for each link; blind to bans and local access */
+};
+
+struct kerb_router {
+    const struct kerb_network *network;
+    struct kerb_legs legs;
+    struct kerb_route_table tables[KERB_VEHICLE_KIND_COUNT]; /* zero for a kind not prepared for */
+};
+
+static inline uint32_t kerb_node_leg(const struct kerb_router *router, uint32_t node)
+{
+    return node < router->legs.count ? node : node - router->legs.count;
+}
+
+static inline uint32_t kerb_node_link(const struct kerb_router *router, uint32_t node)
+{
+    uint32_t leg = kerb_node_leg(router, node);
+    return leg < router->network->links.count ? leg : router->legs.items[leg].link;
+}
+
+static inline uint32_t kerb_cost_of(double seconds)
+{
+    return (uint32_t)kerb_clamp(seconds * KERB_COSTS_PER_SECOND + 0.5, 0, KERB_DEAREST_TURN);
+}
+
+static inline uint32_t kerb_cost_sum(uint32_t a, uint32_t b)
+{
+    return a + b < KERB_DEAREST_ROUTE ? a + b : KERB_DEAREST_ROUTE;
+}
+
+/* No route from the start of one link to the start of another is cheaper. Above KERB_DEAREST_ROUTE, there is
+ * none at all. */
+static inline uint32_t kerb_cost_bound(const struct kerb_bearings *from, const struct kerb_bearings *to)
+{
+    int32_t bound = 0;
+    for (int i = 0; i < KERB_BEARING_COUNT; i++) {
+        int32_t fall = from->costs[i] - to->costs[i];
+        bound = fall > bound ? fall : bound;
+    }
+    return (uint32_t)bound;
+}
+
+/* The stages that fill a kind's table, in order. Each is false if memory ran out. */
+bool kerb_router_add_turns(struct kerb_router *router, enum kerb_kind kind);
+bool kerb_router_add_reach(struct kerb_router *router, enum kerb_kind kind);
+bool kerb_router_add_landmarks(struct kerb_router *router, enum kerb_kind kind, int threads);
+
+#endif

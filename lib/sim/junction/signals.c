@@ -1,0 +1,178 @@
+#include "sim/junction/signals.h"
+
+#include <stdlib.h>
+
+static const double call_seconds = 1.6;   /* for which a call outlasts its renewal */
+static const double longest_gap = 3;      /* s between two vehicles that keep a green going */
+static const double amber_run = 2;        /* s after a green within which those who were near pass the line */
+static const double shortest_green = 0.5; /* s */
+
+static const struct kerb_phase *phase_of(const struct kerb_signals *signals, uint32_t index, uint32_t phase)
+{
+    return &signals->network->phases.items[signals->network->controllers.items[index].first_phase + phase];
+}
+
+/* The next phase that anyone is waiting for, or KERB_NONE. */
+static uint32_t called_phase(const struct kerb_signals *signals, uint32_t index)
+{
+    const struct kerb_controller *plan = &signals->network->controllers.items[index];
+    uint32_t current = signals->controllers[index].phase;
+    uint32_t calls = 0;
+    for (uint32_t i = 0; i < plan->signal_count; i++)
+        calls |= (uint32_t)(signals->signals[plan->first_signal + i].called + call_seconds > signals->now)
+                 << i;
+    for (uint32_t ahead = 1; ahead < plan->phase_count; ahead++) {
+        uint32_t phase = (current + ahead) % plan->phase_count;
+        if (!plan->actuated || !phase_of(signals, index, phase)->calls ||
+            phase_of(signals, index, phase)->calls & calls)
+            return phase;
+    }
+    return KERB_NONE;
+}
+
+static void enter_stage(struct kerb_signals *signals, uint32_t index, enum kerb_colour stage, double time)
+{
+    const struct kerb_controller *plan = &signals->network->controllers.items[index];
+    struct kerb_signal_timer *controller = &signals->controllers[index];
+    if (stage == KERB_COLOUR_GREEN)
+        controller->phase = controller->next_phase;
+    const struct kerb_phase *phase = phase_of(signals, index, controller->phase);
+    controller->stage = (uint8_t)stage;
+    controller->began = controller->busy_until = time;
+    controller->deadline = INFINITY;
+    const double lasts[] = {
+        [KERB_COLOUR_RED] = phase->all_red, [KERB_COLOUR_AMBER] = phase->amber, [KERB_COLOUR_GREEN] = 0};
+    signals->dues[index] = time + lasts[stage];
+    uint32_t staying = phase->green & phase_of(signals, index, controller->next_phase)->green;
+    for (uint32_t i = 0; i < plan->signal_count; i++) {
+        uint8_t colour = phase->green >> i & 1 ? (uint8_t)stage : KERB_COLOUR_RED;
+        signals->signals[plan->first_signal + i].colour = staying >> i & 1 ? KERB_COLOUR_GREEN : colour;
+    }
+}
+
+static void mind_green(struct kerb_signals *signals, uint32_t index)
+{
+    struct kerb_signal_timer *controller = &signals->controllers[index];
+    const struct kerb_phase *phase = phase_of(signals, index, controller->phase);
+    bool actuated = signals->network->controllers.items[index].actuated;
+    uint32_t next = called_phase(signals, index);
+    if (next == KERB_NONE) {
+        signals->dues[index] = controller->deadline = INFINITY;
+        return;
+    }
+    if (controller->deadline == INFINITY)
+        controller->deadline =
+            (actuated ? signals->now : controller->began) + kerb_max(phase->max_green, shortest_green);
+    double end = controller->deadline;
+    if (actuated)
+        end = kerb_min(end, kerb_max(controller->began + kerb_max(phase->min_green, shortest_green),
+                                     controller->busy_until));
+    signals->dues[index] = end;
+    if (end > signals->now)
+        return;
+    controller->next_phase = next;
+    enter_stage(signals, index, KERB_COLOUR_AMBER, actuated ? signals->now : end);
+}
+
+static void attend(struct kerb_signals *signals, uint32_t index)
+{
+    const struct kerb_signal_timer *controller = &signals->controllers[index];
+    if (controller->stage == KERB_COLOUR_GREEN)
+        mind_green(signals, index);
+    else
+        enter_stage(signals, index,
+                    controller->stage == KERB_COLOUR_AMBER ? KERB_COLOUR_RED : KERB_COLOUR_GREEN,
+                    signals->dues[index]);
+}
+
+void kerb_signals_update(struct kerb_signals *signals, double now)
+{
+    const double *end = signals->dues + signals->network->controllers.count;
+    signals->now = now;
+    for (const double *due = signals->dues; due < end; due++)
+        while (*due <= now)
+            attend(signals, (uint32_t)(due - signals->dues));
+}
+
+bool kerb_signals_create(struct kerb_signals *signals, const struct kerb_network *network)
+{
+    *signals = (struct kerb_signals){.network = network};
+    if (!KERB_ALLOCATE(signals->signals, network->signal_count) ||
+        !KERB_ALLOCATE(signals->dues, network->controllers.count) ||
+        !KERB_ALLOCATE(signals->controllers, network->controllers.count))
+        return false;
+    for (uint32_t index = 0; index < network->controllers.count; index++) {
+        const struct kerb_controller *plan = &network->controllers.items[index];
+        for (uint32_t i = 0; i < plan->signal_count; i++)
+            signals->signals[plan->first_signal + i] =
+                (struct kerb_signal){.called = -INFINITY, .controller = index};
+        double cycle = 0;
+        for (const struct kerb_phase *phase = phase_of(signals, index, 0);
+             phase < phase_of(signals, index, plan->phase_count); phase++)
+            cycle += kerb_max(phase->max_green, shortest_green) + phase->amber + phase->all_red;
+        enter_stage(signals, index, KERB_COLOUR_GREEN, -fmod(fmod(plan->offset, cycle) + cycle, cycle));
+    }
+    return true;
+}
+
+bool kerb_signal_admits(const struct kerb_signals *signals, uint32_t signal, double seconds)
+{
+    uint32_t index = signals->signals[signal].controller;
+    const struct kerb_controller *plan = &signals->network->controllers.items[index];
+    const struct kerb_signal_timer *controller = &signals->controllers[index];
+    if (signals->signals[signal].colour != KERB_COLOUR_GREEN)
+        return false;
+    bool stays =
+        !plan->actuated && phase_of(signals, index, (controller->phase + 1) % plan->phase_count)->green >>
+                                   (signal - plan->first_signal) &
+                               1;
+    return stays ||
+           signals->now + seconds <=
+               controller->deadline + kerb_min(amber_run, phase_of(signals, index, controller->phase)->amber);
+}
+
+double kerb_signal_least_wait(const struct kerb_signals *signals, uint32_t signal)
+{
+    uint32_t index = signals->signals[signal].controller;
+    const struct kerb_controller *plan = &signals->network->controllers.items[index];
+    const struct kerb_signal_timer *controller = &signals->controllers[index];
+    const struct kerb_phase *phase = phase_of(signals, index, controller->phase);
+    if (signals->signals[signal].colour == KERB_COLOUR_GREEN)
+        return 0;
+    if (controller->stage == KERB_COLOUR_GREEN) {
+        double longest = kerb_min(controller->deadline, signals->now + phase->max_green);
+        double end =
+            plan->actuated
+                ? kerb_min(longest, kerb_max(controller->began + phase->min_green, controller->busy_until))
+                : longest;
+        return kerb_max(end - signals->now, 0) + phase->amber + phase->all_red;
+    }
+    const struct kerb_phase *next = phase_of(signals, index, controller->next_phase);
+    return signals->dues[index] - signals->now +
+           (controller->stage == KERB_COLOUR_AMBER ? phase->all_red : 0) +
+           (next->green >> (signal - plan->first_signal) & 1
+                ? 0
+                : kerb_min(next->min_green, next->max_green) + next->amber + next->all_red);
+}
+
+void kerb_signal_call(struct kerb_signals *signals, uint32_t signal, double seconds)
+{
+    double *due = &signals->dues[signals->signals[signal].controller];
+    signals->signals[signal].called = kerb_max(signals->signals[signal].called, signals->now + seconds);
+    if (*due == INFINITY)
+        *due = signals->now;
+}
+
+void kerb_signal_use(struct kerb_signals *signals, uint32_t signal, double seconds)
+{
+    struct kerb_signal_timer *controller = &signals->controllers[signals->signals[signal].controller];
+    controller->busy_until =
+        kerb_max(controller->busy_until, signals->now + kerb_max(seconds - amber_run, longest_gap));
+}
+
+void kerb_signals_free(struct kerb_signals *signals)
+{
+    free(signals->signals);
+    free(signals->controllers);
+    free(signals->dues);
+}

@@ -1,0 +1,53 @@
+/* Runs a network's signal controllers. A fixed one keeps to its cycle. An actuated one rests on green until
+ * another phase is called, and then ends it at the first gap in its traffic, or at its longest. Times are s.
+ */
+#ifndef KERB_SIM_JUNCTION_SIGNALS_H
+#define KERB_SIM_JUNCTION_SIGNALS_H
+
+#include "track/track.h"
+
+struct kerb_signal {
+    double called; /* until when someone is known to wait for it */
+    uint32_t controller;
+    uint8_t colour; /* enum kerb_colour */
+};
+
+struct kerb_signal_timer {
+    double began;      /* its stage */
+    double deadline;   /* the latest end of the green */
+    double busy_until; /* traffic keeps the green going until then */
+    uint32_t phase, next_phase;
+    uint8_t stage; /* enum kerb_colour, of the signals that are losing the green */
+};
+
+struct kerb_signals {
+    const struct kerb_network *network;
+    struct kerb_signal *signals;
+    struct kerb_signal_timer *controllers;
+    double *dues; /* when each controller next needs attention */
+    double now;
+};
+
+/* False if memory ran out; they must still be freed. */
+bool kerb_signals_create(struct kerb_signals *signals, const struct kerb_network *network);
+void kerb_signals_free(struct kerb_signals *signals);
+
+void kerb_signals_update(struct kerb_signals *signals, double now);
+
+static inline enum kerb_colour kerb_signal_colour(const struct kerb_signals *signals, uint32_t signal)
+{
+    return signals->signals[signal].colour;
+}
+
+/* Whether a vehicle that will reach the line in `seconds` may go. */
+bool kerb_signal_admits(const struct kerb_signals *signals, uint32_t signal, double seconds);
+
+/* The time before which a signal cannot turn green; 0 if it is. */
+double kerb_signal_least_wait(const struct kerb_signals *signals, uint32_t signal);
+
+/* Tell the controller of a vehicle that must wait, which it must do again within a second after `seconds`,
+ * and of one that will pass in `seconds`. Different controllers may be told at once. */
+void kerb_signal_call(struct kerb_signals *signals, uint32_t signal, double seconds);
+void kerb_signal_use(struct kerb_signals *signals, uint32_t signal, double seconds);
+
+#endif

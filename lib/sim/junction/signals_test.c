@@ -1,0 +1,112 @@
+#include "base/random.h"
+#include "sim/junction/signals.h"
+#include "sim/lane/drive_fixture.h"
+
+#include <criterion/criterion.h>
+
+TestSuite(signal_control, .fini = kerb_forget_drive);
+
+#define SIGNALLED                                                                                            \
+    KERB_CROSSROADS("highway=traffic_signals", "highway=primary, maxspeed=50", "highway=primary, maxspeed=50")
+
+static double last_crossing, headways;
+static int in_platoon, headway_count, on_red;
+
+/* Saturation flow is measured from the fifth vehicle of each green. */
+static void watch_line(const struct kerb_traffic *traffic, const struct kerb_sample *sample,
+                       const struct kerb_sample *before)
+{
+    if (!before || before->lane >= laid.lanes.count || sample->lane < laid.lanes.count)
+        return;
+    on_red += kerb_traffic_colour(traffic, laid.paths.items[sample->lane - laid.lanes.count].signal) ==
+              KERB_COLOUR_RED;
+    double time = kerb_traffic_time(traffic) - sample->position / sample->speed;
+    in_platoon = time - last_crossing < 10 ? in_platoon + 1 : 1;
+    if (in_platoon > 4) {
+        headways += time - last_crossing;
+        headway_count++;
+    }
+    last_crossing = time;
+}
+
+static double discharge(enum kerb_driver_model model, double step)
+{
+    lay_settings.fixed_time = true;
+    kerb_lay("n1 -1500 0\nn2 400 0\nn3 0 -200\nn5 0 0: highway=traffic_signals\nw1 1 5 2: highway=primary, "
+             "oneway=yes, maxspeed=50\nw2 3 5: highway=residential, oneway=yes\n",
+             KERB_DRIVE_RIGHT);
+    for (int i = 0; i < 200; i++)
+        kerb_add_trips(KERB_CAR, (struct kerb_vec){-12 - 7.0 * i, 0}, (struct kerb_vec){390, 0}, 0, 1, 0);
+    headways = last_crossing = headway_count = 0;
+    kerb_drive((struct kerb_drive){.model = model, .step = step, .watch = watch_line});
+    return 3600 * headway_count / headways;
+}
+
+Test(signal_control, a_queue_discharges_at_1700_to_2000_cars_an_hour_and_nobody_runs_the_red)
+{
+    const double steps[] = {0.1, 0.5, 1};
+    for (int i = 0; i < 3; i++) {
+        double flow = discharge(KERB_MODEL_IDM, steps[i]);
+        cr_expect(flow > 1700 && flow < 2000, "%g at %g s", flow, steps[i]);
+    }
+    cr_expect_eq(on_red, 0);
+}
+
+Test(signal_control, queues_start_faster_under_the_relaxed_model)
+{
+    cr_expect_gt(discharge(KERB_MODEL_IDM_RELAXED, 0.5), 1.03 * discharge(KERB_MODEL_IDM, 0.5));
+}
+
+static double mean_trip(bool fixed_time, int crossing)
+{
+    lay_settings.fixed_time = fixed_time;
+    kerb_lay(SIGNALLED, KERB_DRIVE_RIGHT);
+    kerb_add_trips(KERB_CAR, (struct kerb_vec){0, -180}, (struct kerb_vec){0, 180}, 0, 150, 4);
+    kerb_add_trips(KERB_CAR, (struct kerb_vec){-180, 0}, (struct kerb_vec){180, 0}, 30, crossing, 100);
+    kerb_drive((struct kerb_drive){.watch = watch_line});
+    return driven.tally.trip_seconds / driven.tally.arrived;
+}
+
+Test(signal_control, green_goes_where_the_traffic_is)
+{
+    cr_expect_lt(mean_trip(false, 0), 34);
+    cr_expect_lt(mean_trip(false, 5), 0.7 * mean_trip(true, 5));
+    cr_expect_eq(on_red, 0);
+}
+
+Test(signal_control, a_side_road_is_served_within_the_longest_green)
+{
+    kerb_lay(SIGNALLED, KERB_DRIVE_RIGHT);
+    kerb_add_trips(KERB_CAR, (struct kerb_vec){-180, 0}, (struct kerb_vec){180, 0}, 0, 100, 3.1);
+    kerb_add_trips(KERB_CAR, (struct kerb_vec){0, -180}, (struct kerb_vec){0, 180}, 60, 1, 0);
+    kerb_drive((struct kerb_drive){.set = "uniform"});
+    cr_expect(driven.journals[20].longest_stand > 25 && driven.journals[20].longest_stand < 55, "%g",
+              driven.journals[20].longest_stand);
+}
+
+Test(signal_control, no_signal_turns_green_before_its_least_wait_is_over)
+{
+    for (int fixed = 0; fixed < 2; fixed++) {
+        lay_settings.fixed_time = fixed;
+        kerb_lay(SIGNALLED, KERB_DRIVE_RIGHT);
+        struct kerb_signals signals;
+        cr_assert(kerb_signals_create(&signals, &laid));
+        struct kerb_random random = {1};
+        double promised[KERB_MAX_SIGNALS] = {0};
+        double longest = 0;
+        for (int step = 0; step < 4000; step++) {
+            double now = step * 0.5;
+            kerb_signals_update(&signals, now);
+            for (uint32_t signal = 0; signal < laid.signal_count; signal++) {
+                bool green = kerb_signal_colour(&signals, signal) == KERB_COLOUR_GREEN;
+                cr_assert(!green || now >= promised[signal] - 1e-6, "signal %u at %g s", signal, now);
+                promised[signal] = kerb_max(promised[signal], now + kerb_signal_least_wait(&signals, signal));
+                longest = kerb_max(longest, promised[signal] - now);
+                if (kerb_random_unit(&random) < 0.1)
+                    (green ? kerb_signal_use : kerb_signal_call)(&signals, signal, 0);
+            }
+        }
+        cr_expect_gt(longest, 5);
+        kerb_signals_free(&signals);
+    }
+}

@@ -1,0 +1,84 @@
+/* What the rest of the program sees of an agent: its samples, and its arrival. */
+#include "sim/space/area/state.h"
+
+#include <stdlib.h>
+
+static const double brake_light = -0.6; /* m/s2 */
+static const double standstill = 0.1;   /* m/s */
+
+static struct kerb_sample sample_pedestrian(const struct pedestrian *pedestrian)
+{
+    return (struct kerb_sample){.x = pedestrian->walker.at.x,
+                                .y = pedestrian->walker.at.y,
+                                .z = pedestrian->ground->surface->z,
+                                .heading = atan2f(pedestrian->facing[1], pedestrian->facing[0]),
+                                .speed = pedestrian->speed,
+                                .accel = pedestrian->accel,
+                                .lane = KERB_NONE,
+                                .agent = pedestrian->walker.number};
+}
+
+static struct kerb_sample sample_vehicle(const struct kerb_space *space, const struct vehicle *vehicle)
+{
+    const struct kerb_driver *driver = &vehicle->driver;
+    const struct kerb_outline *outline = &driver->presence.body.outline;
+    bool braking = driver->accel < brake_light || driver->speed < standstill;
+    return (struct kerb_sample){.x = outline->at.x,
+                                .y = outline->at.y,
+                                .z = vehicle->ground->surface->z,
+                                .heading = (float)kerb_heading(outline->facing),
+                                .speed = (float)driver->speed,
+                                .accel = (float)driver->accel,
+                                .wheel_angle = (float)atan(2 * outline->half_length * driver->curvature),
+                                .lane = KERB_NONE,
+                                .agent = space->visits.items[vehicle->visit].number,
+                                .lights = braking ? KERB_LIGHT_BRAKE : 0};
+}
+
+uint32_t kerb_space_sample(const struct kerb_space *space, struct kerb_sample *samples)
+{
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < space->pedestrians.count; i++)
+        samples[count++] = sample_pedestrian(&space->pedestrians.items[i]);
+    for (uint32_t i = 0; i < space->vehicles.count; i++)
+        if (!space->vehicles.items[i].driver.presence.absent)
+            samples[count++] = sample_vehicle(space, &space->vehicles.items[i]);
+    return count;
+}
+
+static void arrive(struct kerb_space *space, uint32_t visit, double distance, struct kerb_sample final)
+{
+    space->tally.running--;
+    space->tally.arrived++;
+    space->tally.trip_seconds += now_of(space) - space->visits.items[visit].entered;
+    kerb_space_report(
+        space, (struct kerb_space_event){
+                   .distance = distance, .final = final, .number = final.agent, .news = KERB_SPACE_ARRIVED});
+}
+
+void kerb_space_remove_arrivals(struct kerb_space *space)
+{
+    for (uint32_t i = space->pedestrians.count; space->anyone_arrived && i-- > 0;) {
+        struct pedestrian *pedestrian = &space->pedestrians.items[i];
+        if (pedestrian->progress != ARRIVED)
+            continue;
+        arrive(space, pedestrian->visit, pedestrian->distance, sample_pedestrian(pedestrian));
+        space->tally.squeezes += pedestrian->squeezed;
+        free(pedestrian->way);
+        *pedestrian = space->pedestrians.items[--space->pedestrians.count];
+        space->index.intact = false;
+    }
+    space->anyone_arrived = false;
+    uint32_t kept = 0;
+    for (uint32_t i = 0; i < space->vehicles.count; i++) {
+        struct vehicle *vehicle = &space->vehicles.items[i];
+        if (vehicle->arrived) {
+            arrive(space, vehicle->visit, vehicle->distance, sample_vehicle(space, vehicle));
+            free(vehicle->course.items);
+        } else if (kept++ != i) {
+            space->vehicles.items[kept - 1] = *vehicle;
+            space->vehicles.items[kept - 1].driver.course = &space->vehicles.items[kept - 1].course;
+        }
+    }
+    space->vehicles.count = kept;
+}

@@ -1,0 +1,250 @@
+/* Lets trips set off when they are due, and pedestrians where they have room. A trip that is found to have no
+ * way is unroutable. */
+#include "sim/space/area/state.h"
+
+#include <stdlib.h>
+
+static const double chain_cell = 2;    /* m: more than two pedestrians' radii */
+static const double fastest_walk = 10; /* m/s */
+
+enum {
+    NUDGES = 16
+};
+
+void kerb_space_refuse(struct kerb_space *space, const struct visit *visit, enum kerb_space_news cause)
+{
+    space->tally.waiting--;
+    space->tally.unroutable++;
+    kerb_space_report(space, (struct kerb_space_event){.number = visit->number, .news = cause});
+}
+
+void kerb_space_depart(struct kerb_space *space, struct visit *visit)
+{
+    visit->entered = now_of(space);
+    space->tally.waiting--;
+    space->tally.running++;
+    kerb_space_report(space, (struct kerb_space_event){.number = visit->number, .news = KERB_SPACE_DEPARTED});
+}
+
+/* Moves the trip's points to where the body has room, and checks that a way joins them. */
+static enum kerb_space_news place(struct kerb_space *space, struct visit *visit, struct kerb_ground *ground)
+{
+    struct kerb_area_trip *trip = &visit->trip;
+    double most = KERB_AREA_SNAP_REACH + 2 * ground->radius;
+    if (!kerb_ground_place(ground, &trip->from, most))
+        return KERB_SPACE_NO_ROOM_AT_START;
+    if (trip->goal == KERB_NONE && !kerb_ground_place(ground, &trip->to, most))
+        return KERB_SPACE_NO_ROOM_AT_GOAL;
+    struct kerb_vec *vias = space->vias.items;
+    for (uint32_t i = 0; i < trip->via_count; i++)
+        if (!kerb_ground_place(ground, &vias[trip->first_via + i], most))
+            return KERB_SPACE_NO_ROOM_AT_GOAL;
+    for (uint32_t leg = 1; leg <= trip->via_count; leg++) {
+        struct kerb_goal goal = kerb_space_goal(space, visit, leg);
+        space->failed |= !kerb_ground_find_way(ground, vias[trip->first_via + leg - 1], &goal, &space->way);
+        if (space->way.count == 0)
+            return KERB_SPACE_NO_WAY;
+    }
+    visit->placed = true;
+    return KERB_SPACE_DEPARTED;
+}
+
+double kerb_space_desired_speed(const struct kerb_space *space, const struct visit *visit)
+{
+    const struct kerb_area_trip *trip = &visit->trip;
+    struct kerb_random random = trip->group ? kerb_random_for(space->model.seed, trip->group, DRAW_GROUP)
+                                            : kerb_random_for(space->model.seed, visit->number, DRAW_TRAITS);
+    double speed =
+        trip->speed > 0
+            ? trip->speed
+            : kerb_trait_draw(&space->parameters->area.movers[kerb_mode_of(trip->kind)].desired_speed,
+                              &random);
+    return trip->kind == KERB_PEDESTRIAN ? kerb_min(speed, fastest_walk) : speed;
+}
+
+/* Pedestrians, chained by cell. Unlike the crowd's index, this takes in those who set off in the same step.
+ */
+
+static uint32_t *chain_at(const struct kerb_space *space, struct kerb_vec at)
+{
+    uint64_t column = (uint64_t)(int64_t)floor(at.x / chain_cell);
+    uint64_t row = (uint64_t)(int64_t)floor(at.y / chain_cell);
+    return &space->chain_heads.items[(row * 0x9e3779b1U + column) & (space->chain_heads.count - 1)];
+}
+
+static void chain(struct kerb_space *space, uint32_t pedestrian)
+{
+    uint32_t *head = chain_at(space, space->pedestrians.items[pedestrian].walker.at);
+    space->chain_links.items[pedestrian] = *head;
+    *head = pedestrian + 1;
+}
+
+static bool chain_all(struct kerb_space *space)
+{
+    size_t most = (size_t)space->pedestrians.count + space->due.count + 1;
+    size_t size = 1;
+    while (size < most)
+        size *= 2;
+    space->chain_heads.count = 0;
+    space->failed |= !KERB_RESIZE(space->chain_heads, size) || !KERB_RESERVE(space->chain_links, most);
+    for (uint32_t i = 0; !space->failed && i < space->pedestrians.count; i++)
+        chain(space, i);
+    return !space->failed;
+}
+
+static bool has_standing_room(const struct kerb_space *space, struct kerb_vec at, double spacing)
+{
+    for (int i = 0; i < 4; i++) {
+        struct kerb_vec corner = kerb_along(at, (struct kerb_vec){i & 1 ? 1 : -1, i & 2 ? 1 : -1}, spacing);
+        for (uint32_t link = *chain_at(space, corner); link; link = space->chain_links.items[link - 1])
+            if (kerb_distance(space->pedestrians.items[link - 1].walker.at, at) < spacing)
+                return false;
+    }
+    for (uint32_t i = 0; i < space->vehicles.count; i++) {
+        const struct kerb_presence *presence = &space->vehicles.items[i].driver.presence;
+        struct kerb_outline path = kerb_entries_path_of(presence);
+        if ((!presence->absent || presence->pressing) &&
+            kerb_outline_near(&path, at, space->parameters->area.walker.radius + KERB_WALKER_MARGIN))
+            return false;
+    }
+    return true;
+}
+
+static double least_spacing(const struct kerb_space *space)
+{
+    const struct kerb_walker_parameters *walker = &space->parameters->area.walker;
+    return kerb_max(kerb_min(walker->core, 2 * walker->radius), 0.01);
+}
+
+/* The start itself if it is free, or else a place beside it. */
+static bool find_standing_room(const struct kerb_space *space, const struct kerb_area_trip *trip,
+                               const struct kerb_ground *ground, struct kerb_vec *at)
+{
+    double spacing = kerb_min(2 * ground->radius, chain_cell / 2);
+    *at = trip->from;
+    if (has_standing_room(space, *at, trip->moving ? spacing : least_spacing(space)))
+        return true;
+    for (int i = 1; i <= NUDGES; i++) {
+        *at = kerb_along(trip->from, kerb_facing(i * GOLDEN_ANGLE), 0.65 * spacing * sqrt(i + 2));
+        if (has_standing_room(space, *at, spacing) &&
+            kerb_walls_clear(&ground->walls, trip->from, *at, 0.99 * ground->radius))
+            return true;
+    }
+    return false;
+}
+
+/* False if it has no way. */
+static bool add_pedestrian(struct kerb_space *space, uint32_t index, struct kerb_ground *ground,
+                           struct kerb_vec at)
+{
+    const struct visit *visit = &space->visits.items[index];
+    struct pedestrian pedestrian = {.walker = {.at = at,
+                                               .desired_speed = (float)kerb_space_desired_speed(space, visit),
+                                               .number = visit->number},
+                                    .ground = ground,
+                                    .visit = index,
+                                    .legs_left = visit->trip.via_count,
+                                    .attraction = KERB_NONE,
+                                    .best = INFINITY,
+                                    .sociable = visit->trip.group || space->attractions.count};
+    space->failed |= !KERB_RESERVE(space->pedestrians, (size_t)space->pedestrians.count + 1);
+    if (space->failed || !kerb_crowd_find_way(space, &pedestrian))
+        return false;
+    space->pedestrians.items[space->pedestrians.count] = pedestrian;
+    chain(space, space->pedestrians.count++);
+    space->index.intact = false;
+    return true;
+}
+
+static void set_newest_walking(struct kerb_space *space, struct kerb_vec direction, double speed)
+{
+    struct pedestrian *pedestrian = &space->pedestrians.items[space->pedestrians.count - 1];
+    pedestrian->walker.velocity = kerb_scaled(direction, speed);
+    pedestrian->speed = (float)speed;
+    pedestrian->facing[0] = (float)direction.x;
+    pedestrian->facing[1] = (float)direction.y;
+}
+
+/* False if it is to wait. */
+static bool start_walking(struct kerb_space *space, uint32_t index, struct kerb_ground *ground)
+{
+    struct visit *visit = &space->visits.items[index];
+    struct kerb_vec at;
+    if (!find_standing_room(space, &visit->trip, ground, &at))
+        return false;
+    if (!add_pedestrian(space, index, ground, at)) {
+        kerb_space_refuse(space, visit, KERB_SPACE_NO_WAY);
+        return true;
+    }
+    const struct kerb_walker *walker = &space->pedestrians.items[space->pedestrians.count - 1].walker;
+    set_newest_walking(space, kerb_unit(kerb_minus(walker->aim, at)),
+                       visit->trip.moving ? walker->desired_speed : 0);
+    kerb_space_depart(space, visit);
+    return true;
+}
+
+/* False if it is to wait. */
+static bool start(struct kerb_space *space, uint32_t index, bool *chained)
+{
+    struct visit *visit = &space->visits.items[index];
+    if (visit->placed && !is_reviewing(space, 0))
+        return false;
+    struct kerb_ground *ground = kerb_space_ground(space, &visit->trip);
+    if (!ground)
+        return false;
+    enum kerb_space_news news = visit->placed ? KERB_SPACE_DEPARTED : place(space, visit, ground);
+    if (news != KERB_SPACE_DEPARTED) {
+        kerb_space_refuse(space, visit, news);
+        return true;
+    }
+    if (visit->trip.kind != KERB_PEDESTRIAN)
+        return kerb_entries_line_up(space, index, ground);
+    *chained = *chained || chain_all(space);
+    return *chained && start_walking(space, index, ground);
+}
+
+void kerb_space_admit_due(struct kerb_space *space)
+{
+    double now = now_of(space) + 1e-6;
+    for (; space->next_due < space->timetable.count &&
+           space->visits.items[space->timetable.items[space->next_due]].trip.depart <= now;
+         space->next_due++)
+        space->failed |= !KERB_PUSH(space->due, space->timetable.items[space->next_due]);
+    bool chained = false;
+    uint32_t kept = 0;
+    for (uint32_t i = 0; i < space->due.count && !space->failed; i++)
+        if (!start(space, space->due.items[i], &chained))
+            space->due.items[kept++] = space->due.items[i];
+    space->due.count = kept;
+    kerb_entries_try(space);
+}
+
+static enum kerb_space_answer take_pedestrian(struct kerb_space *space, uint32_t index,
+                                              struct kerb_ground *ground, struct kerb_vec facing,
+                                              double speed)
+{
+    struct kerb_vec at = space->visits.items[index].trip.from;
+    if (!chain_all(space) || !has_standing_room(space, at, least_spacing(space)))
+        return KERB_SPACE_BUSY;
+    if (!add_pedestrian(space, index, ground, at))
+        return KERB_SPACE_IMPOSSIBLE;
+    set_newest_walking(space, facing, speed);
+    return KERB_SPACE_TAKEN;
+}
+
+enum kerb_space_answer kerb_space_take_over(struct kerb_space *space, uint32_t visit, double heading,
+                                            double speed)
+{
+    struct visit *taken = &space->visits.items[visit];
+    struct kerb_vec from = taken->trip.from;
+    struct kerb_ground *ground = kerb_space_ground(space, &taken->trip);
+    if (!ground || place(space, taken, ground) != KERB_SPACE_DEPARTED ||
+        kerb_distance(from, taken->trip.from) > 0)
+        return KERB_SPACE_IMPOSSIBLE;
+    enum kerb_space_answer answer =
+        (taken->trip.kind == KERB_PEDESTRIAN ? take_pedestrian : kerb_entries_take)(
+            space, visit, ground, kerb_facing(heading), speed);
+    taken->entered = now_of(space);
+    space->tally.running += answer == KERB_SPACE_TAKEN;
+    return answer;
+}

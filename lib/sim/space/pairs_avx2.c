@@ -1,3 +1,0 @@
-#include "sim/space/pair_kernels.h"
-
-const struct kerb_pair_kernels kerb_pairs_avx2 = {sum_pairs, scan_pairs};
