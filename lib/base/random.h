@@ -27,6 +27,15 @@ static inline struct kerb_random kerb_random_for(uint64_t seed, uint64_t agent, 
     return random;
 }
 
+/* The agent that a text names, by the FNV-1a hash. */
+static inline uint64_t kerb_random_key(const char *name)
+{
+    uint64_t key = UINT64_C(0xcbf29ce484222325);
+    for (; *name; name++)
+        key = (key ^ (uint8_t)*name) * UINT64_C(0x100000001b3);
+    return key;
+}
+
 /* Uniform in [0, 1). */
 static inline double kerb_random_unit(struct kerb_random *random)
 {

@@ -22,6 +22,7 @@ struct kerb_area_trip {
     uint32_t first_via, via_count; /* waypoints to pass, in order */
     uint32_t group;                /* from 1, shared by pedestrians who keep together; 0 if none */
     uint32_t id;                   /* offset into the demand's ids */
+    uint32_t type;                 /* of a vehicle: an index into the demand's types */
     float speed;                   /* desired, m/s; 0 leaves it to the parameters */
     uint8_t kind;                  /* enum kerb_kind */
     bool moving;                   /* it enters at speed */

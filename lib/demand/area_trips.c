@@ -105,7 +105,7 @@ bool kerb_draft_take_area_trips(struct kerb_draft *draft)
             trip.surface = KERB_LISTED_WALK;
             complaint = NULL;
         }
-        if (listed->type == KERB_TRIP_UNROUTABLE ||
+        if (listed->form == KERB_TRIP_UNROUTABLE ||
             (complaint && trip.kind != KERB_PEDESTRIAN && draft->network->links.count > 0)) {
             if (trip.via_count > 0)
                 kerb_warn(draft->warnings, "waypoints count only within an area, and are passed over",

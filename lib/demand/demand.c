@@ -13,6 +13,9 @@ void kerb_demand_free(struct kerb_demand *demand)
     free(demand->area_trips.items);
     free(demand->vias.items);
     free(demand->ids.items);
+    free(demand->types.items);
+    free(demand->long_sweeps.holds);
+    free(demand->long_sweeps.conflicts.items);
     *demand = (struct kerb_demand){0};
 }
 
@@ -44,7 +47,7 @@ static unsigned driven_kinds(const struct kerb_demand *demand)
 {
     unsigned kinds = 0;
     for (uint32_t i = 0; i < demand->trips.count; i++)
-        if (demand->trips.items[i].type != KERB_TRIP_UNROUTABLE)
+        if (demand->trips.items[i].form != KERB_TRIP_UNROUTABLE)
             kinds |= KERB_KIND_BIT(demand->trips.items[i].kind);
     return kinds;
 }
@@ -165,6 +168,13 @@ static bool make_trips(struct kerb_draft *draft, struct kerb_router **router, st
         return KERB_NO_MEMORY(error);
     /* Holds only grow if a large kind turns out to be absent, so every start stays on one. */
     set_hold_cases(draft, driven_kinds(demand));
+    for (enum kerb_kind kind = KERB_CAR; kind < KERB_VEHICLE_KIND_COUNT; kind++)
+        if (!KERB_PUSH(demand->types, draft->parameters->vehicles[kind]))
+            return KERB_NO_MEMORY(error);
+    for (uint32_t i = 0; i < demand->trips.count; i++)
+        demand->trips.items[i].type = demand->trips.items[i].kind;
+    for (uint32_t i = 0; i < demand->area_trips.count; i++)
+        demand->area_trips.items[i].type = demand->area_trips.items[i].kind;
     if (demand->trips.count > 0)
         qsort(demand->trips.items, demand->trips.count, sizeof *demand->trips.items, by_departure);
     if (demand->area_trips.count > 0)

@@ -6,7 +6,7 @@
 #include "models/parameters/parameters.h"
 #include "route/router.h"
 
-enum kerb_trip_type {
+enum kerb_trip_form {
     KERB_TRIP_ROUTED,     /* from `start` to `goal` along its legs */
     KERB_TRIP_UNROUTABLE, /* counted, but never driven */
     KERB_TRIP_INFLOW,     /* enters at speed on any lane of start.link, then turns at random */
@@ -20,9 +20,10 @@ struct kerb_trip {
     uint32_t lane;                 /* of a placed vehicle, whose position is along this lane */
     uint32_t first_leg, leg_count; /* from start.link to goal.link inclusive */
     uint32_t id;                   /* offset into ids */
+    uint32_t type;                 /* an index into types */
     float speed;                   /* desired, m/s; 0 leaves it to the driver */
     uint8_t kind;                  /* enum kerb_kind */
-    uint8_t type;                  /* enum kerb_trip_type */
+    uint8_t form;                  /* enum kerb_trip_form */
 };
 
 struct kerb_demand {
@@ -31,6 +32,9 @@ struct kerb_demand {
     struct KERB_ARRAY(struct kerb_area_trip) area_trips; /* by time of departure */
     struct KERB_ARRAY(struct kerb_vec) vias;             /* m: their waypoints */
     struct KERB_ARRAY(char) ids;                         /* UTF-8 strings, each ended by a zero */
+    struct KERB_ARRAY(struct kerb_vehicle_parameters)
+        types; /* the first are those of the kinds, in their order */
+    struct kerb_long_sweeps long_sweeps;
     /* For each kind of vehicle, the enum kerb_hold_case that its size and the others' give it. */
     uint8_t hold_cases[KERB_VEHICLE_KIND_COUNT];
 };
@@ -69,6 +73,30 @@ bool kerb_demand_uses_areas(const struct kerb_demand *demand);
 static inline const char *kerb_trip_id(const struct kerb_demand *demand, const struct kerb_trip *trip)
 {
     return demand->ids.items + trip->id;
+}
+
+/* What a trip's random numbers are drawn for, so that they do not depend on any other trip. */
+static inline uint64_t kerb_trip_key(const struct kerb_demand *demand, const struct kerb_trip *trip)
+{
+    return kerb_random_key(kerb_trip_id(demand, trip));
+}
+
+static inline const struct kerb_vehicle_parameters *kerb_trip_vehicle(const struct kerb_demand *demand,
+                                                                      const struct kerb_trip *trip)
+{
+    return &demand->types.items[trip->type];
+}
+
+static inline enum kerb_size kerb_vehicle_size(const struct kerb_vehicle_parameters *vehicle)
+{
+    if (vehicle->length > KERB_LARGE_LENGTH)
+        return KERB_LONG;
+    return vehicle->length > KERB_SMALL_LENGTH || vehicle->width > KERB_SMALL_WIDTH ? KERB_LARGE : KERB_SMALL;
+}
+
+static inline enum kerb_size kerb_trip_size(const struct kerb_demand *demand, const struct kerb_trip *trip)
+{
+    return kerb_vehicle_size(kerb_trip_vehicle(demand, trip));
 }
 
 #endif

@@ -78,7 +78,7 @@ static void add_arrivals(struct kerb_draft *draft, uint32_t link, uint32_t count
             .goal = {KERB_NONE, 0},
             .lane = KERB_NONE,
             .kind = (uint8_t)kind,
-            .type = KERB_TRIP_INFLOW,
+            .form = KERB_TRIP_INFLOW,
         };
     }
 }

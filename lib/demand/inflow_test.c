@@ -31,7 +31,7 @@ static uint32_t count_entering(uint32_t link, double until)
     uint32_t count = 0;
     for (uint32_t i = 0; i < scene.demand.trips.count; i++) {
         const struct kerb_trip *trip = &scene.demand.trips.items[i];
-        count += trip->type == KERB_TRIP_INFLOW && trip->start.link == link && trip->depart < until;
+        count += trip->form == KERB_TRIP_INFLOW && trip->start.link == link && trip->depart < until;
     }
     return count;
 }

@@ -134,7 +134,7 @@ static void fill_lane(struct kerb_draft *draft, uint32_t lane, const struct bert
             .goal = {KERB_NONE, 0},
             .lane = lane,
             .kind = (uint8_t)queue.kind,
-            .type = KERB_TRIP_PLACED,
+            .form = KERB_TRIP_PLACED,
         };
     }
 }

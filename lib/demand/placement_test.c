@@ -36,7 +36,7 @@ static void expect_in_order_and_apart(void)
         const struct kerb_vehicle_parameters *vehicles = scene.parameters.vehicles;
         double gap = ahead->start.position - behind->start.position -
                      (vehicles[ahead->kind].length + vehicles[behind->kind].length) / 2;
-        cr_assert(ahead->type == KERB_TRIP_PLACED && ahead->depart == 0);
+        cr_assert(ahead->form == KERB_TRIP_PLACED && ahead->depart == 0);
         cr_assert(ahead->lane > behind->lane || gap >= vehicles[behind->kind].min_gap.mean);
     }
 }

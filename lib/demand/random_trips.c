@@ -191,7 +191,7 @@ static bool draw_trips(struct kerb_draft *draft, const struct pool *pools, unsig
         trips[i] = (struct kerb_trip){.depart = draft->parameters->demand_period * i / settings->trips,
                                       .lane = KERB_NONE,
                                       .kind = (uint8_t)kind,
-                                      .type = KERB_TRIP_ROUTED};
+                                      .form = KERB_TRIP_ROUTED};
         draw_ends(draft, &pools[kind], &trips[i], &random);
     }
     return true;

@@ -22,7 +22,7 @@ static void expect_all_routed(uint32_t count)
     cr_assert(kerb_demand_scene_make(&scene, NULL), "%s", scene.error.message);
     cr_assert_eq(scene.demand.trips.count, count);
     for (uint32_t i = 0; i < count; i++)
-        cr_assert_eq(scene.demand.trips.items[i].type, KERB_TRIP_ROUTED);
+        cr_assert_eq(scene.demand.trips.items[i].form, KERB_TRIP_ROUTED);
 }
 
 Test(random_trips, are_of_a_sensible_length_and_spread_over_the_period)

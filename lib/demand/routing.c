@@ -39,7 +39,7 @@ static bool group_by_district(struct routing *routing)
     for (uint32_t i = 0; i < demand->trips.count; i++) {
         const struct kerb_trip *trip = &demand->trips.items[i];
         keys[i] = KERB_NONE;
-        if (trip->type == KERB_TRIP_ROUTED) {
+        if (trip->form == KERB_TRIP_ROUTED) {
             keys[i] = kerb_z_order(trip->from, district_size);
             routing->trip_count++;
         }
@@ -149,7 +149,7 @@ static bool mark_unroutable(const struct routing *routing)
             return false;
         if (routing->outcomes[i] == KERB_SNAP_ROUTED)
             continue;
-        trip->type = KERB_TRIP_UNROUTABLE;
+        trip->form = KERB_TRIP_UNROUTABLE;
         trip->start = trip->goal = (struct kerb_spot){KERB_NONE, 0};
         kerb_warn(routing->draft->warnings, complaints[routing->outcomes[i]], "%s \"%.*s\"",
                   kerb_kind_name(trip->kind), KERB_QUOTED(kerb_trip_id(demand, trip)));

@@ -19,7 +19,7 @@ void kerb_demand_scene_free(struct kerb_demand_scene *scene)
 static bool starts_on_a_hold(const struct kerb_demand_scene *scene, const struct kerb_trip *trip)
 {
     const struct kerb_link *link = &scene->network.links.items[trip->start.link];
-    uint32_t lane = trip->type == KERB_TRIP_PLACED ? trip->lane : link->first_lane;
+    uint32_t lane = trip->form == KERB_TRIP_PLACED ? trip->lane : link->first_lane;
     struct kerb_stretch hold = scene->network.lanes.items[lane].holds[scene->demand.hold_cases[trip->kind]];
     return (link->access & KERB_KIND_BIT(trip->kind)) && trip->start.position >= hold.from &&
            trip->start.position <= hold.to;
@@ -52,8 +52,8 @@ bool kerb_demand_scene_make(struct kerb_demand_scene *scene, const char *csv)
     for (uint32_t i = 0; i < scene->demand.trips.count; i++) {
         const struct kerb_trip *trip = &scene->demand.trips.items[i];
         cr_assert(i == 0 || trip[-1].depart <= trip->depart);
-        cr_assert(trip->type == KERB_TRIP_UNROUTABLE || starts_on_a_hold(scene, trip));
-        if (trip->type == KERB_TRIP_ROUTED)
+        cr_assert(trip->form == KERB_TRIP_UNROUTABLE || starts_on_a_hold(scene, trip));
+        if (trip->form == KERB_TRIP_ROUTED)
             check_route(scene, trip);
     }
     return ok;

@@ -57,10 +57,10 @@ Test(snap, a_start_moves_onto_the_hold_for_its_size)
 
 Test(snap, the_reach_is_100_metres)
 {
-    cr_expect_eq(trip_of("200,-101,600,-101")->type, KERB_TRIP_ROUTED);
-    cr_expect_eq(trip_of("200,-102,600,0")->type, KERB_TRIP_UNROUTABLE);
+    cr_expect_eq(trip_of("200,-101,600,-101")->form, KERB_TRIP_ROUTED);
+    cr_expect_eq(trip_of("200,-102,600,0")->form, KERB_TRIP_UNROUTABLE);
     cr_expect_eq(kerb_count_warnings(&scene.warnings, "it starts over 100 m"), 1);
-    cr_expect_eq(trip_of("200,0,200,200")->type, KERB_TRIP_UNROUTABLE);
+    cr_expect_eq(trip_of("200,0,200,200")->form, KERB_TRIP_UNROUTABLE);
     cr_expect_eq(kerb_count_warnings(&scene.warnings, "it ends over 100 m"), 1);
 }
 
@@ -76,10 +76,10 @@ Test(snap, a_nearer_road_without_a_way_is_passed_over)
 {
     uint32_t island = add_island(-60);
     cr_expect_eq(trip_of("200,-60,600,0")->start.link, street(0, 1));
-    cr_expect_eq(trip_of("600,0,200,-60")->type, KERB_TRIP_ROUTED);
+    cr_expect_eq(trip_of("600,0,200,-60")->form, KERB_TRIP_ROUTED);
     cr_expect_eq(trip_of("170,-60,230,-60")->start.link, island);
     add_island(200);
-    cr_expect_eq(trip_of("200,200,600,0")->type, KERB_TRIP_UNROUTABLE);
+    cr_expect_eq(trip_of("200,200,600,0")->form, KERB_TRIP_UNROUTABLE);
     cr_expect_eq(kerb_count_warnings(&scene.warnings, "no legal way"), 1);
 }
 

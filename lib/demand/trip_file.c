@@ -245,7 +245,7 @@ static bool read_trip(struct listing *listing, struct kerb_error *error)
     struct kerb_draft *draft = listing->draft;
     struct kerb_table *table = listing->table;
     struct kerb_trip trip = {
-        .start = {KERB_NONE, 0}, .goal = {KERB_NONE, 0}, .lane = KERB_NONE, .type = KERB_TRIP_ROUTED};
+        .start = {KERB_NONE, 0}, .goal = {KERB_NONE, 0}, .lane = KERB_NONE, .form = KERB_TRIP_ROUTED};
     const char *id = kerb_table_text(table, ID);
     if (*id == '\0')
         return KERB_TABLE_FAIL(table, ID, error, "the cell is empty, and every trip needs an id");

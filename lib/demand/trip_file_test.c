@@ -54,8 +54,8 @@ Test(trip_file, degrees_are_projected_and_preferred_to_metres)
     /* A degree is 74,625 m east and 111,190 m north here. */
     cr_expect_float_eq(trip->from.x, 74.6, 0.1);
     cr_expect_float_eq(trip->to.y, 333.6, 0.1);
-    cr_expect_eq(trip->type, KERB_TRIP_ROUTED);
-    cr_expect_eq(kerb_demand_scene_trip(&scene, "far")->type, KERB_TRIP_UNROUTABLE);
+    cr_expect_eq(trip->form, KERB_TRIP_ROUTED);
+    cr_expect_eq(kerb_demand_scene_trip(&scene, "far")->form, KERB_TRIP_UNROUTABLE);
 }
 
 Test(trip_file, coordinates_that_fit_only_another_way_are_refused)

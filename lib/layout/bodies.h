@@ -28,8 +28,8 @@ struct draft {
     float junction[PIECE_POSES]; /* the one that it is in or near, or NaN */
     struct kerb_vec origin;
     uint32_t count;
-    uint32_t owner;                              /* for the caller */
-    struct kerb_stretch ranges[KERB_SIZE_COUNT]; /* the positions at which each size is wanted */
+    uint32_t owner;                                /* for the caller */
+    struct kerb_stretch ranges[KERB_STORED_SIZES]; /* the positions at which each size is wanted */
 };
 
 /* The bodies of one size on a piece. A pose that has none lies far from everything. */
@@ -43,7 +43,7 @@ struct bodies {
 
 /* A draft made ready for comparing. */
 struct piece {
-    struct bodies sizes[KERB_SIZE_COUNT];
+    struct bodies sizes[KERB_STORED_SIZES];
     float cos[PIECE_POSES], sin[PIECE_POSES];
     float level[PIECE_POSES], junction[PIECE_POSES];
     struct kerb_vec origin;

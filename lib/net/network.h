@@ -9,16 +9,20 @@
 
 #include "net/graph.h"
 
-/* Conflicts are found for two bodies. A vehicle has the smaller size that contains it. m. */
+/* A vehicle has the smallest size that contains it, m. A network stores where bodies of the first two can
+ * touch. The sweeps of long ones depend on their trailers, and are found for the run that has them. */
 enum kerb_size {
     KERB_SMALL,
     KERB_LARGE,
-    KERB_SIZE_COUNT
+    KERB_LONG,
+    KERB_SIZE_COUNT,
+    KERB_STORED_SIZES = KERB_LONG
 };
 #define KERB_SMALL_LENGTH 5.0
 #define KERB_SMALL_WIDTH 2.0
 #define KERB_LARGE_LENGTH 12.0
 #define KERB_LARGE_WIDTH 2.55
+#define KERB_LONG_LENGTH 18.75
 
 /* The least gap between two vehicles in one queue, m. */
 #define KERB_LEAST_GAP 1.0
@@ -143,9 +147,24 @@ enum kerb_yielder {
 };
 
 struct kerb_conflict {
-    uint32_t paths[2];                             /* ascending; equal for a path and itself */
-    struct kerb_overlap overlaps[KERB_SIZE_COUNT]; /* by the larger size of the two vehicles */
-    uint8_t yielder;                               /* enum kerb_yielder */
+    uint32_t paths[2];                               /* ascending; equal for a path and itself */
+    struct kerb_overlap overlaps[KERB_STORED_SIZES]; /* by the larger size of the two vehicles */
+    uint8_t yielder;                                 /* enum kerb_yielder */
+};
+
+/* A conflict between two vehicles of which at least one is long. */
+struct kerb_long_conflict {
+    uint32_t paths[2];
+    struct kerb_overlap overlap;
+    uint8_t yielder;
+};
+
+/* What a run's long vehicles add to a network. All zeros if it has none. */
+struct kerb_long_sweeps {
+    /* By lane and size: the hold among long vehicles, which lies within that among large ones, and within
+     * that of any smaller size. */
+    struct kerb_stretch (*holds)[KERB_SIZE_COUNT];
+    struct KERB_ARRAY(struct kerb_long_conflict) conflicts;
 };
 
 enum {
@@ -218,6 +237,18 @@ static inline bool kerb_stretch_is_empty(struct kerb_stretch stretch)
 }
 
 #define KERB_EMPTY_STRETCH ((struct kerb_stretch){1, 0})
+
+/* Where a vehicle of one size may stand on a lane while vehicles up to another size pass by. */
+static inline struct kerb_stretch kerb_lane_hold(const struct kerb_network *network,
+                                                 const struct kerb_long_sweeps *sweeps, uint32_t lane,
+                                                 enum kerb_size size, enum kerb_size among)
+{
+    if (size == KERB_LONG || among == KERB_LONG)
+        return sweeps->holds[lane][size];
+    return network->lanes.items[lane].holds[size == KERB_LARGE    ? KERB_HOLD_LARGE
+                                            : among == KERB_LARGE ? KERB_HOLD_SMALL_AMONG_LARGE
+                                                                  : KERB_HOLD_SMALL_ALONE];
+}
 
 /* The station at or before `position`, counted from the shape's first and never its last. */
 uint32_t kerb_shape_segment(const struct kerb_network *network, const struct kerb_shape *shape,

@@ -154,7 +154,7 @@ static bool place_gates(struct kerb_division *division, const struct kerb_scenar
 static bool starts_in_lanes(const struct kerb_division *division, const struct kerb_network *network,
                             const struct kerb_trip *trip)
 {
-    if (trip->type == KERB_TRIP_UNROUTABLE)
+    if (trip->form == KERB_TRIP_UNROUTABLE)
         return true;
     const struct kerb_link *link = &network->links.items[trip->start.link];
     bool focused = division->focused[link->from];

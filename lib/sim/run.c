@@ -175,9 +175,9 @@ static double last_departure(const struct kerb_demand *demand, bool *all_routed)
             last = kerb_max(last, demand->area_trips.items[i].depart);
     for (uint32_t i = 0; i < demand->trips.count; i++) {
         const struct kerb_trip *trip = &demand->trips.items[i];
-        if (trip->type != KERB_TRIP_UNROUTABLE) {
+        if (trip->form != KERB_TRIP_UNROUTABLE) {
             last = kerb_max(last, trip->depart);
-            *all_routed &= trip->type == KERB_TRIP_ROUTED;
+            *all_routed &= trip->form == KERB_TRIP_ROUTED;
         }
     }
     return last;

@@ -5,7 +5,7 @@ unsigned kerb_tally_trips(struct kerb_tally *tally, const struct kerb_demand *de
 {
     unsigned kinds = 0;
     for (uint32_t i = 0; i < demand->trips.count; i++) {
-        bool routable = demand->trips.items[i].type != KERB_TRIP_UNROUTABLE;
+        bool routable = demand->trips.items[i].form != KERB_TRIP_UNROUTABLE;
         kinds |= routable ? KERB_KIND_BIT(demand->trips.items[i].kind) : 0;
         tally->waiting += routable && kerb_starts_in(territory, i);
         tally->unroutable += !routable && kerb_starts_in(territory, i);

@@ -19,7 +19,7 @@ void kerb_pieces_begin(struct pieces *pieces, uint32_t owner, const struct kerb_
     pieces->draft.owner = owner;
     pieces->winding = 0;
     pieces->first = pieces->done.count;
-    for (int size = 0; size < KERB_SIZE_COUNT; size++)
+    for (int size = 0; size < KERB_STORED_SIZES; size++)
         pieces->draft.ranges[size] = ranges ? ranges[size] : (struct kerb_stretch){-INFINITY, INFINITY};
 }
 

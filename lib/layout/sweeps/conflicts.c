@@ -15,7 +15,7 @@ enum {
 struct sweep {
     uint32_t path;
     uint32_t first_piece, piece_count, pose_count;
-    struct kerb_box boxes[KERB_SIZE_COUNT];
+    struct kerb_box boxes[KERB_STORED_SIZES];
 };
 
 /* A box in half the room, as there is one for each path when memory is fullest. */
@@ -97,8 +97,8 @@ static bool add_sweep(struct comparison *work, uint32_t index)
     const struct kerb_path *path = &pieces->network->paths.items[index];
     const struct kerb_lane *from = &pieces->network->lanes.items[path->from_lane];
     const struct kerb_lane *to = &pieces->network->lanes.items[path->to_lane];
-    struct kerb_stretch ranges[KERB_SIZE_COUNT];
-    for (enum kerb_size size = 0; size < KERB_SIZE_COUNT; size++)
+    struct kerb_stretch ranges[KERB_STORED_SIZES];
+    for (enum kerb_size size = 0; size < KERB_STORED_SIZES; size++)
         ranges[size] = (struct kerb_stretch){lead_in(from, size).from - from->shape.length,
                                              path->shape.length + lead_out(to, size).to};
     struct sweep sweep = {index, pieces->done.count, .boxes = {KERB_EMPTY_BOX, KERB_EMPTY_BOX}};
@@ -111,7 +111,7 @@ static bool add_sweep(struct comparison *work, uint32_t index)
     sweep.piece_count = pieces->done.count - sweep.first_piece;
     for (uint32_t i = sweep.first_piece; i < pieces->done.count; i++) {
         sweep.pose_count += pieces->done.items[i].count;
-        for (enum kerb_size size = 0; size < KERB_SIZE_COUNT; size++)
+        for (enum kerb_size size = 0; size < KERB_STORED_SIZES; size++)
             kerb_box_join(&sweep.boxes[size], &pieces->done.items[i].sizes[size].box);
     }
     return KERB_PUSH(work->sweeps, sweep);
@@ -168,7 +168,7 @@ static bool gather_sweeps(struct comparison *work, uint32_t own)
     for (uint32_t i = 0; i < junctions[own].path_count; i++) {
         if (!add_sweep(work, junctions[own].first_path + i))
             return false;
-        for (enum kerb_size size = 0; size < KERB_SIZE_COUNT; size++)
+        for (enum kerb_size size = 0; size < KERB_STORED_SIZES; size++)
             kerb_box_join(&box, &work->sweeps.items[i].boxes[size]);
     }
     if (!kerb_grid_find(&work->bounds->grid, &box, &work->near))

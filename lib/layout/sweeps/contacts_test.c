@@ -100,7 +100,7 @@ Test(contacts, bodies_on_paths_touch_only_within_their_conflict)
     int missed = 0;
     for (uint32_t a = 0; a < laid.paths.count; a++)
         for (uint32_t b = a; b < laid.paths.count; b++)
-            for (enum kerb_size size = 0; size < KERB_SIZE_COUNT; size++)
+            for (enum kerb_size size = 0; size < KERB_STORED_SIZES; size++)
                 count += count_contacts(a, b, size, &missed);
     cr_expect_gt(count, 10000);
     cr_expect_eq(missed, 0, "%d", missed);
@@ -156,7 +156,7 @@ static double lay_and_sum(bool plain, int threads)
         for (int hold = 0; hold < KERB_HOLD_CASE_COUNT; hold++)
             sum += laid.lanes.items[i].holds[hold].from + 2.0 * laid.lanes.items[i].holds[hold].to;
     for (uint32_t i = 0; i < laid.conflicts.count; i++) {
-        for (int k = 0; k < 2 * KERB_SIZE_COUNT; k++) {
+        for (int k = 0; k < 2 * KERB_STORED_SIZES; k++) {
             const struct kerb_overlap *overlap = &laid.conflicts.items[i].overlaps[k / 2];
             sum += overlap->stretches[k % 2].from + 2.0 * overlap->stretches[k % 2].to +
                    3.0 * overlap->leads[k % 2];

@@ -42,7 +42,7 @@ struct kerb_strip {
 /* The positions on one shape at which a body of each size touches a strip. */
 struct kerb_swept {
     uint32_t shape;
-    struct kerb_stretch stretches[KERB_SIZE_COUNT];
+    struct kerb_stretch stretches[KERB_STORED_SIZES];
 };
 
 struct kerb_swept_list KERB_ARRAY(struct kerb_swept);

@@ -29,7 +29,7 @@ static struct rider *add_rider(struct kerb_cell_traffic *cells, uint32_t trip)
     rider->standing = KERB_NONE;
     struct kerb_random random = kerb_random_for(cells->seed, trip, UINT32_MAX);
     rider->luck = (uint32_t)kerb_random_bits(&random);
-    bool routed = asked->type == KERB_TRIP_ROUTED;
+    bool routed = asked->form == KERB_TRIP_ROUTED;
     *errand = (struct errand){
         .legs = routed ? cells->demand->legs.items + asked->first_leg : &asked->start.link,
         .leg_count = routed ? asked->leg_count : 1,
@@ -123,12 +123,12 @@ static bool depart(struct kerb_cell_traffic *cells, uint32_t index)
     const struct kerb_trip *trip = &cells->demand->trips.items[index];
     const struct kerb_link *link = &cells->network->links.items[trip->start.link];
     double now = cells->update - 1;
-    uint32_t lane = trip->type == KERB_TRIP_PLACED ? trip->lane : link->first_lane;
+    uint32_t lane = trip->form == KERB_TRIP_PLACED ? trip->lane : link->first_lane;
     double furthest = has_gate(cells, lane)
                           ? cells->territory->exit_gates[lane] + kerb_landing(cells->network) / 2
                           : INFINITY;
     uint32_t cell = cell_at(cells, lane, kerb_min(trip->start.position, furthest));
-    if (trip->type == KERB_TRIP_PLACED) {
+    if (trip->form == KERB_TRIP_PLACED) {
         cell = berth_near(cells, lane, cell);
     } else {
         uint32_t kerbside = cell;
@@ -146,7 +146,7 @@ static bool depart(struct kerb_cell_traffic *cells, uint32_t index)
         return false;
     errand_of(cells, rider)->travelled = -centre_of(cells, lane, cell);
     seat(cells, rider, lane, cell);
-    rider->speed = trip->type == KERB_TRIP_INFLOW ? rider->top_speed : 0;
+    rider->speed = trip->form == KERB_TRIP_INFLOW ? rider->top_speed : 0;
     cells->tally.waiting--;
     kept_memory(cells, KERB_PUSH(cells->events, (struct kerb_traffic_event){now, 0, index, false}));
     return true;
@@ -164,7 +164,7 @@ void kerb_riders_admit(struct kerb_cell_traffic *cells)
            demand->trips.items[cells->next_trip].depart <= cells->update - 1;
          cells->next_trip++) {
         uint32_t trip = cells->next_trip;
-        if (demand->trips.items[trip].type != KERB_TRIP_UNROUTABLE &&
+        if (demand->trips.items[trip].form != KERB_TRIP_UNROUTABLE &&
             kerb_starts_in(cells->territory, trip) && !depart(cells, trip))
             kept_memory(cells, KERB_PUSH(cells->overdue, trip));
     }

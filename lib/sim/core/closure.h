@@ -9,7 +9,7 @@ struct kerb_closure {
     uint32_t shape; /* a lane, or the count of lanes plus a path */
     /* The positions, within the shape, that the centre of a body of each size must keep out of. The large
      * stretch holds the small one. */
-    struct kerb_stretch stretches[KERB_SIZE_COUNT];
+    struct kerb_stretch stretches[KERB_STORED_SIZES];
 };
 
 /* What the vehicles in a stretch, or bound for it, could do. */

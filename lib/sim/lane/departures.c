@@ -21,7 +21,7 @@ static double start_position(const struct kerb_traffic *traffic, const struct ve
 {
     const struct kerb_trip *trip = &traffic->demand->trips.items[vehicle->trip];
     struct kerb_stretch hold = hold_of(traffic, vehicle, lane);
-    if (trip->type == KERB_TRIP_INFLOW)
+    if (trip->form == KERB_TRIP_INFLOW)
         return hold.from;
     return kerb_clamp(
         kerb_lane_abreast(traffic->network, kerbside_of(traffic, lane), trip->start.position, lane),
@@ -117,7 +117,7 @@ static struct opening find_opening(struct kerb_traffic *traffic, uint32_t slot)
             continue;
         opening.position = start_position(traffic, vehicle, opening.lane);
         opening.neighbours = kerb_queue_find(traffic, opening.lane, opening.position);
-        opening.speed = trip->type == KERB_TRIP_INFLOW ? entry_speed(traffic, slot, &opening) : 0;
+        opening.speed = trip->form == KERB_TRIP_INFLOW ? entry_speed(traffic, slot, &opening) : 0;
         /* With a long way to the junction any lane will do, and the kerb is the natural one. */
         opening.merit = -costs[i] * kerb_min(50 / (hold.to - opening.position + 1), 1) *
                             (hold.to - opening.position < 300) -
@@ -137,7 +137,7 @@ static struct opening find_opening(struct kerb_traffic *traffic, uint32_t slot)
     }
     if (best.merit < wished.merit - tolerated_cost && traffic->now < trip->depart + insisting_cycle)
         best.lane = KERB_NONE;
-    if (best.lane == KERB_NONE && wished.lane != KERB_NONE && trip->type == KERB_TRIP_ROUTED)
+    if (best.lane == KERB_NONE && wished.lane != KERB_NONE && trip->form == KERB_TRIP_ROUTED)
         ask_to_be_let_out(traffic, vehicle, &wished);
     return best;
 }
@@ -168,7 +168,7 @@ static bool depart(struct kerb_traffic *traffic, uint32_t index)
     uint32_t kerbside = traffic->roads.links[trip->start.link].first_lane;
     struct zone *zone = whole_zone(&traffic->zoning);
     /* Those who are already on the road come first, so one that is not claims nothing by waiting. */
-    if (trip->type != KERB_TRIP_PLACED &&
+    if (trip->form != KERB_TRIP_PLACED &&
         !kerb_district_admits(&traffic->districts, (struct kerb_transit){index, KERB_NONE, kerbside}, NEVER,
                               traffic->now))
         return false;
@@ -178,7 +178,7 @@ static bool depart(struct kerb_traffic *traffic, uint32_t index)
     struct vehicle *vehicle = &traffic->vehicles[slot];
     kerb_route_wander(traffic, vehicle, LEGS_AHEAD);
     struct opening opening = {.lane = trip->lane, .position = trip->start.position};
-    if (trip->type == KERB_TRIP_PLACED)
+    if (trip->form == KERB_TRIP_PLACED)
         opening.neighbours = kerb_queue_find(traffic, opening.lane, opening.position);
     else
         opening = find_opening(traffic, slot);
@@ -203,13 +203,13 @@ static void place_standing(struct kerb_traffic *traffic)
     const struct kerb_demand *demand = traffic->demand;
     size_t count = 0;
     for (uint32_t trip = 0; trip < demand->trips.count; trip++)
-        count += demand->trips.items[trip].type == KERB_TRIP_PLACED;
+        count += demand->trips.items[trip].form == KERB_TRIP_PLACED;
     /* Growing later would hold two copies for a while, and places take no memory until they are used. */
     if (!got_memory(traffic, kerb_fleet_reserve(traffic, blocks_for(count)) &&
                                  KERB_RESERVE_LINES(traffic->places, 3 * count)))
         return;
     for (uint32_t trip = 0; trip < demand->trips.count; trip++)
-        if (demand->trips.items[trip].type == KERB_TRIP_PLACED &&
+        if (demand->trips.items[trip].form == KERB_TRIP_PLACED &&
             kerb_starts_in(traffic->settings.territory, trip))
             depart(traffic, trip);
 }
@@ -230,7 +230,7 @@ void kerb_departures_admit(struct kerb_traffic *traffic)
     for (; traffic->next_trip < demand->trips.count &&
            demand->trips.items[traffic->next_trip].depart <= traffic->now + 1e-9;
          traffic->next_trip++) {
-        uint8_t type = demand->trips.items[traffic->next_trip].type;
+        uint8_t type = demand->trips.items[traffic->next_trip].form;
         if ((type == KERB_TRIP_ROUTED || type == KERB_TRIP_INFLOW) &&
             kerb_starts_in(traffic->settings.territory, traffic->next_trip) &&
             !depart(traffic, traffic->next_trip))

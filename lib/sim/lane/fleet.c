@@ -110,7 +110,7 @@ uint32_t kerb_fleet_add(struct kerb_traffic *traffic, uint32_t trip, uint32_t la
     if (slot == KERB_NONE)
         return KERB_NONE;
     struct kerb_trip *asked = &traffic->demand->trips.items[trip];
-    bool routed = asked->type == KERB_TRIP_ROUTED;
+    bool routed = asked->form == KERB_TRIP_ROUTED;
     traffic->turnings[slot] = (struct turning){0};
     traffic->vehicles[slot] = (struct vehicle){
         .trip = trip,

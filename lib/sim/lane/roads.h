@@ -28,7 +28,7 @@ enum {
 struct lane {
     uint32_t head, tail; /* of its queue: places, or KERB_NONE */
     uint32_t leavers;    /* places with a grant to leave */
-    struct kerb_stretch holds[KERB_SIZE_COUNT];
+    struct kerb_stretch holds[KERB_STORED_SIZES];
     float length; /* m */
     uint32_t link;
     uint32_t junction; /* at its end, to whose zone it belongs */

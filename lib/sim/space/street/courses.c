@@ -59,7 +59,7 @@ static double goal_on(const struct kerb_streets *streets, const struct guest *gu
     const struct kerb_trip *trip = &streets->scenario.demand->trips.items[guest->traveller.trip];
     struct kerb_stretch hold = hold_for(streets, guest->kind, lane);
     double position =
-        trip->type != KERB_TRIP_ROUTED
+        trip->form != KERB_TRIP_ROUTED
             ? network->lanes.items[lane].shape.length
             : kerb_lane_abreast(network, network->links.items[network->lanes.items[lane].link].first_lane,
                                 trip->goal.position, lane);

@@ -39,7 +39,7 @@ static bool find_detour(struct kerb_streets *streets, const struct guest *guest,
                                  .exit_count = list_open_exits(streets, guest, exits)};
     struct kerb_found found = {0};
     /* One that turns at random just draws again. */
-    bool routed = streets->scenario.demand->trips.items[guest->traveller.trip].type == KERB_TRIP_ROUTED;
+    bool routed = streets->scenario.demand->trips.items[guest->traveller.trip].form == KERB_TRIP_ROUTED;
     if (detour.exit_count == 0 || (routed && !kerb_route_detour(router, streets->search, &detour, &found)))
         return false;
     streets->failed |= !KERB_PUSH(*legs, detour.leg);
@@ -61,7 +61,7 @@ void kerb_detour_consider(struct kerb_streets *streets, struct guest *guest)
         guest->traveller.legs = legs.items;
         guest->traveller.leg_count = legs.count;
         guest->traveller.ends =
-            streets->scenario.demand->trips.items[guest->traveller.trip].type == KERB_TRIP_ROUTED;
+            streets->scenario.demand->trips.items[guest->traveller.trip].form == KERB_TRIP_ROUTED;
         guest->reach = guest->granted = guest->held = guest->driver.point = 0;
         streets->failed |= !kerb_guest_plan(streets, guest);
         streets->tally.detours++;

@@ -13,14 +13,14 @@ static const double spare_lock = 1.5;    /* times the curvature of the tightest 
 
 static bool starts_in_street(const struct kerb_streets *streets, const struct kerb_trip *trip)
 {
-    if (trip->type == KERB_TRIP_UNROUTABLE)
+    if (trip->form == KERB_TRIP_UNROUTABLE)
         return false;
-    uint32_t lane = trip->type == KERB_TRIP_PLACED
+    uint32_t lane = trip->form == KERB_TRIP_PLACED
                         ? trip->lane
                         : streets->network->links.items[trip->start.link].first_lane;
     struct kerb_stretch unshared = kerb_lane_unshared(streets->network, lane);
     double position =
-        trip->type == KERB_TRIP_INFLOW ? hold_for(streets, trip->kind, lane).from : trip->start.position;
+        trip->form == KERB_TRIP_INFLOW ? hold_for(streets, trip->kind, lane).from : trip->start.position;
     return position < unshared.from || position >= unshared.to;
 }
 
@@ -183,14 +183,14 @@ static bool set_off(struct kerb_streets *streets, const struct kerb_traffic *tra
                                        trip->lane,
                                        &trip->start.link,
                                        1,
-                                       .ends = trip->type == KERB_TRIP_ROUTED,
+                                       .ends = trip->form == KERB_TRIP_ROUTED,
                                        .position = trip->start.position,
                                        .departed = streets->now};
     if (traveller.ends) {
         traveller.legs = demand->legs.items + trip->first_leg;
         traveller.leg_count = trip->leg_count;
     }
-    if (trip->type != KERB_TRIP_PLACED) {
+    if (trip->form != KERB_TRIP_PLACED) {
         traveller.lane = link->first_lane;
         while (traveller.lane + 1 < link->first_lane + link->lane_count &&
                kerb_stretch_is_empty(hold_for(streets, trip->kind, traveller.lane)))

@@ -148,7 +148,7 @@ static void ask_drivers(struct kerb_walkers *walkers, struct person *person)
     for (int pass = 0; pass < 2; pass++) {
         for (uint32_t i = 0; i < line->swept.count; i++) {
             struct kerb_closure closure = closure_of(&line->swept.items[i]);
-            for (int size = KERB_SMALL; size < KERB_SIZE_COUNT; size++)
+            for (int size = KERB_SMALL; size < KERB_STORED_SIZES; size++)
                 if (closure.stretches[size].from <= 0)
                     closure.stretches[size] = KERB_EMPTY_STRETCH;
             if (pass == 1) {
