@@ -169,7 +169,7 @@ unit: $(BUILD)/unit-tests ## run the library's tests
 	$(BUILD)/unit-tests
 
 pipeline: all | $(BUILD)/found/test ## run the tools' tests; with KERB_SLOW_TESTS=1, the slow ones too
-	KERB_BIN=$(BUILD)/bin scripts/run-tests
+	KERB_BIN=$(BUILD)/bin scripts/tests/run-tests
 
 # A test may expect a failure, and Criterion overlooks a leak, so any report at all fails the run. The leak checker of
 # gcc 12 can crash if it follows the thread-local storage of a library that is loaded late, as PROJ is.
@@ -183,7 +183,7 @@ sanitize: | $(SETUP) ## run both kinds of test under ASan and UBSan
 		status=$$?; ! grep -r '' "$(REPORTS)" -h && exit $$status
 
 bench: all $(BUILD)/bare-kernel ## measure speed and size, beside SUMO; BENCHMARKS="road maps" picks some
-	$(WITH_TOOLS) KERB_KERNEL=$(abspath $(BUILD)/bare-kernel) scripts/bench $(BENCHMARKS)
+	$(WITH_TOOLS) KERB_KERNEL=$(abspath $(BUILD)/bare-kernel) scripts/bench/run $(BENCHMARKS)
 
 $(BUILD)/bare-kernel: $(call objects_of,lib/sim/lane/kernel_bench.c)
 	$(CC) $(CFLAGS) $(LDFLAGS) $^ -fopenmp -lm -o $@
@@ -199,13 +199,13 @@ experiment-%: $(TOOLS) | $(BUILD)/found/experiments
 	+@$(EXPERIMENT) $*
 
 check-real: all ## run and audit the real maps in $KERB_DATA; also check-design, -walking, -walkers, -calibration, -install
-	$(WITH_TOOLS) scripts/check-real
+	$(WITH_TOOLS) scripts/checks/check-real
 
 $(MORE_CHECKS): check-%: all
-	$(WITH_TOOLS) scripts/$@
+	$(WITH_TOOLS) scripts/checks/$@
 
 check-exports: all ## give roadexport's formats to GDAL, SUMO and the glTF validator
-	$(WITH_TOOLS) NODE_PATH="$(abspath $(BUILD)/npm/node_modules)" scripts/check-exports
+	$(WITH_TOOLS) NODE_PATH="$(abspath $(BUILD)/npm/node_modules)" scripts/checks/check-exports
 
 # Fuzzing. Each lib/**/NAME_fuzz.c is a target, which clang builds with a library of its own.
 
@@ -214,14 +214,15 @@ FUZZ_SECONDS ?= 600
 fuzz: $(FUZZ_NAMES:%=fuzz-%) ## fuzz each parser for FUZZ_SECONDS under ASan and UBSan; fuzz-NAME runs one
 
 $(FUZZ_NAMES:%=fuzz-%): fuzz-%: fuzzers $(BUILD)/fuzz/seeds/made
-	scripts/fuzz $(BUILD)/fuzz $* $(FUZZ_SECONDS)
+	scripts/tests/fuzz $(BUILD)/fuzz $* $(FUZZ_SECONDS)
 
 fuzzers: | $(BUILD)/found/fuzz
 	$(MAKE) --no-print-directory BUILD=$(BUILD)/fuzz CC=clang CFLAGS='$(SANITIZE_CFLAGS) -fsanitize=fuzzer-no-link' \
 		$(FUZZ_NAMES:%=$(BUILD)/fuzz/fuzzers/%)
 
-$(BUILD)/fuzz/seeds/made: scripts/fuzz-seeds $(wildcard testdata/inputs/* testdata/v1/*) $(TOOLS) | $(BUILD)/found/fuzz
-	$(WITH_TOOLS) scripts/fuzz-seeds $(@D)
+$(BUILD)/fuzz/seeds/made: scripts/tests/fuzz-seeds $(wildcard testdata/inputs/* testdata/v1/*) $(TOOLS) \
+		| $(BUILD)/found/fuzz
+	$(WITH_TOOLS) scripts/tests/fuzz-seeds $(@D)
 	@touch $@
 
 $(BUILD)/fuzzers/%: $(call objects_of,$(FUZZ_SOURCES) lib/base/files/fuzz_fixture.c) $(BUILD)/libkerb.a

@@ -1,7 +1,7 @@
 # shellcheck shell=bash
 # calibrate: on tracks whose parameters are known, and in batches.
-# shellcheck source=scripts/calibration-runs.sh
-. "$ROOT/scripts/calibration-runs.sh"
+# shellcheck source=scripts/tests/calibration-runs.sh
+. "$ROOT/scripts/tests/calibration-runs.sh"
 
 QUICK=(--fit "pedestrian.relaxation,pedestrian.from_pedestrian" --effort 4)
 
@@ -126,12 +126,12 @@ test_a_run_that_is_told_to_stop_removes_its_locks() {
 test_gnu_parallel_spreads_shards_and_seeds() {
     few_walkers
     export PARALLEL_HOME=$PWD
-    "$ROOT/scripts/batch-parallel" -j 2 calibrate 2 'my {} fit' walk.traj "${QUICK[@]}"
+    "$ROOT/scripts/batch/batch-parallel" -j 2 calibrate 2 'my {} fit' walk.traj "${QUICK[@]}"
     calibrate "${QUICK[@]}" walk.traj | cmp - 'my {} fit/result.ini'
-    "$ROOT/scripts/batch-parallel" simrun 2 runs square.road --demand people.csv
+    "$ROOT/scripts/batch/batch-parallel" simrun 2 runs square.road --demand people.csv
     simrun --demand people.csv --seed 2 square.road | cmp - runs/seed-2.traj
     expect_equal "$(cut -d, -f1,4 runs/summaries.csv | xargs)" 'seed,arrived 1,15 2,15'
-    expect_error 1 'some parts failed' "$ROOT/scripts/batch-parallel" calibrate 1 bad square.road
+    expect_error 1 'some parts failed' "$ROOT/scripts/batch/batch-parallel" calibrate 1 bad square.road
 }
 
 test_the_fitted_presets_bring_everyone_home() {

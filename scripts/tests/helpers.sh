@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# What every pipeline test may use. scripts/run-tests loads this file and then the test's own, in an empty
+# What every pipeline test may use. scripts/tests/run-tests loads this file and then the test's own, in an empty
 # directory, with the tools on PATH and with ROOT, TESTDATA and KERB_BIN set.
 set -Eeuo pipefail
 shopt -s inherit_errexit

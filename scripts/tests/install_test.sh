@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# make install, uninstall and dist, and the installed library. scripts/check-install tries the slow ways.
+# make install, uninstall and dist, and the installed library. scripts/checks/check-install tries the slow ways.
 
 # It builds nothing, so the tools are the ones under test.
 make_kerb() {
@@ -18,7 +18,7 @@ test_the_pages_program_builds_on_only_the_public_names_and_agrees_with_the_tools
     expect_equal "$(ls "$prefix/include")" kerb.h
     grep -oP '^[a-z].*\K\bkerb_\w+(?=\()' "$prefix/include/kerb.h" | sort >declared
     nm --defined-only --extern-only "$prefix/lib/libkerb.a" | awk 'NF == 3 && $3 !~ /^__/ { print $3 }' | sort | diff declared -
-    "$ROOT/scripts/run-examples" "$prefix/share/man/man3/libkerb.3" >said
+    "$ROOT/scripts/tests/run-examples" "$prefix/share/man/man3/libkerb.3" >said
     (($(wc -l <fastest.c) <= 30)) || fail 'the program is over 30 lines'
     osm2graph testdata/town.osm | cellify | simrun --preset mixed --set car.headway=1.3 --trips 200 |
         traj2csv --columns all >tools.csv
@@ -68,6 +68,18 @@ END
 --walkers 20 --walk steering --inflow 60 --end 120
 --model nasch --density 0.01 --end 30
 END
+}
+
+test_the_batch_scripts_run_from_both_of_their_installed_paths() {
+    stage
+    osm2graph testdata/town.osm | cellify -o town.road
+    local folder
+    for folder in scripts scripts/batch; do
+        PARALLEL_HOME=$PWD "$prefix/share/kerb/$folder/batch-parallel" simrun 1 "${folder#*/}" town.road --trips 5
+        expect_equal "$(cut -d, -f1,4 "${folder#*/}/summaries.csv" | xargs)" 'seed,arrived 1,5'
+        expect_error 2 'usage: batch-slurm' "$prefix/share/kerb/$folder/batch-slurm"
+        expect_in "$prefix/share/kerb/$folder/crontab.example" calibrate
+    done
 }
 
 test_uninstall_leaves_only_what_is_not_kerbs() {

@@ -8,7 +8,7 @@ run_pages() {
     for page; do
         mkdir "${page##*/}"
         ln -s "$TESTDATA" "${page##*/}/testdata"
-        (cd "${page##*/}" && "$ROOT/scripts/run-examples" "$page" >output)
+        (cd "${page##*/}" && "$ROOT/scripts/tests/run-examples" "$page" >output)
     done
 }
 
@@ -32,9 +32,9 @@ test_the_examples_of_every_page_run() {
 
 test_a_failing_example_is_noticed() {
     printf '.Bd -literal\nroadinfo missing.road | cat\ntrue\n.Ed\n' >page.1
-    expect_error 1 missing.road "$ROOT/scripts/run-examples" page.1
+    expect_error 1 missing.road "$ROOT/scripts/tests/run-examples" page.1
     echo 'No examples.' >page.md
-    expect_error 1 'has no examples' "$ROOT/scripts/run-examples" page.md
+    expect_error 1 'has no examples' "$ROOT/scripts/tests/run-examples" page.md
 }
 
 # These name the user's own files, so each name gets a stand-in.
@@ -49,7 +49,7 @@ test_the_examples_of_help_run() {
     csv2traj --fps 25 --homography "$TESTDATA"/tracks/{corners,camera}.csv | tee other-day.traj | traj2csv >observed.csv
     local tool
     for tool in "$KERB_BIN"/*; do
-        "$ROOT/scripts/run-examples" "${tool##*/}" >output
+        "$ROOT/scripts/tests/run-examples" "${tool##*/}" >output
     done
 }
 

@@ -7,8 +7,9 @@ make_town() {
 
 test_the_specification_has_the_live_defaults() {
     cp "$ROOT/formats/parameters.md" page.md
-    "$ROOT/scripts/parameter-tables" page.md
-    diff "$ROOT/formats/parameters.md" page.md || fail 'formats/parameters.md is stale: run scripts/parameter-tables'
+    "$ROOT/scripts/package/parameter-tables" page.md
+    diff "$ROOT/formats/parameters.md" page.md ||
+        fail 'formats/parameters.md is stale: run scripts/package/parameter-tables'
 }
 
 test_a_listing_reads_back_to_the_same_run() {

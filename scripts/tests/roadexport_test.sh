@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# roadexport. scripts/check-exports gives its formats to other programs.
+# roadexport. scripts/checks/check-exports gives its formats to other programs.
 
 RUN=$TESTDATA/v1/street.traj
 AWKWARD='</script><b>&"=1+1'

@@ -7,7 +7,7 @@ make_graph() {
 
 test_the_worked_example_runs_as_the_manual_gives_it() {
     ln -s "$TESTDATA" testdata
-    expect_status 0 "$ROOT/scripts/run-examples" "$ROOT/man/kerb-shared-street.7"
+    expect_status 0 "$ROOT/scripts/tests/run-examples" "$ROOT/man/kerb-shared-street.7"
     expect_in stderr 'signals within a shared street are not obeyed'
     expect_equal "$(jq -sc 'map(.arrived)' before.json after.json)" '[600,600]'
     expect_equal "$(jq -s '.[1].walks.crossings < .[0].walks.crossings and .[1].shared_streets.visits > 100' \

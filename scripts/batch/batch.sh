@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# What scripts/batch-parallel and scripts/batch-slurm share. A batch is COUNT parts, each of which leaves one file
+# What batch-parallel and batch-slurm share. A batch is COUNT parts, each of which leaves one file
 # in FOLDER, whole or not at all. Every machine must see FOLDER, the inputs and Kerb at the same paths.
 #
 #   calibrate  part I is `calibrate --shard I/COUNT`; they are merged into FOLDER/result.ini and report.json
