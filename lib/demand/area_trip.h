@@ -26,6 +26,7 @@ struct kerb_area_trip {
     float speed;                   /* desired, m/s; 0 leaves it to the parameters */
     uint8_t kind;                  /* enum kerb_kind */
     bool moving;                   /* it enters at speed */
+    uint64_t group_key;            /* what its group's random numbers are drawn for */
 };
 
 static inline bool kerb_is_town_walk(const struct kerb_area_trip *trip)

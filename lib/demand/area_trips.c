@@ -93,6 +93,7 @@ bool kerb_draft_take_area_trips(struct kerb_draft *draft)
                                       .first_via = extras->first_via,
                                       .via_count = extras->via_count,
                                       .group = extras->group,
+                                      .group_key = extras->group_key,
                                       .id = listed->id,
                                       .speed = listed->speed,
                                       .kind = listed->kind};
@@ -179,6 +180,7 @@ static bool add_party(struct kerb_draft *draft, const struct kerb_zone *source, 
     struct kerb_area_trip trip = {.depart = depart,
                                   .goal = KERB_NONE,
                                   .group = size > 1 ? ++draft->group_count : 0,
+                                  .group_key = size > 1 ? random->state : 0,
                                   .speed = source->speed,
                                   .kind = (uint8_t)kind,
                                   .moving = true};

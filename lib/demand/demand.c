@@ -120,26 +120,51 @@ static bool name_generated_trips(struct kerb_draft *draft)
     return ok;
 }
 
-/* Ids are stored in the order in which trips were made, so they keep the sort stable. */
-static int compare(double depart, uint32_t id, double other_depart, uint32_t other_id)
-{
-    if (depart != other_depart)
-        return depart < other_depart ? -1 : 1;
-    return (id > other_id) - (id < other_id);
-}
+/* A trip's place in the order of departure. */
+struct departure {
+    double time; /* s */
+    const char *id;
+    uint32_t length; /* of the id: the shorter comes first, so that numbers are in their own order */
+    uint32_t trip;
+};
 
 static int by_departure(const void *first, const void *second)
 {
-    const struct kerb_trip *a = first;
-    const struct kerb_trip *b = second;
-    return compare(a->depart, a->id, b->depart, b->id);
+    const struct departure *a = first;
+    const struct departure *b = second;
+    if (a->time != b->time)
+        return a->time < b->time ? -1 : 1;
+    return a->length != b->length ? (a->length < b->length ? -1 : 1) : strcmp(a->id, b->id);
 }
 
-static int by_departure_in_area(const void *first, const void *second)
+static struct departure departure_of(const struct kerb_demand *demand, bool in_area, uint32_t trip)
 {
-    const struct kerb_area_trip *a = first;
-    const struct kerb_area_trip *b = second;
-    return compare(a->depart, a->id, b->depart, b->id);
+    const char *id =
+        demand->ids.items + (in_area ? demand->area_trips.items[trip].id : demand->trips.items[trip].id);
+    double time = in_area ? demand->area_trips.items[trip].depart : demand->trips.items[trip].depart;
+    return (struct departure){time, id, (uint32_t)strlen(id), trip};
+}
+
+/* Sorts the trips or the area trips, so that the order of a file's rows changes nothing. */
+static bool sort_trips(struct kerb_demand *demand, bool in_area)
+{
+    uint32_t count = in_area ? demand->area_trips.count : demand->trips.count;
+    size_t size = in_area ? sizeof *demand->area_trips.items : sizeof *demand->trips.items;
+    char *trips = in_area ? (char *)demand->area_trips.items : (char *)demand->trips.items;
+    struct departure *order = NULL;
+    char *unsorted = NULL;
+    bool ok = KERB_ALLOCATE(order, count) && KERB_ALLOCATE(unsorted, count * size);
+    if (ok && count > 0) {
+        for (uint32_t i = 0; i < count; i++)
+            order[i] = departure_of(demand, in_area, i);
+        qsort(order, count, sizeof *order, by_departure);
+        memcpy(unsorted, trips, count * size);
+        for (uint32_t i = 0; i < count; i++)
+            memcpy(trips + i * size, unsorted + order[i].trip * size, size);
+    }
+    free(order);
+    free(unsorted);
+    return ok;
 }
 
 static bool make_trips(struct kerb_draft *draft, struct kerb_router **router, struct kerb_error *error)
@@ -175,12 +200,7 @@ static bool make_trips(struct kerb_draft *draft, struct kerb_router **router, st
         demand->trips.items[i].type = demand->trips.items[i].kind;
     for (uint32_t i = 0; i < demand->area_trips.count; i++)
         demand->area_trips.items[i].type = demand->area_trips.items[i].kind;
-    if (demand->trips.count > 0)
-        qsort(demand->trips.items, demand->trips.count, sizeof *demand->trips.items, by_departure);
-    if (demand->area_trips.count > 0)
-        qsort(demand->area_trips.items, demand->area_trips.count, sizeof *demand->area_trips.items,
-              by_departure_in_area);
-    return true;
+    return (sort_trips(demand, false) && sort_trips(demand, true)) || KERB_NO_MEMORY(error);
 }
 
 bool kerb_demand_create(struct kerb_demand *demand, struct kerb_router **router,

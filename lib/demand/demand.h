@@ -27,9 +27,9 @@ struct kerb_trip {
 };
 
 struct kerb_demand {
-    struct KERB_ARRAY(struct kerb_trip) trips; /* by time of departure, once routed */
+    struct KERB_ARRAY(struct kerb_trip) trips; /* by time of departure, then by id */
     struct kerb_indices legs;
-    struct KERB_ARRAY(struct kerb_area_trip) area_trips; /* by time of departure */
+    struct KERB_ARRAY(struct kerb_area_trip) area_trips; /* likewise */
     struct KERB_ARRAY(struct kerb_vec) vias;             /* m: their waypoints */
     struct KERB_ARRAY(char) ids;                         /* UTF-8 strings, each ended by a zero */
     struct KERB_ARRAY(struct kerb_vehicle_parameters)
@@ -79,6 +79,11 @@ static inline const char *kerb_trip_id(const struct kerb_demand *demand, const s
 static inline uint64_t kerb_trip_key(const struct kerb_demand *demand, const struct kerb_trip *trip)
 {
     return kerb_random_key(kerb_trip_id(demand, trip));
+}
+
+static inline uint64_t kerb_area_trip_key(const struct kerb_demand *demand, const struct kerb_area_trip *trip)
+{
+    return kerb_random_key(demand->ids.items + trip->id);
 }
 
 static inline const struct kerb_vehicle_parameters *kerb_trip_vehicle(const struct kerb_demand *demand,

@@ -16,6 +16,7 @@ enum {
 
 /* What a listed trip has that counts only in an area. */
 struct kerb_trip_extras {
+    uint64_t group_key;
     uint32_t first_via, via_count, group;
 };
 

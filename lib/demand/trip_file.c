@@ -215,6 +215,7 @@ static bool read_extras(struct listing *listing, const struct kerb_trip *trip, s
         return false;
     const char *group = kerb_table_text(listing->table, GROUP);
     if (*group && trip->kind == KERB_PEDESTRIAN) {
+        extras.group_key = kerb_random_key(group);
         struct membership membership = {strdup(group), draft->extras.count};
         if (!membership.group || !KERB_PUSH(listing->memberships, membership)) {
             free(membership.group);

@@ -28,9 +28,9 @@ Test(trip_file, rows_become_trips_in_order_of_departure)
                                                     "also,2.5,0,100,400,300\n"));
     const struct kerb_trip *trips = scene.demand.trips.items;
     cr_assert_eq(scene.demand.trips.count, 3);
-    cr_expect_str_eq(kerb_trip_id(&scene.demand, &trips[0]), "Büs, 7");
-    cr_expect(trips[0].kind == KERB_BUS && trips[0].speed == 12.5F && trips[0].depart == 2.5);
-    cr_expect_str_eq(kerb_trip_id(&scene.demand, &trips[1]), "also");
+    cr_expect_str_eq(kerb_trip_id(&scene.demand, &trips[1]), "Büs, 7");
+    cr_expect(trips[1].kind == KERB_BUS && trips[1].speed == 12.5F && trips[1].depart == 2.5);
+    cr_expect_str_eq(kerb_trip_id(&scene.demand, &trips[0]), "also");
     cr_expect(trips[2].kind == KERB_CAR && trips[2].speed == 0 && trips[2].depart == 3723.5);
     cr_expect_eq(scene.warnings.count, 0);
 }
