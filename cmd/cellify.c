@@ -4,8 +4,8 @@
 #include "base/limits.h"
 #include "base/text/text.h"
 #include "design/read/geojson.h"
-#include "layout/ground/shared_street.h"
 #include "layout/plans.h"
+#include "layout/shared_street.h"
 #include "shared/heap.h"
 #include "shared/tool.h"
 

@@ -1,10 +1,10 @@
 /* sketch2road: from drawn strokes to a road graph. */
 #include "base/files/input.h"
 #include "design/ground/profile.h"
-#include "design/lay.h"
 #include "design/read/drawing.h"
 #include "design/scene.h"
-#include "import/side.h"
+#include "design/strokes/lay.h"
+#include "import/tags/side.h"
 #include "net/world.h"
 #include "shared/tool.h"
 

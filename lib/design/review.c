@@ -2,8 +2,8 @@
 
 #include "design/ground/overpass.h"
 #include "design/ground/profile.h"
-#include "design/place.h"
 #include "design/plan/field.h"
+#include "design/strokes/place.h"
 #include "net/roads.h"
 
 #include <stdlib.h>

@@ -1,8 +1,9 @@
-/* Lane networks for tests, from the shorthand of import/map_fixture.h. The network's metres are the map's. */
+/* Lane networks for tests, from the shorthand of import/osm/map_fixture.h. The network's metres are the
+ * map's. */
 #ifndef KERB_LAYOUT_LANES_FIXTURE_H
 #define KERB_LAYOUT_LANES_FIXTURE_H
 
-#include "import/map_fixture.h"
+#include "import/osm/map_fixture.h"
 #include "layout/cellify.h"
 
 /* Ways 1 to 4 lead from nodes 1 to 4, 200 m west, east, south and north, to node 5. */

@@ -1,6 +1,6 @@
 #include "layout/shared_street_fixture.h"
 
-#include "layout/ground/shared_street.h"
+#include "layout/shared_street.h"
 
 struct kerb_world test_town;
 

@@ -1,4 +1,4 @@
-/* Whole worlds for tests, from the shorthand of import/map_fixture.h. */
+/* Whole worlds for tests, from the shorthand of import/osm/map_fixture.h. */
 #ifndef KERB_LAYOUT_SHARED_STREET_FIXTURE_H
 #define KERB_LAYOUT_SHARED_STREET_FIXTURE_H
 

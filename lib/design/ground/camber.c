@@ -1,8 +1,8 @@
 #include "design/ground/camber.h"
 
 #include "design/ground/overpass.h"
-#include "design/lay.h"
-#include "design/place.h"
+#include "design/strokes/lay.h"
+#include "design/strokes/place.h"
 #include "net/roads.h"
 
 static const double gravity = 9.81;      /* m/s2 */

@@ -1,7 +1,8 @@
 #include "design/ground/camber.h"
 
 #include "base/files/memory_fixture.h"
-#include "design/design_fixture.h"
+#include "design/ground/terrain_fixture.h"
+#include "design/strokes/sketch_fixture.h"
 
 #include <criterion/criterion.h>
 

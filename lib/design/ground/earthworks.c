@@ -4,7 +4,7 @@
 
 #include "base/limits.h"
 #include "design/ground/overpass.h"
-#include "design/place.h"
+#include "design/strokes/place.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -2,8 +2,8 @@
 
 #include "design/ground/levels.h"
 #include "design/ground/overpass.h"
-#include "design/lay.h"
-#include "design/place.h"
+#include "design/strokes/lay.h"
+#include "design/strokes/place.h"
 #include "net/roads.h"
 
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 #include "design/plan/field.h"
 
 #include "base/files/memory_fixture.h"
-#include "design/design_fixture.h"
+#include "design/plan/region_fixture.h"
 
 #include <criterion/criterion.h>
 

@@ -1,7 +1,7 @@
 #include "export/exchange/relief.h"
 
-#include "design/place.h"
 #include "design/plan/segments.h"
+#include "design/strokes/place.h"
 
 static const double sinking = 0.3; /* m: so that the ground does not show through the roads */
 

@@ -4,7 +4,7 @@
 #define KERB_EXPORT_PAGE_PAGE_H
 
 #include "base/files/output.h"
-#include "export/page/reel.h"
+#include "export/view/reel.h"
 
 /* An empty reel with room for what a page can hold. */
 struct kerb_reel kerb_page_reel(const struct kerb_view_settings *settings);

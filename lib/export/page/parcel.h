@@ -5,8 +5,8 @@
 #define KERB_EXPORT_PAGE_PARCEL_H
 
 #include "base/bytes.h"
-#include "export/page/reel.h"
 #include "export/view/map.h"
+#include "export/view/reel.h"
 
 #include <jansson.h>
 

@@ -2,7 +2,7 @@
 #ifndef KERB_EXPORT_VIEW_STUDY_FIXTURE_H
 #define KERB_EXPORT_VIEW_STUDY_FIXTURE_H
 
-#include "export/page/reel.h"
+#include "export/view/reel.h"
 
 /* The latest. Each test has a process of its own. */
 struct kerb_studied {

@@ -6,8 +6,8 @@
 #include "base/files/input.h"
 #include "geom/grid.h"
 #include "import/osm/spool.h"
-#include "import/side.h"
 #include "import/survey.h"
+#include "import/tags/side.h"
 #include "net/backdrop.h"
 
 #define KERB_OSM_UNITS_PER_DEGREE 1e7

@@ -4,7 +4,7 @@
 
 #include "base/files/input.h"
 #include "geom/grid.h"
-#include "import/side.h"
+#include "import/tags/side.h"
 #include "net/backdrop.h"
 #include "net/footways.h"
 

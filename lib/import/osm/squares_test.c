@@ -1,4 +1,4 @@
-#include "import/map_fixture.h"
+#include "import/osm/map_fixture.h"
 
 #include <criterion/criterion.h>
 

@@ -2,7 +2,7 @@
 #ifndef KERB_IMPORT_SHAPE_SHAPE_H
 #define KERB_IMPORT_SHAPE_SHAPE_H
 
-#include "import/side.h"
+#include "import/tags/side.h"
 
 struct kerb_shape_settings {
     int side;                  /* enum kerb_side, or KERB_SIDE_UNKNOWN to go by the map */

@@ -7,7 +7,7 @@
 #ifndef KERB_IMPORT_SHAPE_SHAPEFILE_FIXTURE_H
 #define KERB_IMPORT_SHAPE_SHAPEFILE_FIXTURE_H
 
-#include "import/map_fixture.h"
+#include "import/osm/map_fixture.h"
 #include "import/shape/shape.h"
 
 #include <shapefil.h>

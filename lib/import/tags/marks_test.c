@@ -1,4 +1,4 @@
-#include "import/map_fixture.h"
+#include "import/tags/tags_fixture.h"
 
 #include <criterion/criterion.h>
 

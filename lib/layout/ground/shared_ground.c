@@ -1,6 +1,6 @@
 /* The open ground of shared streets. It reaches out from their lanes and paths to the walls of buildings, or
  * to where a pavement would end if there is no wall near. No vehicle that is still in a lane can touch it. */
-#include "layout/ground/shared_street.h"
+#include "layout/shared_street.h"
 
 #include "geom/polyline.h"
 #include "layout/surfaces.h"

@@ -2,7 +2,7 @@
  * outside. Every link between the two has a gate within its hold, with room to stop before the junction
  * ahead. Where a link is too short for that, the junction at its far end is taken in too; but a junction that
  * would bring many with it stays in lanes, and the street is shared on each side of it. */
-#include "layout/ground/shared_street.h"
+#include "layout/shared_street.h"
 
 #include "base/text/text.h"
 

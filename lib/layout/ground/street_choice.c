@@ -1,5 +1,5 @@
 /* Finds the links that a user means by names, ways and polygons. */
-#include "layout/ground/shared_street.h"
+#include "layout/shared_street.h"
 
 #include "base/text/spelling.h"
 #include "base/text/text.h"

@@ -1,0 +1,59 @@
+/* The frames of a run, as a page plays them. When they outgrow their room it is thinned: first to fewer
+ * frames, while vehicles can still be drawn between them, and then to fewer agents. */
+#ifndef KERB_EXPORT_VIEW_REEL_H
+#define KERB_EXPORT_VIEW_REEL_H
+
+#include "export/view/study.h"
+
+enum {
+    KERB_PAGE_STEPS_PER_METRE = 50,
+    KERB_PAGE_STEPS_PER_TURN = 720,
+    KERB_PAGE_STEPS_PER_SPEED = 20, /* in 1 m/s, and in 1 m/s2 */
+    KERB_PAGE_STATES_PER_LEVEL = 8  /* a state is its lights, plus this times the sign of its level plus 1 */
+};
+
+/* A sample in whole steps. */
+struct kerb_still {
+    int32_t x, y; /* from the reel's origin */
+    uint32_t actor;
+    uint32_t street; /* its name in the graph */
+    int16_t heading, speed, accel;
+    uint8_t state;
+};
+
+struct kerb_actor {
+    struct kerb_agent agent; /* it owns its id */
+    uint32_t serial;
+    uint32_t number; /* as an agent */
+};
+
+struct kerb_reel_frame {
+    double time; /* s */
+    uint32_t still_count;
+};
+
+/* Start with all zeros and `room`. */
+struct kerb_reel {
+    size_t room; /* bytes of memory */
+    struct kerb_vec origin;
+    struct KERB_ARRAY(struct kerb_actor) actors; /* the agents that have a still */
+    struct KERB_ARRAY(struct kerb_reel_frame) frames;
+    struct KERB_ARRAY(struct kerb_still) stills;
+    struct KERB_ARRAY(uint8_t) colours; /* of every signal, frame after frame */
+    uint32_t frame_shift, actor_shift;  /* one in 2^this is kept */
+
+    uint64_t frames_seen;
+    size_t id_bytes;
+    struct kerb_indices casting; /* by agent: 1 + its actor, or 0 */
+};
+
+/* Takes each event, after the study has. False if memory ran out. */
+bool kerb_reel_add(struct kerb_reel *reel, const struct kerb_study *study, const struct kerb_event *event);
+
+/* Halves the frames or the agents, unless `thinned` is cleared because there is no more to take. False if
+ * memory ran out. */
+bool kerb_reel_thin(struct kerb_reel *reel, bool *thinned);
+
+void kerb_reel_free(struct kerb_reel *reel);
+
+#endif
