@@ -76,7 +76,7 @@ Test(demand, generated_kinds_need_a_share_and_a_road)
 {
     scene.settings.trips = 10;
     for (uint32_t link = 0; link < scene.network.links.count; link++)
-        scene.network.links.items[link].access = KERB_KIND_BIT(KERB_BICYCLE);
+        kerb_streets_admit(&scene.network, link, KERB_NONE, KERB_KIND_BIT(KERB_BICYCLE));
     kerb_demand_scene_expect_refusal(&scene, NULL, "no road of this network is open");
     scene.parameters.vehicles[KERB_BICYCLE].share = 1;
     cr_assert(kerb_demand_scene_make(&scene, NULL));

@@ -85,7 +85,7 @@ Test(snap, a_nearer_road_without_a_way_is_passed_over)
 
 Test(snap, a_road_closed_to_the_kind_is_passed_over)
 {
-    scene.network.links.items[street(0, 1)].access = KERB_KIND_BIT(KERB_BUS);
+    kerb_streets_admit(&scene.network, street(0, 1), KERB_NONE, KERB_KIND_BIT(KERB_BUS));
     cr_expect_eq(trip_of("200,-2,600,0,bus")->start.link, street(0, 1));
     cr_expect_eq(trip_of("200,-2,600,0,car")->start.link, street(1, 0));
 }

@@ -86,11 +86,12 @@ static json_t *describe_graph(const struct kerb_graph *graph)
         if (lengths[road_class] > 0)
             classes = with_member(classes, kerb_road_class_name(road_class), number(lengths[road_class]));
     }
-    return json_pack("{so ss so sI sI sI sI sI so so}", "crs", graph->crs ? text(graph->crs) : json_null(),
+    return json_pack("{so ss so sI sI sI sI sI so so sI}", "crs", graph->crs ? text(graph->crs) : json_null(),
                      "side", graph->side == KERB_DRIVE_LEFT ? "left" : "right", "bounds", describe_box(box),
                      "vertices", (json_int_t)graph->vertices.count, "edges", (json_int_t)graph->edges.count,
                      "one_way_edges", one_way, "roads", (json_int_t)graph->road_count, "restrictions",
-                     (json_int_t)graph->restrictions.count, "km", number(total), "km_by_class", classes);
+                     (json_int_t)graph->restrictions.count, "km", number(total), "km_by_class", classes,
+                     "text_ids", (json_int_t)graph->ids.vertices.count + graph->ids.edges.count);
 }
 
 static json_t *describe_network(const struct kerb_network *network)
@@ -98,9 +99,12 @@ static json_t *describe_network(const struct kerb_network *network)
     double length = 0;
     json_int_t cells = 0;
     json_int_t terminals = 0;
+    json_int_t reserved = 0;
     for (uint32_t i = 0; i < network->lanes.count; i++) {
         length += network->lanes.items[i].shape.length;
         cells += network->lanes.items[i].shape.cell_count;
+        reserved +=
+            network->lanes.items[i].access != network->links.items[network->lanes.items[i].link].access;
     }
     for (uint32_t i = 0; i < network->paths.count; i++)
         cells += network->paths.items[i].shape.cell_count;
@@ -123,7 +127,8 @@ static json_t *describe_network(const struct kerb_network *network)
     for (uint32_t i = 0; i < KERB_COUNT_OF(counts); i++)
         object = with_member(object, counts[i].key, json_integer(counts[i].count));
     object = with_member(object, "cell_length", number(network->cell_length));
-    return with_member(object, "lane_km", number(length / THOUSAND));
+    object = with_member(object, "lane_km", number(length / THOUSAND));
+    return with_member(object, "reserved_lanes", json_integer(reserved));
 }
 
 static void count_event(struct tally *tally, const struct kerb_event *event)

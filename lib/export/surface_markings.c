@@ -111,13 +111,16 @@ static bool mark_crossing(const struct kerb_paving *paving, uint32_t index)
     const struct kerb_link *link = &network->links.items[index];
     const struct kerb_junction *junction = &network->junctions.items[link->to];
     const struct kerb_lane *lane = &network->lanes.items[link->first_lane];
-    if (!lets_people_cross(network, junction) || lane->path_count == 0)
+    const struct kerb_lane *onward = lane;
+    while (onward->path_count == 0 && onward + 1 < lane + link->lane_count)
+        onward++;
+    if (!lets_people_cross(network, junction) || onward->path_count == 0)
         return true;
     double ahead = crossing_ahead;
     if (junction->flags & KERB_JUNCTION_JOINT) {
-        if (lane->first_path != junction->first_path)
+        if (onward->first_path != junction->first_path)
             return true;
-        ahead = network->paths.items[lane->first_path].shape.length / 2;
+        ahead = network->paths.items[onward->first_path].shape.length / 2;
     }
     uint32_t last = lane->shape.station_count - 1;
     struct kerb_station at = kerb_lane_stations(network, link->first_lane)[last];

@@ -4,7 +4,6 @@
 
 #include "net/roads.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -147,8 +146,8 @@ static bool add_edge(struct kerb_survey *survey, uint32_t first, uint32_t last, 
     uint32_t twin = last == first + 1 ? find_twin(survey, 2 * first + KERB_FORWARD, visit_edges) : KERB_NONE;
     visit_edges[first] = twin != KERB_NONE ? twin : graph->edges.count;
     if (twin != KERB_NONE) {
-        kerb_warn(survey->warnings, "roads drawn on top of each other are taken as one",
-                  "ids %" PRId64 " and %" PRId64, graph->edges.items[twin].source_id, edge.source_id);
+        kerb_warn(survey->warnings, "roads drawn on top of each other are taken as one", "ids %s and %s",
+                  kerb_edge_id(graph, twin).text, kerb_source_id(&graph->ids.edges, edge.source_id).text);
         absorb_twin(&graph->edges.items[twin], &edge);
         return true;
     }

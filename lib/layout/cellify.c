@@ -2,12 +2,12 @@
 
 #include "base/limits.h"
 #include "base/pages.h"
+#include "base/text/text.h"
 #include "base/wide.h"
 #include "layout/layout.h"
 #include "layout/plans.h"
 #include "layout/surfaces.h"
 
-#include <inttypes.h>
 #include <omp.h>
 #include <stdlib.h>
 
@@ -66,11 +66,13 @@ static bool check_lengths(const struct kerb_graph *graph, struct kerb_error *err
     for (uint32_t i = 0; i < graph->edges.count; i++) {
         const struct kerb_edge *edge = &graph->edges.items[i];
         double length = kerb_edge_length(graph, edge);
-        if (length > KERB_LONGEST_EDGE)
+        if (length > KERB_LONGEST_EDGE) {
+            struct kerb_source_id id = kerb_edge_id(graph, i);
             return KERB_FAIL(error,
-                             "edge %u, of way or record %" PRId64
-                             ", is %.0f km long, and the limit is %.0f km: look for a misplaced point",
-                             i, edge->source_id, length / kilometre, KERB_LONGEST_EDGE / kilometre);
+                             "edge %u, of way or record %.*s, is %.0f km long, and the limit is %.0f km: "
+                             "look for a misplaced point",
+                             i, KERB_QUOTED(id.text), length / kilometre, KERB_LONGEST_EDGE / kilometre);
+        }
         total += length;
     }
     return total <= KERB_LONGEST_NETWORK ||

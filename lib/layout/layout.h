@@ -251,6 +251,14 @@ static inline double lateral_shift(const struct layout *layout, uint32_t from, u
            kerb_cross(kerb_facing(a.heading + kerb_wrap(b.heading - a.heading) / 2), kerb_minus(b.at, a.at));
 }
 
+/* The lane of a set, which is not empty, that is nearest to one of another; of two, that nearer the kerb. */
+static inline uint32_t nearest_lane(unsigned among, unsigned to)
+{
+    while (!(among & to))
+        to |= to << 1 | to >> 1;
+    return (uint32_t)__builtin_ctz(among & to);
+}
+
 /* A link's moves run up to the first of the next link's. */
 static inline const struct move *first_move(const struct layout *layout, uint32_t link)
 {

@@ -1,21 +1,14 @@
 /* Each rule returns what is wrong with one row, or NULL. It may rely on the rules listed before it. */
 #include "net/check.h"
 
-#include <stdlib.h>
-#include <string.h>
-
 /* How far an edge's end may lie from its vertex in plan, m. */
 static const double END_TOLERANCE = 0.01;
-
-/* Marks that a lane has a path to a link, even if it is open to no kind. */
-static const uint8_t JOINED = KERB_KIND_BIT(KERB_KIND_COUNT);
 
 struct survey {
     const struct kerb_graph *graph;
     const struct kerb_network *network;
     /* Rows that earlier rows have laid claim to. As no two share any, checking takes linear time. */
     uint64_t restriction_arcs, stations, paces, paths, signals, phases, ban_links;
-    uint8_t (*onward)[KERB_MAX_LANES]; /* for each link, the kinds that reach it from each lane of another */
 };
 
 struct rule {
@@ -68,6 +61,17 @@ static bool lies_at(const struct kerb_graph *graph, uint32_t point, uint32_t ver
                          kerb_plan(graph->vertices.items[vertex].at)) <= END_TOLERANCE;
 }
 
+static const char *direction_fault(const struct kerb_direction *direction)
+{
+    if (direction->lanes > 0 && !(direction->speed_limit > 0))
+        return "has lanes but no speed limit";
+    for (int kind = 0; kind < KERB_VEHICLE_KIND_COUNT; kind++)
+        if (direction->closed_lanes[kind] &&
+            direction->closed_lanes[kind] >= kerb_all_lanes(direction->lanes))
+            return "closes a lane that does not exist, or all of its lanes";
+    return NULL;
+}
+
 static const char *edge_fault(struct survey *survey, uint32_t row)
 {
     const struct kerb_graph *graph = survey->graph;
@@ -81,10 +85,8 @@ static const char *edge_fault(struct survey *survey, uint32_t row)
         return "does not end at its vertices";
     if (edge->road >= graph->road_count || !is_name(graph, edge->name))
         return "has a road or a name that does not exist";
-    for (int direction = KERB_FORWARD; direction <= KERB_BACKWARD; direction++)
-        if (edge->directions[direction].lanes > 0 && !(edge->directions[direction].speed_limit > 0))
-            return "has lanes but no speed limit";
-    return NULL;
+    const char *fault = direction_fault(&edge->directions[KERB_FORWARD]);
+    return fault ? fault : direction_fault(&edge->directions[KERB_BACKWARD]);
 }
 
 static const char *restriction_fault(struct survey *survey, uint32_t row)
@@ -113,7 +115,8 @@ bool kerb_graph_check(const struct kerb_graph *graph, struct kerb_error *error)
         return KERB_FAIL(error, "a zone %s", fault);
     const struct rule rules[] = {{"edge", graph->edges.count, edge_fault},
                                  {"restriction", graph->restrictions.count, restriction_fault}};
-    return apply(rules, KERB_COUNT_OF(rules), &(struct survey){.graph = graph}, error);
+    return apply(rules, KERB_COUNT_OF(rules), &(struct survey){.graph = graph}, error) &&
+           kerb_source_ids_check(&graph->ids, error);
 }
 
 static const char *shape_fault(struct survey *survey, const struct kerb_shape *shape)
@@ -149,14 +152,16 @@ static const char *link_fault(struct survey *survey, uint32_t row)
         return "has arcs that do not exist";
     if (!below_or_none(link->opposite, network->links.count) || !is_name(survey->graph, link->name))
         return "has an opposite or a name that does not exist";
+    unsigned access = 0;
     for (uint32_t i = 0; i < link->lane_count; i++) {
         const struct kerb_lane *lanes = network->lanes.items + link->first_lane;
         if (lanes[i].link != row)
             return "has another link's lane";
         if (lanes[i].shape.station_count != lanes[0].shape.station_count)
             return "has lanes whose stations are not abreast";
+        access |= lanes[i].access;
     }
-    return NULL;
+    return access == link->access ? NULL : "does not admit the kinds that its lanes do";
 }
 
 static const char *paces_fault(struct survey *survey, const struct kerb_lane *lane)
@@ -220,31 +225,6 @@ static const char *junction_fault(struct survey *survey, uint32_t row)
         (junction->path_count > 0 && junction->first_path != survey->paths))
         return "has paths that do not follow those of the junction before";
     survey->paths += junction->path_count;
-    return NULL;
-}
-
-static uint8_t *onward_kinds(struct survey *survey, uint32_t path)
-{
-    const struct kerb_network *network = survey->network;
-    return survey->onward[network->lanes.items[network->paths.items[path].to_lane].link];
-}
-
-static const char *turns_fault(struct survey *survey, uint32_t row)
-{
-    const struct kerb_network *network = survey->network;
-    const struct kerb_link *link = &network->links.items[row];
-    const struct kerb_lane *lanes = network->lanes.items + link->first_lane;
-    for (uint32_t i = 0; i < link->lane_count; i++)
-        for (uint32_t path = lanes[i].first_path; path < lanes[i].first_path + lanes[i].path_count; path++)
-            onward_kinds(survey, path)[i] |= network->paths.items[path].access | JOINED;
-    for (uint32_t i = 0; i < link->lane_count; i++) {
-        for (uint32_t path = lanes[i].first_path; path < lanes[i].first_path + lanes[i].path_count; path++) {
-            uint8_t *kinds = onward_kinds(survey, path);
-            if (memcmp(kinds, kinds + 1, link->lane_count - 1) != 0)
-                return "has a turn that not all of its lanes can make";
-            memset(kinds, 0, KERB_MAX_LANES);
-        }
-    }
     return NULL;
 }
 
@@ -319,7 +299,7 @@ bool kerb_network_check(const struct kerb_network *network, const struct kerb_gr
         {"link", network->links.count, link_fault},
         {"lane", network->lanes.count, lane_fault},
         {"path", network->paths.count, path_fault},
-        {"link", network->links.count, turns_fault},
+
         {"conflict", network->conflicts.count, conflict_fault},
         {"controller", network->controllers.count, controller_fault},
         {"ban", network->bans.count, ban_fault},
@@ -331,11 +311,7 @@ bool kerb_network_check(const struct kerb_network *network, const struct kerb_gr
     if (fault)
         return KERB_FAIL(error, "a surface %s", fault);
     struct survey survey = {.graph = graph, .network = network};
-    if (!KERB_ALLOCATE(survey.onward, network->links.count))
-        return KERB_NO_MEMORY(error);
-    bool sound = apply(rules, KERB_COUNT_OF(rules), &survey, error);
-    free(survey.onward);
-    return sound &&
+    return apply(rules, KERB_COUNT_OF(rules), &survey, error) &&
            (survey.signals == network->signal_count ||
             KERB_FAIL(error, "the controllers' signals are not the network's %u", network->signal_count));
 }

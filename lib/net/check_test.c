@@ -78,7 +78,10 @@ Test(check, finds_each_fault_of_junctions)
     SPOIL(network->lanes.items[1].path_count = 0, "path 1 is not among its lane's paths");
     SPOIL(network->paths.items[1].signal = 2, "path 1 has a signal that does not exist");
     SPOIL(network->paths.items[1].shape.first_station++, "path 1 has no stations of its own");
-    SPOIL(network->paths.items[1].access = KERB_MOTOR_KINDS, "link 0 has a turn that not all of its lanes");
+    SPOIL(network->links.items[0].access = KERB_MOTOR_KINDS,
+          "link 0 does not admit the kinds that its lanes");
+    SPOIL(graph->edges.items[0].directions[0].closed_lanes[KERB_CAR] = 3, "edge 0 closes a lane that");
+    SPOIL(graph->edges.items[0].directions[0].closed_lanes[KERB_CAR] = 4, "edge 0 closes a lane that");
     SPOIL(network->conflicts.items[0].paths[1] = 2, "conflict 0 is not of two paths in order");
     SPOIL(network->bans.items[0].first_link = 1, "ban 0 has no links of its own");
     SPOIL(network->ban_links.items[2] = 2, "ban 0 has a link that does not exist");

@@ -11,6 +11,7 @@ void kerb_graph_free(struct kerb_graph *graph)
     free(graph->restrictions.items);
     free(graph->restriction_arcs.items);
     free(graph->names.items);
+    kerb_source_ids_free(&graph->ids);
     kerb_design_free(&graph->design);
     kerb_scene_free(&graph->scene);
     *graph = (struct kerb_graph){0};
@@ -31,4 +32,35 @@ double kerb_edge_length(const struct kerb_graph *graph, const struct kerb_edge *
     for (uint32_t i = 1; i < edge->point_count; i++)
         length += kerb_distance(kerb_plan(points[i - 1]), kerb_plan(points[i]));
     return length;
+}
+
+unsigned kerb_arc_open_lanes(const struct kerb_graph *graph, uint32_t arc, enum kerb_kind kind)
+{
+    const struct kerb_direction *direction = kerb_arc_direction(graph, arc);
+    unsigned open = 0;
+    for (uint32_t lane = 0; direction->access & KERB_KIND_BIT(kind) && lane < direction->lanes; lane++) {
+        uint32_t from_left = graph->side == KERB_DRIVE_LEFT ? lane : direction->lanes - 1 - lane;
+        open |= (~(unsigned)direction->closed_lanes[kind] >> from_left & 1) << lane;
+    }
+    return open;
+}
+
+bool kerb_graph_has_closed_lanes(const struct kerb_graph *graph)
+{
+    unsigned closed = 0;
+    for (uint32_t arc = 0; !closed && arc < 2 * graph->edges.count; arc++)
+        for (int kind = 0; kind < KERB_VEHICLE_KIND_COUNT; kind++)
+            closed |= kerb_arc_direction(graph, arc)->closed_lanes[kind];
+    return closed != 0;
+}
+
+struct kerb_source_id kerb_vertex_id(const struct kerb_graph *graph, uint32_t vertex)
+{
+    return kerb_source_id(&graph->ids.vertices,
+                          vertex == KERB_NONE ? 0 : graph->vertices.items[vertex].source_id);
+}
+
+struct kerb_source_id kerb_edge_id(const struct kerb_graph *graph, uint32_t edge)
+{
+    return kerb_source_id(&graph->ids.edges, graph->edges.items[edge].source_id);
 }

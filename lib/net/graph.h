@@ -8,6 +8,7 @@
 #include "geom/plane.h"
 #include "net/design.h"
 #include "net/scene.h"
+#include "net/source_ids.h"
 
 enum {
     KERB_MAX_LANES = 8 /* in one direction */
@@ -70,11 +71,19 @@ struct kerb_vertex {
 struct kerb_direction {
     float speed_limit;              /* m/s; above 0 wherever there are lanes */
     uint8_t lanes;                  /* 0 against a one-way */
-    uint8_t access;                 /* the kinds that may use it; none on a closed road */
+    uint8_t access;                 /* the kinds that may use some lane; none on a closed road */
     uint8_t local;                  /* those of them that may only start or end here, not pass through */
     uint8_t control;                /* enum kerb_control */
     uint8_t arrows[KERB_MAX_LANES]; /* KERB_ARROW_* for each lane, from the driver's left; 0 if unmarked */
+    /* For each kind in `access`, the lanes that it may not use: a bit for each, from the driver's left. */
+    uint8_t closed_lanes[KERB_VEHICLE_KIND_COUNT];
 };
+
+/* The set of a road's first `count` lanes. A set of lanes has a bit for each. */
+static inline unsigned kerb_all_lanes(uint32_t count)
+{
+    return (1U << count) - 1;
+}
 
 enum {
     KERB_EDGE_ROUNDABOUT = 1,
@@ -127,6 +136,7 @@ struct kerb_graph {
     struct KERB_ARRAY(struct kerb_restriction) restrictions;
     struct kerb_indices restriction_arcs;
     struct KERB_ARRAY(char) names; /* UTF-8 strings, each ended by a zero; the first is empty */
+    struct kerb_source_ids ids;
     struct kerb_design design;
     struct kerb_scene scene;
 };
@@ -155,6 +165,16 @@ static inline uint32_t kerb_arc_head(const struct kerb_graph *graph, uint32_t ar
 {
     return kerb_arc_tail(graph, arc ^ 1);
 }
+
+/* The lanes of an arc that a kind of vehicle may use, with bit 0 for the one at the kerb. */
+unsigned kerb_arc_open_lanes(const struct kerb_graph *graph, uint32_t arc, enum kerb_kind kind);
+
+/* Whether any lane is closed to a kind that may use its road. */
+bool kerb_graph_has_closed_lanes(const struct kerb_graph *graph);
+
+/* What the source calls a vertex, which may be KERB_NONE, and an edge. */
+struct kerb_source_id kerb_vertex_id(const struct kerb_graph *graph, uint32_t vertex);
+struct kerb_source_id kerb_edge_id(const struct kerb_graph *graph, uint32_t edge);
 
 /* An edge's length in plan, m. */
 double kerb_edge_length(const struct kerb_graph *graph, const struct kerb_edge *edge);

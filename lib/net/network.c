@@ -69,6 +69,27 @@ double kerb_lane_abreast(const struct kerb_network *network, uint32_t own, doubl
     return mix(there[0].position, there[1].position, share_of_segment(here, position));
 }
 
+bool kerb_network_has_closed_lanes(const struct kerb_network *network)
+{
+    for (uint32_t i = 0; i < network->lanes.count; i++)
+        if (network->lanes.items[i].access != network->links.items[network->lanes.items[i].link].access)
+            return true;
+    return false;
+}
+
+struct kerb_source_id kerb_link_id(const struct kerb_graph *graph, const struct kerb_network *network,
+                                   uint32_t link)
+{
+    const struct kerb_link *road = &network->links.items[link];
+    return kerb_edge_id(graph, network->link_arcs.items[road->first_arc + road->arc_count - 1] / 2);
+}
+
+struct kerb_source_id kerb_junction_id(const struct kerb_graph *graph, const struct kerb_network *network,
+                                       uint32_t junction)
+{
+    return kerb_vertex_id(graph, network->junctions.items[junction].vertex);
+}
+
 const struct kerb_shared_link *kerb_shared_link_of(const struct kerb_network *network, uint32_t link)
 {
     for (uint32_t low = 0, high = network->shared_links.count; low < high;) {

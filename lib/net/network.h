@@ -73,7 +73,7 @@ struct kerb_link {
     float lane_width;                /* m */
     uint8_t road_class;              /* enum kerb_road_class */
     uint8_t flags;                   /* KERB_LINK_* */
-    uint8_t access, local;           /* as in struct kerb_direction */
+    uint8_t access, local;           /* as in struct kerb_direction: `access` is the union of its lanes' */
 };
 
 /* Large vehicles swing wide, so everyone waits further back in traffic that has them. */
@@ -96,6 +96,7 @@ struct kerb_lane {
     uint32_t first_pace, pace_count; /* one or more; the first starts at 0 */
     /* Where a vehicle may stand, start and change lane. Each case's lies within the one before. */
     struct kerb_stretch holds[KERB_HOLD_CASE_COUNT];
+    uint8_t access; /* the kinds that may drive in it */
 };
 
 /* How fast a lane may be driven, from a position until the next pace. */
@@ -120,7 +121,8 @@ enum {
     KERB_PATH_STOPS = 8        /* at a stop sign */
 };
 
-/* If any lane of a link has a path to another link, each of its lanes has, for the same kinds. */
+/* A turn may have paths from only some lanes of its link. A kind may take a path if it and both of its lanes
+ * admit the kind. */
 struct kerb_path {
     struct kerb_shape shape;
     uint32_t from_lane, to_lane;
@@ -260,6 +262,33 @@ struct kerb_station kerb_shape_at(const struct kerb_network *network, const stru
 
 /* The position on `other`, a lane of the same link, that is abreast of `position` on `own`. */
 double kerb_lane_abreast(const struct kerb_network *network, uint32_t own, double position, uint32_t other);
+
+/* The kinds that may take a path. */
+static inline unsigned kerb_path_access(const struct kerb_network *network, const struct kerb_path *path)
+{
+    return path->access & network->lanes.items[path->from_lane].access &
+           network->lanes.items[path->to_lane].access;
+}
+
+/* The lanes of a link that a kind may use, with bit 0 for the one at the kerb. */
+static inline unsigned kerb_open_lanes(const struct kerb_network *network, enum kerb_kind kind, uint32_t link)
+{
+    const struct kerb_link *road = &network->links.items[link];
+    unsigned open = 0;
+    for (uint32_t i = 0; i < road->lane_count; i++)
+        open |= (network->lanes.items[road->first_lane + i].access >> kind & 1U) << i;
+    return open;
+}
+
+/* Whether any lane is closed to a kind that may use its link. */
+bool kerb_network_has_closed_lanes(const struct kerb_network *network);
+
+/* The source's id for a link, which is that of the edge where it ends, and for a junction or its controller,
+ * which is that of its vertex. */
+struct kerb_source_id kerb_link_id(const struct kerb_graph *graph, const struct kerb_network *network,
+                                   uint32_t link);
+struct kerb_source_id kerb_junction_id(const struct kerb_graph *graph, const struct kerb_network *network,
+                                       uint32_t junction);
 
 /* NULL if no part of the link is in a shared street. */
 const struct kerb_shared_link *kerb_shared_link_of(const struct kerb_network *network, uint32_t link);

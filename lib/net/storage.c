@@ -6,7 +6,8 @@
 #include <float.h>
 
 enum {
-    SURFACE_COLUMNS = 4 /* the first of a zone's */
+    SURFACE_COLUMNS = 4,    /* the first of a zone's */
+    AS_ITS_LINK = UINT8_MAX /* the access of a lane whose stream gives none */
 };
 
 #define COORDINATE .low = -KERB_FARTHEST, .high = KERB_FARTHEST
@@ -19,6 +20,19 @@ enum {
 #define KINDS .high = KERB_ALL_KINDS
 #define AT_LEAST(count) .low = (count), .high = UINT32_MAX
 #define BELOW(count) .high = ((count)-1)
+
+#define CLOSED_LANES(way, kind)                                                                              \
+    KERB_MEMBER(kerb_edge, directions[way].closed_lanes[kind]), .optional = true, .needed = graph_closes_lanes
+
+static bool graph_closes_lanes(const void *graph)
+{
+    return kerb_graph_has_closed_lanes(graph);
+}
+
+static bool network_closes_lanes(const void *network)
+{
+    return kerb_network_has_closed_lanes(network);
+}
 
 static const struct kerb_schema_column GRAPH[] = {
     {"crs", KERB_MEMBER(kerb_graph, crs)},
@@ -70,6 +84,15 @@ static const struct kerb_schema_column EDGES[] = {
     {"backward_arrows_5", KERB_MEMBER(kerb_edge, directions[1].arrows[5])},
     {"backward_arrows_6", KERB_MEMBER(kerb_edge, directions[1].arrows[6])},
     {"backward_arrows_7", KERB_MEMBER(kerb_edge, directions[1].arrows[7])},
+    {"forward_closed_car", CLOSED_LANES(KERB_FORWARD, KERB_CAR)},
+    {"forward_closed_truck", CLOSED_LANES(KERB_FORWARD, KERB_TRUCK)},
+    {"forward_closed_bus", CLOSED_LANES(KERB_FORWARD, KERB_BUS)},
+    {"forward_closed_bicycle", CLOSED_LANES(KERB_FORWARD, KERB_BICYCLE)},
+    {"backward_closed_car", CLOSED_LANES(KERB_BACKWARD, KERB_CAR)},
+    {"backward_closed_truck", CLOSED_LANES(KERB_BACKWARD, KERB_TRUCK)},
+    {"backward_closed_bus", CLOSED_LANES(KERB_BACKWARD, KERB_BUS)},
+    {"backward_closed_bicycle", CLOSED_LANES(KERB_BACKWARD, KERB_BICYCLE)},
+
 };
 
 static const struct kerb_schema_column POINTS[] = {
@@ -181,6 +204,8 @@ static const struct kerb_schema_column LANES[] = {
     {"among_to", KERB_MEMBER(kerb_lane, holds[KERB_HOLD_SMALL_AMONG_LARGE].to), UNBOUNDED},
     {"large_from", KERB_MEMBER(kerb_lane, holds[KERB_HOLD_LARGE].from), UNBOUNDED},
     {"large_to", KERB_MEMBER(kerb_lane, holds[KERB_HOLD_LARGE].to), UNBOUNDED},
+    {"access", KERB_MEMBER(kerb_lane, access), KINDS, .optional = true, .fallback = AS_ITS_LINK,
+     .needed = network_closes_lanes},
 };
 
 static const struct kerb_schema_column PATHS[] = {
@@ -290,3 +315,12 @@ static const struct kerb_schema_table NETWORK_TABLES[] = {
 
 const struct kerb_schema kerb_network_schema = {NETWORK_TABLES, KERB_COUNT_OF(NETWORK_TABLES),
                                                 KERB_CHUNK_FROM_GRAPH};
+
+void kerb_network_fill_access(struct kerb_network *network)
+{
+    for (uint32_t i = 0; i < network->lanes.count; i++) {
+        struct kerb_lane *lane = &network->lanes.items[i];
+        if (lane->access == AS_ITS_LINK && lane->link < network->links.count)
+            lane->access = network->links.items[lane->link].access;
+    }
+}

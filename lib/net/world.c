@@ -3,6 +3,7 @@
 #include "base/limits.h"
 #include "base/version.h"
 #include "net/check.h"
+#include "net/features.h"
 #include "net/mistake.h"
 #include "net/storage.h"
 
@@ -51,6 +52,7 @@ enum {
     BACKDROP_PART,
     FOOTWAYS_PART,
     GRAPH_PART,
+    IDS_PART,
     DESIGN_PART,
     NETWORK_PART,
     PART_COUNT
@@ -92,6 +94,8 @@ static bool take_chunk(struct kerb_world *world, struct part *parts, const struc
     *bytes += reader->chunk.size;
     if (kerb_stream_at(reader, CONTENTS_TABLE.name))
         return take_contents(parts, reader, error);
+    if (kerb_stream_at(reader, KERB_FEATURES_CHUNK))
+        return kerb_features_read(reader, error);
     for (struct part *part = parts; part < parts + PART_COUNT; part++) {
         const struct kerb_schema_table *table = kerb_schema_find(part->schema, reader->chunk.name);
         if (!table)
@@ -114,6 +118,7 @@ static bool take_chunks(struct kerb_world *world, struct kerb_stream_reader *rea
                                      [BACKDROP_PART] = {&kerb_backdrop_schema, &world->backdrop, false},
                                      [FOOTWAYS_PART] = {&kerb_footways_schema, &world->footways, true},
                                      [GRAPH_PART] = {&kerb_graph_schema, &world->graph, false},
+                                     [IDS_PART] = {&kerb_source_ids_schema, &world->graph.ids, true},
                                      [DESIGN_PART] = {&kerb_design_schema, &world->graph.design, true},
                                      [NETWORK_PART] = {&kerb_network_schema, &world->network, false}};
     for (uint64_t bytes = 0; kerb_may_expand(kerb_input_stored_size(reader->input), (double)bytes);) {
@@ -161,6 +166,7 @@ static bool decode(struct kerb_world *world, struct kerb_stream_reader *reader, 
         return kerb_explain_mistake(reader->input, need, error);
     if (!take_chunks(world, reader, error))
         return false;
+    kerb_network_fill_access(&world->network);
     if (!check(world, error))
         return KERB_FAIL_WITHIN(error, "%s: is inconsistent", name);
     const char *lack = find_lack(world, !reader->ended, need);
@@ -216,7 +222,9 @@ bool kerb_world_encode(const struct kerb_world *world, struct kerb_stream_writer
     if (!check(world, error))
         return KERB_FAIL_WITHIN(error, "%s: will not write an inconsistent network", writer->output->name);
     if (!kerb_schema_write(&kerb_provenance_schema, world, writer, error) ||
+        !kerb_features_write(world, writer, error) ||
         !write_part(&kerb_graph_schema, &world->graph, writer, error) ||
+        !write_part(&kerb_source_ids_schema, &world->graph.ids, writer, error) ||
         !write_part(&kerb_design_schema, &world->graph.design, writer, error) ||
         !write_part(&kerb_footways_schema, &world->footways, writer, error) ||
         (world->has_network && !write_part(&kerb_network_schema, &world->network, writer, error)))

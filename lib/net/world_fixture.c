@@ -45,8 +45,9 @@ static void add_link(struct kerb_network *network, uint32_t link)
     ADD(network->link_arcs, kerb_arc(link, KERB_FORWARD));
     for (uint32_t i = 0; i < 2; i++) {
         struct kerb_shape shape = add_shape(network, 105.0 * link, i, 95);
-        ADD(network->lanes, (struct kerb_lane){shape, link, link ? 2 : i, 1 - link, network->paces.count, 2,
-                                               .holds = {{3, 92}, {6, 89}, KERB_EMPTY_STRETCH}});
+        ADD(network->lanes,
+            (struct kerb_lane){shape, link, link ? 2 : i, 1 - link, network->paces.count, 2,
+                               .holds = {{3, 92}, {6, 89}, KERB_EMPTY_STRETCH}, KERB_VEHICLE_KINDS});
         ADD(network->paces, (struct kerb_pace){0, 13.9F, 0});
         ADD(network->paces, (struct kerb_pace){50, 8.3F, 0.01F});
     }
@@ -90,6 +91,7 @@ char *kerb_world_as_text(const struct kerb_world *world)
     kerb_memory_open(&page);
     kerb_schema_print(&kerb_provenance_schema, world, page.output.file);
     kerb_schema_print(&kerb_graph_schema, &world->graph, page.output.file);
+    kerb_schema_print(&kerb_source_ids_schema, &world->graph.ids, page.output.file);
     kerb_schema_print(&kerb_network_schema, &world->network, page.output.file);
     kerb_output_close(&page.output);
     return page.bytes;

@@ -2,6 +2,7 @@
 
 #include "base/files/memory_fixture.h"
 #include "base/files/sample_fixture.h"
+#include "net/features.h"
 #include "net/storage.h"
 #include "net/world_fixture.h"
 
@@ -62,6 +63,53 @@ Test(world, comes_back_the_same)
         free(before);
         free(after);
     }
+}
+
+static bool is_written(const char *name)
+{
+    struct kerb_memory memory;
+    kerb_memory_open(&memory);
+    kerb_expect_success(kerb_world_write(&world, &memory.output, false, &error), &error);
+    bool found = false;
+    for (size_t i = 0; !found && i + strlen(name) <= memory.size; i++)
+        found = memcmp(memory.bytes + i, name, strlen(name)) == 0;
+    kerb_memory_free(&memory);
+    return found;
+}
+
+Test(world, stores_closed_lanes_only_if_it_has_some)
+{
+    cr_expect(!is_written(KERB_FEATURES_CHUNK) && !is_written("forward_closed_car"));
+    kerb_expect_success(pass(false, KERB_NEED_NETWORK), &error);
+    cr_expect_eq(copy.network.lanes.items[0].access, KERB_VEHICLE_KINDS);
+    world.network.lanes.items[0].access = KERB_KIND_BIT(KERB_BUS);
+    cr_expect(is_written(KERB_FEATURES_CHUNK));
+    world.graph.edges.items[1].directions[KERB_FORWARD].closed_lanes[KERB_TRUCK] = 2;
+    kerb_expect_success(pass(false, KERB_NEED_NETWORK), &error);
+    cr_expect_eq(kerb_open_lanes(&copy.network, KERB_CAR, 0), 2);
+    cr_expect_eq(kerb_arc_open_lanes(&copy.graph, kerb_arc(1, KERB_FORWARD), KERB_TRUCK), 1);
+}
+
+Test(world, is_refused_for_a_feature_of_a_later_release)
+{
+    static const char body[] = "\1\0\0\0\1\0\0\0\4name\7\6\0\0\0trams";
+    struct kerb_chunk chunk = {KERB_FEATURES_CHUNK, KERB_CHUNK_REQUIRED, sizeof body, malloc(sizeof body)};
+    memcpy(chunk.bytes, body, sizeof body);
+    cr_assert(KERB_PUSH(world.foreign, chunk));
+    cr_expect_not(pass(false, KERB_NEED_GRAPH));
+    kerb_expect_part(error.message, "lacks the feature \"trams\"");
+}
+
+Test(world, keeps_text_ids_beside_numbers)
+{
+    cr_assert(kerb_text_id_add(&world.graph.ids.vertices, 5000000001, "a/1#0"));
+    kerb_expect_success(pass(false, KERB_NEED_NETWORK), &error);
+    cr_expect_str_eq(kerb_junction_id(&copy.graph, &copy.network, 1).text, "a/1#0");
+    cr_expect_str_eq(kerb_junction_id(&copy.graph, &copy.network, 2).text, "5000000002");
+    cr_expect_str_eq(kerb_link_id(&copy.graph, &copy.network, 1).text, "-7");
+    cr_assert(kerb_text_id_add(&world.graph.ids.vertices, 3, "b"));
+    cr_expect_not(pass(false, KERB_NEED_NETWORK));
+    kerb_expect_part(error.message, "vertex id 1 is out of order");
 }
 
 Test(world, makes_room_for_a_long_table_once)

@@ -66,22 +66,22 @@ static bool is_on_cycle(const struct survey *survey, uint32_t node)
 static double node_weight(const struct survey *survey, uint32_t node)
 {
     const struct kerb_network *network = survey->router->network;
-    const struct kerb_link *link = &network->links.items[kerb_node_link(survey->router, node)];
+    const struct kerb_link *link = &network->links.items[kerb_node_link(survey->router, survey->table, node)];
     double length = network->lanes.items[link->first_lane].shape.length;
     return link->local & KERB_KIND_BIT(survey->kind) ? length * local_weight : length;
 }
 
-/* A route cannot leave its closing run of local links, so only legs make a core. */
+/* A route cannot leave its closing run of local links, so only the other nodes make a core. */
 static void choose_cores(struct survey *survey)
 {
     const struct kerb_route_table *table = survey->table;
-    for (uint32_t leg = 0; leg < survey->router->legs.count; leg++)
-        if (is_on_cycle(survey, leg))
-            survey->weights[survey->components[leg]] += node_weight(survey, leg);
-    for (uint32_t leg = 0; leg < survey->router->legs.count; leg++) {
-        uint32_t part = table->parts[kerb_node_link(survey->router, leg)];
-        uint32_t component = survey->components[leg];
-        if (leg == part || survey->weights[component] > survey->weights[survey->cores[part]])
+    for (uint32_t node = 0; node < table->node_count; node++)
+        if (!kerb_node_is_closing(table, node) && is_on_cycle(survey, node))
+            survey->weights[survey->components[node]] += node_weight(survey, node);
+    for (uint32_t node = 0; node < table->node_count; node++) {
+        uint32_t part = table->parts[kerb_node_link(survey->router, survey->table, node)];
+        uint32_t component = survey->components[node];
+        if (node == part || survey->weights[component] > survey->weights[survey->cores[part]])
             survey->cores[part] = component;
     }
 }
@@ -97,15 +97,16 @@ static void mark_cores(struct survey *survey)
             main_weight = survey->weights[main_core];
         }
     }
-    for (uint32_t leg = 0; leg < survey->router->legs.count; leg++) {
-        uint32_t link = kerb_node_link(survey->router, leg);
-        if (survey->components[leg] != survey->cores[table->parts[link]])
+    for (uint32_t node = 0; node < table->node_count; node++) {
+        uint32_t link = kerb_node_link(survey->router, survey->table, node);
+        if (kerb_node_is_closing(table, node) ||
+            survey->components[node] != survey->cores[table->parts[link]])
             continue;
         table->reach[link] |= KERB_REACH_PART_CORE;
-        if (survey->components[leg] == main_core)
+        if (survey->components[node] == main_core)
             table->reach[link] |= KERB_REACH_MAIN_CORE;
-        table->from_core[leg] = true;
-        survey->stack[survey->stack_count++] = leg;
+        table->from_core[node] = true;
+        survey->stack[survey->stack_count++] = node;
     }
 }
 
@@ -114,7 +115,7 @@ static void spread_from_cores(struct survey *survey)
     struct kerb_route_table *table = survey->table;
     while (survey->stack_count > 0) {
         uint32_t node = survey->stack[--survey->stack_count];
-        table->reach[kerb_node_link(survey->router, node)] |= KERB_REACH_FROM_CORE;
+        table->reach[kerb_node_link(survey->router, survey->table, node)] |= KERB_REACH_FROM_CORE;
         for (uint32_t i = table->first_turn[node]; i < table->first_turn[node + 1]; i++) {
             uint32_t next = table->turns.items[i].node;
             if (!table->from_core[next]) {

@@ -3,18 +3,20 @@
 
 #include <stdlib.h>
 
-bool kerb_router_create(struct kerb_router **router, const struct kerb_network *network, unsigned kinds,
-                        int threads, struct kerb_error *error)
+bool kerb_router_create_for(struct kerb_router **router, const struct kerb_network *network,
+                            const struct kerb_fleet *fleet, int threads, struct kerb_error *error)
 {
     struct kerb_router *made = NULL;
     *router = NULL;
     if (!KERB_ALLOCATE(made, 1))
         return KERB_NO_MEMORY(error);
     made->network = network;
+    made->fleet = *fleet;
     bool ok = kerb_legs_build(&made->legs, network);
     for (enum kerb_kind kind = KERB_CAR; ok && kind < KERB_VEHICLE_KIND_COUNT; kind++)
-        if (kinds & KERB_KIND_BIT(kind))
-            ok = kerb_router_add_turns(made, kind) && kerb_router_add_reach(made, kind) &&
+        if (fleet->kinds & KERB_KIND_BIT(kind))
+            ok = kerb_router_add_lanes(made, kind) && kerb_router_add_turns(made, kind) &&
+                 kerb_router_add_reach(made, kind) &&
                  kerb_router_add_landmarks(made, kind, threads > 1 ? threads : 1);
     if (!ok) {
         kerb_router_free(made);
@@ -24,12 +26,28 @@ bool kerb_router_create(struct kerb_router **router, const struct kerb_network *
     return true;
 }
 
+bool kerb_router_create(struct kerb_router **router, const struct kerb_network *network, unsigned kinds,
+                        int threads, struct kerb_error *error)
+{
+    struct kerb_fleet fleet = {.kinds = kinds};
+    for (enum kerb_kind kind = KERB_CAR; kind < KERB_VEHICLE_KIND_COUNT; kind++) {
+        bool large = kind == KERB_TRUCK || kind == KERB_BUS;
+        fleet.lengths[kind] = large ? KERB_LARGE_LENGTH : KERB_SMALL_LENGTH;
+        fleet.sizes[kind] = large ? KERB_LARGE : KERB_SMALL;
+        fleet.among = large && kinds & KERB_KIND_BIT(kind) ? KERB_LARGE : fleet.among;
+    }
+    return kerb_router_create_for(router, network, &fleet, threads, error);
+}
+
 void kerb_router_free(struct kerb_router *router)
 {
     if (!router)
         return;
     for (int kind = 0; kind < KERB_VEHICLE_KIND_COUNT; kind++) {
         struct kerb_route_table *table = &router->tables[kind];
+        free(table->lanes);
+        free(table->narrow.items);
+        free(table->first_narrow);
         free(table->first_turn);
         free(table->turns.items);
         free(table->link_costs);
@@ -44,7 +62,7 @@ void kerb_router_free(struct kerb_router *router)
 
 uint32_t kerb_leg_link(const struct kerb_router *router, uint32_t leg)
 {
-    return kerb_node_link(router, leg);
+    return leg < router->network->links.count ? leg : router->legs.items[leg].link;
 }
 
 static const struct kerb_route_turn *find_turn(const struct kerb_route_table *table, uint32_t leg,
@@ -59,7 +77,7 @@ static const struct kerb_route_turn *find_turn(const struct kerb_route_table *ta
 uint32_t kerb_leg_after(const struct kerb_router *router, enum kerb_kind kind, uint32_t leg, uint32_t link)
 {
     const struct kerb_route_turn *turn = find_turn(&router->tables[kind], leg, link);
-    return turn ? kerb_node_leg(router, turn->node) : KERB_NONE;
+    return turn ? kerb_node_leg(&router->tables[kind], turn->node) : KERB_NONE;
 }
 
 uint32_t kerb_leg_exit_count(const struct kerb_router *router, enum kerb_kind kind, uint32_t leg)
@@ -72,7 +90,7 @@ struct kerb_exit kerb_leg_exit(const struct kerb_router *router, enum kerb_kind 
 {
     const struct kerb_route_table *table = &router->tables[kind];
     const struct kerb_route_turn *turn = &table->turns.items[table->first_turn[leg] + number];
-    return (struct kerb_exit){turn->link, kerb_node_leg(router, turn->node), turn->local, turn->back};
+    return (struct kerb_exit){turn->link, kerb_node_leg(table, turn->node), turn->local, turn->back};
 }
 
 float kerb_leg_seconds(const struct kerb_router *router, enum kerb_kind kind, uint32_t leg, uint32_t next)

@@ -3,6 +3,8 @@
  * A route is a list of legs. A leg is a link together with as much of the way there as a ban still depends
  * on: legs below the network's link count are those links, with no such past.
  *
+ * A route can be driven lane by lane, under the rules of lanes.h.
+ *
  * Links and turns that are local for a kind appear only in an unbroken run at the start or the end of a
  * route. Equal inputs give equal routes, whichever search is used and whatever it did before. */
 #ifndef KERB_ROUTE_ROUTER_H
@@ -23,7 +25,20 @@ struct kerb_spot {
     float position;
 };
 
-/* Prepares for the kinds in the set `kinds`. The router is the same for any number of threads. */
+/* The vehicles that routes are for. The largest of each kind decides where the kind can change lane. */
+struct kerb_fleet {
+    unsigned kinds;
+    float lengths[KERB_VEHICLE_KIND_COUNT]; /* m */
+    enum kerb_size sizes[KERB_VEHICLE_KIND_COUNT];
+    enum kerb_size among;                  /* the largest of all */
+    const struct kerb_long_sweeps *sweeps; /* if that is long; read only while the router is made */
+};
+
+/* The router is the same for any number of threads. */
+bool kerb_router_create_for(struct kerb_router **router, const struct kerb_network *network,
+                            const struct kerb_fleet *fleet, int threads, struct kerb_error *error);
+
+/* The same for the set `kinds`, where trucks and buses are large and the rest small. */
 bool kerb_router_create(struct kerb_router **router, const struct kerb_network *network, unsigned kinds,
                         int threads, struct kerb_error *error);
 void kerb_router_free(struct kerb_router *router);
@@ -35,7 +50,8 @@ void kerb_search_free(struct kerb_search *search);
 uint32_t kerb_leg_link(const struct kerb_router *router, uint32_t leg);
 
 /* The leg that a vehicle is on after turning from `leg` into `link`, or KERB_NONE if it may not. Local turns
- * are allowed. Here and below, `kind` is one that the router was prepared for. */
+ * are allowed, and so is one that any lane makes. Here and below, `kind` is one that the router was prepared
+ * for. */
 uint32_t kerb_leg_after(const struct kerb_router *router, enum kerb_kind kind, uint32_t leg, uint32_t link);
 
 /* One way to leave a leg. */
@@ -68,7 +84,8 @@ struct kerb_detour {
     const float *delays;   /* s, 0 or more, added for each link; NULL for empty roads */
     const uint32_t *exits; /* the only links that the first turn may take; NULL for any */
     uint32_t exit_count;
-    double limit; /* s that it must take less than, which shortens the search; 0 for any time */
+    double limit;   /* s that it must take less than, which shortens the search; 0 for any time */
+    unsigned lanes; /* the only lanes, as a set, by which it can leave the leg; 0 for any */
 };
 
 /* The legs after the detour's own, ending on its goal. */
@@ -92,6 +109,7 @@ struct kerb_journey {
     enum kerb_kind kind;
     uint32_t start_count, goal_count;
     struct kerb_spot starts[KERB_MAX_SPOTS], goals[KERB_MAX_SPOTS];
+    uint8_t start_lanes[KERB_MAX_SPOTS]; /* for each start, as a detour's lanes */
 };
 
 struct kerb_route {

@@ -39,7 +39,7 @@ static uint32_t street(uint32_t from, uint32_t to)
 /* From the middle of one link to the middle of another. It has no legs if there is none. */
 static struct kerb_route route_of(enum kerb_kind kind, uint32_t from, uint32_t to)
 {
-    struct kerb_journey journey = {kind, 1, 1, {{from, 50}}, {{to, 50}}};
+    struct kerb_journey journey = {kind, 1, 1, {{from, 50}}, .goals = {{to, 50}}};
     struct kerb_route route = {0};
     cr_assert_eq(kerb_route_journey(router, search, &journey, &route), route.leg_count > 0);
     return route;
@@ -58,7 +58,7 @@ Test(router, times_are_those_of_empty_roads)
 Test(router, a_goal_just_behind_is_reached_round_the_block)
 {
     prepare();
-    struct kerb_journey journey = {KERB_CAR, 1, 1, {{street(0, 1), 60}}, {{street(0, 1), 40}}};
+    struct kerb_journey journey = {KERB_CAR, 1, 1, {{street(0, 1), 60}}, .goals = {{street(0, 1), 40}}};
     struct kerb_route route;
     cr_assert(kerb_route_journey(router, search, &journey, &route));
     cr_expect_eq(route.leg_count, 5);

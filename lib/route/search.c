@@ -50,17 +50,17 @@ struct kerb_search *kerb_search_create(const struct kerb_router *router)
     struct kerb_search *search = NULL;
     if (!KERB_ALLOCATE(search, 1))
         return NULL;
-    /* A turn is followed at most once from its node, and once more from each start. */
+    /* A turn is followed at most once from its node, and once more from each lane of each start. */
     size_t pushes = 0;
     for (int kind = 0; kind < KERB_VEHICLE_KIND_COUNT; kind++) {
         const struct kerb_route_table *table = &router->tables[kind];
         for (uint32_t link = 0; link < table->link_count; link++) {
             size_t exits = table->first_turn[link + 1] - table->first_turn[link];
-            size_t most = table->turns.count + KERB_MAX_SPOTS * exits;
+            size_t most = table->turns.count + (size_t)KERB_MAX_SPOTS * KERB_MAX_LANES * exits;
             pushes = most > pushes ? most : pushes;
         }
+        search->node_count = table->node_count > search->node_count ? table->node_count : search->node_count;
     }
-    search->node_count = 2 * router->legs.count;
     if (KERB_ALLOCATE(search->visits, search->node_count) && KERB_ALLOCATE(search->heap.keys, pushes) &&
         KERB_ALLOCATE(search->legs, (size_t)search->node_count + 1))
         return search;
@@ -169,7 +169,7 @@ static bool run(struct query *query)
         if (visit->bound == CLOSED)
             continue;
         visit->bound = CLOSED;
-        uint32_t link = kerb_node_link(query->router, entry.node);
+        uint32_t link = kerb_node_link(query->router, table, entry.node);
         for (uint32_t i = 0; i < query->target_count; i++)
             if (query->targets[i].spot.link == link)
                 arrive(query, visit->cost + query->targets[i].cost, entry.node, i);
@@ -186,10 +186,27 @@ static uint32_t trace(const struct query *query, uint32_t **legs, uint32_t *leg_
     uint32_t node = query->best_node;
     *legs = search->legs + search->node_count + 1;
     for (*leg_count = 0; node < search->node_count; ++*leg_count) {
-        *--*legs = kerb_node_leg(query->router, node);
+        *--*legs = kerb_node_leg(query->table, node);
         node = search->visits[node].parent;
     }
     return node - search->node_count;
+}
+
+/* Lists the nodes that together stand for a vehicle that can leave a leg by `lanes`, or by any if that is 0.
+ */
+static uint32_t list_origins(const struct query *query, enum kerb_kind kind, uint32_t leg, unsigned lanes,
+                             uint32_t nodes[KERB_MAX_LANES])
+{
+    nodes[0] = leg;
+    if (!query->table->lanes || !lanes)
+        return 1;
+    unsigned open = kerb_open_lanes(query->router->network, kind, kerb_leg_link(query->router, leg));
+    if ((lanes & open) == open)
+        return 1;
+    uint32_t count = 0;
+    for (lanes &= open; lanes; lanes &= lanes - 1)
+        nodes[count++] = kerb_narrow_node(query->table, leg, lanes & -lanes);
+    return count;
 }
 
 static bool may_leave_by(const struct kerb_detour *detour, uint32_t link)
@@ -215,9 +232,11 @@ bool kerb_route_detour(const struct kerb_router *router, struct kerb_search *sea
 
     aim_at(&query, (struct kerb_spot){detour->goal, 0});
     const struct kerb_route_table *table = query.table;
-    for (uint32_t i = table->first_turn[detour->leg]; i < table->first_turn[detour->leg + 1]; i++)
-        if (may_leave_by(detour, table->turns.items[i].link))
-            relax(&query, &table->turns.items[i], table->turns.items[i].cost, search->node_count);
+    uint32_t origins[KERB_MAX_LANES];
+    for (uint32_t k = list_origins(&query, detour->kind, detour->leg, detour->lanes, origins); k-- > 0;)
+        for (uint32_t i = table->first_turn[origins[k]]; i < table->first_turn[origins[k] + 1]; i++)
+            if (may_leave_by(detour, table->turns.items[i].link))
+                relax(&query, &table->turns.items[i], table->turns.items[i].cost, search->node_count);
     if (!run(&query))
         return false;
     uint32_t *legs = NULL;
@@ -227,8 +246,9 @@ bool kerb_route_detour(const struct kerb_router *router, struct kerb_search *sea
     return true;
 }
 
-static void set_off(struct query *query, enum kerb_kind kind, struct kerb_spot start, uint32_t number)
+static void set_off(struct query *query, const struct kerb_journey *journey, uint32_t number)
 {
+    struct kerb_spot start = journey->starts[number];
     const struct kerb_route_table *table = query->table;
     uint32_t parent = query->search->node_count + number;
     uint32_t behind = cost_along(query, start);
@@ -237,10 +257,14 @@ static void set_off(struct query *query, enum kerb_kind kind, struct kerb_spot s
         const struct target *target = &query->targets[i];
         if (target->spot.link == start.link && target->spot.position >= start.position)
             arrive(query, target->cost - behind, parent, i);
-        hopeful = hopeful || kerb_route_may_exist(query->router, kind, start.link, target->spot.link);
+        hopeful =
+            hopeful || kerb_route_may_exist(query->router, journey->kind, start.link, target->spot.link);
     }
-    for (uint32_t i = table->first_turn[start.link]; hopeful && i < table->first_turn[start.link + 1]; i++)
-        relax(query, &table->turns.items[i], table->turns.items[i].cost - behind, parent);
+    uint32_t origins[KERB_MAX_LANES];
+    for (uint32_t k = list_origins(query, journey->kind, start.link, journey->start_lanes[number], origins);
+         hopeful && k-- > 0;)
+        for (uint32_t i = table->first_turn[origins[k]]; i < table->first_turn[origins[k] + 1]; i++)
+            relax(query, &table->turns.items[i], table->turns.items[i].cost - behind, parent);
 }
 
 /* A goal that no start can reach would only mislead the bounds. */
@@ -263,7 +287,7 @@ bool kerb_route_journey(const struct kerb_router *router, struct kerb_search *se
         if (may_reach(router, journey, journey->goals[i].link))
             aim_at(&query, journey->goals[i]);
     for (uint32_t i = 0; i < journey->start_count; i++)
-        set_off(&query, journey->kind, journey->starts[i], i);
+        set_off(&query, journey, i);
     if (!run(&query))
         return false;
     uint32_t *legs = NULL;

@@ -71,7 +71,7 @@ static struct kerb_network random_network(struct kerb_random *random)
     }
     kerb_streets_join(&network);
     for (uint32_t i = 0; i < network.links.count; i++) {
-        network.links.items[i].access ^= some_kinds(random, 8);
+        kerb_streets_admit(&network, i, KERB_NONE, KERB_VEHICLE_KINDS ^ some_kinds(random, 8));
         network.links.items[i].local = some_kinds(random, 3) & network.links.items[i].access;
         network.paces.items[i].speed_limit = (float)(4 + kerb_random_below(random, 25));
     }

@@ -23,7 +23,8 @@ static void add_lane(struct kerb_network *network, struct kerb_vec from, struct 
                              .link = network->links.count,
                              .first_pace = network->paces.count,
                              .pace_count = 1,
-                             .holds = {small, large, large}};
+                             .holds = {small, large, large},
+                             .access = KERB_VEHICLE_KINDS};
     cr_assert(KERB_PUSH(network->lanes, lane) &&
               KERB_PUSH(network->paces, (struct kerb_pace){0, speed_limit, 0}));
     for (uint32_t i = 0; i <= segments; i++) {
@@ -105,6 +106,17 @@ struct kerb_network kerb_streets_grid(uint32_t side, double spacing)
     }
     kerb_streets_join(&network);
     return network;
+}
+
+void kerb_streets_admit(struct kerb_network *network, uint32_t link, uint32_t lane, unsigned kinds)
+{
+    struct kerb_link *road = &network->links.items[link];
+    struct kerb_lane *lanes = network->lanes.items + road->first_lane;
+    road->access = 0;
+    for (uint32_t i = 0; i < road->lane_count; i++) {
+        lanes[i].access = lane == KERB_NONE || lane == i ? (uint8_t)kinds : lanes[i].access;
+        road->access |= lanes[i].access;
+    }
 }
 
 void kerb_streets_ban(struct kerb_network *network, const uint32_t *links, uint32_t count, unsigned kinds)

@@ -24,6 +24,9 @@ void kerb_streets_join(struct kerb_network *network);
 /* Two-way streets `spacing` m apart, joined. Junction y * side + x is at (x, y) * spacing. */
 struct kerb_network kerb_streets_grid(uint32_t side, double spacing);
 
+/* Opens a lane, counted from the kerb, to these kinds alone; or every lane of the link if it is KERB_NONE. */
+void kerb_streets_admit(struct kerb_network *network, uint32_t link, uint32_t lane, unsigned kinds);
+
 void kerb_streets_ban(struct kerb_network *network, const uint32_t *links, uint32_t count, unsigned kinds);
 
 /* The link between two junctions, which must exist. */

@@ -2,6 +2,7 @@
  *
  * Searches run over nodes. A node below the count of legs is that leg. Each leg has a second node, that count
  * higher, for a route that has entered its closing run of local links and so can take only local turns.
+ * Where lanes matter, further nodes are those for a vehicle that can leave the link by only some of them.
  * Costs are whole milliseconds, so that sums are exact and bounds never overshoot by rounding. */
 #ifndef KERB_ROUTE_TABLES_H
 #define KERB_ROUTE_TABLES_H
@@ -38,10 +39,26 @@ enum {
     KERB_REACH_FROM_CORE = 4  /* a node of the link can be reached from its part's core */
 };
 
+struct kerb_route_lane {
+    struct kerb_stretch change_zone; /* for changes between it and the next, m along the kerbside lane */
+    uint8_t reached; /* the lanes by which one who enters by it can leave, itself among them */
+};
+
+/* A node for a vehicle that can leave its link by only some of the lanes that are open to it. */
+struct kerb_narrow_node {
+    uint32_t wide; /* the node for one that can leave by any */
+    uint32_t next; /* another with the same wide node, or KERB_NONE */
+    uint8_t lanes;
+};
+
 /* The network as one kind sees it. */
 struct kerb_route_table {
     uint32_t link_count, node_count;
-    uint32_t *first_turn; /* for each node, and one more */
+    uint32_t wide_count;           /* of nodes; the narrow ones follow */
+    struct kerb_route_lane *lanes; /* for each lane; NULL unless lanes matter */
+    struct KERB_ARRAY(struct kerb_narrow_node) narrow;
+    uint32_t *first_narrow; /* for each wide node, an index into `narrow` or KERB_NONE; NULL as `lanes` is */
+    uint32_t *first_turn;   /* for each node, and one more */
     struct KERB_ARRAY(struct kerb_route_turn) turns;
     uint32_t *link_costs;
     uint32_t *parts;                /* for each link, the lowest link of its part */
@@ -52,19 +69,40 @@ struct kerb_route_table {
 
 struct kerb_router {
     const struct kerb_network *network;
+    struct kerb_fleet fleet;
     struct kerb_legs legs;
     struct kerb_route_table tables[KERB_VEHICLE_KIND_COUNT]; /* zero for a kind not prepared for */
 };
 
-static inline uint32_t kerb_node_leg(const struct kerb_router *router, uint32_t node)
+static inline uint32_t kerb_wide_node(const struct kerb_route_table *table, uint32_t node)
 {
-    return node < router->legs.count ? node : node - router->legs.count;
+    return node < table->wide_count ? node : table->narrow.items[node - table->wide_count].wide;
 }
 
-static inline uint32_t kerb_node_link(const struct kerb_router *router, uint32_t node)
+static inline bool kerb_node_is_closing(const struct kerb_route_table *table, uint32_t node)
 {
-    uint32_t leg = kerb_node_leg(router, node);
-    return leg < router->network->links.count ? leg : router->legs.items[leg].link;
+    return kerb_wide_node(table, node) >= table->wide_count / 2;
+}
+
+static inline uint32_t kerb_node_leg(const struct kerb_route_table *table, uint32_t node)
+{
+    return kerb_wide_node(table, node) - (kerb_node_is_closing(table, node) ? table->wide_count / 2 : 0);
+}
+
+static inline uint32_t kerb_node_link(const struct kerb_router *router, const struct kerb_route_table *table,
+                                      uint32_t node)
+{
+    return node < table->link_count ? node : router->legs.items[kerb_node_leg(table, node)].link;
+}
+
+/* The narrow node of a wide one for a set of lanes, or KERB_NONE. Every leg has one for each single lane, if
+ * that is not its only open one. */
+static inline uint32_t kerb_narrow_node(const struct kerb_route_table *table, uint32_t wide, unsigned lanes)
+{
+    for (uint32_t i = table->first_narrow[wide]; i != KERB_NONE; i = table->narrow.items[i].next)
+        if (table->narrow.items[i].lanes == lanes)
+            return table->wide_count + i;
+    return KERB_NONE;
 }
 
 static inline uint32_t kerb_cost_of(double seconds)
@@ -90,6 +128,7 @@ static inline uint32_t kerb_cost_bound(const struct kerb_bearings *from, const s
 }
 
 /* The stages that fill a kind's table, in order. Each is false if memory ran out. */
+bool kerb_router_add_lanes(struct kerb_router *router, enum kerb_kind kind);
 bool kerb_router_add_turns(struct kerb_router *router, enum kerb_kind kind);
 bool kerb_router_add_reach(struct kerb_router *router, enum kerb_kind kind);
 bool kerb_router_add_landmarks(struct kerb_router *router, enum kerb_kind kind, int threads);

@@ -1,8 +1,9 @@
 # shellcheck shell=bash
-# The streams in testdata/v1 are as the first release wrote them. Every later one must read them whole, so a failure
-# here is never mended by making them again.
+# The streams in testdata/v1 are as the first release wrote them. Those in v1-additions have the tables and columns that
+# came later. Every release must read them whole, so a failure here is never mended by making them again.
 
 FROZEN=$TESTDATA/v1
+STREAMS=("$FROZEN"/*.{graph,road,traj} "$FROZEN"-additions/*.road)
 
 # The stream's text, as it was when it was frozen. Compressed and plain twins share one.
 text_of() {
@@ -12,7 +13,7 @@ text_of() {
 
 test_each_opens_with_every_value_that_it_had() {
     local stream
-    for stream in "$FROZEN"/*.{graph,road,traj}; do
+    for stream in "${STREAMS[@]}"; do
         roadinfo --dump "$stream" | diff <(text_of "$stream") - >differences || fail "$stream: $(head differences)"
     done
 }
@@ -23,7 +24,7 @@ test_between_them_they_have_rows_in_every_table() {
     expect_in tables lanes
     expect_in tables samples
     while read -r table; do
-        LC_ALL=C grep -aqP "$table\x00{$((16 - ${#table}))}[\x00-\x0f]\x00{3}" "$FROZEN"/*.{graph,road,traj} ||
+        LC_ALL=C grep -aqP "$table\x00{$((16 - ${#table}))}[\x00-\x0f]\x00{3}" "${STREAMS[@]}" ||
             fail "no frozen stream has a chunk of $table"
     done <tables
 }
@@ -33,7 +34,7 @@ test_the_next_tool_takes_each() {
     for stream in "$FROZEN"/*.graph; do
         cellify "$stream" -o lanes.road
     done
-    for stream in "$FROZEN"/*.road; do
+    for stream in "$FROZEN"{,-additions}/*.road; do
         simrun --trips 5 --summary - "$stream" | jq -e '.arrived == 5'
     done
     for stream in "$FROZEN"/*.traj; do

@@ -51,3 +51,15 @@ test_bad_input_names_its_cause_and_leaves_no_output() {
     expect_error 1 'cannot be piped' shp2graph -o out.road <"$TESTDATA/town.shp"
     expect_no_file out.road
 }
+
+test_text_ids_reach_the_exports_and_choose_a_shared_street() {
+    shp2graph --field id=name --field name=fclass "$TESTDATA/town.shp" -o town.graph
+    roadinfo --dump town.graph >dump
+    expect_in dump '"Market Street"'
+    roadexport --format geojson --layer roads town.graph | jq -e 'any(.features[].properties; .id == "Market Street")'
+    cellify --shared-street 'way/Market Street' town.graph -o town.road
+    roadinfo --dump town.road >dump
+    expect_in dump shared_links
+    roadexport --format geojson --layer lanes town.road |
+        jq -e 'any(.features[].properties; .link_id == "Market Street" and .access == "car truck bus bicycle")'
+}

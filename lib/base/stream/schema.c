@@ -56,6 +56,24 @@ void kerb_schema_expect(const struct kerb_schema_table *table, void *owner, uint
     set_rows(table, owner, rows);
 }
 
+/* A copy of the table that has only the columns that its owner needs, which it keeps in `columns`. */
+static struct kerb_schema_table as_needed(const struct kerb_schema_table *table, const void *owner,
+                                          struct kerb_schema_column columns[KERB_MAX_SCHEMA_COLUMNS])
+{
+    struct kerb_schema_table narrow = *table;
+    narrow.columns = columns;
+    narrow.column_count = 0;
+    bool needed = true;
+    for (const struct kerb_schema_column *column = table->columns;
+         column < table->columns + table->column_count; column++) {
+        if (column == table->columns || column->needed != column[-1].needed)
+            needed = !column->needed || column->needed(owner);
+        if (needed)
+            columns[narrow.column_count++] = *column;
+    }
+    return narrow;
+}
+
 const struct kerb_schema_table *kerb_schema_find(const struct kerb_schema *schema, const char *name)
 {
     for (uint32_t i = 0; i < schema->table_count; i++)
@@ -115,7 +133,9 @@ bool kerb_schema_write(const struct kerb_schema *schema, const void *owner, stru
                        struct kerb_error *error)
 {
     for (uint32_t i = 0; i < schema->table_count; i++) {
-        const struct kerb_schema_table *table = &schema->tables[i];
+        struct kerb_schema_column columns[KERB_MAX_SCHEMA_COLUMNS];
+        const struct kerb_schema_table narrow = as_needed(&schema->tables[i], owner, columns);
+        const struct kerb_schema_table *table = &narrow;
         struct rows rows = rows_of(table, owner);
         for (uint32_t first = 0, total = rows.count; first < total; first = rows.count) {
             rows.count = total - first > KERB_CHUNK_ROWS ? first + KERB_CHUNK_ROWS : total;
@@ -228,8 +248,10 @@ static void print_cell(FILE *file, enum kerb_type type, const unsigned char *cel
 
 void kerb_schema_print(const struct kerb_schema *schema, const void *owner, FILE *file)
 {
-    for (const struct kerb_schema_table *table = schema->tables; table < schema->tables + schema->table_count;
-         table++) {
+    for (uint32_t index = 0; index < schema->table_count; index++) {
+        struct kerb_schema_column columns[KERB_MAX_SCHEMA_COLUMNS];
+        const struct kerb_schema_table narrow = as_needed(&schema->tables[index], owner, columns);
+        const struct kerb_schema_table *table = &narrow;
         struct rows rows = rows_of(table, owner);
         if (table->rare && rows.count == 0)
             continue;

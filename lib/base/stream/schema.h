@@ -32,6 +32,8 @@ struct kerb_schema_column {
     double low, high; /* inclusive; if both are zero, any finite value of the type */
     bool optional;    /* a stream may lack it, and then every row has `fallback` */
     double fallback;
+    /* If not NULL, an optional column is written and printed only where this is true of the table's owner. */
+    bool (*needed)(const void *owner);
 };
 
 // clang-format off

@@ -7,10 +7,6 @@
 #include <ini.h>
 #include <string.h>
 
-enum {
-    LONGEST_SECTION = 49 /* bytes; inih cuts the rest off */
-};
-
 struct reading {
     struct kerb_text *text;
     kerb_setting_handler *handler;
@@ -47,8 +43,8 @@ static bool check_line(const char *line, size_t room, struct kerb_error *error)
         return KERB_FAIL(error, "without its comment, a line may have at most %zu bytes", room - 1);
     if (*line == '[' && strchr(line, ']') != line + length - 1)
         return KERB_FAIL(error, "a heading stands alone on its line, between [ and ]");
-    if (*line == '[' && length > LONGEST_SECTION + strlen("[]"))
-        return KERB_FAIL(error, "a heading may have at most %d bytes", LONGEST_SECTION);
+    if (*line == '[' && length > KERB_LONGEST_HEADING + strlen("[]"))
+        return KERB_FAIL(error, "a heading may have at most %d bytes", KERB_LONGEST_HEADING);
     return true;
 }
 

@@ -6,6 +6,10 @@
 #include "base/error.h"
 
 /* The strings are trimmed, and last for one call. */
+enum {
+    KERB_LONGEST_HEADING = 49 /* bytes; inih cuts the rest off */
+};
+
 struct kerb_setting {
     const char *section; /* empty above the first heading */
     const char *key, *value;

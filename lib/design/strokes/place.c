@@ -7,27 +7,29 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-static struct kerb_place_label label_of(const char *noun, int64_t number, const char *name)
+static struct kerb_place_label label_of(const char *noun, const char *id, const char *name)
 {
     struct kerb_place_label label;
     const char *quote = *name ? "\"" : "";
-    (void)snprintf(label.text, sizeof label.text, "%s %" PRId64 "%s%s%.*s%s", noun, number, *name ? " " : "",
-                   quote, KERB_QUOTED(name), quote);
+    (void)snprintf(label.text, sizeof label.text, "%s %.*s%s%s%.*s%s", noun, KERB_QUOTED(id),
+                   *name ? " " : "", quote, KERB_QUOTED(name), quote);
     return label;
 }
 
 struct kerb_place_label kerb_stroke_label(const struct kerb_graph *graph, uint32_t stroke)
 {
-    return label_of("stroke", (int64_t)stroke + 1,
-                    kerb_graph_name(graph, graph->design.strokes.items[stroke].name));
+    char number[sizeof "4294967296"];
+    (void)snprintf(number, sizeof number, "%" PRId64, (int64_t)stroke + 1);
+    return label_of("stroke", number, kerb_graph_name(graph, graph->design.strokes.items[stroke].name));
 }
 
 struct kerb_place_label kerb_edge_label(const struct kerb_graph *graph, uint32_t edge)
 {
     uint32_t stroke = kerb_design_stroke(&graph->design, edge);
     const struct kerb_edge *at = &graph->edges.items[edge];
-    return stroke != KERB_NONE ? kerb_stroke_label(graph, stroke)
-                               : label_of("way", at->source_id, kerb_graph_name(graph, at->name));
+    return stroke != KERB_NONE
+               ? kerb_stroke_label(graph, stroke)
+               : label_of("way", kerb_edge_id(graph, edge).text, kerb_graph_name(graph, at->name));
 }
 
 struct kerb_place_label kerb_place_label(const struct kerb_graph *graph, struct kerb_vec at)

@@ -50,7 +50,7 @@ static bool read_pattern(const struct kerb_features *features, const struct kerb
         !kerb_feature_number(features, feature, "lane_width", 2, 10, &lane_width, error))
         return false;
     struct kerb_warnings doubts = {0};
-    kerb_read_road(&(struct kerb_tagged){tags, "", 0, &doubts}, pattern);
+    kerb_read_road(&(struct kerb_tagged){tags, "", 0, .warnings = &doubts}, pattern);
     for (uint32_t i = 0; i < doubts.count; i++)
         if (!strstr(doubts.items[i].what, "odd lane"))
             return KERB_FEATURE_FAIL(features, feature, error,

@@ -14,6 +14,7 @@
 enum {
     NAME_WIDTH = 254, /* the most that a .dbf file allows */
     WORD_WIDTH = 14,
+    KINDS_WIDTH = 24,
     INDEX_WIDTH = 9,
     NUMBER_WIDTH = 14,
     ID_WIDTH = 18
@@ -52,7 +53,8 @@ static const struct kerb_layer_field ROAD_FIELDS[] = {{"edge", INDEX_WIDTH, 0},
                                                       {"bridge", 3, KERB_TEXT_FIELD},
                                                       {"tunnel", 3, KERB_TEXT_FIELD},
                                                       {"layer", 4, 0},
-                                                      {"length_m", NUMBER_WIDTH, 2}};
+                                                      {"length_m", NUMBER_WIDTH, 2},
+                                                      {"id", KERB_LONGEST_SOURCE_ID, KERB_TEXT_FIELD}};
 
 static struct kerb_datum yes_if(bool condition)
 {
@@ -77,6 +79,7 @@ static bool produce_roads(struct kerb_feature_sink *sink, struct kerb_vehicle_fi
         bool slip = edge->flags & KERB_EDGE_SLIP_ROAD && edge->road_class <= KERB_TERTIARY;
         (void)snprintf(highway, sizeof highway, "%s%s", kerb_road_class_name(edge->road_class),
                        slip ? "_link" : "");
+        struct kerb_source_id id = kerb_edge_id(graph, i);
         const struct kerb_datum data[KERB_COUNT_OF(ROAD_FIELDS)] = {
             NUMBER(i),
             NUMBER(edge->road),
@@ -92,7 +95,8 @@ static bool produce_roads(struct kerb_feature_sink *sink, struct kerb_vehicle_fi
             yes_if(edge->flags & KERB_EDGE_BRIDGE),
             yes_if(edge->flags & KERB_EDGE_TUNNEL),
             NUMBER(edge->level),
-            NUMBER(kerb_edge_length(graph, edge))};
+            NUMBER(kerb_edge_length(graph, edge)),
+            TEXT(id.text)};
         if (!emit(sink, figure, NULL, data))
             return false;
     }
@@ -108,7 +112,18 @@ static const struct kerb_layer_field LANE_FIELDS[] = {{"link", INDEX_WIDTH, 0},
                                                       {"name", NAME_WIDTH, KERB_TEXT_FIELD},
                                                       {"maxspeed", INDEX_WIDTH, 1},
                                                       {"width_m", INDEX_WIDTH, 2},
-                                                      {"length_m", NUMBER_WIDTH, 2}};
+                                                      {"length_m", NUMBER_WIDTH, 2},
+                                                      {"link_id", KERB_LONGEST_SOURCE_ID, KERB_TEXT_FIELD},
+                                                      {"access", KINDS_WIDTH, KERB_TEXT_FIELD}};
+
+static void list_kinds(unsigned kinds, char list[KINDS_WIDTH])
+{
+    *list = '\0';
+    for (enum kerb_kind kind = 0; kind < KERB_VEHICLE_KIND_COUNT; kind++)
+        if (kinds & KERB_KIND_BIT(kind))
+            (void)snprintf(list + strlen(list), KINDS_WIDTH - strlen(list), "%s%s", *list ? " " : "",
+                           kerb_kind_name(kind));
+}
 
 /* The lane, or the path that leaves it. */
 static bool emit_lane(struct kerb_feature_sink *sink, struct kerb_vehicle_figure *figure, uint32_t index,
@@ -126,6 +141,9 @@ static bool emit_lane(struct kerb_feature_sink *sink, struct kerb_vehicle_figure
         figure->points.items[i] = (struct kerb_point){station->x, station->y, station->z};
     }
     uint32_t next = path ? network->lanes.items[path->to_lane].link : 0;
+    struct kerb_source_id id = kerb_link_id(&sink->job->world->graph, network, lane->link);
+    char kinds[KINDS_WIDTH];
+    list_kinds(path ? kerb_path_access(network, path) : lane->access, kinds);
     const struct kerb_datum data[KERB_COUNT_OF(LANE_FIELDS)] = {
         NUMBER(lane->link),
         NUMBER(index - link->first_lane),
@@ -136,7 +154,9 @@ static bool emit_lane(struct kerb_feature_sink *sink, struct kerb_vehicle_figure
         TEXT(kerb_graph_name(&sink->job->world->graph, link->name)),
         NUMBER(KMH * (path ? path->speed_limit : network->paces.items[lane->first_pace].speed_limit)),
         NUMBER(link->lane_width),
-        NUMBER(shape->length)};
+        NUMBER(shape->length),
+        TEXT(id.text),
+        TEXT(kinds)};
     return emit(sink, figure, NULL, data);
 }
 
@@ -151,11 +171,10 @@ static bool produce_lanes(struct kerb_feature_sink *sink, struct kerb_vehicle_fi
     return ok;
 }
 
-static const struct kerb_layer_field JUNCTION_FIELDS[] = {{"junction", INDEX_WIDTH, 0},
-                                                          {"paths", INDEX_WIDTH, 0},
-                                                          {"signals", 3, KERB_TEXT_FIELD},
-                                                          {"roundabout", 3, KERB_TEXT_FIELD},
-                                                          {"terminal", 3, KERB_TEXT_FIELD}};
+static const struct kerb_layer_field JUNCTION_FIELDS[] = {
+    {"junction", INDEX_WIDTH, 0},     {"paths", INDEX_WIDTH, 0},
+    {"signals", 3, KERB_TEXT_FIELD},  {"roundabout", 3, KERB_TEXT_FIELD},
+    {"terminal", 3, KERB_TEXT_FIELD}, {"id", KERB_LONGEST_SOURCE_ID, KERB_TEXT_FIELD}};
 
 static bool produce_junctions(struct kerb_feature_sink *sink, struct kerb_vehicle_figure *figure)
 {
@@ -168,10 +187,14 @@ static bool produce_junctions(struct kerb_feature_sink *sink, struct kerb_vehicl
         if (patch->type != KERB_PATCH_JUNCTION)
             continue;
         const struct kerb_junction *junction = &world->network.junctions.items[patch->source];
+        struct kerb_source_id id = kerb_junction_id(&world->graph, &world->network, patch->source);
         const struct kerb_datum data[KERB_COUNT_OF(JUNCTION_FIELDS)] = {
-            NUMBER(patch->source), NUMBER(junction->path_count), yes_if(junction->controller != KERB_NONE),
+            NUMBER(patch->source),
+            NUMBER(junction->path_count),
+            yes_if(junction->controller != KERB_NONE),
             yes_if(junction->flags & KERB_JUNCTION_ROUNDABOUT),
-            yes_if(junction->flags & KERB_JUNCTION_TERMINAL)};
+            yes_if(junction->flags & KERB_JUNCTION_TERMINAL),
+            TEXT(id.text)};
         ok = (kerb_figure_of_patch(figure, &surface, patch) || KERB_NO_MEMORY(sink->job->error)) &&
              emit(sink, figure, NULL, data);
     }

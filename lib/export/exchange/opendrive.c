@@ -184,7 +184,9 @@ static void close_section(const struct drive *drive, bool painted)
 static void open_lane(const struct drive *drive, int id, unsigned access)
 {
     (void)fprintf(drive->file, "          <lane id=\"%d\" type=\"%s\" level=\"false\">\n", id,
-                  access & KERB_MOTOR_KINDS ? "driving" : "biking");
+                  access & KERB_MOTOR_KINDS ? "driving"
+                  : access                  ? "biking"
+                                            : "restricted");
 }
 
 static void print_speed(FILE *file, double from, double limit)
@@ -208,7 +210,7 @@ static void close_lane(const struct drive *drive, unsigned access)
 static void print_lane(struct drive *drive, const struct kerb_link *link, uint32_t rank)
 {
     uint32_t index = lane_at_rank(drive, link, rank);
-    open_lane(drive, lane_id(drive, index), link->access);
+    open_lane(drive, lane_id(drive, index), drive->network->lanes.items[index].access);
     set_widths(drive, index, NULL, 2);
     kerb_reference_line_print_profile(&drive->line, "            <width", "sOffset", drive->file);
     (void)fputs("            ", drive->file);
@@ -222,7 +224,7 @@ static void print_lane(struct drive *drive, const struct kerb_link *link, uint32
             print_speed(drive->file,
                         kerb_reference_line_length(&drive->line) * paces[i].from / lane->shape.length,
                         paces[i].speed_limit);
-    close_lane(drive, link->access);
+    close_lane(drive, drive->network->lanes.items[index].access);
 }
 
 /* Types are those of Germany's catalogue of signs, which OpenDRIVE's readers know. A sign's id is its path's.
@@ -316,13 +318,13 @@ static bool print_path(struct drive *drive, uint32_t index)
                   lanes[path->from_lane].link + 1, lanes[path->to_lane].link + 1);
     print_course(drive, link);
     open_section(drive, path->from_lane, path);
-    open_lane(drive, drive->side, path->access);
+    open_lane(drive, drive->side, kerb_path_access(drive->network, path));
     (void)fprintf(drive->file, "            <link><predecessor id=\"%d\"/><successor id=\"%d\"/></link>\n",
                   lane_id(drive, path->from_lane), lane_id(drive, path->to_lane));
     set_widths(drive, path->from_lane, path, 2);
     kerb_reference_line_print_profile(&drive->line, "            <width", "sOffset", drive->file);
     print_speed(drive->file, 0, path->speed_limit);
-    close_lane(drive, path->access);
+    close_lane(drive, kerb_path_access(drive->network, path));
     close_section(drive, false);
     (void)fputs("  </road>\n", drive->file);
     return kerb_job_can_write(drive->job);

@@ -14,17 +14,20 @@ static const char *name_of(const struct kerb_world *world, uint32_t link)
 static const struct kerb_path *path_onwards(const struct kerb_world *world, uint32_t link)
 {
     const struct kerb_network *network = &world->network;
-    const struct kerb_lane *lane = &network->lanes.items[network->links.items[link].first_lane];
+    const struct kerb_link *road = &network->links.items[link];
     const struct kerb_path *best = NULL;
     double least = INFINITY;
-    for (uint32_t i = 0; i < lane->path_count; i++) {
-        const struct kerb_path *path = &network->paths.items[lane->first_path + i];
-        const struct kerb_station *stations = network->stations.items + path->shape.first_station;
-        double turn = fabsf(stations[path->shape.station_count - 1].heading - stations[0].heading);
-        const char *name = name_of(world, network->lanes.items[path->to_lane].link);
-        if (path->turn != KERB_TURN_BACK && turn < least && strcmp(name, name_of(world, link)) == 0) {
-            best = path;
-            least = turn;
+    for (uint32_t index = road->first_lane; index < road->first_lane + road->lane_count; index++) {
+        const struct kerb_lane *lane = &network->lanes.items[index];
+        for (uint32_t i = 0; i < lane->path_count; i++) {
+            const struct kerb_path *path = &network->paths.items[lane->first_path + i];
+            const struct kerb_station *stations = network->stations.items + path->shape.first_station;
+            double turn = fabsf(stations[path->shape.station_count - 1].heading - stations[0].heading);
+            const char *name = name_of(world, network->lanes.items[path->to_lane].link);
+            if (path->turn != KERB_TURN_BACK && turn < least && strcmp(name, name_of(world, link)) == 0) {
+                best = path;
+                least = turn;
+            }
         }
     }
     return best;

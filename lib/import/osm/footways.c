@@ -47,7 +47,7 @@ bool kerb_osm_add_footway(struct kerb_osm_extract *extract, int64_t id, const st
                KERB_NO_MEMORY(error);
     }
     struct kerb_edge edge = {0};
-    kerb_read_level(&(struct kerb_tagged){tags, "way", id, NULL}, &edge);
+    kerb_read_level(&(struct kerb_tagged){tags, "way", id, .warnings = NULL}, &edge);
     struct head head = {id, (uint32_t)node_count, edge.level};
     int64_t *record = kerb_spool_append(&extract->footway_spool, HEAD_WORDS + node_count, error);
     if (!record)

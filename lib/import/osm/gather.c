@@ -201,8 +201,8 @@ static bool add_road(struct gathering *self, const int64_t *record)
     const int64_t *nodes = record + HEAD_WORDS;
     memcpy(&road, record, sizeof road);
     memcpy(&tags, nodes + road.node_count, road.tags_size);
-    bool ok =
-        kerb_survey_describe(survey, &(struct kerb_tagged){&tags, "way", road.id, survey->warnings}, &line);
+    bool ok = kerb_survey_describe(
+        survey, &(struct kerb_tagged){&tags, "way", road.id, .warnings = survey->warnings}, &line);
     bool complete = true;
     for (uint32_t i = 0; ok && i < road.node_count; i++) {
         struct wanted *here = &self->wanted.items[nodes[i]];

@@ -21,7 +21,11 @@ static int find_field(const char *name, size_t length)
     static const struct {
         const char *name;
         int field;
-    } others[] = {{"class", KERB_KEY_HIGHWAY}, {"id", KERB_FIELD_ID}, {"maxspeed_mph", KERB_FIELD_MPH}};
+    } others[] = {{"class", KERB_KEY_HIGHWAY},
+                  {"id", KERB_FIELD_ID},
+                  {"from_id", KERB_FIELD_FROM_ID},
+                  {"to_id", KERB_FIELD_TO_ID},
+                  {"maxspeed_mph", KERB_FIELD_MPH}};
     for (uint32_t i = 0; i < KERB_COUNT_OF(others); i++) {
         if (kerb_value_among(name, length, others[i].name))
             return others[i].field;
@@ -39,7 +43,7 @@ bool kerb_shape_check_field(const char *field, struct kerb_error *error)
            KERB_FAIL(
                error,
                "\"%.*s\" names no field: use class, name, oneway, lanes, maxspeed, maxspeed_mph, width, "
-               "layer, bridge, tunnel, junction, access or id",
+               "layer, bridge, tunnel, junction, access, id, from_id or to_id",
                KERB_QUOTED(field));
 }
 
@@ -88,7 +92,8 @@ static void recognise_columns(struct kerb_columns *columns)
                  {"roadNumber", KERB_KEY_REF}};
     for (enum kerb_key key = 0; key < KERB_KEY_COUNT; key++)
         columns->of_field[key] = find_column(columns, kerb_key_name(key));
-    columns->of_field[KERB_FIELD_ID] = columns->of_field[KERB_FIELD_MPH] = NO_COLUMN;
+    for (int field = KERB_KEY_COUNT; field < KERB_FIELD_COUNT; field++)
+        columns->of_field[field] = NO_COLUMN;
     for (uint32_t i = 0; i < KERB_COUNT_OF(known); i++) {
         if (find_column(columns, known[i].column) != NO_COLUMN)
             columns->of_field[known[i].field] = find_column(columns, known[i].column);
@@ -99,6 +104,11 @@ static void recognise_columns(struct kerb_columns *columns)
     columns->geofabrik = find_column(columns, "fclass") != NO_COLUMN;
     columns->open_roads =
         find_column(columns, "formOfWay") != NO_COLUMN && find_column(columns, "function") != NO_COLUMN;
+    if (columns->open_roads) {
+        columns->of_field[KERB_FIELD_ID] = find_column(columns, "identifier");
+        columns->of_field[KERB_FIELD_FROM_ID] = find_column(columns, "startNode");
+        columns->of_field[KERB_FIELD_TO_ID] = find_column(columns, "endNode");
+    }
 }
 
 /* The iconv name for what a .cpg file or the table's language byte says; empty if that says nothing. */
@@ -291,7 +301,7 @@ static void read_open_roads(const struct kerb_columns *columns, int record, stru
         set_tag(tags, KERB_KEY_ONEWAY, "no");
 }
 
-bool kerb_columns_read(struct kerb_columns *columns, int record, struct kerb_tags *tags, int64_t *id,
+bool kerb_columns_read(struct kerb_columns *columns, int record, struct kerb_tags *tags,
                        struct kerb_error *error)
 {
     if (columns->table && !DBFReadTuple(columns->table, record))
@@ -311,14 +321,13 @@ bool kerb_columns_read(struct kerb_columns *columns, int record, struct kerb_tag
         (void)kerb_snprintf(value, sizeof value, "%g mph", miles);
         set_tag(tags, KERB_KEY_MAXSPEED, value);
     }
-    *id = strtoll(read_raw(columns, record, columns->of_field[KERB_FIELD_ID]), NULL, 10);
-    *id = *id ? *id : record + 1;
-
-    if (kerb_is_road(tags) || kerb_is_other_highway(tags))
-        return true;
-    if (kerb_tag_exists(tags, KERB_KEY_HIGHWAY))
-        kerb_doubt(&(struct kerb_tagged){tags, "id", *id, columns->warnings}, KERB_KEY_HIGHWAY,
-                   "a road of unknown class is taken for unclassified");
-    set_tag(tags, KERB_KEY_HIGHWAY, "unclassified");
     return true;
+}
+
+void kerb_columns_text(struct kerb_columns *columns, int record, int field,
+                       char value[KERB_MAX_TAG_LENGTH + 1])
+{
+    *value = '\0';
+    if (columns->of_field[field] != NO_COLUMN)
+        read_value(columns, record, columns->of_field[field], value);
 }

@@ -11,6 +11,8 @@
 /* What a column can give beside a tag. */
 enum {
     KERB_FIELD_ID = KERB_KEY_COUNT,
+    KERB_FIELD_FROM_ID,
+    KERB_FIELD_TO_ID,
     KERB_FIELD_MPH,
     KERB_FIELD_COUNT
 };
@@ -33,8 +35,12 @@ bool kerb_columns_open(struct kerb_columns *columns, DBFHandle table,
                        struct kerb_error *error);
 void kerb_columns_close(struct kerb_columns *columns);
 
-/* Replaces `tags` with a record's. `id` is the one in the table, or else the record's number from 1. */
-bool kerb_columns_read(struct kerb_columns *columns, int record, struct kerb_tags *tags, int64_t *id,
+/* Replaces `tags` with a record's. */
+bool kerb_columns_read(struct kerb_columns *columns, int record, struct kerb_tags *tags,
                        struct kerb_error *error);
+
+/* A record's cell for a field, as UTF-8; empty if there is none. */
+void kerb_columns_text(struct kerb_columns *columns, int record, int field,
+                       char value[KERB_MAX_TAG_LENGTH + 1]);
 
 #endif

@@ -174,6 +174,8 @@ static bool part_cluster(struct joining *self, const uint32_t *members, uint32_t
             if (level_gap(self, members[i], through->items[j]) < level_gap(self, members[i], best))
                 best = through->items[j];
         }
+        struct kerb_node *nodes = self->survey->nodes.items;
+        nodes[best].source_id = nodes[best].source_id ? nodes[best].source_id : nodes[members[i]].source_id;
         self->survey->visits.items[members[i]] = best;
         self->loose[members[i]] = loose;
     }

@@ -3,7 +3,6 @@
 #include "base/algorithms/sets.h"
 #include "net/roads.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 
 #define LONGEST_RING 400.0 /* m */
@@ -51,7 +50,7 @@ void kerb_survey_drop_outlines(struct kerb_survey *survey)
         if (length > LONGEST_RING || is_round(fabs(area), length))
             continue;
         kerb_warn(survey->warnings, "a short closed line is taken for the outline of a square, and left out",
-                  "id %" PRId64, line->source_id);
+                  "id %s", kerb_source_id(&survey->graph->ids.edges, line->source_id).text);
         for (uint32_t j = 1; j < line->point_count; j++)
             visits[j] = visits[0];
     }

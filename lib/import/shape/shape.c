@@ -5,7 +5,7 @@
 #include "base/limits.h"
 #include "base/text/text.h"
 #include "geom/projection.h"
-#include "import/shape/columns.h"
+#include "import/shape/ids.h"
 #include "import/shape/joints.h"
 #include "import/shape/rings.h"
 #include "net/roads.h"
@@ -24,6 +24,7 @@ struct source {
     SHPHandle shapes;
     DBFHandle table;
     struct kerb_columns columns;
+    struct kerb_shape_ids ids;
     struct kerb_survey survey;
     struct kerb_error *error;
 };
@@ -104,9 +105,11 @@ static bool open_files(struct source *self)
                      self->shapes->nRecords, DBFGetRecordCount(self->table));
 }
 
-static bool add_parts(struct source *self, const SHPObject *shape, const struct kerb_edge *line)
+static bool add_parts(struct source *self, const SHPObject *shape, const struct kerb_edge *line,
+                      const int64_t ends[2])
 {
     struct kerb_survey *survey = &self->survey;
+    uint32_t first = survey->nodes.count;
     for (int part = 0; part < shape->nParts; part++) {
         int end = part + 1 < shape->nParts ? shape->panPartStart[part + 1] : shape->nVertices;
         for (int i = shape->panPartStart[part]; i < end; i++) {
@@ -125,16 +128,36 @@ static bool add_parts(struct source *self, const SHPObject *shape, const struct 
             return KERB_NO_MEMORY(self->error);
         survey->nodes.count = survey->visits.count;
     }
+    if (survey->nodes.count > first) {
+        survey->nodes.items[first].source_id = ends[0];
+        survey->nodes.items[survey->nodes.count - 1].source_id = ends[1];
+    }
     return true;
+}
+
+static void settle_class(const struct kerb_tagged *road, struct kerb_tags *tags)
+{
+    if (kerb_is_road(tags) || kerb_is_other_highway(tags))
+        return;
+    if (kerb_tag_exists(tags, KERB_KEY_HIGHWAY))
+        kerb_doubt(road, KERB_KEY_HIGHWAY, "a road of unknown class is taken for unclassified");
+    kerb_tags_set(tags, KERB_KEY_HIGHWAY, "unclassified", strlen("unclassified"));
 }
 
 static bool read_lines(struct source *self)
 {
     struct kerb_tags tags = {0};
     struct kerb_tagged road = {&tags, "id", .warnings = self->survey.warnings};
+    self->ids = kerb_shape_ids_survey(&self->columns, self->shapes->nRecords, self->survey.graph);
     for (int record = 0; record < self->shapes->nRecords; record++) {
-        if (!kerb_columns_read(&self->columns, record, &tags, &road.id, self->error))
+        if (!kerb_columns_read(&self->columns, record, &tags, self->error))
             return false;
+        struct kerb_record_ids ids;
+        if (!kerb_shape_ids_read(&self->ids, record, &ids))
+            return KERB_NO_MEMORY(self->error);
+        road.id = ids.line;
+        road.text_id = kerb_text_id(&self->survey.graph->ids.edges, ids.line);
+        settle_class(&road, &tags);
         if (!kerb_is_road(&tags) || (self->table && DBFIsRecordDeleted(self->table, record)))
             continue;
         struct kerb_edge line;
@@ -144,7 +167,7 @@ static bool read_lines(struct source *self)
         if (!shape)
             return KERB_FAIL(self->error, "record %d: the file is cut short or damaged: copy it again",
                              record + 1);
-        bool ok = check_shape_type(self, shape->nSHPType) && add_parts(self, shape, &line);
+        bool ok = check_shape_type(self, shape->nSHPType) && add_parts(self, shape, &line, ids.ends);
         SHPDestroyObject(shape);
         if (!ok)
             return false;
@@ -219,7 +242,7 @@ static bool build_graph(struct source *self)
         return KERB_NO_MEMORY(self->error);
     if (self->columns.geofabrik && self->columns.of_field[KERB_KEY_AREA] < 0)
         kerb_survey_drop_outlines(survey);
-    if (!kerb_survey_link(survey) || !kerb_survey_assemble(survey))
+    if (!kerb_survey_link(survey) || !kerb_survey_assemble(survey) || !kerb_shape_ids_prune(&self->ids))
         return KERB_NO_MEMORY(self->error);
     return survey->graph->edges.count > 0 ||
            KERB_FAIL(self->error,

@@ -1,6 +1,8 @@
 /* Which ways are roads, of what class, at what level and in which directions. */
 #include "import/tags/rules.h"
 
+#include "base/text/text.h"
+
 #include <inttypes.h>
 #include <string.h>
 
@@ -38,8 +40,12 @@ static const struct highway highways[] = {
 
 void kerb_doubt(const struct kerb_tagged *object, enum kerb_key key, const char *what)
 {
-    kerb_warn(object->warnings, what, "%s %" PRId64 ", %s=%.60s", object->noun, object->id,
-              kerb_key_name(key), kerb_tag(object->tags, key));
+    if (object->text_id)
+        kerb_warn(object->warnings, what, "%s %.*s, %s=%.60s", object->noun, KERB_QUOTED(object->text_id),
+                  kerb_key_name(key), kerb_tag(object->tags, key));
+    else
+        kerb_warn(object->warnings, what, "%s %" PRId64 ", %s=%.60s", object->noun, object->id,
+                  kerb_key_name(key), kerb_tag(object->tags, key));
 }
 
 static const struct highway *find_highway(const struct kerb_tags *tags)

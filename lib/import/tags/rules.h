@@ -17,6 +17,7 @@ struct kerb_tagged {
     const char *noun; /* such as "way" */
     int64_t id;
     struct kerb_warnings *warnings;
+    const char *text_id; /* or NULL if the number is the id */
 };
 
 /* Counts `what`, with the object and its tag as the example. */

@@ -24,7 +24,7 @@ const struct kerb_tags *kerb_tags_of(const char *text)
 
 struct kerb_edge kerb_edge_of(const char *tags)
 {
-    struct kerb_tagged road = {kerb_tags_of(tags), "way", 1, &imported.warnings};
+    struct kerb_tagged road = {kerb_tags_of(tags), "way", 1, .warnings = &imported.warnings};
     struct kerb_edge edge;
     kerb_forget_import();
     cr_assert(kerb_is_road(road.tags), "%s", tags);

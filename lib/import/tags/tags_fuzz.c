@@ -23,7 +23,7 @@ static void check_road(const struct kerb_tags *tags)
 {
     struct kerb_warnings warnings = {0};
     struct kerb_edge edge = {0};
-    kerb_read_road(&(struct kerb_tagged){tags, "way", 1, &warnings}, &edge);
+    kerb_read_road(&(struct kerb_tagged){tags, "way", 1, .warnings = &warnings}, &edge);
     kerb_fuzz_require(edge.lane_width > 0 && isfinite(edge.lane_width), "a lane has no width");
     for (uint32_t i = 0; i < KERB_COUNT_OF(edge.directions); i++) {
         const struct kerb_direction *way = &edge.directions[i];

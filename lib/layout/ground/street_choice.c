@@ -4,15 +4,13 @@
 #include "base/text/spelling.h"
 #include "base/text/text.h"
 
-#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
 enum {
-    SUGGESTIONS = 3,
-    DECIMAL = 10
+    SUGGESTIONS = 3
 };
 
 struct work {
@@ -38,7 +36,7 @@ static bool choose(struct work *work, uint32_t index)
 }
 
 /* By `name` unless that is NULL, and else by `id`. */
-static bool choose_matches(struct work *work, const char *name, int64_t id)
+static bool choose_matches(struct work *work, const char *name, const char *id)
 {
     bool found = false;
     for (uint32_t i = 0; i < work->network->links.count; i++) {
@@ -46,7 +44,7 @@ static bool choose_matches(struct work *work, const char *name, int64_t id)
         for (uint32_t arc = 0; arc < link->arc_count; arc++) {
             const struct kerb_edge *edge = edge_of(work, link, arc);
             if (name ? edge->name && strcasecmp(kerb_graph_name(&work->world->graph, edge->name), name) == 0
-                     : edge->source_id == id)
+                     : kerb_source_id_is(&work->world->graph.ids.edges, edge->source_id, id))
                 found |= choose(work, i);
         }
     }
@@ -94,16 +92,19 @@ static bool refuse_name(const struct work *work, const char *word, struct kerb_e
 
 static bool choose_by_word(struct work *work, const char *word, struct kerb_error *error)
 {
-    if (choose_matches(work, word, 0))
+    const char *id = word + (strncasecmp(word, "way/", strlen("way/")) == 0 ? strlen("way/") : 0);
+    if (choose_matches(work, word, NULL) || choose_matches(work, NULL, word) ||
+        choose_matches(work, NULL, id))
         return true;
-    const char *digits = word + (strncasecmp(word, "way/", strlen("way/")) == 0 ? strlen("way/") : 0);
-    char *end = NULL;
-    errno = 0;
-    long long id = strtoll(digits, &end, DECIMAL);
-    if (end == digits || *end || errno || id == 0)
+    int64_t number = 0;
+    bool is_id = id != word || kerb_source_id_number(id, &number);
+    const struct kerb_text_ids *ids = &work->world->graph.ids.edges;
+    for (uint32_t i = 0; !is_id && i < ids->count; i++)
+        is_id = strcmp(ids->items[i].text, id) == 0;
+    if (!is_id)
         return refuse_name(work, word, error);
-    return choose_matches(work, NULL, id) ||
-           KERB_FAIL(error, "way %lld is not in the map, has no lanes, or is a motorway: check its id", id);
+    return KERB_FAIL(error, "way %.*s is not in the map, has no lanes, or is a motorway: check its id",
+                     KERB_QUOTED(id));
 }
 
 static bool choose_by_polygon(struct work *work, const struct kerb_scene *scene, uint32_t zone,

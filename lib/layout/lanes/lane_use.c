@@ -1,4 +1,5 @@
-/* Decides which lanes of its entry each move is made from: by the painted arrows, or else by custom. */
+/* Decides which lanes of its entry each move is made from: by the painted arrows, or else by custom, and
+ * so that every kind has a lane for it. */
 #include "layout/layout.h"
 
 #include <string.h>
@@ -144,6 +145,18 @@ static void follow_arrows(const struct entry *entry)
     }
 }
 
+/* A kind that may use none of a move's lanes makes it from the nearest that it may. */
+static void serve_every_kind(const struct entry *entry)
+{
+    for (struct move *move = entry->moves; move < entry->moves + entry->move_count; move++) {
+        for (enum kerb_kind kind = 0; kind < KERB_VEHICLE_KIND_COUNT; kind++) {
+            unsigned open = kerb_open_lanes(entry->layout->network, kind, move->from);
+            if (move->access & KERB_KIND_BIT(kind) && move->lanes && !(move->lanes & open))
+                move->lanes |= lane_set(nearest_lane(open, move->lanes), 1);
+        }
+    }
+}
+
 bool kerb_layout_lane_use(struct layout *layout)
 {
     for (uint32_t link = 0; link < layout->network->links.count; link++) {
@@ -160,6 +173,7 @@ bool kerb_layout_lane_use(struct layout *layout)
             entry.moves[entry.main].main = true;
         follow_custom(&entry);
         follow_arrows(&entry);
+        serve_every_kind(&entry);
     }
     return true;
 }

@@ -36,3 +36,47 @@ Test(lane_use, without_arrows_a_spare_lane_is_for_turning_across)
     kerb_lay(FROM_THE_WEST(""), KERB_DRIVE_LEFT);
     expect_lanes(1, 3, 4);
 }
+
+/* Closes lanes, counted from the driver's left, to all but buses, and lays the network again. */
+static void keep_for_buses(int64_t from, int64_t to, uint8_t lanes)
+{
+    uint8_t *closed =
+        imported.graph.edges.items[kerb_arc_between(from, to) / 2].directions[KERB_FORWARD].closed_lanes;
+    closed[KERB_CAR] = closed[KERB_TRUCK] = closed[KERB_BICYCLE] = lanes;
+    kerb_network_free(&laid);
+    cr_assert(kerb_cellify(&imported.graph, &lay_settings, &laid, NULL, &imported.error));
+}
+
+static uint32_t link_along(int64_t from, int64_t to)
+{
+    return (uint32_t)(kerb_link_along(from, to) - laid.links.items);
+}
+
+Test(lane_use, a_turn_from_a_bus_lane_is_made_by_others_from_the_next)
+{
+    kerb_lay(FROM_THE_WEST(", turn:lanes=left|through|right"), KERB_DRIVE_RIGHT);
+    keep_for_buses(1, 5, 4);
+    cr_expect_eq(kerb_open_lanes(&laid, KERB_CAR, link_along(1, 5)), 6);
+    cr_expect_eq(kerb_open_lanes(&laid, KERB_BUS, link_along(1, 5)), 7);
+    expect_lanes(4, 2, 3);
+    cr_expect_eq(kerb_path_from(kerb_link_along(1, 5), 0, kerb_link_along(5, 3))->access,
+                 KERB_KIND_BIT(KERB_BUS));
+    kerb_lay(FROM_THE_WEST(", turn:lanes=left|through|right"), KERB_DRIVE_LEFT);
+    keep_for_buses(1, 5, 4);
+    cr_expect_eq(kerb_open_lanes(&laid, KERB_CAR, link_along(1, 5)), 3);
+}
+
+Test(lane_use, where_a_bus_lane_begins_its_lane_ends_for_cars)
+{
+    kerb_lay("n1 0 0\nn2 200 0\nn3 400 0\nw1 1 2: highway=primary, oneway=yes, lanes=2\n"
+             "w2 2 3: highway=primary, oneway=yes, lanes=2\n",
+             KERB_DRIVE_RIGHT);
+    keep_for_buses(2, 3, 2);
+    cr_assert_eq(laid.paths.count, 3);
+    const struct kerb_path *paths = laid.paths.items;
+    uint32_t bus_lane = kerb_link_along(2, 3)->first_lane;
+    cr_expect(paths[0].to_lane == bus_lane && paths[0].access == KERB_KIND_BIT(KERB_BUS));
+    cr_expect(paths[1].to_lane == bus_lane + 1 && paths[1].access == KERB_VEHICLE_KINDS);
+    cr_expect(paths[1].flags & KERB_PATH_LAST_RESORT && paths[1].flags & KERB_PATH_GIVES_WAY);
+    cr_expect(paths[2].to_lane == bus_lane + 1 && paths[2].flags == 0);
+}

@@ -220,6 +220,19 @@ static bool add_lanes(struct laying *work, uint32_t course, uint32_t lane_count)
     return ok;
 }
 
+/* A roundabout may have fewer lanes than the map says, and a kind whose own are gone shares the rest. */
+static void admit_kinds(struct laying *work, const struct kerb_link *link)
+{
+    uint32_t arc = work->part.link_arcs.items[link->first_arc];
+    for (enum kerb_kind kind = 0; kind < KERB_VEHICLE_KIND_COUNT; kind++) {
+        unsigned open =
+            kerb_arc_open_lanes(work->layout->graph, arc, kind) & kerb_all_lanes(link->lane_count);
+        for (uint32_t lane = 0; lane < link->lane_count; lane++)
+            if (!open || open >> lane & 1)
+                work->part.lanes.items[link->first_lane + lane].access |= link->access & KERB_KIND_BIT(kind);
+    }
+}
+
 static bool add_link(struct laying *work, uint32_t course)
 {
     const struct layout *layout = work->layout;
@@ -250,8 +263,10 @@ static bool add_link(struct laying *work, uint32_t course)
         if (!KERB_PUSH(network->link_arcs,
                        layout->street_arcs.items[direction ? first - i : first + i] ^ direction))
             return false;
-    return add_lanes(work, course, link.lane_count) && KERB_PUSH(network->links, link) &&
-           KERB_PUSH(work->link_courses, course);
+    if (!add_lanes(work, course, link.lane_count))
+        return false;
+    admit_kinds(work, &link);
+    return KERB_PUSH(network->links, link) && KERB_PUSH(work->link_courses, course);
 }
 
 static bool has_link(const struct layout *layout, uint32_t course)

@@ -94,8 +94,17 @@ static bool add_stations(const struct layout *layout, struct drawing *drawing, s
     return true;
 }
 
+/* The kinds that may make a move from a lane into one of its exit's. */
+static uint8_t access_between(const struct layout *layout, const struct move *move, uint32_t lane,
+                              uint32_t target)
+{
+    const struct kerb_network *network = layout->network;
+    return move->access & network->lanes.items[network->links.items[move->from].first_lane + lane].access &
+           network->lanes.items[network->links.items[move->to].first_lane + target].access;
+}
+
 static bool add_path(const struct layout *layout, const struct move *move, uint32_t lane, uint32_t target,
-                     struct drawing *drawing)
+                     bool proper, struct drawing *drawing)
 {
     const struct kerb_network *network = layout->network;
     struct kerb_path path = {
@@ -103,10 +112,12 @@ static bool add_path(const struct layout *layout, const struct move *move, uint3
         .to_lane = network->links.items[move->to].first_lane + target,
         .signal = KERB_NONE,
         .turn = move->turn,
-        .flags = move->lanes >> lane & 1 ? 0 : KERB_PATH_LAST_RESORT,
-        .access = move->access,
-        .local = move->local,
+        .flags = proper ? 0 : KERB_PATH_LAST_RESORT,
+        .access = access_between(layout, move, lane, target),
     };
+    path.local = move->local & path.access;
+    if (!path.access)
+        return true;
     const struct kerb_lane *from = &network->lanes.items[path.from_lane];
     path.speed_limit = fmaxf(network->paces.items[from->first_pace + from->pace_count - 1].speed_limit,
                              network->paces.items[network->lanes.items[path.to_lane].first_pace].speed_limit);
@@ -117,21 +128,63 @@ static bool add_path(const struct layout *layout, const struct move *move, uint3
            KERB_PUSH(drawing->path_moves, (uint32_t)(move - layout->moves.items));
 }
 
+/* The lanes of a move's exit that a lane leads to if none is closed. */
+static struct targets fan_out(const struct move *move, struct targets targets, uint32_t lane)
+{
+    bool proper = move->lanes >> lane & 1;
+    uint32_t inside = (uint32_t)__builtin_popcount(move->lanes & kerb_all_lanes(lane));
+    uint32_t natural = (uint32_t)kerb_min(targets.first + inside - (!proper && inside), targets.high);
+    return (struct targets){natural, proper && !inside ? targets.low : natural,
+                            move->lanes >> lane == 1 ? targets.high : natural};
+}
+
+/* The kinds that a lane's own fan serves. */
+static unsigned served_from(const struct layout *layout, const struct move *move, struct targets targets,
+                            uint32_t lane)
+{
+    struct targets fan = fan_out(move, targets, lane);
+    unsigned kinds = access_between(layout, move, lane, fan.first);
+    for (uint32_t target = fan.low; target <= fan.high; target++)
+        kinds |= access_between(layout, move, lane, target);
+    return kinds;
+}
+
+/* Kinds whose lane leads only into closed ones get a path to the nearest that is open. For them the lane
+ * ends, so that is a last resort wherever another lane serves them. */
+static bool add_diversions(const struct layout *layout, const struct move *move, struct targets targets,
+                           uint32_t lane, struct drawing *drawing)
+{
+    const struct kerb_network *network = layout->network;
+    unsigned waiting = move->access &
+                       network->lanes.items[network->links.items[move->from].first_lane + lane].access &
+                       ~served_from(layout, move, targets, lane);
+    unsigned elsewhere = 0;
+    for (unsigned rest = waiting ? move->lanes : 0; rest; rest &= rest - 1)
+        elsewhere |= served_from(layout, move, targets, (uint32_t)__builtin_ctz(rest));
+    while (waiting) {
+        uint32_t target =
+            nearest_lane(kerb_open_lanes(network, (enum kerb_kind)__builtin_ctz(waiting), move->to),
+                         1U << fan_out(move, targets, lane).first);
+        unsigned served = waiting & access_between(layout, move, lane, target);
+        if (!add_path(layout, move, lane, target, move->lanes >> lane & 1 && served & ~elsewhere, drawing))
+            return false;
+        waiting &= ~served;
+    }
+    return true;
+}
+
 /* The natural path comes first. */
 static bool add_paths(const struct layout *layout, const struct move *move, uint32_t lane,
                       struct drawing *drawing)
 {
     struct targets targets = find_targets(layout, move);
+    struct targets fan = fan_out(move, targets, lane);
     bool proper = move->lanes >> lane & 1;
-    uint32_t inside = (uint32_t)__builtin_popcount(move->lanes & ((1U << lane) - 1));
-    uint32_t natural = (uint32_t)kerb_min(targets.first + inside - (!proper && inside), targets.high);
-    uint32_t low = proper && !inside ? targets.low : natural;
-    uint32_t high = move->lanes >> lane == 1 ? targets.high : natural;
-    bool ok = add_path(layout, move, lane, natural, drawing);
-    for (uint32_t target = low; ok && target <= high; target++)
-        if (target != natural)
-            ok = add_path(layout, move, lane, target, drawing);
-    return ok;
+    bool ok = add_path(layout, move, lane, fan.first, proper, drawing);
+    for (uint32_t target = fan.low; ok && target <= fan.high; target++)
+        if (target != fan.first)
+            ok = add_path(layout, move, lane, target, proper, drawing);
+    return ok && add_diversions(layout, move, targets, lane, drawing);
 }
 
 static bool add_entry(const struct layout *layout, uint32_t entry, struct drawing *drawing)

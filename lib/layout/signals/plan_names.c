@@ -2,7 +2,6 @@
 
 #include "base/text/decimal.h"
 
-#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -68,15 +67,14 @@ static const struct kerb_junction *junction_of(const struct kerb_network *networ
     return &network->junctions.items[network->controllers.items[controller].junction];
 }
 
-int64_t kerb_controller_node(const struct kerb_graph *graph, const struct kerb_network *network,
-                             uint32_t controller)
+static bool vertex_is(const struct kerb_graph *graph, uint32_t vertex, const char *id)
 {
-    uint32_t vertex = junction_of(network, controller)->vertex;
-    return vertex == KERB_NONE ? 0 : graph->vertices.items[vertex].source_id;
+    return vertex != KERB_NONE &&
+           kerb_source_id_is(&graph->ids.vertices, graph->vertices.items[vertex].source_id, id);
 }
 
 /* Whether traffic enters the controller's junction at this node. */
-static bool is_entered_at(const struct kerb_controller_finder *finder, uint32_t controller, int64_t node)
+static bool is_entered_at(const struct kerb_controller_finder *finder, uint32_t controller, const char *id)
 {
     const struct kerb_network *network = finder->network;
     const struct kerb_junction *junction = junction_of(network, controller);
@@ -84,7 +82,7 @@ static bool is_entered_at(const struct kerb_controller_finder *finder, uint32_t 
         uint32_t lane = network->paths.items[junction->first_path + i].from_lane;
         const struct kerb_link *link = &network->links.items[network->lanes.items[lane].link];
         uint32_t arc = network->link_arcs.items[link->first_arc + link->arc_count - 1];
-        if (finder->graph->vertices.items[kerb_arc_head(finder->graph, arc)].source_id == node)
+        if (vertex_is(finder->graph, kerb_arc_head(finder->graph, arc), id))
             return true;
     }
     return false;
@@ -93,21 +91,16 @@ static bool is_entered_at(const struct kerb_controller_finder *finder, uint32_t 
 static bool find_by_node(const struct kerb_controller_finder *finder, const char *id, uint32_t *controller,
                          struct kerb_error *error)
 {
-    enum {
-        DECIMAL = 10
-    };
-    char *end = NULL;
-    errno = 0;
-    int64_t node = strtoll(id, &end, DECIMAL);
-    if (*end != '\0' || errno != 0 || node == 0)
+    int64_t number = 0;
+    if (finder->graph->ids.vertices.count == 0 && !kerb_source_id_number(id, &number))
         return KERB_FAIL(error, "\"%s\" is not the id of a node", id);
     uint32_t count = finder->network->controllers.count;
     for (uint32_t i = 0; i < count; i++)
-        if (kerb_controller_node(finder->graph, finder->network, i) == node &&
+        if (vertex_is(finder->graph, junction_of(finder->network, i)->vertex, id) &&
             (*controller == KERB_NONE || finder->claims[*controller]))
             *controller = i;
     for (uint32_t i = 0; i < count && *controller == KERB_NONE; i++)
-        if (is_entered_at(finder, i, node))
+        if (is_entered_at(finder, i, id))
             *controller = i;
     return *controller != KERB_NONE ||
            KERB_FAIL(error,
@@ -153,8 +146,9 @@ bool kerb_find_controller(struct kerb_controller_finder *finder, const char *hea
     for (uint32_t i = 0; i < KERB_COUNT_OF(words); i++)
         words[i] = strtok_r(i == 0 ? copy : NULL, " \t,", &rest);
     *controller = KERB_NONE;
-    if (words[1] && !words[2] && strcasecmp(words[0], "node") == 0)
-        return find_by_node(finder, words[1], controller, error);
+    /* A text id is all the rest of the heading. */
+    if (words[1] && (!words[2] || finder->graph->ids.vertices.count > 0) && strcasecmp(words[0], "node") == 0)
+        return find_by_node(finder, words[2] ? heading + (words[1] - copy) : words[1], controller, error);
     if (!words[2] || words[3] || (strcasecmp(words[0], "lonlat") != 0 && strcasecmp(words[0], "xy") != 0))
         return KERB_FAIL(error, "a plan needs a heading that is [node ID], [lonlat LON LAT] or [xy X Y]");
     struct kerb_vec point;

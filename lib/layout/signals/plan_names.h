@@ -22,10 +22,6 @@ struct kerb_signal_group {
 void kerb_name_groups(const struct kerb_network *network, const struct kerb_controller *controller,
                       struct kerb_signal_group groups[KERB_MAX_SIGNALS]);
 
-/* The id of a controller's junction in the source map, or 0. */
-int64_t kerb_controller_node(const struct kerb_graph *graph, const struct kerb_network *network,
-                             uint32_t controller);
-
 struct kerb_controller_finder {
     const struct kerb_graph *graph;
     const struct kerb_network *network;

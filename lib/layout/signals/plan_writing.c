@@ -2,12 +2,13 @@
  * leaves its comment. */
 #include "base/c_locale.h"
 #include "base/text/decimal.h"
+#include "base/text/settings_file.h"
 #include "base/text/text.h"
 #include "layout/plans.h"
 #include "layout/signals/plan_names.h"
 
 #include <errno.h>
-#include <inttypes.h>
+
 #include <string.h>
 
 static const char preface[] =
@@ -25,16 +26,31 @@ struct writing {
     struct kerb_projection *projection; /* NULL in local metres */
 };
 
+static void write_in_comment(FILE *file, const char *text)
+{
+    while (*text) {
+        size_t control = kerb_text_control_length(text);
+        (void)fputc(control > 0 ? ' ' : *text, file);
+        text += control > 0 ? control : 1;
+    }
+}
+
 static void write_street(const struct writing *writing, const struct kerb_link *link)
 {
     const char *name = kerb_graph_name(writing->graph, link->name);
     if (*name == '\0')
         (void)fprintf(writing->file, "an unnamed road (%s)", kerb_road_class_name(link->road_class));
-    while (*name) {
-        size_t control = kerb_text_control_length(name);
-        (void)fputc(control > 0 ? ' ' : *name, writing->file);
-        name += control > 0 ? control : 1;
-    }
+    write_in_comment(writing->file, name);
+}
+
+/* Whether an id would be read back from a heading as it is. */
+static bool fits_heading(const char *id)
+{
+    for (const char *at = id; *at; at++)
+        if (kerb_text_control_length(at) > 0)
+            return false;
+    return !strchr("#;", *id) && !strpbrk(id, " ,]") && !strstr(id, KERB_NO_BREAK_SPACE) &&
+           strlen("node ") + strlen(id) <= KERB_LONGEST_HEADING;
 }
 
 static void write_group(const struct writing *writing, const struct kerb_signal_group *group)
@@ -66,11 +82,15 @@ static void write_heading(const struct writing *writing, uint32_t controller)
         (void)kerb_snprintf(place, sizeof place, "lonlat %.7f %.7f", degrees.x, degrees.y);
     else
         (void)kerb_snprintf(place, sizeof place, "xy %.2f %.2f", metres.x, metres.y);
-    int64_t node = kerb_controller_node(writing->graph, network, controller);
-    if (node != 0)
-        (void)fprintf(writing->file, "\n[node %" PRId64 "]\n# At %s. Groups:\n", node, place);
-    else
-        (void)fprintf(writing->file, "\n[%s]\n# Groups:\n", place);
+    struct kerb_source_id id =
+        kerb_junction_id(writing->graph, network, network->controllers.items[controller].junction);
+    if (fits_heading(id.text)) {
+        (void)fprintf(writing->file, "\n[node %s]\n# At %s. Groups:\n", id.text, place);
+        return;
+    }
+    (void)fprintf(writing->file, "\n[%s]\n# %s", place, *id.text ? "At node " : "");
+    write_in_comment(writing->file, id.text);
+    (void)fputs(*id.text ? ". Groups:\n" : "Groups:\n", writing->file);
 }
 
 static void write_phase(FILE *file, uint32_t number, const struct kerb_phase *phase,

@@ -208,3 +208,22 @@ Test(plans, faults_have_a_line_and_a_cause_and_change_nothing)
     }
     free(before);
 }
+
+Test(plans, name_a_node_by_its_text_id)
+{
+    cr_assert(kerb_text_id_add(&graph.ids.vertices, 77, "gate#2;north"));
+    expect_written("\n[node gate#2;north]\n");
+    cr_expect(read_plans("[node gate#2;north]\noffset = 9\n"), "%s", error.message);
+    cr_expect_eq(network.controllers.items[0].offset, 9);
+    cr_expect_not(read_plans("[node 77]\noffset = 9\n"));
+    kerb_expect_part(error.message, "no signals at node 77");
+}
+
+Test(plans, keep_an_awkward_id_in_a_comment)
+{
+    cr_assert(kerb_text_id_add(&graph.ids.vertices, 77, "a]\nmode = b"));
+    expect_written("\n[xy 0.00 0.00]\n# At node a] mode = b. Groups:\n");
+    kerb_source_ids_free(&graph.ids);
+    cr_assert(kerb_text_id_add(&graph.ids.vertices, 77, "West Gate, 2"));
+    cr_expect(read_plans("[node West Gate, 2]\noffset = 9\n"), "%s", error.message);
+}

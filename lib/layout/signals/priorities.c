@@ -44,10 +44,13 @@ static bool has_sign(const struct party *party)
     return party->move->control == KERB_CONTROL_GIVE_WAY || party->move->control == KERB_CONTROL_STOP;
 }
 
-/* As its path's flags say, which other threads may be adding to. */
+/* Other threads may be adding to its path's flags. */
 static bool is_last_resort(const struct party *party)
 {
-    return !(party->move->lanes >> (party->path->from_lane - party->entry->first_lane) & 1);
+    uint8_t flags;
+#pragma omp atomic read
+    flags = party->path->flags;
+    return flags & KERB_PATH_LAST_RESORT;
 }
 
 /* How much a road counts for where nothing is signed. */

@@ -136,10 +136,12 @@ static bool carries_on(const struct kerb_graph *graph, uint32_t in, uint32_t out
     const struct kerb_direction *after = kerb_arc_direction(graph, out);
     if (open_lanes(graph, in) != open_lanes(graph, out))
         return false;
+    for (enum kerb_kind kind = 0; kind < KERB_VEHICLE_KIND_COUNT; kind++)
+        if (kerb_arc_open_lanes(graph, in, kind) != kerb_arc_open_lanes(graph, out, kind))
+            return false;
     /* With nothing to give way to, that sign alone does not end a street. */
     return !open_lanes(graph, in) ||
-           (open_to(graph, in) == open_to(graph, out) && before->local == after->local &&
-            before->control <= KERB_CONTROL_GIVE_WAY);
+           (before->local == after->local && before->control <= KERB_CONTROL_GIVE_WAY);
 }
 
 static bool is_designed(const struct kerb_graph *graph, uint32_t arc)

@@ -1,0 +1,230 @@
+#include "route/lanes.h"
+
+#include "route/tables.h"
+
+/* A stretch of so many changes is roomy enough to be preferred to any longer one before it. */
+static const double roomy_changes = 4;
+
+static const struct kerb_link *link_of(const struct kerb_network *network, uint32_t lane)
+{
+    return &network->links.items[network->lanes.items[lane].link];
+}
+
+unsigned kerb_lanes_after(const struct kerb_network *network, enum kerb_kind kind, uint32_t link,
+                          unsigned lanes, uint32_t next)
+{
+    const struct kerb_link *from = &network->links.items[link];
+    const struct kerb_link *to = &network->links.items[next];
+    unsigned entered = 0;
+    for (lanes &= kerb_all_lanes(from->lane_count); lanes; lanes &= lanes - 1) {
+        const struct kerb_lane *lane =
+            &network->lanes.items[from->first_lane + (uint32_t)__builtin_ctz(lanes)];
+        for (uint32_t i = 0; i < lane->path_count; i++) {
+            const struct kerb_path *path = &network->paths.items[lane->first_path + i];
+            if (path->to_lane - to->first_lane < to->lane_count &&
+                kerb_path_access(network, path) & KERB_KIND_BIT(kind))
+                entered |= 1U << (path->to_lane - to->first_lane);
+        }
+    }
+    return entered;
+}
+
+static bool every_lane_makes_every_turn(const struct kerb_network *network, enum kerb_kind kind,
+                                        uint32_t link)
+{
+    unsigned open = kerb_open_lanes(network, kind, link);
+    const struct kerb_lane *lanes = network->lanes.items + network->links.items[link].first_lane;
+    for (unsigned own = open & (open - 1) ? open : 0; own; own &= own - 1) {
+        const struct kerb_lane *lane = &lanes[__builtin_ctz(own)];
+        unsigned others = own & (own - 1) ? own & (own - 1) : open; /* the next lane, in a circle */
+        for (uint32_t i = 0; i < lane->path_count; i++) {
+            const struct kerb_path *path = &network->paths.items[lane->first_path + i];
+            if (kerb_path_access(network, path) & KERB_KIND_BIT(kind) &&
+                !kerb_lanes_after(network, kind, link, others & -others,
+                                  network->lanes.items[path->to_lane].link))
+                return false;
+        }
+    }
+    return true;
+}
+
+/* Where on a lane a vehicle may be while it changes, m along the kerbside lane. */
+static struct kerb_stretch changing_hold(const struct kerb_router *router, enum kerb_kind kind, uint32_t lane)
+{
+    const struct kerb_network *network = router->network;
+    const struct kerb_fleet *fleet = &router->fleet;
+    struct kerb_stretch hold = kerb_lane_hold(network, fleet->sweeps, lane, fleet->sizes[kind], fleet->among);
+    struct kerb_stretch unshared = kerb_lane_unshared(network, lane);
+    hold = (struct kerb_stretch){fmaxf(hold.from, unshared.from), fminf(hold.to, unshared.to)};
+    if (kerb_stretch_is_empty(hold) || !(network->lanes.items[lane].access & KERB_KIND_BIT(kind)))
+        return KERB_EMPTY_STRETCH;
+    uint32_t kerbside = link_of(network, lane)->first_lane;
+    return (struct kerb_stretch){(float)kerb_lane_abreast(network, lane, hold.from, kerbside),
+                                 (float)kerb_lane_abreast(network, lane, hold.to, kerbside)};
+}
+
+static const struct kerb_station *station_of(const struct kerb_network *network, uint32_t lane,
+                                             uint32_t index)
+{
+    return &network->stations.items[network->lanes.items[lane].shape.first_station + index];
+}
+
+/* Whether a lane bends too sharply between a station and the next. `pace` moves on with the stations. */
+static bool bends_sharply(const struct kerb_network *network, uint32_t lane, uint32_t station, uint32_t *pace)
+{
+    const struct kerb_lane *own = &network->lanes.items[lane];
+    const struct kerb_pace *paces = network->paces.items + own->first_pace;
+    const struct kerb_station *start = station_of(network, lane, station);
+    while (*pace + 1 < own->pace_count && paces[*pace + 1].from <= start->position)
+        ++*pace;
+    for (uint32_t i = *pace; i < own->pace_count && paces[i].from < start[1].position; i++)
+        if (paces[i].curvature * KERB_CHANGE_RADIUS >= 1)
+            return true;
+    return false;
+}
+
+/* Whether a lane and the next run alike from a station to the next, for a change of `length` m. */
+static bool run_alike(const struct kerb_network *network, uint32_t lane, uint32_t station, double length)
+{
+    const struct kerb_station *a = station_of(network, lane, station);
+    const struct kerb_station *b = station_of(network, lane + 1, station);
+    double own = a[1].position - a[0].position;
+    double other = b[1].position - b[0].position;
+    double apart = kerb_max(hypot(a[0].x - b[0].x, a[0].y - b[0].y), hypot(a[1].x - b[1].x, a[1].y - b[1].y));
+    return fabs(own - other) * length <= KERB_CHANGE_DRIFT * kerb_min(own, other) &&
+           apart <= KERB_CHANGE_SLOPE * length;
+}
+
+/* The stretch in which to change between a lane and the next: the last that is roomy, or else the longest. */
+static struct kerb_stretch find_change_zone(const struct kerb_router *router, enum kerb_kind kind,
+                                            uint32_t lane)
+{
+    const struct kerb_network *network = router->network;
+    double length = kerb_shortest_change(router->fleet.lengths[kind]);
+    struct kerb_stretch inner = changing_hold(router, kind, lane);
+    struct kerb_stretch outer = changing_hold(router, kind, lane + 1);
+    const struct kerb_station *kerbside = station_of(network, link_of(network, lane)->first_lane, 0);
+    struct kerb_stretch best = KERB_EMPTY_STRETCH;
+    float from = fmaxf(inner.from, outer.from);
+    uint32_t paces[2] = {0, 0};
+    for (uint32_t i = 0; i + 1 < network->lanes.items[lane].shape.station_count; i++) {
+        if (!run_alike(network, lane, i, length) || bends_sharply(network, lane, i, &paces[0]) ||
+            bends_sharply(network, lane + 1, i, &paces[1]))
+            from = fmaxf(from, kerbside[i + 1].position);
+        float to = fminf(kerbside[i + 1].position, fminf(inner.to, outer.to));
+        if (to > from && to - from >= kerb_min(best.to - best.from, roomy_changes * length))
+            best = (struct kerb_stretch){from, to};
+    }
+    return best;
+}
+
+struct kerb_stretch kerb_change_window(const struct kerb_router *router, enum kerb_kind kind, uint32_t lane,
+                                       uint32_t target)
+{
+    const struct kerb_network *network = router->network;
+    const struct kerb_route_lane *lanes = router->tables[kind].lanes;
+    double each = kerb_shortest_change(router->fleet.lengths[kind]) + KERB_CHANGE_MARGIN;
+    double first = INFINITY;
+    double last = INFINITY;
+    for (uint32_t at = target; lanes && at != lane; at += at < lane ? 1 : UINT32_MAX) {
+        struct kerb_stretch zone = lanes[at < lane ? at : at - 1].change_zone;
+        first = zone.from;
+        last = kerb_min(last, zone.to) - each;
+        if (last < first + KERB_CHANGE_MARGIN)
+            return KERB_EMPTY_STRETCH;
+    }
+    if (last == INFINITY)
+        return KERB_EMPTY_STRETCH;
+    uint32_t kerbside = link_of(network, lane)->first_lane;
+    return (struct kerb_stretch){(float)kerb_lane_abreast(network, kerbside, first, lane),
+                                 (float)kerb_lane_abreast(network, kerbside, last, lane)};
+}
+
+static void survey_link(struct kerb_router *router, enum kerb_kind kind, const struct kerb_link *link)
+{
+    struct kerb_route_lane *lanes = router->tables[kind].lanes + link->first_lane;
+    for (uint32_t i = 0; i + 1 < link->lane_count; i++)
+        lanes[i].change_zone = find_change_zone(router, kind, link->first_lane + i);
+    for (uint32_t i = 0; i < link->lane_count; i++)
+        for (uint32_t k = 0; k < link->lane_count; k++)
+            if (k == i || !kerb_stretch_is_empty(
+                              kerb_change_window(router, kind, link->first_lane + i, link->first_lane + k)))
+                lanes[i].reached |= (uint8_t)(1U << k);
+}
+
+bool kerb_router_add_lanes(struct kerb_router *router, enum kerb_kind kind)
+{
+    const struct kerb_network *network = router->network;
+    bool alike = true;
+    for (uint32_t link = 0; alike && link < network->links.count; link++)
+        alike =
+            network->links.items[link].lane_count == 1 || every_lane_makes_every_turn(network, kind, link);
+    if (alike)
+        return true;
+    if (!KERB_ALLOCATE(router->tables[kind].lanes, network->lanes.count))
+        return false;
+    for (uint32_t link = 0; link < network->links.count; link++)
+        survey_link(router, kind, &network->links.items[link]);
+    return true;
+}
+
+bool kerb_lanes_matter(const struct kerb_router *router, enum kerb_kind kind)
+{
+    return router->tables[kind].lanes != NULL;
+}
+
+unsigned kerb_lanes_reached(const struct kerb_router *router, enum kerb_kind kind, uint32_t link,
+                            unsigned lanes)
+{
+    const struct kerb_route_lane *all = router->tables[kind].lanes;
+    unsigned reached = lanes &= kerb_open_lanes(router->network, kind, link);
+    for (; all && lanes; lanes &= lanes - 1)
+        reached |=
+            all[router->network->links.items[link].first_lane + (uint32_t)__builtin_ctz(lanes)].reached;
+    return reached;
+}
+
+unsigned kerb_lanes_reaching(const struct kerb_router *router, enum kerb_kind kind, uint32_t link,
+                             unsigned lanes)
+{
+    const struct kerb_route_lane *all = router->tables[kind].lanes;
+    const struct kerb_link *road = &router->network->links.items[link];
+    unsigned reaching = lanes &= kerb_open_lanes(router->network, kind, link);
+    for (uint32_t i = 0; all && i < road->lane_count; i++)
+        reaching |= (unsigned)((all[road->first_lane + i].reached & lanes) != 0) << i;
+    return reaching;
+}
+
+/* Whether the lane by which a link is entered makes no difference. */
+static bool is_forgiving(const struct kerb_router *router, enum kerb_kind kind, uint32_t link)
+{
+    const struct kerb_route_lane *lanes =
+        router->tables[kind].lanes + router->network->links.items[link].first_lane;
+    unsigned open = kerb_open_lanes(router->network, kind, link);
+    for (unsigned rest = open; rest; rest &= rest - 1)
+        if (lanes[__builtin_ctz(rest)].reached != open)
+            return false;
+    return true;
+}
+
+unsigned kerb_route_lanes(const struct kerb_router *router, enum kerb_kind kind, const uint32_t *legs,
+                          uint32_t count)
+{
+    const struct kerb_network *network = router->network;
+    if (count < 2 || !kerb_lanes_matter(router, kind))
+        return kerb_open_lanes(network, kind, kerb_leg_link(router, legs[0]));
+    uint32_t end = 1;
+    while (end + 1 < count && !is_forgiving(router, kind, kerb_leg_link(router, legs[end])))
+        end++;
+    unsigned leaving = UINT8_MAX;
+    for (uint32_t next = kerb_leg_link(router, legs[end]); end-- > 0;) {
+        uint32_t link = kerb_leg_link(router, legs[end]);
+        unsigned entering = kerb_lanes_reaching(router, kind, next, leaving);
+        leaving = 0;
+        for (uint32_t i = 0; i < network->links.items[link].lane_count; i++)
+            leaving |= (unsigned)((kerb_lanes_after(network, kind, link, 1U << i, next) & entering) != 0)
+                       << i;
+        next = link;
+    }
+    return leaving;
+}
