@@ -65,7 +65,7 @@ bool kerb_osm_add_way(struct kerb_osm_extract *extract, int64_t id, const struct
     if (node_count == 0 || !kerb_is_road(tags))
         return true;
     count_side(extract, tags);
-    struct kerb_osm_road road = {id, (uint32_t)node_count, (uint32_t)kerb_tags_size(tags)};
+    struct kerb_osm_road road = {id, (uint32_t)node_count, tags->used};
     size_t head_words = sizeof road / sizeof *nodes;
     size_t words = head_words + node_count + (road.tags_size + sizeof *nodes - 1) / sizeof *nodes;
     int64_t *record = kerb_spool_append(&extract->roads, words, error);
@@ -74,7 +74,7 @@ bool kerb_osm_add_way(struct kerb_osm_extract *extract, int64_t id, const struct
     record[words - 1] = 0;
     memcpy(record, &road, sizeof road);
     memcpy(record + head_words, nodes, node_count * sizeof *nodes);
-    memcpy(record + head_words + node_count, tags, road.tags_size);
+    memcpy(record + head_words + node_count, tags->text, road.tags_size);
     extract->road_count++;
     return true;
 }

@@ -200,7 +200,7 @@ static bool add_road(struct gathering *self, const int64_t *record)
     struct kerb_edge line;
     const int64_t *nodes = record + HEAD_WORDS;
     memcpy(&road, record, sizeof road);
-    memcpy(&tags, nodes + road.node_count, road.tags_size);
+    kerb_tags_restore(&tags, nodes + road.node_count, road.tags_size);
     bool ok = kerb_survey_describe(
         survey, &(struct kerb_tagged){&tags, "way", road.id, .warnings = survey->warnings}, &line);
     bool complete = true;

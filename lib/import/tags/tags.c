@@ -81,8 +81,9 @@ void kerb_tags_set(struct kerb_tags *tags, enum kerb_key key, const char *value,
     trim(&value, &length);
     if (length > KERB_MAX_TAG_LENGTH)
         length = KERB_MAX_TAG_LENGTH;
-    if (key == KERB_KEY_COUNT || length == 0 || tags->used + length >= sizeof tags->text)
+    if (key == KERB_KEY_COUNT || length == 0 || tags->used + 1 + length >= sizeof tags->text)
         return;
+    tags->text[tags->used++] = (char)key;
     char *copy = tags->text + tags->used;
     for (size_t i = 0; i < length; i++)
         copy[i] = (char)(is_blank(value[i]) ? ' ' : value[i]);
@@ -96,6 +97,16 @@ void kerb_tags_set(struct kerb_tags *tags, enum kerb_key key, const char *value,
     }
     tags->at[key] = (uint16_t)(tags->used + 1);
     tags->used = (uint16_t)(tags->used + length + 1);
+}
+
+void kerb_tags_restore(struct kerb_tags *tags, const void *text, size_t size)
+{
+    _Static_assert(KERB_KEY_COUNT <= UINT8_MAX, "a key fits in a byte");
+    memset(tags->at, 0, sizeof tags->at);
+    memcpy(tags->text, text, size);
+    tags->used = (uint16_t)size;
+    for (size_t at = 0; at < size; at += strlen(tags->text + at + 1) + 2)
+        tags->at[(unsigned char)tags->text[at]] = (uint16_t)(at + 2);
 }
 
 static bool word_among(const char *word, size_t length, const char *words)

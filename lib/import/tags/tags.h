@@ -1,5 +1,5 @@
-/* The OpenStreetMap tags of one object, of those keys that Kerb reads. The struct holds no pointer, so its
- * first kerb_tags_size() bytes are a copy of it. */
+/* The OpenStreetMap tags of one object, of those keys that Kerb reads. Its text alone is enough to
+ * make it again, so a stored copy does not grow with the number of keys that Kerb knows. */
 #ifndef KERB_IMPORT_TAGS_TAGS_H
 #define KERB_IMPORT_TAGS_TAGS_H
 
@@ -111,9 +111,9 @@ enum {
 };
 
 struct kerb_tags {
-    uint16_t used;               /* bytes of text; 0 if there is no tag */
-    uint16_t at[KERB_KEY_COUNT]; /* one more than the value's offset in text; 0 if absent */
-    char text[KERB_TAG_TEXT_SIZE];
+    uint16_t used;                 /* bytes of text; 0 if there is no tag */
+    uint16_t at[KERB_KEY_COUNT];   /* one more than the value's offset in text; 0 if absent */
+    char text[KERB_TAG_TEXT_SIZE]; /* for each tag, its key in a byte, its value and a zero */
 };
 
 /* The key spelt by `length` bytes, or KERB_KEY_COUNT if Kerb does not read it. */
@@ -130,10 +130,8 @@ void kerb_tags_clear(struct kerb_tags *tags);
  * room, is left out. */
 void kerb_tags_set(struct kerb_tags *tags, enum kerb_key key, const char *value, size_t length);
 
-static inline size_t kerb_tags_size(const struct kerb_tags *tags)
-{
-    return offsetof(struct kerb_tags, text) + tags->used;
-}
+/* Makes tags again from the first `size` bytes of the text of others, which are all that those used. */
+void kerb_tags_restore(struct kerb_tags *tags, const void *text, size_t size);
 
 static inline bool kerb_tag_exists(const struct kerb_tags *tags, enum kerb_key key)
 {
