@@ -83,15 +83,22 @@ static bool bends_sharply(const struct kerb_network *network, uint32_t lane, uin
     return false;
 }
 
-/* Whether a lane and the next run alike from a station to the next, for a change of `length` m. */
+/* Whether a lane, the next and the kerbside one run alike from a station to the next, for a change of
+ * `length` m. */
 static bool run_alike(const struct kerb_network *network, uint32_t lane, uint32_t station, double length)
 {
     const struct kerb_station *a = station_of(network, lane, station);
     const struct kerb_station *b = station_of(network, lane + 1, station);
-    double own = a[1].position - a[0].position;
-    double other = b[1].position - b[0].position;
+    const struct kerb_station *kerbside = station_of(network, link_of(network, lane)->first_lane, station);
+    double shortest = INFINITY;
+    double longest = 0;
+    const struct kerb_station *starts[] = {a, b, kerbside};
+    for (uint32_t i = 0; i < KERB_COUNT_OF(starts); i++) {
+        shortest = kerb_min(shortest, starts[i][1].position - starts[i][0].position);
+        longest = kerb_max(longest, starts[i][1].position - starts[i][0].position);
+    }
     double apart = kerb_max(hypot(a[0].x - b[0].x, a[0].y - b[0].y), hypot(a[1].x - b[1].x, a[1].y - b[1].y));
-    return fabs(own - other) * length <= KERB_CHANGE_DRIFT * kerb_min(own, other) &&
+    return (longest - shortest) * length <= KERB_CHANGE_DRIFT * shortest &&
            apart <= KERB_CHANGE_SLOPE * length;
 }
 
@@ -100,7 +107,7 @@ static struct kerb_stretch find_change_zone(const struct kerb_router *router, en
                                             uint32_t lane)
 {
     const struct kerb_network *network = router->network;
-    double length = kerb_shortest_change(router->fleet.lengths[kind]);
+    double length = kerb_change_length(router, kind);
     struct kerb_stretch inner = changing_hold(router, kind, lane);
     struct kerb_stretch outer = changing_hold(router, kind, lane + 1);
     const struct kerb_station *kerbside = station_of(network, link_of(network, lane)->first_lane, 0);
@@ -118,26 +125,25 @@ static struct kerb_stretch find_change_zone(const struct kerb_router *router, en
     return best;
 }
 
+double kerb_change_length(const struct kerb_router *router, enum kerb_kind kind)
+{
+    return kerb_shortest_change(router->fleet.lengths[kind]);
+}
+
 struct kerb_stretch kerb_change_window(const struct kerb_router *router, enum kerb_kind kind, uint32_t lane,
                                        uint32_t target)
 {
-    const struct kerb_network *network = router->network;
     const struct kerb_route_lane *lanes = router->tables[kind].lanes;
-    double each = kerb_shortest_change(router->fleet.lengths[kind]) + KERB_CHANGE_MARGIN;
-    double first = INFINITY;
-    double last = INFINITY;
-    for (uint32_t at = target; lanes && at != lane; at += at < lane ? 1 : UINT32_MAX) {
-        struct kerb_stretch zone = lanes[at < lane ? at : at - 1].change_zone;
-        first = zone.from;
-        last = kerb_min(last, zone.to) - each;
-        if (last < first + KERB_CHANGE_MARGIN)
-            return KERB_EMPTY_STRETCH;
-    }
-    if (last == INFINITY)
+    float each = (float)(kerb_change_length(router, kind) + KERB_CHANGE_MARGIN);
+    struct kerb_stretch window = {-INFINITY, INFINITY};
+    if (!lanes)
         return KERB_EMPTY_STRETCH;
-    uint32_t kerbside = link_of(network, lane)->first_lane;
-    return (struct kerb_stretch){(float)kerb_lane_abreast(network, kerbside, first, lane),
-                                 (float)kerb_lane_abreast(network, kerbside, last, lane)};
+    for (uint32_t at = target; at != lane; at += at < lane ? 1 : UINT32_MAX) {
+        struct kerb_stretch zone = lanes[at < lane ? at : at - 1].change_zone;
+        window = (struct kerb_stretch){fmaxf(window.from - each, zone.from + (float)KERB_CHANGE_MARGIN),
+                                       fminf(window.to, zone.to) - each};
+    }
+    return window;
 }
 
 static void survey_link(struct kerb_router *router, enum kerb_kind kind, const struct kerb_link *link)
@@ -152,6 +158,25 @@ static void survey_link(struct kerb_router *router, enum kerb_kind kind, const s
                 lanes[i].reached |= (uint8_t)(1U << k);
 }
 
+/* Whether a path is closed to the kind, though the turn that it makes is not. */
+static bool is_reserved(const struct kerb_network *network, enum kerb_kind kind, const struct kerb_path *path)
+{
+    return !(kerb_path_access(network, path) & KERB_KIND_BIT(kind)) &&
+           kerb_lanes_after(network, kind, network->lanes.items[path->from_lane].link, UINT8_MAX,
+                            network->lanes.items[path->to_lane].link);
+}
+
+static bool is_anything_reserved(const struct kerb_network *network, enum kerb_kind kind)
+{
+    for (uint32_t i = 0; i < network->lanes.count; i++)
+        if (link_of(network, i)->access & ~network->lanes.items[i].access & KERB_KIND_BIT(kind))
+            return true;
+    for (uint32_t i = 0; i < network->paths.count; i++)
+        if (is_reserved(network, kind, &network->paths.items[i]))
+            return true;
+    return false;
+}
+
 bool kerb_router_add_lanes(struct kerb_router *router, enum kerb_kind kind)
 {
     const struct kerb_network *network = router->network;
@@ -159,6 +184,7 @@ bool kerb_router_add_lanes(struct kerb_router *router, enum kerb_kind kind)
     for (uint32_t link = 0; alike && link < network->links.count; link++)
         alike =
             network->links.items[link].lane_count == 1 || every_lane_makes_every_turn(network, kind, link);
+    router->tables[kind].lanes_differ = !alike || is_anything_reserved(network, kind);
     if (alike)
         return true;
     if (!KERB_ALLOCATE(router->tables[kind].lanes, network->lanes.count))
@@ -166,6 +192,11 @@ bool kerb_router_add_lanes(struct kerb_router *router, enum kerb_kind kind)
     for (uint32_t link = 0; link < network->links.count; link++)
         survey_link(router, kind, &network->links.items[link]);
     return true;
+}
+
+bool kerb_lanes_differ(const struct kerb_router *router, enum kerb_kind kind)
+{
+    return router->tables[kind].lanes_differ;
 }
 
 bool kerb_lanes_matter(const struct kerb_router *router, enum kerb_kind kind)
@@ -208,7 +239,7 @@ static bool is_forgiving(const struct kerb_router *router, enum kerb_kind kind, 
 }
 
 unsigned kerb_route_lanes(const struct kerb_router *router, enum kerb_kind kind, const uint32_t *legs,
-                          uint32_t count)
+                          uint32_t count, unsigned last_lanes)
 {
     const struct kerb_network *network = router->network;
     if (count < 2 || !kerb_lanes_matter(router, kind))
@@ -216,14 +247,16 @@ unsigned kerb_route_lanes(const struct kerb_router *router, enum kerb_kind kind,
     uint32_t end = 1;
     while (end + 1 < count && !is_forgiving(router, kind, kerb_leg_link(router, legs[end])))
         end++;
-    unsigned leaving = UINT8_MAX;
-    for (uint32_t next = kerb_leg_link(router, legs[end]); end-- > 0;) {
+    uint32_t next = kerb_leg_link(router, legs[end]);
+    unsigned entering = is_forgiving(router, kind, next) ? UINT8_MAX : last_lanes;
+    unsigned leaving = 0;
+    while (end-- > 0) {
         uint32_t link = kerb_leg_link(router, legs[end]);
-        unsigned entering = kerb_lanes_reaching(router, kind, next, leaving);
         leaving = 0;
         for (uint32_t i = 0; i < network->links.items[link].lane_count; i++)
             leaving |= (unsigned)((kerb_lanes_after(network, kind, link, 1U << i, next) & entering) != 0)
                        << i;
+        entering = kerb_lanes_reaching(router, kind, link, leaving);
         next = link;
     }
     return leaving;

@@ -20,8 +20,12 @@ static inline double kerb_shortest_change(double vehicle_length)
 #define KERB_CHANGE_SLOPE 0.35     /* m sideways for each m of its length */
 #define KERB_CHANGE_RADIUS 33.2929 /* m of the tightest bend */
 
+/* False if the kind may use every lane and path of each link and turn that it may use at all, and lanes do
+ * not matter. Then nothing below need be asked. */
+bool kerb_lanes_differ(const struct kerb_router *router, enum kerb_kind kind);
+
 /* False if every lane that is open to the kind makes every turn of its link. Then any open lane serves any
- * route, and nothing below need be asked. */
+ * route. */
 bool kerb_lanes_matter(const struct kerb_router *router, enum kerb_kind kind);
 
 /* The lanes by which a vehicle can leave a link that it enters by one of `lanes`. */
@@ -36,14 +40,18 @@ unsigned kerb_lanes_reaching(const struct kerb_router *router, enum kerb_kind ki
 unsigned kerb_lanes_after(const struct kerb_network *network, enum kerb_kind kind, uint32_t link,
                           unsigned lanes, uint32_t next);
 
-/* The lanes by which to leave the first of `count` legs, so that the rest can be driven. It looks only as far
- * as the first link on which any lane can be reached from any other. */
+/* The lanes by which to leave the first of `count` legs, so that the rest can be driven, and the last entered
+ * by one of `last_lanes`. It looks only as far as the first link on which any lane can be reached from any
+ * other. */
 unsigned kerb_route_lanes(const struct kerb_router *router, enum kerb_kind kind, const uint32_t *legs,
-                          uint32_t count);
+                          uint32_t count, unsigned last_lanes);
 
-/* The positions along `lane` between which the changes to `target`, another lane of its link, may be set
- * about: the first is where the road first allows one, and the last leaves just room for them all. Empty if
- * there is no room, or a closed lane in the way. */
+/* The length of road that is allowed for each change that a route needs, m. */
+double kerb_change_length(const struct kerb_router *router, enum kerb_kind kind);
+
+/* Where the changes from `lane` to `target`, another lane of its link, may begin, so that each fits the road
+ * if it begins KERB_CHANGE_MARGIN after the last. In m along the kerbside lane; empty if there is no room, or
+ * a closed lane in the way. */
 struct kerb_stretch kerb_change_window(const struct kerb_router *router, enum kerb_kind kind, uint32_t lane,
                                        uint32_t target);
 

@@ -70,7 +70,8 @@ Test(route_lanes, do_not_matter_where_every_open_lane_makes_every_turn)
         kerb_streets_admit(&network, link, 0, BUSES);
     prepare();
     cr_expect(!kerb_lanes_matter(router, KERB_CAR) && !kerb_lanes_matter(router, KERB_BUS));
-    cr_expect_eq(kerb_route_lanes(router, KERB_CAR, (const uint32_t[]){0, 1, 2}, 3), 2);
+    cr_expect(kerb_lanes_differ(router, KERB_CAR) && !kerb_lanes_differ(router, KERB_BUS));
+    cr_expect_eq(kerb_route_lanes(router, KERB_CAR, (const uint32_t[]){0, 1, 2}, 3, UINT8_MAX), 2);
     kerb_streets_admit(&network, 2, 1, BUSES);
     prepare();
     cr_expect(has_route(KERB_BUS, 0, 0, 2) && !has_route(KERB_CAR, 0, 0, 2));
@@ -86,7 +87,7 @@ Test(route_lanes, a_change_needs_room_for_the_kind)
     cr_expect_not(has_route(KERB_BUS, 0, 0, 2));
     /* The hold runs from 15 to 45 m, and a car changes in 12.5 m with 1.5 m to spare. */
     struct kerb_stretch window = kerb_change_window(router, KERB_CAR, 2, 3);
-    cr_expect(window.from == 15 && window.to == 31);
+    cr_expect(window.from == 16.5F && window.to == 31);
 }
 
 Test(route_lanes, no_change_crosses_a_closed_lane_or_lies_on_a_tight_bend)
@@ -113,8 +114,9 @@ Test(route_lanes, a_lane_binds_over_any_number_of_short_links)
     lay_road(COUNT, CRAMPED, 2);
     lead_on_from(COUNT - 2, 1);
     prepare();
-    cr_expect_eq(kerb_route_lanes(router, KERB_CAR, legs, COUNT), 2);
-    cr_expect_eq(kerb_route_lanes(router, KERB_CAR, legs, COUNT - 1), 3);
+    cr_expect_eq(kerb_route_lanes(router, KERB_CAR, legs, COUNT, UINT8_MAX), 2);
+    cr_expect_eq(kerb_route_lanes(router, KERB_CAR, legs, COUNT - 1, UINT8_MAX), 3);
+    cr_expect_eq(kerb_route_lanes(router, KERB_CAR, legs, COUNT - 1, 1), 1);
     cr_expect(has_route(KERB_CAR, 0, 2, COUNT - 1) && !has_route(KERB_CAR, 0, 1, COUNT - 1));
     lead_on_from(0, 0);
     prepare();
@@ -188,7 +190,8 @@ static void expect_detours_from(uint32_t lane)
         cr_assert_eq(kerb_route_detour(router, search, &detour, &found), possible);
         for (uint32_t i = 0; possible && i < found.leg_count; i++)
             legs[i + 1] = found.legs[i];
-        cr_assert(!possible || kerb_route_lanes(router, KERB_CAR, legs, found.leg_count + 1) & own);
+        cr_assert(!possible ||
+                  kerb_route_lanes(router, KERB_CAR, legs, found.leg_count + 1, UINT8_MAX) & own);
     }
 }
 
