@@ -3,10 +3,12 @@
 #include "calib/validation.h"
 
 #include "base/algorithms/order.h"
-#include "sim/space/area/space.h"
+#include "sim/sim.h"
+#include "sim/space/area/areas.h"
 #include "track/totals.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 static const double open_margin = 15;   /* m of ground round tracks that have no scene */
 static const double least_trip = 1;     /* m; one who goes less far only stands about */
@@ -100,8 +102,9 @@ struct free_run {
     struct comparison *comparison;
     struct kerb_world world; /* borrows all but `open` */
     struct kerb_scene open;
-    struct kerb_space *space;
-    struct kerb_polyline *tracks; /* for each piece */
+    struct kerb_demand demand; /* grows as the pieces begin */
+    struct kerb_sim *sim;
+    struct kerb_polyline *tracks; /* by trip */
     struct kerb_sample *samples;
 };
 
@@ -110,6 +113,7 @@ static bool lay_ground(struct free_run *run)
     const struct kerb_box *box = &run->replay->recording->box;
     run->world = *run->replay->settings.scene;
     run->world.graph.side = (uint8_t)run->replay->settings.side;
+    run->world.network = (struct kerb_network){.surfaces = run->world.network.surfaces};
     if (run->world.network.surfaces.zones.count > 0)
         return true;
     const struct kerb_vec corners[] = {{box->west - open_margin, box->south - open_margin},
@@ -130,7 +134,7 @@ static bool set_off(struct free_run *run, uint32_t index, struct kerb_error *err
     const struct kerb_piece *piece = &replay->recording->pieces.items[index];
     const struct kerb_posture *poses = replay->recording->poses.items + piece->first;
     struct kerb_vec velocity = kerb_recording_velocity(replay->recording, piece->first, SPAN);
-    struct kerb_area_trip trip = {kerb_space_time(run->space),
+    struct kerb_area_trip trip = {run->sim->core.now,
                                   poses->at,
                                   poses[piece->count - 1].at,
                                   kerb_surface_under(&run->world.network.surfaces, poses->at, piece->kind),
@@ -138,37 +142,40 @@ static bool set_off(struct free_run *run, uint32_t index, struct kerb_error *err
                                   .speed = replay->settings.pace == KERB_PACE_FITTED
                                                ? 0
                                                : (float)kerb_desired_speed(replay, index, run->parameters),
+                                  .id = run->demand.ids.count,
+                                  .type = piece->kind,
                                   .kind = piece->kind};
     if (trip.surface == KERB_NONE || kerb_distance(trip.from, trip.to) < least_trip)
         return true;
     if (!count_observed(&run->comparison->observed[piece->kind], poses, piece->count, true))
         return KERB_NO_MEMORY(error);
-    enum kerb_space_answer answer = KERB_SPACE_BUSY;
+    char id[sizeof "4294967295"];
+    size_t size = (size_t)snprintf(id, sizeof id, "%u", index) + 1;
     trip.moving = kerb_norm(velocity) > moving_speed;
-    if (trip.moving && !kerb_space_hand_in(run->space, &trip, NULL, index, kerb_heading(velocity),
-                                           kerb_norm(velocity), &answer, error))
-        return false;
-    return answer == KERB_SPACE_TAKEN || kerb_space_add(run->space, &trip, NULL, index, error);
+    if (!KERB_RESIZE(run->demand.ids, trip.id + size) || !KERB_PUSH(run->demand.area_trips, trip))
+        return KERB_NO_MEMORY(error);
+    memcpy(run->demand.ids.items + trip.id, id, size);
+    if (kerb_sim_add_trips(run->sim) && trip.moving)
+        (void)kerb_areas_hand_in(run->sim->core.engines[KERB_AREAS], run->demand.area_trips.count - 1,
+                                 kerb_heading(velocity), kerb_norm(velocity));
+    return kerb_sim_check(run->sim, error);
 }
 
 static bool take_step(struct free_run *run, struct kerb_error *error)
 {
     bool ok = true;
-    for (uint32_t i = 0, count = kerb_space_sample(run->space, run->samples); ok && i < count; i++)
+    for (uint32_t i = 0, count = kerb_sim_sample(run->sim, true, run->samples); ok && i < count; i++)
         ok = KERB_PUSH(run->tracks[run->samples[i].agent],
                        (struct kerb_vec){run->samples[i].x, run->samples[i].y});
-    if (ok && !kerb_space_step(run->space, error))
-        return false;
-    uint32_t count = 0;
-    const struct kerb_space_event *events = kerb_space_events(run->space, &count);
-    for (const struct kerb_space_event *event = events; ok && count > 0; event++, count--) {
-        struct kerb_polyline *track = &run->tracks[event->number];
-        if (event->news != KERB_SPACE_ARRIVED)
+    const struct kerb_core *core = &run->sim->core;
+    ok = ok && kerb_sim_advance(run->sim);
+    for (uint32_t i = 0; ok && i < core->trips.events.count; i++) {
+        uint32_t trip = core->trips.events.items[i].trip;
+        struct kerb_polyline *track = &run->tracks[trip];
+        if (core->trips.events.items[i].news != KERB_ARRIVED)
             continue;
-        ok =
-            KERB_PUSH(*track, (struct kerb_vec){event->final.x, event->final.y}) &&
-            count_track(&run->comparison->simulated[run->replay->recording->pieces.items[event->number].kind],
-                        track, true);
+        ok = KERB_PUSH(*track, kerb_areas_arrival(core->engines[KERB_AREAS], trip)) &&
+             count_track(&run->comparison->simulated[run->demand.area_trips.items[trip].kind], track, true);
         free(track->items);
         *track = (struct kerb_polyline){0};
     }
@@ -180,7 +187,7 @@ static bool run_freely(struct free_run *run, struct kerb_error *error)
 {
     const struct kerb_recording *recording = run->replay->recording;
     const struct kerb_piece *pieces = recording->pieces.items;
-    const struct kerb_space_tally *tally = kerb_space_tally(run->space);
+    const struct kerb_trip_tally *tally = &run->sim->core.tally.trips;
     uint32_t next = 0;
     for (int64_t tick = pieces->first_tick, end = tick;; tick++) {
         bool idle = tally->running + tally->waiting == 0 || (double)(tick - end) * KERB_TICK > overtime;
@@ -205,21 +212,23 @@ static bool compare_in_area(struct comparison *comparison, const struct kerb_pla
     bool ok = (lay_ground(&run) && KERB_ALLOCATE(run.tracks, recording->pieces.count) &&
                KERB_ALLOCATE(run.samples, recording->pieces.count)) ||
               KERB_NO_MEMORY(error);
+    for (enum kerb_kind kind = KERB_CAR; ok && kind < KERB_VEHICLE_KIND_COUNT; kind++)
+        ok = KERB_PUSH(run.demand.types, parameters->vehicles[kind]) || KERB_NO_MEMORY(error);
+    struct kerb_sim_settings settings = {
+        .step = KERB_TICK, .end = INFINITY, .seed = (uint64_t)plan->settings.seed, .threads = threads};
     if (ok)
-        run.space = kerb_space_create(&run.world, parameters,
-                                      &(struct kerb_space_settings){.step = KERB_TICK,
-                                                                    .seed = (uint64_t)plan->settings.seed,
-                                                                    .threads = threads},
-                                      error);
-    ok = run.space && run_freely(&run, error);
+        run.sim = kerb_sim_create(&(struct kerb_scenario){&run.world, NULL, &run.demand, parameters},
+                                  &settings, NULL, error);
+    ok = run.sim && run_freely(&run, error);
     for (uint32_t i = 0; run.tracks && i < recording->pieces.count; i++) {
         if (ok && run.tracks[i].count > 0)
-            ok =
-                count_track(&comparison->simulated[recording->pieces.items[i].kind], &run.tracks[i], false) ||
-                KERB_NO_MEMORY(error);
+            ok = count_track(&comparison->simulated[run.demand.area_trips.items[i].kind], &run.tracks[i],
+                             false) ||
+                 KERB_NO_MEMORY(error);
         free(run.tracks[i].items);
     }
-    kerb_space_free(run.space);
+    kerb_sim_free(run.sim);
+    kerb_demand_free(&run.demand);
     kerb_scene_free(&run.open);
     free(run.tracks);
     free(run.samples);

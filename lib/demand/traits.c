@@ -4,10 +4,12 @@ enum {
     DRAW_DRIVER = 64 /* beyond what demand draws for */
 };
 
-static struct kerb_traits draw(const struct kerb_vehicle_parameters *kind,
-                               const struct kerb_parameters *parameters, const struct kerb_trip *trip,
-                               struct kerb_random random)
+struct kerb_traits kerb_trip_traits(const struct kerb_demand *demand,
+                                    const struct kerb_parameters *parameters, const struct kerb_trip *trip,
+                                    uint64_t seed)
 {
+    const struct kerb_vehicle_parameters *kind = kerb_trip_vehicle(demand, trip);
+    struct kerb_random random = kerb_random_for(seed, kerb_trip_key(demand, trip), DRAW_DRIVER);
     struct kerb_traits driver;
     driver.desired_speed = (float)kerb_trait_draw(&kind->desired_speed, &random);
     driver.limit_factor = (float)kerb_trait_draw(&kind->limit_factor, &random);
@@ -22,19 +24,4 @@ static struct kerb_traits draw(const struct kerb_vehicle_parameters *kind,
     if (trip->speed > 0)
         driver.desired_speed = trip->speed;
     return driver;
-}
-
-struct kerb_traits kerb_trip_traits(const struct kerb_demand *demand,
-                                    const struct kerb_parameters *parameters, const struct kerb_trip *trip,
-                                    uint64_t seed)
-{
-    return draw(kerb_trip_vehicle(demand, trip), parameters, trip,
-                kerb_random_for(seed, kerb_trip_key(demand, trip), DRAW_DRIVER));
-}
-
-struct kerb_traits kerb_traits_draw(const struct kerb_parameters *parameters, const struct kerb_trip *trip,
-                                    uint32_t number, uint64_t seed)
-{
-    return draw(&parameters->vehicles[trip->kind], parameters, trip,
-                kerb_random_for(seed, number, DRAW_DRIVER));
 }

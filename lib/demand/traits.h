@@ -15,8 +15,4 @@ struct kerb_traits kerb_trip_traits(const struct kerb_demand *demand,
                                     const struct kerb_parameters *parameters, const struct kerb_trip *trip,
                                     uint64_t seed);
 
-/* `number` is the trip's, in order of departure. */
-struct kerb_traits kerb_traits_draw(const struct kerb_parameters *parameters, const struct kerb_trip *trip,
-                                    uint32_t number, uint64_t seed);
-
 #endif

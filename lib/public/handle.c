@@ -22,8 +22,7 @@ struct kerb *kerb_create(void)
         return NULL;
     }
     kerb->parameters = kerb_default_parameters();
-    for (int i = 0; i < KERB_SETTING_COUNT; i++)
-        kerb->numbers[i] = NAN;
+    kerb->settings = kerb_default_run_settings();
     return kerb;
 }
 
@@ -35,7 +34,8 @@ void kerb_free(struct kerb *kerb)
     kerb_track_close(kerb->reader);
     json_decref(kerb->results);
     free(kerb->summary);
-    free(kerb->demand);
+    for (int i = 0; i < KERB_RUN_OPTION_COUNT; i++)
+        free(kerb->texts[i]);
     kerb_world_free(&kerb->world);
     freelocale(kerb->plain_locale);
     free(kerb);

@@ -5,24 +5,11 @@
 #include "geom/atlas.h"
 #include "models/parameters/parameters.h"
 #include "public/kerb.h"
+#include "sim/settings.h"
 #include "track/reader.h"
 
 #include <jansson.h>
 #include <locale.h>
-
-/* Those that kerb_set_number takes, other than parameters. */
-enum kerb_numeric_setting {
-    KERB_SETTING_TRIPS,
-    KERB_SETTING_WALKERS,
-    KERB_SETTING_INFLOW,
-    KERB_SETTING_DENSITY,
-    KERB_SETTING_STEP,
-    KERB_SETTING_END,
-    KERB_SETTING_EVERY,
-    KERB_SETTING_SEED,
-    KERB_SETTING_THREADS,
-    KERB_SETTING_COUNT
-};
 
 struct kerb {
     locale_t plain_locale, callers_locale;
@@ -32,9 +19,8 @@ struct kerb {
 
     struct kerb_world world;
     struct kerb_parameters parameters;
-    double numbers[KERB_SETTING_COUNT]; /* NaN until set */
-    int model, walk;
-    char *demand; /* its path, or NULL */
+    struct kerb_run_settings settings;
+    char *texts[KERB_RUN_OPTION_COUNT]; /* by option: what the settings' texts point at */
     char *summary;
     json_t *results; /* the summary, parsed */
 

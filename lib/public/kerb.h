@@ -50,12 +50,12 @@ bool kerb_read_network(struct kerb *kerb, const char *path);
 
 bool kerb_write_network(struct kerb *kerb, const char *path);
 
-/* `name` is trips, walkers, inflow, density, step, end, every, seed or threads, as in simrun(1), or that of a
- * parameter, such as car.headway. */
+/* `name` is that of an option of simrun(1) that takes a number, such as trips or step; or of one that takes
+ * nothing, such as compress, with 1 for on; or of a parameter, such as car.headway. */
 bool kerb_set_number(struct kerb *kerb, const char *name, double value);
 
-/* `name` is demand, model, walk, preset or params, as in simrun(1). The last two apply at once. A demand of
- * NULL is none. */
+/* `name` is demand, model, walk, focus, preset, params or set, as in simrun(1). The last three apply at once.
+ * A demand or focus of NULL is none. */
 bool kerb_set_text(struct kerb *kerb, const char *name, const char *value);
 
 /* Builds the demand and runs it. The trajectories go to `path`, whole or not at all, unless that is NULL. */

@@ -9,8 +9,7 @@
 static bool lay_lanes(struct kerb *kerb, struct kerb_world *world)
 {
     struct kerb_cellify_settings settings = KERB_CELLIFY_DEFAULTS;
-    double threads = kerb->numbers[KERB_SETTING_THREADS];
-    settings.threads = isnan(threads) ? 0 : (int)threads;
+    settings.threads = kerb->settings.threads > 0 ? (int)kerb->settings.threads : 0;
     world->has_network = true;
     return kerb_cellify(&world->graph, &settings, &world->network, &kerb->warnings, &kerb->error) &&
            kerb_lay_surfaces(world, &kerb->warnings, &kerb->error) &&

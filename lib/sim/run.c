@@ -1,300 +1,154 @@
 #include "sim/run.h"
 
-#include "base/text/text.h"
-#include "track/writer.h"
+#include "sim/recorder.h"
+#include "sim/summary.h"
+#include "sim/territory.h"
 
+#include <omp.h>
 #include <stdlib.h>
-#include <time.h>
+#include <string.h>
 
-static const double wandering_seconds = 3600; /* after the last departure, for vehicles with no goal */
-static const double longest_silence = 86400;  /* s without a departure or an arrival */
+static const double lane_step = 0.5; /* s */
+static const double area_step = 0.1; /* s */
 enum {
     PROGRESS_UPDATES = 200000
 };
 
-struct recorder {
-    struct kerb_track_writer *writer; /* or NULL */
-    uint32_t frame_steps;             /* 0 for no frames */
-    uint32_t *numbers;                /* the writer's, by trip in lanes and then by trip in areas */
-    struct KERB_ARRAY(struct kerb_sample) samples;
-    uint8_t *colours;
-    struct kerb_warnings *warnings;
-};
-
-/* Any may be NULL, if it has no trips. */
-struct engines {
-    struct kerb_vehicles *vehicles;
-    struct kerb_space *space;
-    struct kerb_town *town;
-};
-
-static struct kerb_tally tally_of(const struct engines *engines)
+/* With no demand asked for, it is a light load of random trips, or of walks if the world has no lanes. */
+static struct kerb_demand_settings demand_settings(const struct kerb_run *run, const struct kerb_world *world)
 {
-    struct kerb_tally tally =
-        engines->vehicles ? kerb_vehicles_tally(engines->vehicles) : (struct kerb_tally){0};
-    if (engines->space) {
-        const struct kerb_space_tally *areas = kerb_space_tally(engines->space);
-        tally.unroutable += areas->unroutable;
-        tally.waiting += areas->waiting;
-        tally.running += areas->running;
-        tally.arrived += areas->arrived;
-        tally.updates += areas->updates;
-        tally.trip_seconds += areas->trip_seconds;
-    }
-    if (engines->town)
-        kerb_town_count(engines->town, &tally);
-    return tally;
-}
-
-static double time_of(const struct engines *engines)
-{
-    return engines->vehicles ? kerb_vehicles_time(engines->vehicles) : kerb_space_time(engines->space);
-}
-
-static struct kerb_agent area_agent(const struct kerb_scenario *scenario, const struct kerb_area_trip *trip,
-                                    double time)
-{
-    struct kerb_agent agent = {scenario->demand->ids.items + trip->id, time,
-                               (float)kerb_max(time - trip->depart, 0), .kind = trip->kind};
-    if (trip->kind == KERB_PEDESTRIAN) {
-        agent.length = agent.width = (float)(2 * scenario->parameters->area.walker.radius);
-    } else {
-        agent.length = (float)scenario->parameters->vehicles[trip->kind].length;
-        agent.width = (float)scenario->parameters->vehicles[trip->kind].width;
-    }
-    return agent;
-}
-
-/* Also warns of the trips that have turned out to be unroutable. */
-static bool record_area_events(struct recorder *recorder, const struct kerb_scenario *scenario,
-                               const struct kerb_space *space, struct kerb_error *error)
-{
-    static const char *const complaints[] = {
-        [KERB_SPACE_NO_ROOM_AT_START] = "a trip is unroutable: there is no room for its body where it starts",
-        [KERB_SPACE_NO_ROOM_AT_GOAL] =
-            "a trip is unroutable: its goal or a waypoint cannot be reached, having no room for its body",
-        [KERB_SPACE_NO_WAY] =
-            "a trip is unroutable: its goal cannot be reached, for no way there is wide enough",
-        [KERB_SPACE_NO_COURSE] =
-            "a trip is unroutable: its goal cannot be reached by any course that the vehicle can steer",
+    const struct kerb_run_settings *asked = &run->settings;
+    struct kerb_demand_settings settings = {
+        .path = asked->demand,
+        .trips = asked->trips > 0 ? (uint32_t)asked->trips : 0,
+        .walkers = asked->walkers > 0 ? (uint32_t)asked->walkers : 0,
+        .inflow = kerb_max(asked->inflow, 0),
+        .density = kerb_max(asked->density, 0),
+        .duration = isnan(asked->end) ? 0 : asked->end,
+        .seed = (uint64_t)asked->seed,
+        .threads = asked->threads > 0 ? (int)asked->threads : omp_get_max_threads(),
+        .in_cells = asked->model == KERB_MODEL_NASCH,
     };
-    uint32_t count;
-    const struct kerb_space_event *events = kerb_space_events(space, &count);
-    bool ok = true;
-    for (uint32_t i = 0; ok && i < count; i++) {
-        const struct kerb_space_event *event = &events[i];
-        const struct kerb_area_trip *trip =
-            &scenario->demand->area_trips.items[event->number - scenario->demand->trips.count];
-        struct kerb_agent agent = area_agent(scenario, trip, event->time);
-        if (event->news > KERB_SPACE_ARRIVED)
-            kerb_warn(recorder->warnings, complaints[event->news], "%s \"%.*s\"", kerb_kind_name(trip->kind),
-                      KERB_QUOTED(agent.id));
-        else if (recorder->writer && event->news == KERB_SPACE_ARRIVED)
-            ok = kerb_track_arrive(recorder->writer, recorder->numbers[event->number], event->time,
-                                   event->distance, error);
-        else if (recorder->writer)
-            ok = kerb_track_depart(recorder->writer, &agent, &recorder->numbers[event->number], error);
-    }
+    if (asked->demand || asked->trips >= 0 || asked->walkers >= 0 || asked->inflow >= 0 ||
+        asked->density >= 0)
+        return settings;
+    if (world->network.links.count > 0)
+        settings.trips = kerb_default_trip_count(&world->network, run->parameters);
+    else
+        settings.walkers = kerb_default_walker_count(&world->graph, &world->network);
+    return settings;
+}
+
+/* Gives a world that shares all else with another a provenance of its own, which ends with this run. The
+ * record has the step and the parameters as they came out, so that it holds wherever their files are. */
+static bool add_record(struct kerb_run *run, struct kerb_world *world, struct kerb_error *error)
+{
+    struct kerb_option options[KERB_RUN_OPTION_COUNT];
+    kerb_run_options(&run->settings, options);
+    char *flags = kerb_options_describe(
+        &(struct kerb_command){.options = options, .option_count = KERB_RUN_OPTION_COUNT});
+    char *changes = kerb_parameters_changes(run->parameters);
+    size_t size = changes && flags ? strlen(flags) + strlen(changes) + sizeof "simrun  # " : 0;
+    char *text = size ? malloc(size) : NULL;
+    if (text)
+        (void)snprintf(text, size, "%s%s%s%s", strcmp(run->tool, "simrun") == 0 ? "" : "simrun ", flags,
+                       *changes ? " # " : "", changes);
+    const struct kerb_record *earlier = world->provenance.items;
+    uint32_t count = world->provenance.count;
+    memset(&world->provenance, 0, sizeof world->provenance);
+    bool ok = text != NULL;
+    for (uint32_t i = 0; ok && i < count; i++)
+        ok = KERB_PUSH(world->provenance, earlier[i]);
+    ok = ok ? kerb_world_record(world, run->tool, text, error) : KERB_NO_MEMORY(error);
+    free(changes);
+    free(flags);
+    free(text);
     return ok;
 }
 
-static struct kerb_agent agent_of(const struct kerb_scenario *scenario,
-                                  const struct kerb_traffic_event *event)
+/* The first `shared` records are another world's. */
+static void forget_record(struct kerb_world *world, uint32_t shared)
 {
-    const struct kerb_demand *demand = scenario->demand;
-    if (event->trip >= demand->trips.count)
-        return area_agent(scenario, &demand->area_trips.items[event->trip - demand->trips.count],
-                          event->time);
-    const struct kerb_trip *trip = &demand->trips.items[event->trip];
-    const struct kerb_vehicle_parameters *body = &scenario->parameters->vehicles[trip->kind];
-    return (struct kerb_agent){
-        kerb_trip_id(demand, trip), event->time,        (float)kerb_max(event->time - trip->depart, 0),
-        (float)body->length,        (float)body->width, trip->kind};
-}
-
-static bool record_events(struct recorder *recorder, const struct kerb_scenario *scenario,
-                          const struct kerb_traffic_event *events, uint32_t count, struct kerb_error *error)
-{
-    bool ok = true;
-    for (uint32_t i = 0; ok && i < count; i++) {
-        struct kerb_agent agent = agent_of(scenario, &events[i]);
-        uint32_t *number = &recorder->numbers[events[i].trip];
-        ok = events[i].arrival
-                 ? kerb_track_arrive(recorder->writer, *number, events[i].time, events[i].distance, error)
-                 : kerb_track_depart(recorder->writer, &agent, number, error);
+    for (uint32_t i = shared; i < world->provenance.count; i++) {
+        free(world->provenance.items[i].tool);
+        free(world->provenance.items[i].version);
+        free(world->provenance.items[i].settings);
     }
-    return ok;
+    free(world->provenance.items);
 }
 
-static bool record_frame(struct recorder *recorder, const struct kerb_scenario *scenario,
-                         const struct engines *engines, struct kerb_error *error)
+static bool step_to_the_end(const struct kerb_run *run, struct kerb_sim *sim, struct kerb_recorder *recorder,
+                            struct kerb_error *error)
 {
-    const struct kerb_vehicles *vehicles = engines->vehicles;
-    if (!KERB_RESERVE(recorder->samples, (size_t)tally_of(engines).running + 1))
-        return KERB_NO_MEMORY(error);
-    struct kerb_frame frame = {time_of(engines), recorder->samples.items,
-                               vehicles ? kerb_vehicles_sample(vehicles, false, recorder->samples.items) : 0,
-                               recorder->colours};
-    if (engines->space)
-        frame.sample_count += kerb_space_sample(engines->space, recorder->samples.items + frame.sample_count);
-    if (engines->town)
-        frame.sample_count += kerb_town_sample(engines->town, recorder->samples.items + frame.sample_count);
-    for (uint32_t i = 0; i < frame.sample_count; i++)
-        recorder->samples.items[i].agent = recorder->numbers[recorder->samples.items[i].agent];
-    for (uint32_t signal = 0; vehicles && signal < scenario->world->network.signal_count; signal++)
-        recorder->colours[signal] = (uint8_t)kerb_vehicles_colour(vehicles, signal);
-    return kerb_track_write_frame(recorder->writer, &frame, error);
-}
-
-static bool start_recording(struct recorder *recorder, const struct kerb_scenario *scenario,
-                            const struct kerb_run_settings *settings, struct kerb_output *output,
-                            struct kerb_warnings *warnings, struct kerb_error *error)
-{
-    double step = settings->traffic.step;
-    recorder->frame_steps =
-        settings->every > 0 ? (uint32_t)kerb_clamp(round(settings->every / step), 1, UINT32_MAX) : 0;
-    double interval = recorder->frame_steps * step;
-    if (fabs(interval - settings->every) > 1e-6)
-        kerb_warn(warnings, "frames are a whole number of steps apart", "every %g s, not %g s", interval,
-                  settings->every);
-    if (!KERB_ALLOCATE(recorder->numbers,
-                       (size_t)scenario->demand->trips.count + scenario->demand->area_trips.count) ||
-        !KERB_ALLOCATE(recorder->colours, scenario->world->network.signal_count))
-        return KERB_NO_MEMORY(error);
-    return kerb_track_create(&recorder->writer, scenario->world, output,
-                             (struct kerb_track_settings){interval, settings->compress}, error);
-}
-
-/* When the last trip sets off, and whether every trip has a goal. */
-static double last_departure(const struct kerb_demand *demand, bool *all_routed)
-{
-    double last = 0;
-    *all_routed = true;
-    for (uint32_t i = 0; i < demand->area_trips.count; i++)
-        if (demand->area_trips.items[i].surface != KERB_NONE)
-            last = kerb_max(last, demand->area_trips.items[i].depart);
-    for (uint32_t i = 0; i < demand->trips.count; i++) {
-        const struct kerb_trip *trip = &demand->trips.items[i];
-        if (trip->form != KERB_TRIP_UNROUTABLE) {
-            last = kerb_max(last, trip->depart);
-            *all_routed &= trip->form == KERB_TRIP_ROUTED;
-        }
-    }
-    return last;
-}
-
-static bool record(struct recorder *recorder, const struct kerb_scenario *scenario,
-                   const struct engines *engines, uint32_t step, struct kerb_error *error)
-{
-    if (engines->space && !record_area_events(recorder, scenario, engines->space, error))
-        return false;
-    uint32_t in_lanes = 0;
-    uint32_t in_town = 0;
-    const struct kerb_traffic_event *lanes =
-        engines->vehicles ? kerb_vehicles_events(engines->vehicles, &in_lanes) : NULL;
-    const struct kerb_traffic_event *town = engines->town ? kerb_town_events(engines->town, &in_town) : NULL;
-    return !recorder->writer || (record_events(recorder, scenario, lanes, in_lanes, error) &&
-                                 record_events(recorder, scenario, town, in_town, error) &&
-                                 (!recorder->frame_steps || step % recorder->frame_steps != 0 ||
-                                  record_frame(recorder, scenario, engines, error)));
-}
-
-static bool drive(const struct engines *engines, const struct kerb_scenario *scenario,
-                  const struct kerb_run_settings *settings, struct recorder *recorder,
-                  struct kerb_error *error)
-{
-    bool all_routed;
-    double heard = last_departure(scenario->demand, &all_routed);
-    double end = !isnan(settings->end) ? settings->end : all_routed ? INFINITY : heard + wandering_seconds;
+    const struct kerb_core *core = &sim->core;
     uint64_t next_progress = PROGRESS_UPDATES;
-    uint64_t events_before = 0;
-    for (uint32_t step = 0;; step++) {
-        double now = time_of(engines);
-        if (!record(recorder, scenario, engines, step, error))
+    do {
+        if (run->tracks && !kerb_recorder_record(recorder, sim, error))
             return false;
-        struct kerb_tally tally = tally_of(engines);
-        uint64_t events = tally.running + 2 * (uint64_t)tally.arrived;
-        heard = events > events_before ? kerb_max(heard, now) : heard;
-        events_before = events;
-        if (now + settings->traffic.step / 2 > end || tally.running + tally.waiting == 0 ||
-            (isinf(end) && now > heard + longest_silence) || step == UINT32_MAX - 1)
-            return true;
-        if (settings->progress && tally.updates + step >= next_progress) {
-            next_progress = tally.updates + step + PROGRESS_UPDATES;
-            settings->progress(settings->progress_context, now, &tally);
+        if (run->progress && core->tally.updates + core->steps >= next_progress) {
+            next_progress = core->tally.updates + core->steps + PROGRESS_UPDATES;
+            run->progress(run->context, core->now, &core->tally.trips);
         }
-        if ((engines->vehicles && !kerb_vehicles_step(engines->vehicles, error)) ||
-            (engines->town && !kerb_town_step(engines->town, error)) ||
-            (engines->space && !kerb_space_step(engines->space, error)))
-            return false;
-    }
+    } while (kerb_sim_step(sim));
+    uint32_t unfinished = core->tally.trips.running + core->tally.trips.waiting;
+    if (isnan(run->settings.end) && unfinished > 0)
+        kerb_warn(core->warnings, "the run stopped by itself with trips unfinished (see --end)",
+                  "%u of them, at %g s", unfinished, core->now);
+    return kerb_sim_check(sim, error);
 }
 
-static bool start_engines(struct engines *engines, const struct kerb_scenario *scenario,
-                          const struct kerb_run_settings *run, struct kerb_warnings *warnings,
-                          struct kerb_error *error)
+static bool simulate(const struct kerb_run *run, struct kerb_sim *sim, struct kerb_error *error)
 {
-    const struct kerb_traffic_settings *settings = &run->traffic;
-    const struct kerb_demand *demand = scenario->demand;
-    if (scenario->world->network.links.count > 0) {
-        if (kerb_town_is_needed(scenario))
-            engines->town = kerb_town_create(scenario, settings, run->detail, run->walk, &engines->vehicles,
-                                             warnings, error);
-        else
-            engines->vehicles = kerb_vehicles_create(scenario, settings, run->detail, error);
-        if (!engines->vehicles || !kerb_demand_uses_areas(demand))
-            return engines->vehicles != NULL;
-    }
-    struct kerb_space_settings in_areas = {settings->step, settings->seed, settings->threads,
-                                           settings->plain};
-    engines->space = kerb_space_create(scenario->world, scenario->parameters, &in_areas, error);
-    bool ok = engines->space != NULL;
-    for (uint32_t i = 0; ok && i < demand->area_trips.count; i++)
-        ok = kerb_is_town_walk(&demand->area_trips.items[i]) ||
-             kerb_space_add(engines->space, &demand->area_trips.items[i], demand->vias.items,
-                            demand->trips.count + i, error);
-    return ok && kerb_space_admit(engines->space, error);
+    struct kerb_recorder recorder = {0};
+    bool ok = !run->tracks || kerb_recorder_start(&recorder, sim, run->tracks, run->settings.every,
+                                                  run->settings.compress, error);
+    double began = omp_get_wtime();
+    ok = ok && step_to_the_end(run, sim, &recorder, error);
+    double step_seconds = omp_get_wtime() - began;
+    ok = ok && (!run->tracks || kerb_recorder_finish(&recorder, error));
+    kerb_recorder_free(&recorder);
+    return ok && (!run->summary || kerb_summary_write(sim, step_seconds, run->summary, error));
 }
 
-static double wall_seconds(void)
+static bool read_settings(const struct kerb_run_settings *asked, const struct kerb_graph *graph,
+                          struct kerb_sim_settings *settings, struct kerb_error *error)
 {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
+    *settings = (struct kerb_sim_settings){
+        .model = (enum kerb_driver_model)asked->model,
+        .walk = asked->walk == KERB_WALK_STEERING ? KERB_WALK_STEERING : KERB_WALK_SOCIAL,
+        .end = isnan(asked->end) ? INFINITY : asked->end,
+        .seed = (uint64_t)asked->seed,
+        .threads = (int)asked->threads,
+        .plain = asked->plain,
+        .raw_cells = asked->raw_cells,
+    };
+    return kerb_run_settings_check(asked, error) &&
+           (!asked->focus || kerb_focus_parse(&settings->focus, asked->focus, graph, error) ||
+            KERB_FAIL_WITHIN(error, "--focus"));
 }
 
-bool kerb_run(const struct kerb_scenario *scenario, const struct kerb_run_settings *settings,
-              struct kerb_output *output, struct kerb_outcome *outcome, struct kerb_warnings *warnings,
+bool kerb_run(struct kerb_run *run, const struct kerb_world *world, struct kerb_warnings *warnings,
               struct kerb_error *error)
 {
-    struct recorder recorder = {.warnings = warnings};
-    struct engines engines = {0};
-    bool ok = start_engines(&engines, scenario, settings, warnings, error) &&
-              (!output || start_recording(&recorder, scenario, settings, output, warnings, error));
-    double began = wall_seconds();
-    ok = ok && drive(&engines, scenario, settings, &recorder, error);
-    if (ok) {
-        *outcome = (struct kerb_outcome){.tally = tally_of(&engines),
-                                         .has_areas = engines.space != NULL,
-                                         .end = time_of(&engines),
-                                         .step_seconds = wall_seconds() - began};
-        if (engines.town)
-            outcome->town = kerb_town_tally(engines.town);
-        if (engines.space)
-            outcome->areas = *kerb_space_tally(engines.space);
-        if (engines.vehicles)
-            outcome->jam_count = kerb_vehicles_worst_jams(engines.vehicles, outcome->jams, KERB_MOST_JAMS);
-        if (isnan(settings->end) && outcome->tally.running + outcome->tally.waiting > 0)
-            kerb_warn(warnings, "the run stopped by itself with trips unfinished (see --end)",
-                      "%u of them, at %g s", outcome->tally.running + outcome->tally.waiting, outcome->end);
-    }
-    ok = ok && (!output || kerb_track_finish(recorder.writer, error));
-    kerb_track_writer_free(recorder.writer);
-    free(recorder.numbers);
-    free(recorder.samples.items);
-    free(recorder.colours);
-    kerb_vehicles_free(engines.vehicles);
-    kerb_town_free(engines.town);
-    kerb_space_free(engines.space);
+    struct kerb_sim_settings settings;
+    run->misused = !read_settings(&run->settings, &world->graph, &settings, error);
+    struct kerb_demand_settings asked = demand_settings(run, world);
+    struct kerb_demand demand;
+    struct kerb_router *router;
+    if (run->misused || !kerb_demand_create(&demand, &router, &asked, &world->graph, &world->network,
+                                            run->parameters, warnings, error))
+        return false;
+    if (isnan(run->settings.step))
+        run->settings.step = kerb_demand_uses_areas(&demand) ? area_step : lane_step;
+    settings.step = run->settings.step;
+    struct kerb_world recorded = *world;
+    struct kerb_scenario scenario = {&recorded, router, &demand, run->parameters};
+    struct kerb_sim *sim =
+        add_record(run, &recorded, error) ? kerb_sim_create(&scenario, &settings, warnings, error) : NULL;
+    bool ok = sim && simulate(run, sim, error);
+    kerb_sim_free(sim);
+    forget_record(&recorded, world->provenance.count);
+    kerb_demand_free(&demand);
+    kerb_router_free(router);
     return ok;
 }

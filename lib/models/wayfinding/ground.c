@@ -98,12 +98,26 @@ static bool serves(const struct kerb_ground *ground, const struct kerb_goal *kep
                              kerb_walls_clear(&ground->walls, kept->at, goal->at, 0.99 * ground->radius));
 }
 
+static bool has_raster(struct kerb_ground *ground)
+{
+    return ground->raster.walls || kerb_raster_build(&ground->raster, &ground->walls,
+                                                     kerb_zone_box(ground->surfaces, ground->surface),
+                                                     kerb_zone_area(ground->surfaces, ground->surface),
+                                                     ground->cell_size, ground->radius);
+}
+
+bool kerb_ground_refill(struct kerb_ground *ground)
+{
+    bool ok = true;
+    for (uint32_t i = 0; ok && i < ground->fields.count; i++)
+        ok = has_raster(ground) && kerb_field_fill(&ground->fields.items[i].field, &ground->raster,
+                                                   &ground->fields.items[i].goal, ground->radius);
+    return ok;
+}
+
 const struct kerb_field *kerb_ground_field(struct kerb_ground *ground, const struct kerb_goal *goal)
 {
-    if (!ground->raster.walls &&
-        !kerb_raster_build(&ground->raster, &ground->walls, kerb_zone_box(ground->surfaces, ground->surface),
-                           kerb_zone_area(ground->surfaces, ground->surface), ground->cell_size,
-                           ground->radius))
+    if (!has_raster(ground))
         return NULL;
     uint32_t chosen = 0;
     for (uint32_t i = 0; i < ground->fields.count; i++) {

@@ -38,6 +38,10 @@ bool kerb_ground_place(const struct kerb_ground *ground, struct kerb_vec *point,
  * ground. NULL if memory ran out. */
 const struct kerb_field *kerb_ground_field(struct kerb_ground *ground, const struct kerb_goal *goal);
 
+/* Works out the distances to each goal that is kept, for a ground whose list of them has been put back. False
+ * if memory ran out. */
+bool kerb_ground_refill(struct kerb_ground *ground);
+
 /* Replaces `way` with waypoints, each in sight of the one before, from `from` to the goal inclusive: none if
  * the body cannot get there. False if memory ran out. */
 bool kerb_ground_find_way(struct kerb_ground *ground, struct kerb_vec from, const struct kerb_goal *goal,

@@ -1,8 +1,30 @@
+#include "sim/cell/cells.h"
+
 #include "sim/cell/state.h"
 
 #include <stdlib.h>
 
-static const double crowded_ring = 0.5;
+static const double rounding = 1e-9; /* s */
+
+/* Riders are shown part of the way through moves that have been worked out already. */
+static void move(struct kerb_engine *engine)
+{
+    (void)engine;
+}
+
+static void hand_over(struct kerb_engine *engine)
+{
+    struct kerb_cell_traffic *cells = (struct kerb_cell_traffic *)engine;
+    cells->updating = cells->core->now + rounding >= cells->update;
+    if (!cells->updating)
+        return;
+    if (cells->gates)
+        kerb_riders_leave(cells);
+    cells->update++;
+    cells->traces.current = false;
+    kerb_riders_arrive(cells);
+    kerb_cell_gates_heed(cells);
+}
 
 static void survey_jams(struct kerb_cell_traffic *cells)
 {
@@ -10,111 +32,101 @@ static void survey_jams(struct kerb_cell_traffic *cells)
          rider++) {
         const struct strip *strip = &cells->strips[rider->strip];
         if (rider->speed == 0)
-            kerb_jams_note_slow(&cells->jams, strip->link,
-                                cells->update - errand_of(cells, rider)->entered -
+            kerb_jams_note_slow(&cells->core->jams, strip->link,
+                                cells->core->now - errand_of(cells, rider)->entered -
                                     (double)(rider->cell - strip->first_cell) / rider->top_speed);
     }
-    for (uint32_t i = 0; i < cells->overdue.count; i++) {
-        const struct kerb_trip *trip = &cells->demand->trips.items[cells->overdue.items[i]];
-        kerb_jams_note_waiting(&cells->jams, trip->start.link, cells->update - 1 - trip->depart);
-    }
-    kerb_jams_close_survey(&cells->jams);
 }
 
-bool kerb_cells_update(struct kerb_cell_traffic *cells, uint32_t second)
+static void plan(struct kerb_engine *engine)
 {
-    cells->update = second + 1;
-    cells->events.count = 0;
-    cells->traces.current = false;
-    kerb_signals_update(&cells->signals, second);
-    kerb_riders_arrive(cells);
-
-    kerb_riders_admit(cells);
-    if (second % (uint32_t)KERB_SURVEY_INTERVAL == 0)
+    struct kerb_cell_traffic *cells = (struct kerb_cell_traffic *)engine;
+    if (kerb_is_surveying(cells->core))
         survey_jams(cells);
+    if (!cells->updating)
+        return;
+    kerb_cell_gates_heed(cells);
     kerb_riders_move(cells);
-    cells->tally.updates += cells->riders.count;
-    return !cells->out_of_memory;
+    cells->core->tally.updates += cells->riders.count;
 }
 
-static double capacity_of(const struct kerb_lane *lane, const void *context)
+static void free_routes(struct kerb_cell_traffic *cells)
 {
-    (void)context;
-    return lane->shape.cell_count;
+    for (uint32_t i = 0; i < cells->errands.count; i++)
+        kerb_itinerary_free(&cells->errands.items[i].route);
 }
 
-struct kerb_cell_traffic *kerb_cells_create(const struct kerb_scenario *scenario,
-                                            const struct kerb_traffic_settings *settings)
+static void archive_cells(struct kerb_engine *engine, struct kerb_archive *archive)
 {
+    struct kerb_cell_traffic *cells = (struct kerb_cell_traffic *)engine;
+    size_t strip_count = (size_t)cells->network->lanes.count + cells->network->paths.count;
+    const struct strip last = cells->strips[strip_count - 1];
+    if (kerb_is_loading(archive))
+        free_routes(cells);
+    cells->traces.current = false;
+    KERB_ARCHIVE(archive, cells->update);
+    KERB_ARCHIVE_ITEMS(archive, cells->strips, strip_count);
+    KERB_ARCHIVE_ITEMS(archive, cells->stirs, cells->network->junctions.count);
+    KERB_ARCHIVE_ITEMS(archive, cells->taken, last.first_cell + last.cell_count);
+    KERB_ARCHIVE_ARRAY(archive, cells->riders);
+    KERB_ARCHIVE_ARRAY(archive, cells->free_errands);
+    KERB_ARCHIVE_ARRAY(archive, cells->arrivals);
+    KERB_ARCHIVE_ARRAY(archive, cells->errands);
+    for (uint32_t i = 0; i < cells->errands.count; i++)
+        kerb_itinerary_archive(cells->core, &cells->errands.items[i].route, archive);
+    archive->failed |= !KERB_RESERVE(cells->free_errands, cells->errands.count);
+}
+
+static void free_cells(struct kerb_engine *engine)
+{
+    struct kerb_cell_traffic *cells = (struct kerb_cell_traffic *)engine;
+    free_routes(cells);
+    kerb_precedence_free(&cells->precedence);
+    void *arrays[] = {cells->traces.all.items,
+                      cells->traces.firsts,
+                      cells->strips,
+                      cells->taken,
+                      cells->stirs,
+                      cells->signposts,
+                      cells->arrivals.items,
+                      cells->riders.items,
+                      cells->errands.items,
+                      cells->free_errands.items,
+                      cells->listed.items,
+                      cells};
+    for (uint32_t i = 0; i < KERB_COUNT_OF(arrays); i++)
+        free(arrays[i]);
+}
+
+static const struct kerb_engine_calls calls = {
+    .move = move,
+    .hand_over = hand_over,
+    .insert = kerb_cells_insert,
+    .plan = plan,
+    .sample = kerb_cells_sample,
+    .archive = archive_cells,
+    .free = free_cells,
+    .room = kerb_cells_room,
+    .take = kerb_cells_take,
+    .threat = kerb_cells_threat,
+};
+
+struct kerb_engine *kerb_cells_create(struct kerb_junctions *junctions)
+{
+    struct kerb_core *core = junctions->core;
     struct kerb_cell_traffic *cells;
     if (!KERB_ALLOCATE(cells, 1))
         return NULL;
-    const struct kerb_network *network = &scenario->world->network;
     *cells = (struct kerb_cell_traffic){
-        .network = network,
-        .router = scenario->router,
-        .demand = scenario->demand,
-        .parameters = scenario->parameters,
-        .territory = settings->territory,
-        .seed = settings->seed,
-        .slowdown = (uint64_t)(scenario->parameters->cell_slowdown * 0x1p32),
-        .search = kerb_search_create(scenario->router),
+        .engine = {&calls},
+        .core = core,
+        .junctions = junctions,
+        .network = core->network,
+        .gates = core->gates[KERB_CELLS].positions,
+        .slowdown = (uint64_t)(core->parameters->cell_slowdown * 0x1p32),
     };
-    unsigned kinds = kerb_tally_trips(&cells->tally, cells->demand, cells->territory);
-    if (cells->search && kerb_signals_create(&cells->signals, network) &&
-        kerb_districts_create(&cells->districts, network, kinds, crowded_ring, capacity_of, NULL) &&
-        kerb_strips_create(cells) &&
-        kerb_jams_create(&cells->jams, network->links.count, KERB_SURVEY_INTERVAL))
-        return cells;
-    kerb_cells_free(cells);
+    if (kerb_strips_create(cells) && kerb_precedence_create(&cells->precedence, core->demand->trips.count))
+        return &cells->engine;
+    free_cells(&cells->engine);
     return NULL;
-}
-
-void kerb_cells_free(struct kerb_cell_traffic *cells)
-{
-    if (!cells)
-        return;
-    for (uint32_t i = 0; i < cells->errands.count; i++)
-        free(cells->errands.items[i].own_legs.items);
-    kerb_signals_free(&cells->signals);
-    kerb_districts_free(&cells->districts);
-    kerb_jams_free(&cells->jams);
-    kerb_search_free(cells->search);
-    kerb_closures_free(&cells->closures);
-    free(cells->traces.all.items);
-    free(cells->traces.firsts);
-    free(cells->events.items);
-    free(cells->strips);
-    free(cells->rivals);
-    free(cells->taken);
-    free(cells->stirs);
-    free(cells->signposts);
-    free(cells->arrivals.items);
-    free(cells->riders.items);
-    free(cells->errands.items);
-    free(cells->free_errands.items);
-    free(cells->listed.items);
-    free(cells->overdue.items);
-    free(cells);
-}
-
-const struct kerb_tally *kerb_cells_tally(const struct kerb_cell_traffic *cells)
-{
-    return &cells->tally;
-}
-
-const struct kerb_traffic_event *kerb_cells_events(const struct kerb_cell_traffic *cells, uint32_t *count)
-{
-    *count = cells->events.count;
-    return cells->events.items;
-}
-
-const struct kerb_signals *kerb_cells_signals(const struct kerb_cell_traffic *cells)
-{
-    return &cells->signals;
-}
-
-const struct kerb_jams *kerb_cells_jams(const struct kerb_cell_traffic *cells)
-{
-    return &cells->jams;
 }

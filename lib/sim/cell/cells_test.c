@@ -1,4 +1,4 @@
-#include "sim/lane/drive_fixture.h"
+#include "sim/core/drive_fixture.h"
 
 #include <criterion/criterion.h>
 #include <stdio.h>
@@ -17,10 +17,10 @@ static void lay_ring(void)
              KERB_DRIVE_RIGHT);
 }
 
-static void watch_flow(const struct kerb_traffic *traffic, const struct kerb_sample *sample,
+static void watch_flow(const struct kerb_core *core, const struct kerb_sample *sample,
                        const struct kerb_sample *before)
 {
-    (void)traffic;
+    (void)core;
     metres_driven += before && driven.end > warm_up ? sample->speed : 0;
 }
 
@@ -35,7 +35,7 @@ static double ring_flow(const char *set, double wanted, double *density)
                                    .end = end,
                                    .demand.density = wanted / 7.5,
                                    .watch = watch_flow});
-    *density = (double)driven.tally.running /
+    *density = (double)driven.tally.trips.running /
                (laid.lanes.items->shape.cell_count + laid.paths.items->shape.cell_count);
     return metres_driven / (laid.lanes.items->shape.length + laid.paths.items->shape.length) /
            (end - warm_up);
@@ -71,10 +71,10 @@ enum {
 };
 static bool standing[WATCHED][RING_CELLS];
 
-static void watch_standing(const struct kerb_traffic *traffic, const struct kerb_sample *sample,
+static void watch_standing(const struct kerb_core *core, const struct kerb_sample *sample,
                            const struct kerb_sample *before)
 {
-    (void)traffic;
+    (void)core;
     if (before && driven.end >= warm_up && sample->speed == 0 && sample->lane == 0)
         standing[(int)(driven.end - warm_up)][(int)(sample->position / 7.5)] = true;
 }
@@ -124,7 +124,8 @@ Test(cells, a_car_passes_a_bicycle_where_there_are_two_lanes)
     kerb_add_trips(KERB_BICYCLE, (struct kerb_vec){20, -2}, (struct kerb_vec){1900, -2}, 0, 1, 0);
     kerb_add_trips(KERB_CAR, (struct kerb_vec){20, -2}, (struct kerb_vec){1900, -2}, 30, 1, 0);
     kerb_drive((struct kerb_drive){.model = KERB_MODEL_NASCH, .step = 0.1});
-    cr_expect(driven.journals[1].arrived < driven.journals[0].arrived && driven.tally.lane_changes > 0);
+    cr_expect(driven.journals[1].arrived < driven.journals[0].arrived &&
+              driven.tally.driving.lane_changes > 0);
 }
 
 enum {
@@ -132,10 +133,10 @@ enum {
 };
 static int cars_in_short_lanes;
 
-static void watch_short_lanes(const struct kerb_traffic *traffic, const struct kerb_sample *sample,
+static void watch_short_lanes(const struct kerb_core *core, const struct kerb_sample *sample,
                               const struct kerb_sample *before)
 {
-    (void)traffic;
+    (void)core;
     (void)before;
     const double late_in_red = 25; /* s */
     cars_in_short_lanes += driven.end == late_in_red && sample->lane < laid.lanes.count &&
@@ -164,7 +165,7 @@ static void drive_random_town(uint64_t seed)
                                    .model = seed % 2 ? KERB_MODEL_IDM : KERB_MODEL_NASCH,
                                    .focus = seed % 2 ? &corner : NULL,
                                    .demand = {.trips = 200, .seed = seed}});
-    cr_expect_eq(driven.tally.arrived, 200, "in town %d", (int)seed);
+    cr_expect_eq(driven.tally.trips.arrived, 200, "in town %d", (int)seed);
 }
 
 Test(cells, on_random_towns_no_cell_is_shared_and_all_arrive_with_and_without_a_focus)

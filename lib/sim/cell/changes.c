@@ -23,7 +23,7 @@ static bool is_clear_behind(const struct kerb_cell_traffic *cells, uint32_t lane
 static bool suits_route(struct kerb_cell_traffic *cells, const struct rider *rider, uint32_t lane)
 {
     uint32_t path = kerb_way_on(cells, rider, lane, 0);
-    return path == KERB_NONE || !(cells->strips[path].flags & STRIP_LAST_RESORT);
+    return path == KERB_NONE || !(cells->strips[path].flags & KERB_PATH_LAST_RESORT);
 }
 
 static bool is_towards_route(struct kerb_cell_traffic *cells, const struct rider *rider,
@@ -39,7 +39,7 @@ static bool is_near_closure(const struct kerb_cell_traffic *cells, const struct 
                             uint32_t cell)
 {
     double position = centre_of(cells, lane, cell);
-    return kerb_closures_near(&cells->closures, lane, position,
+    return kerb_closures_near(&cells->core->closures, lane, position,
                               position + rider->top_speed * (double)cells->strips[lane].cell_length);
 }
 
@@ -55,7 +55,8 @@ static void change_to(struct kerb_cell_traffic *cells, struct rider *rider, uint
     errand->delay = 0;
     cells->strips[rider->strip].load--;
     cells->strips[lane].load++;
-    cells->tally.lane_changes++;
+    cells->core->tally.driving.lane_changes++;
+    kerb_approach_end(cells->core, &errand->approach, rider->strip, rider->trip);
     rider->strip = lane;
     rider->cell = cell;
     kerb_rider_settle(cells, rider);
@@ -67,13 +68,14 @@ bool kerb_rider_change_lane(struct kerb_cell_traffic *cells, struct rider *rider
     uint32_t remaining = own->first_cell + own->cell_count - rider->cell;
     uint32_t wanted = rider->speed + (rider->speed < rider->top_speed ? 1U : 0U);
     bool near = remaining < SEEKING_SECONDS * (uint32_t)rider->top_speed;
-    bool seeking = near && rider->path != KERB_NONE && cells->strips[rider->path].flags & STRIP_LAST_RESORT;
+    bool seeking =
+        near && rider->path != KERB_NONE && cells->strips[rider->path].flags & KERB_PATH_LAST_RESORT;
     uint32_t free = seeking ? 0 : free_ahead(cells, rider->strip, rider->cell, wanted);
     const struct kerb_link *link = &cells->network->links.items[own->link];
     uint32_t side = cells->update % 2 ? 1 : UINT32_MAX;
     uint32_t lane = rider->strip + side;
     if (free == wanted || !(rider->sides >> cells->update % 2 & 1) ||
-        (!seeking && cells->parameters->change.free == 0))
+        (!seeking && cells->core->parameters->change.free == 0))
         return false;
     const struct strip *other = &cells->strips[lane];
     uint32_t cell = cell_beside(cells, rider->strip, rider->cell, lane);

@@ -13,23 +13,11 @@ static uint32_t strip_count(const struct kerb_cell_traffic *cells)
     return cells->network->lanes.count + cells->network->paths.count;
 }
 
-uint32_t kerb_cells_close(struct kerb_cell_traffic *cells, const struct kerb_closure *closure)
-{
-    uint32_t index = kerb_closures_add(&cells->closures, closure, closure->shape, strip_count(cells));
-    kept_memory(cells, index != KERB_NONE);
-    return index;
-}
-
-void kerb_cells_reopen(struct kerb_cell_traffic *cells, uint32_t index)
-{
-    kerb_closures_remove(&cells->closures, index, cells->closures.all.items[index].where.shape);
-}
-
 uint32_t kerb_closed_cell(const struct kerb_cell_traffic *cells, const struct rider *rider, uint32_t strip,
                           bool is_on_it)
 {
     const struct strip *own = &cells->strips[strip];
-    double from = kerb_closures_beyond(&cells->closures, strip, size_of(cells, errand_of(cells, rider)),
+    double from = kerb_closures_beyond(&cells->core->closures, strip, errand_of(cells, rider)->size,
                                        is_on_it ? position_in(cells, rider, rider->cell) : -INFINITY);
     if (from == INFINITY)
         return KERB_NONE;
@@ -60,7 +48,7 @@ void kerb_closures_heed(struct kerb_cell_traffic *cells)
          rider++) {
         struct errand *errand = errand_of(cells, rider);
         errand->barred = rider->speed > 0 ? 0 : errand->barred + is_barred(cells, rider);
-        if (kerb_closures_first(&cells->closures, rider->strip))
+        if (kerb_closures_first(&cells->core->closures, lane_of(cells, rider)))
             rider->plain_until = 0;
     }
 }
@@ -69,7 +57,7 @@ static void leave_trace(struct kerb_cell_traffic *cells, struct trace trace)
 {
     struct traces *traces = &cells->traces;
     trace.next = traces->firsts[trace.strip];
-    if (kept_memory(cells, KERB_PUSH(traces->all, trace)))
+    if (kerb_got_memory(cells->core, KERB_PUSH(traces->all, trace)))
         traces->firsts[trace.strip] = traces->all.count - 1;
 }
 
@@ -77,11 +65,13 @@ static void leave_trace(struct kerb_cell_traffic *cells, struct trace trace)
 static void trace_rider(struct kerb_cell_traffic *cells, const struct rider *rider)
 {
     const struct errand *errand = errand_of(cells, rider);
+    const struct kerb_demand *demand = cells->core->demand;
     struct move move = kerb_rider_move(cells, rider);
-    struct trace trace = {.from = (float)move.from,
-                          .length = (float)move.length,
-                          .kind = errand->kind,
-                          .size = (uint8_t)size_of(cells, errand)};
+    struct trace trace = {
+        .from = (float)move.from,
+        .length = (float)move.length,
+        .braking = (float)kerb_trip_vehicle(demand, &demand->trips.items[rider->trip])->braking.mean,
+        .size = errand->size};
     uint32_t ahead = strip_ahead(cells, rider);
     if (errand->barred > longest_bar && ahead != KERB_NONE)
         trace.claim = (cells->strips[rider->strip].cell_length + cells->strips[ahead].cell_length) / 2;
@@ -109,7 +99,7 @@ static bool trace_riders(struct kerb_cell_traffic *cells)
 {
     struct traces *traces = &cells->traces;
     if (!traces->firsts) {
-        if (!kept_memory(cells, KERB_ALLOCATE(traces->firsts, strip_count(cells))))
+        if (!kerb_got_memory(cells->core, KERB_ALLOCATE(traces->firsts, strip_count(cells))))
             return false;
         memset(traces->firsts, UINT8_MAX, strip_count(cells) * sizeof *traces->firsts);
     }
@@ -120,8 +110,9 @@ static bool trace_riders(struct kerb_cell_traffic *cells)
     return traces->current = true;
 }
 
-struct kerb_threat kerb_cells_threat(struct kerb_cell_traffic *cells, const struct kerb_closure *closure)
+struct kerb_threat kerb_cells_threat(struct kerb_engine *engine, const struct kerb_closure *closure)
 {
+    struct kerb_cell_traffic *cells = (struct kerb_cell_traffic *)engine;
     const struct traces *traces = &cells->traces;
     struct kerb_threat threat = {.seconds = INFINITY};
     if (!traces->current && !trace_riders(cells))
@@ -133,10 +124,10 @@ struct kerb_threat kerb_cells_threat(struct kerb_cell_traffic *cells, const stru
             continue;
         double speed = trace->length; /* since a move takes a second */
         double distance = stretch.from - (trace->from + trace->length + trace->claim);
-        double braking = cells->parameters->vehicles[trace->kind].braking.mean;
+
         threat =
             kerb_threats_joined(threat, (struct kerb_threat){kerb_max(distance, 0) / kerb_max(speed, 0.01),
-                                                             2 * braking * distance < speed * speed,
+                                                             2 * trace->braking * distance < speed * speed,
                                                              distance < SHORT_OF_CLOSURE / 2});
     }
     return threat;

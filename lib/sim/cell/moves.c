@@ -8,7 +8,7 @@ enum {
 static inline uint8_t top_speed_on(const struct kerb_cell_traffic *cells, const struct rider *rider,
                                    uint32_t strip)
 {
-    double top = cells->parameters->cell_top_speed;
+    double top = cells->core->parameters->cell_top_speed;
     if (top == 0)
         top = kerb_min(rider->desired_speed, cells->strips[strip].speed * rider->limit_factor);
     return (uint8_t)kerb_clamp(top + 0.5, 1, UINT8_MAX - 1);
@@ -19,11 +19,11 @@ static uint32_t goal_on(const struct kerb_cell_traffic *cells, const struct ride
                         bool last_leg)
 {
     const struct strip *strip = &cells->strips[lane];
-    if (!last_leg || errand_of(cells, rider)->wanders)
+    if (!last_leg || errand_of(cells, rider)->route.wanders)
         return strip->first_cell + strip->cell_count - (last_leg && !has_gate(cells, lane));
     uint32_t kerbside = cells->network->links.items[strip->link].first_lane;
-    double position = cells->demand->trips.items[rider->trip].goal.position;
-    if (has_gate(cells, lane) && position >= cells->territory->exit_gates[kerbside])
+    double position = cells->core->demand->trips.items[rider->trip].goal.position;
+    if (has_gate(cells, lane) && position >= cells->gates[kerbside])
         return strip->first_cell + strip->cell_count;
     return cell_beside(cells, kerbside, cell_at(cells, kerbside, position), lane);
 }
@@ -41,15 +41,15 @@ static inline void settle(struct kerb_cell_traffic *cells, struct rider *rider)
     if (rider->path == KERB_NONE) {
         const struct errand *errand = errand_of(cells, rider);
         rider->last_cell = rider->heeded_from[0] = rider->heeded_from[1] =
-            goal_on(cells, rider, rider->strip, errand->ends && errand->leg_count == 1);
+            goal_on(cells, rider, rider->strip, kerb_is_last_leg(&errand->route, errand->leg));
         rider->plain_until = has_gate(cells, rider->strip) ? 0 : lesser(rider->plain_until, rider->last_cell);
     } else if (rider->path != rider->strip) {
         uint8_t flags = cells->signposts[rider->path].flags;
         __builtin_prefetch(&cells->strips[rider->path]);
         rider->heeded_from[1] = end - 1;
         rider->heeded_from[0] =
-            end - lesser(end, flags & (STRIP_GUARDED | STRIP_SIGNALLED) ? NOTICE_SECONDS * top : 1);
-        if (flags & STRIP_LAST_RESORT)
+            end - lesser(end, flags & (STRIP_GUARDED | KERB_PATH_SIGNALLED) ? NOTICE_SECONDS * top : 1);
+        if (flags & KERB_PATH_LAST_RESORT)
             rider->plain_until -= lesser(rider->plain_until, SEEKING_SECONDS * top);
     }
 }
@@ -67,7 +67,7 @@ static inline uint32_t look_ahead(struct kerb_cell_traffic *cells, const struct 
     uint32_t cell = rider->cell + 1;
     for (uint32_t count = 1, leg = 0, total = 0;; count++) {
         const struct strip *own = &cells->strips[strip];
-        if (cells->closures.firsts)
+        if (cells->core->closures.firsts.count)
             wanted = total + lesser(wanted - total,
                                     greater(kerb_closed_cell(cells, rider, strip, count == 1), cell) - cell);
         uint32_t room = greater(own->first_cell + own->open_cells, cell) - cell;
@@ -97,13 +97,9 @@ static inline void enter_path(struct kerb_cell_traffic *cells, struct rider *rid
     path->busy = greater(path->busy, cells->update);
     path->wanted = lesser(path->wanted, cells->update + 1);
     stir_junction(cells, path, path->busy);
-    if (path->flags & STRIP_CHANGES_DISTRICT)
-        kerb_district_move(&cells->districts, (struct kerb_transit){rider->trip, path->from_lane, path->next},
-                           1);
-    errand->legs++;
-    errand->leg_count--;
-    errand->entered = cells->update;
-    rider->standing = KERB_NONE;
+    kerb_junction_enter(cells, errand, rider->strip);
+    errand->leg++;
+    errand->entered = cells->core->now;
 }
 
 /* Takes a rider along its trail, to `ahead` cells from the start of its strip. */
@@ -128,7 +124,7 @@ static inline void leave_strip(struct kerb_cell_traffic *cells, struct rider *ri
     } while (ahead >= strip->cell_count);
     errand->trail_count = count;
     rider->cell = strip->first_cell + ahead;
-    if (cells->update >= rider->review && is_lane(cells, rider->strip))
+    if (is_lane(cells, rider->strip))
         kerb_way_review(cells, rider);
     settle(cells, rider);
 }
@@ -212,15 +208,19 @@ static uint32_t finish_moves(struct kerb_cell_traffic *cells, uint32_t *heeded)
 
 void kerb_riders_move(struct kerb_cell_traffic *cells)
 {
-    if (!kept_memory(cells, KERB_RESERVE(cells->listed, cells->riders.count)))
+    if (!kerb_got_memory(cells->core, KERB_RESERVE(cells->listed, cells->riders.count)))
         return;
-    if (cells->closures.firsts)
+    if (cells->core->closures.firsts.count)
         kerb_closures_heed(cells);
     uint32_t *list = cells->listed.items;
-    struct kerb_random random = kerb_random_for(cells->seed, KERB_NONE, cells->update);
+    struct kerb_random random = kerb_random_for(cells->core->settings.seed, KERB_NONE, cells->update);
     struct lottery lottery = {.factor = kerb_random_bits(&random), .threshold = cells->slowdown};
     lottery.offset = kerb_random_bits(&random);
-    for (uint32_t i = 0, count = move_plainly(cells, lottery, list); i < count; i++) {
+    uint32_t count = move_plainly(cells, lottery, list);
+    for (uint32_t i = 0; i < count; i++)
+        kerb_precedence_note(&cells->precedence, cells->riders.items[list[i]].trip, list[i]);
+    kerb_precedence_list(&cells->precedence, list);
+    for (uint32_t i = 0; i < count; i++) {
         struct rider *rider = &cells->riders.items[list[i]];
         move_with_care(cells, rider, slows_at_random(lottery, rider));
     }

@@ -17,9 +17,9 @@ struct move kerb_rider_move(const struct kerb_cell_traffic *cells, const struct 
 }
 
 /* Eases a rider across from its old lane, when a share of its move is done. Returns the m that it goes to the
- * left. */
+ * left. A long body yaws less, or its ends would swing off the road. */
 static double blend_change(const struct kerb_cell_traffic *cells, const struct move *move, double done,
-                           struct kerb_station *at)
+                           double length, struct kerb_station *at)
 {
     const struct kerb_network *network = cells->network;
     struct kerb_station start = kerb_shape_at(network, shape_of(cells, move->strips[0]), move->from);
@@ -30,7 +30,8 @@ static double blend_change(const struct kerb_cell_traffic *cells, const struct m
     double leftwards = kerb_cross(kerb_facing(start.heading), across);
     at->x -= (1 - done * done * (3 - 2 * done)) * across.x;
     at->y -= (1 - done * done * (3 - 2 * done)) * across.y;
-    at->heading += (float)atan2(leftwards * 6 * done * (1 - done), kerb_max(move->length, 1));
+    at->heading +=
+        (float)atan2(leftwards * 6 * done * (1 - done), kerb_max(move->length, length * length / 3));
     return leftwards;
 }
 
@@ -49,7 +50,9 @@ static struct kerb_sample sample_of(const struct kerb_cell_traffic *cells, const
     uint8_t lights = move.length <= 0 ? KERB_LIGHT_BRAKE : 0;
     double leftwards = 0;
     if (move.old_lane != KERB_NONE) {
-        leftwards = blend_change(cells, &move, done, &at);
+        const struct kerb_demand *demand = cells->core->demand;
+        leftwards = blend_change(cells, &move, done,
+                                 kerb_trip_vehicle(demand, &demand->trips.items[rider->trip])->length, &at);
         lights |= leftwards > 0 ? KERB_LIGHT_LEFT : KERB_LIGHT_RIGHT;
         if (done == 0) {
             at.position = (float)kerb_lane_abreast(cells->network, strip, at.position, move.old_lane);
@@ -69,10 +72,12 @@ static struct kerb_sample sample_of(const struct kerb_cell_traffic *cells, const
     };
 }
 
-uint32_t kerb_cells_sample(const struct kerb_cell_traffic *cells, double time, bool raw,
-                           struct kerb_sample *samples)
+uint32_t kerb_cells_sample(const struct kerb_engine *engine, bool posed, struct kerb_sample *samples)
 {
-    double elapsed = raw ? 0 : kerb_clamp(time - (cells->update - 1), 0, 1);
+    const struct kerb_cell_traffic *cells = (const struct kerb_cell_traffic *)engine;
+    (void)posed; /* they always are */
+    double elapsed =
+        cells->core->settings.raw_cells ? 0 : kerb_clamp(cells->core->now - (cells->update - 1), 0, 1);
     for (uint32_t i = 0; i < cells->riders.count; i++)
         samples[i] = sample_of(cells, &cells->riders.items[i], elapsed);
     return cells->riders.count;

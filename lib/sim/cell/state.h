@@ -8,8 +8,8 @@
 
 #include "base/bytes.h"
 #include "base/pages.h"
-#include "sim/cell/cells.h"
-#include "sim/junction/districts.h"
+#include "sim/core/precedence.h"
+#include "sim/junction/entry.h"
 
 #include <limits.h>
 
@@ -21,13 +21,10 @@ enum {
     SEEKING_SECONDS = 20 /* of driving, within which a rider seeks the lane for its turn */
 };
 
+/* A path's flags are also its controls. */
 enum {
-    STRIP_NARROW = 1,  /* a single track */
-    STRIP_GUARDED = 2, /* a path that meets others, or leads into a single track */
-    STRIP_SIGNALLED = 4,
-    STRIP_STOPS = 8,
-    STRIP_LAST_RESORT = 16,
-    STRIP_CHANGES_DISTRICT = 32
+    STRIP_NARROW = 1,   /* a lane that is a single track */
+    STRIP_GUARDED = 128 /* a path that meets others, or leads into a single track */
 };
 
 struct strip {
@@ -39,8 +36,8 @@ struct strip {
         uint32_t path_count; /* of a lane */
         uint32_t signal;     /* of a path */
     };
-    uint32_t first_rival; /* of a path; the last is before the next strip's first */
-    uint32_t load;        /* of a lane: the vehicles on it or on their way into it */
+    uint32_t number; /* of a path, in its junction */
+    uint32_t load;   /* of a lane: the vehicles on it or on their way into it */
     union {
         uint32_t clear_cells; /* of a lane: those before a limit as it is now */
         uint32_t from_lane;   /* of a path */
@@ -66,11 +63,6 @@ struct stir {
     uint32_t lane, by_lane, by_others;
 };
 
-struct rival {
-    uint32_t strip;
-    bool has_priority;
-};
-
 /* What moves and junctions need, in one cache line. */
 struct rider {
     uint32_t cell, vacated;   /* where it is, and where it was before its move */
@@ -87,29 +79,22 @@ struct rider {
     uint32_t errand;     /* its index among those */
     float desired_speed; /* cells a second */
     float limit_factor;
-    uint32_t standing; /* the update in which it came to stand at the lane's end, or KERB_NONE */
-    uint32_t review;   /* the update from which it may think about its route again */
 };
 
 /* The rest, which stays in one place while riders are moved up. */
 struct errand {
-    const uint32_t *legs; /* from the link that it is on, or on its way into */
-    uint32_t leg_count;
-    uint32_t turns_drawn;
-    uint32_t entered; /* the update in which it came to its link */
-    uint32_t barred;  /* s for which closures have kept it in its cell */
-    float patience;
-    uint8_t kind;
-    uint8_t missed_turns; /* in lanes */
-    bool wanders, ends;
-    bool owns_legs; /* they are among own_legs */
+    struct kerb_itinerary route;
+    uint32_t leg;    /* that it is on, or on its way into */
+    uint32_t barred; /* s for which closures have kept it in its cell */
+    double entered;  /* s: when it came to its link */
+    uint8_t size;    /* enum kerb_size */
+    bool held_up;    /* its approach may have a time */
     /* One that comes through a gate is shown this many m from the centre of its first cell, or it would jump.
      */
     uint32_t offset_cell;
     float offset;
-    double departed;  /* s */
+
     double travelled; /* m, to the start of its strip */
-    struct kerb_indices own_legs;
 
     /* The current move, if it was not a plain one along a strip. */
     uint32_t trail_update;                          /* the update that these belong to */
@@ -117,6 +102,8 @@ struct errand {
     uint32_t old_lane;                              /* that it is changing out of, or KERB_NONE */
     float from;                                     /* m along the first */
     float delay;                                    /* s into the second at which it began */
+
+    struct kerb_approach approach;
 };
 
 /* This second's move, as a distance from a position on the first of some strips. */
@@ -134,7 +121,8 @@ struct trace {
     uint32_t next;      /* of the same strip, or KERB_NONE */
     float from, length; /* m */
     float claim;        /* m beyond that, on which nobody may begin to cross */
-    uint8_t kind, size;
+    float braking;      /* m/s2 */
+    uint8_t size;
 };
 
 /* They are made only when someone asks about a closure. */
@@ -145,21 +133,19 @@ struct traces {
 };
 
 struct kerb_cell_traffic {
+    struct kerb_engine engine;
+    struct kerb_core *core;
+    struct kerb_junctions *junctions;
     const struct kerb_network *network;
-    const struct kerb_router *router;
-    const struct kerb_demand *demand;
-    const struct kerb_parameters *parameters;
-    const struct kerb_territory *territory; /* or NULL */
-    uint64_t seed;
-    uint64_t slowdown; /* the chance of one, as a share of 2^32 */
+    const float *gates; /* by lane, or NULL */
+    uint64_t slowdown;  /* the chance of one, as a share of 2^32 */
 
     uint32_t update; /* one more than the current second */
-    bool out_of_memory;
-    struct kerb_tally tally;
-    struct KERB_ARRAY(struct kerb_traffic_event) events;
-    struct strip *strips;       /* and one more */
+    bool updating;   /* a second has begun in this step */
+
+    struct strip *strips;
     struct signpost *signposts; /* by strip */
-    struct rival *rivals;
+
     struct stir *stirs; /* by junction */
     bool *taken;        /* by cell, and a word more */
     struct KERB_ARRAY(struct rider) riders;
@@ -167,13 +153,7 @@ struct kerb_cell_traffic {
     struct kerb_indices free_errands;
     struct kerb_indices arrivals; /* the riders that arrive at the end of this second */
     struct kerb_indices listed;   /* riders; scratch */
-    uint32_t next_trip;
-    struct kerb_indices overdue; /* trips */
-    struct kerb_signals signals;
-    struct kerb_districts districts;
-    struct kerb_jams jams;
-    struct kerb_search *search;
-    struct kerb_closures closures; /* listed by strip */
+    struct kerb_precedence precedence;
     struct traces traces;
 };
 
@@ -214,6 +194,12 @@ static inline void stir_junction(struct kerb_cell_traffic *cells, const struct s
     uint32_t own = stir->lane == path->from_lane ? UINT32_MAX : 0;
     *stir = (struct stir){path->from_lane, greater(stir->by_lane & own, until),
                           greater(stir->by_others, stir->by_lane & ~own)};
+}
+
+/* Cells alone keep apart those who come from one lane, or are in different junctions. */
+static inline bool meets_in_cells(const struct kerb_foe *foe)
+{
+    return foe->size == KERB_SMALL && !foe->diverges && !foe->elsewhere;
 }
 
 static inline bool is_lane(const struct kerb_cell_traffic *cells, uint32_t strip)
@@ -261,9 +247,10 @@ static inline struct errand *errand_of(const struct kerb_cell_traffic *cells, co
     return &cells->errands.items[rider->errand];
 }
 
-static inline enum kerb_size size_of(const struct kerb_cell_traffic *cells, const struct errand *errand)
+/* Every vehicle takes one cell. */
+static inline struct kerb_transit transit_of(const struct errand *errand, uint32_t from_lane, uint32_t lane)
 {
-    return cells->demand->hold_cases[errand->kind] == KERB_HOLD_LARGE ? KERB_LARGE : KERB_SMALL;
+    return (struct kerb_transit){errand->route.trip, from_lane, lane, errand->size, 1};
 }
 
 /* Where a rider is shown while it has a cell of its strip, m. */
@@ -281,21 +268,35 @@ static inline bool has_room(const struct kerb_cell_traffic *cells, uint32_t lane
 
 static inline bool has_gate(const struct kerb_cell_traffic *cells, uint32_t lane)
 {
-    return cells->territory && cells->territory->exit_gates[lane] != INFINITY;
-}
-
-static inline bool kept_memory(struct kerb_cell_traffic *cells, bool allocated)
-{
-    cells->out_of_memory |= !allocated;
-    return allocated;
+    return cells->gates && cells->gates[lane] != INFINITY;
 }
 
 /* strips.c */
 bool kerb_strips_create(struct kerb_cell_traffic *cells);
 
 /* riders.c */
-void kerb_riders_admit(struct kerb_cell_traffic *cells);
+
+/* Returns it with no cell yet, and it owns the itinerary. NULL if memory ran out. */
+struct rider *kerb_rider_add(struct kerb_cell_traffic *cells, const struct kerb_itinerary *itinerary);
+void kerb_rider_seat(struct kerb_cell_traffic *cells, struct rider *rider, uint32_t lane, uint32_t cell);
+
+/* The last rider takes its place. */
+void kerb_rider_remove(struct kerb_cell_traffic *cells, uint32_t index);
+
+bool kerb_cells_insert(struct kerb_engine *engine, uint32_t number);
 void kerb_riders_arrive(struct kerb_cell_traffic *cells);
+
+/* gates.c */
+
+/* Offers the lanes each rider that has passed a gate, the foremost of a lane first. One that is refused
+ * stays, and so do those behind it. */
+void kerb_riders_leave(struct kerb_cell_traffic *cells);
+
+/* Keeps those who are coming to a gate behind the room that there is beyond it. */
+void kerb_cell_gates_heed(struct kerb_cell_traffic *cells);
+
+struct kerb_room kerb_cells_room(const struct kerb_engine *engine, uint32_t lane);
+bool kerb_cells_take(struct kerb_engine *engine, const struct kerb_traveller *traveller);
 
 /* moves.c */
 void kerb_riders_move(struct kerb_cell_traffic *cells);
@@ -309,25 +310,32 @@ void kerb_rider_settle(struct kerb_cell_traffic *cells, struct rider *rider);
 bool kerb_junction_admits(struct kerb_cell_traffic *cells, const struct rider *rider, uint32_t lane,
                           uint32_t path, uint32_t distance);
 
+/* For one that does. */
+void kerb_junction_enter(struct kerb_cell_traffic *cells, struct errand *errand, uint32_t path);
+
 /* Lets others, and the signals, know of some riders that are in a junction or coming to one. */
 void kerb_junctions_heed(struct kerb_cell_traffic *cells, const uint32_t *riders, uint32_t count);
 
 /* ways.c */
 
-/* The path from a lane, which is on the errand's leg `leg`, into its next; KERB_NONE if the trip ends there.
+/* The path from a lane, which is `ahead` legs beyond the rider's, into its next; KERB_NONE if the trip ends
+ * there.
  */
-uint32_t kerb_way_on(struct kerb_cell_traffic *cells, const struct rider *rider, uint32_t lane, uint32_t leg);
-bool kerb_way_adopt(struct kerb_cell_traffic *cells, struct errand *errand, uint32_t kept,
-                    const uint32_t *legs, uint32_t count);
+uint32_t kerb_way_on(struct kerb_cell_traffic *cells, const struct rider *rider, uint32_t lane,
+                     uint32_t ahead);
 
-/* Called as a rider comes to a lane if a review is due, and while one finds no room beyond its junction. */
+/* Called as a rider comes to a lane, and while one finds no room beyond its junction. */
 void kerb_way_review(struct kerb_cell_traffic *cells, struct rider *rider);
 void kerb_way_escape(struct kerb_cell_traffic *cells, struct rider *rider);
 
 /* samples.c */
+
+uint32_t kerb_cells_sample(const struct kerb_engine *engine, bool posed, struct kerb_sample *samples);
 struct move kerb_rider_move(const struct kerb_cell_traffic *cells, const struct rider *rider);
 
 /* closures.c */
+
+struct kerb_threat kerb_cells_threat(struct kerb_engine *engine, const struct kerb_closure *closure);
 
 /* The cell of a strip, or the one after its last, that a closure keeps a rider short of; or KERB_NONE. */
 uint32_t kerb_closed_cell(const struct kerb_cell_traffic *cells, const struct rider *rider, uint32_t strip,

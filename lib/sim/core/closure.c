@@ -5,13 +5,12 @@
 
 static const double approach = 25; /* m before a closure, and half as many after, that are near it */
 
-uint32_t kerb_closures_add(struct kerb_closures *closures, const struct kerb_closure *closure, uint32_t list,
-                           uint32_t list_count)
+uint32_t kerb_closures_add(struct kerb_closures *closures, const struct kerb_closure *closure)
 {
-    if (!closures->firsts) {
-        if (!KERB_ALLOCATE(closures->firsts, list_count))
+    if (closures->firsts.count == 0) {
+        if (!KERB_RESIZE(closures->firsts, closures->network->lanes.count))
             return KERB_NONE;
-        memset(closures->firsts, UINT8_MAX, list_count * sizeof *closures->firsts);
+        memset(closures->firsts.items, UINT8_MAX, closures->firsts.count * sizeof *closures->firsts.items);
         closures->first_free = KERB_NONE;
     }
     uint32_t index = closures->first_free;
@@ -21,14 +20,16 @@ uint32_t kerb_closures_add(struct kerb_closures *closures, const struct kerb_clo
         index = closures->all.count - 1;
     else
         return KERB_NONE;
-    closures->all.items[index] = (struct kerb_listed_closure){*closure, closures->firsts[list]};
-    closures->firsts[list] = index;
+    uint32_t *first = &closures->firsts.items[kerb_lane_entered(closures->network, closure->shape)];
+    closures->all.items[index] = (struct kerb_listed_closure){*closure, *first};
+    *first = index;
     return index;
 }
 
-void kerb_closures_remove(struct kerb_closures *closures, uint32_t index, uint32_t list)
+void kerb_closures_remove(struct kerb_closures *closures, uint32_t index)
 {
-    uint32_t *link = &closures->firsts[list];
+    uint32_t *link =
+        &closures->firsts.items[kerb_lane_entered(closures->network, closures->all.items[index].where.shape)];
     while (*link != index)
         link = &closures->all.items[*link].next;
     *link = closures->all.items[index].next;
@@ -36,10 +37,17 @@ void kerb_closures_remove(struct kerb_closures *closures, uint32_t index, uint32
     closures->first_free = index;
 }
 
+void kerb_closures_archive(struct kerb_closures *closures, struct kerb_archive *archive)
+{
+    KERB_ARCHIVE_ARRAY(archive, closures->all);
+    KERB_ARCHIVE_ARRAY(archive, closures->firsts);
+    KERB_ARCHIVE(archive, closures->first_free);
+}
+
 void kerb_closures_free(struct kerb_closures *closures)
 {
     free(closures->all.items);
-    free(closures->firsts);
+    free(closures->firsts.items);
 }
 
 bool kerb_closures_near(const struct kerb_closures *closures, uint32_t lane, double from, double to)
@@ -57,8 +65,9 @@ double kerb_closures_beyond(const struct kerb_closures *closures, uint32_t shape
                             double position)
 {
     double nearest = INFINITY;
-    for (const struct kerb_listed_closure *closure = kerb_closures_first(closures, shape); closure;
-         closure = kerb_closures_next(closures, closure)) {
+    for (const struct kerb_listed_closure *closure =
+             kerb_closures_first(closures, kerb_lane_entered(closures->network, shape));
+         closure; closure = kerb_closures_next(closures, closure)) {
         struct kerb_stretch stretch = closure->where.stretches[size];
         if (closure->where.shape == shape && !kerb_stretch_is_empty(stretch) && stretch.from > position)
             nearest = kerb_min(nearest, stretch.from);

@@ -3,13 +3,14 @@
 #define KERB_SIM_CORE_CLOSURE_H
 
 #include "net/network.h"
+#include "sim/core/archive.h"
 
 /* Part of a lane or path. */
 struct kerb_closure {
     uint32_t shape; /* a lane, or the count of lanes plus a path */
-    /* The positions, within the shape, that the centre of a body of each size must keep out of. The large
-     * stretch holds the small one. */
-    struct kerb_stretch stretches[KERB_STORED_SIZES];
+    /* The positions, within the shape, that the centre of a body of each size must keep out of. Each
+     * holds those of the smaller sizes. */
+    struct kerb_stretch stretches[KERB_SIZE_COUNT];
 };
 
 /* What the vehicles in a stretch, or bound for it, could do. */
@@ -30,25 +31,32 @@ struct kerb_listed_closure {
     uint32_t next; /* of the same list, or the next free one, or KERB_NONE */
 };
 
-/* Those in force, in a list for each lane or path. Start from zeros. */
+/* The lane that a shape is, or leads into. Its queue holds all who are on the shape, or are bound for it. */
+static inline uint32_t kerb_lane_entered(const struct kerb_network *network, uint32_t shape)
+{
+    return shape < network->lanes.count ? shape : network->paths.items[shape - network->lanes.count].to_lane;
+}
+
+/* Those in force, in a list for each lane and the paths into it. Set the network, and leave the rest zero. */
 struct kerb_closures {
+    const struct kerb_network *network;
     struct KERB_ARRAY(struct kerb_listed_closure) all;
-    uint32_t *firsts; /* by list; NULL until there has been a closure */
+    struct kerb_indices firsts; /* by lane; empty until there has been a closure */
     uint32_t first_free;
 };
 
-/* Adds one to a list, of `list_count`. Returns its number, or KERB_NONE if memory ran out. */
-uint32_t kerb_closures_add(struct kerb_closures *closures, const struct kerb_closure *closure, uint32_t list,
-                           uint32_t list_count);
-void kerb_closures_remove(struct kerb_closures *closures, uint32_t index, uint32_t list);
+/* Returns its number, or KERB_NONE if memory ran out. */
+uint32_t kerb_closures_add(struct kerb_closures *closures, const struct kerb_closure *closure);
+void kerb_closures_remove(struct kerb_closures *closures, uint32_t index);
+void kerb_closures_archive(struct kerb_closures *closures, struct kerb_archive *archive);
 void kerb_closures_free(struct kerb_closures *closures);
 
 /* Both give NULL at the end of a list. */
 static inline const struct kerb_listed_closure *kerb_closures_first(const struct kerb_closures *closures,
-                                                                    uint32_t list)
+                                                                    uint32_t lane)
 {
-    return closures->firsts && closures->firsts[list] != KERB_NONE
-               ? &closures->all.items[closures->firsts[list]]
+    return closures->firsts.count && closures->firsts.items[lane] != KERB_NONE
+               ? &closures->all.items[closures->firsts.items[lane]]
                : NULL;
 }
 
@@ -61,7 +69,7 @@ static inline const struct kerb_listed_closure *kerb_closures_next(const struct 
 /* Whether a vehicle between two positions of a lane is too near one to set off or change lane. */
 bool kerb_closures_near(const struct kerb_closures *closures, uint32_t lane, double from, double to);
 
-/* Where the first one of a shape's own list begins, of those beyond `position`, m; or INFINITY. */
+/* Where the first one on a lane or path begins, of those beyond `position`, m; or INFINITY. */
 double kerb_closures_beyond(const struct kerb_closures *closures, uint32_t shape, enum kerb_size size,
                             double position);
 

@@ -14,11 +14,18 @@ struct kerb_link_delay {
     bool listed;                   /* among the delayed */
 };
 
-bool kerb_jams_create(struct kerb_jams *jams, uint32_t link_count, double interval)
+bool kerb_jams_create(struct kerb_jams *jams, uint32_t link_count, uint32_t steps, double step)
 {
-    *jams = (struct kerb_jams){.interval = interval, .link_count = link_count};
+    *jams = (struct kerb_jams){.steps = steps, .interval = steps * step, .link_count = link_count};
     return KERB_ALLOCATE(jams->delays, link_count) && KERB_ALLOCATE(jams->hindrances, link_count) &&
            KERB_RESERVE(jams->delayed, link_count);
+}
+
+void kerb_jams_archive(struct kerb_jams *jams, struct kerb_archive *archive)
+{
+    KERB_ARCHIVE_ITEMS(archive, jams->delays, jams->link_count);
+    KERB_ARCHIVE_ITEMS(archive, jams->hindrances, jams->link_count);
+    KERB_ARCHIVE_ARRAY(archive, jams->delayed);
 }
 
 void kerb_jams_free(struct kerb_jams *jams)
@@ -65,8 +72,9 @@ void kerb_jams_close_survey(struct kerb_jams *jams)
     jams->delayed.count = kept;
 }
 
-uint32_t kerb_jams_rank(const struct kerb_jams *jams, struct kerb_jam *worst, uint32_t count, uint32_t most)
+uint32_t kerb_jams_rank(const struct kerb_jams *jams, struct kerb_jam *worst, uint32_t most)
 {
+    uint32_t count = 0;
     for (uint32_t link = 0; link < jams->link_count; link++) {
         struct kerb_jam jam = {link, jams->hindrances[link].lost_seconds,
                                jams->hindrances[link].longest_wait};

@@ -2,10 +2,9 @@
 #ifndef KERB_SIM_CORE_JAMS_H
 #define KERB_SIM_CORE_JAMS_H
 
-#include "base/array.h"
+#include "sim/core/archive.h"
 
-#define KERB_SURVEY_INTERVAL 10.0 /* s, or as near as whole steps allow */
-#define KERB_ORDINARY_WAIT 25.0   /* s lost on a link that nobody would go round */
+#define KERB_ORDINARY_WAIT 25.0 /* s lost on a link that nobody would go round */
 
 /* A link on which, or for which, vehicles have waited longer than any signal explains. */
 struct kerb_jam {
@@ -15,7 +14,8 @@ struct kerb_jam {
 };
 
 struct kerb_jams {
-    double interval; /* s between surveys */
+    uint32_t steps;  /* between surveys */
+    double interval; /* s, likewise */
     uint32_t link_count;
     float *delays; /* by link: the s that a driver expects to lose there */
     struct kerb_link_delay *hindrances;
@@ -23,7 +23,8 @@ struct kerb_jams {
 };
 
 /* False if memory ran out; they must still be freed. */
-bool kerb_jams_create(struct kerb_jams *jams, uint32_t link_count, double interval);
+bool kerb_jams_create(struct kerb_jams *jams, uint32_t link_count, uint32_t steps, double step);
+void kerb_jams_archive(struct kerb_jams *jams, struct kerb_archive *archive);
 void kerb_jams_free(struct kerb_jams *jams);
 
 /* A survey notes each slow vehicle with the s that it has lost on its link, and each that has waited to set
@@ -32,7 +33,7 @@ void kerb_jams_note_slow(struct kerb_jams *jams, uint32_t link, double lost);
 void kerb_jams_note_waiting(struct kerb_jams *jams, uint32_t link, double lost);
 void kerb_jams_close_survey(struct kerb_jams *jams);
 
-/* Merges the worst into the `count` that `worst` has, the very worst first, and returns the new count. */
-uint32_t kerb_jams_rank(const struct kerb_jams *jams, struct kerb_jam *worst, uint32_t count, uint32_t most);
+/* Fills `worst`, the very worst first, and returns how many there are. */
+uint32_t kerb_jams_rank(const struct kerb_jams *jams, struct kerb_jam *worst, uint32_t most);
 
 #endif

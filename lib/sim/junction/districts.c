@@ -3,9 +3,13 @@
 #include "base/algorithms/components.h"
 
 #include <stdlib.h>
+#include <string.h>
 
-static const double crowded_region = 0.55; /* of what its lanes hold at a standstill */
-static const double large_reserve = 2;     /* cars: as few as two trucks can lock a small region */
+/* The thousandths of what a district's lanes hold at a standstill that crowd it. In lanes a ring may be more
+ * than half full, since that engine also keeps each lane of it moving. */
+static const double crowded[][KERB_DISTRICT_SORTS] = {[KERB_LANES] = {550, 700}, [KERB_CELLS] = {550, 500}};
+static const double one_car = 1000;
+static const int64_t large_reserve = 2000; /* as few as two trucks can lock a small region */
 static const double long_wait = 20;        /* s */
 
 static const struct kerb_link *link_of(const struct kerb_network *network, uint32_t lane)
@@ -13,7 +17,15 @@ static const struct kerb_link *link_of(const struct kerb_network *network, uint3
     return &network->links.items[network->lanes.items[lane].link];
 }
 
-/* In a region only what all the kinds may drive through counts, since a circle of any kind must break. */
+/* Regions are those of cars, or else of the first kind that has a road. */
+static unsigned leading_kind(const struct kerb_network *network)
+{
+    unsigned kinds = 0;
+    for (uint32_t link = 0; link < network->links.count; link++)
+        kinds |= network->links.items[link].access;
+    return kinds & -kinds;
+}
+
 static bool joins(const struct kerb_network *network, enum kerb_district_sort sort, unsigned kinds,
                   const struct kerb_path *path)
 {
@@ -43,49 +55,81 @@ static bool find_districts(const struct kerb_network *network, enum kerb_distric
     return ok;
 }
 
-bool kerb_districts_create(struct kerb_districts *districts, const struct kerb_network *network,
-                           unsigned kinds, double crowded_ring,
-                           double (*capacity)(const struct kerb_lane *lane, const void *context),
-                           const void *context)
+static void add_room(struct kerb_districts *districts, uint32_t lane, double cars)
 {
-    *districts = (struct kerb_districts){.network = network};
-    kinds = kinds & KERB_MOTOR_KINDS ? kinds & KERB_MOTOR_KINDS : kinds;
-    uint32_t *of_links = NULL;
-    bool ok = KERB_ALLOCATE(of_links, network->links.count) &&
-              KERB_ALLOCATE(districts->of_lanes, network->lanes.count);
-    for (enum kerb_district_sort sort = 0; ok && sort < KERB_DISTRICT_SORTS; sort++) {
-        uint32_t count;
-        ok = find_districts(network, sort, kinds, of_links, &count) &&
-             KERB_ALLOCATE(districts->districts[sort], count);
-        bool reserves = sort == KERB_REGION && kinds & (KERB_KIND_BIT(KERB_TRUCK) | KERB_KIND_BIT(KERB_BUS));
-        for (uint32_t i = 0; ok && reserves && i < count; i++)
-            districts->districts[sort][i].room = -large_reserve;
-        for (uint32_t link = 0; ok && link < network->links.count; link++)
-            districts->districts[sort][of_links[link]].link_count++;
-        for (uint32_t lane = 0; ok && lane < network->lanes.count; lane++) {
-            uint32_t index = of_links[network->lanes.items[lane].link];
-            districts->districts[sort][index].room += (sort == KERB_RING ? crowded_ring : crowded_region) *
-                                                      capacity(&network->lanes.items[lane], context);
-            districts->of_lanes[lane][sort] =
-                districts->districts[sort][index].link_count > 1 ? index : KERB_NONE;
-        }
+    const struct kerb_core *core = districts->core;
+    uint8_t engine = core->junction_engines[link_of(core->network, lane)->to];
+    for (enum kerb_district_sort sort = 0; sort < KERB_DISTRICT_SORTS; sort++)
+        if (districts->of_lanes[lane][sort] != KERB_NONE)
+            districts->districts[sort].items[districts->of_lanes[lane][sort]].room +=
+                (int64_t)(crowded[engine][sort] * cars);
+}
+
+/* Keeps only those of more than one link. `of_links` and `numbers` are scratch, by link. */
+static bool list_districts(struct kerb_districts *districts, enum kerb_district_sort sort, uint32_t *of_links,
+                           uint32_t *numbers)
+{
+    const struct kerb_network *network = districts->core->network;
+    uint32_t count;
+    if (!find_districts(network, sort, leading_kind(network), of_links, &count))
+        return false;
+    memset(numbers, 0, count * sizeof *numbers);
+    for (uint32_t link = 0; link < network->links.count; link++)
+        numbers[of_links[link]]++;
+    for (uint32_t i = 0; i < count; i++) {
+        uint32_t link_count = numbers[i];
+        numbers[i] = link_count > 1 ? districts->districts[sort].count : KERB_NONE;
+        if (link_count > 1 &&
+            !KERB_PUSH(districts->districts[sort], (struct kerb_district){.link_count = link_count}))
+            return false;
     }
-    free(of_links);
+    for (uint32_t lane = 0; lane < network->lanes.count; lane++)
+        districts->of_lanes[lane][sort] = numbers[of_links[network->lanes.items[lane].link]];
+    return true;
+}
+
+bool kerb_districts_create(struct kerb_districts *districts, const struct kerb_core *core)
+{
+    const struct kerb_network *network = core->network;
+    *districts = (struct kerb_districts){.core = core};
+    uint32_t *scratch = NULL;
+    bool ok = KERB_ALLOCATE(scratch, 2 * (size_t)network->links.count) &&
+              KERB_ALLOCATE(districts->of_lanes, network->lanes.count);
+    for (enum kerb_district_sort sort = 0; ok && sort < KERB_DISTRICT_SORTS; sort++)
+        ok = list_districts(districts, sort, scratch, scratch + network->links.count);
+    for (uint32_t lane = 0; ok && lane < network->lanes.count; lane++)
+        add_room(districts, lane,
+                 core->junction_engines[link_of(network, lane)->to] == KERB_CELLS
+                     ? network->lanes.items[lane].shape.cell_count
+                     : kerb_cars_in(kerb_hold(core, lane, KERB_SMALL, KERB_SMALL)));
+    free(scratch);
     return ok;
+}
+
+void kerb_districts_resize(struct kerb_districts *districts, uint32_t lane, struct kerb_stretch before,
+                           struct kerb_stretch after)
+{
+    add_room(districts, lane, kerb_cars_in(after) - kerb_cars_in(before));
+}
+
+void kerb_districts_archive(struct kerb_districts *districts, struct kerb_archive *archive)
+{
+    for (int sort = 0; sort < KERB_DISTRICT_SORTS; sort++)
+        KERB_ARCHIVE_ARRAY(archive, districts->districts[sort]);
 }
 
 void kerb_districts_free(struct kerb_districts *districts)
 {
     free(districts->of_lanes);
     for (int sort = 0; sort < KERB_DISTRICT_SORTS; sort++)
-        free(districts->districts[sort]);
+        free(districts->districts[sort].items);
 }
 
 static struct kerb_district *district_of(const struct kerb_districts *districts, enum kerb_district_sort sort,
                                          uint32_t lane)
 {
     uint32_t index = lane == KERB_NONE ? KERB_NONE : districts->of_lanes[lane][sort];
-    return index == KERB_NONE ? NULL : &districts->districts[sort][index];
+    return index == KERB_NONE ? NULL : &districts->districts[sort].items[index];
 }
 
 void kerb_district_turn_away(struct kerb_district *district, uint32_t trip, double waiting_since, double now)
@@ -94,36 +138,45 @@ void kerb_district_turn_away(struct kerb_district *district, uint32_t trip, doub
         promise_claim(&district->promise, trip, waiting_since, now);
 }
 
-bool kerb_district_admits(struct kerb_districts *districts, struct kerb_transit transit, double waiting_since,
-                          double now)
+static bool has_room(const struct kerb_district *district, enum kerb_district_sort sort, enum kerb_size size)
 {
+    bool reserves = sort == KERB_REGION && (size > KERB_SMALL || district->large_count > 0);
+    return district->vehicle_count == 0 || district->room >= (reserves ? large_reserve : 0);
+}
+
+bool kerb_district_admits(struct kerb_districts *districts, struct kerb_transit transit, double waiting_since)
+{
+    const struct kerb_core *core = districts->core;
     for (enum kerb_district_sort sort = 0; sort < KERB_DISTRICT_SORTS; sort++) {
         struct kerb_district *district = district_of(districts, sort, transit.lane);
         if (!district || district == district_of(districts, sort, transit.from_lane) ||
-            ((district->vehicle_count == 0 || district->room >= 0) &&
-             !promise_excludes(&district->promise, transit.trip, now)))
+            (has_room(district, sort, transit.size) &&
+             !promise_excludes(&district->promise, transit.trip, core->now)))
             continue;
         /* One on a private road may be on its way back into the region. */
         if (sort == KERB_REGION && transit.from_lane != KERB_NONE &&
-            link_of(districts->network, transit.from_lane)->local)
+            link_of(core->network, transit.from_lane)->local)
             continue;
-        kerb_district_turn_away(district, transit.trip, waiting_since, now);
+        kerb_district_turn_away(district, transit.trip, waiting_since, core->now);
         return false;
     }
     return true;
 }
 
-void kerb_district_move(struct kerb_districts *districts, struct kerb_transit transit, double size)
+void kerb_district_move(struct kerb_districts *districts, struct kerb_transit transit)
 {
+    int64_t bulk = (int64_t)(transit.bulk * one_car);
     for (enum kerb_district_sort sort = 0; sort < KERB_DISTRICT_SORTS; sort++) {
         struct kerb_district *from = district_of(districts, sort, transit.from_lane);
         struct kerb_district *to = district_of(districts, sort, transit.lane);
         if (from && from != to) {
-            from->room += size;
+            from->room += bulk;
+            from->large_count -= transit.size > KERB_SMALL;
             from->vehicle_count--;
         }
         if (to && from != to) {
-            to->room -= size;
+            to->room -= bulk;
+            to->large_count += transit.size > KERB_SMALL;
             to->vehicle_count++;
             promise_redeem(&to->promise, transit.trip);
         }

@@ -1,5 +1,5 @@
+#include "sim/core/drive_fixture.h"
 #include "sim/junction/districts.h"
-#include "sim/lane/drive_fixture.h"
 
 #include <criterion/criterion.h>
 #include <stdio.h>
@@ -14,28 +14,26 @@ Test(districts, a_loop_with_no_other_way_out_is_never_filled)
     kerb_add_trips(KERB_CAR, (struct kerb_vec){-280, 0}, (struct kerb_vec){0, 25}, 0, 100, 2);
     kerb_add_trips(KERB_CAR, (struct kerb_vec){360, 80}, (struct kerb_vec){80, 55}, 0, 100, 2);
     kerb_drive((struct kerb_drive){0});
-    cr_expect_eq(driven.tally.arrived, 200);
-}
-
-static double room_for_one_on_a_ring(const struct kerb_lane *lane, const void *context)
-{
-    (void)context;
-    return laid.links.items[lane->link].flags & KERB_LINK_ROUNDABOUT ? 0.25 : 100;
+    cr_expect_eq(driven.tally.trips.arrived, 200);
 }
 
 Test(districts, a_ring_that_empties_is_kept_for_whoever_has_waited_long)
 {
     kerb_lay_roundabout(12, 1, KERB_DRIVE_RIGHT);
     struct kerb_districts districts;
-    cr_assert(
-        kerb_districts_create(&districts, &laid, KERB_KIND_BIT(KERB_CAR), 0.5, room_for_one_on_a_ring, NULL));
+    struct kerb_core *core = kerb_bare_core();
+    cr_assert(kerb_districts_create(&districts, core));
     uint32_t arm = kerb_link_along(1, 11)->first_lane;
     uint32_t ring = kerb_link_along(11, 15)->first_lane;
-    kerb_district_move(&districts, (struct kerb_transit){0, arm, ring}, 1);
-    cr_expect_not(kerb_district_admits(&districts, (struct kerb_transit){1, arm, ring}, 0, 30));
-    kerb_district_move(&districts, (struct kerb_transit){0, ring, arm}, 1);
-    cr_expect_not(kerb_district_admits(&districts, (struct kerb_transit){2, arm, ring}, INFINITY, 31));
-    cr_expect(kerb_district_admits(&districts, (struct kerb_transit){1, arm, ring}, 0, 31));
+    const float ringful = 100; /* cars */
+    kerb_district_move(&districts, (struct kerb_transit){0, arm, ring, KERB_SMALL, ringful});
+    core->now = 30;
+    cr_expect_not(kerb_district_admits(&districts, (struct kerb_transit){1, arm, ring, KERB_SMALL, 1}, 0));
+    kerb_district_move(&districts, (struct kerb_transit){0, ring, arm, KERB_SMALL, ringful});
+    core->now = 31;
+    cr_expect_not(
+        kerb_district_admits(&districts, (struct kerb_transit){2, arm, ring, KERB_SMALL, 1}, INFINITY));
+    cr_expect(kerb_district_admits(&districts, (struct kerb_transit){1, arm, ring, KERB_SMALL, 1}, 0));
     kerb_districts_free(&districts);
 }
 
@@ -50,7 +48,8 @@ Test(districts, two_trucks_do_not_lock_a_short_street_with_no_way_out)
             kerb_add_trips(i < 2 ? KERB_TRUCK : KERB_CAR, (struct kerb_vec){middle, i % 2 ? 2 : -2},
                            (struct kerb_vec){middle, i % 2 ? -2 : 2}, 0, 5, 1);
         kerb_drive((struct kerb_drive){.end = 1000});
-        cr_expect(driven.tally.arrived >= 10 && driven.tally.running + driven.tally.waiting == 0, "%d m",
-                  length);
+        cr_expect(driven.tally.trips.arrived >= 10 &&
+                      driven.tally.trips.running + driven.tally.trips.waiting == 0,
+                  "%d m", length);
     }
 }

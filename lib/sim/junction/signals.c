@@ -170,6 +170,14 @@ void kerb_signal_use(struct kerb_signals *signals, uint32_t signal, double secon
         kerb_max(controller->busy_until, signals->now + kerb_max(seconds - amber_run, longest_gap));
 }
 
+void kerb_signals_archive(struct kerb_signals *signals, struct kerb_archive *archive)
+{
+    KERB_ARCHIVE_ITEMS(archive, signals->signals, signals->network->signal_count);
+    KERB_ARCHIVE_ITEMS(archive, signals->controllers, signals->network->controllers.count);
+    KERB_ARCHIVE_ITEMS(archive, signals->dues, signals->network->controllers.count);
+    KERB_ARCHIVE(archive, signals->now);
+}
+
 void kerb_signals_free(struct kerb_signals *signals)
 {
     free(signals->signals);

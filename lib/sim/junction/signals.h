@@ -4,6 +4,7 @@
 #ifndef KERB_SIM_JUNCTION_SIGNALS_H
 #define KERB_SIM_JUNCTION_SIGNALS_H
 
+#include "sim/core/archive.h"
 #include "track/track.h"
 
 struct kerb_signal {
@@ -30,6 +31,7 @@ struct kerb_signals {
 
 /* False if memory ran out; they must still be freed. */
 bool kerb_signals_create(struct kerb_signals *signals, const struct kerb_network *network);
+void kerb_signals_archive(struct kerb_signals *signals, struct kerb_archive *archive);
 void kerb_signals_free(struct kerb_signals *signals);
 
 void kerb_signals_update(struct kerb_signals *signals, double now);

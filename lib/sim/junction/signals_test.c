@@ -1,6 +1,6 @@
 #include "base/random.h"
+#include "sim/core/drive_fixture.h"
 #include "sim/junction/signals.h"
-#include "sim/lane/drive_fixture.h"
 
 #include <criterion/criterion.h>
 
@@ -13,14 +13,13 @@ static double last_crossing, headways;
 static int in_platoon, headway_count, on_red;
 
 /* Saturation flow is measured from the fifth vehicle of each green. */
-static void watch_line(const struct kerb_traffic *traffic, const struct kerb_sample *sample,
+static void watch_line(const struct kerb_core *core, const struct kerb_sample *sample,
                        const struct kerb_sample *before)
 {
     if (!before || before->lane >= laid.lanes.count || sample->lane < laid.lanes.count)
         return;
-    on_red += kerb_traffic_colour(traffic, laid.paths.items[sample->lane - laid.lanes.count].signal) ==
-              KERB_COLOUR_RED;
-    double time = kerb_traffic_time(traffic) - sample->position / sample->speed;
+    on_red += kerb_colour_now(laid.paths.items[sample->lane - laid.lanes.count].signal) == KERB_COLOUR_RED;
+    double time = core->now - sample->position / sample->speed;
     in_platoon = time - last_crossing < 10 ? in_platoon + 1 : 1;
     if (in_platoon > 4) {
         headways += time - last_crossing;
@@ -64,7 +63,7 @@ static double mean_trip(bool fixed_time, int crossing)
     kerb_add_trips(KERB_CAR, (struct kerb_vec){0, -180}, (struct kerb_vec){0, 180}, 0, 150, 4);
     kerb_add_trips(KERB_CAR, (struct kerb_vec){-180, 0}, (struct kerb_vec){180, 0}, 30, crossing, 100);
     kerb_drive((struct kerb_drive){.watch = watch_line});
-    return driven.tally.trip_seconds / driven.tally.arrived;
+    return driven.tally.trips.seconds / driven.tally.trips.arrived;
 }
 
 Test(signal_control, green_goes_where_the_traffic_is)

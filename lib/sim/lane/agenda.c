@@ -73,11 +73,12 @@ void kerb_home_wake(struct kerb_traffic *traffic, uint32_t leaf)
             if (traffic->vehicles[*slot].zone == zone->number)
                 wake(zone, *slot);
             else
-                got_memory(traffic,
-                           KERB_PUSH(home->strays, (struct stray){*slot, traffic->vehicles[*slot].zone}));
+                kerb_got_memory(
+                    traffic->core,
+                    KERB_PUSH(home->strays, (struct stray){*slot, traffic->vehicles[*slot].zone}));
         }
     }
-    if (traffic->step % traffic->intervals.survey == 0)
+    if (kerb_is_surveying(traffic->core))
         kerb_delays_survey(traffic, home);
 }
 
@@ -92,7 +93,7 @@ static void think(struct zone *zone, uint32_t slot)
         verdict = kerb_grants_seek(zone, slot);
     vehicle->pending = false;
     if (verdict == REFERRED)
-        got_memory(traffic, KERB_PUSH(zone->referred, slot));
+        kerb_got_memory(traffic->core, KERB_PUSH(zone->referred, slot));
     if (verdict != DONE)
         return;
     kerb_outlook_refresh(traffic, slot);
@@ -114,12 +115,31 @@ static void take_on(struct zone *zone)
     }
 }
 
-/* Those who are waiting to give way come last, so that priority counts within one step too. */
+/* Where the map is divided the order of the slots serves, which is kinder to the cache. */
+static void put_in_order(struct zone *zone)
+{
+    struct kerb_traffic *traffic = zone->traffic;
+    if (traffic->zoning.leaf_count > 1)
+        return;
+    for (const uint32_t *slot = zone->agenda.items; slot < zone->agenda.items + zone->agenda.count; slot++)
+        kerb_precedence_note(&traffic->precedence, traffic->vehicles[*slot].trip, *slot);
+    kerb_precedence_list(&traffic->precedence, zone->agenda.items);
+}
+
 void kerb_zone_think(struct zone *zone)
 {
-    const struct vehicle *vehicles = zone->traffic->vehicles;
     zone->referred.count = 0;
     take_on(zone);
+    kerb_zone_finish(zone);
+}
+
+/* Those who are waiting to give way come last, so that priority counts within one step too. */
+void kerb_zone_finish(struct zone *zone)
+{
+    const struct vehicle *vehicles = zone->traffic->vehicles;
+    if (zone->agenda.count == 0)
+        return;
+    put_in_order(zone);
     for (uint32_t done = 0, yielded = 0; done < zone->agenda.count || yielded < zone->yielders.count;) {
         bool late = done == zone->agenda.count;
         foresee_thoughts(zone->traffic, zone->agenda.items + done, zone->agenda.count - done);
@@ -127,7 +147,7 @@ void kerb_zone_think(struct zone *zone)
         if (late || !vehicles[slot].gives_way)
             think(zone, slot);
         else
-            got_memory(zone->traffic, KERB_PUSH(zone->yielders, slot));
+            kerb_got_memory(zone->traffic->core, KERB_PUSH(zone->yielders, slot));
     }
     zone->agenda.count = zone->yielders.count = 0;
 }

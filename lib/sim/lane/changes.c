@@ -28,7 +28,7 @@ static unsigned open_sides(const struct kerb_traffic *traffic, uint32_t slot, co
 {
     const struct lane_plan *plan = &traffic->vehicles[slot].plan;
     unsigned sides = 0;
-    for (int away = 0; away <= (traffic->vehicles[slot].kind != KERB_BICYCLE); away++) {
+    for (int away = 0; away <= (traffic->vehicles[slot].route.kind != KERB_BICYCLE); away++) {
         int other = lane->number + 2 * away - 1;
         if (other >= 0 && other < lane->lane_count &&
             (plan->costs[other] <= plan->costs[lane->number] ||
@@ -41,7 +41,7 @@ static unsigned open_sides(const struct kerb_traffic *traffic, uint32_t slot, co
 static struct intent for_speed(const struct kerb_traffic *traffic, uint32_t slot, uint32_t lane,
                                unsigned sides)
 {
-    const struct kerb_change_parameters *change = &traffic->parameters->change;
+    const struct kerb_change_parameters *change = &traffic->core->parameters->change;
     struct intent intent = {0};
     double best = traffic->vehicles[slot].threshold;
     for (sides = sides ? kerb_glance_aside(traffic, slot, sides) : 0; sides; sides &= sides - 1) {
@@ -63,7 +63,7 @@ static struct intent decide(const struct kerb_traffic *traffic, uint32_t slot, c
     const struct lane_plan *plan = &vehicle->plan;
     const struct lane *lane = lane_at(traffic, place->lane);
     uint8_t changes = (uint8_t)abs(plan->best - lane->number);
-    double remaining = lane->holds[vehicle->size].to - position_of(traffic, place);
+    double remaining = hold_at(traffic, place).to - position_of(traffic, place);
     /* The other lane's hold may end long before this one's, and with it the chance to change. */
     if (plan->waits)
         remaining =
@@ -73,11 +73,11 @@ static struct intent decide(const struct kerb_traffic *traffic, uint32_t slot, c
         return (struct intent){
             .side = plan->best > lane->number ? 1 : -1,
             .changes = changes,
-            .imperative = urgent && traffic->parameters->change.imperative > 0 &&
+            .imperative = urgent && traffic->core->parameters->change.imperative > 0 &&
                           remaining < 0.6 * route_range(traffic, slot, changes),
         };
     }
-    if (traffic->parameters->change.free > 0 && step_has_come(traffic, vehicle->rested_step))
+    if (traffic->core->parameters->change.free > 0 && step_has_come(traffic, vehicle->rested_step))
         return for_speed(traffic, slot, place->lane, open_sides(traffic, slot, lane, remaining));
     return (struct intent){0};
 }
@@ -88,14 +88,17 @@ void kerb_change_decide(struct kerb_traffic *traffic, uint32_t slot)
     const struct place *place = place_at(traffic, vehicle->last);
     const struct lane *lane = lane_at(traffic, place->lane);
     if (lane->lane_count == 1 ||
-        (lane->holds[vehicle->size].to - position_of(traffic, place) < shortest_change(vehicle) &&
+        (hold_at(traffic, place).to - position_of(traffic, place) < shortest_change(vehicle) &&
          !vehicle->plan.waits && vehicle->plan.matched_speed == 0)) {
         MOTION_OF(traffic, slot, decide_at) = odometer_of(traffic, slot) + FAR_TICKS;
         return;
     }
     uint32_t interval = traffic->intervals.decide;
+    /* Many decide by turns, so that steps are alike. A slot depends on all other trips, so few decide at
+     * once. */
+    uint32_t turn = traffic->zoning.leaf_count > 1 ? slot / DECIDING_TOGETHER : 0;
     MOTION_OF(traffic, slot, decide_step) =
-        traffic->step + interval - (traffic->step + slot / DECIDING_TOGETHER) % interval;
+        traffic->core->steps + interval - (traffic->core->steps + turn) % interval;
     kerb_queue_leave_hint(traffic, vehicle->last);
     vehicle->intent = decide(traffic, slot, place);
     /* One that stands in a queue has no room to pull out until it has begun to move. */
@@ -119,11 +122,13 @@ static void begin_change(struct zone *zone, uint32_t slot, uint32_t lane, const 
     vehicle->change_from = odometer;
     vehicle->change_to = odometer + ticks_of(appraisal->length);
     traffic->turnings[slot] = (struct turning){0};
-    struct kerb_random random = random_for(traffic, vehicle->trip, DRAW_REST, traffic->step);
+    struct kerb_random random =
+        kerb_itinerary_random(traffic->core, &vehicle->route, KERB_DRAW_REST, traffic->core->steps);
     vehicle->rested_step =
-        traffic->step + steps_in(traffic, traffic->parameters->change.duration +
-                                              kerb_trait_draw(&traffic->parameters->change.rest, &random));
-    vehicle->blocked_since = vehicle->yielding_since = NEVER;
+        traffic->core->steps +
+        kerb_steps_in(traffic->core, traffic->core->parameters->change.duration +
+                                         kerb_trait_draw(&traffic->core->parameters->change.rest, &random));
+    kerb_approach_end(traffic->core, &vehicle->approach, ghost->lane, vehicle->trip);
     if (appraisal->neighbours.behind != KERB_NONE)
         traffic->vehicles[place_at(traffic, appraisal->neighbours.behind)->vehicle].courteous = false;
     kerb_lane_plan(traffic, slot);
@@ -150,7 +155,7 @@ static enum verdict make_a_gap(struct zone *zone, uint32_t slot, const struct ap
             position_of(traffic, ahead) - appraisal->position - vehicle->half_length - half_length_of(ahead);
         float speed = speed_of(traffic, ahead->vehicle);
         if (speed > 2 * dropping_back &&
-            gap < vehicle->standing_gap + speed * kerb_max(traffic->settings.step, 0.5))
+            gap < vehicle->standing_gap + speed * kerb_max(traffic->core->settings.step, 0.5))
             vehicle->plan.matched_speed = speed - dropping_back;
     }
     uint32_t helper =
@@ -185,14 +190,15 @@ static enum verdict carry_out(struct zone *zone, uint32_t slot, struct intent in
     }
     if (!intent.changes)
         return DONE;
-    uint32_t steps = (uint32_t)kerb_min(steps_in(traffic, urgent_interval), traffic->intervals.decide);
-    MOTION_OF(traffic, slot, decide_step) = traffic->step + steps;
+    uint32_t steps =
+        (uint32_t)kerb_min(kerb_steps_in(traffic->core, urgent_interval), traffic->intervals.decide);
+    MOTION_OF(traffic, slot, decide_step) = traffic->core->steps + steps;
     plan->matched_speed = 0;
     if (intent.imperative && appraisal.length > 0 && plan->asked < longest_asking &&
-        make_a_gap(zone, slot, &appraisal, steps * traffic->settings.step) == REFERRED)
+        make_a_gap(zone, slot, &appraisal, steps * traffic->core->settings.step) == REFERRED)
         return REFERRED;
     if (plan->waits && position_of(traffic, place_at(traffic, vehicle->last)) > plan->change_by - 1) {
-        plan->waited += (float)(steps * traffic->settings.step);
+        plan->waited += (float)(steps * traffic->core->settings.step);
         if (plan->waited > longest_stand) {
             plan->waits = false;
             plan->change_by = -INFINITY;

@@ -1,4 +1,4 @@
-#include "sim/lane/drive_fixture.h"
+#include "sim/core/drive_fixture.h"
 
 #include <criterion/criterion.h>
 
@@ -7,10 +7,10 @@ TestSuite(changes, .fini = kerb_forget_drive);
 static double fastest_drift, most_yaw;
 static unsigned lights_shown;
 
-static void watch_drift(const struct kerb_traffic *traffic, const struct kerb_sample *sample,
+static void watch_drift(const struct kerb_core *core, const struct kerb_sample *sample,
                         const struct kerb_sample *before)
 {
-    (void)traffic;
+    (void)core;
     if (!before || sample->y == before->y)
         return;
     fastest_drift = kerb_max(fastest_drift, fabs(sample->y - before->y) / 0.1);
@@ -35,19 +35,20 @@ Test(changes, a_car_overtakes_along_a_smooth_curve_and_returns_to_the_kerb)
 {
     pass_a_truck("uniform");
     cr_expect(driven.journals[1].arrived < driven.journals[0].arrived && driven.journals[1].last.y < 0);
-    cr_expect(driven.tally.lane_changes == 2 && driven.tally.imperative_changes == 0);
+    cr_expect(driven.tally.driving.lane_changes == 2 && driven.tally.driving.imperative_changes == 0);
     cr_expect(fastest_drift > 1 && fastest_drift < 2.5 && most_yaw > 0.03, "%g %g", fastest_drift, most_yaw);
     cr_expect_eq(lights_shown & (KERB_LIGHT_LEFT | KERB_LIGHT_RIGHT), KERB_LIGHT_LEFT | KERB_LIGHT_RIGHT);
     pass_a_truck("uniform change.free=0");
-    cr_expect(driven.journals[1].arrived > driven.journals[0].arrived && driven.tally.lane_changes == 0);
+    cr_expect(driven.journals[1].arrived > driven.journals[0].arrived &&
+              driven.tally.driving.lane_changes == 0);
 }
 
 static double crawled_on_merge_lane;
 
-static void watch_merge_lane(const struct kerb_traffic *traffic, const struct kerb_sample *sample,
+static void watch_merge_lane(const struct kerb_core *core, const struct kerb_sample *sample,
                              const struct kerb_sample *before)
 {
-    (void)traffic;
+    (void)core;
     crawled_on_merge_lane +=
         before && sample->x > 0 && sample->lane == kerb_link_along(2, 3)->first_lane && sample->speed < 10
             ? 0.5
@@ -71,9 +72,9 @@ static double merge(const char *set)
 Test(changes, a_merge_lane_blocks_unless_followers_give_way)
 {
     double blocked = merge("change.imperative=0");
-    cr_expect_eq(driven.tally.imperative_changes, 0);
+    cr_expect_eq(driven.tally.driving.imperative_changes, 0);
     double flowing = merge("");
-    cr_expect_gt(driven.tally.imperative_changes, 0);
+    cr_expect_gt(driven.tally.driving.imperative_changes, 0);
     cr_expect(blocked > 10 && flowing < blocked / 3, "%g %g", blocked, flowing);
 }
 
@@ -86,8 +87,8 @@ Test(changes, two_streams_weave_through_each_other)
     kerb_add_trips(KERB_CAR, (struct kerb_vec){-580, 0}, (struct kerb_vec){590, -58}, 0, 100, 4);
     kerb_add_trips(KERB_CAR, (struct kerb_vec){-390, -58}, (struct kerb_vec){780, 0}, 0, 100, 4);
     kerb_drive((struct kerb_drive){0});
-    cr_expect(driven.tally.lane_changes > 180 && driven.end < 560, "%d %g", (int)driven.tally.lane_changes,
-              driven.end);
+    cr_expect(driven.tally.driving.lane_changes > 180 && driven.end < 560, "%d %g",
+              (int)driven.tally.driving.lane_changes, driven.end);
 }
 
 Test(changes, a_driver_changes_early_where_the_other_lane_has_no_hold_near_the_junction)
@@ -100,5 +101,6 @@ Test(changes, a_driver_changes_early_where_the_other_lane_has_no_hold_near_the_j
         offside->holds[hold].to = 300;
     kerb_add_trips(KERB_TRUCK, (struct kerb_vec){-780, -2}, (struct kerb_vec){0, 150}, 0, 1, 0);
     kerb_drive((struct kerb_drive){.end = 200});
-    cr_expect(driven.tally.arrived == 1 && driven.tally.lane_changes == 1 && driven.longest_stand < 2);
+    cr_expect(driven.tally.trips.arrived == 1 && driven.tally.driving.lane_changes == 1 &&
+              driven.longest_stand < 2);
 }

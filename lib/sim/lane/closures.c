@@ -1,13 +1,6 @@
 /* Vehicles in lanes and the closed stretches of road. */
 #include "sim/lane/stages.h"
 
-/* The lane whose queue holds all who are on a lane or path, or are bound for it. */
-static uint32_t queue_of(const struct kerb_traffic *traffic, uint32_t shape)
-{
-    uint32_t lanes = traffic->network->lanes.count;
-    return shape < lanes ? shape : path_at(traffic, shape - lanes)->to_lane;
-}
-
 /* How far a place's vehicle is from each end of a closure, m. Empty if it does not concern it, or is behind.
  */
 static struct kerb_stretch distances_to(const struct kerb_traffic *traffic, const struct place *place,
@@ -27,34 +20,20 @@ static struct kerb_stretch distances_to(const struct kerb_traffic *traffic, cons
     return (struct kerb_stretch){(float)(stretch.from - position), (float)(stretch.to + slack - position)};
 }
 
-static void wake_queue(struct kerb_traffic *traffic, uint32_t lane)
+void kerb_lanes_heed(struct kerb_engine *engine, uint32_t lane)
 {
+    struct kerb_traffic *traffic = (struct kerb_traffic *)engine;
     for (uint32_t index = lane_at(traffic, lane)->head; index != KERB_NONE;
          index = place_at(traffic, index)->behind)
         kerb_outlook_refresh(traffic, place_at(traffic, index)->vehicle);
 }
 
-uint32_t kerb_traffic_close(struct kerb_traffic *traffic, const struct kerb_closure *closure)
+struct kerb_threat kerb_lanes_threat(struct kerb_engine *engine, const struct kerb_closure *closure)
 {
-    uint32_t lane = queue_of(traffic, closure->shape);
-    uint32_t index = kerb_closures_add(&traffic->closures, closure, lane, traffic->network->lanes.count);
-    if (got_memory(traffic, index != KERB_NONE))
-        wake_queue(traffic, lane);
-    return index;
-}
-
-void kerb_traffic_reopen(struct kerb_traffic *traffic, uint32_t index)
-{
-    uint32_t lane = queue_of(traffic, traffic->closures.all.items[index].where.shape);
-    kerb_closures_remove(&traffic->closures, index, lane);
-    wake_queue(traffic, lane);
-}
-
-struct kerb_threat kerb_traffic_threat(const struct kerb_traffic *traffic, const struct kerb_closure *closure)
-{
+    const struct kerb_traffic *traffic = (struct kerb_traffic *)engine;
     struct kerb_threat threat = {.seconds = INFINITY};
-    for (uint32_t index = lane_at(traffic, queue_of(traffic, closure->shape))->head; index != KERB_NONE;
-         index = place_at(traffic, index)->behind) {
+    for (uint32_t index = lane_at(traffic, kerb_lane_entered(traffic->network, closure->shape))->head;
+         index != KERB_NONE; index = place_at(traffic, index)->behind) {
         uint32_t slot = place_at(traffic, index)->vehicle;
         struct kerb_stretch distances = distances_to(traffic, place_at(traffic, index), closure);
         if (kerb_stretch_is_empty(distances))
@@ -71,8 +50,9 @@ double kerb_closure_ahead(const struct kerb_traffic *traffic, const struct place
 {
     const double margin = 0.002; /* m, more than a tick */
     double nearest = INFINITY;
-    for (const struct kerb_listed_closure *closure = kerb_closures_first(&traffic->closures, place->lane);
-         closure; closure = kerb_closures_next(&traffic->closures, closure)) {
+    for (const struct kerb_listed_closure *closure =
+             kerb_closures_first(&traffic->core->closures, place->lane);
+         closure; closure = kerb_closures_next(&traffic->core->closures, closure)) {
         struct kerb_stretch distances = distances_to(traffic, place, &closure->where);
         if (!kerb_stretch_is_empty(distances) && can_stop_within(traffic, place->vehicle, distances.from))
             nearest = kerb_min(nearest, distances.from - margin);

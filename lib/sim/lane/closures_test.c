@@ -1,5 +1,4 @@
-#include "sim/lane/borders.h"
-#include "sim/lane/drive_fixture.h"
+#include "sim/core/drive_fixture.h"
 
 #include <criterion/criterion.h>
 
@@ -11,28 +10,28 @@ static bool closed, clear;
 static int crossings;
 
 /* Closes both lanes for 13 s in every 30. */
-static void cross_now_and_then(struct kerb_traffic *traffic)
+static void cross_now_and_then(struct kerb_core *core)
 {
-    bool wanted = fmod(kerb_traffic_time(traffic), 30) < 13;
+    bool wanted = fmod(core->now, 30) < 13;
     bool threatened = false;
     for (uint32_t lane = 0; lane < 2; lane++) {
-        struct kerb_closure closure = {lane, {crossing, crossing}};
+        struct kerb_closure closure = {lane, {crossing, crossing, crossing}};
         if (wanted && !closed)
-            numbers[lane] = kerb_traffic_close(traffic, &closure);
+            numbers[lane] = kerb_road_close(core, &closure);
         if (closed && !wanted)
-            kerb_traffic_reopen(traffic, numbers[lane]);
-        threatened |= kerb_traffic_threat(traffic, &closure).unstoppable;
+            kerb_road_reopen(core, numbers[lane]);
+        threatened |= kerb_road_threat(core, &closure).unstoppable;
     }
     closed = wanted;
     crossings += closed && !clear && !threatened;
     clear = closed && (clear || !threatened);
 }
 
-static void watch_crossing(const struct kerb_traffic *traffic, const struct kerb_sample *sample,
+static void watch_crossing(const struct kerb_core *core, const struct kerb_sample *sample,
                            const struct kerb_sample *before)
 {
     if (clear && sample->position > crossing.from && (before ? before : sample)->position < crossing.to)
-        cr_assert_fail("a vehicle is on the crossing at %g s", kerb_traffic_time(traffic));
+        cr_assert_fail("a vehicle is on the crossing at %g s", core->now);
 }
 
 Test(closures, once_nobody_is_unstoppable_nobody_enters_by_driving_changing_lane_or_setting_off)

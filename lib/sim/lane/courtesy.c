@@ -8,8 +8,9 @@ enum {
 
 bool kerb_will_slow_to(const struct kerb_traffic *traffic, uint32_t slot, double speed, double urgency)
 {
-    const struct kerb_change_parameters *change = &traffic->parameters->change;
-    struct kerb_random random = random_for(traffic, traffic->vehicles[slot].trip, DRAW_CHANGING, 0);
+    const struct kerb_change_parameters *change = &traffic->core->parameters->change;
+    struct kerb_random random =
+        kerb_itinerary_random(traffic->core, &traffic->vehicles[slot].route, KERB_DRAW_YIELDING, 0);
     double willing =
         kerb_trait_draw(&change->yield_speed, &random) * (1 + traffic->vehicles[slot].politeness + urgency);
     double able = kerb_trait_draw(&change->yield_time, &random) * braking_of(traffic, slot);
@@ -23,13 +24,13 @@ uint32_t kerb_find_helper(const struct kerb_traffic *traffic, uint32_t index, do
          asked++, index = place_at(traffic, index)->behind) {
         const struct place *place = place_at(traffic, index);
         const struct vehicle *other = &traffic->vehicles[place->vehicle];
-        struct kerb_stretch hold = hold_of(traffic, other, place->lane);
+        struct kerb_stretch hold = hold_at(traffic, place);
         double limit = rear - other->half_length - other->standing_gap; /* of its centre */
         if (kerb_stretch_is_empty(hold) || limit < hold.from)
             break;
         double slack = is_courteous(traffic, other) ? other->standing_gap - KERB_LEAST_GAP : 0;
         double needed = is_courteous(traffic, other) ? 0.5 : 1;
-        double courteous = traffic->now - other->courtesy.began;
+        double courteous = traffic->core->now - other->courtesy.began;
         if (!place->leaves && (courteous < longest_courtesy || courteous > 3 * longest_courtesy) &&
             limit + slack - position_of(traffic, place) >=
                 needed * braking_distance(traffic, place->vehicle, speed) &&
@@ -43,8 +44,9 @@ void kerb_hold_back(struct zone *zone, uint32_t slot, uint32_t other, uint32_t o
 {
     struct kerb_traffic *traffic = zone->traffic;
     struct courtesy *courtesy = &traffic->vehicles[slot].courtesy;
-    double began = (float)traffic->now - courtesy->began < longest_courtesy ? courtesy->began : traffic->now;
-    *courtesy = (struct courtesy){traffic->now + seconds, (float)began, other,
+    double began =
+        (float)traffic->core->now - courtesy->began < longest_courtesy ? courtesy->began : traffic->core->now;
+    *courtesy = (struct courtesy){traffic->core->now + seconds, (float)began, other,
                                   other == KERB_NONE ? KERB_NONE : traffic->vehicles[other].trip, offset};
     traffic->vehicles[slot].courteous = true;
     wake(zone, slot);

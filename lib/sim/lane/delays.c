@@ -5,14 +5,14 @@ static void survey_vehicle(struct kerb_traffic *traffic, struct home *home, uint
 {
     const struct vehicle *vehicle = &traffic->vehicles[slot];
     kerb_progress_note(traffic, slot);
-    if (traffic->now - vehicle->entered <= KERB_ORDINARY_WAIT)
+    if (traffic->core->now - vehicle->entered <= KERB_ORDINARY_WAIT)
         return;
     const struct place *place = place_at(traffic, vehicle->place);
     const struct lane *lane = lane_at(traffic, place->lane);
     double speed = cruising_speed(vehicle, lane->speed_limit, INFINITY);
-    double lost = traffic->now - vehicle->entered - kerb_max(position_of(traffic, place), 0) / speed;
+    double lost = traffic->core->now - vehicle->entered - kerb_max(position_of(traffic, place), 0) / speed;
     if (speed_of(traffic, slot) <= speed / 3 && lost > KERB_ORDINARY_WAIT)
-        got_memory(traffic, KERB_PUSH(home->delays, (struct delay){lane->link, (float)lost}));
+        kerb_got_memory(traffic->core, KERB_PUSH(home->delays, (struct delay){lane->link, (float)lost}));
 }
 
 void kerb_delays_survey(struct kerb_traffic *traffic, struct home *home)
@@ -26,17 +26,12 @@ void kerb_delays_survey(struct kerb_traffic *traffic, struct home *home)
     }
 }
 
-void kerb_delays_close(struct kerb_traffic *traffic)
+void kerb_delays_report(struct kerb_traffic *traffic)
 {
     const struct zoning *zoning = &traffic->zoning;
     for (struct home *home = zoning->homes; home < zoning->homes + zoning->leaf_count; home++) {
         for (uint32_t i = 0; i < home->delays.count; i++)
-            kerb_jams_note_slow(&traffic->jams, home->delays.items[i].link, home->delays.items[i].lost);
+            kerb_jams_note_slow(&traffic->core->jams, home->delays.items[i].link, home->delays.items[i].lost);
         home->delays.count = 0;
     }
-    for (uint32_t i = 0; i < traffic->overdue.count; i++) {
-        const struct kerb_trip *trip = &traffic->demand->trips.items[traffic->overdue.items[i]];
-        kerb_jams_note_waiting(&traffic->jams, trip->start.link, traffic->now - trip->depart);
-    }
-    kerb_jams_close_survey(&traffic->jams);
 }

@@ -1,26 +1,16 @@
 /* Puts vehicles on the road: in a hold, in a gap that nobody need brake hard for, and against no grant. */
 #include "sim/lane/stages.h"
 
-static const double retry_interval = 0.5; /* s */
 static const double polite_wait = 10;     /* s before others let a driver pull out */
 static const double insisting_cycle = 30; /* s, in the first third of which a driver claims the lane's room */
 enum {
-    FOLLOWERS_CHECKED = 3,
-    LEGS_AHEAD = 8
+    FOLLOWERS_CHECKED = 3
 };
 
-struct opening {
-    uint32_t lane; /* or KERB_NONE */
-    double position;
-    struct neighbours neighbours;
-    double speed;
-    double merit; /* the greater the better */
-};
-
-static double start_position(const struct kerb_traffic *traffic, const struct vehicle *vehicle, uint32_t lane)
+static double start_position(const struct kerb_traffic *traffic, const struct vehicle *vehicle, uint32_t lane,
+                             struct kerb_stretch hold)
 {
-    const struct kerb_trip *trip = &traffic->demand->trips.items[vehicle->trip];
-    struct kerb_stretch hold = hold_of(traffic, vehicle, lane);
+    const struct kerb_trip *trip = &traffic->core->demand->trips.items[vehicle->trip];
     if (trip->form == KERB_TRIP_INFLOW)
         return hold.from;
     return kerb_clamp(
@@ -34,7 +24,8 @@ static double entry_speed(const struct kerb_traffic *traffic, uint32_t slot, con
     const struct vehicle *vehicle = &traffic->vehicles[slot];
     const struct lane *lane = lane_at(traffic, opening->lane);
     double braking = braking_of(traffic, slot);
-    double squared = braking * (hold_of(traffic, vehicle, opening->lane).to - opening->position);
+    double squared = braking * (hold_within(traffic, opening->lane, vehicle->size, opening->margins).to -
+                                opening->position);
     for (const struct pace *pace = traffic->roads.paces + lane->first_pace; pace->from != INT32_MAX; pace++) {
         double speed = cruising_speed(vehicle, pace->speed_limit, pace->openness);
         double distance = metres_between(0, pace->from) - opening->position;
@@ -52,7 +43,7 @@ static bool fits_behind_leader(const struct kerb_traffic *traffic, uint32_t slot
                  traffic->vehicles[ahead->vehicle].half_length - traffic->vehicles[slot].half_length;
     double matched = kerb_min(opening->speed, speed_of(traffic, ahead->vehicle));
     double spare = gap - MOTION_OF(traffic, slot, min_gap) -
-                   matched * kerb_max(MOTION_OF(traffic, slot, headway), traffic->settings.step);
+                   matched * kerb_max(MOTION_OF(traffic, slot, headway), traffic->core->settings.step);
     opening->speed = kerb_min(opening->speed,
                               sqrt(matched * matched + braking_of(traffic, slot) * kerb_max(spare, 0) / 2));
     opening->merit -= 1 / kerb_max(gap, 1);
@@ -71,7 +62,7 @@ static bool fits_before_followers(const struct kerb_traffic *traffic, uint32_t s
             rear - position_of(traffic, place_at(traffic, index)) - traffic->vehicles[follower].half_length;
         if (gap < KERB_LEAST_GAP +
                       speed_of(traffic, follower) *
-                          kerb_max(MOTION_OF(traffic, follower, headway), traffic->settings.step) +
+                          kerb_max(MOTION_OF(traffic, follower, headway), traffic->core->settings.step) +
                       braking_distance(traffic, follower, opening->speed))
             return false;
     }
@@ -83,28 +74,48 @@ static bool fits_before_followers(const struct kerb_traffic *traffic, uint32_t s
 static void ask_to_be_let_out(struct kerb_traffic *traffic, const struct vehicle *vehicle,
                               const struct opening *opening)
 {
-    double due = traffic->demand->trips.items[vehicle->trip].depart;
-    if (traffic->now - due < polite_wait ||
-        fmod(traffic->now - due - polite_wait, insisting_cycle) > insisting_cycle / 3)
+    double due = traffic->core->demand->trips.items[vehicle->trip].depart;
+    if (traffic->core->now - due < polite_wait ||
+        fmod(traffic->core->now - due - polite_wait, insisting_cycle) > insisting_cycle / 3)
         return;
     double rear = opening->position - vehicle->half_length;
     uint32_t helper = kerb_find_helper(traffic, opening->neighbours.behind, rear, 0, INFINITY);
-    if (helper == KERB_NONE || !kerb_queue_admits(traffic, helper, rear)) {
-        claim_lane(traffic, opening->lane, vehicle->trip, traffic->now);
+    bool helped = helper != KERB_NONE && kerb_queue_admits(traffic, helper, rear);
+    /* Near the start of the lane, the next to be let in behind a helper would need that one to move on. */
+    const struct promise *promise = &traffic->promises[opening->lane];
+    if (!helped || position_of(traffic, place_at(traffic, helper)) < 0 ||
+        (promise->trip == vehicle->trip && promise->until > traffic->core->now))
+        claim_lane(traffic, opening->lane, vehicle->trip, traffic->core->now);
+    if (!helped)
         return;
-    }
     const struct place *place = place_at(traffic, helper);
     struct vehicle *other = &traffic->vehicles[place->vehicle];
     kerb_hold_back(whole_zone(&traffic->zoning), place->vehicle, KERB_NONE,
                    place->origin + ticks_of(rear - other->half_length - other->standing_gap),
-                   3 * kerb_max(retry_interval, traffic->settings.step));
+                   3 * traffic->intervals.retry * traffic->core->settings.step);
+}
+
+/* Sets the opening's margins. A large vehicle waits until nobody could be stuck behind it and yet in its
+ * sweep. */
+static struct kerb_stretch find_hold(const struct kerb_traffic *traffic, const struct vehicle *vehicle,
+                                     struct opening *opening)
+{
+    const struct lane *lane = lane_at(traffic, opening->lane);
+    if (vehicle->size > KERB_SMALL &&
+        margin_at(lane->cleared, LANE_START) < margin_at(lane->margins, LANE_START))
+        return KERB_EMPTY_STRETCH;
+    opening->margins = lane->margins;
+    if (kerb_stretch_is_empty(hold_of(traffic, vehicle, opening->lane)) &&
+        kerb_clearance_waives(traffic, opening->lane, vehicle->size))
+        opening->margins = NO_MARGINS;
+    return hold_within(traffic, opening->lane, vehicle->size, opening->margins);
 }
 
 static struct opening find_opening(struct kerb_traffic *traffic, uint32_t slot)
 {
     const float tolerated_cost = 3; /* more than the best lane's, before waiting for that one is better */
     const struct vehicle *vehicle = &traffic->vehicles[slot];
-    const struct kerb_trip *trip = &traffic->demand->trips.items[vehicle->trip];
+    const struct kerb_trip *trip = &traffic->core->demand->trips.items[vehicle->trip];
     const struct link *link = &traffic->roads.links[trip->start.link];
     float costs[KERB_MAX_LANES];
     kerb_lane_costs(traffic, vehicle, 0, costs);
@@ -112,22 +123,23 @@ static struct opening find_opening(struct kerb_traffic *traffic, uint32_t slot)
     struct opening wished = best;
     for (uint32_t i = 0; i < link->lane_count; i++) {
         struct opening opening = {.lane = link->first_lane + i};
-        struct kerb_stretch hold = hold_of(traffic, vehicle, opening.lane);
+        struct kerb_stretch hold = find_hold(traffic, vehicle, &opening);
         if (kerb_stretch_is_empty(hold))
             continue;
-        opening.position = start_position(traffic, vehicle, opening.lane);
+        opening.position = start_position(traffic, vehicle, opening.lane, hold);
         opening.neighbours = kerb_queue_find(traffic, opening.lane, opening.position);
         opening.speed = trip->form == KERB_TRIP_INFLOW ? entry_speed(traffic, slot, &opening) : 0;
         /* With a long way to the junction any lane will do, and the kerb is the natural one. */
         opening.merit = -costs[i] * kerb_min(50 / (hold.to - opening.position + 1), 1) *
                             (hold.to - opening.position < 300) -
-                        (opening.speed > 0 && vehicle->kind == KERB_CAR ? 1e-4 : 0.5) * i;
-        if (kerb_closures_near(&traffic->closures, opening.lane, opening.position,
+                        (opening.speed > 0 && vehicle->route.kind == KERB_CAR ? 1e-4 : 0.5) * i;
+        if (kerb_closures_near(&traffic->core->closures, opening.lane, opening.position,
                                opening.position + opening.speed * opening.speed / 2))
             continue;
         /* Whoever has just passed the gate is no longer in the queue. */
-        if (traffic->limits &&
-            opening.position + vehicle->half_length + KERB_LEAST_GAP > traffic->limits[opening.lane])
+        if (lane_at(traffic, opening.lane)->flags & LANE_GATED &&
+            opening.position + vehicle->half_length + KERB_LEAST_GAP >
+                kerb_room_beyond(traffic->core, KERB_LANES, opening.lane).limit)
             continue;
         if (opening.merit > wished.merit)
             wished = opening;
@@ -135,105 +147,70 @@ static struct opening find_opening(struct kerb_traffic *traffic, uint32_t slot)
             fits_before_followers(traffic, slot, &opening))
             best = opening;
     }
-    if (best.merit < wished.merit - tolerated_cost && traffic->now < trip->depart + insisting_cycle)
+    if (best.merit < wished.merit - tolerated_cost && traffic->core->now < trip->depart + insisting_cycle)
         best.lane = KERB_NONE;
     if (best.lane == KERB_NONE && wished.lane != KERB_NONE && trip->form == KERB_TRIP_ROUTED)
         ask_to_be_let_out(traffic, vehicle, &wished);
     return best;
 }
 
-void kerb_departure_place(struct kerb_traffic *traffic, uint32_t slot, uint32_t lane, double position,
-                          uint32_t ahead)
+void kerb_departure_place(struct kerb_traffic *traffic, uint32_t slot, const struct opening *opening)
 {
     struct vehicle *vehicle = &traffic->vehicles[slot];
     struct zone *zone = whole_zone(&traffic->zoning);
+    traffic->motion.now[slot].speed = (float)opening->speed;
     vehicle->first = vehicle->place = vehicle->last =
-        kerb_queue_join(zone, slot, lane, odometer_of(traffic, slot) - ticks_of(position), ahead);
+        kerb_queue_join(zone, slot, opening->lane, odometer_of(traffic, slot) - ticks_of(opening->position),
+                        opening->neighbours.ahead);
+    struct place *place = place_at(traffic, vehicle->place);
+    place->leg = opening->leg;
+    if (place->margins != opening->margins) {
+        place->margins = opening->margins;
+        place->line = place->origin + ticks_of(hold_at(traffic, place).to);
+        kerb_clearance_waived(traffic, opening->lane);
+    }
     kerb_queue_leave_hint(traffic, vehicle->place);
-    kerb_route_wander(traffic, vehicle, LEGS_AHEAD);
-
     kerb_lane_plan(traffic, slot);
     kerb_speeds_read(traffic, slot);
-    kerb_district_move(&traffic->districts, (struct kerb_transit){vehicle->trip, KERB_NONE, lane},
-                       bulk_of(vehicle));
-    traffic->tally.running++;
+    wake(zone, slot);
+    kerb_district_move(&traffic->junctions->districts, transit_of(vehicle, KERB_NONE, opening->lane));
+    traffic->running++;
 }
 
-static bool depart(struct kerb_traffic *traffic, uint32_t index)
+bool kerb_lanes_insert(struct kerb_engine *engine, uint32_t number)
 {
-    const struct kerb_trip *trip = &traffic->demand->trips.items[index];
-    struct refusal *refusal = &traffic->refusals[trip->start.link];
-    if (refusal->step == traffic->step + 1 && refusal->position == trip->start.position)
+    struct kerb_traffic *traffic = (struct kerb_traffic *)engine;
+    struct kerb_core *core = traffic->core;
+    const struct kerb_trip *trip = &core->demand->trips.items[number];
+    bool placed = trip->form == KERB_TRIP_PLACED;
+    if (core->now - trip->depart >= core->settings.step && core->steps % traffic->intervals.retry != 0)
         return false;
     uint32_t kerbside = traffic->roads.links[trip->start.link].first_lane;
-    struct zone *zone = whole_zone(&traffic->zoning);
+    struct kerb_transit transit = {number, KERB_NONE, kerbside, .size = kerb_trip_size(core->demand, trip)};
     /* Those who are already on the road come first, so one that is not claims nothing by waiting. */
-    if (trip->form != KERB_TRIP_PLACED &&
-        !kerb_district_admits(&traffic->districts, (struct kerb_transit){index, KERB_NONE, kerbside}, NEVER,
-                              traffic->now))
+    if (!placed && !kerb_district_admits(&traffic->junctions->districts, transit, NEVER))
         return false;
-    uint32_t slot = kerb_zone_reserve(zone, 1, 0) ? kerb_fleet_add(traffic, index, kerbside) : KERB_NONE;
+    struct kerb_itinerary itinerary = kerb_itinerary_of(core, number);
+    uint32_t slot = kerb_zone_reserve(whole_zone(&traffic->zoning), 1, 0)
+                        ? kerb_fleet_add(traffic, &itinerary, kerbside)
+                        : KERB_NONE;
     if (slot == KERB_NONE)
         return false;
     struct vehicle *vehicle = &traffic->vehicles[slot];
-    kerb_route_wander(traffic, vehicle, LEGS_AHEAD);
+    kerb_itinerary_wander(core, &vehicle->route, KERB_LEGS_AHEAD);
     struct opening opening = {.lane = trip->lane, .position = trip->start.position};
-    if (trip->form == KERB_TRIP_PLACED)
+    if (placed) {
         opening.neighbours = kerb_queue_find(traffic, opening.lane, opening.position);
-    else
+    } else {
+        kerb_clearance_announce(traffic, vehicle, 0);
         opening = find_opening(traffic, slot);
+    }
     if (opening.lane == KERB_NONE) {
-        *refusal = (struct refusal){traffic->step + 1, trip->start.position};
         kerb_fleet_remove(traffic, slot);
         return false;
     }
-    traffic->motion.now[slot].speed = (float)opening.speed;
-    kerb_departure_place(traffic, slot, opening.lane, opening.position, opening.neighbours.ahead);
-    wake(zone, slot);
-    redeem_lane(traffic, opening.lane, index);
-    traffic->tally.waiting--;
-    got_memory(traffic,
-               KERB_PUSH(traffic->events, (struct kerb_traffic_event){traffic->now, 0, index, false}));
+    kerb_departure_place(traffic, slot, &opening);
+    redeem_lane(traffic, opening.lane, number);
+    kerb_trip_depart(core, number, core->now);
     return true;
-}
-
-/* Those who stand on the road at the start take no notice of others, so they come first. */
-static void place_standing(struct kerb_traffic *traffic)
-{
-    const struct kerb_demand *demand = traffic->demand;
-    size_t count = 0;
-    for (uint32_t trip = 0; trip < demand->trips.count; trip++)
-        count += demand->trips.items[trip].form == KERB_TRIP_PLACED;
-    /* Growing later would hold two copies for a while, and places take no memory until they are used. */
-    if (!got_memory(traffic, kerb_fleet_reserve(traffic, blocks_for(count)) &&
-                                 KERB_RESERVE_LINES(traffic->places, 3 * count)))
-        return;
-    for (uint32_t trip = 0; trip < demand->trips.count; trip++)
-        if (demand->trips.items[trip].form == KERB_TRIP_PLACED &&
-            kerb_starts_in(traffic->settings.territory, trip))
-            depart(traffic, trip);
-}
-
-void kerb_departures_admit(struct kerb_traffic *traffic)
-{
-    const struct kerb_demand *demand = traffic->demand;
-    struct kerb_indices *overdue = &traffic->overdue;
-    if (traffic->step == 0)
-        place_standing(traffic);
-    if (overdue->count && traffic->step % steps_in(traffic, retry_interval) == 0) {
-        uint32_t kept = 0;
-        for (uint32_t i = 0; i < overdue->count; i++)
-            if (!depart(traffic, overdue->items[i]))
-                overdue->items[kept++] = overdue->items[i];
-        overdue->count = kept;
-    }
-    for (; traffic->next_trip < demand->trips.count &&
-           demand->trips.items[traffic->next_trip].depart <= traffic->now + 1e-9;
-         traffic->next_trip++) {
-        uint8_t type = demand->trips.items[traffic->next_trip].form;
-        if ((type == KERB_TRIP_ROUTED || type == KERB_TRIP_INFLOW) &&
-            kerb_starts_in(traffic->settings.territory, traffic->next_trip) &&
-            !depart(traffic, traffic->next_trip))
-            got_memory(traffic, KERB_PUSH(*overdue, traffic->next_trip));
-    }
 }

@@ -1,4 +1,4 @@
-#include "sim/lane/drive_fixture.h"
+#include "sim/core/drive_fixture.h"
 
 #include <criterion/criterion.h>
 
@@ -28,11 +28,13 @@ Test(departures, a_driver_is_let_out_into_an_endless_stream_even_on_a_short_link
              "oneway=yes, maxspeed=50\nw2 2 5: highway=residential\nw3 3 6: highway=residential\n",
              KERB_DRIVE_RIGHT);
     const double places[] = {-150, 18};
-    for (int i = 0; i < 2; i++) {
-        kerb_add_trips(KERB_CAR, (struct kerb_vec){places[i], 0}, (struct kerb_vec){380, 0}, 60.1, 1, 0);
+    for (uint64_t seed = 0; seed < 24; seed++) {
+        kerb_add_trips(KERB_CAR, (struct kerb_vec){places[seed % 2], 0}, (struct kerb_vec){380, 0}, 60.1, 1,
+                       0);
         kerb_add_trips(KERB_CAR, (struct kerb_vec){-390, 0}, (struct kerb_vec){380, 0}, 0, 200, 2.5);
-        kerb_drive((struct kerb_drive){0});
-        cr_expect_lt(driven.journals[25].departed, 110, "%g", driven.journals[25].departed);
+        kerb_drive((struct kerb_drive){.demand.seed = seed});
+        cr_expect_lt(driven.journals[25].departed, 110, "seed %d: %g", (int)seed,
+                     driven.journals[25].departed);
     }
 }
 
@@ -54,11 +56,12 @@ Test(departures, an_inflow_enters_at_speed_and_placed_vehicles_keep_going_round)
 {
     kerb_lay("n1 0 0\nn2 1000 0\nw1 1 2: highway=motorway, lanes=2\n", KERB_DRIVE_RIGHT);
     kerb_drive((struct kerb_drive){.demand = {.inflow = 2400, .duration = 300}});
-    cr_expect(driven.tally.arrived == 200 && driven.tally.trip_seconds / 200 < 40 && driven.end < 350);
+    cr_expect(driven.tally.trips.arrived == 200 && driven.tally.trips.seconds / 200 < 40 && driven.end < 350);
     kerb_lay("n1 0 0\nn2 200 0\nn3 200 200\nn4 0 200\nw1 1 2 3 4 1: highway=primary, oneway=yes, lanes=2\n",
              KERB_DRIVE_RIGHT);
     kerb_drive((struct kerb_drive){.demand.density = 0.04, .end = 600});
-    cr_expect(driven.tally.running > 55 && driven.tally.arrived == 0 && driven.longest_stand < 30);
+    cr_expect(driven.tally.trips.running > 55 && driven.tally.trips.arrived == 0 &&
+              driven.longest_stand < 30);
 }
 
 Test(departures, drivers_waiting_to_pull_out_cannot_hold_a_queue_for_ever)

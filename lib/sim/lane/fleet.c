@@ -1,4 +1,5 @@
 /* The slots that vehicles live in. */
+#include "demand/traits.h"
 #include "sim/lane/stages.h"
 
 #include <stdlib.h>
@@ -35,17 +36,11 @@ bool kerb_fleet_reserve(struct kerb_traffic *traffic, size_t blocks)
     return true;
 }
 
-static void forget_route(struct vehicle *vehicle)
-{
-    if (vehicle->leg_capacity)
-        free(vehicle->legs);
-}
-
 void kerb_fleet_free(struct kerb_traffic *traffic)
 {
     for (uint32_t slot = 0; slot < traffic->block_capacity * KERB_BLOCK; slot++)
         if (traffic->vehicles[slot].trip != KERB_NONE)
-            forget_route(&traffic->vehicles[slot]);
+            kerb_itinerary_free(&traffic->vehicles[slot].route);
     void *arrays[] = {traffic->vehicles,   traffic->turnings,      traffic->motion.before,
                       traffic->motion.now, traffic->motion.blocks, traffic->motion.alarms};
     for (uint32_t i = 0; i < KERB_COUNT_OF(arrays); i++)
@@ -55,14 +50,14 @@ void kerb_fleet_free(struct kerb_traffic *traffic)
 static void draw_driver(struct kerb_traffic *traffic, uint32_t slot)
 {
     struct vehicle *vehicle = &traffic->vehicles[slot];
-    struct kerb_traits driver =
-        kerb_traits_draw(traffic->parameters, &traffic->demand->trips.items[vehicle->trip], vehicle->trip,
-                         traffic->settings.seed);
+    const struct kerb_core *core = traffic->core;
+    struct kerb_traits driver = kerb_trip_traits(
+        core->demand, core->parameters, &core->demand->trips.items[vehicle->trip], core->settings.seed);
     vehicle->desired_speed = driver.desired_speed;
     vehicle->limit_factor = driver.limit_factor;
     vehicle->grip = sqrtf(driver.cornering);
     vehicle->politeness = driver.politeness;
-    vehicle->patience = driver.patience;
+    vehicle->approach = kerb_approach_of(driver.patience);
     vehicle->threshold = driver.threshold;
     traffic->motion.now[slot].braking = driver.braking;
     MOTION_OF(traffic, slot, min_gap) = driver.min_gap;
@@ -94,7 +89,7 @@ static uint32_t take_slot(struct kerb_traffic *traffic, uint32_t lane)
          home <= last && block == KERB_NONE; home++)
         block = open_block(traffic, home);
     if (block == KERB_NONE) {
-        if (!got_memory(traffic, kerb_fleet_reserve(traffic, (size_t)last->end_block + 1)))
+        if (!kerb_got_memory(traffic->core, kerb_fleet_reserve(traffic, (size_t)last->end_block + 1)))
             return KERB_NONE;
         block = last->end_block++;
     }
@@ -104,40 +99,34 @@ static uint32_t take_slot(struct kerb_traffic *traffic, uint32_t lane)
     return block * KERB_BLOCK + seat;
 }
 
-uint32_t kerb_fleet_add(struct kerb_traffic *traffic, uint32_t trip, uint32_t lane)
+uint32_t kerb_fleet_add(struct kerb_traffic *traffic, const struct kerb_itinerary *itinerary, uint32_t lane)
 {
     uint32_t slot = take_slot(traffic, lane);
     if (slot == KERB_NONE)
         return KERB_NONE;
-    struct kerb_trip *asked = &traffic->demand->trips.items[trip];
-    bool routed = asked->form == KERB_TRIP_ROUTED;
+    const struct kerb_demand *demand = traffic->core->demand;
+    const struct kerb_vehicle_parameters *body =
+        kerb_trip_vehicle(demand, &demand->trips.items[itinerary->trip]);
     traffic->turnings[slot] = (struct turning){0};
     traffic->vehicles[slot] = (struct vehicle){
-        .trip = trip,
+        .trip = itinerary->trip,
         .first = KERB_NONE,
         .ghost = KERB_NONE,
         .waits = KERB_NONE,
         .held_speed = INFINITY,
-        .size = traffic->demand->hold_cases[asked->kind] == KERB_HOLD_LARGE ? KERB_LARGE : KERB_SMALL,
-        .kind = asked->kind,
+        .size = (uint8_t)kerb_vehicle_size(body),
         .zone = (uint8_t)traffic->zoning.leaf_count,
-        .legs = routed ? traffic->demand->legs.items + asked->first_leg : &asked->start.link,
-        .leg_count = routed ? asked->leg_count : 1,
-        .half_length = (float)traffic->parameters->vehicles[asked->kind].length / 2,
-        .wanders = !routed,
-        .ends = routed,
-        .entered = traffic->now,
-        .reviewed = -NEVER,
-        .red_since = NEVER,
-        .yielding_since = NEVER,
-        .blocked_since = NEVER,
+        .route = *itinerary,
+        .half_length = (float)body->length / 2,
+        .power = (float)body->power,
+        .entered = traffic->core->now,
+
         .travelled_at = odometer_of(traffic, slot),
-        .rested_step = traffic->step,
+        .rested_step = traffic->core->steps,
         .beside = {KERB_NONE, KERB_NONE},
         .courtesy.began = -NEVER,
-        .departed = traffic->now,
-        .look_step = traffic->step,
-        .dawdle_step = traffic->step,
+
+        .dawdle_step = traffic->core->steps,
     };
     draw_driver(traffic, slot);
     return slot;
@@ -146,7 +135,7 @@ uint32_t kerb_fleet_add(struct kerb_traffic *traffic, uint32_t trip, uint32_t la
 void kerb_fleet_remove(struct kerb_traffic *traffic, uint32_t slot)
 {
     uint32_t block = slot / KERB_BLOCK;
-    forget_route(&traffic->vehicles[slot]);
+    kerb_itinerary_free(&traffic->vehicles[slot].route);
     kerb_fleet_park(traffic, slot);
     traffic->motion.alarms[block].occupied &= (uint8_t) ~(1U << slot % KERB_BLOCK);
     struct home *home = traffic->zoning.homes;

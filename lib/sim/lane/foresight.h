@@ -28,7 +28,7 @@ FORESIGHT fetch_path_into(const struct kerb_traffic *traffic, const struct place
 static inline uint32_t leg_after(const struct kerb_traffic *traffic, uint32_t slot)
 {
     uint32_t leg = last_of(traffic, slot)->leg;
-    return leg + (leg + 1 < traffic->vehicles[slot].leg_count);
+    return leg + (leg + 1 < traffic->vehicles[slot].route.leg_count);
 }
 
 static inline const struct link *link_after(const struct kerb_traffic *traffic, uint32_t slot)
@@ -58,14 +58,14 @@ FORESIGHT foresee_thoughts(const struct kerb_traffic *traffic, const uint32_t *s
     __builtin_prefetch(lane_at(traffic, first->lane));
     fetch_path_into(traffic, first);
     __builtin_prefetch(lane_at(traffic, last_of(traffic, slots[3])->lane));
-    __builtin_prefetch(traffic->vehicles[slots[3]].legs + last_of(traffic, slots[3])->leg + 1);
+    __builtin_prefetch(traffic->vehicles[slots[3]].route.legs + last_of(traffic, slots[3])->leg + 1);
 
     const struct lane *lane = lane_at(traffic, last_of(traffic, slots[2])->lane);
     __builtin_prefetch(path_at(traffic, lane->first_path));
     __builtin_prefetch(path_at(traffic, lane->first_path + lane->path_count / 2));
     __builtin_prefetch(path_at(traffic, lane->first_path + lane->path_count - (lane->path_count > 0)));
     __builtin_prefetch(&traffic->roads.junctions[lane->junction]);
-    __builtin_prefetch(&traffic->roads.first_crossings[lane->first_path]);
+    __builtin_prefetch(&traffic->junctions->foes.firsts[lane->first_path]);
     __builtin_prefetch(link_after(traffic, slots[2]));
 
     __builtin_prefetch(lane_at(traffic, link_after(traffic, slots[1])->first_lane));

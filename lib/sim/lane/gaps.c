@@ -66,7 +66,7 @@ static bool gap_serves(const struct kerb_traffic *traffic, struct body follower,
     float closing = follower.speed - leader.speed;
     double wanted = driver.min_gap * (1 + extra) +
                     weight * (idm_desired_gap(&driver, follower.speed, closing) - driver.min_gap);
-    double needed = KERB_LEAST_GAP + follower.speed * traffic->settings.step +
+    double needed = KERB_LEAST_GAP + follower.speed * traffic->core->settings.step +
                     braking_distance(traffic, follower.slot, leader.speed) * driver.braking / FIRM_BRAKING;
     return gap >= needed && gap - kerb_max(closing, 0) * seconds >= wanted;
 }
@@ -86,7 +86,7 @@ static double usual_change(const struct kerb_traffic *traffic, uint32_t slot)
 {
     const double usual_speed = 20; /* m/s, at which a change takes the time in the parameters */
     double speed = speed_of(traffic, slot);
-    return kerb_max(speed * traffic->parameters->change.duration *
+    return kerb_max(speed * traffic->core->parameters->change.duration *
                         sqrt(1.5 * usual_speed / (speed + usual_speed / 2)),
                     shortest_change(&traffic->vehicles[slot]));
 }
@@ -98,7 +98,7 @@ static double fit_change(const struct kerb_traffic *traffic, uint32_t slot, uint
     const struct vehicle *vehicle = &traffic->vehicles[slot];
     const struct place *place = place_at(traffic, vehicle->last);
     double own_position = position_of(traffic, place);
-    struct kerb_stretch own = hold_of(traffic, vehicle, place->lane);
+    struct kerb_stretch own = hold_at(traffic, place);
     struct kerb_stretch other = hold_of(traffic, vehicle, lane);
     double usual = usual_change(traffic, slot);
     double room =
@@ -114,8 +114,8 @@ static double fit_change(const struct kerb_traffic *traffic, uint32_t slot, uint
         kerb_lane_abreast(traffic->network, lane, position + length, place->lane) - own_position - length;
     double reach = length + braking_distance(traffic, slot, 0);
     if (fabs(drift) > most_drift ||
-        kerb_closures_near(&traffic->closures, lane, position, position + reach) ||
-        kerb_closures_near(&traffic->closures, place->lane, own_position, own_position + reach) ||
+        kerb_closures_near(&traffic->core->closures, lane, position, position + reach) ||
+        kerb_closures_near(&traffic->core->closures, place->lane, own_position, own_position + reach) ||
         bends_sharply(traffic, lane_at(traffic, lane), position, position + length))
         return 0;
     /* Lanes lie further apart on bends. */
@@ -166,14 +166,14 @@ unsigned kerb_glance_aside(const struct kerb_traffic *traffic, uint32_t slot, un
     double length = usual_change(traffic, slot);
     struct body self = own_body(traffic, slot);
     struct body old_leader = body_at(traffic, place->ahead, own_position);
-    if (length > hold_of(traffic, vehicle, place->lane).to - own_position ||
+    if (length > hold_at(traffic, place).to - own_position ||
         !lets_finish(traffic, self, old_leader, length, length / kerb_max(self.speed, CRAWL / 2)))
         return 0;
     float relief = relief_of(traffic, place, self, old_leader) - vehicle->threshold;
     unsigned hopeful = 0;
     for (unsigned rest = sides; rest; rest &= rest - 1) {
         int side = rest & 1 ? -1 : 1;
-        float spare = relief - (float)(side * traffic->parameters->change.kerb_bias);
+        float spare = relief - (float)(side * traffic->core->parameters->change.kerb_bias);
         if (spare <= 0)
             continue;
         uint32_t lane = place->lane + (uint32_t)side;
@@ -192,7 +192,7 @@ unsigned kerb_glance_aside(const struct kerb_traffic *traffic, uint32_t slot, un
 struct appraisal kerb_appraise_lane(const struct kerb_traffic *traffic, uint32_t slot, uint32_t lane,
                                     uint32_t changes)
 {
-    const struct kerb_change_parameters *change = &traffic->parameters->change;
+    const struct kerb_change_parameters *change = &traffic->core->parameters->change;
     const struct vehicle *vehicle = &traffic->vehicles[slot];
     const struct place *place = place_at(traffic, vehicle->last);
     double own_position = position_of(traffic, place);

@@ -1,94 +1,103 @@
-/* Hands vehicles to another model at the exit gates, and takes them from it. */
+/* Hands vehicles to another engine at the exit gates, and takes them from it. */
 #include "sim/lane/stages.h"
 
 static const double closure_margin = 0.1; /* m */
 
 void kerb_gate_pass(struct kerb_traffic *traffic, uint32_t slot, double travelled)
 {
-    const struct vehicle *vehicle = &traffic->vehicles[slot];
+    struct vehicle *vehicle = &traffic->vehicles[slot];
     const struct place *place = place_at(traffic, vehicle->last);
     struct kerb_traveller traveller = {
-        .trip = vehicle->trip,
-        .lane = place->lane,
-        .leg_count = vehicle->leg_count - place->leg,
-        .turns_drawn = vehicle->turns_drawn,
-        .missed_turns = vehicle->missed_turns,
-        .ends = vehicle->ends,
-        .position = position_of(traffic, place),
-        .speed = speed_of(traffic, slot),
-        .departed = vehicle->departed,
-        .travelled = travelled,
-    };
-    /* Until the other model gives a limit of its own, nobody may set off where this vehicle is. */
-    traffic->limits[place->lane] =
-        fminf(traffic->limits[place->lane], (float)traveller.position - vehicle->half_length);
-    bool ok = KERB_PUSH(traffic->leavers, traveller);
-    for (uint32_t leg = place->leg; ok && leg < vehicle->leg_count; leg++)
-        ok = KERB_PUSH(traffic->leaving_legs, vehicle->legs[leg]);
-    got_memory(traffic, ok);
-    const uint32_t *legs = traffic->leaving_legs.items;
-    for (uint32_t i = 0; ok && i < traffic->leavers.count; legs += traffic->leavers.items[i++].leg_count)
-        traffic->leavers.items[i].legs = legs;
+        vehicle->route,          place->leg, place->lane, position_of(traffic, place),
+        speed_of(traffic, slot), travelled};
+
+    if (kerb_got_memory(traffic->core, KERB_PUSH(traffic->leavers, traveller)))
+        vehicle->route = (struct kerb_itinerary){0};
 }
 
-const struct kerb_traveller *kerb_traffic_leavers(const struct kerb_traffic *traffic, uint32_t *count)
+/* They had room, so they are refused only for want of memory. */
+void kerb_lanes_hand_over(struct kerb_engine *engine)
 {
-    *count = traffic->leavers.count;
-    return traffic->leavers.items;
+    struct kerb_traffic *traffic = (struct kerb_traffic *)engine;
+    struct kerb_core *core = traffic->core;
+    for (uint32_t i = 0; i < traffic->leavers.count; i++) {
+        struct kerb_traveller *leaver = &traffic->leavers.items[i];
+        if (!kerb_got_memory(core, kerb_hand_to(core, core->gates[KERB_LANES].beyond[leaver->lane], leaver)))
+            kerb_itinerary_free(&leaver->itinerary);
+    }
+    traffic->leavers.count = 0;
 }
 
-void kerb_traffic_set_limit(struct kerb_traffic *traffic, uint32_t lane, double position)
+/* A limit that moves back suddenly makes drivers brake as hard as it takes. */
+void kerb_gates_heed(struct kerb_traffic *traffic)
 {
-    if (traffic->limits[lane] == (float)position)
-        return;
-    traffic->limits[lane] = (float)position;
-    for (uint32_t index = lane_at(traffic, lane)->head; index != KERB_NONE;
-         index = place_at(traffic, index)->behind)
-        kerb_outlook_refresh(traffic, place_at(traffic, index)->vehicle);
+    const struct kerb_gates *gates = &traffic->core->gates[KERB_LANES];
+    for (uint32_t i = 0; i < gates->lanes.count; i++) {
+        uint32_t lane = gates->lanes.items[i];
+        float limit = (float)kerb_room_beyond(traffic->core, KERB_LANES, lane).limit;
+        if (traffic->limits[lane] != limit) {
+            traffic->limits[lane] = limit;
+            kerb_lanes_heed(&traffic->engine, lane);
+        }
+    }
 }
 
-double kerb_traffic_hindmost(const struct kerb_traffic *traffic, uint32_t lane, double *speed)
+struct kerb_room kerb_lanes_room(const struct kerb_engine *engine, uint32_t lane)
 {
+    const struct kerb_traffic *traffic = (const struct kerb_traffic *)engine;
     uint32_t tail = unless_gone(traffic, lane_at(traffic, lane)->tail);
-    *speed = tail == KERB_NONE ? 0 : speed_of(traffic, place_at(traffic, tail)->vehicle);
-    return tail == KERB_NONE
-               ? INFINITY
-               : position_of(traffic, place_at(traffic, tail)) - half_length_of(place_at(traffic, tail));
+    if (tail == KERB_NONE)
+        return (struct kerb_room){INFINITY, 0};
+    const struct place *place = place_at(traffic, tail);
+    return (struct kerb_room){position_of(traffic, place) - half_length_of(place) - KERB_LEAST_GAP,
+                              speed_of(traffic, place->vehicle)};
 }
 
-bool kerb_traffic_take(struct kerb_traffic *traffic, const struct kerb_traveller *traveller)
+/* The most at which a vehicle can stop for its line, for a closure, and for the vehicle ahead. */
+static double stoppable_speed(const struct kerb_traffic *traffic, const struct vehicle *vehicle,
+                              const struct opening *opening, struct kerb_room room)
 {
-    double leader_speed;
-    const struct kerb_vehicle_parameters *kind =
-        &traffic->parameters->vehicles[traffic->demand->trips.items[traveller->trip].kind];
-    double gap = kerb_traffic_hindmost(traffic, traveller->lane, &leader_speed) - traveller->position -
-                 kind->length / 2;
-    uint32_t slot = gap >= KERB_LEAST_GAP && kerb_zone_reserve(whole_zone(&traffic->zoning), 1, 0)
-                        ? kerb_fleet_add(traffic, traveller->trip, traveller->lane)
-                        : KERB_NONE;
+    float step = (float)traffic->core->settings.step;
+    double closed =
+        kerb_closures_beyond(&traffic->core->closures, opening->lane, vehicle->size, opening->position);
+    double line = kerb_min(hold_within(traffic, opening->lane, vehicle->size, opening->margins).to,
+                           closed - closure_margin);
+    double stop =
+        kerb_min(line, room.limit - vehicle->half_length + room.speed * room.speed / (2 * EMERGENCY_BRAKING));
+    return stopping_speed((float)(2 * FIRM_BRAKING * (stop - opening->position)), FIRM_BRAKING, step) +
+           FIRM_BRAKING * step;
+}
+
+/* It joins behind all who are on the lane, no faster than is safe. */
+bool kerb_lanes_take(struct kerb_engine *engine, const struct kerb_traveller *traveller)
+{
+    struct kerb_traffic *traffic = (struct kerb_traffic *)engine;
+    const struct kerb_demand *demand = traffic->core->demand;
+    const struct kerb_vehicle_parameters *body =
+        kerb_trip_vehicle(demand, &demand->trips.items[traveller->itinerary.trip]);
+    const struct lane *lane = lane_at(traffic, traveller->lane);
+    struct kerb_room room = kerb_lanes_room(engine, traveller->lane);
+    struct opening opening = {traveller->lane, lane->margins, traveller->position,
+                              .neighbours = {lane->tail, KERB_NONE}};
+    struct kerb_stretch hold = hold_within(traffic, opening.lane, kerb_vehicle_size(body), opening.margins);
+    if (opening.margins != NO_MARGINS && !(hold.from <= opening.position && opening.position <= hold.to)) {
+        if (!kerb_clearance_waives(traffic, opening.lane, kerb_vehicle_size(body)))
+            return false;
+        opening.margins = NO_MARGINS;
+    }
+    if (opening.position + body->length / 2 > room.limit ||
+        !kerb_zone_reserve(whole_zone(&traffic->zoning), 1, 0))
+        return false;
+    uint32_t slot = kerb_fleet_add(traffic, &traveller->itinerary, opening.lane);
     if (slot == KERB_NONE)
         return false;
     struct vehicle *vehicle = &traffic->vehicles[slot];
-    if (!kerb_route_extend(traffic, vehicle, 0, traveller->legs, traveller->leg_count)) {
-        kerb_fleet_remove(traffic, slot);
-        return false;
-    }
-    vehicle->turns_drawn = traveller->turns_drawn;
-    vehicle->missed_turns = traveller->missed_turns;
-    vehicle->ends = traveller->ends;
-    vehicle->departed = traveller->departed;
     vehicle->travelled = traveller->travelled;
-    double closed =
-        kerb_closures_beyond(&traffic->closures, traveller->lane, vehicle->size, traveller->position);
-    double line = kerb_min(hold_of(traffic, vehicle, traveller->lane).to, closed - closure_margin);
-    double to_line = kerb_min(line - traveller->position,
-                              gap - KERB_LEAST_GAP + leader_speed * leader_speed / (2 * EMERGENCY_BRAKING));
-    float stoppable =
-        stopping_speed((float)(2 * FIRM_BRAKING * to_line), FIRM_BRAKING, (float)traffic->settings.step) +
-        FIRM_BRAKING * (float)traffic->settings.step;
-    traffic->motion.now[slot].speed = (float)kerb_min(traveller->speed, stoppable);
-    kerb_departure_place(traffic, slot, traveller->lane, traveller->position,
-                         lane_at(traffic, traveller->lane)->tail);
+    opening.leg = traveller->leg;
+    opening.speed = kerb_min(traveller->speed, stoppable_speed(traffic, vehicle, &opening, room));
+    kerb_itinerary_wander(traffic->core, &vehicle->route, opening.leg + KERB_LEGS_AHEAD);
+    kerb_clearance_announce(traffic, vehicle, opening.leg);
+    kerb_departure_place(traffic, slot, &opening);
     kerb_outlook_refresh(traffic, slot);
     return true;
 }

@@ -1,25 +1,25 @@
-/* Lets vehicles into junctions. A grant needs a green light, everyone ahead to have theirs, room at the far
- * end, and a gap in the traffic that has priority. It is never taken back. */
+/* Lets vehicles into junctions. A vehicle asks once everyone ahead has a grant. It gets one if the junction's
+ * rules let it enter, for which this finds the room at the far end and the gap among its rivals. It is never
+ * taken back. */
 #include "sim/lane/stages.h"
 
-static const double standstill = 0.5;     /* m/s */
-static const double zip_wait = 4;         /* s without room, after which a driver takes the next in turn */
-static const double long_wait = 20;       /* s without room, after which the whole passage is kept clear */
-static const double least_patience = 0.2; /* the share of it that a long queue leaves */
+static const double standstill = 0.5; /* m/s */
+static const double full_stop = 0.1;  /* m/s, at a stop sign */
+
+static const double long_wait = 20;     /* s without room, after which the whole passage is kept clear */
+static const double platoon_drag = 1.3; /* how much longer than alone a driver may take to a signal */
 static const double rank_step = 1e-6;
-enum {
-    AT_THE_LINE = TICKS_PER_METRE,
-    PATH_CHANGES_DISTRICT = PATH_CHANGES_RING | PATH_CHANGES_REGION
-};
 
 /* One vehicle's asking, whose passage is the zone's. */
 struct request {
+    struct kerb_request asked;
     struct zone *zone;
     struct kerb_traffic *traffic;
     struct vehicle *vehicle;
     uint32_t slot;
-    unsigned flags; /* of all its paths */
-    double least;   /* the rank that it must be above */
+    bool swept;   /* it is blocked by someone who stands in its sweep */
+    double least; /* the rank that it must be above */
+    double rank;  /* that it gets */
     const struct stride *first, *end;
 };
 
@@ -31,12 +31,13 @@ static enum verdict lay_passage(struct request *request)
     struct zone *zone = request->zone;
     const struct place *last = place_at(traffic, vehicle->last);
     struct stride stride = {.lane = last->lane, .origin = last->origin};
+    uint8_t margins = last->margins;
     zone->passage.count = 0;
     for (uint32_t leg = last->leg; !stride.holds; leg++) {
         const struct lane *lane = lane_at(traffic, stride.lane);
-        if (!vehicle->ends)
-            kerb_route_wander(traffic, vehicle, leg + 3);
-        if (leg + 1 == vehicle->leg_count || lane->flags & LANE_GATED)
+        if (!vehicle->route.ends)
+            kerb_itinerary_wander(traffic->core, &vehicle->route, leg + 3);
+        if (leg + 1 == vehicle->route.leg_count || lane->flags & LANE_GATED)
             break;
         stride.junction = lane->junction;
         if (!zone->whole && !zone_covers(zone, traffic->roads.junctions[stride.junction].reach))
@@ -45,19 +46,30 @@ static enum verdict lay_passage(struct request *request)
         if (stride.path == KERB_NONE)
             return REFUSED;
         const struct path *path = path_at(traffic, stride.path);
-        __builtin_prefetch(traffic->roads.crossings + traffic->roads.first_crossings[stride.path]);
+        __builtin_prefetch(traffic->junctions->foes.all + traffic->junctions->foes.firsts[stride.path]);
         __builtin_prefetch(traffic->roads.paces + lane_at(traffic, path->to_lane)->first_pace);
+        /* Announcing a path changes holds, so the driver asks again. */
+        if (vehicle->size > KERB_SMALL && kerb_clearance_on(traffic, stride.path) < vehicle->size) {
+            if (!zone->whole)
+                return REFERRED;
+            kerb_clearance_announce(traffic, vehicle, leg);
+            return REFUSED;
+        }
         stride.start = stride.origin + ticks_of(lane->length);
         stride.origin = stride.start + path->length;
         stride.lane = path->to_lane;
+        stride.margins_before = margins;
+        margins = lane_at(traffic, stride.lane)->margins;
         stride.holds = !kerb_stretch_is_empty(hold_of(traffic, vehicle, stride.lane));
-        request->flags |= path->flags;
-        if (!got_memory(traffic, KERB_PUSH(zone->passage, stride)))
+        request->asked.controls |= path->flags;
+        if (!kerb_got_memory(traffic->core, KERB_PUSH(zone->passage, stride)))
             return REFUSED;
     }
     request->first = zone->passage.items;
     request->end = request->first + zone->passage.count;
-    if (request->flags & PATH_CHANGES_REGION && !zone->whole)
+    request->asked.path_count = zone->passage.count;
+    request->asked.transit = transit_of(vehicle, last->lane, stride.lane);
+    if (request->asked.controls & KERB_PATH_CHANGES_REGION && !zone->whole)
         return REFERRED;
     return zone->passage.count > 0 ? DONE : REFUSED;
 }
@@ -67,7 +79,8 @@ static bool may_be_passed(const struct request *request, const struct stride *st
                           const struct place *place)
 {
     if (has_reached(request->traffic, place->vehicle, place->start) || place->vehicle == request->slot ||
-        request->traffic->vehicles[place->vehicle].size != request->vehicle->size)
+        place->size != request->vehicle->size ||
+        place->margins != lane_at(request->traffic, stride->lane)->margins)
         return false;
     /* One that is already granted the way on must not be held up by a vehicle that is not. */
     return !stride->holds || place->next == KERB_NONE;
@@ -77,9 +90,9 @@ static bool may_be_passed(const struct request *request, const struct stride *st
 static bool is_in_the_way(const struct kerb_traffic *traffic, const struct vehicle *vehicle)
 {
     uint32_t lane = place_at(traffic, vehicle->last)->lane;
-    return lane_excludes(traffic, lane, vehicle->trip) &&
-           kerb_stretch_is_empty(lane_at(traffic, lane)->holds[KERB_LARGE]) &&
-           traffic->demand->hold_cases[vehicle->kind] == KERB_HOLD_SMALL_AMONG_LARGE;
+    return lane_excludes(traffic, lane, vehicle->trip) && promised_size(traffic, lane) > vehicle->size &&
+           kerb_stretch_is_empty(
+               hold_within(traffic, lane, promised_size(traffic, lane), lane_at(traffic, lane)->margins));
 }
 
 /* Whether the vehicle is sure to get through a lane's queue, or into its hold. Raises the least rank to that
@@ -109,18 +122,26 @@ static bool may_join(struct request *request, const struct stride *stride)
     return fits || (stride->holds && kerb_queue_has_room(traffic, stride->lane, vehicle, 0, &request->least));
 }
 
-/* The first lane of the passage that is in the way, or KERB_NONE. */
-static uint32_t find_blockage(struct request *request)
+static enum kerb_answer find_room(struct kerb_request *asked)
 {
+    struct request *request = (struct request *)asked;
     const struct kerb_traffic *traffic = request->traffic;
+    const struct vehicle *vehicle = request->vehicle;
     for (const struct stride *stride = request->first; stride < request->end; stride++) {
-        if (lane_excludes(traffic, stride->lane, request->vehicle->trip) &&
-            !is_in_the_way(traffic, request->vehicle))
-            return stride->lane;
-        if (lane_at(traffic, stride->lane)->tail != KERB_NONE && !may_join(request, stride))
-            return stride->lane;
+        asked->blocked_by = stride->lane;
+        if ((lane_excludes(traffic, stride->lane, vehicle->trip) && !is_in_the_way(traffic, vehicle)) ||
+            (lane_at(traffic, stride->lane)->tail != KERB_NONE && !may_join(request, stride)))
+            return KERB_NO_ROOM;
     }
-    return KERB_NONE;
+    for (const struct stride *stride = request->first; vehicle->size > KERB_SMALL && stride < request->end;
+         stride++) {
+        enum verdict verdict =
+            kerb_clearance_seek(request->zone, stride->path, vehicle->size, &asked->blocked_by);
+        request->swept = verdict == REFUSED;
+        if (verdict != DONE)
+            return verdict == REFUSED ? KERB_NO_ROOM : KERB_DEFERRED;
+    }
+    return KERB_GO;
 }
 
 /* Above the least, and below every grant that this one goes ahead of. Within that, grants that will be over
@@ -140,9 +161,9 @@ static double choose_rank(const struct request *request)
              index = place_at(traffic, index)->ahead)
             most = kerb_min(most, place_at(traffic, index)->rank);
     const struct stride *last = request->end - 1;
-    double over = traffic->now + kerb_travel_time(traffic, request->slot,
-                                                  distance_to(traffic, request->slot, last->origin),
-                                                  speed_on(request->vehicle, path_at(traffic, last->path)));
+    double over = traffic->core->now +
+                  kerb_travel_time(traffic, request->slot, distance_to(traffic, request->slot, last->origin),
+                                   speed_on(request->vehicle, path_at(traffic, last->path)));
     double rank = kerb_min(kerb_max(over, least + rank_step), least + (most - least) * 0.9);
     return rank > least && rank < most ? rank : NAN;
 }
@@ -160,9 +181,10 @@ static void take_stride(const struct request *request, const struct stride *stri
     place->path = stride->path;
     place->junction = stride->junction;
     place->start = stride->start;
+    place->margins_before = stride->margins_before;
     place->leg = place_at(traffic, vehicle->last)->leg + 1;
     place->rank = rank;
-    place->uses_path = path->bit != SHARED_BIT;
+    place->uses_path = path->bit != KERB_FAR_FOE;
     path->users += place->uses_path;
     traffic->roads.junctions[stride->junction].taken |= 1ULL << path->bit;
     kerb_queue_release(request->zone, vehicle->last);
@@ -170,30 +192,62 @@ static void take_stride(const struct request *request, const struct stride *stri
     redeem_lane(traffic, stride->lane, vehicle->trip);
 }
 
-static struct kerb_transit transit_of(const struct request *request)
+static enum kerb_answer find_gap(struct kerb_request *asked, bool insists)
 {
-    return (struct kerb_transit){request->vehicle->trip,
-                                 place_at(request->traffic, request->vehicle->last)->lane,
-                                 request->end[-1].lane};
+    struct request *request = (struct request *)asked;
+    const struct kerb_traffic *traffic = request->traffic;
+    struct zone *zone = request->zone;
+    enum verdict verdict = DONE;
+    if (asked->controls & KERB_PATH_CHANGES_RING)
+        verdict = kerb_ring_admits(zone, request->vehicle, asked->transit.lane,
+                                   place_at(traffic, request->vehicle->last)->leg + asked->path_count);
+    if (verdict == DONE) {
+        verdict = kerb_rivals_find(zone, request->slot, &request->least);
+        verdict = verdict == REFUSED && insists ? DONE : verdict;
+    }
+    if (verdict != DONE)
+        return verdict == REFUSED ? KERB_GIVE_WAY : KERB_DEFERRED;
+    request->rank = choose_rank(request);
+    if (isnan(request->rank))
+        return KERB_GIVE_WAY;
+    for (const struct rival *rival = zone->rivals.items; rival < zone->rivals.items + zone->rivals.count;
+         rival++)
+        if (rival->rank > request->least && !zone_holds(zone, traffic->vehicles[rival->slot].zone))
+            return KERB_DEFERRED;
+    if (!kerb_zone_reserve(zone, asked->path_count, zone->rivals.count))
+        return zone->whole ? KERB_GIVE_WAY : KERB_DEFERRED;
+    return KERB_GO;
 }
 
-static void grant(const struct request *request, double rank)
+static uint32_t path_of(const struct kerb_request *asked, uint32_t index)
+{
+    return ((const struct request *)asked)->first[index].path;
+}
+
+static double seconds_to(const struct kerb_request *asked, uint32_t index)
+{
+    const struct request *request = (const struct request *)asked;
+    const struct stride *stride = &request->first[index];
+    return platoon_drag *
+           kerb_travel_time(request->traffic, request->slot,
+                            distance_to(request->traffic, request->slot, stride->start),
+                            speed_on(request->vehicle, path_at(request->traffic, stride->path)));
+}
+
+static const struct kerb_entry_calls entry_calls = {path_of, seconds_to, find_room, find_gap};
+
+static void grant(const struct request *request)
 {
     struct kerb_traffic *traffic = request->traffic;
     struct vehicle *vehicle = request->vehicle;
-    if (request->flags & PATH_SIGNALLED)
-        kerb_lights_tell(request->zone, request->slot, true);
-    if (request->flags & PATH_CHANGES_DISTRICT)
-        kerb_district_move(&traffic->districts, transit_of(request), bulk_of(vehicle));
+    kerb_entry_take(traffic->junctions, &entry_calls, &request->asked);
     if (vehicle->ghost != KERB_NONE)
         kerb_queue_release(request->zone, vehicle->ghost);
     for (const struct stride *stride = request->first; stride < request->end; stride++)
-        take_stride(request, stride, rank);
+        take_stride(request, stride, request->rank);
     if (request->zone->rivals.count)
         kerb_rivals_bind(request->zone, request->slot, request->least);
-    if (vehicle->held_up)
-        vehicle->red_since = vehicle->yielding_since = vehicle->blocked_since = NEVER;
-    vehicle->held_up = false;
+
     kerb_route_review(request->zone, request->slot);
     kerb_lane_plan(traffic, request->slot);
 }
@@ -218,69 +272,17 @@ static bool is_next(struct request *request)
            kerb_queue_drains(traffic, ghost->ahead, &request->least);
 }
 
-/* Whether someone now lets the driver in. Time spent in the queue wears patience down too, except at a
- * roundabout, where each who is let in holds up every other entry. */
-static bool is_let_in(const struct request *request)
-{
-    const struct kerb_traffic *traffic = request->traffic;
-    const struct vehicle *vehicle = request->vehicle;
-    if (!vehicle->held_up)
-        return false;
-    bool enters_ring = path_at(traffic, request->first->path)->flags & PATH_CHANGES_RING;
-    double queued = enters_ring ? 0 : vehicle->yielding_since - vehicle->entered;
-    return traffic->now - vehicle->yielding_since >=
-               kerb_max(vehicle->patience - queued / 4, least_patience * vehicle->patience) ||
-           traffic->now - vehicle->blocked_since > zip_wait;
-}
-
-static enum verdict note_blockage(const struct request *request, uint32_t lane, bool standing)
+/* For one that stands at its line with no room. Claiming lanes would keep whoever is in its sweep from
+ * leaving. */
+static enum verdict wait_for_room(const struct request *request)
 {
     struct kerb_traffic *traffic = request->traffic;
-    struct vehicle *vehicle = request->vehicle;
-    vehicle->blocked_by = lane;
-    if (!standing)
-        return REFUSED;
-    vehicle->held_up = true;
-    vehicle->blocked_since = kerb_min(vehicle->blocked_since, traffic->now);
-    double waited = traffic->now - vehicle->blocked_since;
-    for (const struct stride *stride = request->first; stride < request->end; stride++)
-        if (waited > (stride->lane == lane ? zip_wait : long_wait))
-            claim_lane(traffic, stride->lane, vehicle->trip, vehicle->blocked_since);
-    return kerb_gridlock_escape(request->zone, request->slot);
-}
-
-static enum verdict seek_admission(const struct request *request)
-{
-    struct kerb_traffic *traffic = request->traffic;
-    const struct vehicle *vehicle = request->vehicle;
-    struct kerb_transit transit = transit_of(request);
-    if (!kerb_district_admits(&traffic->districts, transit, vehicle->yielding_since, traffic->now))
-        return REFUSED;
-    return kerb_ring_admits(request->zone, vehicle, transit.lane,
-                            place_at(traffic, vehicle->last)->leg + request->zone->passage.count);
-}
-
-/* Takes the grant unless the driver must give way. */
-static enum verdict contend(struct request *request, bool clears)
-{
-    struct kerb_traffic *traffic = request->traffic;
-    struct zone *zone = request->zone;
-    enum verdict admission = request->flags & PATH_CHANGES_DISTRICT ? seek_admission(request) : DONE;
-    if (admission != DONE)
-        return admission;
-    if (kerb_rivals_find(zone, request->slot, &request->least) && !clears && !is_let_in(request))
-        return REFUSED;
-    double rank = choose_rank(request);
-    if (isnan(rank))
-        return REFUSED;
-    for (const struct rival *rival = zone->rivals.items; rival < zone->rivals.items + zone->rivals.count;
-         rival++)
-        if (rival->rank > request->least && !zone_holds(zone, traffic->vehicles[rival->slot].zone))
-            return REFERRED;
-    if (!kerb_zone_reserve(zone, zone->passage.count, zone->rivals.count))
-        return zone->whole ? REFUSED : REFERRED;
-    grant(request, rank);
-    return DONE;
+    double since = request->vehicle->approach.blocked_since;
+    for (const struct stride *stride = request->first; !request->swept && stride < request->end; stride++)
+        if (traffic->core->now - since >
+            (stride->lane == request->asked.blocked_by ? KERB_ZIP_WAIT : long_wait))
+            claim_lane(traffic, stride->lane, request->vehicle->trip, since);
+    return kerb_route_escape(request->zone, request->slot);
 }
 
 static enum verdict ask(struct request *request, int32_t distance)
@@ -294,27 +296,28 @@ static enum verdict ask(struct request *request, int32_t distance)
     enum verdict verdict = lay_passage(request);
     if (verdict != DONE)
         return verdict;
-    vehicle->gives_way = request->flags & KERB_PATH_GIVES_WAY;
-    enum light light = request->flags & PATH_SIGNALLED ? kerb_lights_read(request->zone, request->slot) : GO;
-    if (light == WAIT)
-        return REFUSED;
-    bool standing = speed_of(traffic, request->slot) < standstill && distance <= AT_THE_LINE;
-    vehicle->sees_late = request->flags & (KERB_PATH_LOOKS | KERB_PATH_STOPS);
-    vehicle->ask_within = request->flags & KERB_PATH_STOPS ? AT_THE_LINE
-                          : vehicle->sees_late             ? SIGHT_DISTANCE * TICKS_PER_METRE
-                                                           : INT32_MAX;
-    if (distance > vehicle->ask_within || (request->flags & KERB_PATH_STOPS && !standing))
-        return REFUSED;
-    uint32_t blockage = find_blockage(request);
-    if (blockage != KERB_NONE)
-        return note_blockage(request, blockage, standing);
-    verdict = contend(request, light == CLEAR);
-    if (verdict == REFUSED && standing) {
-        vehicle->held_up = true;
-        vehicle->yielding_since = kerb_min(vehicle->yielding_since, traffic->now);
-        kerb_lights_tell(request->zone, request->slot, false);
+    struct kerb_request *asked = &request->asked;
+    asked->distance = (float)distance / TICKS_PER_METRE;
+    asked->standing =
+        speed_of(traffic, request->slot) < (asked->controls & KERB_PATH_STOPS ? full_stop : standstill) &&
+        asked->distance <= KERB_AT_THE_LINE;
+    vehicle->gives_way = asked->controls & KERB_PATH_GIVES_WAY;
+    vehicle->sees_late = asked->controls & (KERB_PATH_LOOKS | KERB_PATH_STOPS);
+    enum kerb_answer answer = kerb_entry_ask(traffic->junctions, &entry_calls, asked);
+    vehicle->at_red = answer == KERB_AT_RED;
+    if (vehicle->at_red)
+        vehicle->green_step =
+            traffic->core->steps + (uint32_t)(asked->red_for / traffic->core->settings.step);
+    else
+        vehicle->ask_within =
+            vehicle->sees_late ? (int32_t)ticks_of(kerb_decision_distance(asked->controls)) : INT32_MAX;
+    if (answer == KERB_GO) {
+        grant(request);
+        return DONE;
     }
-    return verdict;
+    if (answer == KERB_NO_ROOM && asked->standing)
+        return wait_for_room(request);
+    return answer == KERB_DEFERRED ? REFERRED : REFUSED;
 }
 
 enum verdict kerb_grants_seek(struct zone *zone, uint32_t slot)
@@ -331,7 +334,8 @@ enum verdict kerb_grants_seek(struct zone *zone, uint32_t slot)
             is_courteous(traffic, vehicle) || vehicle->plan.waits ||
             position_of(traffic, last) <= vehicle->plan.change_by)
             break;
-        verdict = ask(&(struct request){zone, traffic, vehicle, .slot = slot}, distance);
+        struct kerb_request asked = {&vehicle->approach, &vehicle->held_up, .entered = &vehicle->entered};
+        verdict = ask(&(struct request){asked, zone, traffic, vehicle, .slot = slot}, distance);
     }
     if (vehicle->last != before)
         kerb_speeds_read_on(traffic, slot, before);

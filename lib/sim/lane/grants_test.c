@@ -1,4 +1,4 @@
-#include "sim/lane/drive_fixture.h"
+#include "sim/core/drive_fixture.h"
 
 #include <criterion/criterion.h>
 
@@ -43,11 +43,10 @@ Test(grants, a_full_roundabout_drains_whatever_its_size_and_lanes)
 
 static double slowest_on_main;
 
-static void watch_main(const struct kerb_traffic *traffic, const struct kerb_sample *sample,
+static void watch_main(const struct kerb_core *core, const struct kerb_sample *sample,
                        const struct kerb_sample *before)
 {
-    if (before && fabs(sample->x) < 60 && fabs(kerb_wrap(sample->heading)) < 0.01 &&
-        kerb_traffic_time(traffic) > 30)
+    if (before && fabs(sample->x) < 60 && fabs(kerb_wrap(sample->heading)) < 0.01 && core->now > 30)
         slowest_on_main = kerb_min(slowest_on_main, sample->speed);
 }
 

@@ -1,4 +1,4 @@
-#include "sim/lane/drive_fixture.h"
+#include "sim/core/drive_fixture.h"
 
 #include <criterion/criterion.h>
 
@@ -22,6 +22,6 @@ Test(gridlock, queues_round_a_block_are_undone_by_taking_another_exit)
     for (int i = 0; i < 4; i++)
         kerb_add_trips(KERB_CAR, ends[i][0], ends[i][1], 0, 60, 2);
     kerb_drive((struct kerb_drive){.set = "route.reroute=0 car.patience=2"});
-    cr_expect_gt(driven.tally.gridlocks_undone, 0);
+    cr_expect_gt(driven.tally.driving.gridlocks_undone, 0);
     cr_expect_lt(driven.longest_stand, 300, "%g", driven.longest_stand);
 }

@@ -60,7 +60,7 @@ static void entering_costs(const struct kerb_traffic *traffic, const struct vehi
                            float *costs)
 {
     uint32_t end = leg;
-    for (double length = 0; end + 1 < vehicle->leg_count && end < leg + MOST_LEGS &&
+    for (double length = 0; end + 1 < vehicle->route.leg_count && end < leg + MOST_LEGS &&
                             link_ahead(traffic, vehicle, end)->lane_count > 1;
          end++) {
         length += lane_at(traffic, link_ahead(traffic, vehicle, end)->first_lane)->length;
@@ -90,7 +90,7 @@ void kerb_lane_costs(const struct kerb_traffic *traffic, const struct vehicle *v
     const struct link *link = link_ahead(traffic, vehicle, leg);
     for (uint32_t i = 0; i < link->lane_count; i++)
         costs[i] = 0;
-    if (link->lane_count == 1 || leg + 1 == vehicle->leg_count)
+    if (link->lane_count == 1 || leg + 1 == vehicle->route.leg_count)
         return;
     float entering[KERB_MAX_LANES];
     entering_costs(traffic, vehicle, leg + 1, entering);
@@ -120,7 +120,8 @@ uint32_t kerb_choose_path(const struct kerb_traffic *traffic, const struct vehic
         double rank = 0;
         if (!kerb_stretch_is_empty(hold_of(traffic, vehicle, next->first_lane + i)) &&
             !kerb_queue_has_room(traffic, next->first_lane + i, vehicle, 0, &rank))
-            costs[i] += traffic->now - vehicle->blocked_since > long_wait ? DEAREST : full_lane_cost;
+            costs[i] +=
+                traffic->core->now - vehicle->approach.blocked_since > long_wait ? DEAREST : full_lane_cost;
     }
     float cost;
     return cheapest_path(traffic, from, link, costs, &cost);
@@ -148,7 +149,7 @@ static void plan_escape(struct kerb_traffic *traffic, uint32_t slot, uint32_t pr
     const double margin = 1.5; /* m */
     struct vehicle *vehicle = &traffic->vehicles[slot];
     const struct place *place = place_at(traffic, vehicle->last);
-    struct kerb_stretch own = hold_of(traffic, vehicle, place->lane);
+    struct kerb_stretch own = hold_at(traffic, place);
     struct kerb_stretch other = hold_of(traffic, vehicle, proper);
     double changes = fabs((double)proper - place->lane);
     double last_start = kerb_min(own.to, kerb_lane_abreast(traffic->network, proper, other.to, place->lane)) -
@@ -175,7 +176,7 @@ static void plan_decisions(struct kerb_traffic *traffic, const struct vehicle *v
                            const struct place *place)
 {
     const struct lane *lane = lane_at(traffic, place->lane);
-    struct kerb_stretch hold = lane->holds[vehicle->size];
+    struct kerb_stretch hold = hold_at(traffic, place);
     uint32_t from = odometer_of(traffic, place->vehicle) + FAR_TICKS;
     if (lane->lane_count > 1 && hold.to - hold.from >= shortest_change(vehicle)) {
         double cleared = place->path == KERB_NONE ? 0
@@ -186,7 +187,7 @@ static void plan_decisions(struct kerb_traffic *traffic, const struct vehicle *v
             from = vehicle->change_to;
     }
     MOTION_OF(traffic, place->vehicle, decide_at) = from;
-    MOTION_OF(traffic, place->vehicle, decide_step) = traffic->step;
+    MOTION_OF(traffic, place->vehicle, decide_step) = traffic->core->steps;
 }
 
 void kerb_lane_plan(struct kerb_traffic *traffic, uint32_t slot)
@@ -199,12 +200,12 @@ void kerb_lane_plan(struct kerb_traffic *traffic, uint32_t slot)
     *plan = (struct lane_plan){.best = (uint8_t)own, .change_by = -INFINITY};
     vehicle->gives_way = false;
     vehicle->sees_late = lane->flags & LANE_SEES_LATE;
-    vehicle->ask_within = vehicle->sees_late ? SIGHT_DISTANCE * TICKS_PER_METRE : INT32_MAX;
-    place->final = is_last_leg(vehicle, place->leg) || lane->flags & LANE_GATED;
+    vehicle->ask_within = vehicle->sees_late ? KERB_SIGHT_DISTANCE * TICKS_PER_METRE : INT32_MAX;
+    place->final = kerb_is_last_leg(&vehicle->route, place->leg) || lane->flags & LANE_GATED;
     if (place->final)
         place->line = place->origin + ticks_of(kerb_goal_position(traffic, place));
     plan_decisions(traffic, vehicle, place);
-    if (lane->lane_count == 1 || place->leg + 1 == vehicle->leg_count)
+    if (lane->lane_count == 1 || place->leg + 1 == vehicle->route.leg_count)
         return;
     const struct link *link = &traffic->roads.links[lane->link];
     float costs[KERB_MAX_LANES] = {0};

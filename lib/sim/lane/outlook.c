@@ -52,7 +52,7 @@ static double leeway_to(const struct outlook *outlook, double distance)
     const struct kerb_traffic *traffic = outlook->traffic;
     double top = greater(outlook->vehicle->road_speed, speed_of(traffic, outlook->slot));
     return distance - KERB_LEAST_GAP -
-           top * (top / (2 * braking_of(traffic, outlook->slot)) + 2.5 * traffic->settings.step);
+           top * (top / (2 * braking_of(traffic, outlook->slot)) + 2.5 * traffic->core->settings.step);
 }
 
 /* Where a leader would come to rest, as a gap. */
@@ -76,7 +76,7 @@ static void drop_furthest(struct outlook *outlook, struct leader leader)
     }
     const struct kerb_traffic *traffic = outlook->traffic;
     double leeway =
-        leeway_to(outlook, gap_to(traffic, outlook->slot, leader.slot, leader.offset) - USUAL_SPACE);
+        leeway_to(outlook, gap_to(traffic, outlook->slot, leader.slot, leader.offset) - KERB_CAR_SPACE);
     double braking = braking_of(traffic, outlook->slot);
     wake_within(outlook,
                 ticks_within(leeway * braking / (braking + MOTION_OF(traffic, outlook->slot, acceleration))));
@@ -106,10 +106,10 @@ static void watch(struct outlook *outlook, uint32_t other, uint32_t reading)
     const struct kerb_traffic *traffic = outlook->traffic;
     double distance = distance_to(traffic, other, reading);
     double accel = MOTION_OF(traffic, other, acceleration);
-    double speed = speed_of(traffic, other) + accel * traffic->settings.step;
+    double speed = speed_of(traffic, other) + accel * traffic->core->settings.step;
     double seconds = 2 * distance / (speed + sqrt(speed * speed + 2 * accel * distance));
-    wake_after(outlook,
-               1 + (uint32_t)kerb_min(seconds / traffic->settings.step, traffic->intervals.longest_sleep));
+    wake_after(outlook, 1 + (uint32_t)kerb_min(seconds / traffic->core->settings.step,
+                                               traffic->intervals.longest_sleep));
 }
 
 /* Those ahead in the queue who are not yet on this vehicle's way are a matter for its waits, until they are.
@@ -119,7 +119,7 @@ static inline void mind_the_queue(struct outlook *outlook, const struct place *o
     const struct kerb_traffic *traffic = outlook->traffic;
     uint32_t leader_so_far = outlook->queue_leader;
     outlook->queue_leader = KERB_NONE;
-    if (traffic->closures.firsts)
+    if (traffic->core->closures.firsts.count)
         stop_within(outlook, ticks_within(kerb_closure_ahead(traffic, own)));
     for (uint32_t index = own->ahead; index != KERB_NONE; index = place_at(traffic, index)->ahead) {
         const struct place *other = place_at(traffic, index);
@@ -168,16 +168,16 @@ static void honour_wait(struct outlook *outlook, const struct wait *wait)
     /* One who is behind the other already, as where their ways part, stays so. That must not last, since the
      * other may be waiting for it to close up. */
     if (outlook->leaders[0].slot == wait->other && theirs > CRAWL &&
-        room > speed * traffic->settings.step + braking_distance(traffic, outlook->slot, theirs)) {
+        room > speed * traffic->core->settings.step + braking_distance(traffic, outlook->slot, theirs)) {
         follow(outlook, leader);
-        wake_after(outlook, steps_in(traffic, following_spell));
+        wake_after(outlook, kerb_steps_in(traffic->core, following_spell));
         return;
     }
-    double when_following = room - shyness - speed * traffic->settings.step +
+    double when_following = room - shyness - speed * traffic->core->settings.step +
                             theirs * theirs / (2 * braking_of(traffic, outlook->slot));
-    bool can_follow = room > speed * traffic->settings.step * 0.75 && when_following > distance;
+    bool can_follow = room > speed * traffic->core->settings.step * 0.75 && when_following > distance;
     bool must_brake = distance < braking_distance(traffic, outlook->slot, 0) +
-                                     2 * speed * traffic->settings.step + KERB_LEAST_GAP;
+                                     2 * speed * traffic->core->settings.step + KERB_LEAST_GAP;
     bool committed =
         room > -0.01 && is_following(outlook, leader) && !can_stop_within(traffic, outlook->slot, distance);
     if ((can_follow && must_brake) || committed)
@@ -197,7 +197,7 @@ static void honour_courtesy(struct outlook *outlook)
             stop_within(outlook, ticks_to(outlook, courtesy->offset));
     } else if (traffic->vehicles[courtesy->other].trip == courtesy->trip) {
         double room = gap_to(traffic, outlook->slot, courtesy->other, courtesy->offset);
-        if (room > KERB_LEAST_GAP + speed_of(traffic, outlook->slot) * traffic->settings.step +
+        if (room > KERB_LEAST_GAP + speed_of(traffic, outlook->slot) * traffic->core->settings.step +
                        braking_distance(traffic, outlook->slot, speed_of(traffic, courtesy->other)) / 2)
             follow(outlook, (struct leader){courtesy->other, courtesy->offset,
                                             odometer_of(traffic, courtesy->other) + FAR_TICKS});
@@ -216,9 +216,9 @@ static void mind_the_refusal(struct outlook *outlook, struct place *last, int32_
         !place_at(traffic, last->ahead)->final) {
         last->waits_turn = true;
     } else if (vehicle->at_red && !step_has_come(traffic, vehicle->green_step)) {
-        wake_after(outlook, vehicle->green_step - traffic->step);
-        if (line >= DETECTOR_DISTANCE * TICKS_PER_METRE)
-            wake_within(outlook, line - DETECTOR_DISTANCE * TICKS_PER_METRE + 1);
+        wake_after(outlook, vehicle->green_step - traffic->core->steps);
+        if (line >= KERB_DETECTOR_DISTANCE * TICKS_PER_METRE)
+            wake_within(outlook, line - KERB_DETECTOR_DISTANCE * TICKS_PER_METRE + 1);
     } else {
         wake_after(outlook, traffic->intervals.think);
     }
@@ -257,17 +257,20 @@ static void dawdle(struct outlook *outlook)
     struct vehicle *vehicle = outlook->vehicle;
     float speed = vehicle->held_speed;
     if (step_has_come(traffic, vehicle->dawdle_step)) {
-        struct kerb_random random = random_for(traffic, vehicle->trip, DRAW_DAWDLE, traffic->step);
-        vehicle->dawdles = !vehicle->dawdles && vehicle->departed < traffic->now;
+        struct kerb_random random =
+            kerb_itinerary_random(traffic->core, &vehicle->route, KERB_DRAW_DAWDLE, traffic->core->steps);
+        vehicle->dawdles =
+            !vehicle->dawdles && traffic->core->trips.departed.items[vehicle->trip] < traffic->core->now;
         speed = greater(speed_of(traffic, outlook->slot) - braking_of(traffic, outlook->slot), slowest);
         vehicle->dawdle_step =
-            traffic->step + steps_in(traffic, vehicle->dawdles ? 1
-                                                               : 2 * traffic->parameters->dawdle_interval *
-                                                                     kerb_random_unit(&random));
+            traffic->core->steps +
+            kerb_steps_in(traffic->core, vehicle->dawdles ? 1
+                                                          : 2 * traffic->core->parameters->dawdle_interval *
+                                                                kerb_random_unit(&random));
     }
     if (vehicle->dawdles)
         outlook->held_speed = lesser(outlook->held_speed, speed);
-    wake_after(outlook, vehicle->dawdle_step - traffic->step);
+    wake_after(outlook, vehicle->dawdle_step - traffic->core->steps);
 }
 
 static void mind_the_rest(struct outlook *outlook)
@@ -292,7 +295,8 @@ static void mind_the_rest(struct outlook *outlook)
         outlook->held_speed = lesser(outlook->held_speed, uphill);
         wake_after(outlook, traffic->intervals.think);
     }
-    if (traffic->settings.model == KERB_MODEL_STOPPING && traffic->parameters->dawdle_interval > 0)
+    if (traffic->core->settings.model == KERB_MODEL_STOPPING &&
+        traffic->core->parameters->dawdle_interval > 0)
         dawdle(outlook);
 }
 
@@ -330,5 +334,5 @@ void kerb_outlook_refresh(struct kerb_traffic *traffic, uint32_t slot)
     MOTION_OF(traffic, slot, stop_at) = odometer + (uint32_t)outlook.stop;
     MOTION_OF(traffic, slot, ask_at) = odometer + (uint32_t)outlook.ask;
     MOTION_OF(traffic, slot, think_at) = odometer + (uint32_t)outlook.wake;
-    MOTION_OF(traffic, slot, think_step) = traffic->step + outlook.sleep;
+    MOTION_OF(traffic, slot, think_step) = traffic->core->steps + outlook.sleep;
 }

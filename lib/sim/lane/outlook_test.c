@@ -1,4 +1,4 @@
-#include "sim/lane/drive_fixture.h"
+#include "sim/core/drive_fixture.h"
 
 #include <criterion/criterion.h>
 
@@ -6,10 +6,10 @@ TestSuite(outlook, .fini = kerb_forget_drive);
 
 static double top_speed, top_sideways, speed_at_sign;
 
-static void watch_speed(const struct kerb_traffic *traffic, const struct kerb_sample *sample,
+static void watch_speed(const struct kerb_core *core, const struct kerb_sample *sample,
                         const struct kerb_sample *before)
 {
-    (void)traffic;
+    (void)core;
     top_speed = kerb_max(top_speed, sample->speed);
     if (before)
         top_sideways =

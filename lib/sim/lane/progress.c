@@ -5,17 +5,17 @@ double kerb_goal_position(const struct kerb_traffic *traffic, const struct place
 {
     const struct vehicle *vehicle = &traffic->vehicles[place->vehicle];
     double gate = gate_of(traffic, place->lane);
-    if (!is_last_leg(vehicle, place->leg))
+    if (!kerb_is_last_leg(&vehicle->route, place->leg))
         return gate;
-    struct kerb_stretch hold = hold_of(traffic, vehicle, place->lane);
-    /* Among small bodies, what lies beyond their own hold is swept by the paths out, for which it has no
-     * grant. */
-    if (kerb_stretch_is_empty(hold) && vehicle->size == KERB_SMALL)
-        hold = traffic->network->lanes.items[place->lane].holds[KERB_HOLD_SMALL_ALONE];
+    struct kerb_stretch hold = hold_at(traffic, place);
+    /* Among its own size, what lies beyond that hold is swept by the paths out, for which it has no grant. */
+    if (kerb_stretch_is_empty(hold))
+        hold = hold_within(traffic, place->lane, vehicle->size, NO_MARGINS);
     uint32_t kerbside = kerbside_of(traffic, place->lane);
-    double position = vehicle->wanders ? lane_at(traffic, place->lane)->length
-                                       : traffic->demand->trips.items[vehicle->trip].goal.position;
-    if (!vehicle->wanders && place->lane != kerbside)
+    double position = vehicle->route.wanders
+                          ? lane_at(traffic, place->lane)->length
+                          : traffic->core->demand->trips.items[vehicle->trip].goal.position;
+    if (!vehicle->route.wanders && place->lane != kerbside)
         position = kerb_lane_abreast(traffic->network, kerbside, position, place->lane);
     return kerb_min(kerb_stretch_is_empty(hold) ? position : kerb_clamp(position, hold.from, hold.to), gate);
 }
@@ -46,12 +46,9 @@ static void finish_change(struct zone *zone, struct vehicle *vehicle)
 static void arrive(struct kerb_traffic *traffic, uint32_t slot, double travelled, double overshoot)
 {
     const struct vehicle *vehicle = &traffic->vehicles[slot];
-    double time =
-        traffic->now - kerb_min(overshoot / kerb_max(speed_of(traffic, slot), 1e-3), traffic->settings.step);
-    got_memory(traffic, KERB_PUSH(traffic->events, (struct kerb_traffic_event){time, travelled - overshoot,
-                                                                               vehicle->trip, true}));
-    traffic->tally.arrived++;
-    traffic->tally.trip_seconds += time - vehicle->departed;
+    double time = traffic->core->now -
+                  kerb_min(overshoot / kerb_max(speed_of(traffic, slot), 1e-3), traffic->core->settings.step);
+    kerb_trip_arrive(traffic->core, vehicle->trip, time, travelled - overshoot);
 }
 
 static void leave_the_road(struct zone *zone, uint32_t slot)
@@ -64,9 +61,8 @@ static void leave_the_road(struct zone *zone, uint32_t slot)
         kerb_gate_pass(traffic, slot, travelled);
     else
         arrive(traffic, slot, travelled, -distance_to(traffic, slot, place->line));
-    kerb_district_move(&traffic->districts, (struct kerb_transit){vehicle->trip, place->lane, KERB_NONE},
-                       bulk_of(vehicle));
-    traffic->tally.running--;
+    kerb_district_move(&traffic->junctions->districts, transit_of(vehicle, place->lane, KERB_NONE));
+    traffic->running--;
     if (vehicle->ghost != KERB_NONE)
         finish_change(zone, vehicle);
     while (vehicle->first != KERB_NONE)
@@ -83,8 +79,8 @@ void kerb_progress_note(struct kerb_traffic *traffic, uint32_t slot)
     if (index == vehicle->place)
         return;
     vehicle->place = index;
-    vehicle->entered = traffic->now + distance_to(traffic, slot, place_at(traffic, index)->start) /
-                                          greater(vehicle->road_speed, speed_of(traffic, slot));
+    vehicle->entered = traffic->core->now + distance_to(traffic, slot, place_at(traffic, index)->start) /
+                                                greater(vehicle->road_speed, speed_of(traffic, slot));
     vehicle->travelled -= distance_to(traffic, slot, vehicle->travelled_at);
     vehicle->travelled_at = odometer_of(traffic, slot);
 }
@@ -101,13 +97,14 @@ enum verdict kerb_progress_update(struct zone *zone, uint32_t slot)
         leave_first(zone, vehicle);
     struct place *place = place_at(traffic, vehicle->place);
     if (place->uses_path) {
-        struct kerb_stretch hold = hold_of(traffic, vehicle, place->lane);
+        struct kerb_stretch hold = hold_at(traffic, place);
         if (!kerb_stretch_is_empty(hold) && position_of(traffic, place) >= hold.from)
             quit_path(traffic, place);
     }
     if (vehicle->waits != KERB_NONE)
         kerb_waits_prune(zone, vehicle, false);
-    if (!place->final || !has_reached(traffic, slot, place->line) || vehicle->departed == traffic->now)
+    if (!place->final || !has_reached(traffic, slot, place->line) ||
+        traffic->core->trips.departed.items[vehicle->trip] == traffic->core->now)
         return DONE;
     if (!zone->whole)
         return REFERRED;

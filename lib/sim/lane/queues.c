@@ -17,9 +17,9 @@ static uint32_t hint_count(const struct kerb_traffic *traffic, uint32_t lane)
 bool kerb_queues_create(struct kerb_traffic *traffic)
 {
     uint32_t count = traffic->network->lanes.count;
-    const struct kerb_territory *territory = traffic->settings.territory;
+    bool gated = traffic->core->gates[KERB_LANES].positions != NULL;
     if (!KERB_ALLOCATE(traffic->promises, count) || !KERB_ALLOCATE(traffic->first_hints, count) ||
-        (territory && !KERB_ALLOCATE(traffic->limits, count)))
+        (gated && !KERB_ALLOCATE(traffic->limits, count)))
         return false;
     size_t hints = 0;
     for (uint32_t index = 0; index < count; index++) {
@@ -29,10 +29,8 @@ bool kerb_queues_create(struct kerb_traffic *traffic)
             traffic->first_hints[index] = (uint32_t)hints;
             hints += hint_count(traffic, index);
         }
-        if (territory) {
+        if (gated)
             traffic->limits[index] = INFINITY;
-            lane->flags |= territory->exit_gates[index] != INFINITY ? LANE_GATED : 0;
-        }
     }
     return KERB_ALLOCATE(traffic->hints, hints);
 }
@@ -76,7 +74,9 @@ uint32_t kerb_queue_join(struct zone *zone, uint32_t slot, uint32_t lane, uint32
                             .line = origin + ticks_of(hold_of(traffic, vehicle, lane).to),
                             .ahead = ahead,
                             .next = KERB_NONE,
-                            .half_length = ticks_of(vehicle->half_length)};
+                            .half_length = ticks_of(vehicle->half_length),
+                            .size = vehicle->size & 3U,
+                            .margins = lane_at(traffic, lane)->margins};
     place->behind = *link_from_ahead(traffic, place);
     *link_from_ahead(traffic, place) = *link_from_behind(traffic, place) = index;
     if (place->behind != KERB_NONE)
@@ -211,7 +211,7 @@ bool kerb_queue_has_room(const struct kerb_traffic *traffic, uint32_t lane, cons
             return true;
         if (place->leaves)
             return kerb_queue_drains(traffic, index, rank);
-        struct kerb_stretch hold = hold_of(traffic, other, lane);
+        struct kerb_stretch hold = hold_at(traffic, place);
         /* One that is changing lane may be held up by the other lane. */
         if (other->ghost != KERB_NONE || kerb_stretch_is_empty(hold) || needed > hold.to)
             return false;
@@ -233,13 +233,12 @@ bool kerb_queue_admits(const struct kerb_traffic *traffic, uint32_t behind, doub
             return false;
         leavers -= place_at(traffic, index)->leaves;
     }
-    /* A large vehicle's hold may begin further on than those of the small ones behind it. */
-    double last_start =
-        traffic->roads.any_large ? lane_at(traffic, lane)->holds[KERB_LARGE].from + room_margin : -INFINITY;
+    /* A vehicle's hold may begin further on than those of the ones behind it. */
+    double last_start = lane_at(traffic, lane)->swept_to + room_margin;
     double clear_to = -INFINITY;
     for (index = lane_at(traffic, lane)->tail;; index = place_at(traffic, index)->ahead) {
         const struct vehicle *other = &traffic->vehicles[place_at(traffic, index)->vehicle];
-        struct kerb_stretch hold = hold_of(traffic, other, lane);
+        struct kerb_stretch hold = hold_at(traffic, place_at(traffic, index));
         double needed = kerb_max(clear_to + other->half_length, hold.from + room_margin);
         if (kerb_stretch_is_empty(hold))
             return false;
@@ -255,11 +254,9 @@ bool kerb_queue_admits(const struct kerb_traffic *traffic, uint32_t behind, doub
 bool kerb_queue_is_reserved(const struct kerb_traffic *traffic, uint32_t lane, uint32_t behind, uint32_t trip)
 {
     const double at_the_line = 1; /* m */
-    const struct kerb_demand *demand = traffic->demand;
-    if (!traffic->roads.any_large)
+    if (!traffic->clearance)
         return false;
-    if (lane_excludes(traffic, lane, trip) &&
-        demand->hold_cases[demand->trips.items[traffic->promises[lane].trip].kind] == KERB_HOLD_LARGE)
+    if (lane_excludes(traffic, lane, trip) && promised_size(traffic, lane) > KERB_SMALL)
         return true;
     const struct place *place = behind == KERB_NONE ? NULL : place_at(traffic, behind);
     return place && !place->leaves && !place->final &&

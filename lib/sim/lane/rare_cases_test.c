@@ -1,5 +1,5 @@
 /* Random towns in which something happens that most runs never meet. The fixture's audit judges them. */
-#include "sim/lane/drive_fixture.h"
+#include "sim/core/drive_fixture.h"
 
 #include <criterion/criterion.h>
 
@@ -10,7 +10,7 @@ static void drive_town(uint64_t seed, enum kerb_driver_model model, double step,
     kerb_lay_random_town(seed);
     kerb_drive((struct kerb_drive){
         .set = set, .step = step, .model = model, .demand = {.trips = 200, .seed = seed}});
-    cr_expect_eq(driven.tally.arrived, 200);
+    cr_expect_eq(driven.tally.trips.arrived, 200);
 }
 
 Test(rare_cases, a_third_leader_is_remembered_in_time_when_the_road_gets_faster)

@@ -20,7 +20,8 @@ double kerb_travel_time(const struct kerb_traffic *traffic, uint32_t slot, doubl
 /* One of the two vehicles in a conflict. Positions are along its path. */
 struct party {
     uint32_t slot;
-    uint32_t origin; /* the odometer at the path's start */
+    uint32_t origin;    /* the odometer at the path's start */
+    uint8_t margins[2]; /* that it leaves on the lanes before the path and after it */
     double position;
     double from, to; /* where it could touch the other, outside its own holds */
     double lead;
@@ -36,14 +37,14 @@ static bool describe(const struct kerb_traffic *traffic, struct party *party, ui
     party->position = -distance_to(traffic, party->slot, party->origin);
     if (party->position >= overlap->stretches[side].to)
         return false;
-    const struct lane *from = lane_at(traffic, traffic->network->paths.items[index].from_lane);
-    struct kerb_stretch before = from->holds[vehicle->size];
-    struct kerb_stretch after = hold_of(traffic, vehicle, path->to_lane);
+    uint32_t from = traffic->network->paths.items[index].from_lane;
+    struct kerb_stretch before = hold_within(traffic, from, vehicle->size, party->margins[0]);
+    struct kerb_stretch after = hold_within(traffic, path->to_lane, vehicle->size, party->margins[1]);
 
     party->from = overlap->stretches[side].from;
     party->to = overlap->stretches[side].to;
     if (!kerb_stretch_is_empty(before))
-        party->from = kerb_max(party->from, before.to - from->length);
+        party->from = kerb_max(party->from, before.to - lane_at(traffic, from)->length);
     if (!kerb_stretch_is_empty(after))
         party->to = kerb_min(party->to, metres_between(0, path->length) + after.from);
     party->lead = overlap->leads[side];
@@ -66,36 +67,38 @@ static double time_to_admit(const struct kerb_traffic *traffic, const struct par
 }
 
 static double slack_of(const struct kerb_traffic *traffic, const struct party *asker,
-                       const struct party *other, enum relation relation)
+                       const struct party *other, enum kerb_priority priority)
 {
     if (other->from - other->position <= braking_distance(traffic, other->slot, 0))
         return -1;
-    if (relation != YIELDS)
+    if (priority != KERB_YIELDS)
         return time_to_reach(traffic, other) - time_to_reach(traffic, asker) - clearly_first;
-    double margin = traffic->vehicles[asker->slot].sees_late ? traffic->parameters->gap_margin : 0;
+    double margin = traffic->vehicles[asker->slot].sees_late ? traffic->core->parameters->gap_margin : 0;
     return time_to_reach(traffic, other) - time_to_admit(traffic, asker, other) - margin;
 }
 
-static void weigh(struct zone *zone, uint32_t slot, const struct stride *stride,
-                  const struct crossing *crossing, const struct place *place, double rank)
+static void weigh(struct zone *zone, uint32_t slot, const struct stride *stride, const struct kerb_foe *foe,
+                  const struct place *place, double rank)
 {
     struct kerb_traffic *traffic = zone->traffic;
-    uint8_t size = traffic->vehicles[slot].size | traffic->vehicles[place->vehicle].size;
-    const struct kerb_overlap *overlap =
-        &traffic->network->conflicts.items[crossing->conflict].overlaps[size];
-    struct party parties[2] = {{.slot = slot, .origin = stride->start},
-                               {.slot = place->vehicle, .origin = place->start}};
-    if (!describe(traffic, &parties[1], place->path, overlap, 1 - crossing->side) ||
-        !describe(traffic, &parties[0], stride->path, overlap, crossing->side))
+    enum kerb_size size =
+        place->size > traffic->vehicles[slot].size ? place->size : traffic->vehicles[slot].size;
+    if (!kerb_foe_concerns(foe, size))
+        return;
+    const struct kerb_overlap *overlap = kerb_foe_overlap(traffic->core, foe, size);
+    struct party parties[2] = {
+        {slot, stride->start, .margins = {stride->margins_before, lane_at(traffic, stride->lane)->margins}},
+        {place->vehicle, place->start, .margins = {place->margins_before, place->margins}}};
+    if (!describe(traffic, &parties[1], place->path, overlap, 1 - foe->side) ||
+        !describe(traffic, &parties[0], stride->path, overlap, foe->side))
         return;
     struct rival rival = {
         .rank = place->rank,
         .slot = place->vehicle,
         .delay =
             (float)(time_to_admit(traffic, &parties[1], &parties[0]) - time_to_reach(traffic, &parties[0])),
-        .slack =
-            place->rank > rank ? (float)slack_of(traffic, &parties[0], &parties[1], crossing->relation) : -1,
-        .has_priority = crossing->relation == YIELDS,
+        .slack = place->rank > rank ? (float)slack_of(traffic, &parties[0], &parties[1], foe->priority) : -1,
+        .has_priority = foe->priority == KERB_YIELDS,
     };
     for (int i = 0; i < 2; i++) {
         const struct party *first = &parties[1 - i];
@@ -103,53 +106,55 @@ static void weigh(struct zone *zone, uint32_t slot, const struct stride *stride,
         rival.releases[i] = first->origin + ticks_of(first->to) - 2;
         rival.offsets[i] = parties[i].origin - first->origin + ticks_of(KERB_LEAST_GAP - first->lead);
     }
-    got_memory(traffic, KERB_PUSH(zone->rivals, rival));
+    kerb_got_memory(traffic->core, KERB_PUSH(zone->rivals, rival));
 }
 
-/* Whoever is beyond the start of the narrowest hold is out of every sweep, as are all ahead. */
-static void weigh_users(struct zone *zone, uint32_t slot, const struct stride *stride,
-                        const struct crossing *crossing, double rank)
+static enum verdict weigh_users(struct zone *zone, uint32_t slot, const struct stride *stride,
+                                const struct kerb_foe *foe, double rank)
 {
     const struct kerb_traffic *traffic = zone->traffic;
-    const struct kerb_conflict *conflict = &traffic->network->conflicts.items[crossing->conflict];
-    __builtin_prefetch(conflict->overlaps);
-    uint32_t bit = path_at(traffic, stride->path)->bit;
-    uint32_t path = bit == SHARED_BIT || crossing->bit == SHARED_BIT ? conflict->paths[1 - crossing->side]
-                                                                     : stride->path - bit + crossing->bit;
+    uint32_t path = kerb_foe_path(traffic->core, foe, stride->path, path_at(traffic, stride->path)->bit);
+    if (foe->size > traffic->vehicles[slot].size && foe->size > kerb_clearance_on(traffic, path))
+        return DONE;
+    __builtin_prefetch(kerb_foe_overlap(traffic->core, foe, foe->size));
     __builtin_prefetch(&traffic->network->paths.items[path].from_lane);
     const struct lane *lane = lane_at(traffic, path_at(traffic, path)->to_lane);
-    struct kerb_stretch hold = lane->holds[traffic->roads.any_large ? KERB_LARGE : KERB_SMALL];
+    if (foe->elsewhere && !zone->whole && !zone_covers(zone, (struct span){lane->junction, lane->junction}))
+        return REFERRED;
     for (uint32_t index = lane->tail; index != KERB_NONE; index = place_at(traffic, index)->ahead) {
         const struct place *place = place_at(traffic, index);
-        if (!kerb_stretch_is_empty(hold) && position_of(traffic, place) > hold.from)
+        if (position_of(traffic, place) > lane->swept_to)
             break;
         if (place->path == path && place->vehicle != slot)
-            weigh(zone, slot, stride, crossing, place, rank);
+            weigh(zone, slot, stride, foe, place, rank);
     }
+    return DONE;
 }
 
-static void list_rivals(struct zone *zone, uint32_t slot, double rank)
+static enum verdict list_rivals(struct zone *zone, uint32_t slot, double rank)
 {
     const struct roads *roads = &zone->traffic->roads;
+    const struct kerb_foes *foes = &zone->traffic->junctions->foes;
     zone->rivals.count = 0;
     for (const struct stride *stride = zone->passage.items;
          stride < zone->passage.items + zone->passage.count; stride++) {
         uint64_t taken = roads->junctions[stride->junction].taken & roads->paths[stride->path].rivals;
         if (!taken)
             continue;
-        const struct crossing *end = roads->crossings + roads->first_crossings[stride->path + 1];
-        for (const struct crossing *crossing = roads->crossings + roads->first_crossings[stride->path];
-             crossing < end; crossing++)
-            if (taken >> crossing->bit & 1)
-                weigh_users(zone, slot, stride, crossing, rank);
+        const struct kerb_foe *end = foes->all + foes->firsts[stride->path + 1];
+        for (const struct kerb_foe *foe = foes->all + foes->firsts[stride->path]; foe < end; foe++)
+            if (taken >> foe->number & 1 && weigh_users(zone, slot, stride, foe, rank) == REFERRED)
+                return REFERRED;
     }
+    return DONE;
 }
 
 /* Letting one rival go first can use up the slack to another. */
-bool kerb_rivals_find(struct zone *zone, uint32_t slot, double *rank)
+enum verdict kerb_rivals_find(struct zone *zone, uint32_t slot, double *rank)
 {
     const struct kerb_traffic *traffic = zone->traffic;
-    list_rivals(zone, slot, *rank);
+    if (list_rivals(zone, slot, *rank) == REFERRED)
+        return REFERRED;
     double delay = 0;
     bool held_up = false;
     for (bool settled = false; !settled;) {
@@ -166,7 +171,7 @@ bool kerb_rivals_find(struct zone *zone, uint32_t slot, double *rank)
             held_up |= rival->has_priority && rival->delay > tolerated_wait;
         }
     }
-    return held_up;
+    return held_up ? REFUSED : DONE;
 }
 
 static void add_wait(struct zone *zone, uint32_t slot, struct wait wait)

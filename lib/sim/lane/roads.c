@@ -2,7 +2,6 @@
 
 #include "base/algorithms/order.h"
 #include "base/pages.h"
-#include "sim/junction/districts.h"
 
 #include <stdlib.h>
 
@@ -92,9 +91,10 @@ static uint8_t exit_flags(const struct kerb_network *network, const struct kerb_
     return (leads_on ? LANE_LEADS_ON : 0) | (sees_late ? LANE_SEES_LATE : 0);
 }
 
-static bool add_lanes(struct roads *roads, const struct kerb_network *network, const uint32_t *numbers,
-                      enum kerb_hold_case small_case)
+static bool add_lanes(struct roads *roads, const struct kerb_core *core, const uint32_t *numbers)
 {
+    const struct kerb_network *network = core->network;
+    const float *gates = core->gates[KERB_LANES].positions;
     size_t pace_count = 0;
     for (uint32_t i = 0; i < network->lanes.count; i++)
         pace_count += network->lanes.items[i].pace_count + 1;
@@ -107,10 +107,12 @@ static bool add_lanes(struct roads *roads, const struct kerb_network *network, c
         const struct kerb_lane *lane = &network->lanes.items[i];
         const struct kerb_link *link = &network->links.items[lane->link];
         roads->links[lane->link] = (struct link){link->first_lane, link->lane_count, 0};
+        struct kerb_stretch narrowest = kerb_hold(core, i, core->largest, core->largest);
         roads->lanes[i] = (struct lane){
             .head = KERB_NONE,
             .tail = KERB_NONE,
-            .holds = {lane->holds[small_case], lane->holds[KERB_HOLD_LARGE]},
+            .hold = kerb_hold(core, i, KERB_SMALL, KERB_SMALL),
+            .swept_to = kerb_stretch_is_empty(narrowest) ? INFINITY : narrowest.from,
             .length = lane->shape.length,
             .link = lane->link,
             .junction = numbers[link->to],
@@ -119,7 +121,8 @@ static bool add_lanes(struct roads *roads, const struct kerb_network *network, c
             .pace_count = (uint16_t)kerb_min(lane->pace_count, UINT16_MAX),
             .number = (uint8_t)(i - link->first_lane),
             .lane_count = (uint8_t)link->lane_count,
-            .flags = exit_flags(network, lane) | (is_parallel(network, link) ? LANE_PARALLEL : 0),
+            .flags = exit_flags(network, lane) | (is_parallel(network, link) ? LANE_PARALLEL : 0) |
+                     (gates && gates[i] != INFINITY ? LANE_GATED : 0),
         };
         add_paces(roads, network, i, &paces);
     }
@@ -149,31 +152,27 @@ static bool add_skews(struct roads *roads, const struct kerb_network *network)
     return ok;
 }
 
-static bool add_paths(struct roads *roads, const struct kerb_network *network,
-                      const struct kerb_districts *districts)
+static bool add_paths(struct roads *roads, const struct kerb_junctions *junctions)
 {
+    const struct kerb_network *network = junctions->core->network;
     if (!KERB_ALLOCATE_LINES(roads->paths, network->paths.count))
         return false;
     for (uint32_t i = 0; i < network->paths.count; i++) {
         const struct kerb_path *path = &network->paths.items[i];
-        const uint32_t *from = districts->of_lanes[path->from_lane];
-        const uint32_t *to = districts->of_lanes[path->to_lane];
+
         uint32_t junction = network->links.items[roads->lanes[path->from_lane].link].to;
-        uint32_t bit = i - network->junctions.items[junction].first_path;
+
         roads->paths[i] = (struct path){
             .to_lane = path->to_lane,
             .to_link = roads->lanes[path->to_lane].link,
             .length = ticks_of(path->shape.length),
             .speed_limit = path->speed_limit,
             .openness = openness_of(path->curvature),
-            .bit = (bit < SHARED_BIT ? bit : SHARED_BIT) & SHARED_BIT,
+            .bit = kerb_path_number(network, i) & (unsigned)KERB_FAR_FOE,
             .turn = network->junctions.items[junction].flags & KERB_JUNCTION_JOINT
                         ? KERB_TURN_STRAIGHT
                         : path->turn % (unsigned)KERB_TURN_COUNT,
-            .flags =
-                (uint8_t)(path->flags % PATH_SIGNALLED | (path->signal != KERB_NONE ? PATH_SIGNALLED : 0) |
-                          (from[KERB_RING] != to[KERB_RING] ? PATH_CHANGES_RING : 0) |
-                          (from[KERB_REGION] != to[KERB_REGION] ? PATH_CHANGES_REGION : 0)),
+            .flags = kerb_path_controls(junctions, i),
         };
     }
     return true;
@@ -192,7 +191,7 @@ static bool add_reaches(struct roads *roads, const struct kerb_network *network,
         for (uint32_t k = 0; k < network->controllers.items[i].signal_count; k++)
             controllers[network->controllers.items[i].first_signal + k] = network->links.count + i;
     for (uint32_t i = 0; ok && i < network->junctions.count; i++)
-        roads->junctions[i] = (struct junction){1ULL << SHARED_BIT, {i, i}};
+        roads->junctions[i] = (struct junction){1ULL << KERB_FAR_FOE, {i, i}};
     for (const struct kerb_path *path = network->paths.items;
          ok && path < network->paths.items + network->paths.count; path++) {
         uint32_t junction = roads->lanes[path->from_lane].junction;
@@ -213,6 +212,28 @@ static bool add_reaches(struct roads *roads, const struct kerb_network *network,
     return ok;
 }
 
+/* It also looks at the lanes that its foes lead into. Those that only large vehicles touch are left out of
+ * its reach, which therefore does not depend on the demand. */
+static void add_foes(struct roads *roads, const struct kerb_junctions *junctions)
+{
+    const struct kerb_core *core = junctions->core;
+    const struct kerb_foes *foes = &junctions->foes;
+    for (uint32_t index = 0; index < core->network->paths.count; index++) {
+        struct path *path = &roads->paths[index];
+        for (const struct kerb_foe *foe = foes->all + foes->firsts[index];
+             foe < foes->all + foes->firsts[index + 1]; foe++) {
+            path->rivals |= 1ULL << foe->number;
+            if (!foe->elsewhere || foe->size > KERB_SMALL)
+                continue;
+            struct span *reach =
+                &roads->junctions[roads->lanes[core->network->paths.items[index].from_lane].junction].reach;
+            *reach = span_with(
+                *reach,
+                roads->lanes[roads->paths[kerb_foe_path(core, foe, index, path->bit)].to_lane].junction);
+        }
+    }
+}
+
 static bool lay_end_to_end(struct roads *roads)
 {
     uint32_t *order = NULL;
@@ -231,33 +252,26 @@ static bool lay_end_to_end(struct roads *roads)
     return ok;
 }
 
-bool kerb_roads_create(struct roads *roads, const struct kerb_network *network,
-                       const struct kerb_demand *demand, unsigned kinds,
-                       const struct kerb_districts *districts)
+bool kerb_roads_create(struct roads *roads, const struct kerb_junctions *junctions)
 {
+    const struct kerb_network *network = junctions->core->network;
     *roads = (struct roads){.link_count = network->links.count};
-    enum kerb_hold_case small_case = KERB_HOLD_SMALL_AMONG_LARGE;
-    for (int kind = 0; kind < KERB_VEHICLE_KIND_COUNT; kind++) {
-        roads->any_large |= kinds >> kind & 1 && demand->hold_cases[kind] == KERB_HOLD_LARGE;
-        if (demand->hold_cases[kind] != KERB_HOLD_LARGE)
-            small_case = demand->hold_cases[kind];
-    }
     uint32_t *numbers;
     bool ok = KERB_ALLOCATE(numbers, network->junctions.count) && number_junctions(network, numbers) &&
-              add_lanes(roads, network, numbers, small_case) && add_skews(roads, network) &&
-              add_paths(roads, network, districts) &&
+              add_lanes(roads, junctions->core, numbers) && add_skews(roads, network) &&
+              add_paths(roads, junctions) &&
               KERB_ALLOCATE_LINES(roads->junctions, network->junctions.count) &&
-              add_reaches(roads, network, districts) && kerb_roads_add_crossings(roads, network) &&
-              lay_end_to_end(roads);
+              add_reaches(roads, network, &junctions->districts) && lay_end_to_end(roads);
+    if (ok)
+        add_foes(roads, junctions);
     free(numbers);
     return ok;
 }
 
 void kerb_roads_free(struct roads *roads)
 {
-    void *arrays[] = {roads->lanes,     roads->paths,       roads->links,
-                      roads->junctions, roads->paces,       roads->first_crossings,
-                      roads->crossings, roads->link_starts, roads->skews};
+    void *arrays[] = {roads->lanes, roads->paths,       roads->links, roads->junctions,
+                      roads->paces, roads->link_starts, roads->skews};
     for (uint32_t i = 0; i < KERB_COUNT_OF(arrays); i++)
         free(arrays[i]);
 }

@@ -5,7 +5,7 @@
 #define KERB_SIM_LANE_ROADS_H
 
 #include "base/limits.h"
-#include "demand/demand.h"
+#include "sim/junction/junctions.h"
 #include "sim/lane/motion.h"
 
 /* As struct kerb_pace. A lane's last is followed by one that is never reached. */
@@ -20,16 +20,33 @@ enum {
     LANE_LEADS_ON = 2,  /* by a path that is no last resort */
     LANE_SEES_LATE = 4, /* on every path out of it */
     LANE_PARALLEL = 8,  /* positions that are abreast on its link's lanes are about equal */
-    LANE_GATED = 16,    /* vehicles leave the territory on it */
+    LANE_GATED = 16,    /* vehicles leave for another engine on it */
     LANE_HINTED = 32,   /* it is long enough to need hints for finding a place */
     LANE_PROMISED = 64  /* its promise may be in force */
 };
 
+/* Large vehicles swing wide, so where one is coming the others stand further back. A lane's margins are the
+ * sizes of vehicle that are left room at its two ends, in two bits each. */
+enum lane_end {
+    LANE_START = 0,
+    LANE_END = 2
+};
+
+enum {
+    NO_MARGINS = 0
+};
+
+static inline enum kerb_size margin_at(uint8_t margins, enum lane_end end)
+{
+    return margins >> end & 3;
+}
+
 struct lane {
-    uint32_t head, tail; /* of its queue: places, or KERB_NONE */
-    uint32_t leavers;    /* places with a grant to leave */
-    struct kerb_stretch holds[KERB_STORED_SIZES];
-    float length; /* m */
+    uint32_t head, tail;      /* of its queue: places, or KERB_NONE */
+    uint32_t leavers;         /* places with a grant to leave */
+    struct kerb_stretch hold; /* of a small vehicle with no margins */
+    float swept_to;           /* m beyond which no vehicle is in the sweep of the path that it came by */
+    float length;             /* m */
     uint32_t link;
     uint32_t junction; /* at its end, to whose zone it belongs */
     uint32_t first_path, first_pace;
@@ -38,13 +55,8 @@ struct lane {
     float speed_limit, openness; /* the least of its paces' */
     uint8_t number, lane_count;  /* in its link */
     uint8_t flags;               /* LANE_* */
-};
-
-enum {
-    PATH_SIGNALLED = 16, /* beyond KERB_PATH_* */
-    PATH_CHANGES_RING = 32,
-    PATH_CHANGES_REGION = 64,
-    SHARED_BIT = 63 /* stands for all paths that have none of their own, and is always taken */
+    uint8_t margins;             /* that those who join it must leave */
+    uint8_t cleared;             /* those of them that all who are on it do leave */
 };
 
 struct path {
@@ -53,7 +65,7 @@ struct path {
     uint32_t length; /* ticks */
     float speed_limit, openness;
     uint16_t users;   /* vehicles that may yet be in its sweep */
-    uint8_t bit : 6;  /* within its junction */
+    uint8_t bit : 6;  /* its number in its junction; KERB_FAR_FOE is always taken */
     uint8_t turn : 2; /* enum kerb_turn, as a driver signals it */
     uint8_t flags;
 };
@@ -77,21 +89,6 @@ struct junction {
     struct span reach; /* whose state a grant here may read or change */
 };
 
-enum relation {
-    EQUAL,
-    YIELDS,
-    PRECEDES
-};
-
-/* A conflict as one of its paths sees it. */
-struct crossing {
-
-    uint32_t conflict;
-    uint8_t side;     /* its own index in the conflict */
-    uint8_t relation; /* enum relation */
-    uint8_t bit;      /* the other's */
-};
-
 struct roads {
     struct lane *lanes;
     struct path *paths;
@@ -100,23 +97,14 @@ struct roads {
     struct pace *paces;
     float
         *skews; /* m by which each lane is longer than the next one in, up to every SKEW_SPACING of a link */
-    uint32_t *first_crossings; /* by path, and one more */
-    struct crossing *crossings;
+
     uint32_t *link_starts; /* m to each, with all links laid end to end by the junctions at their ends */
     uint32_t link_count;
-    bool any_large; /* among the vehicles */
 };
 
-struct kerb_districts;
-
-/* For traffic of a set of kinds. False if memory ran out; they must still be freed. */
-bool kerb_roads_create(struct roads *roads, const struct kerb_network *network,
-                       const struct kerb_demand *demand, unsigned kinds,
-                       const struct kerb_districts *districts);
+/* False if memory ran out; they must still be freed. */
+bool kerb_roads_create(struct roads *roads, const struct kerb_junctions *junctions);
 void kerb_roads_free(struct roads *roads);
-
-/* The second half of that, once there are lanes and paths. */
-bool kerb_roads_add_crossings(struct roads *roads, const struct kerb_network *network);
 
 static inline uint32_t ticks_of(double metres)
 {

@@ -8,14 +8,14 @@ static const double crowded = 0.35; /* of a circle's room, taken by those who go
 
 static uint32_t ring_of(const struct kerb_traffic *traffic, uint32_t lane)
 {
-    return traffic->districts.of_lanes[lane][KERB_RING];
+    return traffic->junctions->districts.of_lanes[lane][KERB_RING];
 }
 
 /* Whether a vehicle that is at `leg` of its route, in `ring`, needs another of its holds. */
 static bool goes_round(const struct kerb_traffic *traffic, const struct vehicle *vehicle, uint32_t leg,
                        uint32_t ring)
 {
-    while (++leg < vehicle->leg_count) {
+    while (++leg < vehicle->route.leg_count) {
         uint32_t lane = traffic->roads.links[link_on_route(traffic, vehicle, leg)].first_lane;
         if (ring_of(traffic, lane) != ring)
             return false;
@@ -35,7 +35,7 @@ static uint32_t lane_after(const struct kerb_traffic *traffic, uint32_t index, i
         const struct path *path = path_at(traffic, lane->first_path + i);
         int cost = abs(lane_at(traffic, path->to_lane)->number - number) +
                    (path->flags & KERB_PATH_LAST_RESORT ? UINT8_MAX : 0);
-        if (!(path->flags & PATH_CHANGES_RING) && cost < least) {
+        if (!(path->flags & KERB_PATH_CHANGES_RING) && cost < least) {
             best = path->to_lane;
             least = cost;
         }
@@ -53,15 +53,15 @@ struct circle {
 
 static void add_vehicle(struct circle *circle, const struct vehicle *vehicle, bool goes_on)
 {
-    double bulk = kerb_max(1, round(bulk_of(vehicle)));
+    double bulk = kerb_max(1, roundf(bulk_of(vehicle)));
     circle->taken += bulk;
-    circle->any_large |= vehicle->size == KERB_LARGE;
+    circle->any_large |= vehicle->size > KERB_SMALL;
     circle->going_round += goes_on ? bulk : 0;
 }
 
 static void add_lane(struct circle *circle, const struct kerb_traffic *traffic, uint32_t lane)
 {
-    double room = cars_in(lane_at(traffic, lane)->holds[KERB_SMALL]);
+    double room = kerb_cars_in(hold_within(traffic, lane, KERB_SMALL, lane_at(traffic, lane)->margins));
     circle->room += room;
     circle->hold_count += room > 0;
     for (uint32_t index = lane_at(traffic, lane)->tail; index != KERB_NONE;
@@ -110,12 +110,12 @@ enum verdict kerb_ring_admits(struct zone *zone, const struct vehicle *vehicle, 
     uint32_t index = ring_of(traffic, lane);
     if (index == KERB_NONE || index == ring_of(traffic, place_at(traffic, vehicle->last)->lane))
         return DONE;
-    struct kerb_district *ring = &traffic->districts.districts[KERB_RING][index];
+    struct kerb_district *ring = &traffic->junctions->districts.districts[KERB_RING].items[index];
     struct circle circle = {0};
     if (ring->vehicle_count > 0 && !survey(zone, lane, ring->link_count, &circle))
         return REFERRED;
     if (has_room_for(circle, vehicle, goes_round(traffic, vehicle, leg, index)))
         return DONE;
-    kerb_district_turn_away(ring, vehicle->trip, vehicle->yielding_since, traffic->now);
+    kerb_district_turn_away(ring, vehicle->trip, vehicle->approach.yielding_since, traffic->core->now);
     return REFUSED;
 }

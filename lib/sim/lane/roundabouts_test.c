@@ -1,4 +1,4 @@
-#include "sim/lane/drive_fixture.h"
+#include "sim/core/drive_fixture.h"
 
 #include <criterion/criterion.h>
 
@@ -25,7 +25,7 @@ Test(roundabouts, two_cars_do_not_lock_one_that_has_room_for_two)
              "w5 11 12 13 14 15 16 17 18 19 20 21 22 11: highway=tertiary, junction=roundabout\n",
              KERB_DRIVE_RIGHT);
     double flow = saturate((struct kerb_vec[]){{180, 0}, {90, 156}, {-180, 0}, {-90, -156}}, 0);
-    cr_expect_eq(driven.tally.gridlocks_undone, 0);
+    cr_expect_eq(driven.tally.driving.gridlocks_undone, 0);
     cr_expect_gt(flow, 1100, "%g", flow);
 }
 
@@ -34,7 +34,7 @@ Test(roundabouts, one_lane_of_two_does_not_fill_up_even_across_zones)
     kerb_lay_roundabout(16, 2, KERB_DRIVE_RIGHT);
     for (uint32_t zone_size = 0; zone_size <= 8; zone_size += 8) {
         double flow = saturate(even_arms, zone_size);
-        cr_expect_eq(driven.tally.gridlocks_undone, 0);
+        cr_expect_eq(driven.tally.driving.gridlocks_undone, 0);
         cr_expect_gt(flow, 2400, "%g", flow);
     }
 }
@@ -52,6 +52,7 @@ Test(roundabouts, nobody_goes_round_again_to_wait_for_their_own_place)
     for (int radius = 15; radius < 22; radius += 2) {
         kerb_lay_roundabout(radius, 2, KERB_DRIVE_RIGHT);
         saturate((struct kerb_vec[]){{42, 0}, {0, 42}, {-42, 0}, {0, -42}}, 0);
-        cr_expect_eq(driven.tally.gridlocks_undone + driven.tally.missed_turns, 0, "%d m", radius);
+        cr_expect_eq(driven.tally.driving.gridlocks_undone + driven.tally.driving.missed_turns, 0, "%d m",
+                     radius);
     }
 }

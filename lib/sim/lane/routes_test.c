@@ -1,4 +1,4 @@
-#include "sim/lane/drive_fixture.h"
+#include "sim/core/drive_fixture.h"
 
 #include <criterion/criterion.h>
 
@@ -6,10 +6,10 @@ TestSuite(routes, .fini = kerb_forget_drive);
 
 static int by_the_bypass;
 
-static void watch_bypass(const struct kerb_traffic *traffic, const struct kerb_sample *sample,
+static void watch_bypass(const struct kerb_core *core, const struct kerb_sample *sample,
                          const struct kerb_sample *before)
 {
-    (void)traffic;
+    (void)core;
     by_the_bypass += before && sample->y > 300 && before->x < 0 && sample->x >= 0;
 }
 
@@ -33,7 +33,7 @@ Test(routes, drivers_go_round_a_jam_and_the_summary_knows_where_it_was)
     cr_expect_eq(by_the_bypass, 0);
     cr_expect(driven.worst.lost_seconds > 0 && laid.links.items + driven.worst.link == kerb_link_along(2, 3));
     overload("");
-    cr_expect(by_the_bypass > 40 && driven.tally.reroutes >= (uint64_t)by_the_bypass &&
+    cr_expect(by_the_bypass > 40 && driven.tally.driving.reroutes >= (uint64_t)by_the_bypass &&
                   driven.end < 0.9 * patient,
               "%d %g %g", by_the_bypass, driven.end, patient);
 }
@@ -48,5 +48,5 @@ Test(routes, a_driver_who_cannot_reach_the_lane_misses_the_turn_and_goes_round)
              KERB_DRIVE_RIGHT);
     kerb_add_trips(KERB_CAR, (struct kerb_vec){-280, -37}, (struct kerb_vec){0, 250}, 0, 1, 0);
     kerb_drive((struct kerb_drive){0});
-    cr_expect_eq(driven.tally.missed_turns, 1);
+    cr_expect_eq(driven.tally.driving.missed_turns, 1);
 }

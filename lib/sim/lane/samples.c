@@ -61,7 +61,7 @@ static uint8_t indicator_for(const struct kerb_traffic *traffic, unsigned turn)
 static unsigned next_turn(const struct kerb_traffic *traffic, const struct place *place)
 {
     const struct vehicle *vehicle = &traffic->vehicles[place->vehicle];
-    if (place->leg + 1 >= vehicle->leg_count)
+    if (place->leg + 1 >= vehicle->route.leg_count)
         return KERB_TURN_STRAIGHT;
     const struct lane *lane = lane_at(traffic, place->lane);
     uint32_t link = link_on_route(traffic, vehicle, place->leg + 1);
@@ -95,13 +95,13 @@ static void renew_turnings(const struct kerb_traffic *traffic, const uint32_t *s
 {
     const struct place *places[BATCH];
     for (uint32_t i = 0; i < count; i++) {
-        __builtin_prefetch(&traffic->vehicles[slots[i]].legs);
+        __builtin_prefetch(&traffic->vehicles[slots[i]].route.legs);
         __builtin_prefetch(place_at(traffic, traffic->vehicles[slots[i]].place));
     }
     for (uint32_t i = 0; i < count; i++) {
         const struct place *place = places[i] = place_at(traffic, place_under(traffic, slots[i]));
         __builtin_prefetch(&lane_at(traffic, place->lane)->first_path);
-        __builtin_prefetch(traffic->vehicles[slots[i]].legs + place->leg + 1);
+        __builtin_prefetch(traffic->vehicles[slots[i]].route.legs + place->leg + 1);
         __builtin_prefetch(path_at(traffic, place->path == KERB_NONE ? 0 : place->path));
     }
     for (uint32_t i = 0; i < count; i++) {
@@ -156,8 +156,9 @@ static uint32_t sample_batch(const struct kerb_traffic *traffic, uint32_t first_
     return count;
 }
 
-uint32_t kerb_traffic_sample(const struct kerb_traffic *traffic, bool posed, struct kerb_sample *samples)
+uint32_t kerb_lanes_sample(const struct kerb_engine *engine, bool posed, struct kerb_sample *samples)
 {
+    const struct kerb_traffic *traffic = (const struct kerb_traffic *)engine;
     uint32_t count = 0;
     for (uint32_t block = 0, end = block_count(&traffic->zoning); block < end; block += BATCH_BLOCKS)
         count += sample_batch(traffic, block, end - block < BATCH_BLOCKS ? end : block + BATCH_BLOCKS, posed,

@@ -56,9 +56,9 @@ static bool put_in_order(struct sorting *sorting)
 
 static uint32_t leaves_for(const struct kerb_traffic *traffic)
 {
-    uint32_t size = traffic->settings.zone_size ? traffic->settings.zone_size : USUAL_LEAF;
+    uint32_t size = traffic->core->settings.zone_size ? traffic->core->settings.zone_size : USUAL_LEAF;
     uint32_t leaves = 1;
-    while (leaves < MOST_LEAVES && traffic->tally.running / (2 * leaves) >= size)
+    while (leaves < MOST_LEAVES && traffic->running / (2 * leaves) >= size)
         leaves *= 2;
     return leaves;
 }
@@ -71,8 +71,8 @@ static void divide(struct sorting *sorting)
     uint32_t leaves = zoning->leaf_count = leaves_for(traffic);
     uint32_t block = 0;
     for (uint32_t leaf = 0; leaf < leaves; leaf++) {
-        uint32_t first = (uint32_t)((uint64_t)traffic->tally.running * leaf / leaves);
-        uint32_t count = (uint32_t)((uint64_t)traffic->tally.running * (leaf + 1) / leaves) - first;
+        uint32_t first = (uint32_t)((uint64_t)traffic->running * leaf / leaves);
+        uint32_t count = (uint32_t)((uint64_t)traffic->running * (leaf + 1) / leaves) - first;
         uint32_t junction = leaf ? last_lane(traffic, sorting->order[first])->junction : 0;
         zoning->firsts[leaf] =
             leaf && junction < zoning->firsts[leaf - 1] ? zoning->firsts[leaf - 1] : junction;
@@ -96,7 +96,7 @@ static void number_places(struct sorting *sorting)
 {
     const struct kerb_traffic *traffic = sorting->traffic;
     memset(sorting->places, UINT8_MAX, traffic->places.count * sizeof *sorting->places);
-    for (uint32_t i = 0; i < traffic->tally.running; i++) {
+    for (uint32_t i = 0; i < traffic->running; i++) {
         const struct vehicle *vehicle = &traffic->vehicles[sorting->order[i]];
         for (uint32_t index = vehicle->ghost == KERB_NONE ? vehicle->first : vehicle->ghost;
              index != KERB_NONE; index = place_at(traffic, index)->next)
@@ -121,16 +121,16 @@ static void renumber_vehicle(struct sorting *sorting, uint32_t slot)
 {
     struct kerb_traffic *traffic = sorting->traffic;
     struct vehicle *vehicle = &traffic->vehicles[slot];
-    uint32_t waits = KERB_NONE;
+    uint32_t *link = &vehicle->waits;
     for (uint32_t index = vehicle->waits; index != KERB_NONE; index = traffic->waits.items[index].next) {
-        struct wait wait = traffic->waits.items[index];
-        if (wait_is_over(traffic, &wait))
+        if (wait_is_over(traffic, &traffic->waits.items[index]))
             continue;
-        wait.other = sorting->slots[wait.other];
-        wait.next = waits;
-        sorting->waits[waits = sorting->wait_count++] = wait;
+        struct wait *wait = &sorting->waits[ *link = sorting->wait_count++];
+        *wait = traffic->waits.items[index];
+        wait->other = sorting->slots[wait->other];
+        link = &wait->next;
     }
-    vehicle->waits = waits;
+    *link = KERB_NONE;
     for (int i = 0; i < LEADER_COUNT; i++) {
         uint32_t *leader = &MOTION_OF(traffic, slot, leaders[i].slot);
         if (*leader >= sorting->slot_count || sorting->slots[*leader] == KERB_NONE) {
@@ -233,7 +233,7 @@ static void rearrange(struct sorting *sorting)
     struct kerb_traffic *traffic = sorting->traffic;
     divide(sorting);
     number_places(sorting);
-    for (uint32_t i = 0; i < traffic->tally.running; i++)
+    for (uint32_t i = 0; i < traffic->running; i++)
         renumber_vehicle(sorting, sorting->order[i]);
     for (uint32_t index = 0; index < traffic->places.count; index++)
         if (sorting->places[index] != KERB_NONE)
@@ -251,10 +251,10 @@ static void rearrange(struct sorting *sorting)
 static bool is_due(const struct kerb_traffic *traffic)
 {
     const struct zoning *zoning = &traffic->zoning;
-    uint32_t running = traffic->tally.running;
+    uint32_t running = traffic->running;
     if (leaves_for(traffic) > zoning->leaf_count && running > zoning->sorted_count + zoning->sorted_count / 4)
         return true;
-    return traffic->step - zoning->sorted_step >= traffic->intervals.sort &&
+    return traffic->core->steps - zoning->sorted_step >= traffic->intervals.sort &&
            (zoning->leaf_count > 1 || leaves_for(traffic) > 1 ||
             block_count(zoning) * KERB_BLOCK > running + running / 8 + KERB_BLOCK);
 }
@@ -263,14 +263,15 @@ void kerb_fleet_sort(struct kerb_traffic *traffic)
 {
     if (!is_due(traffic))
         return;
-    uint32_t running = traffic->zoning.sorted_count = traffic->tally.running;
-    traffic->zoning.sorted_step = traffic->step;
+    uint32_t running = traffic->zoning.sorted_count = traffic->running;
+    traffic->zoning.sorted_step = traffic->core->steps;
     struct sorting sorting = {traffic, .slot_count = block_count(&traffic->zoning) * KERB_BLOCK};
-    if (got_memory(traffic, KERB_ALLOCATE(sorting.slots, sorting.slot_count) &&
-                                KERB_ALLOCATE(sorting.order, running) &&
-                                KERB_ALLOCATE(sorting.places, traffic->places.count) &&
-                                KERB_ALLOCATE(sorting.waits, traffic->waits.count) &&
-                                kerb_fleet_reserve(traffic, blocks_for(running)) && put_in_order(&sorting)))
+    if (kerb_got_memory(traffic->core, KERB_ALLOCATE(sorting.slots, sorting.slot_count) &&
+                                           KERB_ALLOCATE(sorting.order, running) &&
+                                           KERB_ALLOCATE(sorting.places, traffic->places.count) &&
+                                           KERB_ALLOCATE(sorting.waits, traffic->waits.count) &&
+                                           kerb_fleet_reserve(traffic, blocks_for(running)) &&
+                                           put_in_order(&sorting)))
         rearrange(&sorting);
     free(sorting.slots);
     free(sorting.order);

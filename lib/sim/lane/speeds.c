@@ -152,7 +152,7 @@ float kerb_speed_uphill(const struct kerb_traffic *traffic, uint32_t slot)
     const double rolling = 0.01; /* the grade that is as hard as rolling is */
     const double span = 20;      /* m over which the grade is taken */
     const struct vehicle *vehicle = &traffic->vehicles[slot];
-    double power = traffic->parameters->vehicles[vehicle->kind].power;
+    double power = vehicle->power;
     if (power >= gravity * (traffic->steepest + rolling) * vehicle->road_speed)
         return INFINITY;
     const struct place *place = place_at(traffic, place_under(traffic, slot));
@@ -164,6 +164,7 @@ float kerb_speed_uphill(const struct kerb_traffic *traffic, uint32_t slot)
     double speed = speed_of(traffic, slot);
     if (drag * vehicle->road_speed <= power)
         return vehicle->desired_speed;
-    double loss = (drag - power / kerb_max(speed, 1)) * traffic->intervals.think * traffic->settings.step;
+    double loss =
+        (drag - power / kerb_max(speed, 1)) * traffic->intervals.think * traffic->core->settings.step;
     return (float)kerb_max(speed - kerb_max(loss, 0), kerb_max(power / drag, 1));
 }

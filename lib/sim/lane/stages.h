@@ -17,20 +17,25 @@ void kerb_home_move(struct kerb_traffic *traffic, uint32_t leaf);
 void kerb_home_wake(struct kerb_traffic *traffic, uint32_t leaf);
 void kerb_zone_think(struct zone *zone);
 
+/* The last part of that: for those who have been woken since. */
+void kerb_zone_finish(struct zone *zone);
+
 /* Makes a vehicle think in this step. */
 static inline void wake(struct zone *zone, uint32_t slot)
 {
     struct vehicle *vehicle = &zone->traffic->vehicles[slot];
     if (!zone_holds(zone, vehicle->zone))
-        got_memory(zone->traffic, KERB_PUSH(zone->referred, slot));
+        kerb_got_memory(zone->traffic->core, KERB_PUSH(zone->referred, slot));
     else if (!vehicle->pending)
-        vehicle->pending = got_memory(zone->traffic, KERB_PUSH(zone->agenda, slot));
+        vehicle->pending = kerb_got_memory(zone->traffic->core, KERB_PUSH(zone->agenda, slot));
 }
 
 /* sharing.c */
 
-/* Does those stages for all zones but the whole, on as many threads as pays. */
-void kerb_share_out(struct kerb_traffic *traffic);
+/* Each does a stage on as many threads as pays. Zones come after the two that they hold. */
+void kerb_for_each_home(struct kerb_traffic *traffic,
+                        void (*stage)(struct kerb_traffic *traffic, uint32_t leaf));
+void kerb_for_each_zone(struct kerb_traffic *traffic, void (*stage)(struct zone *zone));
 
 /* zones.c */
 
@@ -61,8 +66,9 @@ void kerb_fleet_sort(struct kerb_traffic *traffic);
 
 bool kerb_fleet_reserve(struct kerb_traffic *traffic, size_t blocks);
 
-/* A free slot for the trip's vehicle, which stands in it with no places yet. KERB_NONE without memory. */
-uint32_t kerb_fleet_add(struct kerb_traffic *traffic, uint32_t trip, uint32_t lane);
+/* A free slot for a vehicle, which stands in it with no places yet, and owns the itinerary. KERB_NONE without
+ * memory. */
+uint32_t kerb_fleet_add(struct kerb_traffic *traffic, const struct kerb_itinerary *itinerary, uint32_t lane);
 void kerb_fleet_remove(struct kerb_traffic *traffic, uint32_t slot);
 
 /* Fills a slot with harmless numbers, since its block may still be moved. */
@@ -113,14 +119,21 @@ bool kerb_queue_is_reserved(const struct kerb_traffic *traffic, uint32_t lane, u
 static inline void claim_lane(struct kerb_traffic *traffic, uint32_t lane, uint32_t trip,
                               double waiting_since)
 {
-    promise_claim(&traffic->promises[lane], trip, waiting_since, traffic->now);
+    promise_claim(&traffic->promises[lane], trip, waiting_since, traffic->core->now);
     lane_at(traffic, lane)->flags |= LANE_PROMISED;
 }
 
 static inline bool lane_excludes(const struct kerb_traffic *traffic, uint32_t lane, uint32_t trip)
 {
     return lane_at(traffic, lane)->flags & LANE_PROMISED &&
-           promise_excludes(&traffic->promises[lane], trip, traffic->now);
+           promise_excludes(&traffic->promises[lane], trip, traffic->core->now);
+}
+
+/* Of the vehicle that a lane is promised to. */
+static inline enum kerb_size promised_size(const struct kerb_traffic *traffic, uint32_t lane)
+{
+    const struct kerb_demand *demand = traffic->core->demand;
+    return kerb_trip_size(demand, &demand->trips.items[traffic->promises[lane].trip]);
 }
 
 static inline void redeem_lane(struct kerb_traffic *traffic, uint32_t lane, uint32_t trip)
@@ -128,7 +141,7 @@ static inline void redeem_lane(struct kerb_traffic *traffic, uint32_t lane, uint
     if (!(lane_at(traffic, lane)->flags & LANE_PROMISED))
         return;
     promise_redeem(&traffic->promises[lane], trip);
-    if (traffic->promises[lane].until <= traffic->now)
+    if (traffic->promises[lane].until <= traffic->core->now)
         lane_at(traffic, lane)->flags &= (uint8_t)~LANE_PROMISED;
 }
 
@@ -140,29 +153,60 @@ enum verdict kerb_progress_update(struct zone *zone, uint32_t slot);
 /* The part of that which is the vehicle's alone: the lane that it is on, and since when. */
 void kerb_progress_note(struct kerb_traffic *traffic, uint32_t slot);
 
-/* Where a vehicle leaves the road or the territory, m along the lane of its final place. */
+/* Where a vehicle leaves the road or the engine, m along the lane of its final place. */
 double kerb_goal_position(const struct kerb_traffic *traffic, const struct place *place);
 
 /* departures.c */
 
-void kerb_departures_admit(struct kerb_traffic *traffic);
+/* Where a vehicle could come on to the road. */
+struct opening {
+    uint32_t lane; /* or KERB_NONE */
+    uint8_t margins;
+    double position;
+    struct neighbours neighbours;
+    double speed;
+    uint32_t leg; /* of its route */
+    double merit; /* the greater the better */
+};
 
-/* Gives a new vehicle its first place, behind the place `ahead`. */
-void kerb_departure_place(struct kerb_traffic *traffic, uint32_t slot, uint32_t lane, double position,
-                          uint32_t ahead);
+bool kerb_lanes_insert(struct kerb_engine *engine, uint32_t number);
+
+/* Gives a new vehicle its first place. */
+void kerb_departure_place(struct kerb_traffic *traffic, uint32_t slot, const struct opening *opening);
 
 /* delays.c */
 
-/* A survey is taken home by home, and then closed. */
+/* A survey is taken home by home, and then told to the core. */
 void kerb_delays_survey(struct kerb_traffic *traffic, struct home *home);
-void kerb_delays_close(struct kerb_traffic *traffic);
+void kerb_delays_report(struct kerb_traffic *traffic);
 
 /* gates.c */
 
-/* Notes that a vehicle, which has come `travelled` m, is leaving the territory. */
+/* Notes that a vehicle, which has come `travelled` m, is leaving for another engine, and takes its itinerary.
+ */
 void kerb_gate_pass(struct kerb_traffic *traffic, uint32_t slot, double travelled);
 
+/* Before a move: keeps those who are coming to a gate behind the room that there is beyond it. */
+void kerb_gates_heed(struct kerb_traffic *traffic);
+
+void kerb_lanes_hand_over(struct kerb_engine *engine);
+struct kerb_room kerb_lanes_room(const struct kerb_engine *engine, uint32_t lane);
+bool kerb_lanes_take(struct kerb_engine *engine, const struct kerb_traveller *traveller);
+
+/* samples.c */
+
+uint32_t kerb_lanes_sample(const struct kerb_engine *engine, bool posed, struct kerb_sample *samples);
+
+/* saving.c */
+
+void kerb_lanes_archive(struct kerb_engine *engine, struct kerb_archive *archive);
+
 /* closures.c */
+
+struct kerb_threat kerb_lanes_threat(struct kerb_engine *engine, const struct kerb_closure *closure);
+
+/* Has all who are on a lane, or bound for it, look again at what is ahead. */
+void kerb_lanes_heed(struct kerb_engine *engine, uint32_t lane);
 
 /* How far a place's vehicle is from the first closure there that it can stop for, m; or INFINITY. */
 double kerb_closure_ahead(const struct kerb_traffic *traffic, const struct place *place);
@@ -243,9 +287,9 @@ void kerb_hold_back(struct zone *zone, uint32_t slot, uint32_t other, uint32_t o
 /* About how long a vehicle takes over `distance` to a place that it may drive at `top_speed`, s. */
 double kerb_travel_time(const struct kerb_traffic *traffic, uint32_t slot, double distance, double top_speed);
 
-/* Lists the rivals for the passage, and raises `rank` to that of each that must go first. True if the driver
- * would rather stay behind the line than wait so long for one with priority. */
-bool kerb_rivals_find(struct zone *zone, uint32_t slot, double *rank);
+/* Lists the rivals for the passage, and raises `rank` to that of each that must go first. Refused if the
+ * driver would rather stay behind the line than wait so long for one with priority. */
+enum verdict kerb_rivals_find(struct zone *zone, uint32_t slot, double *rank);
 
 /* Makes the vehicle wait for its rivals up to `rank`, and the others wait for it, with a spare wait each. */
 void kerb_rivals_bind(struct zone *zone, uint32_t slot, double rank);
@@ -259,19 +303,33 @@ static inline bool wait_is_over(const struct kerb_traffic *traffic, const struct
            traffic->vehicles[wait->other].trip != wait->trip;
 }
 
-/* lights.c */
+/* clearance.c. Only the whole zone may change anything. */
 
-enum light {
-    GO,
-    WAIT,
-    CLEAR /* on amber, for one that has waited at the line to turn */
-};
+/* Both leave the traffic with none if all its vehicles are small. */
+bool kerb_clearance_create(struct kerb_traffic *traffic);
+void kerb_clearance_free(struct kerb_traffic *traffic);
+void kerb_clearance_archive(struct kerb_traffic *traffic, struct kerb_archive *archive);
 
-/* What the signals of the passage show a vehicle, which calls those that it must wait for. */
-enum light kerb_lights_read(struct zone *zone, uint32_t slot);
+/* Raises the margins along the route of a vehicle that is at the end of a leg, as far as it will soon drive.
+ */
+void kerb_clearance_announce(struct kerb_traffic *traffic, const struct vehicle *vehicle, uint32_t leg);
 
-/* Tells them that the vehicle will pass, or else that it is still waiting. */
-void kerb_lights_tell(struct zone *zone, uint32_t slot, bool passing);
+/* In each step: has those who can, take up the margins of their lanes. In a survey, lowers those no longer
+ * needed. */
+void kerb_clearance_update(struct kerb_traffic *traffic);
+
+/* The largest size of vehicle that has been announced on a path. No larger one has a grant for it. */
+enum kerb_size kerb_clearance_on(const struct kerb_traffic *traffic, uint32_t path);
+
+/* Refused, with `lane` set, if someone may be standing in what a size of vehicle sweeps on a path. Only the
+ * whole zone may ask of one that has not been announced. */
+enum verdict kerb_clearance_seek(struct zone *zone, uint32_t path, enum kerb_size size, uint32_t *lane);
+
+/* Whether a size of vehicle may come on to a lane with no margins, where it has no hold with them. */
+bool kerb_clearance_waives(const struct kerb_traffic *traffic, uint32_t lane, enum kerb_size size);
+
+/* After one has. */
+void kerb_clearance_waived(struct kerb_traffic *traffic, uint32_t lane);
 
 /* roundabouts.c */
 
@@ -285,40 +343,20 @@ enum verdict kerb_grants_seek(struct zone *zone, uint32_t slot);
 
 /* routes.c */
 
-/* Draws legs for a vehicle that turns at random, until it has `count` or its road ends. */
-void kerb_route_wander(struct kerb_traffic *traffic, struct vehicle *vehicle, uint32_t count);
-
 /* Called as a vehicle gets a new last place: looks ahead along the route, and leaves it if it is jammed. */
 void kerb_route_review(struct zone *zone, uint32_t slot);
 
 /* Goes where the vehicle's lane leads, if that is no great detour. */
 void kerb_route_miss_turn(struct zone *zone, uint32_t slot);
 
-/* Gives a vehicle legs of its own: the first `kept` that it has, and then `count` more. */
-bool kerb_route_extend(struct kerb_traffic *traffic, struct vehicle *vehicle, uint32_t kept,
-                       const uint32_t *legs, uint32_t count);
-
-/* Replaces the legs after a vehicle's last place. */
-void kerb_route_replace(struct kerb_traffic *traffic, uint32_t slot, const uint32_t *legs, uint32_t count);
-
-/* The time that the rest of the route takes from the start of the last place's link, jams included, s. */
-double kerb_route_seconds(const struct kerb_traffic *traffic, const struct vehicle *vehicle);
+/* Called while a vehicle finds no room beyond its junction: takes another exit if waiting is of no use. */
+enum verdict kerb_route_escape(struct zone *zone, uint32_t slot);
 
 static inline uint32_t link_on_route(const struct kerb_traffic *traffic, const struct vehicle *vehicle,
                                      uint32_t leg)
 {
-    uint32_t link = vehicle->legs[leg];
-    return link < traffic->roads.link_count ? link : kerb_leg_link(traffic->router, link);
+    uint32_t link = vehicle->route.legs[leg];
+    return link < traffic->roads.link_count ? link : kerb_leg_link(traffic->core->router, link);
 }
-
-static inline bool is_last_leg(const struct vehicle *vehicle, uint32_t leg)
-{
-    return vehicle->ends && leg + 1 == vehicle->leg_count;
-}
-
-/* gridlock.c */
-
-/* Called while a vehicle finds no room beyond its junction: takes another exit if waiting is of no use. */
-enum verdict kerb_gridlock_escape(struct zone *zone, uint32_t slot);
 
 #endif

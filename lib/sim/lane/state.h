@@ -8,49 +8,36 @@
 #ifndef KERB_SIM_LANE_STATE_H
 #define KERB_SIM_LANE_STATE_H
 
+#include "sim/core/precedence.h"
 #include "sim/core/sharing.h"
-#include "sim/junction/districts.h"
-#include "sim/lane/borders.h"
 #include "sim/lane/roads.h"
 #include "sim/lane/vehicle.h"
 #include "sim/lane/zones.h"
 
-#define USUAL_SPACE 6.5      /* m that a standing car takes */
-#define CRAWL 3.0            /* m/s */
-#define NEVER INFINITY       /* s */
-#define NOTICE_DISTANCE 8    /* m before a line, beyond its notice, at which a driver asks */
-#define SIGHT_DISTANCE 22    /* m from the line, where the view is not open */
-#define DETECTOR_DISTANCE 25 /* m from a signal, within which a vehicle calls it */
-
-/* Where a link last had no gap for a vehicle to set off in. */
-struct refusal {
-    uint32_t step; /* one more than its number */
-    float position;
-};
+#define CRAWL 3.0         /* m/s */
+#define NEVER INFINITY    /* s */
+#define NOTICE_DISTANCE 8 /* m before a line, beyond its notice, at which a driver asks */
 
 /* In steps. */
 struct intervals {
     uint32_t think, decide; /* between two looks at a junction, and at the other lanes */
-    uint32_t survey, sort;
+    uint32_t retry;         /* between two tries to set off */
+    uint32_t sort;
     uint32_t longest_sleep;
 };
 
 struct kerb_traffic {
+    struct kerb_engine engine;
+    struct kerb_core *core;
+    struct kerb_junctions *junctions;
     const struct kerb_network *network;
-    const struct kerb_router *router;
-    const struct kerb_demand *demand;
-    const struct kerb_parameters *parameters;
-    struct kerb_traffic_settings settings;
     double offside;  /* 1 if the side away from the kerb is the left, else -1 */
-    unsigned kinds;  /* the set that the trips have */
     double steepest; /* the grade of the steepest climb */
     kerb_move *move;
     struct intervals intervals;
     struct roads roads;
 
-    uint32_t step;
-    double now; /* s */
-    bool out_of_memory;
+    uint32_t running; /* vehicles */
     struct motion motion;
     struct vehicle *vehicles; /* by slot */
     struct turning *turnings; /* by slot */
@@ -62,23 +49,13 @@ struct kerb_traffic {
     uint32_t *first_hints;    /* by lane */
     uint32_t *hints;          /* for each stretch of a long lane, a place that was lately there */
 
-    struct kerb_closures closures; /* listed by lane, for it and the paths into it */
-    float *limits; /* by lane, m, as kerb_traffic_set_limit gave them; NULL without a territory */
+    float *limits; /* by lane, m: the room beyond its gate; NULL if there are no gates */
     struct KERB_ARRAY(struct kerb_traveller) leavers;
-    struct kerb_indices leaving_legs;
+    struct clearance *clearance; /* NULL if all vehicles are small */
 
-    struct kerb_districts districts;
-    struct kerb_signals signals;
-    struct kerb_jams jams;
-    struct kerb_search *searches[MOST_LEAVES]; /* by thread; NULL until it needs one */
-
-    uint32_t next_trip;
-    struct kerb_indices overdue; /* trips that have found no gap to set off in */
-    struct refusal *refusals;    /* by link */
-
+    struct kerb_search *searches[MOST_LEAVES]; /* by thread after the first; NULL until it needs one */
+    struct kerb_precedence precedence;
     struct kerb_sharing sharing;
-    struct kerb_tally tally;
-    struct KERB_ARRAY(struct kerb_traffic_event) events;
 };
 
 /* A vehicle's entry in one of the columns of its block. */
@@ -158,10 +135,10 @@ static inline uint32_t kerbside_of(const struct kerb_traffic *traffic, uint32_t 
     return lane - lane_at(traffic, lane)->number;
 }
 
-/* Where vehicles leave the territory, m along a lane; or INFINITY. */
+/* Where vehicles leave for another engine, m along a lane; or INFINITY. */
 static inline double gate_of(const struct kerb_traffic *traffic, uint32_t lane)
 {
-    return lane_at(traffic, lane)->flags & LANE_GATED ? traffic->settings.territory->exit_gates[lane]
+    return lane_at(traffic, lane)->flags & LANE_GATED ? traffic->core->gates[KERB_LANES].positions[lane]
                                                       : INFINITY;
 }
 
@@ -201,10 +178,30 @@ static inline uint32_t place_under(const struct kerb_traffic *traffic, uint32_t 
     return index;
 }
 
+/* The hold of a size of vehicle that leaves these margins. It is empty if either end's is. */
+static inline struct kerb_stretch hold_within(const struct kerb_traffic *traffic, uint32_t lane,
+                                              enum kerb_size size, uint8_t margins)
+{
+    if (size == KERB_SMALL && margins == NO_MARGINS)
+        return lane_at(traffic, lane)->hold;
+    struct kerb_stretch start = kerb_hold(traffic->core, lane, size, margin_at(margins, LANE_START));
+    struct kerb_stretch end = kerb_hold(traffic->core, lane, size, margin_at(margins, LANE_END));
+    return kerb_stretch_is_empty(start) || kerb_stretch_is_empty(end)
+               ? KERB_EMPTY_STRETCH
+               : (struct kerb_stretch){start.from, end.to};
+}
+
+/* For a vehicle that joins the lane now. */
 static inline struct kerb_stretch hold_of(const struct kerb_traffic *traffic, const struct vehicle *vehicle,
                                           uint32_t lane)
 {
-    return lane_at(traffic, lane)->holds[vehicle->size];
+    return hold_within(traffic, lane, vehicle->size, lane_at(traffic, lane)->margins);
+}
+
+/* For one that has joined it. */
+static inline struct kerb_stretch hold_at(const struct kerb_traffic *traffic, const struct place *place)
+{
+    return hold_within(traffic, place->lane, place->size, place->margins);
 }
 
 /* The speed that a driver keeps to on a stretch of road. No bend takes it below a crawl. */
@@ -224,14 +221,14 @@ static inline double braking_distance(const struct kerb_traffic *traffic, uint32
 {
     double speed = speed_of(traffic, slot);
     return kerb_max(speed * speed - final_speed * final_speed, 0) / (2 * braking_of(traffic, slot)) +
-           kerb_max(speed - final_speed, 0) * traffic->settings.step / 2;
+           kerb_max(speed - final_speed, 0) * traffic->core->settings.step / 2;
 }
 
 /* Whether firm braking is enough. Once motion is braking for that point, it stays so. */
 static inline bool can_stop_within(const struct kerb_traffic *traffic, uint32_t slot, double distance)
 {
-    double speed = speed_of(traffic, slot) - FIRM_BRAKING * traffic->settings.step;
-    return distance >= 0 && (speed < 0 || speed * (speed + FIRM_BRAKING * traffic->settings.step) <=
+    double speed = speed_of(traffic, slot) - FIRM_BRAKING * traffic->core->settings.step;
+    return distance >= 0 && (speed < 0 || speed * (speed + FIRM_BRAKING * traffic->core->settings.step) <=
                                               2 * FIRM_BRAKING * distance);
 }
 
@@ -244,55 +241,25 @@ static inline bool is_within_notice(const struct kerb_traffic *traffic, const st
                          state->braking) <= 0;
 }
 
-static inline uint32_t steps_in(const struct kerb_traffic *traffic, double seconds)
-{
-    return (uint32_t)kerb_clamp(seconds / traffic->settings.step + 0.5, 1, INT32_MAX);
-}
-
 static inline bool step_has_come(const struct kerb_traffic *traffic, uint32_t step)
 {
-    return (int32_t)(traffic->step - step) >= 0;
+    return (int32_t)(traffic->core->steps - step) >= 0;
 }
 
 static inline bool is_courteous(const struct kerb_traffic *traffic, const struct vehicle *vehicle)
 {
-    return vehicle->courteous && vehicle->courtesy.until > traffic->now;
-}
-
-/* Notes a failed allocation, which ends the run after this step. */
-static inline bool got_memory(struct kerb_traffic *traffic, bool allocated)
-{
-    if (!allocated) {
-#pragma omp atomic write
-        traffic->out_of_memory = true;
-    }
-    return allocated;
+    return vehicle->courteous && vehicle->courtesy.until > traffic->core->now;
 }
 
 /* The cars that would take up as much of a queue. */
-static inline double bulk_of(const struct vehicle *vehicle)
+static inline float bulk_of(const struct vehicle *vehicle)
 {
-    return (2 * vehicle->half_length + vehicle->standing_gap) / USUAL_SPACE;
+    return (2 * vehicle->half_length + vehicle->standing_gap) / (float)KERB_CAR_SPACE;
 }
 
-static inline double cars_in(struct kerb_stretch hold)
+static inline struct kerb_transit transit_of(const struct vehicle *vehicle, uint32_t from_lane, uint32_t lane)
 {
-    return kerb_stretch_is_empty(hold) ? 0 : 1 + floor((hold.to - hold.from) / (USUAL_SPACE + 0.5));
-}
-
-/* What a random number is for. Those that recur add the step, times the count of these. */
-enum draw {
-    DRAW_CHANGING = 65, /* beyond what demand and drivers draw for */
-    DRAW_REST,
-    DRAW_TURN,
-    DRAW_DAWDLE,
-    DRAW_COUNT = 128
-};
-
-static inline struct kerb_random random_for(const struct kerb_traffic *traffic, uint32_t trip, enum draw draw,
-                                            uint32_t step)
-{
-    return kerb_random_for(traffic->settings.seed, trip, (uint64_t)step * DRAW_COUNT + draw);
+    return (struct kerb_transit){vehicle->trip, from_lane, lane, vehicle->size, bulk_of(vehicle)};
 }
 
 #endif

@@ -1,4 +1,4 @@
-#include "sim/lane/drive_fixture.h"
+#include "sim/core/drive_fixture.h"
 
 #include <criterion/criterion.h>
 #include <stdlib.h>
@@ -25,6 +25,6 @@ Test(traffic, on_random_towns_under_heavy_load_nothing_touches_and_all_arrive)
                                        .step = steps[seed / 3 % 3],
                                        .model = (enum kerb_driver_model)(seed % KERB_MODEL_NASCH),
                                        .demand = {.trips = 200, .seed = seed}});
-        cr_expect_eq(driven.tally.arrived, 200, "in town %d", (int)seed);
+        cr_expect_eq(driven.tally.trips.arrived, 200, "in town %d", (int)seed);
     }
 }

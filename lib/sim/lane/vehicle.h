@@ -3,7 +3,7 @@
 #define KERB_SIM_LANE_VEHICLE_H
 
 #include "base/pages.h"
-#include "net/graph.h"
+#include "sim/junction/entry.h"
 
 /* In the queue of one lane. A vehicle gives a place up when it next thinks after its rear has left the lane.
  * Until then the place is gone, and nobody follows it. */
@@ -17,12 +17,15 @@ struct place {
     uint32_t next; /* the same vehicle's, or the one that it is changing into; or the next free place */
     uint32_t leg;  /* index into the vehicle's legs */
     double rank;   /* of the grant that it came with; 0 if none */
-    uint32_t half_length; /* the vehicle's, in ticks */
-    bool leaves : 1;      /* the vehicle has a grant to leave this link */
-    bool final : 1;       /* it leaves the road, or the territory, on this link */
-    bool ghost : 1;       /* it is changing out of this lane */
-    bool uses_path : 1;   /* it is counted among the path's users */
-    bool waits_turn : 1;  /* it sleeps until the vehicle ahead has a grant */
+    uint32_t half_length;   /* the vehicle's, in ticks */
+    bool leaves : 1;        /* the vehicle has a grant to leave this link */
+    bool final : 1;         /* it leaves the road, or the engine, on this link */
+    bool ghost : 1;         /* it is changing out of this lane */
+    bool uses_path : 1;     /* it is counted among the path's users */
+    bool waits_turn : 1;    /* it sleeps until the vehicle ahead has a grant */
+    uint8_t size : 2;       /* the vehicle's */
+    uint8_t margins;        /* that it leaves for larger vehicles, as a lane has them */
+    uint8_t margins_before; /* likewise, on the lane that its path leaves */
 };
 
 /* Until another vehicle is past, this one stays short of a point or a lead behind it. */
@@ -76,47 +79,37 @@ struct vehicle {
     float held_speed;   /* m/s that anything else does */
     int32_t ask_within; /* ticks from the line, further from which it is no use asking */
     uint8_t size;       /* enum kerb_size */
-    uint8_t kind;
+
     uint8_t zone;   /* the least that holds all its places */
     bool pending;   /* it is on an agenda */
     bool gives_way; /* at the junction that it has been refused at */
     bool courteous; /* its courtesy may not be over */
-    bool held_up;   /* some time below may not be NEVER */
+    bool held_up;   /* its approach may have a time */
     bool sees_late; /* it cannot judge the coming junction until it is near */
     struct intent intent;
     bool at_red; /* the last time that it asked */
 
-    uint32_t *legs;
-    uint32_t leg_count;
-    uint32_t leg_capacity; /* 0 while the legs are the demand's, which never change */
+    struct kerb_itinerary route;
     struct lane_plan plan;
     float half_length;
     float standing_gap; /* m that it leaves in a queue */
     float politeness, threshold;
-    bool wanders; /* it turns at random */
-    bool ends;    /* its last leg is known */
-    uint8_t missed_turns;
+    float power;  /* W/kg */
     bool dawdles; /* under the stopping model, and held_speed is what it slows to */
 
-    double entered;        /* s: about when it came to its link */
-    double reviewed;       /* s: when it last thought about its route */
-    double red_since;      /* s: when it first met a red light at its next junction, or NEVER */
-    double yielding_since; /* s: when it began to stand at a line with no red light, or NEVER */
-    double blocked_since;  /* s: when it first found no room beyond the junction, or NEVER */
-    double travelled;      /* m, at the reading travelled_at */
+    double entered; /* s: about when it came to its link */
+    struct kerb_approach approach;
+    double travelled; /* m, at the reading travelled_at */
     uint32_t travelled_at;
     uint32_t rested_step; /* when it may next make a free change of lane */
     uint32_t beside[2];   /* places that it last saw towards the kerb and away from it, as hints */
 
     struct courtesy courtesy;
     uint32_t green_step; /* before which its red light cannot change */
-    uint32_t turns_drawn;
-    double departed;                 /* s */
+
     uint32_t change_from, change_to; /* the readings at the ends of a change of lane */
-    uint32_t look_step;              /* when it may next look for another exit */
-    uint32_t blocked_by;             /* the lane that has no room for it */
-    float patience;                  /* s */
-    uint32_t dawdle_step;            /* when it next slows for no reason, under the stopping model */
+
+    uint32_t dawdle_step; /* when it next slows for no reason, under the stopping model */
 };
 
 /* The lane or path that a vehicle's last sample was on. Whatever could make it wrong zeroes it. */

@@ -16,7 +16,7 @@ bool kerb_zones_create(struct kerb_traffic *traffic)
     zoning->leaf_count = 1;
     zoning->firsts[1] = traffic->network->junctions.count;
     kerb_zones_shape(traffic);
-    return kerb_zone_search(whole_zone(zoning)) != NULL;
+    return true;
 }
 
 void kerb_zones_free(struct kerb_traffic *traffic)
@@ -24,8 +24,8 @@ void kerb_zones_free(struct kerb_traffic *traffic)
     struct zoning *zoning = &traffic->zoning;
     for (uint32_t i = 0; zoning->zones && i < ZONE_COUNT; i++) {
         const struct zone *zone = &zoning->zones[i];
-        void *arrays[] = {zone->agenda.items,  zone->yielders.items, zone->referred.items,
-                          zone->passage.items, zone->rivals.items,   zone->legs.items};
+        void *arrays[] = {zone->agenda.items, zone->yielders.items, zone->referred.items, zone->passage.items,
+                          zone->rivals.items};
         for (uint32_t k = 0; k < KERB_COUNT_OF(arrays); k++)
             free(arrays[k]);
     }
@@ -63,7 +63,8 @@ static bool supply_place(struct kerb_traffic *traffic, struct spares *to)
     uint32_t index = from->first;
     if (from != to && from->count > 0)
         *from = (struct spares){place_at(traffic, index)->next, from->count - 1};
-    else if (got_memory(traffic, KERB_RESERVE_LINES(traffic->places, (size_t)traffic->places.count + 1)))
+    else if (kerb_got_memory(traffic->core,
+                             KERB_RESERVE_LINES(traffic->places, (size_t)traffic->places.count + 1)))
         index = traffic->places.count++;
     else
         return false;
@@ -78,7 +79,7 @@ static bool supply_wait(struct kerb_traffic *traffic, struct spares *to)
     uint32_t index = from->first;
     if (from != to && from->count > 0)
         *from = (struct spares){traffic->waits.items[index].next, from->count - 1};
-    else if (got_memory(traffic, KERB_RESERVE(traffic->waits, (size_t)traffic->waits.count + 1)))
+    else if (kerb_got_memory(traffic->core, KERB_RESERVE(traffic->waits, (size_t)traffic->waits.count + 1)))
         index = traffic->waits.count++;
     else
         return false;
@@ -106,7 +107,7 @@ bool kerb_zone_reserve(struct zone *zone, uint32_t places, uint32_t waits)
 void kerb_zones_supply(struct kerb_traffic *traffic)
 {
     const struct zoning *zoning = &traffic->zoning;
-    uint32_t usual = USUAL_SPARES + traffic->tally.running / zoning->leaf_count / 64;
+    uint32_t usual = USUAL_SPARES + traffic->running / zoning->leaf_count / 64;
     for (struct zone *zone = zoning->zones + 1; zone < zoning->zones + 2 * (size_t)zoning->leaf_count; zone++)
         if (!zone->whole && (zone->places.count < usual || zone->waits.count < usual))
             supply(zone, usual + usual / 2, usual + usual / 2);
@@ -115,8 +116,8 @@ void kerb_zones_supply(struct kerb_traffic *traffic)
 void kerb_zones_count(struct kerb_traffic *traffic)
 {
     for (uint32_t number = 1; number < 2 * traffic->zoning.leaf_count; number++) {
-        kerb_tally_add(&traffic->tally, &traffic->zoning.zones[number].tally);
-        traffic->zoning.zones[number].tally = (struct kerb_tally){0};
+        kerb_driving_tally_add(&traffic->core->tally.driving, &traffic->zoning.zones[number].tally);
+        traffic->zoning.zones[number].tally = (struct kerb_driving_tally){0};
     }
 }
 
@@ -134,8 +135,10 @@ uint8_t kerb_zone_of(const struct kerb_traffic *traffic, const struct vehicle *v
 
 struct kerb_search *kerb_zone_search(struct zone *zone)
 {
+    if (zone->thread == 0)
+        return zone->traffic->core->search;
     struct kerb_search **search = &zone->traffic->searches[zone->thread];
     if (!*search)
-        *search = kerb_search_create(zone->traffic->router);
-    return got_memory(zone->traffic, *search != NULL) ? *search : NULL;
+        *search = kerb_search_create(zone->traffic->core->router);
+    return kerb_got_memory(zone->traffic->core, *search != NULL) ? *search : NULL;
 }

@@ -9,7 +9,6 @@
 
 #include "base/pages.h"
 #include "sim/lane/roads.h"
-#include "sim/tally.h"
 
 enum {
     MOST_LEAVES = 64,
@@ -20,6 +19,7 @@ enum {
 struct stride {
     uint32_t path, junction, lane;
     uint32_t start, origin; /* the odometer at the starts of the path and the lane */
+    uint8_t margins_before; /* that the vehicle leaves on the lane before the path */
     bool holds;             /* the vehicle may stand on the lane */
 };
 
@@ -50,11 +50,10 @@ struct zone {
     struct kerb_indices yielders; /* those of them that think after all the others */
     struct kerb_indices referred; /* to the zone above */
     struct spares places, waits;
-    struct kerb_tally tally; /* not yet added to the traffic's */
+    struct kerb_driving_tally tally; /* not yet added to the simulation's */
 
     struct KERB_ARRAY(struct stride) passage;
     struct KERB_ARRAY(struct rival) rivals;
-    struct kerb_indices legs; /* scratch */
 };
 
 /* A vehicle that is to think in another zone than that of its home. */

@@ -1,4 +1,4 @@
-#include "sim/lane/drive_fixture.h"
+#include "sim/core/drive_fixture.h"
 
 #include <criterion/criterion.h>
 #include <stdlib.h>
@@ -22,7 +22,7 @@ Test(zones, in_many_zones_nothing_touches_and_all_arrive)
     for (uint64_t seed = 20; seed < 22; seed++) {
         kerb_lay_random_town(seed);
         kerb_drive(in_tiny_zones(seed));
-        cr_expect_eq(driven.tally.arrived, TRIPS, "in town %d", (int)seed);
+        cr_expect_eq(driven.tally.trips.arrived, TRIPS, "in town %d", (int)seed);
     }
 }
 
@@ -37,9 +37,9 @@ Test(zones, threads_and_instructions_change_nothing)
     drive.threads = 3;
     drive.plain = true;
     kerb_drive(drive);
-    cr_expect_gt(alone.tally.running, 8 * TINY_ZONE);
+    cr_expect_gt(alone.tally.trips.running, 8 * TINY_ZONE);
     cr_expect_eq(driven.tally.updates, alone.tally.updates);
-    cr_expect_eq(driven.tally.lane_changes, alone.tally.lane_changes);
+    cr_expect_eq(driven.tally.driving.lane_changes, alone.tally.driving.lane_changes);
     for (uint32_t trip = 0; trip < TRIPS; trip++) {
         const struct kerb_sample *last = &driven.journals[trip].last;
         cr_expect(last->x == alone.journals[trip].last.x && last->speed == alone.journals[trip].last.speed,

@@ -1,4 +1,5 @@
 /* What the rest of the program sees of an agent: its samples, and its arrival. */
+#include "sim/space/area/areas.h"
 #include "sim/space/area/state.h"
 
 #include <stdlib.h>
@@ -6,7 +7,8 @@
 static const double brake_light = -0.6; /* m/s2 */
 static const double standstill = 0.1;   /* m/s */
 
-static struct kerb_sample sample_pedestrian(const struct pedestrian *pedestrian)
+static struct kerb_sample sample_pedestrian(const struct kerb_space *space,
+                                            const struct pedestrian *pedestrian)
 {
     return (struct kerb_sample){.x = pedestrian->walker.at.x,
                                 .y = pedestrian->walker.at.y,
@@ -15,7 +17,7 @@ static struct kerb_sample sample_pedestrian(const struct pedestrian *pedestrian)
                                 .speed = pedestrian->speed,
                                 .accel = pedestrian->accel,
                                 .lane = KERB_NONE,
-                                .agent = pedestrian->walker.number};
+                                .agent = space->visits.items[pedestrian->visit].number};
 }
 
 static struct kerb_sample sample_vehicle(const struct kerb_space *space, const struct vehicle *vehicle)
@@ -35,25 +37,29 @@ static struct kerb_sample sample_vehicle(const struct kerb_space *space, const s
                                 .lights = braking ? KERB_LIGHT_BRAKE : 0};
 }
 
-uint32_t kerb_space_sample(const struct kerb_space *space, struct kerb_sample *samples)
+uint32_t kerb_areas_sample(const struct kerb_engine *engine, bool posed, struct kerb_sample *samples)
 {
+    const struct kerb_space *space = (const struct kerb_space *)engine;
+    (void)posed; /* they always are */
     uint32_t count = 0;
     for (uint32_t i = 0; i < space->pedestrians.count; i++)
-        samples[count++] = sample_pedestrian(&space->pedestrians.items[i]);
+        samples[count++] = sample_pedestrian(space, &space->pedestrians.items[i]);
     for (uint32_t i = 0; i < space->vehicles.count; i++)
         if (!space->vehicles.items[i].driver.presence.absent)
             samples[count++] = sample_vehicle(space, &space->vehicles.items[i]);
     return count;
 }
 
-static void arrive(struct kerb_space *space, uint32_t visit, double distance, struct kerb_sample final)
+static void arrive(struct kerb_space *space, uint32_t visit, double distance, struct kerb_vec at)
 {
-    space->tally.running--;
-    space->tally.arrived++;
-    space->tally.trip_seconds += now_of(space) - space->visits.items[visit].entered;
-    kerb_space_report(
-        space, (struct kerb_space_event){
-                   .distance = distance, .final = final, .number = final.agent, .news = KERB_SPACE_ARRIVED});
+    space->visits.items[visit].trip.to = at;
+    kerb_trip_arrive(space->core, space->visits.items[visit].number, now_of(space), distance);
+}
+
+struct kerb_vec kerb_areas_arrival(const struct kerb_engine *engine, uint32_t trip)
+{
+    const struct kerb_space *space = (const struct kerb_space *)engine;
+    return space->visits.items[trip - space->core->demand->trips.count].trip.to;
 }
 
 void kerb_space_remove_arrivals(struct kerb_space *space)
@@ -62,8 +68,8 @@ void kerb_space_remove_arrivals(struct kerb_space *space)
         struct pedestrian *pedestrian = &space->pedestrians.items[i];
         if (pedestrian->progress != ARRIVED)
             continue;
-        arrive(space, pedestrian->visit, pedestrian->distance, sample_pedestrian(pedestrian));
-        space->tally.squeezes += pedestrian->squeezed;
+        arrive(space, pedestrian->visit, pedestrian->distance, pedestrian->walker.at);
+        space->core->tally.squeezes += pedestrian->squeezed;
         free(pedestrian->way);
         *pedestrian = space->pedestrians.items[--space->pedestrians.count];
         space->index.intact = false;
@@ -73,7 +79,7 @@ void kerb_space_remove_arrivals(struct kerb_space *space)
     for (uint32_t i = 0; i < space->vehicles.count; i++) {
         struct vehicle *vehicle = &space->vehicles.items[i];
         if (vehicle->arrived) {
-            arrive(space, vehicle->visit, vehicle->distance, sample_vehicle(space, vehicle));
+            arrive(space, vehicle->visit, vehicle->distance, vehicle->driver.presence.body.outline.at);
             free(vehicle->course.items);
         } else if (kept++ != i) {
             space->vehicles.items[kept - 1] = *vehicle;

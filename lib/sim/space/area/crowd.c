@@ -155,7 +155,9 @@ static void notice_attractions(const struct kerb_space *space, struct pedestrian
         uint64_t bit = UINT64_C(1) << i % SEEN_BITS;
         /* A group is of one mind. */
         struct kerb_random random = kerb_random_for(
-            space->model.seed, group ? ~(uint64_t)group : pedestrian->walker.number, DRAW_INTEREST + i);
+            space->model.seed,
+            group ? space->visits.items[pedestrian->visit].trip.group_key : pedestrian->walker.number,
+            DRAW_INTEREST + i);
         struct kerb_vec towards;
         if (!(pedestrian->seen & bit) && kerb_random_unit(&random) < zone->share &&
             sees_attraction(space, pedestrian, zone, &towards)) {

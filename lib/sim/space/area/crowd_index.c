@@ -43,12 +43,12 @@ static bool make_room(struct crowd_index *index, uint32_t count)
     index->mask = side * side - 1;
     size_t blocks = (count + SLOTS_IN_BLOCK - 1) / SLOTS_IN_BLOCK;
     index->first_slots.count = 0;
-    return KERB_RESIZE(index->first_slots, (size_t)index->mask + 3) && KERB_RESERVE(index->cells, count) &&
-           KERB_RESERVE(index->pedestrians, count) && KERB_RESIZE(index->x, (size_t)count + KERB_BLOCK) &&
+    return KERB_RESIZE(index->first_slots, (size_t)index->mask + 3) && KERB_RESIZE(index->cells, count) &&
+           KERB_RESIZE(index->pedestrians, count) && KERB_RESIZE(index->x, (size_t)count + KERB_BLOCK) &&
            KERB_RESIZE(index->y, (size_t)count + KERB_BLOCK) &&
-           KERB_RESERVE(index->marks, (size_t)count + 1) &&
-           KERB_RESERVE(index->next_marks, (size_t)count + 1) && KERB_RESERVE(index->outlooks, count) &&
-           KERB_RESERVE(index->neighbourhoods, count) &&
+           KERB_RESIZE(index->marks, (size_t)count + 1) &&
+           KERB_RESIZE(index->next_marks, (size_t)count + 1) && KERB_RESIZE(index->outlooks, count) &&
+           KERB_RESIZE(index->neighbourhoods, count) &&
            (blocks <= index->blocks.count || KERB_RESIZE(index->blocks, blocks));
 }
 

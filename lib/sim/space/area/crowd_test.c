@@ -1,5 +1,5 @@
+#include "sim/core/yard_fixture.h"
 #include "sim/space/area/state.h"
-#include "sim/space/area/yard_fixture.h"
 
 #include <criterion/criterion.h>
 
@@ -26,7 +26,7 @@ Test(crowd, a_narrow_door_passes_about_one_a_second)
     double first = INFINITY;
     for (uint32_t i = 0; i < yard.trip_count; i++)
         first = kerb_min(first, yard.tracks[i].time);
-    cr_expect_float_eq(71 / (kerb_space_time(yard.space) - first), 1.15, 0.23);
+    cr_expect_float_eq(71 / (yard.core->now - first), 1.15, 0.23);
     cr_expect_gt(yard.nearest_walkers, 0.2);
 }
 
@@ -75,8 +75,8 @@ Test(crowd, a_gap_that_is_too_narrow_is_reported)
     kerb_yard_rooms(0.35, 0.2);
     kerb_yard_go(KERB_PEDESTRIAN, -5, 0, 5, 0);
     cr_assert(kerb_yard_run(1));
-    cr_expect_eq(yard.tracks[0].news, KERB_SPACE_NO_WAY);
-    cr_expect_eq(kerb_space_tally(yard.space)->unroutable, 1);
+    cr_expect(kerb_yard_refused(0, "no way there is wide enough"));
+    cr_expect_eq(yard.core->tally.trips.unroutable, 1);
 }
 
 Test(crowd, everyone_arrives_under_absurd_forces_and_in_a_passage_for_one)

@@ -166,7 +166,7 @@ static void break_circle(struct kerb_space *space, struct vehicle **circle, uint
             if (apply(space, remedy % REMEDY_COUNT, circle[i % count], circle[(i + count - 1) % count],
                       &random)) {
                 circle[i % count]->attempts++;
-                space->tally.manoeuvres++;
+                space->core->tally.manoeuvres++;
                 return;
             }
         }

@@ -1,59 +1,71 @@
-/* Lets trips set off when they are due, and pedestrians where they have room. A trip that is found to have no
+/* Starts trips: pedestrians where they have room. A trip that is found to have no
  * way is unroutable. */
+#include "base/text/text.h"
+#include "sim/space/area/areas.h"
 #include "sim/space/area/state.h"
 
 #include <stdlib.h>
 
-static const double chain_cell = 2;    /* m: more than two pedestrians' radii */
-static const double fastest_walk = 10; /* m/s */
+static const double chain_cell = 2;       /* m: more than two pedestrians' radii */
+static const double fastest_walk = 10;    /* m/s */
+static const double retry_interval = 0.5; /* s */
 
 enum {
     NUDGES = 16
 };
 
-void kerb_space_refuse(struct kerb_space *space, const struct visit *visit, enum kerb_space_news cause)
+void kerb_space_refuse(struct kerb_space *space, const struct visit *visit, enum obstacle cause)
 {
-    space->tally.waiting--;
-    space->tally.unroutable++;
-    kerb_space_report(space, (struct kerb_space_event){.number = visit->number, .news = cause});
+    static const char *const complaints[] = {
+        [NO_ROOM_AT_START] = "a trip is unroutable: there is no room for its body where it starts",
+        [NO_ROOM_AT_GOAL] =
+            "a trip is unroutable: its goal or a waypoint cannot be reached, having no room for its body",
+        [NO_WAY] = "a trip is unroutable: its goal cannot be reached, for no way there is wide enough",
+        [NO_COURSE] =
+            "a trip is unroutable: its goal cannot be reached by any course that the vehicle can steer",
+    };
+    kerb_warn(space->core->warnings, complaints[cause], "%s \"%.*s\"", kerb_kind_name(visit->trip.kind),
+              KERB_QUOTED(kerb_trip_name(space->core->demand, visit->number)));
+    kerb_trip_refuse(space->core, visit->number);
 }
 
 void kerb_space_depart(struct kerb_space *space, struct visit *visit)
 {
-    visit->entered = now_of(space);
-    space->tally.waiting--;
-    space->tally.running++;
-    kerb_space_report(space, (struct kerb_space_event){.number = visit->number, .news = KERB_SPACE_DEPARTED});
+    visit->begun = true;
+    kerb_trip_depart(space->core, visit->number, now_of(space));
 }
 
 /* Moves the trip's points to where the body has room, and checks that a way joins them. */
-static enum kerb_space_news place(struct kerb_space *space, struct visit *visit, struct kerb_ground *ground)
+static enum obstacle place(struct kerb_space *space, struct visit *visit, struct kerb_ground *ground)
 {
     struct kerb_area_trip *trip = &visit->trip;
     double most = KERB_AREA_SNAP_REACH + 2 * ground->radius;
     if (!kerb_ground_place(ground, &trip->from, most))
-        return KERB_SPACE_NO_ROOM_AT_START;
+        return NO_ROOM_AT_START;
     if (trip->goal == KERB_NONE && !kerb_ground_place(ground, &trip->to, most))
-        return KERB_SPACE_NO_ROOM_AT_GOAL;
+        return NO_ROOM_AT_GOAL;
     struct kerb_vec *vias = space->vias.items;
     for (uint32_t i = 0; i < trip->via_count; i++)
         if (!kerb_ground_place(ground, &vias[trip->first_via + i], most))
-            return KERB_SPACE_NO_ROOM_AT_GOAL;
+            return NO_ROOM_AT_GOAL;
     for (uint32_t leg = 1; leg <= trip->via_count; leg++) {
         struct kerb_goal goal = kerb_space_goal(space, visit, leg);
         space->failed |= !kerb_ground_find_way(ground, vias[trip->first_via + leg - 1], &goal, &space->way);
         if (space->way.count == 0)
-            return KERB_SPACE_NO_WAY;
+            return NO_WAY;
     }
     visit->placed = true;
-    return KERB_SPACE_DEPARTED;
+    return NO_OBSTACLE;
 }
 
 double kerb_space_desired_speed(const struct kerb_space *space, const struct visit *visit)
 {
     const struct kerb_area_trip *trip = &visit->trip;
-    struct kerb_random random = trip->group ? kerb_random_for(space->model.seed, trip->group, DRAW_GROUP)
-                                            : kerb_random_for(space->model.seed, visit->number, DRAW_TRAITS);
+    struct kerb_random random =
+        trip->group ? kerb_random_for(space->model.seed, trip->group_key, DRAW_GROUP)
+                    : kerb_random_for(space->model.seed,
+                                      kerb_random_key(kerb_trip_name(space->core->demand, visit->number)),
+                                      DRAW_TRAITS);
     double speed =
         trip->speed > 0
             ? trip->speed
@@ -79,17 +91,20 @@ static void chain(struct kerb_space *space, uint32_t pedestrian)
     *head = pedestrian + 1;
 }
 
+/* With room for one more. */
 static bool chain_all(struct kerb_space *space)
 {
-    size_t most = (size_t)space->pedestrians.count + space->due.count + 1;
+    if (space->chained && space->pedestrians.count < space->chain_heads.count)
+        return true;
     size_t size = 1;
-    while (size < most)
+    while (size <= space->pedestrians.count)
         size *= 2;
     space->chain_heads.count = 0;
-    space->failed |= !KERB_RESIZE(space->chain_heads, size) || !KERB_RESERVE(space->chain_links, most);
+    space->failed |= !KERB_RESIZE(space->chain_heads, size) || !KERB_RESERVE(space->chain_links, size);
     for (uint32_t i = 0; !space->failed && i < space->pedestrians.count; i++)
         chain(space, i);
-    return !space->failed;
+    space->chained = !space->failed;
+    return space->chained;
 }
 
 static bool has_standing_room(const struct kerb_space *space, struct kerb_vec at, double spacing)
@@ -140,7 +155,7 @@ static bool add_pedestrian(struct kerb_space *space, uint32_t index, struct kerb
     const struct visit *visit = &space->visits.items[index];
     struct pedestrian pedestrian = {.walker = {.at = at,
                                                .desired_speed = (float)kerb_space_desired_speed(space, visit),
-                                               .number = visit->number},
+                                               .number = kerb_walker_number(space->core, visit->number)},
                                     .ground = ground,
                                     .visit = index,
                                     .legs_left = visit->trip.via_count,
@@ -173,7 +188,7 @@ static bool start_walking(struct kerb_space *space, uint32_t index, struct kerb_
     if (!find_standing_room(space, &visit->trip, ground, &at))
         return false;
     if (!add_pedestrian(space, index, ground, at)) {
-        kerb_space_refuse(space, visit, KERB_SPACE_NO_WAY);
+        kerb_space_refuse(space, visit, NO_WAY);
         return true;
     }
     const struct kerb_walker *walker = &space->pedestrians.items[space->pedestrians.count - 1].walker;
@@ -183,68 +198,69 @@ static bool start_walking(struct kerb_space *space, uint32_t index, struct kerb_
     return true;
 }
 
-/* False if it is to wait. */
-static bool start(struct kerb_space *space, uint32_t index, bool *chained)
+/* NULL if memory ran out. */
+static struct visit *visit_of(struct kerb_space *space, uint32_t trip)
 {
+    const struct kerb_demand *demand = space->core->demand;
+    uint32_t index = trip - demand->trips.count;
+    space->failed |= index >= space->visits.count && !KERB_RESIZE(space->visits, (size_t)index + 1);
+    if (space->failed)
+        return NULL;
     struct visit *visit = &space->visits.items[index];
-    if (visit->placed && !is_reviewing(space, 0))
+    if (visit->known)
+        return visit;
+    *visit = (struct visit){demand->area_trips.items[index], trip, .known = true};
+    const struct kerb_area_trip *asked = &demand->area_trips.items[index];
+    visit->trip.first_via = space->vias.count;
+    for (uint32_t i = 0; i < asked->via_count; i++)
+        space->failed |= !KERB_PUSH(space->vias, demand->vias.items[asked->first_via + i]);
+    space->failed |= asked->group && asked->group >= space->parties.count &&
+                     !KERB_RESIZE(space->parties, (size_t)asked->group + 1);
+    kerb_space_foresee(space);
+    return space->failed ? NULL : visit;
+}
+
+bool kerb_areas_insert(struct kerb_engine *engine, uint32_t trip)
+{
+    struct kerb_space *space = (struct kerb_space *)engine;
+    struct visit *visit = visit_of(space, trip);
+    struct kerb_ground *ground = visit ? kerb_space_ground(space, &visit->trip) : NULL;
+    if (!ground || visit->begun)
+        return ground != NULL;
+    if (visit->placed && space->core->steps % kerb_steps_in(space->core, retry_interval) != 0)
         return false;
-    struct kerb_ground *ground = kerb_space_ground(space, &visit->trip);
-    if (!ground)
-        return false;
-    enum kerb_space_news news = visit->placed ? KERB_SPACE_DEPARTED : place(space, visit, ground);
-    if (news != KERB_SPACE_DEPARTED) {
-        kerb_space_refuse(space, visit, news);
+    enum obstacle obstacle = visit->placed ? NO_OBSTACLE : place(space, visit, ground);
+    if (obstacle != NO_OBSTACLE) {
+        kerb_space_refuse(space, visit, obstacle);
         return true;
     }
+    uint32_t index = (uint32_t)(visit - space->visits.items);
     if (visit->trip.kind != KERB_PEDESTRIAN)
         return kerb_entries_line_up(space, index, ground);
-    *chained = *chained || chain_all(space);
-    return *chained && start_walking(space, index, ground);
+    return chain_all(space) && start_walking(space, index, ground);
 }
 
-void kerb_space_admit_due(struct kerb_space *space)
-{
-    double now = now_of(space) + 1e-6;
-    for (; space->next_due < space->timetable.count &&
-           space->visits.items[space->timetable.items[space->next_due]].trip.depart <= now;
-         space->next_due++)
-        space->failed |= !KERB_PUSH(space->due, space->timetable.items[space->next_due]);
-    bool chained = false;
-    uint32_t kept = 0;
-    for (uint32_t i = 0; i < space->due.count && !space->failed; i++)
-        if (!start(space, space->due.items[i], &chained))
-            space->due.items[kept++] = space->due.items[i];
-    space->due.count = kept;
-    kerb_entries_try(space);
-}
-
-static enum kerb_space_answer take_pedestrian(struct kerb_space *space, uint32_t index,
-                                              struct kerb_ground *ground, struct kerb_vec facing,
-                                              double speed)
+static bool take_pedestrian(struct kerb_space *space, uint32_t index, struct kerb_ground *ground,
+                            struct kerb_vec facing, double speed)
 {
     struct kerb_vec at = space->visits.items[index].trip.from;
-    if (!chain_all(space) || !has_standing_room(space, at, least_spacing(space)))
-        return KERB_SPACE_BUSY;
-    if (!add_pedestrian(space, index, ground, at))
-        return KERB_SPACE_IMPOSSIBLE;
+    if (!chain_all(space) || !has_standing_room(space, at, least_spacing(space)) ||
+        !add_pedestrian(space, index, ground, at))
+        return false;
     set_newest_walking(space, facing, speed);
-    return KERB_SPACE_TAKEN;
+    return true;
 }
 
-enum kerb_space_answer kerb_space_take_over(struct kerb_space *space, uint32_t visit, double heading,
-                                            double speed)
+bool kerb_areas_hand_in(struct kerb_engine *engine, uint32_t trip, double heading, double speed)
 {
-    struct visit *taken = &space->visits.items[visit];
-    struct kerb_vec from = taken->trip.from;
-    struct kerb_ground *ground = kerb_space_ground(space, &taken->trip);
-    if (!ground || place(space, taken, ground) != KERB_SPACE_DEPARTED ||
-        kerb_distance(from, taken->trip.from) > 0)
-        return KERB_SPACE_IMPOSSIBLE;
-    enum kerb_space_answer answer =
-        (taken->trip.kind == KERB_PEDESTRIAN ? take_pedestrian : kerb_entries_take)(
-            space, visit, ground, kerb_facing(heading), speed);
-    taken->entered = now_of(space);
-    space->tally.running += answer == KERB_SPACE_TAKEN;
-    return answer;
+    struct kerb_space *space = (struct kerb_space *)engine;
+    struct visit *visit = visit_of(space, trip);
+    struct kerb_ground *ground = visit ? kerb_space_ground(space, &visit->trip) : NULL;
+    if (!ground || place(space, visit, ground) != NO_OBSTACLE ||
+        kerb_distance(kerb_area_trip_at(space->core->demand, trip)->from, visit->trip.from) > 0 ||
+        !(visit->trip.kind == KERB_PEDESTRIAN ? take_pedestrian : kerb_entries_take)(
+            space, (uint32_t)(visit - space->visits.items), ground, kerb_facing(heading), speed))
+        return false;
+    kerb_space_depart(space, visit);
+    return true;
 }

@@ -26,7 +26,7 @@ static struct vehicle vehicle_for(const struct kerb_space *space, uint32_t index
                                   struct kerb_vec facing, double speed)
 {
     const struct visit *visit = &space->visits.items[index];
-    const struct kerb_vehicle_parameters *body = &space->parameters->vehicles[visit->trip.kind];
+    const struct kerb_vehicle_parameters *body = body_of(space, &visit->trip);
     struct kerb_outline outline = {visit->trip.from, facing, body->length / 2, body->width / 2};
     return (struct vehicle){.driver = kerb_driver_start(outline, kerb_mode_of(visit->trip.kind), speed,
                                                         kerb_space_desired_speed(space, visit), NULL),
@@ -72,13 +72,13 @@ static bool add_vehicle(struct kerb_space *space, struct vehicle vehicle)
     return true;
 }
 
-static enum kerb_space_news line_up(struct kerb_space *space, uint32_t index, struct kerb_ground *ground)
+static enum obstacle line_up(struct kerb_space *space, uint32_t index, struct kerb_ground *ground)
 {
     const struct visit *visit = &space->visits.items[index];
     struct kerb_goal goal = kerb_space_goal(space, visit, 0);
     space->failed |= !kerb_ground_find_way(ground, visit->trip.from, &goal, &space->way);
     if (space->failed || space->way.count == 0)
-        return KERB_SPACE_NO_WAY;
+        return NO_WAY;
     const struct kerb_vec *ahead = space->way.items + 1;
     while (ahead + 1 < space->way.items + space->way.count &&
            kerb_distance(*ahead, visit->trip.from) < sight_distance)
@@ -87,12 +87,12 @@ static enum kerb_space_news line_up(struct kerb_space *space, uint32_t index, st
         vehicle_for(space, index, ground, kerb_unit(kerb_minus(*ahead, visit->trip.from)), 0);
     struct kerb_presence *presence = &vehicle.driver.presence;
     if (!fit(&ground->walls, &presence->body.outline))
-        return KERB_SPACE_NO_ROOM_AT_START;
+        return NO_ROOM_AT_START;
     *presence = kerb_presence_of(presence->body);
     presence->absent = true;
     return kerb_vehicles_plan(space, &vehicle, NULL, PLANNING_BUDGET) && add_vehicle(space, vehicle)
-               ? KERB_SPACE_DEPARTED
-               : KERB_SPACE_NO_COURSE;
+               ? NO_OBSTACLE
+               : NO_COURSE;
 }
 
 bool kerb_entries_line_up(struct kerb_space *space, uint32_t index, struct kerb_ground *ground)
@@ -104,9 +104,9 @@ bool kerb_entries_line_up(struct kerb_space *space, uint32_t index, struct kerb_
             kerb_distance(other->body.outline.at, visit->trip.from) < 2 * other->body.outline.half_length + 1)
             return false;
     }
-    enum kerb_space_news news = line_up(space, index, ground);
-    if (news != KERB_SPACE_DEPARTED)
-        kerb_space_refuse(space, visit, news);
+    enum obstacle obstacle = line_up(space, index, ground);
+    if (obstacle != NO_OBSTACLE)
+        kerb_space_refuse(space, visit, obstacle);
     return true;
 }
 
@@ -170,16 +170,12 @@ static void try_to_appear(struct kerb_space *space, struct vehicle *vehicle)
     kerb_space_depart(space, visit);
 }
 
-enum kerb_space_answer kerb_entries_take(struct kerb_space *space, uint32_t index, struct kerb_ground *ground,
-                                         struct kerb_vec facing, double speed)
+bool kerb_entries_take(struct kerb_space *space, uint32_t index, struct kerb_ground *ground,
+                       struct kerb_vec facing, double speed)
 {
     struct vehicle vehicle = vehicle_for(space, index, ground, facing, speed);
-    enum kerb_hindrance hindrance = find_obstruction(space, &vehicle, &vehicle.driver.presence, false);
-    if (hindrance != KERB_UNHINDERED)
-        return hindrance == KERB_BY_WALL ? KERB_SPACE_IMPOSSIBLE : KERB_SPACE_BUSY;
-    return kerb_vehicles_plan(space, &vehicle, NULL, PLANNING_BUDGET) && add_vehicle(space, vehicle)
-               ? KERB_SPACE_TAKEN
-               : KERB_SPACE_IMPOSSIBLE;
+    return find_obstruction(space, &vehicle, &vehicle.driver.presence, false) == KERB_UNHINDERED &&
+           kerb_vehicles_plan(space, &vehicle, NULL, PLANNING_BUDGET) && add_vehicle(space, vehicle);
 }
 
 void kerb_entries_try(struct kerb_space *space)

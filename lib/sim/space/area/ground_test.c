@@ -1,5 +1,5 @@
 #include "models/wayfinding/ground.h"
-#include "sim/space/area/yard_fixture.h"
+#include "sim/core/yard_fixture.h"
 
 #include <criterion/criterion.h>
 #include <stdlib.h>
@@ -55,6 +55,6 @@ Test(ground, a_slot_that_just_fits_is_found_at_any_angle)
             surfaces->corners.items[i] = kerb_outline_world(&turn, surfaces->corners.items[i]);
         struct kerb_vec from = kerb_outline_world(&turn, (struct kerb_vec){-4, 3});
         kerb_yard_go(KERB_PEDESTRIAN, from.x, from.y, -from.x, -from.y);
-        cr_expect(kerb_yard_run(20) && yard.tracks[0].news == KERB_SPACE_ARRIVED, "at %d degrees", degrees);
+        cr_expect(kerb_yard_run(20) && yard.tracks[0].news == KERB_ARRIVED, "at %d degrees", degrees);
     }
 }

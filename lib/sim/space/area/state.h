@@ -6,7 +6,7 @@
 #include "models/forces/driver.h"
 #include "models/forces/walker.h"
 #include "sim/core/sharing.h"
-#include "sim/space/area/space.h"
+#include "sim/space/common/ground.h"
 
 /* Draws for a trip's traits, apart from those of lanes, of demand and of noise. */
 #define DRAW_TRAITS UINT64_C(0x5900000001)
@@ -18,11 +18,22 @@
  * disc. */
 #define GOLDEN_ANGLE 2.39996322972865332
 
+/* Why a trip turns out to be unroutable. */
+enum obstacle {
+    NO_OBSTACLE,
+    NO_ROOM_AT_START,
+    NO_ROOM_AT_GOAL,
+    NO_WAY,
+    NO_COURSE
+};
+
 struct visit {
-    struct kerb_area_trip trip; /* its first_via indexes the space's own vias */
-    uint32_t number;
-    double entered; /* s */
-    bool placed;    /* its ends and waypoints have been moved to where it has room */
+    struct kerb_area_trip
+        trip;        /* its first_via indexes the space's own vias; `to` ends up as where it arrived */
+    uint32_t number; /* in the trip table */
+    bool known;      /* the above are filled in */
+    bool placed;     /* its ends and waypoints have been moved to where it has room */
+    bool begun;
 };
 
 enum progress {
@@ -126,26 +137,24 @@ struct party {
 };
 
 struct kerb_space {
+    struct kerb_engine engine;
+    struct kerb_core *core;
     const struct kerb_world *world;
     const struct kerb_parameters *parameters;
     struct kerb_space_model model;
-    int threads;
     struct kerb_sharing sharing;
-    double longest, widest; /* m, of the vehicles that have trips here */
+    double longest, widest; /* m, of the vehicles that have come here or soon will */
+    uint32_t next_foreseen; /* the first area trip that is not among those */
     uint32_t substeps;
     uint32_t review_ticks; /* between one agent's looks at its way */
     uint64_t tick;         /* steps of the model so far */
-    struct kerb_space_tally tally;
-    struct KERB_ARRAY(struct kerb_space_event) events;
+
     bool failed; /* memory ran out */
 
-    struct kerb_ground **grounds;    /* by surface and kind; NULL until needed */
-    struct kerb_indices attractions; /* zones */
-    struct KERB_ARRAY(struct visit) visits;
+    struct kerb_ground **grounds;           /* by surface and sort; NULL until needed */
+    struct kerb_indices attractions;        /* zones */
+    struct KERB_ARRAY(struct visit) visits; /* by area trip, as far as any has been due */
     struct kerb_polyline vias;
-    struct kerb_indices timetable; /* visits, in order of departure */
-    uint32_t next_due;             /* in the timetable */
-    struct kerb_indices due;       /* visits that wait for room */
 
     struct KERB_ARRAY(struct pedestrian) pedestrians;
     struct KERB_ARRAY(struct vehicle) vehicles; /* in the order in which they came */
@@ -154,6 +163,7 @@ struct kerb_space {
     bool anyone_arrived; /* on foot, in this step */
 
     /* Within a step. */
+    bool chained; /* the chains hold all pedestrians */
     struct KERB_ARRAY(struct encounter) encounters;
     struct kerb_indices first_sightings; /* by slot, and two more */
     struct kerb_sightings KERB_ARRAY(struct kerb_sighting) sightings, near_vehicles;
@@ -162,6 +172,23 @@ struct kerb_space {
     struct kerb_polyline way;
     struct kerb_outlines obstacles, to_leave;
 };
+
+/* Each surface has a ground for pedestrians, and then one for each type of vehicle. */
+static inline size_t ground_sorts(const struct kerb_demand *demand)
+{
+    return 1 + (size_t)demand->types.count;
+}
+
+static inline size_t ground_count(const struct kerb_space *space)
+{
+    return (size_t)space->world->network.surfaces.zones.count * ground_sorts(space->core->demand);
+}
+
+static inline const struct kerb_vehicle_parameters *body_of(const struct kerb_space *space,
+                                                            const struct kerb_area_trip *trip)
+{
+    return &space->core->demand->types.items[trip->type];
+}
 
 static inline double now_of(const struct kerb_space *space)
 {
@@ -173,7 +200,7 @@ static inline unsigned for_each_block(struct kerb_space *space, unsigned (*work)
 {
     uint32_t count = space->pedestrians.count;
     return kerb_share_blocks(&space->sharing, (count + SLOTS_IN_BLOCK - 1) / SLOTS_IN_BLOCK,
-                             count >= LARGE_CROWD ? space->threads : 1, work, space);
+                             count >= LARGE_CROWD ? space->core->settings.threads : 1, work, space);
 }
 
 static inline uint32_t end_of_block(const struct kerb_space *space, uint32_t block)
@@ -188,20 +215,31 @@ static inline bool is_reviewing(const struct kerb_space *space, uint32_t number)
     return ((uint32_t)space->tick + number) % space->review_ticks == 0;
 }
 
-/* space.c */
-void kerb_space_report(struct kerb_space *space, struct kerb_space_event event);
+/* areas.c */
+
+/* Takes note of the sizes of the vehicles that will soon come. */
+void kerb_space_foresee(struct kerb_space *space);
+
 /* NULL if memory ran out. */
+struct kerb_ground *kerb_space_ground_at(struct kerb_space *space, size_t index);
 struct kerb_ground *kerb_space_ground(struct kerb_space *space, const struct kerb_area_trip *trip);
 struct kerb_goal kerb_space_goal(const struct kerb_space *space, const struct visit *visit, uint32_t leg);
 
+/* saving.c */
+
+void kerb_areas_archive(struct kerb_engine *engine, struct kerb_archive *archive);
+
+/* Leaves nobody on the surfaces. */
+void kerb_space_empty(struct kerb_space *space);
+
 /* arrivals.c */
+
+uint32_t kerb_areas_sample(const struct kerb_engine *engine, bool posed, struct kerb_sample *samples);
 void kerb_space_remove_arrivals(struct kerb_space *space);
 
 /* departures.c */
-void kerb_space_admit_due(struct kerb_space *space);
-enum kerb_space_answer kerb_space_take_over(struct kerb_space *space, uint32_t visit, double heading,
-                                            double speed);
-void kerb_space_refuse(struct kerb_space *space, const struct visit *visit, enum kerb_space_news cause);
+bool kerb_areas_insert(struct kerb_engine *engine, uint32_t trip);
+void kerb_space_refuse(struct kerb_space *space, const struct visit *visit, enum obstacle cause);
 void kerb_space_depart(struct kerb_space *space, struct visit *visit);
 double kerb_space_desired_speed(const struct kerb_space *space, const struct visit *visit);
 
@@ -209,8 +247,8 @@ double kerb_space_desired_speed(const struct kerb_space *space, const struct vis
 /* False if it is to wait, behind one that is absent at the same place. */
 bool kerb_entries_line_up(struct kerb_space *space, uint32_t index, struct kerb_ground *ground);
 void kerb_entries_try(struct kerb_space *space);
-enum kerb_space_answer kerb_entries_take(struct kerb_space *space, uint32_t index, struct kerb_ground *ground,
-                                         struct kerb_vec facing, double speed);
+bool kerb_entries_take(struct kerb_space *space, uint32_t index, struct kerb_ground *ground,
+                       struct kerb_vec facing, double speed);
 /* The ground ahead of a vehicle on which nobody should appear. */
 struct kerb_outline kerb_entries_path_of(const struct kerb_presence *presence);
 

@@ -1,4 +1,5 @@
-#include "sim/space/area/yard_fixture.h"
+#include "sim/core/yard_fixture.h"
+#include "sim/space/area/areas.h"
 
 #include "base/random.h"
 #include "models/wayfinding/course.h"
@@ -48,15 +49,15 @@ Test(area_vehicles, a_car_steers_round_a_tight_corner)
 {
     bend(4.5);
     cr_assert(kerb_yard_run(120));
-    cr_expect_eq(yard.tracks[0].news, KERB_SPACE_ARRIVED);
+    cr_expect_eq(yard.tracks[0].news, KERB_ARRIVED);
 }
 
 Test(area_vehicles, a_corner_that_a_car_fits_but_cannot_steer_is_reported)
 {
     bend(2.6);
     cr_assert(kerb_yard_run(60));
-    cr_expect_eq(yard.tracks[0].news, KERB_SPACE_NO_COURSE);
-    cr_expect_eq(yard.tracks[1].news, KERB_SPACE_ARRIVED);
+    cr_expect(kerb_yard_refused(0, "any course that the vehicle can steer"));
+    cr_expect_eq(yard.tracks[1].news, KERB_ARRIVED);
 }
 
 Test(area_vehicles, a_car_turns_round_in_a_street_by_reversing)
@@ -66,7 +67,7 @@ Test(area_vehicles, a_car_turns_round_in_a_street_by_reversing)
     trip.via_count = 1;
     kerb_yard_add(trip, &(struct kerb_vec){50, 0});
     cr_assert(kerb_yard_run(150));
-    cr_expect(yard.tracks[0].news == KERB_SPACE_ARRIVED && yard.tracks[0].reversed);
+    cr_expect(yard.tracks[0].news == KERB_ARRIVED && yard.tracks[0].reversed);
 }
 
 Test(area_vehicles, cars_take_turns_where_they_cannot_pass)
@@ -104,8 +105,8 @@ static void crowd_pinches(int pinches, const enum kerb_kind kinds[3], uint64_t s
         kerb_yard_add(trip, NULL);
     }
     cr_assert(kerb_yard_run(900));
-    cr_expect_eq(kerb_space_tally(yard.space)->arrived, 60);
-    cr_expect_leq(kerb_space_tally(yard.space)->manoeuvres, 5);
+    cr_expect_eq(yard.core->tally.trips.arrived, 60);
+    cr_expect_leq(yard.core->tally.manoeuvres, 5);
 }
 
 Test(area_vehicles, heavy_mixed_traffic_takes_turns_at_a_pinch_without_knots)
@@ -180,14 +181,9 @@ Test(area_vehicles, one_that_is_handed_in_keeps_its_speed)
 {
     kerb_yard_box(0, -4, 80, 4);
     kerb_yard_go(KERB_PEDESTRIAN, 1, 3, 2, 3);
-    struct kerb_area_trip trip = kerb_yard_trip(KERB_CAR, 5, 0, 60, 0);
-    enum kerb_space_answer answer;
-    struct kerb_error error;
-    cr_assert(kerb_space_hand_in(yard.space, &trip, NULL, 1, 0, 7, &answer, &error) &&
-              answer == KERB_SPACE_TAKEN);
-    yard.tracks[1].extent = KERB_EMPTY_BOX;
-    cr_assert(kerb_space_hand_in(yard.space, &trip, NULL, 2, 0, 7, &answer, &error) &&
-              answer == KERB_SPACE_BUSY);
+    struct kerb_engine *areas = yard.core->engines[KERB_AREAS];
+    cr_assert(kerb_areas_hand_in(areas, kerb_yard_go(KERB_CAR, 5, 0, 60, 0), 0, 7));
+    cr_assert_not(kerb_areas_hand_in(areas, kerb_yard_go(KERB_CAR, 5, 0, 60, 0), 0, 7));
     cr_expect_not(kerb_yard_run(0.2));
     cr_expect_float_eq(yard.tracks[1].last.speed, 7, 0.5);
     cr_expect(kerb_yard_run(31));

@@ -1,5 +1,5 @@
 #include "models/forces/walker.h"
-#include "sim/space/area/yard_fixture.h"
+#include "sim/core/yard_fixture.h"
 
 #include <criterion/criterion.h>
 

@@ -16,36 +16,16 @@ enum {
     MOST_REACHES = 400 /* after which one that turns at random has had enough */
 };
 
-/* Draws the next leg of one that turns at random. False if there is none. */
-static bool wander(struct kerb_streets *streets, struct guest *guest)
-{
-    const struct kerb_router *router = streets->scenario.router;
-    uint32_t leg = guest->legs.items[guest->legs.count - 1];
-    struct kerb_random random = kerb_random_for(streets->models->seed, guest->traveller.trip,
-                                                DRAW_GUEST_TURN + guest->traveller.turns_drawn++);
-    uint32_t chosen = KERB_NONE;
-    double total = 0;
-    for (uint32_t i = 0; i < kerb_leg_exit_count(router, guest->kind, leg); i++) {
-        struct kerb_exit exit = kerb_leg_exit(router, guest->kind, leg, i);
-        double appeal = exit.local || exit.back ? 1e-4 : 1;
-        total += appeal;
-        chosen = kerb_random_unit(&random) * total <= appeal ? exit.leg : chosen;
-    }
-    if (chosen == KERB_NONE || guest->reaches.count > MOST_REACHES)
-        return false;
-    streets->failed |= !KERB_PUSH(guest->legs, chosen);
-    return !streets->failed;
-}
-
 static uint32_t find_path(const struct kerb_streets *streets, const struct guest *guest,
                           const struct kerb_lane *lane, uint32_t leg)
 {
     const struct kerb_network *network = streets->network;
-    uint32_t link = kerb_leg_link(streets->scenario.router, guest->legs.items[leg]);
+    uint32_t link = kerb_itinerary_link(streets->core, &guest->traveller.itinerary, leg);
     uint32_t found = KERB_NONE;
     for (uint32_t i = lane->first_path; i < lane->first_path + lane->path_count; i++) {
         const struct kerb_path *path = &network->paths.items[i];
-        if (network->lanes.items[path->to_lane].link == link && path->access & KERB_KIND_BIT(guest->kind) &&
+        if (network->lanes.items[path->to_lane].link == link &&
+            path->access & KERB_KIND_BIT(guest->traveller.itinerary.kind) &&
             (found == KERB_NONE || network->paths.items[found].flags & KERB_PATH_LAST_RESORT))
             found = i;
     }
@@ -56,8 +36,8 @@ static uint32_t find_path(const struct kerb_streets *streets, const struct guest
 static double goal_on(const struct kerb_streets *streets, const struct guest *guest, uint32_t lane)
 {
     const struct kerb_network *network = streets->network;
-    const struct kerb_trip *trip = &streets->scenario.demand->trips.items[guest->traveller.trip];
-    struct kerb_stretch hold = hold_for(streets, guest->kind, lane);
+    const struct kerb_trip *trip = &streets->core->demand->trips.items[guest->traveller.itinerary.trip];
+    struct kerb_stretch hold = hold_for(streets, guest->size, lane);
     double position =
         trip->form != KERB_TRIP_ROUTED
             ? network->lanes.items[lane].shape.length
@@ -71,12 +51,14 @@ static bool list_reaches(struct kerb_streets *streets, struct guest *guest)
 {
     const struct kerb_network *network = streets->network;
     struct reach reach = {guest->traveller.lane, 0};
-    for (uint32_t leg = 0; KERB_PUSH(guest->reaches, reach); leg++) {
+    struct kerb_itinerary *route = &guest->traveller.itinerary;
+    for (uint32_t leg = guest->traveller.leg; KERB_PUSH(guest->reaches, reach); leg++) {
         const struct kerb_lane *lane = &network->lanes.items[reach.shape];
         double gate = kerb_lane_unshared(network, reach.shape).from;
-        bool rejoins = isfinite(gate) && (leg > 0 || guest->traveller.position < gate);
-        bool last =
-            leg + 1 == guest->legs.count && (guest->traveller.ends || (!rejoins && !wander(streets, guest)));
+        bool rejoins = isfinite(gate) && (leg > guest->traveller.leg || guest->traveller.position < gate);
+        kerb_itinerary_wander(streets->core, route, leg + 2);
+        bool last = leg + 1 == route->leg_count ||
+                    (route->wanders && !rejoins && guest->reaches.count > MOST_REACHES);
         uint32_t path = last || rejoins ? KERB_NONE : find_path(streets, guest, lane, leg + 1);
         if (path == KERB_NONE) {
             double goal = last || !rejoins ? goal_on(streets, guest, reach.shape) : INFINITY;
@@ -117,13 +99,12 @@ static void measure_room(const struct kerb_streets *streets, const struct guest 
 {
     const struct kerb_network *network = streets->network;
     const struct kerb_link *link = &network->links.items[network->lanes.items[lane].link];
-    struct kerb_stretch hold = hold_for(streets, guest->kind, lane);
+    struct kerb_stretch hold = hold_for(streets, guest->size, lane);
     if (position < hold.from + settling || position > hold.to - settling ||
-        point->position > guest->end - settling ||
-        streets->scenario.demand->hold_cases[guest->kind] == KERB_HOLD_LARGE)
+        point->position > guest->end - settling || guest->size > KERB_SMALL)
         return;
-    double half_width = streets->scenario.parameters->vehicles[guest->kind].width / 2;
-    double side = streets->models->kerb_side;
+    double half_width = guest->driver.presence.body.outline.half_width;
+    double side = model_of(streets, guest)->kerb_side;
     double room = kerb_max(link->lane_width / 2 - half_width - side_margin, 0);
     bool open = lane == link->first_lane &&
                 is_open_ground(&network->shared_grounds,
@@ -190,16 +171,19 @@ static void look_ahead(struct guest *guest, double cornering)
 
 struct guest kerb_guest_of(const struct kerb_streets *streets, const struct kerb_traveller *traveller)
 {
-    const struct kerb_parameters *parameters = streets->scenario.parameters;
-    const struct kerb_trip *trip = &streets->scenario.demand->trips.items[traveller->trip];
-    const struct kerb_vehicle_parameters *body = &parameters->vehicles[trip->kind];
+    const struct kerb_parameters *parameters = streets->core->parameters;
+    const struct kerb_trip *trip = &streets->core->demand->trips.items[traveller->itinerary.trip];
+    const struct kerb_vehicle_parameters *body = kerb_trip_vehicle(streets->core->demand, trip);
     enum kerb_mode mode = kerb_mode_of(trip->kind);
     struct kerb_station at = kerb_shape_at(
         streets->network, &streets->network->lanes.items[traveller->lane].shape, traveller->position);
-    struct kerb_random random = kerb_random_for(streets->models->seed, traveller->trip, DRAW_GUEST);
+    struct kerb_random random =
+        kerb_itinerary_random(streets->core, &traveller->itinerary, KERB_DRAW_STREET_SPEED, 0);
     double desired = kerb_trait_draw(&parameters->area.movers[mode].desired_speed, &random);
     struct guest guest = {.traveller = *traveller,
-                          .kind = trip->kind,
+                          .size = (uint8_t)kerb_vehicle_size(body),
+                          .type = trip->type,
+                          .approach = kerb_approach_of(INFINITY),
                           .asked = INFINITY,
                           .pace = traveller->speed,
                           .guard = KERB_NONE};
@@ -212,30 +196,29 @@ struct guest kerb_guest_of(const struct kerb_streets *streets, const struct kerb
 
 bool kerb_guest_plan(struct kerb_streets *streets, struct guest *guest)
 {
-    guest->legs.count = guest->reaches.count = guest->course.count = 0;
-    bool ok = true;
-    for (uint32_t i = 0; ok && i < guest->traveller.leg_count; i++)
-        ok = KERB_PUSH(guest->legs, guest->traveller.legs[i]);
-    ok = ok && guest->legs.count > 0 && list_reaches(streets, guest);
+    guest->reaches.count = guest->course.count = 0;
+    bool ok = list_reaches(streets, guest);
     for (uint32_t i = 0; ok && i < guest->reaches.count; i++)
         ok = add_points(streets, guest, i);
     if (ok)
         look_ahead(guest,
-                   kerb_steering_of(streets->scenario.parameters, kerb_mode_of(guest->kind))->cornering);
+                   kerb_steering_of(streets->core->parameters, guest->driver.presence.body.mode)->cornering);
     return ok;
 }
 
-void kerb_guest_welcome(struct kerb_streets *streets, struct guest *guest)
+bool kerb_guest_welcome(struct kerb_streets *streets, struct guest *guest)
 {
-    if (!kerb_guest_plan(streets, guest) || !KERB_PUSH(streets->guests, *guest)) {
-        kerb_guest_free(guest);
-        streets->failed = true;
-    }
+    if (!KERB_PUSH(streets->guests, *guest))
+        return false;
+    guest = &streets->guests.items[streets->guests.count - 1];
+    streets->failed |= !kerb_guest_plan(streets, guest);
+    kerb_district_move(&streets->junctions->districts, transit_of(guest, KERB_NONE, guest->traveller.lane));
+    return true;
 }
 
 void kerb_guest_free(struct guest *guest)
 {
     free(guest->course.items);
     free(guest->reaches.items);
-    free(guest->legs.items);
+    kerb_itinerary_free(&guest->traveller.itinerary);
 }

@@ -12,7 +12,7 @@ static const double rejoin_gap = 1.3;    /* m behind the hindmost in the lane */
 static struct kerb_driver_view look_round(struct kerb_streets *streets, const struct guest *guest)
 {
     struct kerb_vec at = guest->driver.presence.body.outline.at;
-    double range = kerb_driver_range(&streets->models[guest->kind], &guest->driver);
+    double range = kerb_driver_range(model_of(streets, guest), &guest->driver);
     streets->near_walkers.count = streets->near_vehicles.count = 0;
     for (uint32_t i = 0; i < streets->passers.count; i++)
         if (kerb_distance(streets->passers.items[i].at, at) < range)
@@ -47,7 +47,7 @@ static bool is_queuing(const struct kerb_streets *streets, const struct guest *g
 static bool inch(const struct kerb_streets *streets, struct guest *guest, const struct kerb_driver_view *view)
 {
     struct kerb_driver *driver = &guest->driver;
-    const struct kerb_space_model *model = &streets->models[guest->kind];
+    const struct kerb_space_model *model = model_of(streets, guest);
     const struct kerb_course_point *next =
         &guest->course
              .items[kerb_course_window(&guest->course, driver->point, driver->position + inching_speed)];
@@ -74,12 +74,12 @@ static bool inch(const struct kerb_streets *streets, struct guest *guest, const 
 static void drive(struct kerb_streets *streets, struct guest *guest)
 {
     struct kerb_driver *driver = &guest->driver;
-    const struct kerb_space_model *model = &streets->models[guest->kind];
+    const struct kerb_space_model *model = model_of(streets, guest);
     struct kerb_vec before = driver->presence.body.outline.at;
     driver->course = &guest->course;
     driver->stop_at =
         kerb_min(kerb_turns_ask(streets, guest), guest->limit - half_length_of(guest) - rejoin_gap);
-    streets->tally.seconds += model->step;
+    streets->core->tally.street_seconds += model->step;
     /* One that stands in a queue has nothing to weigh up, which keeps a jam cheap. */
     if (driver->speed < creeping && is_queuing(streets, guest, standing_gap)) {
         driver->presence = kerb_presence_of(
@@ -99,7 +99,7 @@ static void drive(struct kerb_streets *streets, struct guest *guest)
         guest->reach++;
     double moved = kerb_distance(before, driver->presence.body.outline.at);
     guest->traveller.travelled += moved;
-    streets->tally.metres += moved;
+    streets->core->tally.street_metres += moved;
 }
 
 void kerb_streets_look(struct kerb_streets *streets, const struct kerb_walkers *walkers, struct kerb_box box)
@@ -114,7 +114,7 @@ void kerb_streets_move(struct kerb_streets *streets, const struct kerb_walkers *
     for (uint32_t i = 0; i < streets->guests.count; i++) {
         const struct guest *guest = &streets->guests.items[i];
         kerb_box_include(&box, guest->driver.presence.body.outline.at,
-                         kerb_driver_range(&streets->models[guest->kind], &guest->driver));
+                         kerb_driver_range(model_of(streets, guest), &guest->driver));
     }
     if (streets->guests.count > 0)
         kerb_streets_look(streets, walkers, box);
@@ -146,7 +146,7 @@ uint32_t kerb_streets_sample(const struct kerb_streets *streets, struct kerb_sam
             .position = abreast.position,
             .wheel_angle = (float)atan(outline->half_length * driver->curvature),
             .lane = shape,
-            .agent = guest->traveller.trip,
+            .agent = guest->traveller.itinerary.trip,
             .lights = driver->accel < brake_light || guest->pace < standstill ? KERB_LIGHT_BRAKE : 0};
     }
     return streets->guests.count;

@@ -4,11 +4,8 @@
 #ifndef KERB_SIM_SPACE_STREET_STATE_H
 #define KERB_SIM_SPACE_STREET_STATE_H
 
-#include "sim/lane/borders.h"
+#include "sim/junction/entry.h"
 #include "sim/space/street/streets.h"
-
-#define DRAW_GUEST UINT64_C(0x7800000001)
-#define DRAW_GUEST_TURN UINT64_C(0x7900000000)
 
 /* m from one vehicle to the next in a queue, at most. */
 #define QUEUE_GAP 2.0
@@ -23,47 +20,39 @@ struct guest {
     struct kerb_driver driver;
     struct kerb_course course;               /* owned, as are the arrays below */
     struct KERB_ARRAY(struct reach) reaches; /* a lane first and last */
-    struct kerb_indices legs;                /* from that of the first reach */
-    struct kerb_traveller traveller;         /* as it came, but for its legs */
-    double end;                              /* the position at which it rejoins its lane, or arrives */
-    bool arrives;
-    uint8_t kind;
 
-    uint32_t reach;      /* the one that it is on */
-    uint32_t granted;    /* the furthest lane that it may drive to */
-    uint32_t held;       /* the first reach whose path it may still hold */
-    double asked;        /* s: when it first asked for its next turn; infinite if it has not */
-    double looked_round; /* s: when it last looked for another exit */
-    bool has_room;       /* beyond that junction */
-    double stalled;      /* s for which another vehicle has stopped it */
-    double pace;         /* m/s: the driver's, or that at which it is inching */
-    double limit;        /* the position of the rear of the hindmost in the lane that it will rejoin */
-    uint32_t guard;      /* the closure that keeps its place in the lane ahead, or KERB_NONE */
+    struct kerb_traveller
+        traveller; /* as it was at the first reach, but for the way that it has come since */
+    double end;    /* the position at which it rejoins its lane, or arrives */
+    bool arrives;
+    uint8_t size;  /* enum kerb_size */
+    uint32_t type; /* of vehicle */
+
+    uint32_t reach;   /* the one that it is on */
+    uint32_t granted; /* the furthest lane that it may drive to */
+    uint32_t held;    /* the first reach whose path it may still hold */
+    double asked;     /* s: when it first asked for its next turn; infinite if it has not */
+    struct kerb_approach approach;
+    bool held_up;   /* that has a time */
+    bool has_room;  /* beyond that junction, and nothing else forbids it */
+    double stalled; /* s for which another vehicle has stopped it */
+    double pace;    /* m/s: the driver's, or that at which it is inching */
+    double limit;   /* the position of the rear of the hindmost in the lane that it will rejoin */
+    uint32_t guard; /* the closure that keeps its place in the lane ahead, or KERB_NONE */
 };
 
-/* Two paths on which bodies could touch. */
-struct clash {
-    uint64_t paths; /* the lower above the higher */
-    bool small;     /* even small ones */
+/* The user's parameters, but with lock enough for the street's tightest turn. */
+struct steering {
+    struct kerb_parameters parameters;
+    struct kerb_space_model model;
 };
 
 struct kerb_streets {
-    struct kerb_scenario scenario;
+    struct kerb_core *core;
+    struct kerb_junctions *junctions;
     const struct kerb_network *network;
-    /* By kind: as the user's, but with lock enough for the street's tightest turn. */
-    struct kerb_parameters parameters[KERB_VEHICLE_KIND_COUNT];
-    struct kerb_space_model models[KERB_VEHICLE_KIND_COUNT];
-    struct kerb_territory territory;
-    struct kerb_search *search;
-    float *exit_gates;
-    bool *in_lanes;                          /* by trip: whether it starts there */
-    struct KERB_ARRAY(struct clash) clashes; /* ascending */
-
+    struct steering *steerings; /* by type of vehicle */
     struct KERB_ARRAY(struct guest) guests;
-    uint32_t next_trip;
-    struct kerb_indices due; /* trips that wait for room */
-    struct kerb_street_tally tally;
-    double now; /* s */
     bool failed;
 
     struct KERB_ARRAY(struct kerb_sighting) sightings, near_vehicles;
@@ -86,33 +75,44 @@ static inline double position_on(const struct guest *guest, uint32_t reach)
     return guest->driver.position - reach_at(guest, reach)->origin;
 }
 
-static inline struct kerb_stretch hold_for(const struct kerb_streets *streets, enum kerb_kind kind,
+static inline const struct kerb_space_model *model_of(const struct kerb_streets *streets,
+                                                      const struct guest *guest)
+{
+    return &streets->steerings[guest->type].model;
+}
+
+/* Nobody here can be told to stand back in time, so all leave room for a large vehicle. */
+static inline struct kerb_stretch hold_for(const struct kerb_streets *streets, enum kerb_size size,
                                            uint32_t lane)
 {
-    return streets->network->lanes.items[lane].holds[streets->scenario.demand->hold_cases[kind]];
+    return kerb_hold(streets->core, lane, size, KERB_LARGE);
+}
+
+static inline struct kerb_transit transit_of(const struct guest *guest, uint32_t from_lane, uint32_t lane)
+{
+    return (struct kerb_transit){guest->traveller.itinerary.trip, from_lane, lane, guest->size,
+                                 (float)((2 * half_length_of(guest) + QUEUE_GAP) / KERB_CAR_SPACE)};
 }
 
 /* courses.c */
 
-/* A traveller where it is, with no course yet and nothing to free. */
+/* A traveller where it is, with no course yet. */
 struct guest kerb_guest_of(const struct kerb_streets *streets, const struct kerb_traveller *traveller);
 
 /* Gives it a course from its traveller. False if memory ran out. */
 bool kerb_guest_plan(struct kerb_streets *streets, struct guest *guest);
 
-/* Gives it a course, and adds it to the guests. */
-void kerb_guest_welcome(struct kerb_streets *streets, struct guest *guest);
+/* Gives it a course, and adds it to the guests. False if memory ran out. */
+bool kerb_guest_welcome(struct kerb_streets *streets, struct guest *guest);
 void kerb_guest_free(struct guest *guest);
 
 /* driving.c: fills the passers with the walkers in a box. */
 void kerb_streets_look(struct kerb_streets *streets, const struct kerb_walkers *walkers, struct kerb_box box);
 
-/* detours.c */
-void kerb_detour_consider(struct kerb_streets *streets, struct guest *guest);
-
 /* turns.c */
 
-bool kerb_turns_prepare(struct kerb_streets *streets);
+/* Takes another exit, if a guest has long had no room beyond its junction and waiting is of no use. */
+void kerb_turns_escape(struct kerb_streets *streets, struct guest *guest);
 
 /* Asks for the next junction when it is time to, and returns the position that it may not pass. */
 double kerb_turns_ask(struct kerb_streets *streets, struct guest *guest);

@@ -11,19 +11,6 @@ static const double guard_from = 30; /* m before its gate from which a vehicle k
 static const double entry_headway = 2.5; /* s ahead of a vehicle in which nobody sets off */
 static const double spare_lock = 1.5;    /* times the curvature of the tightest turn */
 
-static bool starts_in_street(const struct kerb_streets *streets, const struct kerb_trip *trip)
-{
-    if (trip->form == KERB_TRIP_UNROUTABLE)
-        return false;
-    uint32_t lane = trip->form == KERB_TRIP_PLACED
-                        ? trip->lane
-                        : streets->network->links.items[trip->start.link].first_lane;
-    struct kerb_stretch unshared = kerb_lane_unshared(streets->network, lane);
-    double position =
-        trip->form == KERB_TRIP_INFLOW ? hold_for(streets, trip->kind, lane).from : trip->start.position;
-    return position < unshared.from || position >= unshared.to;
-}
-
 static double tightest_turn(const struct kerb_network *network, const struct kerb_shape *shape)
 {
     double curvature = 0;
@@ -46,42 +33,45 @@ static void fit_models(struct kerb_streets *streets, const struct kerb_space_mod
         for (uint32_t k = lane->first_path; k < lane->first_path + lane->path_count; k++)
             curvature = kerb_max(curvature, tightest_turn(network, &network->paths.items[k].shape));
     }
-    for (enum kerb_kind kind = KERB_CAR; kind < KERB_VEHICLE_KIND_COUNT; kind++) {
-        struct kerb_parameters *own = &streets->parameters[kind];
-        *own = *streets->scenario.parameters;
-        double lock = atan(spare_lock * curvature * own->vehicles[kind].length) / KERB_DEGREES(1);
-        own->area.motor.lock = kerb_max(own->area.motor.lock, lock);
-        own->area.bicycle.lock = kerb_max(own->area.bicycle.lock, lock);
-        streets->models[kind] = *model;
-        streets->models[kind].parameters = own;
+    for (uint32_t type = 0; type < streets->core->demand->types.count; type++) {
+        struct steering *own = &streets->steerings[type];
+        *own = (struct steering){*streets->core->parameters, *model};
+        double lock =
+            atan(spare_lock * curvature * streets->core->demand->types.items[type].length) / KERB_DEGREES(1);
+        own->parameters.area.motor.lock = kerb_max(own->parameters.area.motor.lock, lock);
+        own->parameters.area.bicycle.lock = kerb_max(own->parameters.area.bicycle.lock, lock);
+        own->model.parameters = &own->parameters;
     }
 }
 
-struct kerb_streets *kerb_streets_create(const struct kerb_scenario *scenario,
+struct kerb_streets *kerb_streets_create(struct kerb_junctions *junctions,
                                          const struct kerb_space_model *model)
 {
     struct kerb_streets *streets = NULL;
     if (!KERB_ALLOCATE(streets, 1))
         return NULL;
-    streets->scenario = *scenario;
-    streets->network = &scenario->world->network;
-    streets->search = kerb_search_create(scenario->router);
-    if (!streets->search || !KERB_ALLOCATE(streets->exit_gates, streets->network->lanes.count) ||
-        !KERB_ALLOCATE(streets->in_lanes, scenario->demand->trips.count) || !kerb_turns_prepare(streets)) {
-        kerb_streets_free(streets);
+    *streets = (struct kerb_streets){junctions->core, junctions, .network = junctions->core->network};
+    if (!KERB_ALLOCATE(streets->steerings, streets->core->demand->types.count)) {
+        free(streets);
         return NULL;
     }
-    for (uint32_t i = 0; i < streets->network->lanes.count; i++) {
-        float gate = kerb_lane_unshared(streets->network, i).to;
-        streets->exit_gates[i] = isfinite(gate) ? gate : INFINITY;
-    }
-    for (uint32_t i = 0; i < scenario->demand->trips.count; i++) {
-        streets->in_lanes[i] = !starts_in_street(streets, &scenario->demand->trips.items[i]);
-        streets->tally.waiting += !streets->in_lanes[i];
-    }
-    streets->territory = (struct kerb_territory){streets->exit_gates, streets->in_lanes};
     fit_models(streets, model);
     return streets;
+}
+
+void kerb_streets_archive(struct kerb_streets *streets, struct kerb_archive *archive)
+{
+    for (uint32_t i = 0; kerb_is_loading(archive) && i < streets->guests.count; i++)
+        kerb_guest_free(&streets->guests.items[i]);
+    KERB_ARCHIVE_ARRAY(archive, streets->guests);
+    for (uint32_t i = 0; i < streets->guests.count; i++) {
+        struct guest *guest = &streets->guests.items[i];
+        KERB_ARCHIVE_OWNED_ARRAY(archive, guest->course);
+        KERB_ARCHIVE_OWNED_ARRAY(archive, guest->reaches);
+        kerb_itinerary_archive(streets->core, &guest->traveller.itinerary, archive);
+        guest->driver.course = &guest->course;
+        guest->driver.hinderer = NULL;
+    }
 }
 
 void kerb_streets_free(struct kerb_streets *streets)
@@ -90,42 +80,61 @@ void kerb_streets_free(struct kerb_streets *streets)
         return;
     for (uint32_t i = 0; i < streets->guests.count; i++)
         kerb_guest_free(&streets->guests.items[i]);
-    kerb_search_free(streets->search);
-    void *arrays[] = {streets->exit_gates,          streets->in_lanes,
-                      streets->clashes.items,       streets->guests.items,
-                      streets->due.items,           streets->sightings.items,
-                      streets->near_vehicles.items, streets->passers.items,
-                      streets->near_walkers.items,  streets};
+    void *arrays[] = {streets->steerings,
+                      streets->guests.items,
+                      streets->sightings.items,
+                      streets->near_vehicles.items,
+                      streets->passers.items,
+                      streets->near_walkers.items,
+                      streets};
     for (uint32_t i = 0; i < KERB_COUNT_OF(arrays); i++)
         free(arrays[i]);
 }
 
 /* True if it is no longer in the street. */
-static bool see_off(struct kerb_streets *streets, struct kerb_traffic *traffic, const struct guest *guest,
-                    struct kerb_traffic_events *events)
+static bool see_off(struct kerb_streets *streets, struct guest *guest)
 {
-    struct kerb_traveller traveller = guest->traveller;
+    struct kerb_core *core = streets->core;
     uint32_t last = guest->reaches.count - 1;
     if (guest->driver.position < guest->end || guest->granted < last)
         return false;
-    if (guest->arrives) {
-        streets->failed |= !KERB_PUSH(
-            *events, (struct kerb_traffic_event){streets->now, traveller.travelled, traveller.trip, true});
-        streets->tally.arrived++;
-        streets->tally.trip_seconds += streets->now - traveller.departed;
-    } else {
-        traveller.lane = reach_at(guest, last)->shape;
-        traveller.legs = guest->legs.items + last / 2;
-        traveller.leg_count = guest->legs.count - last / 2;
-        traveller.position = position_on(guest, last);
-        traveller.speed = guest->driver.speed;
-        if (!kerb_traffic_take(traffic, &traveller))
-            return false;
-    }
-    if (guest->guard != KERB_NONE)
-        kerb_traffic_reopen(traffic, guest->guard);
-    streets->tally.visits++;
+    struct kerb_traveller traveller = {guest->traveller.itinerary,   guest->traveller.leg + last / 2,
+                                       reach_at(guest, last)->shape, position_on(guest, last),
+                                       guest->driver.speed,          guest->traveller.travelled};
+    if (guest->arrives)
+        kerb_trip_arrive(core, traveller.itinerary.trip, core->now, traveller.travelled);
+    else if (kerb_hand_to(core, KERB_LANES, &traveller))
+        guest->traveller.itinerary.leg_capacity = 0;
+    else
+        return false;
+    kerb_district_move(&streets->junctions->districts, transit_of(guest, traveller.lane, KERB_NONE));
+    kerb_road_reopen(core, guest->guard);
+    core->tally.street_visits++;
     return true;
+}
+
+void kerb_streets_hand_over(struct kerb_streets *streets)
+{
+    uint32_t kept = 0;
+    for (uint32_t i = 0; i < streets->guests.count; i++) {
+        if (!streets->failed && see_off(streets, &streets->guests.items[i]))
+            kerb_guest_free(&streets->guests.items[i]);
+        else if (kept++ != i)
+            streets->guests.items[kept - 1] = streets->guests.items[i];
+    }
+    streets->guests.count = kept;
+}
+
+bool kerb_streets_take(struct kerb_streets *streets, const struct kerb_traveller *traveller)
+{
+    struct guest guest = kerb_guest_of(streets, traveller);
+    return kerb_guest_welcome(streets, &guest);
+}
+
+/* The rear of the hindmost vehicle of a lane that guests rejoin, m; or INFINITY. */
+static double hindmost_on(const struct kerb_streets *streets, uint32_t lane)
+{
+    return kerb_room_in(streets->core, KERB_LANES, lane).limit + KERB_LEAST_GAP;
 }
 
 static bool is_in_the_way(const struct kerb_streets *streets, const struct guest *newcomer)
@@ -147,181 +156,124 @@ static bool is_in_the_way(const struct kerb_streets *streets, const struct guest
     }
     for (uint32_t i = 0; i < streets->passers.count; i++)
         if (kerb_outline_near(&own, streets->passers.items[i].at,
-                              2 * streets->scenario.parameters->area.walker.radius))
+                              2 * streets->core->parameters->area.walker.radius))
             return true;
     return false;
 }
 
 /* Whether it would stand too near a vehicle in the lane, ahead or behind. */
-static bool is_cut_off(const struct kerb_streets *streets, const struct kerb_traffic *traffic,
-                       const struct guest *guest)
+static bool is_cut_off(const struct kerb_streets *streets, const struct guest *guest)
 {
     uint32_t lane = guest->traveller.lane;
     double position = guest->driver.position;
     float clear = (float)(half_length_of(guest) + KERB_LARGE_LENGTH / 2 + QUEUE_GAP);
-    if (position < kerb_lane_unshared(streets->network, lane).from) {
-        double speed;
-        return kerb_traffic_hindmost(traffic, lane, &speed) < position + half_length_of(guest) + QUEUE_GAP;
-    }
+    if (position < kerb_lane_unshared(streets->network, lane).from)
+        return hindmost_on(streets, lane) < position + half_length_of(guest) + QUEUE_GAP;
     const struct kerb_link *link = &streets->network->links.items[streets->network->lanes.items[lane].link];
     struct kerb_stretch around = {(float)position - clear, (float)position + clear};
     for (uint32_t i = link->first_lane; i < link->first_lane + link->lane_count; i++) {
-        struct kerb_threat threat = kerb_traffic_threat(traffic, &(struct kerb_closure){i, {around, around}});
-        if (around.from < streets->exit_gates[i] && (threat.sudden || threat.unstoppable))
+        struct kerb_threat threat =
+            kerb_road_threat(streets->core, &(struct kerb_closure){i, {around, around, around}});
+        if (around.from < streets->core->gates[KERB_LANES].positions[i] &&
+            (threat.sudden || threat.unstoppable))
             return true;
     }
     return false;
 }
 
-static bool set_off(struct kerb_streets *streets, const struct kerb_traffic *traffic,
-                    const struct kerb_walkers *walkers, uint32_t index)
+/* Where a size of vehicle can set off on a lane. A small one may have no room to leave for others. */
+static struct kerb_stretch starting_hold(const struct kerb_streets *streets, enum kerb_size size,
+                                         uint32_t lane)
 {
-    const struct kerb_demand *demand = streets->scenario.demand;
-    const struct kerb_trip *trip = &demand->trips.items[index];
+    struct kerb_stretch hold = hold_for(streets, size, lane);
+    return kerb_stretch_is_empty(hold) ? kerb_hold(streets->core, lane, size, size) : hold;
+}
+
+bool kerb_streets_insert(struct kerb_streets *streets, uint32_t number, const struct kerb_walkers *walkers)
+{
+    const struct kerb_trip *trip = &streets->core->demand->trips.items[number];
     const struct kerb_link *link = &streets->network->links.items[trip->start.link];
-    struct kerb_traveller traveller = {index,
-                                       trip->lane,
-                                       &trip->start.link,
-                                       1,
-                                       .ends = trip->form == KERB_TRIP_ROUTED,
-                                       .position = trip->start.position,
-                                       .departed = streets->now};
-    if (traveller.ends) {
-        traveller.legs = demand->legs.items + trip->first_leg;
-        traveller.leg_count = trip->leg_count;
-    }
+    enum kerb_size size = kerb_trip_size(streets->core->demand, trip);
+    struct kerb_traveller traveller = {kerb_itinerary_of(streets->core, number), .lane = trip->lane,
+                                       .position = trip->start.position};
+    if (streets->failed)
+        return false;
     if (trip->form != KERB_TRIP_PLACED) {
         traveller.lane = link->first_lane;
         while (traveller.lane + 1 < link->first_lane + link->lane_count &&
-               kerb_stretch_is_empty(hold_for(streets, trip->kind, traveller.lane)))
+               kerb_stretch_is_empty(starting_hold(streets, size, traveller.lane)))
             traveller.lane++;
-        struct kerb_stretch hold = hold_for(streets, trip->kind, traveller.lane);
+        struct kerb_stretch hold = starting_hold(streets, size, traveller.lane);
         traveller.position = kerb_clamp(
             kerb_lane_abreast(streets->network, link->first_lane, traveller.position, traveller.lane),
             hold.from, hold.to);
     }
     struct guest guest = kerb_guest_of(streets, &traveller);
     /* Those who are already on the road come first, so only half of a lane's room is for setting off. */
-    struct kerb_stretch hold = hold_for(streets, trip->kind, traveller.lane);
+    struct kerb_stretch hold = starting_hold(streets, size, traveller.lane);
     if (!kerb_turns_have_room(streets, &guest, traveller.lane, (hold.from + hold.to) / 2) ||
-        is_cut_off(streets, traffic, &guest))
+        is_cut_off(streets, &guest))
         return false;
     struct kerb_box box = KERB_EMPTY_BOX;
     kerb_box_include(&box, guest.driver.presence.body.outline.at, KERB_LARGE_LENGTH);
     kerb_streets_look(streets, walkers, box);
-    if (is_in_the_way(streets, &guest))
+    if (is_in_the_way(streets, &guest) ||
+        !kerb_got_memory(streets->core, kerb_guest_welcome(streets, &guest)))
         return false;
-    kerb_guest_welcome(streets, &guest);
+    kerb_trip_depart(streets->core, number, streets->core->now);
     return true;
 }
 
-static void admit(struct kerb_streets *streets, const struct kerb_traffic *traffic,
-                  const struct kerb_walkers *walkers, struct kerb_traffic_events *events)
-{
-    const struct kerb_demand *demand = streets->scenario.demand;
-    for (; streets->next_trip < demand->trips.count &&
-           demand->trips.items[streets->next_trip].depart <= streets->now + 1e-9;
-         streets->next_trip++)
-        streets->failed |=
-            !streets->in_lanes[streets->next_trip] && !KERB_PUSH(streets->due, streets->next_trip);
-    uint32_t kept = 0;
-    for (uint32_t i = 0; i < streets->due.count; i++) {
-        uint32_t trip = streets->due.items[i];
-        if (!set_off(streets, traffic, walkers, trip)) {
-            streets->due.items[kept++] = trip;
-            continue;
-        }
-        streets->tally.waiting--;
-        streets->failed |= !KERB_PUSH(*events, (struct kerb_traffic_event){streets->now, 0, trip, false});
-    }
-    streets->due.count = kept;
-}
-
 /* All the lanes of a link wait for the hindmost on any, so that nobody changes lane into one. */
-static void hold_back(const struct kerb_streets *streets, struct kerb_traffic *traffic,
-                      const struct kerb_shared_link *shared)
+struct kerb_room kerb_streets_room(const struct kerb_streets *streets, uint32_t gated)
 {
-    const struct kerb_link *link = &streets->network->links.items[shared->link];
+    const float *gates = streets->core->gates[KERB_LANES].positions;
     double beyond = KERB_APRON - ground_margin;
     for (uint32_t i = 0; i < streets->guests.count; i++) {
         const struct guest *guest = &streets->guests.items[i];
         uint32_t lane = guest->traveller.lane;
-        if (streets->network->lanes.items[lane].link != shared->link ||
+        if (streets->network->lanes.items[lane].link != streets->network->lanes.items[gated].link ||
             guest->traveller.position < kerb_lane_unshared(streets->network, lane).from)
             continue;
         double stopping = guest->driver.speed * guest->driver.speed / (2 * KERB_HARDEST_BRAKING);
-        beyond = kerb_min(beyond, position_on(guest, 0) - streets->exit_gates[lane] - half_length_of(guest) -
+        beyond = kerb_min(beyond, position_on(guest, 0) - gates[lane] - half_length_of(guest) -
                                       KERB_LEAST_GAP + kerb_min(stopping, leader_credit));
     }
-    for (uint32_t lane = link->first_lane; lane < link->first_lane + link->lane_count; lane++)
-        kerb_traffic_set_limit(traffic, lane, streets->exit_gates[lane] + beyond);
+    return (struct kerb_room){gates[gated] + beyond, 0};
 }
 
-static void prepare_to_rejoin(struct kerb_streets *streets, struct kerb_traffic *traffic, struct guest *guest)
+static void prepare_to_rejoin(struct kerb_streets *streets, struct guest *guest)
 {
     const struct reach *last = reach_at(guest, guest->reaches.count - 1);
     float gate = kerb_lane_unshared(streets->network, last->shape).from;
     guest->limit = INFINITY;
     if (!isfinite(gate) || (guest->reaches.count == 1 && guest->traveller.position >= gate))
         return;
-    double speed;
-    guest->limit = last->origin + kerb_traffic_hindmost(traffic, last->shape, &speed);
+    guest->limit = last->origin + hindmost_on(streets, last->shape);
     /* A vehicle that is in a closure when it rejoins is not stopped by it. */
     struct kerb_stretch place = {gate - 1, gate + (float)KERB_RUN_OUT};
     if (guest->guard == KERB_NONE && guest->granted + 1 == guest->reaches.count &&
         last->origin + gate - guest->driver.position < guard_from)
-        guest->guard = kerb_traffic_close(traffic, &(struct kerb_closure){last->shape, {place, place}});
+        guest->guard =
+            kerb_road_close(streets->core, &(struct kerb_closure){last->shape, {place, place, place}});
 }
 
-bool kerb_streets_exchange(struct kerb_streets *streets, struct kerb_traffic *traffic,
-                           const struct kerb_walkers *walkers, struct kerb_traffic_events *events)
+void kerb_streets_plan(struct kerb_streets *streets)
 {
-    streets->now = kerb_traffic_time(traffic);
-    uint32_t count;
-    const struct kerb_traveller *leavers = kerb_traffic_leavers(traffic, &count);
-    for (uint32_t i = 0; i < count; i++) {
-        if (streets->exit_gates[leavers[i].lane] == INFINITY) /* it leaves for the cells */
-            continue;
-        struct guest guest = kerb_guest_of(streets, &leavers[i]);
-        kerb_guest_welcome(streets, &guest);
+    for (uint32_t i = 0; i < streets->guests.count && !streets->failed; i++) {
+        kerb_turns_escape(streets, &streets->guests.items[i]);
+        if (!streets->failed)
+            prepare_to_rejoin(streets, &streets->guests.items[i]);
     }
-    uint32_t kept = 0;
-    for (uint32_t i = 0; i < streets->guests.count; i++) {
-        if (see_off(streets, traffic, &streets->guests.items[i], events))
-            kerb_guest_free(&streets->guests.items[i]);
-        else if (kept++ != i)
-            streets->guests.items[kept - 1] = streets->guests.items[i];
-    }
-    streets->guests.count = kept;
-    admit(streets, traffic, walkers, events);
-    for (uint32_t i = 0; i < streets->network->shared_links.count; i++)
-        if (streets->network->shared_links.items[i].leave >= 0)
-            hold_back(streets, traffic, &streets->network->shared_links.items[i]);
+    kerb_got_memory(streets->core, !streets->failed);
+}
+
+const struct kerb_sighting *kerb_streets_sightings(struct kerb_streets *streets, uint32_t *count)
+{
     streets->sightings.count = 0;
-    for (uint32_t i = 0; i < streets->guests.count; i++) {
-        kerb_detour_consider(streets, &streets->guests.items[i]);
-        if (streets->failed)
-            break;
-        prepare_to_rejoin(streets, traffic, &streets->guests.items[i]);
+    for (uint32_t i = 0; i < streets->guests.count; i++)
         streets->failed |= !KERB_PUSH(
             streets->sightings, (struct kerb_sighting){&streets->guests.items[i].driver.presence, false});
-    }
-    streets->tally.running = streets->guests.count;
-    return !streets->failed;
-}
-
-const struct kerb_territory *kerb_streets_territory(const struct kerb_streets *streets)
-{
-    return &streets->territory;
-}
-
-const struct kerb_sighting *kerb_streets_sightings(const struct kerb_streets *streets, uint32_t *count)
-{
     *count = streets->sightings.count;
     return streets->sightings.items;
-}
-
-const struct kerb_street_tally *kerb_streets_tally(const struct kerb_streets *streets)
-{
-    return &streets->tally;
 }

@@ -6,37 +6,26 @@
 
 #include "sim/space/walk/walkers.h"
 
-/* The first three count only the trips that start, are or end in a shared street. */
-struct kerb_street_tally {
-    uint32_t waiting, running, arrived;
-    double trip_seconds;    /* summed over those that arrived */
-    uint64_t detours;       /* taken for want of room */
-    uint64_t visits;        /* by vehicles, completed */
-    double metres, seconds; /* that vehicles have driven there */
-};
-
 struct kerb_streets;
 
-/* It borrows the scenario's parts, and copies `model`. NULL if memory ran out. */
-struct kerb_streets *kerb_streets_create(const struct kerb_scenario *scenario,
+/* It copies `model`. NULL if memory ran out. */
+struct kerb_streets *kerb_streets_create(struct kerb_junctions *junctions,
                                          const struct kerb_space_model *model);
+void kerb_streets_archive(struct kerb_streets *streets, struct kerb_archive *archive);
 void kerb_streets_free(struct kerb_streets *streets);
-
-/* The rest of the network, for the traffic in lanes. */
-const struct kerb_territory *kerb_streets_territory(const struct kerb_streets *streets);
 
 /* Moves every vehicle by one step of the model. `walkers` may be NULL. */
 void kerb_streets_move(struct kerb_streets *streets, const struct kerb_walkers *walkers);
 
-/* Between two steps of the traffic: hands vehicles over both ways, and lets them set off and arrive. It
- * appends the events. False if memory has run out, here or in any move. */
-bool kerb_streets_exchange(struct kerb_streets *streets, struct kerb_traffic *traffic,
-                           const struct kerb_walkers *walkers, struct kerb_traffic_events *events);
+/* As an engine's calls. */
+void kerb_streets_hand_over(struct kerb_streets *streets);
+bool kerb_streets_insert(struct kerb_streets *streets, uint32_t number, const struct kerb_walkers *walkers);
+void kerb_streets_plan(struct kerb_streets *streets);
+struct kerb_room kerb_streets_room(const struct kerb_streets *streets, uint32_t lane);
+bool kerb_streets_take(struct kerb_streets *streets, const struct kerb_traveller *traveller);
 
-/* The vehicles as pedestrians see them, until the next move or exchange. */
-const struct kerb_sighting *kerb_streets_sightings(const struct kerb_streets *streets, uint32_t *count);
-
-const struct kerb_street_tally *kerb_streets_tally(const struct kerb_streets *streets);
+/* The vehicles as pedestrians see them, until one comes or goes. */
+const struct kerb_sighting *kerb_streets_sightings(struct kerb_streets *streets, uint32_t *count);
 
 /* Fills a sample for each running vehicle, with the lane or path that it is following, and returns how many.
  */

@@ -1,4 +1,4 @@
-#include "sim/town_fixture.h"
+#include "sim/core/outing_fixture.h"
 
 #include <criterion/criterion.h>
 #include <string.h>
@@ -8,9 +8,13 @@ TestSuite(shared_traffic, .fini = kerb_forget_town);
 static double fastest_within; /* m/s */
 static double queue_end;      /* m from the junction, of the furthest that stood on the side road */
 
-static void watch(const struct kerb_vehicles *traffic, enum kerb_kind kind, const struct kerb_sample *sample)
+static bool last_within[4]; /* by trip: whether it was last seen in the street */
+
+static void watch(const struct kerb_core *core, enum kerb_kind kind, const struct kerb_sample *sample)
 {
-    (void)traffic;
+    (void)core;
+    if (sample->agent < KERB_COUNT_OF(last_within))
+        last_within[sample->agent] = fabs(sample->y) < 5;
     if (kind != KERB_PEDESTRIAN && fabs(sample->y) < 5)
         fastest_within = kerb_max(fastest_within, sample->speed);
     if (kind != KERB_PEDESTRIAN && sample->speed < 0.1 && fabs(sample->y) < 150)
@@ -29,7 +33,8 @@ Test(shared_traffic, trips_pass_through_start_and_end_in_one)
     kerb_go_out((struct kerb_outing){.trips = "through,0,2,-180,2,180,car\nout,0,-100,-2,2,180,truck\n"
                                               "in,30,2,-180,100,-2,bus\nwithin,0,100,2,-100,2,bicycle\n",
                                      .watch = watch});
-    cr_expect(whole_tally.arrived == 4 && town_tally.streets.visits == 4 && town_tally.streets.arrived == 2);
+    cr_expect(whole_tally.trips.arrived == 4 && whole_tally.street_visits == 4);
+    cr_expect_eq(last_within[0] + last_within[1] + last_within[2] + last_within[3], 2);
     cr_expect_float_eq(fastest_within, KERB_KMH(20), 0.1);
 }
 
@@ -48,7 +53,7 @@ Test(shared_traffic, nobody_sets_off_into_a_vehicle_that_has_just_passed_a_gate)
         (void)snprintf(trips + strlen(trips), sizeof trips - strlen(trips), "%d,%d,2,%d,2,180,%s\n", i, i,
                        -15 - i * 7 % 25, i % 4 ? "car" : "truck");
     kerb_go_out((struct kerb_outing){.trips = trips});
-    cr_expect_eq(whole_tally.arrived, 60);
+    cr_expect_eq(whole_tally.trips.arrived, 60);
 }
 
 Test(shared_traffic, a_driver_with_no_room_beyond_a_junction_takes_another_exit)
@@ -61,23 +66,23 @@ Test(shared_traffic, a_driver_with_no_room_beyond_a_junction_takes_another_exit)
     kerb_go_out((struct kerb_outing){.trips =
                                          "a,0,2,-90,2,35,car\nb,2,2,-90,2,35,car\nc,4,2,-90,2,35,car\n"
                                          "d,6,2,-90,2,35,car\ne,8,2,-90,2,35,car\nf,9,2,-90,2,35,car\n"});
-    cr_expect_gt(whole_tally.gridlocks_undone, 0);
+    cr_expect_gt(whole_tally.driving.reroutes, 0);
 }
 
 Test(shared_traffic, a_crowd_slows_vehicles_and_both_get_through)
 {
     lay();
     kerb_go_out((struct kerb_outing){"demand.period=150", .demand = {.trips = 20}});
-    double alone = town_tally.streets.metres / town_tally.streets.seconds;
+    double alone = whole_tally.street_metres / whole_tally.street_seconds;
     kerb_go_out((struct kerb_outing){"demand.period=150", .demand = {.trips = 20, .walkers = 200}});
-    cr_expect_lt(town_tally.streets.metres / town_tally.streets.seconds, 0.85 * alone);
+    cr_expect_lt(whole_tally.street_metres / whole_tally.street_seconds, 0.85 * alone);
 }
 
 Test(shared_traffic, vehicles_that_are_placed_at_the_start_find_their_way_out)
 {
     lay();
     kerb_go_out((struct kerb_outing){.demand = {.density = 0.02}, .step = 1});
-    cr_expect_gt(town_tally.streets.visits, 15);
+    cr_expect_gt(whole_tally.street_visits, 15);
 }
 
 Test(shared_traffic, one_has_lanes_round_it_in_a_town_of_cells)
@@ -89,11 +94,11 @@ Test(shared_traffic, one_has_lanes_round_it_in_a_town_of_cells)
     cr_assert(kerb_share_street("High Street"));
     kerb_go_out((struct kerb_outing){
         .trips = "through,0,2,-550,2,550,car\n", .model = KERB_MODEL_NASCH, .watch = watch});
-    cr_expect(whole_tally.arrived == 1 && town_tally.streets.visits == 1);
+    cr_expect(whole_tally.trips.arrived == 1 && whole_tally.street_visits == 1);
     cr_expect(fastest_within > KERB_KMH(15) && fastest_within <= KERB_KMH(20));
     const struct kerb_focus elsewhere = {{150, -200, 250, 200}, INFINITY};
     kerb_go_out((struct kerb_outing){"demand.period=200", .demand = {.trips = 80, .walkers = 40},
                                      .focus = &elsewhere});
-    cr_expect_eq(whole_tally.arrived, 120);
-    cr_expect_gt(town_tally.streets.visits, 20);
+    cr_expect_eq(whole_tally.trips.arrived, 120);
+    cr_expect_gt(whole_tally.street_visits, 20);
 }

@@ -25,19 +25,25 @@ enum {
 
 static struct kerb_closure closure_of(const struct kerb_swept *swept)
 {
-    return (struct kerb_closure){swept->shape, {swept->stretches[KERB_SMALL], swept->stretches[KERB_LARGE]}};
+    const float longer = (float)(KERB_LONG_LENGTH - KERB_LARGE_LENGTH) / 2; /* m at each end */
+    struct kerb_stretch large = swept->stretches[KERB_LARGE];
+    return (struct kerb_closure){swept->shape,
+                                 {swept->stretches[KERB_SMALL], large,
+                                  kerb_stretch_is_empty(large)
+                                      ? large
+                                      : (struct kerb_stretch){large.from - longer, large.to + longer}}};
 }
 
 static void close_road(struct kerb_walkers *walkers, struct person *person, struct kerb_closure closure)
 {
-    struct kerb_closed closed = kerb_vehicles_close(walkers->traffic, &closure);
+    uint32_t closed = kerb_road_close(walkers->core, &closure);
     walkers->failed |= !KERB_PUSH(person->closures, closed);
 }
 
 static void reopen_road(struct kerb_walkers *walkers, struct person *person)
 {
     for (; person->closures.count > 0; person->closures.count--)
-        kerb_vehicles_reopen(walkers->traffic, person->closures.items[person->closures.count - 1]);
+        kerb_road_reopen(walkers->core, person->closures.items[person->closures.count - 1]);
 }
 
 /* The point that lies `length` m along the route beyond a stage, or as far as plain walkways go. */
@@ -113,7 +119,7 @@ static struct kerb_threat threat_to(const struct kerb_walkers *walkers, const st
     struct kerb_threat worst = {.seconds = INFINITY};
     for (uint32_t i = 0; i < line->swept.count && !worst.unstoppable; i++) {
         struct kerb_closure closure = closure_of(&line->swept.items[i]);
-        worst = kerb_threats_joined(worst, kerb_vehicles_threat(walkers->traffic, &closure));
+        worst = kerb_threats_joined(worst, kerb_road_threat(walkers->core, &closure));
     }
     return worst;
 }
@@ -121,7 +127,7 @@ static struct kerb_threat threat_to(const struct kerb_walkers *walkers, const st
 /* Traffic that turns into the street gives way to those crossing it, so its lights do not count. */
 static bool lights_allow(const struct kerb_walkers *walkers, const struct line *line)
 {
-    const struct kerb_network *network = &walkers->scenario.world->network;
+    const struct kerb_network *network = &walkers->core->world->network;
     struct kerb_vec across = kerb_unit(
         kerb_minus(line->corners[line->corner_count / 2], line->corners[line->corner_count / 2 - 1]));
     for (uint32_t i = 0; i < line->swept.count; i++) {
@@ -132,7 +138,7 @@ static bool lights_allow(const struct kerb_walkers *walkers, const struct line *
         struct kerb_vec facing = kerb_facing(network->stations.items[path->shape.first_station].heading);
         if (path->signal != KERB_NONE && fabs(kerb_cross(across, facing)) > along_street &&
             (path->turn == KERB_TURN_STRAIGHT || swept->stretches[KERB_SMALL].from < at_stop_line) &&
-            kerb_vehicles_colour(walkers->traffic, path->signal) != KERB_COLOUR_RED)
+            kerb_signal_colour(walkers->signals, path->signal) != KERB_COLOUR_RED)
             return false;
     }
     return true;
@@ -144,19 +150,19 @@ static void ask_drivers(struct kerb_walkers *walkers, struct person *person)
     const struct line *line = &person->lines[SQUARE_ON];
     if (person->closures.count > 0)
         return;
-    person->asked_since = kerb_min(person->asked_since, walkers->now);
+    person->asked_since = kerb_min(person->asked_since, walkers->core->now);
     for (int pass = 0; pass < 2; pass++) {
         for (uint32_t i = 0; i < line->swept.count; i++) {
             struct kerb_closure closure = closure_of(&line->swept.items[i]);
-            for (int size = KERB_SMALL; size < KERB_STORED_SIZES; size++)
+            for (int size = KERB_SMALL; size < KERB_SIZE_COUNT; size++)
                 if (closure.stretches[size].from <= 0)
                     closure.stretches[size] = KERB_EMPTY_STRETCH;
             if (pass == 1) {
                 close_road(walkers, person, closure);
                 continue;
             }
-            struct kerb_threat threat = kerb_vehicles_threat(walkers->traffic, &closure);
-            if (threat.sudden && !threat.unstoppable && walkers->now - person->asked_since < firm_after)
+            struct kerb_threat threat = kerb_road_threat(walkers->core, &closure);
+            if (threat.sudden && !threat.unstoppable && walkers->core->now - person->asked_since < firm_after)
                 return;
         }
     }
@@ -176,20 +182,20 @@ static void step_off(struct kerb_walkers *walkers, struct person *person, uint32
 {
     struct usage *usage = &walkers->usages[person->crossing];
     if (usage->users++ == 0)
-        usage->busy_since = (float)walkers->now;
+        usage->busy_since = (float)walkers->core->now;
     close_line(walkers, person, index);
     person->activity = CLEARED;
-    walkers->tally.crossings++;
-    walkers->tally.diagonals += index != SQUARE_ON;
-    walkers->tally.kerb_seconds += walkers->now - person->kerb_since;
+    walkers->core->tally.crossings++;
+    walkers->core->tally.diagonal_crossings += index != SQUARE_ON;
+    walkers->core->tally.kerb_seconds += walkers->core->now - person->kerb_since;
 }
 
 void kerb_crossing_release(struct kerb_walkers *walkers, struct person *person)
 {
     struct usage *usage = &walkers->usages[person->crossing];
     reopen_road(walkers, person);
-    if (--usage->users == 0 && walkers->now - usage->busy_since > longest_turn)
-        usage->rest_until = (float)(walkers->now + drivers_turn);
+    if (--usage->users == 0 && walkers->core->now - usage->busy_since > longest_turn)
+        usage->rest_until = (float)(walkers->core->now + drivers_turn);
     person->crossing = KERB_NONE;
 }
 
@@ -211,7 +217,7 @@ static uint32_t find_gap(const struct kerb_walkers *walkers, const struct person
         struct kerb_threat threat = threat_to(walkers, line);
         double seconds = length_of(line, person->body.at) / person->body.desired_speed;
         if (!threat.unstoppable && !threat.sudden &&
-            threat.seconds > walkers->scenario.parameters->town.caution * seconds)
+            threat.seconds > walkers->core->parameters->town.caution * seconds)
             return i;
     }
     return KERB_NONE;
@@ -234,22 +240,22 @@ void kerb_crossing_look(struct kerb_walkers *walkers, struct person *person)
         if (walkers->failed)
             return;
         person->crossing = person->route.items[person->next + 1].way;
-        person->kerb_since = walkers->now;
+        person->kerb_since = walkers->core->now;
         person->asked_since = INFINITY;
         survey_lines(walkers, person);
     }
     const struct line *square = &person->lines[SQUARE_ON];
     const struct usage *usage = &walkers->usages[person->crossing];
     uint8_t type = walkers->walkways.ways.items[person->crossing].type;
-    double waited = walkers->now - person->kerb_since;
+    double waited = walkers->core->now - person->kerb_since;
     bool green = type == KERB_WALKWAY_SIGNAL && lights_allow(walkers, square);
-    bool barred =
-        usage->users > 0 ? walkers->now - usage->busy_since > longest_turn : walkers->now < usage->rest_until;
+    bool barred = usage->users > 0 ? walkers->core->now - usage->busy_since > longest_turn
+                                   : walkers->core->now < usage->rest_until;
     if (barred || (type == KERB_WALKWAY_SIGNAL && !green && waited < signal_patience)) {
         reopen_road(walkers, person);
         return;
     }
-    bool has_priority = type != KERB_WALKWAY_UNMARKED || waited > walkers->scenario.parameters->town.patience;
+    bool has_priority = type != KERB_WALKWAY_UNMARKED || waited > walkers->core->parameters->town.patience;
     uint32_t line = has_priority ? KERB_NONE : find_gap(walkers, person);
     if (line == KERB_NONE && (has_priority || usage->users > 0)) {
         struct kerb_threat threat = threat_to(walkers, square);
@@ -260,7 +266,7 @@ void kerb_crossing_look(struct kerb_walkers *walkers, struct person *person)
         step_off(walkers, person, line);
     else if (waited > longest_wait)
         give_up(walkers, person);
-    else if (has_priority && fmod(walkers->now, asking_cycle) < asking_cycle - asking_pause)
+    else if (has_priority && fmod(walkers->core->now, asking_cycle) < asking_cycle - asking_pause)
         ask_drivers(walkers, person);
     else
         reopen_road(walkers, person);
@@ -269,10 +275,9 @@ void kerb_crossing_look(struct kerb_walkers *walkers, struct person *person)
 static bool has_vehicle_close(struct kerb_walkers *walkers, struct kerb_vec at)
 {
     if (!walkers->vehicles_known) {
-        walkers->failed |=
-            !KERB_RESERVE(walkers->vehicles, (size_t)kerb_vehicles_tally(walkers->traffic).running + 1);
+        walkers->failed |= !KERB_RESERVE(walkers->vehicles, (size_t)walkers->core->tally.trips.running + 1);
         walkers->vehicles.count =
-            walkers->failed ? 0 : kerb_vehicles_sample(walkers->traffic, true, walkers->vehicles.items);
+            walkers->failed ? 0 : kerb_core_sample(walkers->core, KERB_TOWN, true, walkers->vehicles.items);
         walkers->vehicles_known = true;
     }
     for (uint32_t i = 0; i < walkers->vehicles.count; i++) {

@@ -1,4 +1,4 @@
-#include "sim/town_fixture.h"
+#include "sim/core/outing_fixture.h"
 
 #include <criterion/criterion.h>
 
@@ -10,10 +10,9 @@ TestSuite(crossing, .fini = kerb_forget_town);
 static double slowest = INFINITY; /* m/s of any vehicle near the middle of the street */
 static int on_green;              /* times that someone came on to the road while a light was not red */
 
-static void watch_speeds(const struct kerb_vehicles *traffic, enum kerb_kind kind,
-                         const struct kerb_sample *sample)
+static void watch_speeds(const struct kerb_core *core, enum kerb_kind kind, const struct kerb_sample *sample)
 {
-    (void)traffic;
+    (void)core;
     if (kind != KERB_PEDESTRIAN && fabs(sample->x) < 30)
         slowest = kerb_min(slowest, sample->speed);
 }
@@ -22,8 +21,8 @@ Test(crossing, an_empty_road_is_crossed_aslant_and_at_once)
 {
     kerb_lay_town(PLAIN);
     kerb_go_out((struct kerb_outing){.trips = "a,0,-100,-5,100,5,pedestrian\n"});
-    cr_expect(town_tally.walks.crossings == 1 && town_tally.walks.diagonals == 1);
-    cr_expect_eq(town_tally.walks.kerb_seconds, 0);
+    cr_expect(whole_tally.crossings == 1 && whole_tally.diagonal_crossings == 1);
+    cr_expect_eq(whole_tally.kerb_seconds, 0);
 }
 
 Test(crossing, a_cautious_walker_waits_for_a_gap_and_stops_nobody)
@@ -33,8 +32,8 @@ Test(crossing, a_cautious_walker_waits_for_a_gap_and_stops_nobody)
                                      ACROSS,
                                      {.inflow = 300, .duration = 250},
                                      .watch = watch_speeds});
-    cr_expect_eq(town_tally.walks.crossings, 3);
-    cr_expect_gt(town_tally.walks.kerb_seconds, 3);
+    cr_expect_eq(whole_tally.crossings, 3);
+    cr_expect_gt(whole_tally.kerb_seconds, 3);
     cr_expect_gt(slowest, 2);
 }
 
@@ -42,8 +41,8 @@ Test(crossing, one_who_runs_out_of_patience_is_let_across_an_endless_stream)
 {
     kerb_lay_town(PLAIN);
     kerb_go_out((struct kerb_outing){.trips = ACROSS, .demand = {.inflow = 1500, .duration = 300}});
-    cr_expect_gt(town_tally.walks.kerb_seconds, 30);
-    cr_expect_lt(town_tally.walks.kerb_seconds, 3 * 55);
+    cr_expect_gt(whole_tally.kerb_seconds, 30);
+    cr_expect_lt(whole_tally.kerb_seconds, 3 * 55);
 }
 
 Test(crossing, drivers_stop_at_a_zebra)
@@ -51,23 +50,23 @@ Test(crossing, drivers_stop_at_a_zebra)
     kerb_lay_town(KERB_LONG_STREET("highway=crossing, crossing=zebra", "highway=tertiary, maxspeed=50"));
     kerb_go_out((struct kerb_outing){
         .trips = ACROSS, .demand = {.inflow = 1000, .duration = 200}, .watch = watch_speeds});
-    cr_expect_eq(town_tally.walks.diagonals, 0);
-    cr_expect_lt(town_tally.walks.kerb_seconds, 3 * 15);
+    cr_expect_eq(whole_tally.diagonal_crossings, 0);
+    cr_expect_lt(whole_tally.kerb_seconds, 3 * 15);
     cr_expect_lt(slowest, 0.5);
 }
 
-static void watch_lights(const struct kerb_vehicles *traffic, enum kerb_kind kind,
-                         const struct kerb_sample *sample)
+static void watch_lights(const struct kerb_core *core, enum kerb_kind kind, const struct kerb_sample *sample)
 {
+    (void)core;
     if (kind == KERB_PEDESTRIAN && sample->y > -3 && sample->y < -2)
-        on_green += kerb_vehicles_colour(traffic, 0) != KERB_COLOUR_RED;
+        on_green += kerb_colour_now(0) != KERB_COLOUR_RED;
 }
 
 Test(crossing, people_wait_for_the_lights_though_nothing_is_coming)
 {
     kerb_lay_town(KERB_LONG_STREET("highway=crossing, crossing=traffic_signals", "highway=primary, lanes=6"));
     kerb_go_out((struct kerb_outing){.trips = "a,1,0,-12,0,12,pedestrian\n", .watch = watch_lights});
-    cr_expect_gt(town_tally.walks.kerb_seconds, 15);
+    cr_expect_gt(whole_tally.kerb_seconds, 15);
     cr_expect_eq(on_green, 0);
 }
 
@@ -78,7 +77,7 @@ Test(crossing, crowds_at_every_corner_leave_drivers_their_turn)
     for (int cells = 0; cells < 2; cells++) {
         kerb_go_out((struct kerb_outing){"demand.period=400", .demand = {.trips = 90, .walkers = 270},
                                          .model = cells ? KERB_MODEL_NASCH : KERB_MODEL_IDM});
-        cr_expect_lt((whole_tally.trip_seconds - town_tally.walks.trip_seconds) / 90, 150);
+        cr_expect_lt((whole_tally.trips.seconds - whole_tally.walks.seconds) / 90, 150);
     }
 }
 
@@ -88,8 +87,8 @@ Test(crossing, nobody_is_hit_at_a_busy_junction_under_either_model_or_at_the_lon
     for (int gait = KERB_WALK_SOCIAL; gait <= KERB_WALK_STEERING; gait++) {
         kerb_go_out((struct kerb_outing){"mixed demand.period=120", .demand = {.trips = 60, .walkers = 100},
                                          .gait = (enum kerb_walk_model)gait, .step = gait ? 1 : 0.5});
-        cr_expect_eq(town_tally.walks.arrived, 100);
-        cr_expect_gt(town_tally.walks.crossings, 80);
+        cr_expect_eq(whole_tally.walks.arrived, 100);
+        cr_expect_gt(whole_tally.crossings, 80);
     }
 }
 
@@ -100,8 +99,8 @@ Test(crossing, drivers_in_cells_stop_at_a_zebra_and_go_on_after)
                                      .demand = {.inflow = 1000, .duration = 200},
                                      .model = KERB_MODEL_NASCH,
                                      .watch = watch_speeds});
-    cr_expect_eq(town_tally.walks.crossings, 3);
-    cr_expect_lt(town_tally.walks.kerb_seconds, 3 * 15);
+    cr_expect_eq(whole_tally.crossings, 3);
+    cr_expect_lt(whole_tally.kerb_seconds, 3 * 15);
     cr_expect_eq(slowest, 0);
 }
 
@@ -110,8 +109,8 @@ Test(crossing, nobody_is_hit_at_a_busy_junction_by_vehicles_in_cells)
     kerb_lay_town(KERB_CROSSROADS("note=none", "highway=secondary, lanes=4", "highway=residential"));
     kerb_go_out((struct kerb_outing){"mixed demand.period=240", .demand = {.trips = 150, .walkers = 200},
                                      .model = KERB_MODEL_NASCH, .step = 0.25});
-    cr_expect_eq(town_tally.walks.arrived, 200);
-    cr_expect_gt(town_tally.walks.crossings, 160);
+    cr_expect_eq(whole_tally.walks.arrived, 200);
+    cr_expect_gt(whole_tally.crossings, 160);
 }
 
 Test(crossing, nobody_is_hit_where_vehicles_pass_between_lanes_and_cells)
@@ -121,6 +120,6 @@ Test(crossing, nobody_is_hit_where_vehicles_pass_between_lanes_and_cells)
         struct kerb_focus focus = {{-radius, -radius, radius, radius}, INFINITY};
         kerb_go_out((struct kerb_outing){"demand.period=200", .demand = {.trips = 120, .walkers = 120},
                                          .focus = &focus});
-        cr_expect_eq(town_tally.walks.arrived, 120);
+        cr_expect_eq(whole_tally.walks.arrived, 120);
     }
 }

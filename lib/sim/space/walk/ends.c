@@ -59,7 +59,7 @@ static bool snap(struct work *work, struct kerb_vec from, double reach, struct k
 
 static struct kerb_vec draw_start(const struct work *work, struct kerb_random *random)
 {
-    const struct kerb_network *network = &work->walkers->scenario.world->network;
+    const struct kerb_network *network = &work->walkers->core->world->network;
     double length = kerb_random_unit(random) * work->lengths[network->links.count - 1];
     uint32_t low = 0;
     for (uint32_t high = network->links.count - 1; low < high;) {
@@ -76,9 +76,10 @@ static struct kerb_vec draw_start(const struct work *work, struct kerb_random *r
 }
 
 /* On a small map the distance shrinks until it fits. */
-static bool draw(struct work *work, struct walk *walk)
+static bool draw(struct work *work, const char *id, struct walk *walk)
 {
-    struct kerb_random random = kerb_random_for(work->walkers->model.seed, walk->trip, DRAW_WALK_ENDS);
+    struct kerb_random random =
+        kerb_random_for(work->walkers->model.seed, kerb_random_key(id), DRAW_WALK_ENDS);
     for (uint32_t i = 0; i < TRIES; i++) {
         struct kerb_vec from = draw_start(work, &random);
         double distance = (shortest_walk + kerb_random_unit(&random) * (longest_walk - shortest_walk)) *
@@ -91,10 +92,10 @@ static bool draw(struct work *work, struct walk *walk)
     return false;
 }
 
-void kerb_walks_place(struct kerb_walkers *walkers, struct kerb_warnings *warnings)
+void kerb_walks_place(struct kerb_walkers *walkers)
 {
-    const struct kerb_network *network = &walkers->scenario.world->network;
-    const struct kerb_demand *demand = walkers->scenario.demand;
+    const struct kerb_network *network = &walkers->core->world->network;
+    const struct kerb_demand *demand = walkers->core->demand;
     struct work work = {.walkers = walkers};
     walkers->failed |= !KERB_ALLOCATE(work.lengths, network->links.count) ||
                        !KERB_ALLOCATE(work.nearest, walkers->walkways.nodes.count);
@@ -107,20 +108,17 @@ void kerb_walks_place(struct kerb_walkers *walkers, struct kerb_warnings *warnin
     }
     for (uint32_t i = 0; !walkers->failed && i < demand->area_trips.count; i++) {
         const struct kerb_area_trip *trip = &demand->area_trips.items[i];
-        struct walk walk = {.trip = i};
-        if (!kerb_is_town_walk(trip))
+        const char *id = demand->ids.items + trip->id;
+        if (!kerb_is_town_walk(trip) ||
+            (trip->surface == KERB_RANDOM_WALK
+                 ? draw(&work, id, &walkers->walks[i])
+                 : snap(&work, trip->from, snap_reach, trip->to, &walkers->walks[i])))
             continue;
-        if (trip->surface == KERB_RANDOM_WALK ? draw(&work, &walk)
-                                              : snap(&work, trip->from, snap_reach, trip->to, &walk)) {
-            walkers->failed |= !KERB_PUSH(walkers->walks, walk);
-            walkers->tally.waiting++;
-        } else {
-            kerb_warn(warnings,
-                      "a walk is unroutable: no pavement or footway within 100 m of its start leads to "
-                      "within 100 m of its goal",
-                      "\"%.*s\"", KERB_QUOTED(demand->ids.items + trip->id));
-            walkers->tally.unroutable++;
-        }
+        kerb_warn(walkers->core->warnings,
+                  "a walk is unroutable: no pavement or footway within 100 m of its start leads to "
+                  "within 100 m of its goal",
+                  "\"%.*s\"", KERB_QUOTED(id));
+        kerb_trip_refuse(walkers->core, demand->trips.count + i);
     }
     free(work.lengths);
     free(work.nearest);

@@ -103,7 +103,7 @@ static void roam(struct kerb_walkers *walkers, struct person *person)
     const struct kerb_ground *ground = ground_of(walkers, person);
     const struct kerb_vec *way = person->way.items;
     bool reviewing =
-        (walkers->tick + person->walk) % (uint64_t)ceil(review_interval / walkers->model.step) == 0;
+        (walkers->tick + person->body.number) % (uint64_t)ceil(review_interval / walkers->model.step) == 0;
     if (person->waypoint + 1 < person->way.count &&
         (kerb_distance(at, way[person->waypoint]) < waypoint_reach ||
          (reviewing && kerb_walls_clear(&ground->walls, at, way[person->waypoint + 1], ground->radius)))) {

@@ -6,6 +6,7 @@
 #include "models/forces/steering.h"
 #include "models/forces/walker.h"
 #include "net/walk/walkways.h"
+#include "sim/space/common/ground.h"
 #include "sim/space/walk/walkers.h"
 
 #define DRAW_WALK_ENDS UINT64_C(0x7700000001)
@@ -20,7 +21,7 @@ enum {
 };
 
 struct walk {
-    uint32_t trip;        /* among the demand's area trips */
+
     uint32_t start, goal; /* nodes */
 };
 
@@ -56,22 +57,21 @@ struct person {
     struct kerb_corridor corridor;
     struct stages route; /* owned, as are the arrays below */
     uint32_t next;       /* the stage that it makes for */
-    uint32_t walk;
+    uint32_t trip;
     uint8_t activity; /* enum activity */
     bool standing;
 
-    struct line *lines;                             /* CROSSING_LINES of them, once it has come to a road */
-    uint32_t line;                                  /* the one that it has taken */
-    uint32_t corner;                                /* of that line, which it makes for */
-    uint32_t crossing;                              /* the walkway that it is using or asking for */
-    struct KERB_ARRAY(struct kerb_closed) closures; /* that it holds */
-    double kerb_since;                              /* s */
-    double asked_since;                             /* s; infinite unless it is asking drivers to stop */
+    struct line *lines;           /* CROSSING_LINES of them, once it has come to a road */
+    uint32_t line;                /* the one that it has taken */
+    uint32_t corner;              /* of that line, which it makes for */
+    uint32_t crossing;            /* the walkway that it is using or asking for */
+    struct kerb_indices closures; /* that it holds */
+    double kerb_since;            /* s */
+    double asked_since;           /* s; infinite unless it is asking drivers to stop */
 
     struct kerb_polyline way; /* over a shared ground */
     uint32_t waypoint;
 
-    double departed;    /* s */
     double distance;    /* m walked */
     double squeezed_to; /* that distance, at which it stops squeezing past others */
     double z;           /* m */
@@ -95,21 +95,19 @@ struct label {
 };
 
 struct kerb_walkers {
-    struct kerb_scenario scenario;
-    struct kerb_vehicles *traffic;
+    struct kerb_core *core;
+    const struct kerb_signals *signals;
     struct kerb_space_model model;
     enum kerb_walk_model gait;
     struct kerb_walkways walkways;
     struct kerb_ground *grounds; /* by shared ground */
     struct usage *usages;        /* by walkway */
-    struct kerb_walk_tally tally;
+
     uint64_t tick;
-    double now; /* s, of the traffic */
+
     bool failed;
 
-    struct KERB_ARRAY(struct walk) walks; /* in order of departure */
-    uint32_t next_walk;
-    struct kerb_indices due; /* walks that wait for room */
+    struct walk *walks; /* by area trip */
     struct KERB_ARRAY(struct person) people;
 
     struct label *labels; /* by node */
@@ -117,6 +115,7 @@ struct kerb_walkers {
     uint32_t searches;
 
     /* Within a step. */
+    uint32_t indexed; /* the people who were there when the first of this step set off, or KERB_NONE */
     struct KERB_ARRAY(struct kerb_mark) marks; /* by person, and then KERB_NOBODY */
     struct kerb_indices chain_heads, chain_links, found;
     struct KERB_ARRAY(struct kerb_sighting) sightings;
@@ -144,8 +143,8 @@ static inline void enter_corridor(struct person *person, struct kerb_corridor co
     person->stalled = 0;
 }
 
-/* ends.c: fills the walks, and counts those that are unroutable. */
-void kerb_walks_place(struct kerb_walkers *walkers, struct kerb_warnings *warnings);
+/* ends.c: fills the walks, and refuses those that are unroutable. */
+void kerb_walks_place(struct kerb_walkers *walkers);
 
 /* routes.c: replaces `route` with the best from one node to another of its component. `shunned` is a walkway
  * to go a long way round, or KERB_NONE. */

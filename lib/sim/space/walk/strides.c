@@ -18,7 +18,7 @@ enum {
 
 static double sight_of(const struct kerb_walkers *walkers)
 {
-    double reach = walkers->scenario.parameters->area.walker.reach;
+    double reach = walkers->core->parameters->area.walker.reach;
     return walkers->gait == KERB_WALK_STEERING ? kerb_max(reach, KERB_STEERING_SIGHT) : reach;
 }
 
@@ -73,7 +73,7 @@ void kerb_strides_near(struct kerb_walkers *walkers, struct kerb_vec at, double 
 static bool is_on_shared_ground(const struct kerb_walkers *walkers, const struct person *person,
                                 struct kerb_vec at)
 {
-    const struct kerb_scene *grounds = &walkers->scenario.world->network.shared_grounds;
+    const struct kerb_scene *grounds = &walkers->core->world->network.shared_grounds;
     for (uint32_t stage = person->next ? person->next - 1 : 0;
          person->activity == WALKING && stage <= person->next; stage++) {
         uint32_t ground = stage_node(walkers, person, stage)->ground;
@@ -109,7 +109,7 @@ static void confine(const struct kerb_walkers *walkers, struct person *person,
     }
     for (uint32_t i = 0; i < view->vehicle_count; i++)
         if (kerb_outline_near(&view->vehicles[i].presence->claim, edge,
-                              walkers->scenario.parameters->area.walker.radius + KERB_WALKER_MARGIN))
+                              walkers->core->parameters->area.walker.radius + KERB_WALKER_MARGIN))
             edge = before;
     body->at = edge;
     body->velocity = kerb_scaled(kerb_minus(edge, before), 1 / walkers->model.step);

@@ -1,6 +1,7 @@
 /* The tests of net/walk, which need lanes and bodies from modules to its right. */
+#include "models/wayfinding/outline.h"
 #include "net/walk/walkways.h"
-#include "sim/town_fixture.h"
+#include "sim/core/outing_fixture.h"
 
 #include <criterion/criterion.h>
 #include <stdlib.h>

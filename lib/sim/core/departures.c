@@ -1,0 +1,129 @@
+#include "sim/core/core.h"
+
+#include <stdlib.h>
+
+static const double rounding = 1e-6; /* s */
+
+/* True if the trip need not wait. */
+static bool try_to_start(struct kerb_core *core, uint32_t trip)
+{
+    uint8_t name = core->trips.engines.items[trip];
+    return name == KERB_ENGINE_COUNT || core->engines[name]->calls->insert(core->engines[name], trip);
+}
+
+/* NULL for a trip that starts on no link. */
+static uint32_t *lines_at_start(const struct kerb_core *core, uint32_t trip)
+{
+    uint32_t link = trip < core->demand->trips.count ? core->demand->trips.items[trip].start.link : KERB_NONE;
+    return link == KERB_NONE ? NULL : &core->departures.first_at_links[link];
+}
+
+static struct kerb_departure_line *find_line(const struct kerb_core *core, uint32_t trip)
+{
+    const uint32_t *first = lines_at_start(core, trip);
+    for (uint32_t next = first ? *first : 0; next;) {
+        struct kerb_departure_line *line = &core->departures.lines.items[next - 1];
+        const struct kerb_trip *own = &core->demand->trips.items[trip];
+        const struct kerb_trip *other = &core->demand->trips.items[line->first];
+        if (other->start.position == own->start.position && other->lane == own->lane)
+            return line;
+        next = line->next_at_link;
+    }
+    return NULL;
+}
+
+/* There must be room for it. */
+static void add_line(struct kerb_core *core, uint32_t first, uint32_t last)
+{
+    struct kerb_departures *departures = &core->departures;
+    uint32_t *at_link = lines_at_start(core, first);
+    departures->lines.items[departures->lines.count++] =
+        (struct kerb_departure_line){first, last, at_link ? *at_link : 0};
+    if (at_link)
+        *at_link = departures->lines.count;
+}
+
+static void retry_lines(struct kerb_core *core)
+{
+    struct kerb_departures *departures = &core->departures;
+    uint32_t count = departures->lines.count;
+    for (uint32_t i = 0; i < count; i++) {
+        uint32_t *at_link = lines_at_start(core, departures->lines.items[i].first);
+        if (at_link)
+            *at_link = 0;
+    }
+    departures->lines.count = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        struct kerb_departure_line line = departures->lines.items[i];
+        while (line.first != KERB_NONE && try_to_start(core, line.first))
+            line.first = departures->behind.items[line.first];
+        if (line.first != KERB_NONE)
+            add_line(core, line.first, line.last);
+    }
+}
+
+static void start_or_wait(struct kerb_core *core, uint32_t trip)
+{
+    struct kerb_departures *departures = &core->departures;
+    struct kerb_departure_line *line = find_line(core, trip);
+    if ((!line && try_to_start(core, trip)) ||
+        !kerb_got_memory(core, KERB_RESIZE(departures->behind, core->trips.engines.count)))
+        return;
+    departures->behind.items[trip] = KERB_NONE;
+    if (line)
+        line->last = departures->behind.items[line->last] = trip;
+    else if (kerb_got_memory(core, KERB_RESERVE(departures->lines, (size_t)departures->lines.count + 1)))
+        add_line(core, trip, trip);
+}
+
+static bool is_due(const struct kerb_core *core, uint32_t trip, uint32_t end)
+{
+    return trip < end && kerb_trip_due(core->demand, trip) <= core->now + rounding;
+}
+
+void kerb_departures_insert(struct kerb_core *core)
+{
+    struct kerb_departures *departures = &core->departures;
+    const struct kerb_trip *trips = core->demand->trips.items;
+    uint32_t on_road = core->demand->trips.count;
+    retry_lines(core);
+    /* Those who stand on the road at the start take no notice of others, so they come first. */
+    for (uint32_t trip = departures->next_on_road; is_due(core, trip, on_road); trip++)
+        if (trips[trip].form == KERB_TRIP_PLACED)
+            start_or_wait(core, trip);
+    for (; is_due(core, departures->next_on_road, on_road); departures->next_on_road++)
+        if (trips[departures->next_on_road].form != KERB_TRIP_PLACED)
+            start_or_wait(core, departures->next_on_road);
+    for (; is_due(core, on_road + departures->next_off_road, core->trips.engines.count);
+         departures->next_off_road++)
+        start_or_wait(core, on_road + departures->next_off_road);
+}
+
+void kerb_departures_survey(struct kerb_core *core)
+{
+    const struct kerb_departures *departures = &core->departures;
+    for (uint32_t i = 0; i < departures->lines.count; i++) {
+        for (uint32_t number = departures->lines.items[i].first; number < core->demand->trips.count;
+             number = departures->behind.items[number]) {
+            const struct kerb_trip *trip = &core->demand->trips.items[number];
+            kerb_jams_note_waiting(&core->jams, trip->start.link, core->now - trip->depart);
+        }
+    }
+}
+
+void kerb_departures_archive(struct kerb_core *core, struct kerb_archive *archive)
+{
+    struct kerb_departures *departures = &core->departures;
+    KERB_ARCHIVE(archive, departures->next_on_road);
+    KERB_ARCHIVE(archive, departures->next_off_road);
+    KERB_ARCHIVE_ARRAY(archive, departures->lines);
+    KERB_ARCHIVE_ARRAY(archive, departures->behind);
+    KERB_ARCHIVE_ITEMS(archive, departures->first_at_links, core->network->links.count);
+}
+
+void kerb_departures_free(struct kerb_departures *departures)
+{
+    free(departures->lines.items);
+    free(departures->behind.items);
+    free(departures->first_at_links);
+}

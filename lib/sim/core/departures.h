@@ -1,0 +1,30 @@
+/* Starts each trip when it is due and its engine has room. Those who wait at one point of a road stand in one
+ * line, of which only the first is tried, so a long backlog costs no more than a short one. */
+#ifndef KERB_SIM_CORE_DEPARTURES_H
+#define KERB_SIM_CORE_DEPARTURES_H
+
+#include "sim/core/archive.h"
+
+struct kerb_core;
+
+struct kerb_departure_line {
+    uint32_t first, last;  /* trips */
+    uint32_t next_at_link; /* one more than another line's index, or 0 */
+};
+
+struct kerb_departures {
+    uint32_t next_on_road, next_off_road; /* in the demand's two lists: the first that is not yet due */
+    struct KERB_ARRAY(struct kerb_departure_line) lines; /* in the order in which they formed */
+    struct kerb_indices behind; /* by trip, while it waits: the next in its line, or KERB_NONE */
+    uint32_t *first_at_links;   /* by link: one more than the index of a line there, or 0 */
+};
+
+void kerb_departures_insert(struct kerb_core *core);
+
+/* Tells the survey of jams of those who wait to get on to a road. */
+void kerb_departures_survey(struct kerb_core *core);
+
+void kerb_departures_archive(struct kerb_core *core, struct kerb_archive *archive);
+void kerb_departures_free(struct kerb_departures *departures);
+
+#endif

@@ -1,0 +1,148 @@
+#include "sim/core/rerouting.h"
+
+#include <stdlib.h>
+
+static const double first_look = 12;     /* s without room */
+static const double look_interval = 6;   /* s */
+static const double long_wait = 45;      /* s */
+static const double hopeless_wait = 150; /* s, after which even drivers who never reroute look for a way */
+static const double local_penalty = 600; /* s */
+enum {
+    LONGEST_CIRCLE = 4096,
+    DEEPEST_PASSAGE = 10,
+    MOST_TRIES = 200,
+    MOST_SEARCHES = 12
+};
+
+static bool is_in_circle(const struct kerb_wait *waits, uint32_t lane)
+{
+    uint32_t other = lane;
+    uint32_t marker = KERB_NONE; /* moved on at each power of two, to notice a circle of others */
+    for (uint32_t hops = 1; hops < LONGEST_CIRCLE && waits[other].waiting; hops++) {
+        other = waits[other].blocked_by;
+        if (other == lane || other == marker)
+            return other == lane;
+        if ((hops & (hops - 1)) == 0)
+            marker = other;
+    }
+    return false;
+}
+
+/* The search for a passage with room at its end. */
+struct escape {
+    const struct kerb_rerouting *driver;
+    uint32_t goal; /* link, or KERB_NONE */
+    struct escape_step {
+        uint32_t lane, leg;
+        uint32_t tried; /* paths */
+        double seconds; /* from the start of the driver's link to the start of this one */
+    } steps[DEEPEST_PASSAGE + 1];
+    struct kerb_indices legs; /* of the best route so far */
+    double best;              /* s that it takes */
+    uint32_t searches;
+};
+
+static void consider(struct escape *escape, uint32_t depth)
+{
+    struct kerb_core *core = escape->driver->core;
+    const struct escape_step *end = &escape->steps[depth];
+    struct kerb_found found = {0};
+    struct kerb_detour detour = {.kind = escape->driver->itinerary->kind,
+                                 .leg = end->leg,
+                                 .goal = escape->goal,
+                                 .delays = core->jams.delays,
+                                 .limit = escape->best - end->seconds};
+    if (escape->goal != KERB_NONE && core->network->lanes.items[end->lane].link != escape->goal &&
+        (escape->searches++ >= MOST_SEARCHES ||
+         !kerb_route_detour(core->router, escape->driver->search, &detour, &found)))
+        return;
+    if (end->seconds + found.seconds >= escape->best ||
+        !kerb_got_memory(core, KERB_RESIZE(escape->legs, (size_t)depth + found.leg_count)))
+        return;
+    escape->best = end->seconds + found.seconds;
+    for (uint32_t i = 0; i < depth; i++)
+        escape->legs.items[i] = escape->steps[i + 1].leg;
+    for (uint32_t i = 0; i < found.leg_count; i++)
+        escape->legs.items[depth + i] = found.legs[i];
+}
+
+/* Fills in the step after the one at `depth`. False if the driver may not take the path, or has been there.
+ */
+static bool step_along(struct escape *escape, uint32_t depth, const struct kerb_path *path)
+{
+    const struct kerb_core *core = escape->driver->core;
+    enum kerb_kind kind = escape->driver->itinerary->kind;
+    struct escape_step *step = &escape->steps[depth];
+    uint32_t link = core->network->lanes.items[path->to_lane].link;
+    uint32_t leg = kerb_leg_after(core->router, kind, step->leg, link);
+    bool visited = path->to_lane == core->waits[escape->driver->lane].blocked_by;
+    for (uint32_t i = 1; i <= depth; i++)
+        visited |= escape->steps[i].lane == path->to_lane;
+    if (leg == KERB_NONE || visited)
+        return false;
+    bool local = (path->local | core->network->links.items[link].local) & KERB_KIND_BIT(kind);
+    step[1] = (struct escape_step){path->to_lane, leg, 0,
+                                   step->seconds + kerb_leg_seconds(core->router, kind, step->leg, leg) +
+                                       core->jams.delays[link] + local * local_penalty};
+    return true;
+}
+
+static void search_passages(struct escape *escape,
+                            enum kerb_prospect (*prospect)(void *context, uint32_t path), void *context)
+{
+    const struct kerb_network *network = escape->driver->core->network;
+    for (uint32_t depth = 0, tries = 0; tries < MOST_TRIES; tries++) {
+        struct escape_step *step = &escape->steps[depth];
+        const struct kerb_lane *lane = &network->lanes.items[step->lane];
+        if (step->tried == lane->path_count) {
+            if (depth-- == 0)
+                return;
+            continue;
+        }
+        uint32_t path = lane->first_path + step->tried++;
+        enum kerb_prospect found =
+            step_along(escape, depth, &network->paths.items[path]) ? prospect(context, path) : KERB_FULL;
+        if (found == KERB_ROOM_TO_STAND)
+            consider(escape, depth + 1);
+        else if (found == KERB_WAY_THROUGH && depth + 1 < DEEPEST_PASSAGE)
+            depth++;
+    }
+}
+
+bool kerb_gridlock_look_is_due(const struct kerb_core *core, uint32_t lane, double blocked_since)
+{
+    return core->now - blocked_since >= first_look && (float)core->now >= core->waits[lane].next_look;
+}
+
+bool kerb_gridlock_escape(const struct kerb_rerouting *driver, double blocked_since,
+                          enum kerb_prospect (*prospect)(void *context, uint32_t path), void *context)
+{
+    struct kerb_core *core = driver->core;
+    struct kerb_itinerary *itinerary = driver->itinerary;
+    double waited = core->now - blocked_since;
+    core->waits[driver->lane].next_look = (float)(core->now + look_interval);
+    bool locked = is_in_circle(core->waits, driver->lane);
+    if (!locked && waited < (core->parameters->reroute > 0 ? long_wait : hopeless_wait))
+        return false;
+    /* The longer a wait has been, the longer it is likely to go on. A circle never ends, but whoever in it
+     * loses least by leaving should go first. */
+    double limit = kerb_itinerary_seconds(core, itinerary, driver->leg) +
+                   (locked || waited > hopeless_wait ? waited * waited / 4 : waited);
+    struct escape escape = {
+        .driver = driver,
+        .goal =
+            itinerary->wanders ? KERB_NONE : kerb_itinerary_link(core, itinerary, itinerary->leg_count - 1),
+        .steps = {{.lane = driver->lane, .leg = itinerary->legs[driver->leg]}},
+        .best = limit,
+    };
+    search_passages(&escape, prospect, context);
+    bool found = escape.best < limit &&
+                 kerb_itinerary_replace(core, itinerary, driver->leg, escape.legs.items, escape.legs.count);
+    free(escape.legs.items);
+    if (!found)
+        return false;
+    itinerary->reviewed = (float)core->now;
+    driver->tally->gridlocks_undone += locked;
+    driver->tally->reroutes += !locked;
+    return true;
+}

@@ -1,0 +1,118 @@
+#include "route/wander.h"
+#include "sim/core/core.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    LEGS_FORGOTTEN = 4, /* at once */
+    FEWEST_LEGS = 18    /* that there is room for, which one who turns at random seldom outgrows */
+};
+
+struct kerb_random kerb_itinerary_random(const struct kerb_core *core, const struct kerb_itinerary *itinerary,
+                                         enum kerb_draw draw, uint32_t occasion)
+{
+    return kerb_random_for(core->settings.seed, itinerary->key, (uint64_t)occasion * KERB_DRAW_COUNT + draw);
+}
+
+static uint32_t *demanded_legs(const struct kerb_demand *demand, uint32_t number)
+{
+    struct kerb_trip *trip = &demand->trips.items[number];
+    return trip->form == KERB_TRIP_ROUTED ? demand->legs.items + trip->first_leg : &trip->start.link;
+}
+
+struct kerb_itinerary kerb_itinerary_of(const struct kerb_core *core, uint32_t trip)
+{
+    const struct kerb_trip *asked = &core->demand->trips.items[trip];
+    bool routed = asked->form == KERB_TRIP_ROUTED;
+    return (struct kerb_itinerary){
+        .legs = demanded_legs(core->demand, trip),
+        .leg_count = routed ? asked->leg_count : 1,
+        .wanders = !routed,
+        .ends = routed,
+        .kind = asked->kind,
+        .reviewed = -INFINITY,
+        .key = kerb_trip_key(core->demand, asked),
+        .trip = trip,
+    };
+}
+
+void kerb_itinerary_free(struct kerb_itinerary *itinerary)
+{
+    if (itinerary->leg_capacity)
+        free(itinerary->legs);
+    itinerary->leg_capacity = 0;
+}
+
+void kerb_itinerary_archive(const struct kerb_core *core, struct kerb_itinerary *itinerary,
+                            struct kerb_archive *archive)
+{
+    if (itinerary->leg_capacity)
+        kerb_archive_owned_array(archive, &itinerary->legs, &itinerary->leg_count, &itinerary->leg_capacity,
+                                 sizeof *itinerary->legs);
+    else if (itinerary->leg_count)
+        itinerary->legs = demanded_legs(core->demand, itinerary->trip);
+}
+
+/* Puts its first `kept` legs in an array of its own, with room for `more` after them. */
+static bool own_legs(struct kerb_core *core, struct kerb_itinerary *itinerary, uint32_t kept, uint32_t more)
+{
+    struct kerb_indices own = {itinerary->leg_capacity ? itinerary->legs : NULL,
+                               .capacity = itinerary->leg_capacity};
+    size_t wanted = (size_t)kept + more + 1;
+    if (!kerb_got_memory(core, KERB_RESERVE(own, wanted < FEWEST_LEGS ? FEWEST_LEGS : wanted)))
+        return false;
+    if (!itinerary->leg_capacity)
+        memcpy(own.items, itinerary->legs, kept * sizeof *itinerary->legs);
+    itinerary->legs = own.items;
+    itinerary->leg_capacity = own.capacity;
+    itinerary->leg_count = kept;
+    return true;
+}
+
+void kerb_itinerary_wander(struct kerb_core *core, struct kerb_itinerary *itinerary, uint32_t count)
+{
+    if (itinerary->ends || itinerary->leg_count >= count ||
+        !own_legs(core, itinerary, itinerary->leg_count, count - itinerary->leg_count))
+        return;
+    while (!itinerary->ends && itinerary->leg_count < count) {
+        uint32_t leg = kerb_wander(
+            core->router, core->network, itinerary->kind, itinerary->legs[itinerary->leg_count - 1],
+            kerb_itinerary_random(core, itinerary, KERB_DRAW_TURN, itinerary->turns_drawn++));
+        itinerary->ends = leg == KERB_NONE;
+        if (!itinerary->ends)
+            itinerary->legs[itinerary->leg_count++] = leg;
+    }
+}
+
+bool kerb_itinerary_replace(struct kerb_core *core, struct kerb_itinerary *itinerary, uint32_t leg,
+                            const uint32_t *legs, uint32_t count)
+{
+    if (!own_legs(core, itinerary, leg + 1, count))
+        return false;
+    for (uint32_t i = 0; i < count; i++)
+        itinerary->legs[itinerary->leg_count++] = legs[i];
+    itinerary->ends = !itinerary->wanders;
+    kerb_itinerary_wander(core, itinerary, itinerary->leg_count + KERB_LEGS_AHEAD);
+    return true;
+}
+
+uint32_t kerb_itinerary_forget(struct kerb_itinerary *itinerary, uint32_t leg)
+{
+    if (!itinerary->leg_capacity || leg < LEGS_FORGOTTEN)
+        return 0;
+    itinerary->leg_count -= leg;
+    memmove(itinerary->legs, itinerary->legs + leg, itinerary->leg_count * sizeof *itinerary->legs);
+    return leg;
+}
+
+double kerb_itinerary_seconds(const struct kerb_core *core, const struct kerb_itinerary *itinerary,
+                              uint32_t leg)
+{
+    double seconds = 0;
+    while (++leg < itinerary->leg_count)
+        seconds +=
+            kerb_leg_seconds(core->router, itinerary->kind, itinerary->legs[leg - 1], itinerary->legs[leg]) +
+            core->jams.delays[kerb_itinerary_link(core, itinerary, leg)];
+    return seconds;
+}

@@ -1,0 +1,72 @@
+/* The route of a vehicle that is under way, which goes with it from engine to engine. An engine keeps its own
+ * index of the leg that the vehicle is on. The legs up to that one never change. */
+#ifndef KERB_SIM_CORE_ITINERARY_H
+#define KERB_SIM_CORE_ITINERARY_H
+
+#include "base/random.h"
+#include "sim/core/archive.h"
+
+struct kerb_core;
+
+enum {
+    KERB_LEGS_AHEAD = 8 /* that a vehicle which turns at random knows of */
+};
+
+struct kerb_itinerary {
+    uint32_t *legs;
+    uint32_t leg_count;
+    uint32_t leg_capacity; /* 0 while the legs are the demand's */
+    bool wanders;          /* it turns at random */
+    bool ends;             /* its last leg is known */
+    uint8_t kind;          /* enum kerb_kind */
+    uint8_t missed_turns;  /* so far, which are bounded lest it go round for ever */
+    float reviewed;        /* s: when the driver last thought about jams */
+    uint64_t key;          /* of the trip, for its random numbers */
+    uint32_t trip;
+    uint32_t turns_drawn;
+};
+
+/* What a vehicle's random number is for. */
+enum kerb_draw {
+    KERB_DRAW_YIELDING = 65, /* beyond what demand and drivers' traits draw for */
+    KERB_DRAW_REST,
+    KERB_DRAW_TURN,
+    KERB_DRAW_DAWDLE,
+    KERB_DRAW_SLOWDOWNS,
+    KERB_DRAW_STREET_SPEED,
+    KERB_DRAW_COUNT = 128
+};
+
+/* `occasion` is the step, or another count, for a draw that recurs. */
+struct kerb_random kerb_itinerary_random(const struct kerb_core *core, const struct kerb_itinerary *itinerary,
+                                         enum kerb_draw draw, uint32_t occasion);
+
+/* That of a trip on roads, as it sets off. */
+struct kerb_itinerary kerb_itinerary_of(const struct kerb_core *core, uint32_t trip);
+void kerb_itinerary_free(struct kerb_itinerary *itinerary);
+
+/* For one that has just been archived as part of its vehicle. */
+void kerb_itinerary_archive(const struct kerb_core *core, struct kerb_itinerary *itinerary,
+                            struct kerb_archive *archive);
+
+static inline bool kerb_is_last_leg(const struct kerb_itinerary *itinerary, uint32_t leg)
+{
+    return itinerary->ends && leg + 1 == itinerary->leg_count;
+}
+
+/* Draws legs for a vehicle that turns at random, until it has `count` or its road ends. */
+void kerb_itinerary_wander(struct kerb_core *core, struct kerb_itinerary *itinerary, uint32_t count);
+
+/* Replaces the legs after `leg`. False if memory ran out. */
+bool kerb_itinerary_replace(struct kerb_core *core, struct kerb_itinerary *itinerary, uint32_t leg,
+                            const uint32_t *legs, uint32_t count);
+
+/* May drop the legs before `leg`, so that a long wander takes no more memory. Returns how many it did, which
+ * the caller takes from its indices. */
+uint32_t kerb_itinerary_forget(struct kerb_itinerary *itinerary, uint32_t leg);
+
+/* The time that the rest takes from the start of a leg, jams included, s. */
+double kerb_itinerary_seconds(const struct kerb_core *core, const struct kerb_itinerary *itinerary,
+                              uint32_t leg);
+
+#endif

@@ -1,0 +1,81 @@
+#include "sim/core/rerouting.h"
+
+static const double notable_delay = 30;  /* s on the rest of the route */
+static const double least_saving = 15;   /* s, and a tenth of the rest of the trip */
+static const double committed = 120;     /* m before a junction, within which a driver keeps to the lane */
+static const double longest_detour = 45; /* s that a driver accepts rather than turn from the wrong lane */
+enum {
+    MOST_EXITS = 16,
+    MOST_MISSED_TURNS = 2
+};
+
+static uint32_t list_proper_exits(const struct kerb_network *network, uint32_t index, uint32_t *exits)
+{
+    const struct kerb_lane *lane = &network->lanes.items[index];
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < lane->path_count && count < MOST_EXITS; i++) {
+        const struct kerb_path *path = &network->paths.items[lane->first_path + i];
+        uint32_t link = network->lanes.items[path->to_lane].link;
+        if (!(path->flags & KERB_PATH_LAST_RESORT) && (count == 0 || exits[count - 1] != link))
+            exits[count++] = link;
+    }
+    return count;
+}
+
+static bool passes(const struct kerb_router *router, const struct kerb_found *found, uint32_t link)
+{
+    for (uint32_t i = 0; i < found->leg_count; i++)
+        if (kerb_leg_link(router, found->legs[i]) == link)
+            return true;
+    return false;
+}
+
+/* Takes the quickest way on if that takes less than `seconds`. One that comes back to the same link is of no
+ * use: on a small roundabout, the driver would wait for the very room that they stand in. */
+static bool take_detour(const struct kerb_rerouting *driver, bool keep_lane, double seconds)
+{
+    struct kerb_core *core = driver->core;
+    struct kerb_itinerary *itinerary = driver->itinerary;
+    uint32_t exits[MOST_EXITS];
+    struct kerb_detour detour = {
+        .kind = itinerary->kind,
+        .leg = itinerary->legs[driver->leg],
+        .goal = kerb_itinerary_link(core, itinerary, itinerary->leg_count - 1),
+        .delays = core->jams.delays,
+        .exits = keep_lane ? exits : NULL,
+        .exit_count = list_proper_exits(core->network, driver->lane, exits),
+        .limit = seconds,
+    };
+    struct kerb_found found;
+    return driver->search && seconds > 0 && (!keep_lane || detour.exit_count > 0) &&
+           kerb_route_detour(core->router, driver->search, &detour, &found) &&
+           !passes(core->router, &found, kerb_itinerary_link(core, itinerary, driver->leg)) &&
+           kerb_itinerary_replace(core, itinerary, driver->leg, found.legs, found.leg_count);
+}
+
+bool kerb_reroute_round_jams(const struct kerb_rerouting *driver, double to_line)
+{
+    const struct kerb_core *core = driver->core;
+    double delay = 0;
+    for (uint32_t leg = driver->leg + 1; leg + 1 < driver->itinerary->leg_count; leg++)
+        delay += core->jams.delays[kerb_itinerary_link(core, driver->itinerary, leg)];
+    if (delay < notable_delay)
+        return false;
+    double seconds = kerb_itinerary_seconds(core, driver->itinerary, driver->leg);
+    double saving = least_saving + seconds / 10;
+    bool taken = delay > saving && take_detour(driver, to_line < committed, seconds - saving);
+    driver->tally->reroutes += taken;
+    return taken;
+}
+
+bool kerb_reroute_after_missed_turn(const struct kerb_rerouting *driver)
+{
+    struct kerb_itinerary *itinerary = driver->itinerary;
+    if (itinerary->wanders || itinerary->missed_turns >= MOST_MISSED_TURNS ||
+        !take_detour(driver, true,
+                     kerb_itinerary_seconds(driver->core, itinerary, driver->leg) + longest_detour))
+        return false;
+    itinerary->missed_turns++;
+    driver->tally->missed_turns++;
+    return true;
+}

@@ -1,0 +1,150 @@
+#include "sim/sim.h"
+
+#include "sim/cell/cells.h"
+#include "sim/lane/lanes.h"
+#include "sim/space/area/areas.h"
+#include "sim/space/town.h"
+#include "sim/territory.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static const double wandering_seconds = 3600; /* after the last departure, for vehicles with no goal */
+static const double longest_silence = 86400;  /* s without a departure or an arrival */
+
+/* Makes one call on each engine that there is. */
+#define EACH_ENGINE(core, call)                                                                              \
+    for (int name = 0; name < KERB_ENGINE_COUNT; name++)                                                     \
+        if ((core)->engines[name])                                                                           \
+    (core)->engines[name]->calls->call((core)->engines[name])
+
+static void tick(struct kerb_core *core)
+{
+    core->now = ++core->steps * core->settings.step;
+    kerb_trips_forget_events(&core->trips);
+}
+
+static void survey_jams(struct kerb_core *core)
+{
+    if (!kerb_is_surveying(core))
+        return;
+    kerb_departures_survey(core);
+    kerb_jams_close_survey(&core->jams);
+}
+
+/* The part of a step that time 0 has too. */
+static void settle(struct kerb_core *core)
+{
+    EACH_ENGINE(core, hand_over);
+    kerb_departures_insert(core);
+    EACH_ENGINE(core, plan);
+    survey_jams(core);
+}
+
+bool kerb_sim_advance(struct kerb_sim *sim)
+{
+    struct kerb_core *core = &sim->core;
+    if (core->out_of_memory)
+        return false;
+    tick(core);
+    kerb_signals_update(&sim->junctions.signals, core->now);
+    EACH_ENGINE(core, move);
+    settle(core);
+    return !core->out_of_memory;
+}
+
+static bool is_over(const struct kerb_sim *sim)
+{
+    const struct kerb_core *core = &sim->core;
+    return core->now + core->settings.step / 2 > sim->end ||
+           core->tally.trips.running + core->tally.trips.waiting == 0 ||
+           (isinf(sim->end) && core->now > core->trips.last_news + longest_silence) ||
+           core->steps == UINT32_MAX - 1;
+}
+
+bool kerb_sim_step(struct kerb_sim *sim)
+{
+    return !is_over(sim) && kerb_sim_advance(sim);
+}
+
+bool kerb_sim_check(const struct kerb_sim *sim, struct kerb_error *error)
+{
+    return !sim->core.out_of_memory || KERB_NO_MEMORY(error);
+}
+
+static bool add_trips(struct kerb_core *core)
+{
+    size_t count = (size_t)core->demand->trips.count + core->demand->area_trips.count;
+    bool ok = KERB_RESERVE(core->trips.engines, count) && KERB_RESERVE(core->trips.departed, count);
+    for (uint32_t trip = core->trips.engines.count; ok && trip < count; trip++)
+        ok = kerb_trips_add(core, (uint8_t)kerb_starting_engine(core, trip));
+    return ok;
+}
+
+bool kerb_sim_add_trips(struct kerb_sim *sim)
+{
+    return kerb_got_memory(&sim->core, add_trips(&sim->core));
+}
+
+static bool is_needed(const struct kerb_core *core, enum kerb_engine_name name)
+{
+    const struct kerb_network *network = core->network;
+    if (name == KERB_AREAS)
+        return network->surfaces.zones.count > 0 &&
+               (network->links.count == 0 || kerb_demand_uses_areas(core->demand));
+    if (name == KERB_TOWN)
+        return network->shared_links.count > 0 || core->tally.walks.waiting > 0;
+    return network->links.count > 0 && memchr(core->junction_engines, (int)name, network->junctions.count);
+}
+
+static struct kerb_engine *create_engine(struct kerb_sim *sim, enum kerb_engine_name name)
+{
+    if (name == KERB_AREAS)
+        return kerb_areas_create(&sim->core);
+    if (name == KERB_TOWN)
+        return kerb_town_create(&sim->junctions);
+    return name == KERB_CELLS ? kerb_cells_create(&sim->junctions) : kerb_lanes_create(&sim->junctions);
+}
+
+/* False if memory ran out. */
+static bool start(struct kerb_sim *sim)
+{
+    struct kerb_core *core = &sim->core;
+    if (!add_trips(core) || !kerb_junctions_create(&sim->junctions, core))
+        return false;
+    for (enum kerb_engine_name name = 0; name < KERB_ENGINE_COUNT; name++) {
+        if (!is_needed(core, name))
+            continue;
+        core->engines[name] = create_engine(sim, name);
+        if (!core->engines[name])
+            return false;
+    }
+    sim->end = isinf(core->settings.end) && core->trips.any_wanders
+                   ? core->trips.last_news + wandering_seconds
+                   : core->settings.end;
+    kerb_signals_update(&sim->junctions.signals, 0);
+    settle(core);
+    return !core->out_of_memory;
+}
+
+struct kerb_sim *kerb_sim_create(const struct kerb_scenario *scenario,
+                                 const struct kerb_sim_settings *settings, struct kerb_warnings *warnings,
+                                 struct kerb_error *error)
+{
+    struct kerb_sim *sim;
+    if (((KERB_ALLOCATE(sim, 1) && kerb_core_create(&sim->core, scenario, settings, warnings)) ||
+         KERB_NO_MEMORY(error)) &&
+        kerb_territories_divide(&sim->core, error) && (start(sim) || KERB_NO_MEMORY(error)))
+        return sim;
+    kerb_sim_free(sim);
+    return NULL;
+}
+
+void kerb_sim_free(struct kerb_sim *sim)
+{
+    if (!sim)
+        return;
+    kerb_core_free(&sim->core);
+    kerb_junctions_free(&sim->junctions);
+    free(sim);
+}
