@@ -53,3 +53,8 @@ Test(rare_cases, nobody_sets_off_in_the_room_that_a_truck_needs_to_reach_its_hol
         "mixed animation demand.period=200 car.limit_factor=0.7 truck.min_gap=6 truck.acceleration=4.5 "
         "truck.cornering=6 truck.politeness=1 bus.min_gap=6 bus.politeness=1 route.reroute=0");
 }
+
+Test(rare_cases, a_truck_waits_for_a_car_that_has_set_off_where_it_can_leave_no_margin)
+{
+    drive_town(463, KERB_MODEL_STOPPING, 1, "mixed demand.period=300");
+}

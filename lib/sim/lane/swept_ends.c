@@ -19,14 +19,16 @@ struct search {
 };
 
 /* The positions that a size of vehicle gives up at one end of a lane for a larger. If it can then stand
- * nowhere, all of them count for the far end. */
+ * nowhere, the paths out do not sweep the lane, so all that it has left to drive counts for the far end. */
 static struct kerb_stretch margin_of(const struct kerb_core *core, uint32_t lane, enum lane_end end,
                                      enum kerb_size size, enum kerb_size among)
 {
     struct kerb_stretch own = kerb_hold(core, lane, size, size);
     struct kerb_stretch left = kerb_hold(core, lane, size, among);
     if (kerb_stretch_is_empty(left))
-        return end == LANE_END ? own : KERB_EMPTY_STRETCH;
+        return end == LANE_END && !kerb_stretch_is_empty(own)
+                   ? (struct kerb_stretch){own.from, core->network->lanes.items[lane].shape.length}
+                   : KERB_EMPTY_STRETCH;
     struct kerb_stretch margin = end == LANE_START ? (struct kerb_stretch){own.from, left.from}
                                                    : (struct kerb_stretch){left.to, own.to};
     return margin.from < margin.to ? margin : KERB_EMPTY_STRETCH;
