@@ -76,8 +76,9 @@ static enum kerb_answer find_gap(struct kerb_request *asked, bool insists)
         return KERB_GIVE_WAY;
     if (rivals_admit(cells, request->path, insists))
         return KERB_GO;
-    /* A driver who insists is wanted further ahead than any other, and all then hold back. */
-    if (insists) {
+    /* One whose whole patience has run out is wanted further ahead than any other, and all then hold back. */
+    const struct kerb_approach *approach = asked->approach;
+    if (cells->core->now - kerb_min(approach->yielding_since, approach->blocked_since) > approach->patience) {
         path->wanted = cells->update + 3;
         stir_junction(cells, path, path->wanted);
     }
