@@ -218,7 +218,10 @@ bool kerb_queue_has_room(const struct kerb_traffic *traffic, uint32_t lane, cons
         clear_to = clearance_for(other, needed);
         index = place->ahead;
     }
-    return index == KERB_NONE;
+    /* Beyond a gate they can close up only as far as there is room now, give or take a cell. */
+    bool gated = lane_at(traffic, lane)->flags & LANE_GATED && lane_at(traffic, lane)->tail != KERB_NONE;
+    return index == KERB_NONE &&
+           (!gated || clear_to + traffic->network->cell_length <= traffic->limits[lane]);
 }
 
 bool kerb_queue_admits(const struct kerb_traffic *traffic, uint32_t behind, double rear)
