@@ -236,6 +236,7 @@ static int run(struct tool *tool, struct settings *settings)
     kerb_replay_free(&job.replay);
     kerb_recording_free(&job.recording);
     kerb_world_free(&job.scene);
+    kerb_parameters_free(&job.start);
     return status;
 }
 

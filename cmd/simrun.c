@@ -90,7 +90,8 @@ int main(int argc, char **argv)
     if (!kerb_run_settings_check(&settings.run, &tool.error))
         tool_misuse(&tool, "%s", tool.error.message);
     tool_prepare_heap();
-    struct kerb_parameters parameters;
-    return tool_finish(&tool,
-                       load_parameters(&tool, &settings, &parameters) && work(&tool, &settings, &parameters));
+    struct kerb_parameters parameters = {0};
+    bool ok = load_parameters(&tool, &settings, &parameters) && work(&tool, &settings, &parameters);
+    kerb_parameters_free(&parameters);
+    return tool_finish(&tool, ok);
 }

@@ -39,7 +39,8 @@ int main(int argc, char **argv)
         {"lonlat", NULL, "add the columns lon and lat, in WGS 84", .flag = &lonlat},
         {"columns", "LIST",
          "the columns, in order; there are also link, lane, junction, position, left_indicator, "
-         "right_indicator, brake_light, wheel_angle, lon and lat, and the groups default and all",
+         "right_indicator, brake_light, wheel_angle, lon, lat, type, articulation, hitch_x, hitch_y, "
+         "tractor_heading and trailer_heading, and the groups default, all and trailer",
          .text = &columns},
         {"from", "SECONDS", "leave out earlier frames", .number = &selection.from, .low = -INFINITY,
          .high = INFINITY},

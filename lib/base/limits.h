@@ -36,6 +36,7 @@ static inline bool kerb_may_expand(uint64_t size, double expanded)
 #define KERB_LARGEST_TIFF_BLOCK (1 << 30)  /* a strip or a tile, unpacked */
 #define KERB_LARGEST_GLB_PART (1 << 30)    /* text, geometry or keys: the file's size must fit in 32 bits */
 #define KERB_LONGEST_ID 1000
+#define KERB_LONGEST_TYPE_NAME 40
 #define KERB_LONGEST_TRACK_NAME 400 /* a measured id or clip, so that both and a number fit in an id */
 
 /* Nesting. */

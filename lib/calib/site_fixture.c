@@ -23,7 +23,8 @@ static void write_tracks(struct kerb_output *output, enum kerb_kind kind, uint32
     for (uint32_t i = 0; i < agents; i++) {
         char id[16];
         (void)snprintf(id, sizeof id, "%u", i);
-        kerb_expect_success(kerb_track_depart(writer, &(struct kerb_agent){id, 0, 0, 4, 2, (uint8_t)kind},
+        kerb_expect_success(kerb_track_depart(writer,
+                                              &(struct kerb_agent){id, 0, 0, 4, 2, .kind = (uint8_t)kind},
                                               &numbers[i], &error),
                             &error);
     }

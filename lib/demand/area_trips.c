@@ -95,6 +95,7 @@ bool kerb_draft_take_area_trips(struct kerb_draft *draft)
                                       .group = extras->group,
                                       .group_key = extras->group_key,
                                       .id = listed->id,
+                                      .type = listed->type,
                                       .speed = listed->speed,
                                       .kind = listed->kind};
         const char *complaint = find_surface(draft, &trip);
@@ -173,14 +174,21 @@ static uint32_t draw_goal(const struct kerb_draft *draft, const struct kerb_zone
     return chosen;
 }
 
-/* Adds a party that sets off from a source. */
-static bool add_party(struct kerb_draft *draft, const struct kerb_zone *source, enum kerb_kind kind,
-                      double depart, uint32_t size, struct kerb_random *random)
+static enum kerb_kind kind_of(const struct kerb_draft *draft, uint32_t type)
 {
+    return type == KERB_NONE ? KERB_PEDESTRIAN : draft->demand->types.items[type].kind;
+}
+
+/* Adds a party that sets off from a source. Pedestrians have no type. */
+static bool add_party(struct kerb_draft *draft, const struct kerb_zone *source, uint32_t type, double depart,
+                      uint32_t size, struct kerb_random *random)
+{
+    enum kerb_kind kind = kind_of(draft, type);
     struct kerb_area_trip trip = {.depart = depart,
                                   .goal = KERB_NONE,
                                   .group = size > 1 ? ++draft->group_count : 0,
                                   .group_key = size > 1 ? random->state : 0,
+                                  .type = type,
                                   .speed = source->speed,
                                   .kind = (uint8_t)kind,
                                   .moving = true};
@@ -259,7 +267,8 @@ static bool add_source(struct kerb_draft *draft, uint32_t index, enum kerb_kind 
     struct kerb_random random = kerb_random_for(draft->settings->seed, index, DRAW_SOURCE + kind);
     uint32_t size = party_size(source, kind);
     for (uint32_t left = (uint32_t)round(count / size); left > 0; left--)
-        if (!add_party(draft, source, kind, source->begin + span * kerb_random_unit(&random), size, &random))
+        if (!add_party(draft, source, kind == KERB_PEDESTRIAN ? KERB_NONE : kind,
+                       source->begin + span * kerb_random_unit(&random), size, &random))
             return KERB_NO_MEMORY(error);
     return true;
 }
@@ -281,16 +290,17 @@ static const struct kerb_zone *draw_zone(const struct kerb_scene *scene, const d
 }
 
 /* From a source if the kind has any, or else from anywhere; and likewise to a goal. */
-static bool add_random_trip(struct kerb_draft *draft, const double *areas, enum kerb_kind kind, double depart,
+static bool add_random_trip(struct kerb_draft *draft, const double *areas, uint32_t type, double depart,
                             struct kerb_random *random, struct kerb_error *error)
 {
+    enum kerb_kind kind = kind_of(draft, type);
     const struct kerb_scene *surfaces = surfaces_of(draft);
     const struct kerb_zone *source = draw_zone(&draft->graph->scene, NULL, KERB_ROLE_SOURCE, kind, random);
     if (source)
         return check_goals(draft, source, kind, error) &&
-               (add_party(draft, source, kind, depart, 1, random) || KERB_NO_MEMORY(error));
+               (add_party(draft, source, type, depart, 1, random) || KERB_NO_MEMORY(error));
     if (kind == KERB_PEDESTRIAN && draft->network->links.count > 0) {
-        struct kerb_area_trip walk = {depart, .surface = KERB_RANDOM_WALK, .goal = KERB_NONE,
+        struct kerb_area_trip walk = {depart, .surface = KERB_RANDOM_WALK, .goal = KERB_NONE, .type = type,
                                       .kind = (uint8_t)kind};
         return KERB_PUSH(draft->demand->area_trips, walk) || KERB_NO_MEMORY(error);
     }
@@ -299,8 +309,10 @@ static bool add_random_trip(struct kerb_draft *draft, const double *areas, enum 
         return KERB_FAIL(error,
                          "no area of this network is open to a %s: draw one, and add it with sketch2road",
                          kerb_kind_name(kind));
-    struct kerb_area_trip trip = {
-        .depart = depart, .surface = (uint32_t)(surface - surfaces->zones.items), .kind = (uint8_t)kind};
+    struct kerb_area_trip trip = {.depart = depart,
+                                  .surface = (uint32_t)(surface - surfaces->zones.items),
+                                  .type = type,
+                                  .kind = (uint8_t)kind};
     (void)draw_point(draft, surfaces, surface, kind, random, &trip.from);
     (void)draw_point(draft, surfaces, surface, kind, random, &trip.to);
     trip.goal = draw_goal(draft, NULL, &trip, random);
@@ -317,10 +329,9 @@ static bool add_random_trips(struct kerb_draft *draft, uint32_t count, bool on_f
         areas[i] = kerb_zone_area(surfaces, &surfaces->zones.items[i]);
     for (uint32_t i = 0; ok && i < count; i++) {
         struct kerb_random random = kerb_random_for(draft->settings->seed, i, DRAW_WANDER + on_foot);
-        enum kerb_kind kind =
-            on_foot ? KERB_PEDESTRIAN : kerb_draft_draw_kind(draft, draft->generated_kinds, &random);
+        uint32_t type = on_foot ? KERB_NONE : kerb_draft_draw_type(draft, draft->generated_builds, &random);
         ok =
-            add_random_trip(draft, areas, kind, draft->parameters->demand_period * i / count, &random, error);
+            add_random_trip(draft, areas, type, draft->parameters->demand_period * i / count, &random, error);
     }
     free(areas);
     return ok;

@@ -1,6 +1,9 @@
 /* Joins the sources of trips into one demand. */
 #include "demand/draft.h"
 
+#include "layout/sweeps/long_sweeps.h"
+#include "models/parameters/types.h"
+
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -14,8 +17,7 @@ void kerb_demand_free(struct kerb_demand *demand)
     free(demand->vias.items);
     free(demand->ids.items);
     free(demand->types.items);
-    free(demand->long_sweeps.holds);
-    free(demand->long_sweeps.conflicts.items);
+    kerb_long_sweeps_free(&demand->long_sweeps);
     *demand = (struct kerb_demand){0};
 }
 
@@ -27,22 +29,6 @@ bool kerb_demand_uses_areas(const struct kerb_demand *demand)
     return false;
 }
 
-static bool is_large(const struct kerb_vehicle_parameters *vehicle)
-{
-    return vehicle->length > KERB_SMALL_LENGTH || vehicle->width > KERB_SMALL_WIDTH;
-}
-
-static void set_hold_cases(struct kerb_draft *draft, unsigned present)
-{
-    const struct kerb_vehicle_parameters *vehicles = draft->parameters->vehicles;
-    uint8_t small_case = KERB_HOLD_SMALL_ALONE;
-    for (enum kerb_kind kind = KERB_CAR; kind < KERB_VEHICLE_KIND_COUNT; kind++)
-        if ((present & KERB_KIND_BIT(kind)) && is_large(&vehicles[kind]))
-            small_case = KERB_HOLD_SMALL_AMONG_LARGE;
-    for (enum kerb_kind kind = KERB_CAR; kind < KERB_VEHICLE_KIND_COUNT; kind++)
-        draft->demand->hold_cases[kind] = is_large(&vehicles[kind]) ? KERB_HOLD_LARGE : small_case;
-}
-
 static unsigned driven_kinds(const struct kerb_demand *demand)
 {
     unsigned kinds = 0;
@@ -52,7 +38,15 @@ static unsigned driven_kinds(const struct kerb_demand *demand)
     return kinds;
 }
 
-static bool choose_generated_kinds(struct kerb_draft *draft, struct kerb_error *error)
+static bool take_types(struct kerb_draft *draft, struct kerb_error *error)
+{
+    for (uint32_t type = 0; type < kerb_type_count(draft->parameters); type++)
+        if (!KERB_PUSH(draft->demand->types, *kerb_type_at(draft->parameters, type)))
+            return KERB_NO_MEMORY(error);
+    return kerb_types_check(draft->parameters, error);
+}
+
+static bool choose_generated_types(struct kerb_draft *draft, struct kerb_error *error)
 {
     const struct kerb_demand_settings *settings = draft->settings;
     if (settings->trips == 0 && !(settings->inflow > 0) && !(settings->density > 0))
@@ -66,23 +60,54 @@ static bool choose_generated_kinds(struct kerb_draft *draft, struct kerb_error *
         admitted |= draft->network->surfaces.zones.items[i].kinds;
     for (uint32_t link = 0; link < draft->network->links.count; link++)
         admitted |= draft->network->links.items[link].access;
-    unsigned wanted = 0;
-    for (enum kerb_kind kind = KERB_CAR; kind < KERB_VEHICLE_KIND_COUNT; kind++) {
-        if (!(draft->parameters->vehicles[kind].share > 0))
+    bool wanted = false;
+    for (uint32_t type = 0; type < draft->demand->types.count; type++) {
+        const struct kerb_vehicle_parameters *vehicle = &draft->demand->types.items[type];
+        if (!(vehicle->share > 0))
             continue;
-        wanted |= KERB_KIND_BIT(kind);
-        if (!(admitted & KERB_KIND_BIT(kind)))
+        wanted = true;
+        if (!(admitted & KERB_KIND_BIT(vehicle->kind))) {
             kerb_warn(draft->warnings, "a kind of vehicle is left out, because no road is open to it", "%s",
-                      kerb_kind_name(kind));
+                      vehicle->name);
+            continue;
+        }
+        if (!KERB_PUSH(draft->generated_types, type))
+            return KERB_NO_MEMORY(error);
+        draft->generated_builds |= 1U << kerb_build_of(vehicle);
+        if (kerb_vehicle_size(vehicle) > draft->largest_generated)
+            draft->largest_generated = kerb_vehicle_size(vehicle);
     }
     if (!wanted)
         return KERB_FAIL(error,
                          "every kind of vehicle has a share of 0: give one a share, as in car.share=1");
-    draft->generated_kinds = wanted & admitted;
-    return draft->generated_kinds ||
+    return draft->generated_builds ||
            KERB_FAIL(error,
                      "no road of this network is open to a kind of vehicle that has a share: check the "
                      "map's access tags, or give another kind a share, as in bicycle.share=1");
+}
+
+static bool has_long_trip(const struct kerb_demand *demand)
+{
+    for (const struct kerb_trip *trip = demand->trips.items;
+         trip && trip < demand->trips.items + demand->trips.count; trip++)
+        if (trip->form != KERB_TRIP_UNROUTABLE && kerb_trip_size(demand, trip) == KERB_LONG)
+            return true;
+    return false;
+}
+
+/* Types that no trip has are swept too, or one more trip could change where all the others stand. */
+static bool sweep_long_types(struct kerb_draft *draft)
+{
+    struct kerb_demand *demand = draft->demand;
+    if (draft->network->lanes.count == 0 || (draft->largest_generated != KERB_LONG && !has_long_trip(demand)))
+        return true;
+    for (uint32_t type = 0; type < demand->types.count; type++) {
+        const struct kerb_vehicle_parameters *vehicle = &demand->types.items[type];
+        if (kerb_vehicle_size(vehicle) == KERB_LONG &&
+            !kerb_long_rigs_add(&demand->long_sweeps.rigs, kerb_vehicle_rig(vehicle), vehicle->kind))
+            return false;
+    }
+    return kerb_long_sweeps_find(&demand->long_sweeps, draft->network, draft->settings->threads);
 }
 
 /* Numbers the generated trips from 0, passing over the numbers that the file has taken. */
@@ -103,6 +128,7 @@ static bool name_generated_trips(struct kerb_draft *draft)
             taken[number] = true;
     }
     uint32_t number = 0;
+    uint32_t serial = 0;
     for (uint32_t i = draft->listed_count; ok && i < count; i++) {
         bool in_area = i >= demand->trips.count;
         if (in_area && i - demand->trips.count < draft->listed_area_count)
@@ -112,9 +138,13 @@ static bool name_generated_trips(struct kerb_draft *draft)
         char id[sizeof "4294967295"];
         (void)snprintf(id, sizeof id, "%" PRIu32, number++);
         struct kerb_trip stand_in = {0};
-        ok = kerb_draft_name(draft, in_area ? &stand_in : &demand->trips.items[i], id);
-        if (in_area)
-            demand->area_trips.items[i - demand->trips.count].id = stand_in.id;
+        struct kerb_trip *trip = in_area ? &stand_in : &demand->trips.items[i];
+        ok = kerb_draft_name(draft, trip, id);
+        trip->serial = ++serial;
+        if (in_area) {
+            demand->area_trips.items[i - demand->trips.count].id = trip->id;
+            demand->area_trips.items[i - demand->trips.count].serial = trip->serial;
+        }
     }
     free(taken);
     return ok;
@@ -171,16 +201,18 @@ static bool make_trips(struct kerb_draft *draft, struct kerb_router **router, st
 {
     const struct kerb_demand_settings *settings = draft->settings;
     struct kerb_demand *demand = draft->demand;
-    if ((settings->path && !kerb_draft_read_trips(draft, error)) || !choose_generated_kinds(draft, error))
+    if (!take_types(draft, error) || (settings->path && !kerb_draft_read_trips(draft, error)) ||
+        !choose_generated_types(draft, error))
         return false;
-    if (!kerb_draft_take_area_trips(draft))
+    if (!kerb_draft_take_area_trips(draft) || !sweep_long_types(draft))
         return KERB_NO_MEMORY(error);
     draft->listed_count = demand->trips.count;
     draft->listed_area_count = demand->area_trips.count;
     if (!kerb_draft_add_area_trips(draft, error))
         return false;
-    unsigned kinds = driven_kinds(demand) | draft->generated_kinds;
-    set_hold_cases(draft, kinds);
+    unsigned kinds = driven_kinds(demand);
+    for (uint32_t i = 0; i < draft->generated_types.count; i++)
+        kinds |= KERB_KIND_BIT(demand->types.items[draft->generated_types.items[i]].kind);
     if (!kerb_router_create(router, draft->network, kinds, settings->threads, error))
         return false;
     draft->router = *router;
@@ -191,15 +223,9 @@ static bool make_trips(struct kerb_draft *draft, struct kerb_router **router, st
         return false;
     if (!name_generated_trips(draft) || !kerb_draft_route_trips(draft))
         return KERB_NO_MEMORY(error);
-    /* Holds only grow if a large kind turns out to be absent, so every start stays on one. */
-    set_hold_cases(draft, driven_kinds(demand));
-    for (enum kerb_kind kind = KERB_CAR; kind < KERB_VEHICLE_KIND_COUNT; kind++)
-        if (!KERB_PUSH(demand->types, draft->parameters->vehicles[kind]))
-            return KERB_NO_MEMORY(error);
-    for (uint32_t i = 0; i < demand->trips.count; i++)
-        demand->trips.items[i].type = demand->trips.items[i].kind;
-    for (uint32_t i = 0; i < demand->area_trips.count; i++)
-        demand->area_trips.items[i].type = demand->area_trips.items[i].kind;
+
+    if (!has_long_trip(demand))
+        kerb_long_sweeps_free(&demand->long_sweeps);
     return (sort_trips(demand, false) && sort_trips(demand, true)) || KERB_NO_MEMORY(error);
 }
 
@@ -218,6 +244,7 @@ bool kerb_demand_create(struct kerb_demand *demand, struct kerb_router **router,
                                .warnings = warnings};
     bool ok = make_trips(&draft, router, error);
     free(draft.extras.items);
+    free(draft.generated_types.items);
     free(draft.surface_boxes);
     if (ok)
         return true;

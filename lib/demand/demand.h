@@ -21,8 +21,9 @@ struct kerb_trip {
     uint32_t first_leg, leg_count; /* from start.link to goal.link inclusive */
     uint32_t id;                   /* offset into ids */
     uint32_t type;                 /* an index into types */
+    uint32_t serial;               /* counts the generated trips, from 1; 0 for a listed one */
     float speed;                   /* desired, m/s; 0 leaves it to the driver */
-    uint8_t kind;                  /* enum kerb_kind */
+    uint8_t kind;                  /* enum kerb_kind: its type's class */
     uint8_t form;                  /* enum kerb_trip_form */
 };
 
@@ -32,11 +33,9 @@ struct kerb_demand {
     struct KERB_ARRAY(struct kerb_area_trip) area_trips; /* likewise */
     struct KERB_ARRAY(struct kerb_vec) vias;             /* m: their waypoints */
     struct KERB_ARRAY(char) ids;                         /* UTF-8 strings, each ended by a zero */
-    struct KERB_ARRAY(struct kerb_vehicle_parameters)
-        types; /* the first are those of the kinds, in their order */
-    struct kerb_long_sweeps long_sweeps;
-    /* For each kind of vehicle, the enum kerb_hold_case that its size and the others' give it. */
-    uint8_t hold_cases[KERB_VEHICLE_KIND_COUNT];
+    /* All that the parameters have, so the first are named after the classes and have their numbers. */
+    struct KERB_ARRAY(struct kerb_vehicle_parameters) types;
+    struct kerb_long_sweeps long_sweeps; /* of all the long types, if any trip that is driven has one */
 };
 
 /* What asks for trips, in any combination, besides the scene's sources. Zero leaves one out. */
@@ -75,15 +74,16 @@ static inline const char *kerb_trip_id(const struct kerb_demand *demand, const s
     return demand->ids.items + trip->id;
 }
 
-/* What a trip's random numbers are drawn for, so that they do not depend on any other trip. */
+/* What a trip's random numbers are drawn for, so that they do not depend on any other trip. The id of a
+ * generated one does, as it passes over those that are listed. */
 static inline uint64_t kerb_trip_key(const struct kerb_demand *demand, const struct kerb_trip *trip)
 {
-    return kerb_random_key(kerb_trip_id(demand, trip));
+    return trip->serial ? trip->serial : kerb_random_key(kerb_trip_id(demand, trip));
 }
 
 static inline uint64_t kerb_area_trip_key(const struct kerb_demand *demand, const struct kerb_area_trip *trip)
 {
-    return kerb_random_key(demand->ids.items + trip->id);
+    return trip->serial ? trip->serial : kerb_random_key(demand->ids.items + trip->id);
 }
 
 static inline const struct kerb_vehicle_parameters *kerb_trip_vehicle(const struct kerb_demand *demand,
@@ -94,7 +94,7 @@ static inline const struct kerb_vehicle_parameters *kerb_trip_vehicle(const stru
 
 static inline enum kerb_size kerb_vehicle_size(const struct kerb_vehicle_parameters *vehicle)
 {
-    if (vehicle->length > KERB_LARGE_LENGTH)
+    if (vehicle->length > KERB_LARGE_LENGTH || vehicle->hitch > 0)
         return KERB_LONG;
     return vehicle->length > KERB_SMALL_LENGTH || vehicle->width > KERB_SMALL_WIDTH ? KERB_LARGE : KERB_SMALL;
 }

@@ -1,4 +1,5 @@
 #include "demand/scene_fixture.h"
+#include "demand/traits.h"
 
 #include <criterion/criterion.h>
 
@@ -60,18 +61,6 @@ Test(demand, generated_ids_pass_over_those_of_the_file)
         cr_expect_str_eq(kerb_trip_id(&scene.demand, &scene.demand.trips.items[i]), ids[i]);
 }
 
-Test(demand, cars_wait_further_back_only_if_a_large_vehicle_drives)
-{
-    cr_assert(kerb_demand_scene_make(&scene, HEADER "a,0,70,0,900,830\nb,0,70,0,900,830,truck\n"));
-    cr_expect_eq(scene.demand.hold_cases[KERB_CAR], KERB_HOLD_SMALL_AMONG_LARGE);
-    cr_expect_eq(scene.demand.hold_cases[KERB_TRUCK], KERB_HOLD_LARGE);
-    cr_assert(kerb_demand_scene_make(&scene, HEADER "a,0,70,0,900,830\nb,0,70,-900,900,830,truck\n"));
-    cr_expect_eq(scene.demand.hold_cases[KERB_CAR], KERB_HOLD_SMALL_ALONE);
-    scene.parameters.vehicles[KERB_CAR].length = KERB_SMALL_LENGTH + 0.1;
-    cr_assert(kerb_demand_scene_make(&scene, HEADER "a,0,70,0,900,830\n"));
-    cr_expect_eq(scene.demand.hold_cases[KERB_CAR], KERB_HOLD_LARGE);
-}
-
 Test(demand, generated_kinds_need_a_share_and_a_road)
 {
     scene.settings.trips = 10;
@@ -89,4 +78,40 @@ Test(demand, no_source_gives_no_trips)
 {
     cr_assert(kerb_demand_scene_make(&scene, NULL));
     cr_expect_eq(scene.demand.trips.count, 0);
+}
+
+/* Changes with the start, the route or the driver of any trip but those due after 9,000 s. */
+static uint64_t early_trips(void)
+{
+    uint64_t hash = 0;
+    for (const struct kerb_trip *trip = scene.demand.trips.items;
+         trip < scene.demand.trips.items + scene.demand.trips.count && trip->depart < 9000; trip++) {
+        struct kerb_traits driver = kerb_trip_traits(&scene.demand, &scene.parameters, trip, 1);
+        hash = kerb_random_for(hash, (uint64_t)(driver.headway * 1e6), (uint64_t)(trip->start.position * 1e6))
+                   .state;
+        for (uint32_t i = 0; i < trip->leg_count; i++)
+            hash = kerb_random_for(hash, trip->type, scene.demand.legs.items[trip->first_leg + i]).state;
+    }
+    return hash;
+}
+
+#define NEAR_JUNCTIONS "a,1,-1,-2,0,150\nb,1,2,-3,0,150,articulated_truck\nc,1,3,2,0,150,bus\n"
+
+Test(demand, one_more_row_changes_no_other_trip)
+{
+    kerb_demand_scene_lay(&scene);
+    scene.settings.trips = 50;
+    cr_assert(kerb_demand_scene_make(&scene, HEADER NEAR_JUNCTIONS));
+    uint64_t before = early_trips();
+    cr_assert(kerb_demand_scene_make(
+        &scene, HEADER "7,9001,70,0,0,150,articulated_bus\nx,9002,-900,0,0,0,bicycle\n" NEAR_JUNCTIONS));
+    cr_expect_eq(early_trips(), before);
+}
+
+Test(demand, long_sweeps_are_found_only_for_a_long_vehicle_that_is_driven)
+{
+    kerb_demand_scene_lay(&scene);
+    cr_assert(
+        kerb_demand_scene_make(&scene, HEADER "a,0,70,0,0,150,bus\nb,0,70,-900,0,150,articulated_bus\n"));
+    cr_expect_null(scene.demand.long_sweeps.holds);
 }

@@ -24,30 +24,35 @@ bool kerb_draft_name(struct kerb_draft *draft, struct kerb_trip *trip, const cha
     return true;
 }
 
-enum kerb_kind kerb_draft_draw_kind(const struct kerb_draft *draft, unsigned kinds,
-                                    struct kerb_random *random)
+static double share_among(const struct kerb_draft *draft, unsigned builds, uint32_t type)
 {
+    const struct kerb_vehicle_parameters *vehicle = &draft->demand->types.items[type];
+    return builds >> kerb_build_of(vehicle) & 1 ? vehicle->share : 0;
+}
+
+uint32_t kerb_draft_draw_type(const struct kerb_draft *draft, unsigned builds, struct kerb_random *random)
+{
+    const struct kerb_indices *types = &draft->generated_types;
     double total = 0;
-    for (enum kerb_kind kind = KERB_CAR; kind < KERB_VEHICLE_KIND_COUNT; kind++)
-        total += kinds & KERB_KIND_BIT(kind) ? draft->parameters->vehicles[kind].share : 0;
+    for (uint32_t i = 0; i < types->count; i++)
+        total += share_among(draft, builds, types->items[i]);
     double left = kerb_random_unit(random) * total;
-    enum kerb_kind drawn = KERB_CAR;
-    for (enum kerb_kind kind = KERB_CAR; kind < KERB_VEHICLE_KIND_COUNT && left >= 0; kind++) {
-        if (kinds & KERB_KIND_BIT(kind)) {
-            drawn = kind;
-            left -= draft->parameters->vehicles[kind].share;
-        }
+    uint32_t drawn = KERB_CAR;
+    for (uint32_t i = 0; i < types->count && left >= 0; i++) {
+        double share = share_among(draft, builds, types->items[i]);
+        drawn = share > 0 ? types->items[i] : drawn;
+        left -= share;
     }
     return drawn;
 }
 
-uint32_t kerb_draft_starting_lane(const struct kerb_draft *draft, enum kerb_kind kind, uint32_t link)
+uint32_t kerb_draft_starting_lane(const struct kerb_draft *draft, struct kerb_build build, uint32_t link)
 {
     const struct kerb_link *road = &draft->network->links.items[link];
-    if (!(road->access & KERB_KIND_BIT(kind)))
-        return KERB_NONE;
+
     for (uint32_t lane = road->first_lane; lane < road->first_lane + road->lane_count; lane++)
-        if (!kerb_stretch_is_empty(kerb_draft_hold(draft, kind, lane)))
+        if ((draft->network->lanes.items[lane].access & KERB_KIND_BIT(build.kind)) &&
+            !kerb_stretch_is_empty(kerb_draft_hold(draft, build, lane)))
             return lane;
     return KERB_NONE;
 }

@@ -20,6 +20,28 @@ struct kerb_trip_extras {
     uint32_t first_via, via_count, group;
 };
 
+/* Where a vehicle can start depends on its class and its size, which together are its build. A set of builds
+ * has a bit for each. */
+struct kerb_build {
+    enum kerb_kind kind;
+    enum kerb_size size;
+};
+
+enum {
+    KERB_BUILD_COUNT = KERB_VEHICLE_KIND_COUNT * KERB_SIZE_COUNT
+};
+
+static inline uint32_t kerb_build_of(const struct kerb_vehicle_parameters *vehicle)
+{
+    return vehicle->kind * (uint32_t)KERB_SIZE_COUNT + kerb_vehicle_size(vehicle);
+}
+
+static inline struct kerb_build kerb_build_at(uint32_t build)
+{
+    return (struct kerb_build){(enum kerb_kind)(build / KERB_SIZE_COUNT),
+                               (enum kerb_size)(build % KERB_SIZE_COUNT)};
+}
+
 struct kerb_draft {
     const struct kerb_demand_settings *settings;
     const struct kerb_graph *graph;
@@ -28,8 +50,10 @@ struct kerb_draft {
     const struct kerb_router *router;
     struct kerb_demand *demand;
     struct kerb_warnings *warnings;
-    uint32_t listed_count;    /* the first trips, which come from the file and are still to be snapped */
-    unsigned generated_kinds; /* those with a share and a road */
+    uint32_t listed_count; /* the first trips, which come from the file and are still to be snapped */
+    struct kerb_indices generated_types; /* those with a share and a road */
+    unsigned generated_builds;           /* theirs */
+    enum kerb_size largest_generated;
     struct KERB_ARRAY(struct kerb_trip_extras) extras; /* for each row of the file */
     struct kerb_box *surface_boxes;
     uint32_t listed_area_count; /* the first area trips, which come from the file */
@@ -60,17 +84,23 @@ bool kerb_draft_reserve(struct kerb_draft *draft, double count, const char *caus
 /* Gives a trip its id. False if memory ran out. */
 bool kerb_draft_name(struct kerb_draft *draft, struct kerb_trip *trip, const char *id);
 
-/* One of `kinds`, all of which have a share, in proportion to it. */
-enum kerb_kind kerb_draft_draw_kind(const struct kerb_draft *draft, unsigned kinds,
-                                    struct kerb_random *random);
+/* One of the generated types that have one of `builds`, in proportion to its share. */
+uint32_t kerb_draft_draw_type(const struct kerb_draft *draft, unsigned builds, struct kerb_random *random);
 
-/* The lane of a link that is nearest the kerb among those where `kind` can start, or KERB_NONE. */
-uint32_t kerb_draft_starting_lane(const struct kerb_draft *draft, enum kerb_kind kind, uint32_t link);
-
-static inline struct kerb_stretch kerb_draft_hold(const struct kerb_draft *draft, enum kerb_kind kind,
+/* Where a generated vehicle may start on a lane: clear of any other that could be generated. */
+static inline struct kerb_stretch kerb_draft_hold(const struct kerb_draft *draft, struct kerb_build build,
                                                   uint32_t lane)
 {
-    return draft->network->lanes.items[lane].holds[draft->demand->hold_cases[kind]];
+    return kerb_lane_hold(draft->network, &draft->demand->long_sweeps, lane, build.size,
+                          draft->largest_generated);
+}
+
+/* The lane of a link that is nearest the kerb among those where it can, or KERB_NONE. */
+uint32_t kerb_draft_starting_lane(const struct kerb_draft *draft, struct kerb_build build, uint32_t link);
+
+static inline struct kerb_build kerb_draft_build(const struct kerb_draft *draft, uint32_t type)
+{
+    return kerb_build_at(kerb_build_of(&draft->demand->types.items[type]));
 }
 
 /* The spot abreast of a position on any lane. */

@@ -14,15 +14,20 @@ enum rank {
     THROUGH_ROAD
 };
 
-static unsigned entering_kinds(const struct kerb_draft *draft, uint32_t link)
+/* Those that may pass through if there are any, and otherwise those for which the road is `local`. */
+static unsigned entering_builds(const struct kerb_draft *draft, uint32_t link, bool *local)
 {
-    unsigned kinds = 0;
-    for (enum kerb_kind kind = KERB_CAR; kind < KERB_VEHICLE_KIND_COUNT; kind++)
-        if (kerb_draft_starting_lane(draft, kind, link) != KERB_NONE)
-            kinds |= KERB_KIND_BIT(kind);
-    kinds &= draft->generated_kinds;
-    unsigned passing = kinds & ~(unsigned)draft->network->links.items[link].local;
-    return passing ? passing : kinds;
+    unsigned builds = 0;
+    unsigned passing = 0;
+    for (uint32_t i = 0; i < KERB_BUILD_COUNT; i++) {
+        struct kerb_build build = kerb_build_at(i);
+        if (!(draft->generated_builds >> i & 1) || kerb_draft_starting_lane(draft, build, link) == KERB_NONE)
+            continue;
+        builds |= 1U << i;
+        passing |= draft->network->links.items[link].local & KERB_KIND_BIT(build.kind) ? 0 : 1U << i;
+    }
+    *local = !passing;
+    return passing ? passing : builds;
 }
 
 static enum rank rank_of(const struct kerb_draft *draft, uint32_t link, bool led_into)
@@ -31,10 +36,10 @@ static enum rank rank_of(const struct kerb_draft *draft, uint32_t link, bool led
     unsigned flags = draft->network->junctions.items[road->from].flags;
     if (led_into && !(flags & (KERB_JUNCTION_TERMINAL | KERB_JUNCTION_BORDER)))
         return NO_ENTRY;
-    unsigned kinds = entering_kinds(draft, link);
-    if (!kinds)
+    bool local = false;
+    if (!entering_builds(draft, link, &local))
         return NO_ENTRY;
-    if ((kinds & road->local) || road->road_class == KERB_SERVICE)
+    if (local || road->road_class == KERB_SERVICE)
         return PRIVATE_END;
     return (flags & KERB_JUNCTION_BORDER) || road->road_class <= KERB_TERTIARY ? THROUGH_ROAD : MINOR_END;
 }
@@ -64,11 +69,13 @@ static bool find_entries(const struct kerb_draft *draft, struct kerb_indices *en
 static void add_arrivals(struct kerb_draft *draft, uint32_t link, uint32_t count, double duration)
 {
     struct kerb_random random = kerb_random_for(draft->settings->seed, link, KERB_DRAW_INFLOW);
-    unsigned kinds = entering_kinds(draft, link);
+    bool local = false;
+    unsigned builds = entering_builds(draft, link, &local);
     for (uint32_t i = 0; i < count; i++) {
-        enum kerb_kind kind = kerb_draft_draw_kind(draft, kinds, &random);
-        uint32_t lane = kerb_draft_starting_lane(draft, kind, link);
-        double position = kerb_draft_hold(draft, kind, lane).from;
+        uint32_t type = kerb_draft_draw_type(draft, builds, &random);
+        struct kerb_build build = kerb_draft_build(draft, type);
+        uint32_t lane = kerb_draft_starting_lane(draft, build, link);
+        double position = kerb_draft_hold(draft, build, lane).from;
         struct kerb_vec point = kerb_lane_point(draft->network, lane, position);
         draft->demand->trips.items[draft->demand->trips.count++] = (struct kerb_trip){
             .depart = kerb_random_unit(&random) * duration,
@@ -77,7 +84,8 @@ static void add_arrivals(struct kerb_draft *draft, uint32_t link, uint32_t count
             .start = kerb_lane_spot(draft->network, lane, position),
             .goal = {KERB_NONE, 0},
             .lane = KERB_NONE,
-            .kind = (uint8_t)kind,
+            .type = type,
+            .kind = (uint8_t)build.kind,
             .form = KERB_TRIP_INFLOW,
         };
     }

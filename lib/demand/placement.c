@@ -1,5 +1,5 @@
 /* Vehicles that are on the road when the run begins. The network gets its density exactly: what short lanes
- * cannot hold is spread over all the others. A lane's kinds are a sequence that its index and the seed
+ * cannot hold is spread over all the others. A lane's types are a sequence that its index and the seed
  * decide, so its capacity is known before its count. */
 #include "demand/draft.h"
 
@@ -14,19 +14,19 @@ static const double rounding_margin = 0.04;
 
 /* A lane as a place to stand vehicles. */
 struct berth {
-    double length;     /* m of lane; 0 if it is closed to all the kinds */
+    double length;     /* m of lane; 0 if it is closed to all of them */
     double from, to;   /* m: where their centres may be */
     uint32_t capacity; /* vehicles */
-    unsigned kinds;
+    unsigned builds;
 };
 
 /* The vehicles of one lane from the back forwards, as close as they may be. */
 struct queue {
     struct kerb_random random;
-    unsigned kinds;
+    unsigned builds;
     uint32_t count;
-    enum kerb_kind kind; /* of the foremost */
-    double span;         /* m from the hindmost's centre to the foremost's */
+    uint32_t type; /* of the foremost */
+    double span;   /* m from the hindmost's centre to the foremost's */
 };
 
 static double largest_gap(const struct kerb_draft *draft, const struct kerb_vehicle_parameters *vehicle)
@@ -36,44 +36,57 @@ static double largest_gap(const struct kerb_draft *draft, const struct kerb_vehi
     return vehicle->min_gap.mean + kerb_trait_reach(&vehicle->min_gap) + rounding_margin;
 }
 
-static struct queue empty_queue(const struct kerb_draft *draft, uint32_t lane, unsigned kinds)
+static struct queue empty_queue(const struct kerb_draft *draft, uint32_t lane, unsigned builds)
 {
     return (struct queue){.random = kerb_random_for(draft->settings->seed, lane, KERB_DRAW_PLACEMENT),
-                          .kinds = kinds};
+                          .builds = builds};
 }
 
 static void lengthen(struct queue *queue, const struct kerb_draft *draft)
 {
-    const struct kerb_vehicle_parameters *behind = &draft->parameters->vehicles[queue->kind];
-    queue->kind = kerb_draft_draw_kind(draft, queue->kinds, &queue->random);
-    const struct kerb_vehicle_parameters *ahead = &draft->parameters->vehicles[queue->kind];
+    const struct kerb_vehicle_parameters *behind = &draft->demand->types.items[queue->type];
+    queue->type = kerb_draft_draw_type(draft, queue->builds, &queue->random);
+    const struct kerb_vehicle_parameters *ahead = &draft->demand->types.items[queue->type];
     if (queue->count++ > 0)
         queue->span += (behind->length + ahead->length) / 2 +
                        kerb_max(largest_gap(draft, behind), largest_gap(draft, ahead));
 }
 
+/* m from a lane's ends to the centres of a build. Half a gap at each keeps the gap to those on the next lane.
+ */
+static double clearance_of(const struct kerb_draft *draft, uint32_t build)
+{
+    double clearance = 0;
+    for (uint32_t i = 0; i < draft->generated_types.count; i++) {
+        const struct kerb_vehicle_parameters *vehicle =
+            &draft->demand->types.items[draft->generated_types.items[i]];
+        if (kerb_build_of(vehicle) == build)
+            clearance = kerb_max(clearance, (vehicle->length + largest_gap(draft, vehicle)) / 2);
+    }
+    return clearance;
+}
+
 static struct berth survey(const struct kerb_draft *draft, uint32_t lane)
 {
     const struct kerb_lane *road = &draft->network->lanes.items[lane];
-    unsigned admitted = draft->network->links.items[road->link].access & draft->generated_kinds;
-    struct berth berth = {.length = admitted ? road->shape.length : 0, .to = road->shape.length};
-    for (enum kerb_kind kind = KERB_CAR; kind < KERB_VEHICLE_KIND_COUNT; kind++) {
-        if (!(admitted & KERB_KIND_BIT(kind)))
+    struct berth berth = {.to = road->shape.length};
+    for (uint32_t i = 0; i < KERB_BUILD_COUNT; i++) {
+        struct kerb_build build = kerb_build_at(i);
+        if (!(draft->generated_builds >> i & 1) || !(road->access & KERB_KIND_BIT(build.kind)))
             continue;
-        /* Half a gap at each end of the lane keeps the gap to those on the next. */
-        const struct kerb_vehicle_parameters *vehicle = &draft->parameters->vehicles[kind];
-        double clearance = (vehicle->length + largest_gap(draft, vehicle)) / 2;
-        struct kerb_stretch hold = kerb_draft_hold(draft, kind, lane);
+        berth.length = road->shape.length;
+        double clearance = clearance_of(draft, i);
+        struct kerb_stretch hold = kerb_draft_hold(draft, build, lane);
         double from = kerb_max(berth.from, kerb_max(hold.from, clearance));
         double to = kerb_min(berth.to, kerb_min(hold.to, road->shape.length - clearance));
         if (from <= to) {
             berth.from = from;
             berth.to = to;
-            berth.kinds |= KERB_KIND_BIT(kind);
+            berth.builds |= 1U << i;
         }
     }
-    struct queue queue = empty_queue(draft, lane, berth.kinds);
-    while (berth.kinds && queue.span <= berth.to - berth.from) {
+    struct queue queue = empty_queue(draft, lane, berth.builds);
+    while (berth.builds && queue.span <= berth.to - berth.from) {
         berth.capacity = queue.count;
         lengthen(&queue, draft);
     }
@@ -114,7 +127,7 @@ static void fill_lane(struct kerb_draft *draft, uint32_t lane, const struct bert
     const struct kerb_network *network = draft->network;
     uint32_t link = network->lanes.items[lane].link;
     const struct kerb_link *road = &network->links.items[link];
-    struct queue queue = empty_queue(draft, lane, berth->kinds);
+    struct queue queue = empty_queue(draft, lane, berth->builds);
     while (queue.count < count)
         lengthen(&queue, draft);
     double room = berth->to - berth->from;
@@ -122,7 +135,7 @@ static void fill_lane(struct kerb_draft *draft, uint32_t lane, const struct bert
     double play = kerb_min(slack, room / count);
     double extra_gap = count > 1 ? (slack - play) / (count - 1) : 0;
     double first = berth->from + play * (lane - road->first_lane + 0.5) / road->lane_count;
-    queue = empty_queue(draft, lane, berth->kinds);
+    queue = empty_queue(draft, lane, berth->builds);
     for (uint32_t i = 0; i < count; i++) {
         lengthen(&queue, draft);
         double position = first + queue.span + extra_gap * i;
@@ -133,7 +146,8 @@ static void fill_lane(struct kerb_draft *draft, uint32_t lane, const struct bert
             .start = {link, (float)position},
             .goal = {KERB_NONE, 0},
             .lane = lane,
-            .kind = (uint8_t)queue.kind,
+            .type = queue.type,
+            .kind = draft->demand->types.items[queue.type].kind,
             .form = KERB_TRIP_PLACED,
         };
     }

@@ -33,9 +33,10 @@ struct choice {
     double upto; /* m of lane on this link and those before it */
 };
 
-/* The links where one kind's trips may have their ends. */
+/* The links where the trips of one build may have their ends. */
 struct pool {
     struct KERB_ARRAY(struct choice) choices;
+    struct kerb_build build;
     bool in_core;
     double shortest; /* m */
 };
@@ -51,37 +52,39 @@ static double lane_metres(const struct kerb_network *network, const struct kerb_
     return (double)network->lanes.items[link->first_lane].shape.length * link->lane_count;
 }
 
-static bool qualifies(const struct kerb_draft *draft, enum kerb_kind kind, uint32_t link, unsigned needs)
+static bool qualifies(const struct kerb_draft *draft, struct kerb_build build, uint32_t link, unsigned needs)
 {
+    enum kerb_kind kind = build.kind;
     const struct kerb_link *road = &draft->network->links.items[link];
     bool street = road->road_class != KERB_MOTORWAY && !(road->flags & KERB_LINK_SLIP_ROAD) &&
                   !(road->local & KERB_KIND_BIT(kind));
-    return (street || !(needs & A_STREET)) && kerb_draft_starting_lane(draft, kind, link) != KERB_NONE &&
+    return (street || !(needs & A_STREET)) && kerb_draft_starting_lane(draft, build, link) != KERB_NONE &&
            (!(needs & IN_CORE) || kerb_link_in_core(draft->router, kind, link));
 }
 
-static double qualifying_metres(const struct kerb_draft *draft, enum kerb_kind kind, unsigned needs)
+static double qualifying_metres(const struct kerb_draft *draft, struct kerb_build build, unsigned needs)
 {
     double metres = 0;
     for (uint32_t link = 0; link < draft->network->links.count; link++)
-        if (qualifies(draft, kind, link, needs))
+        if (qualifies(draft, build, link, needs))
             metres += lane_metres(draft->network, &draft->network->links.items[link]);
     return metres;
 }
 
-static bool fill_pool(struct pool *pool, const struct kerb_draft *draft, enum kerb_kind kind)
+static bool fill_pool(struct pool *pool, const struct kerb_draft *draft, struct kerb_build build)
 {
+    pool->build = build;
     const struct kerb_network *network = draft->network;
     pool->in_core =
-        qualifying_metres(draft, kind, IN_CORE) > least_core_share * qualifying_metres(draft, kind, 0);
+        qualifying_metres(draft, build, IN_CORE) > least_core_share * qualifying_metres(draft, build, 0);
     unsigned needs = pool->in_core ? IN_CORE : 0;
-    if (qualifying_metres(draft, kind, needs | A_STREET) >
-        least_street_share * qualifying_metres(draft, kind, needs))
+    if (qualifying_metres(draft, build, needs | A_STREET) >
+        least_street_share * qualifying_metres(draft, build, needs))
         needs |= A_STREET;
     struct kerb_box box = KERB_EMPTY_BOX;
     double metres = 0;
     for (uint32_t link = 0; link < network->links.count; link++) {
-        if (!qualifies(draft, kind, link, needs))
+        if (!qualifies(draft, build, link, needs))
             continue;
         const struct kerb_link *road = &network->links.items[link];
         metres += lane_metres(network, road);
@@ -96,15 +99,15 @@ static bool fill_pool(struct pool *pool, const struct kerb_draft *draft, enum ke
 }
 
 static struct kerb_spot draw_spot(const struct kerb_draft *draft, const struct pool *pool,
-                                  enum kerb_kind kind, struct kerb_random *random)
+                                  struct kerb_random *random)
 {
     const struct choice *choices = pool->choices.items;
     double metre = kerb_random_unit(random) * choices[pool->choices.count - 1].upto;
     uint32_t low = 0;
     for (uint32_t count = pool->choices.count; count > 1; count -= count / 2)
         low += choices[low + count / 2 - 1].upto <= metre ? count / 2 : 0;
-    uint32_t lane = kerb_draft_starting_lane(draft, kind, choices[low].link);
-    struct kerb_stretch hold = kerb_draft_hold(draft, kind, lane);
+    uint32_t lane = kerb_draft_starting_lane(draft, pool->build, choices[low].link);
+    struct kerb_stretch hold = kerb_draft_hold(draft, pool->build, lane);
     return kerb_lane_spot(draft->network, lane,
                           hold.from + kerb_random_unit(random) * ((double)hold.to - hold.from));
 }
@@ -155,10 +158,10 @@ static void draw_ends(const struct kerb_draft *draft, const struct pool *pool, s
     struct kerb_vec from = {0};
     for (int tries = 0; tries < MOST_TRIES && least_miss > 0; tries++) {
         if (tries == 0 || !pool->in_core) {
-            start = draw_spot(draft, pool, trip->kind, random);
+            start = draw_spot(draft, pool, random);
             from = point_of(draft->network, start);
         }
-        struct kerb_spot goal = pool->in_core ? draw_spot(draft, pool, trip->kind, random)
+        struct kerb_spot goal = pool->in_core ? draw_spot(draft, pool, random)
                                               : drive_from(draft, pool, trip->kind, start, random);
         struct kerb_vec to = point_of(draft->network, goal);
         double distance = kerb_distance(from, to);
@@ -173,11 +176,11 @@ static void draw_ends(const struct kerb_draft *draft, const struct pool *pool, s
     }
 }
 
-static bool draw_trips(struct kerb_draft *draft, const struct pool *pools, unsigned kinds,
+static bool draw_trips(struct kerb_draft *draft, const struct pool *pools, unsigned builds,
                        struct kerb_error *error)
 {
     const struct kerb_demand_settings *settings = draft->settings;
-    if (!kinds)
+    if (!builds)
         return KERB_FAIL(
             error, "no lane of this network is long enough for a vehicle to start on: use a larger map");
     if (!kerb_draft_reserve(draft, settings->trips, "--trips", error))
@@ -187,29 +190,39 @@ static bool draw_trips(struct kerb_draft *draft, const struct pool *pools, unsig
 #pragma omp parallel for num_threads(settings->threads > 1 ? settings->threads : 1)
     for (uint32_t i = 0; i < settings->trips; i++) {
         struct kerb_random random = kerb_random_for(settings->seed, i, KERB_DRAW_TRIP);
-        enum kerb_kind kind = kerb_draft_draw_kind(draft, kinds, &random);
+        uint32_t type = kerb_draft_draw_type(draft, builds, &random);
+        const struct kerb_vehicle_parameters *vehicle = &draft->demand->types.items[type];
         trips[i] = (struct kerb_trip){.depart = draft->parameters->demand_period * i / settings->trips,
                                       .lane = KERB_NONE,
-                                      .kind = (uint8_t)kind,
+                                      .type = type,
+                                      .kind = vehicle->kind,
                                       .form = KERB_TRIP_ROUTED};
-        draw_ends(draft, &pools[kind], &trips[i], &random);
+        draw_ends(draft, &pools[kerb_build_of(vehicle)], &trips[i], &random);
     }
     return true;
 }
 
 bool kerb_draft_add_random_trips(struct kerb_draft *draft, struct kerb_error *error)
 {
-    struct pool pools[KERB_VEHICLE_KIND_COUNT] = {0};
-    unsigned kinds = 0;
+    struct pool pools[KERB_BUILD_COUNT] = {0};
+    unsigned builds = 0;
     bool ok = true;
-    for (enum kerb_kind kind = KERB_CAR; ok && kind < KERB_VEHICLE_KIND_COUNT; kind++) {
-        if (draft->generated_kinds & KERB_KIND_BIT(kind))
-            ok = fill_pool(&pools[kind], draft, kind) || KERB_NO_MEMORY(error);
-        kinds |= pools[kind].choices.count > 0 ? KERB_KIND_BIT(kind) : 0;
+    for (uint32_t build = 0; ok && build < KERB_BUILD_COUNT; build++) {
+        if (draft->generated_builds >> build & 1)
+            ok = fill_pool(&pools[build], draft, kerb_build_at(build)) || KERB_NO_MEMORY(error);
+        builds |= (unsigned)(pools[build].choices.count > 0) << build;
     }
-    ok = ok && draw_trips(draft, pools, kinds, error);
-    for (enum kerb_kind kind = KERB_CAR; kind < KERB_VEHICLE_KIND_COUNT; kind++)
-        free(pools[kind].choices.items);
+    ok = ok && draw_trips(draft, pools, builds, error);
+    for (uint32_t i = 0; ok && i < draft->generated_types.count; i++) {
+        const struct kerb_vehicle_parameters *vehicle =
+            &draft->demand->types.items[draft->generated_types.items[i]];
+        if (!(builds >> kerb_build_of(vehicle) & 1))
+            kerb_warn(draft->warnings,
+                      "a type of vehicle is left out, because no lane has room for it to start", "%s",
+                      vehicle->name);
+    }
+    for (uint32_t build = 0; build < KERB_BUILD_COUNT; build++)
+        free(pools[build].choices.items);
     return ok;
 }
 

@@ -60,18 +60,19 @@ static bool append_legs(struct kerb_indices *legs, const uint32_t *more, uint32_
     return true;
 }
 
-/* Adds the spot across the street from the first, if the kind can start there. A driver who may take either
- * side seldom has to turn round. */
-static uint32_t add_other_side(const struct kerb_draft *draft, enum kerb_kind kind, struct kerb_spot *spots)
+/* Adds the spot across the street from the first, if the vehicle can start there. A driver who may take
+ * either side seldom has to turn round. */
+static uint32_t add_other_side(const struct kerb_draft *draft, struct kerb_build build,
+                               struct kerb_spot *spots)
 {
     const struct kerb_network *network = draft->network;
     const struct kerb_link *link = &network->links.items[spots[0].link];
     uint32_t lane =
-        link->opposite == KERB_NONE ? KERB_NONE : kerb_draft_starting_lane(draft, kind, link->opposite);
+        link->opposite == KERB_NONE ? KERB_NONE : kerb_draft_starting_lane(draft, build, link->opposite);
     if (lane == KERB_NONE)
         return 1;
     double share = 1 - (double)spots[0].position / network->lanes.items[link->first_lane].shape.length;
-    struct kerb_stretch hold = kerb_draft_hold(draft, kind, lane);
+    struct kerb_stretch hold = kerb_draft_hold(draft, build, lane);
     spots[1] = kerb_lane_spot(
         network, lane, kerb_clamp(share * network->lanes.items[lane].shape.length, hold.from, hold.to));
     return 2;
@@ -88,9 +89,10 @@ static enum kerb_snap_outcome route_trip(struct kerb_snapper *snapper, uint32_t 
         if (outcome != KERB_SNAP_ROUTED)
             return outcome;
     } else {
+        struct kerb_build build = kerb_draft_build(draft, trip->type);
         struct kerb_journey journey = {.kind = trip->kind, .starts = {trip->start}, .goals = {trip->goal}};
-        journey.start_count = add_other_side(draft, trip->kind, journey.starts);
-        journey.goal_count = add_other_side(draft, trip->kind, journey.goals);
+        journey.start_count = add_other_side(draft, build, journey.starts);
+        journey.goal_count = add_other_side(draft, build, journey.goals);
         if (!kerb_route_journey(draft->router, snapper->search, &journey, &route))
             return KERB_SNAP_NO_WAY;
     }
@@ -152,7 +154,7 @@ static bool mark_unroutable(const struct routing *routing)
         trip->form = KERB_TRIP_UNROUTABLE;
         trip->start = trip->goal = (struct kerb_spot){KERB_NONE, 0};
         kerb_warn(routing->draft->warnings, complaints[routing->outcomes[i]], "%s \"%.*s\"",
-                  kerb_kind_name(trip->kind), KERB_QUOTED(kerb_trip_id(demand, trip)));
+                  kerb_trip_vehicle(demand, trip)->name, KERB_QUOTED(kerb_trip_id(demand, trip)));
     }
     return true;
 }

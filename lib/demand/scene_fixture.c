@@ -1,5 +1,7 @@
 #include "demand/scene_fixture.h"
 
+#include "layout/lanes_fixture.h"
+
 #include <criterion/criterion.h>
 #include <string.h>
 
@@ -14,13 +16,24 @@ void kerb_demand_scene_free(struct kerb_demand_scene *scene)
     kerb_demand_free(&scene->demand);
     kerb_router_free(scene->router);
     kerb_network_free(&scene->network);
+    kerb_parameters_free(&scene->parameters);
+}
+
+void kerb_demand_scene_lay(struct kerb_demand_scene *scene)
+{
+    kerb_lay(KERB_CROSSROADS("", "highway=primary", "highway=primary"), KERB_DRIVE_RIGHT);
+    kerb_network_free(&scene->network);
+    scene->network = laid;
+    laid = (struct kerb_network){0};
+    kerb_forget_lanes();
 }
 
 static bool starts_on_a_hold(const struct kerb_demand_scene *scene, const struct kerb_trip *trip)
 {
     const struct kerb_link *link = &scene->network.links.items[trip->start.link];
     uint32_t lane = trip->form == KERB_TRIP_PLACED ? trip->lane : link->first_lane;
-    struct kerb_stretch hold = scene->network.lanes.items[lane].holds[scene->demand.hold_cases[trip->kind]];
+    struct kerb_stretch hold = kerb_lane_hold(&scene->network, &scene->demand.long_sweeps, lane,
+                                              kerb_trip_size(&scene->demand, trip), KERB_SMALL);
     return (link->access & KERB_KIND_BIT(trip->kind)) && trip->start.position >= hold.from &&
            trip->start.position <= hold.to;
 }

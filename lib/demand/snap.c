@@ -55,7 +55,7 @@ void kerb_snapper_free(struct kerb_snapper *snapper)
 /* One end of a trip. */
 struct end {
     struct kerb_vec point;
-    enum kerb_kind kind;
+    struct kerb_build build;
     bool is_start;
 };
 
@@ -81,13 +81,16 @@ static struct kerb_candidate nearest_on_piece(const struct kerb_draft *draft,
     const struct kerb_network *network = draft->network;
     const struct kerb_link *road = &network->links.items[piece->link];
     struct kerb_candidate best = {.distance = INFINITY};
-    if (!(road->access & KERB_KIND_BIT(end->kind)))
-        return best;
+
     for (uint32_t lane = road->first_lane; lane < road->first_lane + road->lane_count; lane++) {
+        if (!(network->lanes.items[lane].access & KERB_KIND_BIT(end->build.kind)))
+            continue;
         const struct kerb_shape *shape = &network->lanes.items[lane].shape;
         const struct kerb_station *stations = &network->stations.items[shape->first_station];
-        struct kerb_stretch allowed =
-            end->is_start ? kerb_draft_hold(draft, end->kind, lane) : (struct kerb_stretch){0, shape->length};
+        /* What else is in the run must not move a start. */
+        struct kerb_stretch allowed = end->is_start ? kerb_lane_hold(network, &draft->demand->long_sweeps,
+                                                                     lane, end->build.size, KERB_SMALL)
+                                                    : (struct kerb_stretch){0, shape->length};
         for (uint32_t i = 0; i < piece->segment_count && !kerb_stretch_is_empty(allowed); i++) {
             struct kerb_candidate here =
                 nearest_on_segment(stations + piece->first_segment + i, allowed, end->point);
@@ -210,8 +213,9 @@ static bool route_best_pair(struct kerb_snapper *snapper, enum kerb_kind kind, s
 enum kerb_snap_outcome kerb_snap_trip(struct kerb_snapper *snapper, const struct kerb_trip *trip,
                                       struct kerb_route *route)
 {
-    struct end start = {trip->from, trip->kind, true};
-    struct end goal = {trip->to, trip->kind, false};
+    struct kerb_build build = kerb_draft_build(snapper->draft, trip->type);
+    struct end start = {trip->from, build, true};
+    struct end goal = {trip->to, build, false};
     if (!find_nearest(snapper, &start, &snapper->starts) || !find_nearest(snapper, &goal, &snapper->goals))
         return KERB_SNAP_NO_MEMORY;
     if (snapper->starts.count == 0)

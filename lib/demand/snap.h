@@ -51,7 +51,7 @@ enum kerb_snap_outcome {
     KERB_SNAP_NO_MEMORY
 };
 
-/* Routes a trip by its kind, `from` and `to`. */
+/* Routes a trip by its type, `from` and `to`. */
 enum kerb_snap_outcome kerb_snap_trip(struct kerb_snapper *snapper, const struct kerb_trip *trip,
                                       struct kerb_route *route);
 

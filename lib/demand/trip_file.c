@@ -6,6 +6,7 @@
 #include "base/text/decimal.h"
 #include "base/text/text.h"
 #include "demand/draft.h"
+#include "models/parameters/types.h"
 #include "track/track.h"
 
 #include <stdlib.h>
@@ -26,13 +27,14 @@ enum column {
     SPEED,
     VIA,
     GROUP,
+    TYPE,
     COLUMN_COUNT,
     COORDINATE_COUNT = FROM_X - FROM_LON
 };
 
 static const char *const column_names[COLUMN_COUNT] = {"id",     "depart", "from_lon", "from_lat", "to_lon",
                                                        "to_lat", "from_x", "from_y",   "to_x",     "to_y",
-                                                       "kind",   "speed",  "via",      "group"};
+                                                       "kind",   "speed",  "via",      "group",    "type"};
 
 static const double furthest_metres = 1e9;
 
@@ -142,15 +144,41 @@ static bool read_coordinate(struct kerb_table *table, enum column column, double
     return true;
 }
 
-static bool read_kind(const struct kerb_table *table, struct kerb_trip *trip, struct kerb_error *error)
+/* Either column may name a class or a type, as each class has a type of its own name. */
+static bool read_type(const struct listing *listing, struct kerb_trip *trip, struct kerb_error *error)
 {
-    const char *text = kerb_table_text(table, KIND);
-    enum kerb_kind kind = KERB_CAR;
-    if (*text && !kerb_kind_parse(text, &kind))
-        return KERB_TABLE_FAIL(table, KIND, error,
-                               "\"%.*s\" is not a kind: write car, truck, bus, bicycle or pedestrian",
-                               KERB_QUOTED(text));
-    trip->kind = (uint8_t)kind;
+    const struct kerb_table *table = listing->table;
+    const struct kerb_parameters *parameters = listing->draft->parameters;
+    const enum column columns[] = {KIND, TYPE};
+    trip->kind = KERB_CAR;
+    trip->type = KERB_CAR;
+    for (uint32_t i = 0; i < KERB_COUNT_OF(columns); i++) {
+        const char *text = kerb_table_text(table, columns[i]);
+        if (!*text)
+            continue;
+        enum kerb_kind kind = KERB_CAR;
+        uint32_t type = KERB_NONE;
+        struct kerb_error cause;
+        if (kerb_kind_parse(text, &kind))
+            type = kind == KERB_PEDESTRIAN ? KERB_NONE : kind;
+        else if (kerb_type_find(parameters, text, &type, &cause))
+            kind = kerb_type_at(parameters, type)->kind;
+        else if (columns[i] == KIND)
+            return KERB_TABLE_FAIL(table, KIND, error,
+                                   "\"%.*s\" is not a kind: write car, truck, bus, bicycle or pedestrian",
+                                   KERB_QUOTED(text));
+        else
+            return KERB_TABLE_FAIL(table, TYPE, error, "%s, and others can be declared with --params",
+                                   cause.message);
+        const char *stated = columns[i] == TYPE ? kerb_table_text(table, KIND) : "";
+        if (*stated && (kind != trip->kind || (trip->type >= KERB_VEHICLE_KIND_COUNT && type != trip->type)))
+            return KERB_TABLE_FAIL(table, TYPE, error,
+                                   "\"%.*s\" is of the class %s, but the column kind says \"%.*s\": correct "
+                                   "one, or leave kind empty",
+                                   KERB_QUOTED(text), kerb_kind_name(kind), KERB_QUOTED(stated));
+        trip->kind = (uint8_t)kind;
+        trip->type = type;
+    }
     return true;
 }
 
@@ -259,7 +287,7 @@ static bool read_trip(struct listing *listing, struct kerb_error *error)
     for (uint32_t i = 0; i < COORDINATE_COUNT; i++)
         if (!read_coordinate(table, listing->first_coordinate + i, coordinates[i], error))
             return false;
-    if (!read_kind(table, &trip, error) || !read_speed(listing, &trip, error) ||
+    if (!read_type(listing, &trip, error) || !read_speed(listing, &trip, error) ||
         !read_extras(listing, &trip, error) || !kerb_draft_reserve(draft, 1, kerb_table_name(table), error))
         return false;
     return (kerb_draft_name(draft, &trip, id) && KERB_PUSH(draft->demand->trips, trip) &&

@@ -106,3 +106,27 @@ Test(trip_file, faults_have_a_place_and_a_cause)
     for (uint32_t i = 0; i < KERB_COUNT_OF(cases); i++)
         kerb_demand_scene_expect_refusal(&scene, cases[i][0], cases[i][1]);
 }
+
+#define TYPED "id,depart,from_x,from_y,to_x,to_y,kind,type\n"
+
+Test(trip_file, the_class_follows_from_the_type_in_either_column)
+{
+    kerb_demand_scene_lay(&scene);
+    cr_assert(kerb_demand_scene_make(&scene,
+                                     TYPED "a,0,-100,0,0,150,,Articulated bus\nb,1,-100,0,0,150,car,van\n"
+                                           "c,2,-100,0,0,150,articulated-truck,\nd,3,-100,0,0,150,truck,\n"));
+    const uint32_t types[] = {KERB_ARTICULATED_BUS, KERB_VAN, KERB_ARTICULATED_TRUCK, KERB_TRUCK};
+    const enum kerb_kind kinds[] = {KERB_BUS, KERB_CAR, KERB_TRUCK, KERB_TRUCK};
+    for (uint32_t i = 0; i < KERB_COUNT_OF(types); i++)
+        cr_expect(scene.demand.trips.items[i].type == types[i] &&
+                  scene.demand.trips.items[i].kind == kinds[i]);
+    cr_expect_not_null(scene.demand.long_sweeps.holds);
+}
+
+Test(trip_file, a_type_must_exist_and_agree_with_the_kind)
+{
+    kerb_demand_scene_expect_refusal(&scene, TYPED "a,0,-100,0,0,150,,vam\n",
+                                     "line 2, column type: there is no type \"vam\": the nearest is van");
+    kerb_demand_scene_expect_refusal(&scene, TYPED "a,0,-100,0,0,150,bus,van\n",
+                                     "line 2, column type: \"van\" is of the class car");
+}

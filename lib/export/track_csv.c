@@ -10,9 +10,9 @@
 #include <strings.h>
 
 enum {
-    COLUMN_COUNT = KERB_CSV_LAT + 1,
+    COLUMN_COUNT = KERB_CSV_TRAILER_HEADING + 1,
     FLUSH_SIZE = 1 << 16,
-    ROW_ROOM = COLUMN_COUNT * KERB_NUMBER_ROOM + KERB_TEXT_ROOM(KERB_LONGEST_ID),
+    ROW_ROOM = COLUMN_COUNT * KERB_NUMBER_ROOM + 2 * KERB_TEXT_ROOM(KERB_LONGEST_ID),
     USUAL_COLUMNS = KERB_CSV_WIDTH + 1,
     LOOK_AHEAD = 8, /* rows */
     SHORT_SIZE = 24,
@@ -44,7 +44,13 @@ static const char *const COLUMN_NAMES[COLUMN_COUNT] = {"t",
                                                        "brake_light",
                                                        "wheel_angle",
                                                        "lon",
-                                                       "lat"};
+                                                       "lat",
+                                                       "type",
+                                                       "articulation",
+                                                       "hitch_x",
+                                                       "hitch_y",
+                                                       "tractor_heading",
+                                                       "trailer_heading"};
 
 /* A cell that is copied whole, which is quicker than copying only its length. */
 struct short_cell {
@@ -67,6 +73,7 @@ struct kerb_track_csv {
     int decimals;                           /* of lengths and speeds */
     struct KERB_ARRAY(struct label) labels; /* by agent */
     bool starts_as_usual;                   /* the first columns are the default ones, in their order */
+    const struct kerb_agent *agents;        /* of the event in hand */
     struct short_cell time;
     uint64_t row_count;
     size_t used;
@@ -96,16 +103,20 @@ static bool select_column(struct kerb_csv_selection *selection, const char *name
                      strcasecmp(name, "all") == 0 ? KERB_CSV_WHEEL_ANGLE : KERB_CSV_WIDTH);
         return true;
     }
+    if (strcasecmp(name, "trailer") == 0) {
+        select_range(selection, KERB_CSV_ARTICULATION, KERB_CSV_TRAILER_HEADING);
+        return true;
+    }
     char known[COLUMN_COUNT * SHORT_SIZE];
     size_t used = 0;
-    for (enum kerb_csv_column column = KERB_CSV_T; column <= KERB_CSV_LAT; column++) {
+    for (enum kerb_csv_column column = KERB_CSV_T; column <= KERB_CSV_TRAILER_HEADING; column++) {
         if (strcasecmp(name, COLUMN_NAMES[column]) == 0) {
             select_range(selection, column, column);
             return true;
         }
         used += (size_t)snprintf(known + used, sizeof known - used, "%s, ", COLUMN_NAMES[column]);
     }
-    return KERB_FAIL(error, "'%s' is not one of %sdefault, all", name, known);
+    return KERB_FAIL(error, "'%s' is not one of %sdefault, all, trailer", name, known);
 }
 
 static bool select_kind(struct kerb_csv_selection *selection, const char *name, struct kerb_error *error)
@@ -255,6 +266,26 @@ static char *put_place(char *at, const struct kerb_track_csv *csv, enum kerb_csv
     return kerb_cell_put_number(at, on_lane ? link : network->links.items[link].to, 0);
 }
 
+/* Likewise for an agent without a trailer. */
+static char *put_trailer(char *at, const struct kerb_track_csv *csv, enum kerb_csv_column column,
+                         const struct kerb_sample *sample)
+{
+    const struct kerb_rig rig = kerb_agent_rig(&csv->agents[sample->agent]);
+    if (!kerb_rig_bends(&rig))
+        return at;
+    if (column == KERB_CSV_ARTICULATION)
+        return kerb_cell_put_number(at, sample->articulation / KERB_DEGREES(1), ANGLE_DECIMALS);
+    struct kerb_stance stance = kerb_sample_stance(&rig, sample);
+    struct kerb_vec hitch = kerb_rig_hitch(&rig, &stance);
+    if (column == KERB_CSV_HITCH_X || column == KERB_CSV_HITCH_Y)
+        return kerb_cell_put_number(at, column == KERB_CSV_HITCH_X ? hitch.x : hitch.y, csv->decimals);
+    double heading = kerb_heading(column == KERB_CSV_TRACTOR_HEADING ? stance.leading : stance.trailing);
+    const double least_shown = KERB_DEGREES(0.005);
+    return kerb_cell_put_number(
+        at, (heading < -least_shown ? heading + 2 * KERB_PI : kerb_max(heading, 0)) / KERB_DEGREES(1),
+        ANGLE_DECIMALS);
+}
+
 static inline __attribute__((always_inline)) char *
 put_cell(char *at, const struct kerb_track_csv *csv, const struct label *label, enum kerb_csv_column column,
          const struct kerb_sample *sample, struct kerb_vec lonlat)
@@ -294,8 +325,11 @@ put_cell(char *at, const struct kerb_track_csv *csv, const struct label *label, 
         return kerb_cell_put_number(at, lonlat.x, DEGREE_DECIMALS + csv->decimals);
     case KERB_CSV_LAT:
         return kerb_cell_put_number(at, lonlat.y, DEGREE_DECIMALS + csv->decimals);
+    case KERB_CSV_TYPE:
+        return kerb_cell_put_text(at, csv->agents[sample->agent].type);
     default:
-        return put_place(at, csv, column, sample);
+        return column > KERB_CSV_TYPE ? put_trailer(at, csv, column, sample)
+                                      : put_place(at, csv, column, sample);
     }
 }
 
@@ -355,6 +389,7 @@ static bool add_frame(struct kerb_track_csv *csv, const struct kerb_frame *frame
 
 bool kerb_track_csv_add(struct kerb_track_csv *csv, const struct kerb_event *event, struct kerb_error *error)
 {
+    csv->agents = event->agents;
     if (event->type == KERB_EVENT_DEPARTURE)
         return add_label(csv, event->agent, &event->agents[event->agent]) || KERB_NO_MEMORY(error);
     if (event->type == KERB_EVENT_FRAME)

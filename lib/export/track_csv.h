@@ -25,7 +25,13 @@ enum kerb_csv_column {
     KERB_CSV_BRAKE_LIGHT,
     KERB_CSV_WHEEL_ANGLE,
     KERB_CSV_LON,
-    KERB_CSV_LAT
+    KERB_CSV_LAT,
+    KERB_CSV_TYPE,
+    KERB_CSV_ARTICULATION,
+    KERB_CSV_HITCH_X,
+    KERB_CSV_HITCH_Y,
+    KERB_CSV_TRACTOR_HEADING,
+    KERB_CSV_TRAILER_HEADING
 };
 
 enum {
@@ -40,7 +46,7 @@ struct kerb_csv_selection {
 };
 
 /* Appends those of the columns in a list with commas that are not there yet. "default" stands for the usual
- * ones, and "all" for all but lon and lat. */
+ * ones, "all" for all before lon, and "trailer" for those after type. */
 bool kerb_csv_select_columns(struct kerb_csv_selection *selection, const char *list,
                              struct kerb_error *error);
 

@@ -79,7 +79,7 @@ struct contact_kernels {
     void (*finish)(const struct draft *draft, struct piece *piece);
 
     /* False if no two bodies of this size touch with the first's position over `least_lead` ahead. That
-     * is -INFINITY unless the two runs are the same. */
+     * is -INFINITY unless the two runs are on the same path. */
     bool (*overlap)(struct piece_run first, struct piece_run second, enum kerb_size size, float least_lead,
                     struct kerb_overlap *overlap);
 
@@ -88,6 +88,12 @@ struct contact_kernels {
      * MOST_BLOCKS. */
     uint32_t (*block)(const struct piece *own, const struct piece *other, const struct kinship *kinship,
                       struct undecided *undecided, struct block *blocks);
+
+    /* The same for any two bodies, which stand in for large ones, and whose positions in a queue are
+     * `spacing` m apart or more. It looks only at positions within `open`, and leaves each block's `hold` to
+     * the caller. */
+    uint32_t (*block_any)(const struct piece *own, const struct piece *other, const struct kinship *kinship,
+                          float spacing, struct kerb_stretch open, struct block *blocks);
 };
 
 extern const struct contact_kernels kerb_contacts_plain, kerb_contacts_avx2;
@@ -113,9 +119,12 @@ bool kerb_pieces_add_path(struct pieces *pieces, uint32_t path);
 /* Puts what is left of the run into `done`. */
 bool kerb_pieces_end(struct pieces *pieces);
 
-/* Grows a box to hold any body on a stretch of a shape. */
+/* m from the centre of a large body to its corner, and a little. */
+#define LARGE_REACH 6.3
+
+/* Grows a box to hold all within `reach` m of a stretch of a shape. */
 void kerb_bodies_bound(const struct kerb_network *network, const struct kerb_shape *shape,
-                       struct kerb_stretch stretch, struct kerb_box *box);
+                       struct kerb_stretch stretch, double reach, struct kerb_box *box);
 
 /* Whether bodies up to a size that are a gap apart cannot touch on the runs of two pieces, one of which
  * carries on the other, or on one run if `next` is NULL. That is so if they are no tighter than a radius, do

@@ -22,9 +22,9 @@ void kerb_write_cars(struct kerb_memory *run, const struct kerb_sample *samples,
     bool ok =
         kerb_track_create(&writer, &world, &run->output, (struct kerb_track_settings){1, false}, &error);
     for (uint32_t i = 0, number; ok && i < agent_count; i++)
-        ok = kerb_track_depart(writer,
-                               &(struct kerb_agent){(char[]){(char)('a' + i), 0}, 0, 0, 4, 2, KERB_CAR},
-                               &number, &error);
+        ok = kerb_track_depart(
+            writer, &(struct kerb_agent){(char[]){(char)('a' + i), 0}, 0, 0, 4, 2, .kind = KERB_CAR}, &number,
+            &error);
     for (uint32_t i = 0, second = 0; ok && i < sample_count; i += agent_count)
         ok = kerb_track_write_frame(writer, &(struct kerb_frame){second++, samples + i, agent_count, NULL},
                                     &error);

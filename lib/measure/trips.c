@@ -74,7 +74,8 @@ static const struct kerb_heading TRIP_HEADINGS[] = {
     {"id", KERB_KEY, 0},          {"kind", KERB_KEY, 0},       {"depart_s", KERB_NOTE, 2},
     {"arrive_s", KERB_MEAN, 2},   {"wait_s", KERB_MEAN, 2},    {"time_s", KERB_MEAN, 2},
     {"distance_m", KERB_MEAN, 2}, {"speed_m_s", KERB_MEAN, 2}, {"delay_s", KERB_MEAN, 2},
-    {"stops", KERB_MEAN, 0},      {"stopped_s", KERB_MEAN, 2}, {"lane_changes", KERB_MEAN, 0}};
+    {"stops", KERB_MEAN, 0},      {"stopped_s", KERB_MEAN, 2}, {"lane_changes", KERB_MEAN, 0},
+    {"type", KERB_NOTE, 0}};
 
 static bool write_trip(struct kerb_meter *meter, const struct kerb_agent *agent,
                        const struct kerb_trip_measures *journey)
@@ -85,7 +86,8 @@ static bool write_trip(struct kerb_meter *meter, const struct kerb_agent *agent,
         KERB_NUMBER(agent->wait),       KERB_NUMBER(journey->time),
         KERB_NUMBER(journey->distance), KERB_NUMBER(kerb_ratio(journey->distance, journey->time)),
         KERB_NUMBER(journey->delay),    KERB_NUMBER(journey->sample_count ? (double)journey->stops : NAN),
-        KERB_NUMBER(journey->stopped),  KERB_NUMBER(journey->on_lanes ? (double)journey->lane_changes : NAN)};
+        KERB_NUMBER(journey->stopped),  KERB_NUMBER(journey->on_lanes ? (double)journey->lane_changes : NAN),
+        KERB_TEXT(agent->type)};
     return kerb_sheet_add(meter->sheet, row, meter->error);
 }
 

@@ -7,6 +7,7 @@
 #ifndef KERB_NET_NETWORK_H
 #define KERB_NET_NETWORK_H
 
+#include "geom/rig.h"
 #include "net/graph.h"
 
 /* A vehicle has the smallest size that contains it, m. A network stores where bodies of the first two can
@@ -154,15 +155,25 @@ struct kerb_conflict {
     uint8_t yielder;                                 /* enum kerb_yielder */
 };
 
-/* A conflict between two vehicles of which at least one is long. */
+/* A conflict between two vehicles of which at least one is long. A tractor is on a path some metres before
+ * the middle of its rig, so a stretch can begin before a short lane does. */
 struct kerb_long_conflict {
     uint32_t paths[2];
     struct kerb_overlap overlap;
     uint8_t yielder;
 };
 
+/* The body of some long vehicles, and the set of their classes. */
+struct kerb_long_rig {
+    struct kerb_rig rig;
+    unsigned kinds;
+};
+
+struct kerb_long_rigs KERB_ARRAY(struct kerb_long_rig);
+
 /* What a run's long vehicles add to a network. All zeros if it has none. */
 struct kerb_long_sweeps {
+    struct kerb_long_rigs rigs;
     /* By lane and size: the hold among long vehicles, which lies within that among large ones, and within
      * that of any smaller size. */
     struct kerb_stretch (*holds)[KERB_SIZE_COUNT];

@@ -37,6 +37,7 @@ void kerb_free(struct kerb *kerb)
     for (int i = 0; i < KERB_RUN_OPTION_COUNT; i++)
         free(kerb->texts[i]);
     kerb_world_free(&kerb->world);
+    kerb_parameters_free(&kerb->parameters);
     freelocale(kerb->plain_locale);
     free(kerb);
 }

@@ -26,9 +26,8 @@ static bool set_parameter(struct kerb *kerb, const char *name, double value)
 {
     if (!strchr(name, '.'))
         return KERB_FAIL(&kerb->error, "there is no number \"%s\" to set: see libkerb(3)", name);
-    struct kerb_parameter parameter;
-    return kerb_parameter_find(name, &parameter, &kerb->error) &&
-           kerb_parameter_set(&kerb->parameters, &parameter, value, &kerb->error);
+
+    return kerb_parameters_set(&kerb->parameters, name, value, &kerb->error);
 }
 
 static bool set_number(struct kerb *kerb, const char *name, double value)
@@ -58,17 +57,11 @@ bool kerb_set_number(struct kerb *kerb, const char *name, double value)
 /* Presets, files and assignments apply at once, and whole or not at all. */
 static bool change_parameters(struct kerb *kerb, const struct kerb_words *list, const char *value)
 {
-    struct kerb_parameters changed = kerb->parameters;
-    bool ok;
     if (list == &kerb->settings.presets)
-        ok = kerb_parameters_apply_presets(&changed, value, &kerb->error);
-    else if (list == &kerb->settings.files)
-        ok = kerb_parameters_read(&changed, value, &kerb->warnings, &kerb->error);
-    else
-        ok = kerb_parameters_assign(&changed, value, &kerb->error);
-    if (ok)
-        kerb->parameters = changed;
-    return ok;
+        return kerb_parameters_apply_presets(&kerb->parameters, value, &kerb->error);
+    if (list == &kerb->settings.files)
+        return kerb_parameters_read(&kerb->parameters, value, &kerb->warnings, &kerb->error);
+    return kerb_parameters_assign(&kerb->parameters, value, &kerb->error);
 }
 
 static bool set_text(struct kerb *kerb, const char *name, const char *value)

@@ -32,8 +32,12 @@ static struct kerb_agent agent_of(const struct kerb_core *core, const struct ker
     }
     const struct kerb_vehicle_parameters *body =
         &demand->types.items[off_road ? off_road->type : demand->trips.items[event->trip].type];
-    agent.length = (float)body->length;
-    agent.width = (float)body->width;
+    struct kerb_rig rig = kerb_vehicle_rig(body);
+    agent.type = body->name;
+    agent.length = (float)rig.length;
+    agent.width = (float)rig.width;
+    agent.hitch = (float)rig.hitch;
+    agent.overhang = (float)rig.overhang;
     return agent;
 }
 

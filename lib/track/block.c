@@ -29,6 +29,9 @@ static const struct kerb_schema_column DEPARTURES[] = {
     {"length", KERB_MEMBER(kerb_departure, length), BODY},
     {"width", KERB_MEMBER(kerb_departure, width), BODY},
     {"wait", KERB_MEMBER(kerb_departure, wait)},
+    {"type", KERB_MEMBER(kerb_departure, type), .optional = true},
+    {"hitch", KERB_MEMBER(kerb_departure, hitch), BODY, .optional = true},
+    {"overhang", KERB_MEMBER(kerb_departure, overhang), BODY, .optional = true},
 };
 
 static const struct kerb_schema_column ARRIVALS[] = {
@@ -67,6 +70,7 @@ static const struct kerb_schema_column POSES[] = {
     {"heading", KERB_MEMBER(kerb_pose_row, heading), NARROW},
     {"x", KERB_MEMBER(kerb_pose_row, x), WIDE},
     {"y", KERB_MEMBER(kerb_pose_row, y), WIDE},
+    {"articulation", KERB_MEMBER(kerb_pose_row, articulation), NARROW, .optional = true},
 };
 
 static const struct kerb_schema_table BLOCK_TABLES[] = {

@@ -24,9 +24,10 @@ struct kerb_track_header {
 
 struct kerb_departure {
     char *id;
+    char *type; /* NULL if it is named after its kind */
     double time;
     uint32_t agent;
-    float wait, length, width;
+    float wait, length, width, hitch, overhang;
     uint8_t kind;
 };
 
@@ -49,7 +50,7 @@ struct kerb_sample_row {
 /* The same for a pose. */
 struct kerb_pose_row {
     int64_t x, y, z;
-    int32_t heading, wheel_angle;
+    int32_t heading, wheel_angle, articulation;
     uint32_t skipped; /* samples of its frame that have had no pose since the last that had */
 };
 

@@ -38,6 +38,7 @@ static inline double pose_between(const struct kerb_station *a, struct kerb_samp
     sample->y = a->y + (b->y - a->y) * share;
     sample->z = (float)(a->z + ((double)b->z - a->z) * share);
     sample->heading = (float)(a->heading + turn * share);
+    sample->articulation = 0;
     return turn * per_metre;
 }
 

@@ -204,6 +204,7 @@ SPECIALISED void reconcile_pose(struct kerb_predictor *predictor, uint32_t agent
         *last = (struct kerb_pose_trace){0};
     SETTLE(z, last->z + last->climb);
     SETTLE(wheel_angle, last->wheel_angle);
+    SETTLE(articulation, last->articulation);
     SETTLE(heading, last->heading);
     int bits = predictor->header.heading_bits;
     residual->heading = (int32_t)wrap(residual->heading, bits);
@@ -215,8 +216,9 @@ SPECIALISED void reconcile_pose(struct kerb_predictor *predictor, uint32_t agent
     SETTLE(x, last->x + scale_down(travel * cosine, KERB_COSINE_BITS));
     SETTLE(y, last->y + scale_down(travel * sine, KERB_COSINE_BITS));
     bool follows = before != 0 && trace->posed_frame == before;
-    *last = (struct kerb_pose_trace){now->x,       now->y,          now->z, follows ? now->z - last->z : 0,
-                                     now->heading, now->wheel_angle};
+    *last = (struct kerb_pose_trace){
+        now->x,       now->y,           now->z,           follows ? now->z - last->z : 0,
+        now->heading, now->wheel_angle, now->articulation};
     trace->posed_frame = predictor->frame;
 }
 
@@ -274,6 +276,7 @@ static inline void set_pose(struct kerb_track_header header, const struct kerb_p
     sample->z = (float)((double)steps->z / per_metre);
     sample->heading = (float)(steps->heading * (TURN / (1 << header.heading_bits)));
     sample->wheel_angle = (float)(steps->wheel_angle * (TURN / (1 << KERB_WHEEL_BITS)));
+    sample->articulation = (float)(steps->articulation * (TURN / (1 << header.heading_bits)));
     sample->unposed = false;
 }
 
@@ -326,6 +329,11 @@ bool kerb_predictor_encode(struct kerb_predictor *predictor, const struct kerb_s
         if (sample->unposed)
             continue;
         struct kerb_pose_row pose = pose_in_steps(predictor->header, sample);
+        if (last->bends && !(fabsf(sample->articulation) <= KERB_PI))
+            return refuse_sample(predictor, agent, error);
+        if (last->bends)
+            pose.articulation =
+                (int32_t)llrint(sample->articulation * ((1 << predictor->header.heading_bits) / TURN));
         struct kerb_pose_row *stored = &rows->poses[rows->pose_count++];
         stored->skipped = i - after_pose;
         after_pose = i + 1;
@@ -348,7 +356,8 @@ static bool decode_pose(struct kerb_predictor *predictor, struct kerb_pose_row r
     reconcile_pose(predictor, sample->agent, before, travel, &now, &residual, DECODE);
     set_pose(predictor->header, &now, sample);
     return is_within(now.x, MOST_LENGTH_STEPS) && is_within(now.y, MOST_LENGTH_STEPS) &&
-           is_within(now.z, MOST_LENGTH_STEPS) && is_within(now.wheel_angle, 1 << (KERB_WHEEL_BITS - 1));
+           is_within(now.z, MOST_LENGTH_STEPS) && is_within(now.wheel_angle, 1 << (KERB_WHEEL_BITS - 1)) &&
+           is_within(now.articulation, 1 << (predictor->header.heading_bits - 1));
 }
 
 bool kerb_predictor_decode(struct kerb_predictor *predictor, const struct kerb_frame_rows *rows,

@@ -20,12 +20,13 @@ struct kerb_trace {
     uint32_t posed_frame; /* the same of the last that had a pose */
     uint8_t lights;
     bool abroad; /* it has departed, and has not arrived */
+    bool bends;  /* a writer stores its articulation */
 };
 
 /* The last pose that was stored of an agent, in steps. */
 struct kerb_pose_trace {
     int64_t x, y, z, climb; /* `climb` is how far z rose to it */
-    int32_t heading, wheel_angle;
+    int32_t heading, wheel_angle, articulation;
 };
 
 struct kerb_predictor {

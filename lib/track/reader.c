@@ -19,7 +19,7 @@ struct kerb_track_reader {
     struct kerb_block block;
     struct cursor served; /* rows handed over */
     struct cursor due;    /* the departures and arrivals that come before the next frame */
-    struct KERB_ARRAY(struct kerb_agent) agents; /* own their ids */
+    struct KERB_ARRAY(struct kerb_agent) agents; /* own their ids, after which their types lie */
     struct KERB_ARRAY(struct kerb_sample) samples;
 };
 
@@ -155,8 +155,10 @@ static bool serve_departure(struct kerb_track_reader *reader, struct kerb_event 
                             struct kerb_error *error)
 {
     const struct kerb_departure *row = &reader->block.departures.items[reader->served.departures++];
-    if (row->id && strlen(row->id) > KERB_LONGEST_ID)
-        return KERB_FAIL(error, "an id is longer than %d bytes", KERB_LONGEST_ID);
+    if ((row->id && strlen(row->id) > KERB_LONGEST_ID) || (row->type && strlen(row->type) > KERB_LONGEST_ID))
+        return KERB_FAIL(error, "an id or a type is longer than %d bytes", KERB_LONGEST_ID);
+    if (row->hitch > row->length || row->overhang > row->hitch)
+        return KERB_FAIL(error, "an agent's hitch lies outside its body");
     double held = (double)reader->agents.count * (sizeof(struct kerb_agent) + sizeof(struct kerb_trace));
     if (!kerb_may_expand(kerb_input_stored_size(reader->stream.input), held))
         return KERB_FAIL(error, "its agents expand to over %d times its size, as no real ones do",
@@ -167,10 +169,10 @@ static bool serve_departure(struct kerb_track_reader *reader, struct kerb_event 
         return KERB_NO_MEMORY(error);
     struct kerb_agent *agent = &reader->agents.items[row->agent];
     free((char *)agent->id);
-    *agent = (struct kerb_agent){
-        strdup(row->id ? row->id : ""), row->time, row->wait, row->length, row->width, row->kind};
+    *agent = (struct kerb_agent){row->id,   row->time, row->wait,  row->length,  row->width,
+                                 row->kind, row->type, row->hitch, row->overhang};
     *event = (struct kerb_event){.type = KERB_EVENT_DEPARTURE, .time = row->time, .agent = row->agent};
-    return agent->id || KERB_NO_MEMORY(error);
+    return kerb_agent_keep_names(agent) || KERB_NO_MEMORY(error);
 }
 
 static bool serve_arrival(struct kerb_track_reader *reader, struct kerb_event *event,

@@ -8,11 +8,13 @@
 #include "net/world.h"
 
 struct kerb_agent {
-    const char *id;      /* the user's own */
-    double depart;       /* s: when it entered */
-    float wait;          /* s that it had waited to enter */
-    float length, width; /* m */
-    uint8_t kind;        /* enum kerb_kind */
+    const char *id;        /* the user's own */
+    double depart;         /* s: when it entered */
+    float wait;            /* s that it had waited to enter */
+    float length, width;   /* m */
+    uint8_t kind;          /* enum kerb_kind */
+    const char *type;      /* its name. A writer takes NULL as that of its kind */
+    float hitch, overhang; /* m, as in struct kerb_rig: 0 unless it is articulated */
 };
 
 enum {
@@ -22,19 +24,21 @@ enum {
 };
 
 struct kerb_sample {
-    double x, y;       /* m: the body's centre */
+    double x, y;       /* m: the body's centre; if it is bent, that of its outline, as geom/rig.h fits it */
     float z;           /* m */
     float heading;     /* rad anticlockwise from +x; any turn when written, 0 to 2 pi when read */
     float speed;       /* m/s */
     float accel;       /* m/s2, forwards */
     float position;    /* m along the lane or path; 0 on neither */
     float wheel_angle; /* rad, positive to the left */
-    uint32_t lane;     /* a lane; or the network's count of lanes plus a path; or KERB_NONE, on neither */
-    uint32_t agent;    /* its number */
-    uint8_t lights;    /* KERB_LIGHT_* */
+
+    uint32_t lane;  /* a lane; or the network's count of lanes plus a path; or KERB_NONE, on neither */
+    uint32_t agent; /* its number */
+    uint8_t lights; /* KERB_LIGHT_* */
     /* The body keeps to the middle of its lane or path, and its pose (x, y, z, heading and wheel angle) has
      * not been worked out. That is the cheapest to write. A reader works it out, and never sets this. */
     bool unposed;
+    float articulation; /* rad by which the leading unit points left of the trailer: part of the pose */
 };
 
 enum kerb_colour {
@@ -53,5 +57,21 @@ struct kerb_frame {
 };
 
 const char *kerb_colour_name(enum kerb_colour colour);
+
+/* Replaces an agent's id and type with copies, which are released by freeing the id. If memory ran out it is
+ * false, and that is NULL. */
+bool kerb_agent_keep_names(struct kerb_agent *agent);
+
+static inline struct kerb_rig kerb_agent_rig(const struct kerb_agent *agent)
+{
+    return (struct kerb_rig){agent->length, agent->width, agent->hitch, agent->overhang, 0, 0};
+}
+
+static inline struct kerb_stance kerb_sample_stance(const struct kerb_rig *rig,
+                                                    const struct kerb_sample *sample)
+{
+    return kerb_rig_stance(rig, (struct kerb_vec){sample->x, sample->y}, sample->heading,
+                           sample->articulation);
+}
 
 #endif

@@ -20,19 +20,20 @@ static bool write_events(struct kerb_track_writer *writer, const char *bus_id, s
     uint32_t car = 0;
     uint32_t bus = 0;
     uint32_t walker = 0;
-    bool sound =
-        kerb_track_depart(writer, &(struct kerb_agent){"a", 0.25, 0, 4.5F, 1.8F, KERB_CAR}, &car, error);
+    bool sound = kerb_track_depart(writer, &(struct kerb_agent){"a", 0.25, 0, 4.5F, 1.8F, .kind = KERB_CAR},
+                                   &car, error);
     for (int second = 1; sound && second <= 12; second++) {
         if (second == 2)
-            sound = kerb_track_depart(writer, &(struct kerb_agent){bus_id, 1.5, 1.5F, 12, 2.55F, KERB_BUS},
-                                      &bus, error);
+            sound = kerb_track_depart(
+                writer, &(struct kerb_agent){bus_id, 1.5, 1.5F, 12, 2.55F, .kind = KERB_BUS}, &bus, error);
         if (second == 11)
             sound = kerb_track_arrive(writer, car, 10.5, 102.5, error) &&
-                    kerb_track_depart(writer, &(struct kerb_agent){"7", 11, 0, 0.5F, 0.5F, KERB_PEDESTRIAN},
+                    kerb_track_depart(writer,
+                                      &(struct kerb_agent){"7", 11, 0, 0.5F, 0.5F, .kind = KERB_PEDESTRIAN},
                                       &walker, error);
         struct kerb_sample samples[] = {place_car(car, second),
                                         {80, -1.62, 2, 0, 0, -0.25F, 80, (float)KERB_DEGREES(11.25), 1, bus,
-                                         KERB_LIGHT_LEFT | KERB_LIGHT_BRAKE, false}};
+                                         KERB_LIGHT_LEFT | KERB_LIGHT_BRAKE, .unposed = false}};
         if (second >= 11)
             samples[0] = (struct kerb_sample){-3,
                                               1.25 * (11 - second),

@@ -78,17 +78,25 @@ static bool write_block(struct kerb_track_writer *writer, size_t least, struct k
 bool kerb_track_depart(struct kerb_track_writer *writer, const struct kerb_agent *agent, uint32_t *number,
                        struct kerb_error *error)
 {
-    if (strlen(agent->id) > KERB_LONGEST_ID)
-        return KERB_FAIL(error, "an id is longer than %d bytes", KERB_LONGEST_ID) || refuse(writer, error);
+    if (strlen(agent->id) > KERB_LONGEST_ID || (agent->type && strlen(agent->type) > KERB_LONGEST_ID))
+        return KERB_FAIL(error, "an id or a type is longer than %d bytes", KERB_LONGEST_ID) ||
+               refuse(writer, error);
     struct kerb_indices *free_numbers = &writer->free_numbers;
     *number =
         free_numbers->count ? free_numbers->items[--free_numbers->count] : writer->predictor.traces.count;
     if (!kerb_predictor_depart(&writer->predictor, *number, error))
         return refuse(writer, error);
-    struct kerb_departure departure = {strdup(agent->id), agent->depart, *number,    agent->wait,
-                                       agent->length,     agent->width,  agent->kind};
-    if (!departure.id || !KERB_PUSH(writer->block.departures, departure)) {
+    writer->predictor.traces.items[*number].bends = agent->hitch > 0;
+    bool named = agent->type &&
+                 (agent->kind >= KERB_KIND_COUNT || strcmp(agent->type, kerb_kind_name(agent->kind)) != 0);
+    struct kerb_departure departure = {strdup(agent->id), named ? strdup(agent->type) : NULL,
+                                       agent->depart,     *number,
+                                       agent->wait,       agent->length,
+                                       agent->width,      agent->hitch,
+                                       agent->overhang,   agent->kind};
+    if (!departure.id || (named && !departure.type) || !KERB_PUSH(writer->block.departures, departure)) {
         free(departure.id);
+        free(departure.type);
         return KERB_NO_MEMORY(error);
     }
     writer->next_frame.departure_count++;

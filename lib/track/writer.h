@@ -18,7 +18,7 @@ bool kerb_track_create(struct kerb_track_writer **writer, const struct kerb_worl
                        struct kerb_output *output, struct kerb_track_settings settings,
                        struct kerb_error *error);
 
-/* Gives the agent its number. The id is copied. */
+/* Gives the agent its number. The id and the type are copied. */
 bool kerb_track_depart(struct kerb_track_writer *writer, const struct kerb_agent *agent, uint32_t *number,
                        struct kerb_error *error);
 

@@ -39,7 +39,7 @@ TestSuite(track_writer, .fini = release);
 static uint32_t depart(double time)
 {
     uint32_t number;
-    struct kerb_agent agent = {"id", time, 0, 4, 2, KERB_CAR};
+    struct kerb_agent agent = {"id", time, 0, 4, 2, .kind = KERB_CAR};
     kerb_expect_success(kerb_track_depart(writer, &agent, &number, &error), &error);
     return number;
 }
@@ -77,7 +77,7 @@ static void write_chaos(double interval)
                                                  lane < LANES ? lane : KERB_NONE,
                                                  numbers[i],
                                                  (uint8_t)kerb_random_below(&random, 8),
-                                                 false};
+                                                 .unposed = false};
         }
         kerb_expect_success(
             kerb_track_write_frame(writer, &(struct kerb_frame){time, run[frame], CROWD, NULL}, &error),
@@ -148,7 +148,7 @@ Test(track_writer, packs_smooth_motion_into_six_bytes_a_sample)
                                                  (uint32_t)(distance / 100) % LANES,
                                                  i,
                                                  0,
-                                                 false};
+                                                 .unposed = false};
         }
         kerb_expect_success(
             kerb_track_write_frame(writer, &(struct kerb_frame){frame, run[frame], CROWD, NULL}, &error),

@@ -22,7 +22,7 @@ test_a_listing_reads_back_to_the_same_run() {
 
 test_presets_then_files_then_assignments_wherever_they_stand() {
     printf '[truck]\nshare = 7\n[bus]\nshare = 8\n' >site.ini
-    expect_equal "$(simrun --set bus.share=9 --params site.ini --preset mixed --list-params | grep '^share' | xargs)" \
+    expect_equal "$(simrun --set bus.share=9 --params site.ini --preset mixed --list-params | grep '^share' | sed -n 1,4p | xargs)" \
         'share = 0.85 share = 7 share = 9 share = 0.07'
 }
 
@@ -36,7 +36,7 @@ test_a_parameter_reaches_the_vehicles_and_the_provenance() {
 
 test_a_bad_flag_is_misuse_and_a_bad_file_is_bad_input() {
     expect_error 2 'the nearest is car.headway' simrun --set car.hedway=1 --list-params
-    expect_error 2 'its range is 1 to 12 m' simrun --set truck.length=18 --list-params
+    expect_error 2 'its range is 1 to 18.75 m' simrun --set truck.length=19 --list-params
     expect_error 2 'there is no preset "rush"' simrun --preset rush --list-params
     printf '[car]\nheadway = 1,2\n' >site.ini
     expect_error 1 'site.ini: line 2: car.headway' simrun --params site.ini --list-params -o listing.ini

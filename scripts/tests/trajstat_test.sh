@@ -15,8 +15,8 @@ total() {
 
 test_with_no_options_it_lists_trips() {
     expect_equal "$(trajstat "$RUN" | head -n 2)" \
-        'id,kind,depart_s,arrive_s,wait_s,time_s,distance_m,speed_m_s,delay_s,stops,stopped_s,lane_changes
-a,car,0.25,10.50,0.00,10.25,102.50,10.00,0.34,0,0.00,0'
+        'id,kind,depart_s,arrive_s,wait_s,time_s,distance_m,speed_m_s,delay_s,stops,stopped_s,lane_changes,type
+a,car,0.25,10.50,0.00,10.25,102.50,10.00,0.34,0,0.00,0,car'
 }
 
 test_an_option_implies_its_measure() {
@@ -41,7 +41,7 @@ test_it_agrees_with_the_simulator() {
 test_a_run_without_frames_still_has_trips() {
     town
     simrun --trips 5 --every 0 town.road -o run.traj
-    expect_equal "$(trajstat run.traj | grep -c ',,,,$')" 5
+    expect_equal "$(trajstat run.traj | grep -c ',,,,,car$')" 5
     expect_error 1 'has no frames to measure: give simrun --every 1' trajstat --cell 5 run.traj -o result
     expect_no_file result
 }

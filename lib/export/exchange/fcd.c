@@ -44,19 +44,22 @@ static bool print_vehicle(struct kerb_job *job, const struct kerb_agent *agent,
                           const struct kerb_sample *sample)
 {
     FILE *file = job->file;
+    const struct kerb_rig rig = kerb_agent_rig(agent);
+    struct kerb_stance stance = kerb_sample_stance(&rig, sample);
     struct kerb_vec front =
-        kerb_along(kerb_sample_at(sample), kerb_facing(sample->heading), agent->length / 2);
+        kerb_along(stance.centre, stance.leading, kerb_rig_leader(&rig, &stance).half_length);
+    double heading = kerb_rig_bends(&rig) ? kerb_heading(stance.leading) : sample->heading;
     if (!kerb_job_place(job, &front))
         return false;
     /* In hundredths, so that rounding cannot give 360. */
-    double angle = fmod(round(100 * (450 - sample->heading / KERB_DEGREES(1))), 36000) / 100;
+    double angle = fmod(round(100 * (450 - heading / KERB_DEGREES(1))), 36000) / 100;
     (void)fputs("        <vehicle", file);
     kerb_print_text_attribute(file, "id", agent->id);
     kerb_print_attribute(file, "x", front.x, job->atlas ? DEGREE_DECIMALS : DECIMALS);
     kerb_print_attribute(file, "y", front.y, job->atlas ? DEGREE_DECIMALS : DECIMALS);
     kerb_print_attribute(file, "z", sample->z, DECIMALS);
     kerb_print_attribute(file, "angle", angle, ANGLE_DECIMALS);
-    kerb_print_text_attribute(file, "type", kerb_kind_name(agent->kind));
+    kerb_print_text_attribute(file, "type", agent->type);
     kerb_print_attribute(file, "speed", fabsf(sample->speed), DECIMALS);
     print_lane(file, &job->world->network, sample, agent->length / 2);
     int signals = (sample->lights & KERB_LIGHT_RIGHT ? SIGNAL_RIGHT : 0) |

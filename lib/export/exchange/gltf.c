@@ -36,8 +36,8 @@ struct film {
 
 static uint32_t model_of(struct film *film, enum kerb_kind kind, enum kerb_model_part part)
 {
-    static const char *const names[KERB_MODEL_PART_COUNT] = {"body", "brake_lights", "left_indicators",
-                                                             "right_indicators", "wheel"};
+    static const char *const names[KERB_MODEL_PART_COUNT] = {
+        "body", "brake_lights", "left_indicators", "right_indicators", "wheel", "tractor", "trailer"};
     if (!film->models[kind][part]) {
         struct kerb_mesh meshes[KERB_MATERIAL_COUNT] = {0};
         film->glb.failed |= !kerb_model_build(meshes, kind, part);
@@ -131,18 +131,19 @@ static void adopt(struct film *film, json_t *children, uint32_t node)
     film->glb.failed |= json_array_append_new(children, json_integer(node)) != 0;
 }
 
+/* `length` is that of the unit, m. A trailer has only rear wheels. */
 static void add_wheels(struct film *film, const struct track *track, const struct kerb_agent *agent,
-                       json_t *children)
+                       double length, bool steered, json_t *children)
 {
     struct kerb_glb *glb = &film->glb;
     const struct kerb_chassis *chassis = &kerb_chassis[agent->kind];
     double radius = chassis->wheel_radius;
     uint32_t mesh = model_of(film, agent->kind, KERB_MODEL_WHEEL);
     uint32_t spin = sample_spin(film, track, radius);
-    uint32_t steering = sample_steering(film, track);
-    for (uint32_t i = 0; i < 2 * chassis->wheels_abreast; i++) {
+    uint32_t steering = steered ? sample_steering(film, track) : 0;
+    for (uint32_t i = !steered; i < 2 * chassis->wheels_abreast; i += steered ? 1 : 2) {
         bool front = i % 2 == 0;
-        double ahead = (front ? 1 : -1) * chassis->axle * agent->length;
+        double ahead = (front ? 1 : -1) * chassis->axle * length;
         double aside =
             (chassis->wheels_abreast - 1) * (i < 2 ? -0.5 : 0.5) * (agent->width - chassis->wheel_width);
         uint32_t node = kerb_glb_add(glb, KERB_GLB_NODES,
@@ -194,21 +195,56 @@ static void add_light(struct film *film, const struct track *track, enum kerb_ki
     adopt(film, children, node);
 }
 
-static json_t *add_parts(struct film *film, const struct track *track, const struct kerb_agent *agent)
+/* The parts of a rigid body, or of one unit of an articulated one, whose brake lights are on its trailer. */
+static json_t *add_parts(struct film *film, const struct track *track, const struct kerb_agent *agent,
+                         enum kerb_model_part unit, double length)
 {
     json_t *children = json_array();
     json_t *lights = json_array();
-    for (enum kerb_model_part part = KERB_MODEL_BRAKE_LIGHTS;
+    for (enum kerb_model_part part = unit == KERB_MODEL_TRACTOR ? KERB_MODEL_LEFT_INDICATORS
+                                                                : KERB_MODEL_BRAKE_LIGHTS;
          kerb_chassis[agent->kind].has_lights && part < KERB_MODEL_WHEEL; part++)
         add_light(film, track, agent->kind, part, lights);
     adopt(film, children,
           kerb_glb_add(&film->glb, KERB_GLB_NODES,
                        json_pack("{ss si s[fff] sO*}", "name", "body", "mesh",
-                                 model_of(film, agent->kind, KERB_MODEL_BODY), "scale", agent->length, 1.0,
-                                 agent->width, "children", json_array_size(lights) ? lights : NULL)));
+                                 model_of(film, agent->kind, unit), "scale", length, 1.0, agent->width,
+                                 "children", json_array_size(lights) ? lights : NULL)));
     json_decref(lights);
     if (kerb_chassis[agent->kind].wheels_abreast)
-        add_wheels(film, track, agent, children);
+        add_wheels(film, track, agent, length, unit != KERB_MODEL_TRAILER, children);
+    return children;
+}
+
+/* Moves the keys from the outline to the leading unit, and hangs the trailer from that by its hitch. */
+static json_t *add_units(struct film *film, struct track *track, const struct kerb_agent *agent)
+{
+    const struct kerb_rig rig = kerb_agent_rig(agent);
+    for (struct key *key = track->items; key < track->items + track->count; key++) {
+        struct kerb_stance stance = kerb_sample_stance(&rig, &key->sample);
+        key->sample.x = stance.centre.x;
+        key->sample.y = stance.centre.y;
+        key->sample.heading = (float)kerb_heading(stance.leading);
+    }
+    const struct kerb_stance straight = {{0, 0}, {1, 0}, {1, 0}};
+    struct kerb_rectangle trailer = kerb_rig_trailer(&rig, &straight);
+    double hitch = kerb_rig_hitch(&rig, &straight).x;
+    json_t *children =
+        add_parts(film, track, agent, KERB_MODEL_TRACTOR, 2 * kerb_rig_leader(&rig, &straight).half_length);
+    json_t *parts = add_parts(film, track, agent, KERB_MODEL_TRAILER, 2 * trailer.half_length);
+    uint32_t node = kerb_glb_add(&film->glb, KERB_GLB_NODES,
+                                 json_pack("{ss so s[fff]}", "name", "trailer", "children", parts,
+                                           "translation", trailer.centre.x - hitch, 0.0, 0.0));
+    float turn[4];
+    make_rotation(-track->items[0].sample.articulation, 0, turn);
+    node =
+        kerb_glb_add(&film->glb, KERB_GLB_NODES,
+                     json_pack("{ss s[i] s[fff] s[ffff]}", "name", "hitch", "children", node, "translation",
+                               hitch, 0.0, 0.0, "rotation", turn[0], turn[1], turn[2], turn[3]));
+    for (const struct key *key = track->items; key < track->items + track->count; key++)
+        add_rotation(film, key->time, -key->sample.articulation, 0);
+    kerb_glb_animate(&film->glb, node, "rotation", take_sampler(film, 4, false));
+    adopt(film, children, node);
     return children;
 }
 
@@ -241,17 +277,19 @@ static void add_agent(struct film *film, struct track *track, const struct kerb_
 {
     if (track->count == 0)
         return;
+    json_t *children = agent->hitch > 0 ? add_units(film, track, agent)
+                                        : add_parts(film, track, agent, KERB_MODEL_BODY, agent->length);
     const struct key *first = track->items;
     struct kerb_mesh_vertex place = place_of(film, &first->sample);
     float turn[4];
     make_rotation(first->sample.heading, 0, turn);
     int shown = first->time == 0;
-    json_t *children = add_parts(film, track, agent);
-    uint32_t node = kerb_glb_add(
-        &film->glb, KERB_GLB_NODES,
-        json_pack("{ss so s[fff] s[ffff] s[iii] s{ss}}", "name", agent->id, "children", children,
-                  "translation", place.at[0], place.at[1], place.at[2], "rotation", turn[0], turn[1], turn[2],
-                  turn[3], "scale", shown, shown, shown, "extras", "kind", kerb_kind_name(agent->kind)));
+    uint32_t node =
+        kerb_glb_add(&film->glb, KERB_GLB_NODES,
+                     json_pack("{ss so s[fff] s[ffff] s[iii] s{ss ss}}", "name", agent->id, "children",
+                               children, "translation", place.at[0], place.at[1], place.at[2], "rotation",
+                               turn[0], turn[1], turn[2], turn[3], "scale", shown, shown, shown, "extras",
+                               "kind", kerb_kind_name(agent->kind), "type", agent->type));
     (void)kerb_glb_add(&film->glb, KERB_GLB_ROOTS, json_integer(node));
     animate_motion(film, track, agent->kind, node);
     add_switch(film, 0, false);

@@ -38,6 +38,20 @@ static const struct block BODIES[KERB_KIND_COUNT][MOST_BLOCKS] = {
                          {-0.25, 0.25, -0.5, 0.5, 0.85, 1.48, 0, false},
                          {-0.15, 0.25, -0.18, 0.18, 1.48, 1.72, 0, true}}};
 
+/* The units of other kinds look like their rigid bodies. */
+static const struct block TRUCK_UNITS[2][MOST_BLOCKS] = {
+    {{-0.5, 0.5, -0.44, 0.44, 0.5, 1.1, 0, false},
+     {0.12, 0.5, -0.48, 0.48, 1.1, 2, 0, false},
+     {0.12, 0.5, -0.46, 0.46, 2, 2.9, 0.01, true},
+     {0.13, 0.49, -0.46, 0.46, 2.9, 3.4, 0, false}},
+    {{-0.5, 0.5, -0.48, 0.48, 1.15, 1.7, 0, false}, {-0.5, 0.5, -0.48, 0.48, 1.7, 4, 0, false}}};
+
+static const struct block *blocks_of(enum kerb_kind kind, enum kerb_model_part part)
+{
+    return kind == KERB_TRUCK && part != KERB_MODEL_BODY ? TRUCK_UNITS[part == KERB_MODEL_TRAILER]
+                                                         : BODIES[kind];
+}
+
 static bool add_block(struct kerb_mesh *mesh, struct block block)
 {
     static const int faces[][4] = {{3, 2, 1, 0}, {4, 5, 6, 7}, {0, 1, 5, 4},
@@ -101,8 +115,8 @@ bool kerb_model_build(struct kerb_mesh meshes[KERB_MATERIAL_COUNT], enum kerb_ki
     case KERB_MODEL_WHEEL:
         return add_wheel(meshes);
     default:
-        for (const struct block *block = BODIES[kind]; block < BODIES[kind] + MOST_BLOCKS && block->top > 0;
-             block++)
+        for (const struct block *block = blocks_of(kind, part);
+             block < blocks_of(kind, part) + MOST_BLOCKS && block->top > 0; block++)
             if (!add_block(&meshes[block->glass ? KERB_MATERIAL_GLASS : KERB_MATERIAL_BODY + kind], *block))
                 return false;
         return true;

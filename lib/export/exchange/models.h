@@ -11,6 +11,8 @@ enum kerb_model_part {
     KERB_MODEL_LEFT_INDICATORS,
     KERB_MODEL_RIGHT_INDICATORS,
     KERB_MODEL_WHEEL,
+    KERB_MODEL_TRACTOR, /* the two units of an articulated body */
+    KERB_MODEL_TRAILER,
     KERB_MODEL_PART_COUNT
 };
 

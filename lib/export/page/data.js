@@ -13,13 +13,14 @@
  * @typedef {Parcel & {title: string, credit: string, place: number[], stepsPerMetre: number,
  *     middleScale: number, nearScale: number, paved: boolean, layers: string[], keys: Key[], inks: Ink[],
  *     batches: Batch[], names: Record<number, string>}} MapFacts
- * @typedef {[id: string, kind: number, length: number, width: number, depart: number]} Actor
+ * @typedef {[id: string, kind: number, length: number, width: number, depart: number, type: string,
+ *     hitch: number, overhang: number]} Actor
  * @typedef {Parcel & {origin: number[], steps: {metre: number, turn: number, speed: number}, at: number | null,
  *     trails: number, oneFrameIn: number, oneAgentIn: number, megabytes: number, identityColours: number[],
  *     kindColours: number[], signalColours: number[], kinds: string[], keys: Record<string, Key>, tint: string,
  *     actors: Actor[]}} RunFacts
  * @typedef {Point & {actor: number, still: number, heading: number, speed: number, accel: number,
- *     lights: number, level: number, street: number}} Pose
+ *     lights: number, level: number, street: number, articulation: number}} Pose
  */
 
 const KMH = 3.6;
@@ -90,7 +91,7 @@ class Run {
                 latest[columns.actor[still]] = still;
             }
         }
-        for (const name of ["x", "y", "heading", "speed", "accel", "state", "street"]) {
+        for (const name of ["x", "y", "heading", "speed", "accel", "state", "street", "articulation"]) {
             this.restore(columns[name], name === "x" || name === "y");
         }
     }
@@ -140,7 +141,7 @@ class Run {
      * @param {number} still @param {number} share @returns {Pose}
      */
     poseOf(still, share) {
-        const { heading, speed, accel, state, street, actor } = this.columns;
+        const { heading, speed, accel, state, street, actor, articulation } = this.columns;
         const { steps } = this.facts;
         const next = this.next[still] < 0 ? still : this.next[still];
         const radians = 2 * Math.PI / steps.turn;
@@ -159,6 +160,7 @@ class Run {
             lights: state[still] % STATES_PER_LEVEL,
             level: Math.floor(Math.max(state[still], state[next]) / STATES_PER_LEVEL) - 1,
             street: street[still],
+            articulation: (articulation[still] + share * (articulation[next] - articulation[still])) * radians,
         };
     }
 

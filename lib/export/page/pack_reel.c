@@ -11,6 +11,7 @@ enum {
     STILL_ACCEL,
     STILL_STATE,
     STILL_STREET,
+    STILL_ARTICULATION,
     STILL_COLUMN_COUNT
 };
 
@@ -22,7 +23,8 @@ struct memory {
 /* Each value less the actor's one before; for x and y, less the change before that too. */
 static void pack_still_column(struct kerb_parcel *parcel, const struct kerb_reel *reel, int column)
 {
-    static const char *const names[] = {"x", "y", "heading", "speed", "accel", "state", "street"};
+    static const char *const names[] = {"x",     "y",     "heading", "speed",
+                                        "accel", "state", "street",  "articulation"};
     struct memory *memories = NULL;
     if (!KERB_ALLOCATE(memories, reel->actors.count)) {
         parcel->failed = true;
@@ -32,7 +34,7 @@ static void pack_still_column(struct kerb_parcel *parcel, const struct kerb_reel
     for (uint32_t i = 0; i < reel->stills.count; i++) {
         const struct kerb_still *still = &reel->stills.items[i];
         const int64_t values[] = {still->x,     still->y,     still->heading, still->speed,
-                                  still->accel, still->state, still->street};
+                                  still->accel, still->state, still->street,  still->articulation};
         struct memory *memory = &memories[still->actor];
         int64_t change = values[column] - memory->value;
         kerb_parcel_number(parcel, change - memory->change);
@@ -107,9 +109,11 @@ char *kerb_pack_reel(const struct kerb_reel *reel, const struct kerb_study *stud
     for (uint32_t i = 0; i < reel->actors.count; i++) {
         const struct kerb_agent *agent = &reel->actors.items[i].agent;
         kerb_parcel_append(&parcel, actors,
-                           json_pack("[o i f f f]", kerb_json_text(agent->id), agent->kind,
+                           json_pack("[o i f f f o f f]", kerb_json_text(agent->id), agent->kind,
                                      round(agent->length * 100.0) / 100, round(agent->width * 100.0) / 100,
-                                     agent->depart));
+                                     agent->depart, kerb_json_text(agent->type),
+                                     round(agent->hitch * 100.0) / 100,
+                                     round(agent->overhang * 100.0) / 100));
     }
     kerb_parcel_set(&parcel, "actors", actors);
     pack_frames(&parcel, reel, study->world->network.signal_count);

@@ -55,8 +55,9 @@ function showNote({ oneFrameIn, oneAgentIn, megabytes }, omitted) {
 function showDetails(run, map, actor, pose) {
     element("details").hidden = actor < 0;
     if (actor < 0) return;
-    const [id, kind, length, width, depart] = run.actors[actor];
-    const rows = [["Kind", `${run.kinds[kind]}, ${length} × ${width} m`], ["Departed", `${depart.toFixed(1)} s`]];
+    const [id, kind, length, width, depart, type] = run.actors[actor];
+    const sort = type === run.kinds[kind] ? type : `${run.kinds[kind]} (${type})`;
+    const rows = [["Kind", `${sort}, ${length} × ${width} m`], ["Departed", `${depart.toFixed(1)} s`]];
     if (pose) {
         const lights = Object.entries(LIGHT).filter(([, bit]) => pose.lights & bit).map(([name]) => name);
         rows.push(

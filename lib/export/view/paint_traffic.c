@@ -15,49 +15,57 @@ static void paint_box(const struct kerb_canvas *canvas, struct kerb_vec corner, 
     cairo_fill(canvas->cairo);
 }
 
+/* Which of a vehicle's ends a unit has, as bits. */
+enum {
+    REAR = 1,
+    FRONT = 2
+};
+
 /* In metres, with x ahead and y to the right. */
-static void paint_details(const struct kerb_canvas *canvas, const struct kerb_drawn_body *body)
+static void paint_details(const struct kerb_canvas *canvas, const struct kerb_drawn_body *body, double length,
+                          unsigned ends)
 {
     const double lamp = 0.5; /* m */
-    double length = body->length;
-    double width = body->width;
-    if (body->kind == KERB_CAR) {
+    double width = body->rig.width;
+    if (body->kind == KERB_CAR && ends & FRONT) {
         paint_box(canvas, (struct kerb_vec){0.08 * length, -0.4 * width},
                   (struct kerb_vec){0.16 * length, 0.8 * width}, glass);
         paint_box(canvas, (struct kerb_vec){-0.36 * length, -0.37 * width},
                   (struct kerb_vec){0.1 * length, 0.74 * width}, glass);
-    } else {
+    } else if (ends & FRONT) {
         double back = body->kind == KERB_TRUCK ? 2.2 : 0.9;
         paint_box(canvas, (struct kerb_vec){length / 2 - back, -0.44 * width},
                   (struct kerb_vec){0.5, 0.88 * width}, glass);
     }
     for (int side = 0; side < 2; side++) {
         double y = side ? width / 2 - lamp : -width / 2;
-        if (body->sample.lights & KERB_LIGHT_BRAKE)
+        if (body->sample.lights & KERB_LIGHT_BRAKE && ends & REAR)
             paint_box(canvas, (struct kerb_vec){-length / 2 - 0.15, y}, (struct kerb_vec){0.4, lamp},
                       0xff2a1aff);
         for (int end = 0; end < 2 && body->sample.lights & (side ? KERB_LIGHT_RIGHT : KERB_LIGHT_LEFT); end++)
-            paint_box(canvas,
-                      (struct kerb_vec){end ? length / 2 - lamp : 0.2 - length / 2, y + (side ? 0.2 : -0.2)},
-                      (struct kerb_vec){lamp, lamp}, 0xffc21aff);
+            if (ends & (end ? FRONT : REAR))
+                paint_box(
+                    canvas,
+                    (struct kerb_vec){end ? length / 2 - lamp : 0.2 - length / 2, y + (side ? 0.2 : -0.2)},
+                    (struct kerb_vec){lamp, lamp}, 0xffc21aff);
     }
 }
 
-static void paint_body(const struct kerb_canvas *canvas, const struct kerb_drawn_body *body, uint32_t colour,
-                       bool faint)
+static void paint_unit(const struct kerb_canvas *canvas, const struct kerb_drawn_body *body,
+                       struct kerb_rectangle unit, unsigned ends, uint32_t colour, bool faint)
 {
     cairo_t *cairo = canvas->cairo;
-    struct kerb_vec at = kerb_pixel_of(canvas, kerb_sample_at(&body->sample));
-    bool dot = body->length * canvas->scale < detailed;
+    struct kerb_vec at = kerb_pixel_of(canvas, unit.centre);
+    bool dot = body->rig.length * canvas->scale < detailed;
     cairo_save(cairo);
     cairo_translate(cairo, at.x, at.y);
     if (dot) {
         cairo_arc(cairo, 0, 0, body->kind >= KERB_BICYCLE ? 2.2 : 2.9, 0, 2 * KERB_PI);
     } else {
-        cairo_rotate(cairo, -body->sample.heading);
+        cairo_rotate(cairo, -kerb_heading(unit.facing));
         cairo_scale(cairo, canvas->scale, canvas->scale);
-        kerb_trace_rounded(canvas, (struct kerb_vec){-body->length / 2, -body->width / 2},
-                           (struct kerb_vec){body->length, body->width},
+        kerb_trace_rounded(canvas, (struct kerb_vec){-unit.half_length, -unit.half_width},
+                           (struct kerb_vec){2 * unit.half_length, 2 * unit.half_width},
                            body->kind == KERB_TRUCK || body->kind == KERB_BUS ? 0.25 : 0.55);
     }
     kerb_use_colour(canvas, faint ? kerb_faded(colour, hidden) : colour);
@@ -66,11 +74,24 @@ static void paint_body(const struct kerb_canvas *canvas, const struct kerb_drawn
     cairo_set_line_width(cairo, dot ? 0.6 : 0.8 / canvas->scale);
     cairo_stroke(cairo);
     if (!dot && KERB_KIND_BIT(body->kind) & KERB_MOTOR_KINDS)
-        paint_details(canvas, body);
+        paint_details(canvas, body, 2 * unit.half_length, ends);
     else if (!dot)
-        kerb_paint_line(canvas, (struct kerb_vec){0, 0}, (struct kerb_vec){body->length / 2, 0}, 0.08,
+        kerb_paint_line(canvas, (struct kerb_vec){0, 0}, (struct kerb_vec){unit.half_length, 0}, 0.08,
                         KERB_DARK);
     cairo_restore(cairo);
+}
+
+static void paint_body(const struct kerb_canvas *canvas, const struct kerb_drawn_body *body, uint32_t colour,
+                       bool faint)
+{
+    const struct kerb_rig *rig = &body->rig;
+    struct kerb_stance stance = kerb_sample_stance(rig, &body->sample);
+    if (!kerb_rig_bends(rig) || rig->length * canvas->scale < detailed) {
+        paint_unit(canvas, body, kerb_rig_outline(rig, &stance), FRONT | REAR, colour, faint);
+        return;
+    }
+    paint_unit(canvas, body, kerb_rig_leader(rig, &stance), FRONT, colour, faint);
+    paint_unit(canvas, body, kerb_rig_trailer(rig, &stance), REAR, colour, faint);
 }
 
 static bool covers(const struct kerb_map *map, const struct kerb_figure *figure, struct kerb_vec at)

@@ -81,13 +81,11 @@ bool kerb_reel_thin(struct kerb_reel *reel, bool *thinned)
 static bool cast(struct kerb_reel *reel, const struct kerb_agent *agent, uint32_t number, uint32_t serial)
 {
     struct kerb_actor actor = {*agent, serial, number};
-    char *id = strdup(agent->id ? agent->id : "");
-    actor.agent.id = id;
-    if (!id || !KERB_PUSH(reel->actors, actor)) {
-        free(id);
+    if (!kerb_agent_keep_names(&actor.agent) || !KERB_PUSH(reel->actors, actor)) {
+        free((char *)actor.agent.id);
         return false;
     }
-    reel->id_bytes += strlen(id);
+    reel->id_bytes += strlen(actor.agent.id);
     reel->casting.items[number] = reel->actors.count;
     return true;
 }
@@ -109,6 +107,7 @@ static struct kerb_still still_of(const struct kerb_reel *reel, const struct ker
         (int16_t)lrint(sample->heading / (2 * KERB_PI) * KERB_PAGE_STEPS_PER_TURN),
         (int16_t)lrint(kerb_clamp(sample->speed * KERB_PAGE_STEPS_PER_SPEED, INT16_MIN, INT16_MAX)),
         (int16_t)lrint(kerb_clamp(sample->accel * KERB_PAGE_STEPS_PER_SPEED, INT16_MIN, INT16_MAX)),
+        (int16_t)lrint(sample->articulation / (2 * KERB_PI) * KERB_PAGE_STEPS_PER_TURN),
         (uint8_t)(sample->lights % KERB_PAGE_STATES_PER_LEVEL + KERB_PAGE_STATES_PER_LEVEL * (level + 1))};
 }
 

@@ -17,12 +17,12 @@ struct kerb_still {
     int32_t x, y; /* from the reel's origin */
     uint32_t actor;
     uint32_t street; /* its name in the graph */
-    int16_t heading, speed, accel;
+    int16_t heading, speed, accel, articulation;
     uint8_t state;
 };
 
 struct kerb_actor {
-    struct kerb_agent agent; /* it owns its id */
+    struct kerb_agent agent; /* it owns its id, after which its type lies */
     uint32_t serial;
     uint32_t number; /* as an agent */
 };

@@ -145,10 +145,12 @@ static bool take_moment(struct kerb_study *study, const struct kerb_event *event
             continue;
         double share =
             stride->end > stride->start ? (time - stride->start) / (stride->end - stride->start) : 1;
-        struct kerb_drawn_body body = {share < 0.5 ? stride->from : stride->to, agent->length, agent->width,
+        struct kerb_drawn_body body = {share < 0.5 ? stride->from : stride->to, kerb_agent_rig(agent),
                                        study->serials.items[number], agent->kind};
         body.sample.x = kerb_stride_at(stride, share).x;
         body.sample.y = kerb_stride_at(stride, share).y;
+        body.sample.articulation = (float)(stride->from.articulation +
+                                           share * (stride->to.articulation - stride->from.articulation));
         body.sample.heading =
             (float)(stride->from.heading + share * kerb_wrap(stride->to.heading - stride->from.heading));
         if (!KERB_PUSH(study->bodies, body))

@@ -11,8 +11,8 @@
 /* An agent at the moment that is drawn. */
 struct kerb_drawn_body {
     struct kerb_sample sample;
-    float length, width; /* m */
-    uint32_t serial;     /* how many departed before it */
+    struct kerb_rig rig;
+    uint32_t serial; /* how many departed before it */
     uint8_t kind;
 };
 

@@ -129,7 +129,7 @@ static bool write_frame(const struct writing *writing, const struct entry *entri
                                    0,
                                    subject->length > 0 ? subject->length : usual[0],
                                    subject->width > 0 ? subject->width : usual[1],
-                                   subject->kind};
+                                   .kind = subject->kind};
         if (fix == fixes->all.items + subject->first &&
             !kerb_track_depart(writing->writer, &agent, &writing->numbers[fix->subject], error))
             return false;

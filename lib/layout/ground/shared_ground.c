@@ -184,8 +184,8 @@ static bool add_lanes_as_obstacles(struct work *work)
     struct kerb_sweeps sweeps;
     bool *near = NULL;
     struct kerb_box extent = extent_of_streets(&work->world->network);
-    bool ok =
-        kerb_sweeps_build(&sweeps, &work->world->network, &extent) && KERB_ALLOCATE(near, sweeps.boxes.count);
+    bool ok = kerb_sweeps_build(&sweeps, &work->world->network, &extent, NULL) &&
+              KERB_ALLOCATE(near, sweeps.boxes.count);
     for (uint32_t i = 0; ok && i < work->scene->zones.count; i++) {
         struct kerb_box box = kerb_zone_box(work->scene, &work->scene->zones.items[i]);
         ok = kerb_grid_find(&sweeps.grid, &box, &work->found);

@@ -153,9 +153,8 @@ static struct kerb_vec point_on(const struct kerb_station *a, float position)
 }
 
 void kerb_bodies_bound(const struct kerb_network *network, const struct kerb_shape *shape,
-                       struct kerb_stretch stretch, struct kerb_box *box)
+                       struct kerb_stretch stretch, double reach, struct kerb_box *box)
 {
-    const double reach = 6.3; /* m from the centre of a large body to its corner, and a little */
     const struct kerb_station *a = network->stations.items + shape->first_station;
     const struct kerb_station *last = a + shape->station_count - 1;
     a += stretch.from > 0 ? kerb_shape_segment(network, shape, stretch.from) : 0;

@@ -83,9 +83,10 @@ static void bound_junction(const struct kerb_network *network, uint32_t index, s
         const struct kerb_lane *from = &network->lanes.items[path->from_lane];
         const struct kerb_lane *to = &network->lanes.items[path->to_lane];
         struct kerb_box box = KERB_EMPTY_BOX;
-        kerb_bodies_bound(network, &from->shape, longest_lead_in(from), &box);
-        kerb_bodies_bound(network, &path->shape, (struct kerb_stretch){0, path->shape.length}, &box);
-        kerb_bodies_bound(network, &to->shape, lead_out(to, KERB_LARGE), &box);
+        kerb_bodies_bound(network, &from->shape, longest_lead_in(from), LARGE_REACH, &box);
+        kerb_bodies_bound(network, &path->shape, (struct kerb_stretch){0, path->shape.length}, LARGE_REACH,
+                          &box);
+        kerb_bodies_bound(network, &to->shape, lead_out(to, KERB_LARGE), LARGE_REACH, &box);
         bounds->paths[i] = roughen(box);
         kerb_box_join(&bounds->junctions[index], &box);
     }

@@ -278,7 +278,7 @@ static bool find_overlap(struct piece_run first, struct piece_run second, enum k
     struct contact extent = {{most, most}, {-most, -most}, {-most, -most}};
     for (const struct piece *a = first.first; a < first.end; a++)
         for (const struct piece *b = second.first; b < second.end; b++)
-            if ((least_lead < 0 || b <= a) && kerb_boxes_meet(&a->sizes[size].box, &b->sizes[size].box))
+            if (kerb_boxes_meet(&a->sizes[size].box, &b->sizes[size].box))
                 widen(&extent, a, b, size, least_lead);
     if (!wide_bits(wide_less(extent.from[0], most)))
         return false;
@@ -323,6 +323,43 @@ struct blocking {
     struct block *next;
 };
 
+/* The positions of the first pose, m from its middle, at which it touches a second that is `reach` m or more
+ * from it in their queue. */
+struct intrusion {
+    wide from, to;
+    unsigned hits;
+};
+
+INLINED struct intrusion intrusion_of(const struct bearing *bearing, wide distance, float reach)
+{
+    struct contact contact = contact_of(bearing);
+    /* By how much a body that it touches can be further ahead, or behind, than the next in a queue is. */
+    wide ahead = contact.leads[1] + distance - reach;
+    wide behind = contact.leads[0] - distance - reach;
+    wide harm = wide_max(bearing->apart, -wide_max(ahead, behind));
+    return (struct intrusion){wide_select(wide_less(wide_of(0), ahead), contact.from[0],
+                                          wide_max(contact.from[0], contact.from[1] + distance + reach)),
+                              wide_select(wide_less(wide_of(0), behind), contact.to[0],
+                                          wide_min(contact.to[0], contact.to[1] + distance - reach)),
+                              wide_bits(wide_less(harm, wide_of(0)))};
+}
+
+/* Lists the hits, or only one if that blocks the whole pose. True if it does. */
+INLINED bool list_blocks(struct blocking *work, const struct bearing *bearing, struct intrusion intrusion,
+                         uint32_t hold)
+{
+    unsigned partial = wide_bits(wide_less(
+        wide_min(-bearing->slides[0] - intrusion.from, intrusion.to - bearing->slides[0]), wide_of(0)));
+    unsigned whole = intrusion.hits & ~partial;
+    float middle = work->pair.pieces[0]->sizes[KERB_LARGE].position[work->pair.first];
+    float ends[2][WIDE];
+    wide_store(ends[0], intrusion.from + (middle - CLEARANCE));
+    wide_store(ends[1], intrusion.to + (middle + CLEARANCE));
+    for (unsigned hits = whole ? whole & (0 - whole) : intrusion.hits; hits; hits &= hits - 1)
+        *work->next++ = (struct block){{ends[0][__builtin_ctz(hits)], ends[1][__builtin_ctz(hits)]}, hold};
+    return whole != 0;
+}
+
 /* False if no smaller bodies can block the pose either. */
 INLINED bool add_blocks(struct blocking *work, enum kerb_hold_case hold)
 {
@@ -337,30 +374,9 @@ INLINED bool add_blocks(struct blocking *work, enum kerb_hold_case hold)
     wide distance = queue_distance(pair, work->kinship);
     if (!may_block(pair, &bearing, distance))
         return false;
-    struct contact contact = contact_of(&bearing);
-    /* By how much a body that it touches can be further ahead, or behind, than the next in a queue is. */
     float reach = half_length_of(own) + half_length_of(other) + (float)KERB_LEAST_GAP;
-    wide ahead = contact.leads[1] + distance - reach;
-    wide behind = contact.leads[0] - distance - reach;
-    wide from = wide_select(wide_less(wide_of(0), ahead), contact.from[0],
-                            wide_max(contact.from[0], contact.from[1] + distance + reach));
-    wide to = wide_select(wide_less(wide_of(0), behind), contact.to[0],
-                          wide_min(contact.to[0], contact.to[1] + distance - reach));
-    wide harm = wide_max(bearing.apart, -wide_max(ahead, behind));
-    unsigned hits = wide_bits(wide_less(harm, wide_of(0)));
-    unsigned partial =
-        wide_bits(wide_less(wide_min(-bearing.slides[0] - from, to - bearing.slides[0]), wide_of(0)));
-    if (hits & ~partial) {
-        hits &= ~partial;
-        hits &= 0 - hits;
+    if (list_blocks(work, &bearing, intrusion_of(&bearing, distance, reach), hold))
         work->undecided.poses[hold] &= (uint8_t) ~(1U << pair->first);
-    }
-    float middle = pair->pieces[0]->sizes[KERB_LARGE].position[pair->first];
-    float ends[2][WIDE];
-    wide_store(ends[0], from + (middle - CLEARANCE));
-    wide_store(ends[1], to + (middle + CLEARANCE));
-    for (; hits; hits &= hits - 1)
-        *work->next++ = (struct block){{ends[0][__builtin_ctz(hits)], ends[1][__builtin_ctz(hits)]}, hold};
     return true;
 }
 
@@ -382,6 +398,28 @@ static uint32_t find_blocks(const struct piece *own, const struct piece *other, 
     }
     for (int hold = 0; hold < KERB_HOLD_CASE_COUNT; hold++)
         undecided->poses[hold] ^= near.poses[hold] ^ work.undecided.poses[hold];
+    return (uint32_t)(work.next - blocks);
+}
+
+static uint32_t find_any_blocks(const struct piece *own, const struct piece *other,
+                                const struct kinship *kinship, float spacing, struct kerb_stretch open,
+                                struct block *blocks)
+{
+    struct blocking work = {pair_of(own, other), kinship, .next = blocks};
+    const struct bodies *bodies = &own->sizes[KERB_LARGE];
+    for (unsigned poses = poses_within(own, KERB_LARGE, &other->sizes[KERB_LARGE].box); poses;
+         poses &= poses - 1) {
+        uint32_t i = work.pair.first = (uint32_t)__builtin_ctz(poses);
+        if (bodies->position[i] + bodies->slide[i] + CLEARANCE <= open.from ||
+            bodies->position[i] - bodies->slide[i] - CLEARANCE >= open.to)
+            continue;
+        for (work.pair.second = 0; work.pair.second < PIECE_POSES; work.pair.second += WIDE) {
+            struct bearing bearing = bearing_of(&work.pair, KERB_LARGE, KERB_LARGE);
+            if (touching(&bearing))
+                (void)list_blocks(&work, &bearing,
+                                  intrusion_of(&bearing, queue_distance(&work.pair, kinship), spacing), 0);
+        }
+    }
     return (uint32_t)(work.next - blocks);
 }
 

@@ -13,34 +13,13 @@ static const char awkward[] =
 
 static const double step = 0.23; /* m */
 
-struct body {
-    struct kerb_vec at, facing;
-    double half_length, half_width;
-};
-
-static struct body body_on(const struct kerb_shape *shape, double position, enum kerb_size size)
+static struct kerb_rectangle body_on(const struct kerb_shape *shape, double position, enum kerb_size size)
 {
     struct kerb_station station = kerb_shape_at(&laid, shape, position);
-    return (struct body){{station.x, station.y},
-                         kerb_facing(station.heading),
-                         (size == KERB_SMALL ? KERB_SMALL_LENGTH : KERB_LARGE_LENGTH) / 2,
-                         (size == KERB_SMALL ? KERB_SMALL_WIDTH : KERB_LARGE_WIDTH) / 2};
-}
-
-static double extent_along(const struct body *body, struct kerb_vec axis)
-{
-    return body->half_length * fabs(kerb_dot(body->facing, axis)) +
-           body->half_width * fabs(kerb_cross(body->facing, axis));
-}
-
-static bool touch(const struct body *a, const struct body *b)
-{
-    const struct kerb_vec axes[] = {a->facing, kerb_left_of(a->facing), b->facing, kerb_left_of(b->facing)};
-    for (uint32_t i = 0; i < KERB_COUNT_OF(axes); i++)
-        if (fabs(kerb_dot(kerb_minus(a->at, b->at), axes[i])) >=
-            extent_along(a, axes[i]) + extent_along(b, axes[i]))
-            return false;
-    return true;
+    return (struct kerb_rectangle){{station.x, station.y},
+                                   kerb_facing(station.heading),
+                                   (size == KERB_SMALL ? KERB_SMALL_LENGTH : KERB_LARGE_LENGTH) / 2,
+                                   (size == KERB_SMALL ? KERB_SMALL_WIDTH : KERB_LARGE_WIDTH) / 2};
 }
 
 enum {
@@ -48,7 +27,7 @@ enum {
 };
 
 struct row {
-    struct body bodies[MOST_BODIES];
+    struct kerb_rectangle bodies[MOST_BODIES];
     int count;
 };
 
@@ -83,7 +62,7 @@ static int count_contacts(uint32_t a, uint32_t b, enum kerb_size size, int *miss
         for (int j = 0; j < rows[1].count; j++) {
             double lead = (i - j) * step;
             if ((a == b && fabs(lead) < 2 * rows[0].bodies[0].half_length + KERB_LEAST_GAP) ||
-                !touch(&rows[0].bodies[i], &rows[1].bodies[j]))
+                !kerb_rectangles_touch(&rows[0].bodies[i], &rows[1].bodies[j]))
                 continue;
             count++;
             *missed += !holds(overlap.stretches[0], i * step) || !holds(overlap.stretches[1], j * step) ||
@@ -112,12 +91,12 @@ static bool is_hit(uint32_t lane, double position, enum kerb_size size, const st
                    const struct row *row)
 {
     const struct kerb_shape *shape = &laid.lanes.items[lane].shape;
-    struct body own = body_on(shape, position, size);
+    struct kerb_rectangle own = body_on(shape, position, size);
     double reach = own.half_length + row->bodies[0].half_length + KERB_LEAST_GAP;
     for (int i = 0; i < row->count; i++) {
         bool queued = (path->from_lane == lane && shape->length + i * step - position < reach) ||
                       (path->to_lane == lane && position + path->shape.length - i * step < reach);
-        if (!queued && touch(&own, &row->bodies[i]))
+        if (!queued && kerb_rectangles_touch(&own, &row->bodies[i]))
             return true;
     }
     return false;

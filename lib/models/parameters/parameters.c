@@ -1,12 +1,11 @@
 /* The one declaration of each parameter. Defaults, files, help and bounds all come from these tables. */
 #include "models/parameters/parameters.h"
 
-#include "base/text/spelling.h"
-#include "base/text/text.h"
+#include "models/parameters/types.h"
 #include "net/network.h"
 
+#include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 struct initial {
     double mean, spread;
@@ -19,7 +18,7 @@ struct row {
     const char *unit;
     double least, most;
     const char *help;
-    struct initial initials[KERB_VEHICLE_KIND_COUNT]; /* car, truck, bus, bicycle; or only one */
+    struct initial initials[KERB_BUILT_IN_TYPE_COUNT]; /* for each type, or only one */
 };
 
 #define NUMBER KERB_PARAMETER_NUMBER
@@ -82,32 +81,40 @@ struct row {
     {in(patience), NUMBER, "s", 0.1, 600, "Time at a crawl before people are made to give way", {{4, 0}}}
 
 static const struct row vehicle_rows[] = {
-    {VEHICLE(share), NUMBER, "", 0, 1e6, "Weight of this kind among generated trips",
-     {{1, 0}, {0, 0}, {0, 0}, {0, 0}}},
-    {VEHICLE(length), NUMBER, "m", 1, KERB_LARGE_LENGTH, "Length of the body",
-     {{4.5, 0}, {10, 0}, {12, 0}, {1.8, 0}}},
+    {VEHICLE(share), NUMBER, "", 0, 1e6, "Weight of this type among generated trips",
+     {{1, 0}, {0, 0}, {0, 0}, {0, 0}, {0, 0}, {0, 0}, {0, 0}}},
+    {VEHICLE(length), NUMBER, "m", 1, KERB_LONG_LENGTH, "Length of the body",
+     {{4.5, 0}, {10, 0}, {12, 0}, {1.8, 0}, {5.9, 0}, {16.5, 0}, {18, 0}}},
     {VEHICLE(width), NUMBER, "m", 0.4, KERB_LARGE_WIDTH, "Width of the body",
-     {{1.8, 0}, {2.5, 0}, {2.55, 0}, {0.65, 0}}},
+     {{1.8, 0}, {2.5, 0}, {2.55, 0}, {0.65, 0}, {2, 0}, {2.55, 0}, {2.55, 0}}},
     {VEHICLE(power), NUMBER, "W/kg", 0.5, 500, "Power for each kilogram, which limits the speed uphill",
-     {{60, 0}, {8, 0}, {11, 0}, {1.8, 0}}},
+     {{60, 0}, {8, 0}, {11, 0}, {1.8, 0}, {35, 0}, {7, 0}, {9, 0}}},
     {VEHICLE(desired_speed), TRAIT, "m/s", 0.5, 70, "Speed on an open road, where the limit allows",
-     {{36, 5}, {24, 1}, {24, 2}, {5, 1.2}}},
+     {{36, 5}, {24, 1}, {24, 2}, {5, 1.2}, {33, 4}, {23.5, 1}, {22, 2}}},
     {VEHICLE(limit_factor), TRAIT, "", 0.3, 2, "Multiple of the speed limit that the driver keeps to",
-     {{1, 0.1}, {0.95, 0.05}, {0.95, 0.05}, {1, 0}}},
+     {{1, 0.1}, {0.95, 0.05}, {0.95, 0.05}, {1, 0}, {1, 0.1}, {0.95, 0.05}, {0.95, 0.05}}},
     {VEHICLE(min_gap), TRAIT, "m", KERB_LEAST_GAP, 10, "Gap to the vehicle ahead at a standstill",
-     {{2, 0.4}, {2.5, 0.4}, {2.5, 0.4}, {1.2, 0.2}}},
+     {{2, 0.4}, {2.5, 0.4}, {2.5, 0.4}, {1.2, 0.2}, {2, 0.4}, {2.5, 0.4}, {2.5, 0.4}}},
     {VEHICLE(acceleration), TRAIT, "m/s2", 0.1, 6, "Greatest acceleration",
-     {{2.2, 0.4}, {1, 0.2}, {1.2, 0.2}, {1.1, 0.2}}},
+     {{2.2, 0.4}, {1, 0.2}, {1.2, 0.2}, {1.1, 0.2}, {1.8, 0.3}, {0.8, 0.2}, {1, 0.2}}},
     {VEHICLE(braking), TRAIT, "m/s2", 0.5, 6, "Comfortable deceleration",
-     {{2.4, 0.4}, {1.8, 0.3}, {1.6, 0.2}, {1.8, 0.3}}},
+     {{2.4, 0.4}, {1.8, 0.3}, {1.6, 0.2}, {1.8, 0.3}, {2.2, 0.4}, {1.7, 0.3}, {1.5, 0.2}}},
     {VEHICLE(headway), TRAIT, "s", 0.3, 5, "Time gap to the vehicle ahead",
-     {{1.1, 0.2}, {1.6, 0.2}, {1.5, 0.2}, {1, 0.2}}},
+     {{1.1, 0.2}, {1.6, 0.2}, {1.5, 0.2}, {1, 0.2}, {1.2, 0.2}, {1.8, 0.2}, {1.6, 0.2}}},
     {VEHICLE(cornering), TRAIT, "m/s2", 0.5, 8, "Greatest sideways acceleration in a bend",
-     {{3, 0.4}, {1.8, 0.2}, {1.6, 0.2}, {2.2, 0.3}}},
+     {{3, 0.4}, {1.8, 0.2}, {1.6, 0.2}, {2.2, 0.3}, {2.5, 0.4}, {1.5, 0.2}, {1.4, 0.2}}},
     {VEHICLE(politeness), TRAIT, "", 0, 1, "Weight of other drivers' gain in a change of lane",
-     {{0.25, 0.15}, {0.35, 0.1}, {0.35, 0.1}, {0.25, 0.15}}},
+     {{0.25, 0.15}, {0.35, 0.1}, {0.35, 0.1}, {0.25, 0.15}, {0.25, 0.15}, {0.35, 0.1}, {0.35, 0.1}}},
     {VEHICLE(patience), TRAIT, "s", 1, 3600, "Wait at a give-way line before someone lets the driver in",
-     {{30, 10}, {30, 10}, {20, 5}, {30, 10}}},
+     {{30, 10}, {30, 10}, {20, 5}, {30, 10}, {30, 10}, {30, 10}, {20, 5}}},
+    {VEHICLE(hitch), NUMBER, "m", 0, KERB_LARGE_LENGTH, "Distance from the front to the pivot of a trailer; 0 for none",
+     {{0, 0}, {0, 0}, {0, 0}, {0, 0}, {0, 0}, {4.5, 0}, {10.5, 0}}},
+    {VEHICLE(trailer_overhang), NUMBER, "m", 0, 3, "How far the trailer reaches ahead of the pivot, and its tractor behind",
+     {{0, 0}, {0, 0}, {0, 0}, {0, 0}, {0, 0}, {1.6, 0}, {0, 0}}},
+    {VEHICLE(trailer_wheelbase), NUMBER, "m", 0, 12, "Distance from the pivot to the trailer's axle",
+     {{0, 0}, {0, 0}, {0, 0}, {0, 0}, {0, 0}, {7.7, 0}, {4.2, 0}}},
+    {VEHICLE(articulation), NUMBER, "degrees", 10, 85, "Greatest angle between the trailer and what draws it",
+     {{80, 0}, {80, 0}, {55, 0}, {80, 0}, {80, 0}, {80, 0}, {55, 0}}},
 };
 
 /* The rows of one section stay together. */
@@ -201,7 +208,18 @@ static const struct row general_rows[] = {
 };
 /* clang-format on */
 
-/* A row, as it applies to one kind of vehicle or to all. */
+static const struct {
+    const char *name;
+    enum kerb_kind kind;
+} built_in_types[KERB_BUILT_IN_TYPE_COUNT] = {{"car", KERB_CAR},
+                                              {"truck", KERB_TRUCK},
+                                              {"bus", KERB_BUS},
+                                              {"bicycle", KERB_BICYCLE},
+                                              {"van", KERB_CAR},
+                                              {"articulated_truck", KERB_TRUCK},
+                                              {"articulated_bus", KERB_BUS}};
+
+/* A row, as it applies to one type of vehicle or to all. */
 struct entry {
     const struct row *row;
     const char *section; /* NULL if the row's key holds it */
@@ -209,18 +227,34 @@ struct entry {
     struct initial initial;
 };
 
+static struct entry entry_of_type(const struct kerb_parameters *parameters, uint32_t type,
+                                  const struct row *row)
+{
+    const size_t size = sizeof(struct kerb_vehicle_parameters);
+    if (type < KERB_BUILT_IN_TYPE_COUNT)
+        return (struct entry){row, built_in_types[type].name,
+                              offsetof(struct kerb_parameters, vehicles) + type * size + row->offset,
+                              row->initials[type]};
+    const struct kerb_vehicle_parameters *vehicle = kerb_type_at(parameters, type);
+    struct entry entry = {row,
+                          vehicle->name,
+                          sizeof *parameters + (type - KERB_BUILT_IN_TYPE_COUNT) * size + row->offset,
+                          {0, 0}};
+    if (row->offset != offsetof(struct kerb_vehicle_parameters, share))
+        memcpy(&entry.initial, (const char *)&parameters->vehicles[vehicle->kind] + row->offset,
+               row->form == TRAIT ? sizeof entry.initial : sizeof entry.initial.mean);
+    return entry;
+}
+
+/* Among those that are built in. */
 static bool entry_at(uint32_t number, struct entry *entry)
 {
-    uint32_t kind = number / KERB_COUNT_OF(vehicle_rows);
-    if (kind < KERB_VEHICLE_KIND_COUNT) {
-        const struct row *row = &vehicle_rows[number % KERB_COUNT_OF(vehicle_rows)];
-        size_t vehicle =
-            offsetof(struct kerb_parameters, vehicles) + kind * sizeof(struct kerb_vehicle_parameters);
-        *entry = (struct entry){row, kerb_kind_name((enum kerb_kind)kind), vehicle + row->offset,
-                                row->initials[kind]};
+    uint32_t type = number / KERB_COUNT_OF(vehicle_rows);
+    if (type < KERB_BUILT_IN_TYPE_COUNT) {
+        *entry = entry_of_type(NULL, type, &vehicle_rows[number % KERB_COUNT_OF(vehicle_rows)]);
         return true;
     }
-    number -= KERB_VEHICLE_KIND_COUNT * KERB_COUNT_OF(vehicle_rows);
+    number -= KERB_BUILT_IN_TYPE_COUNT * KERB_COUNT_OF(vehicle_rows);
     if (number >= KERB_COUNT_OF(general_rows))
         return false;
     const struct row *row = &general_rows[number];
@@ -238,7 +272,29 @@ struct kerb_parameters kerb_default_parameters(void)
         memcpy((char *)&parameters + entry.offset, &trait,
                entry.row->form == TRAIT ? sizeof trait : sizeof trait.mean);
     }
+    for (uint32_t i = 0; i < KERB_BUILT_IN_TYPE_COUNT; i++) {
+        (void)snprintf(parameters.vehicles[i].name, sizeof parameters.vehicles[i].name, "%s",
+                       built_in_types[i].name);
+        parameters.vehicles[i].kind = (uint8_t)built_in_types[i].kind;
+    }
     return parameters;
+}
+
+bool kerb_parameters_copy(struct kerb_parameters *copy, const struct kerb_parameters *parameters)
+{
+    *copy = *parameters;
+    memset(&copy->user_types, 0, sizeof copy->user_types);
+    if (!KERB_RESIZE(copy->user_types, parameters->user_types.count))
+        return false;
+    for (uint32_t i = 0; i < copy->user_types.count; i++)
+        copy->user_types.items[i] = parameters->user_types.items[i];
+    return true;
+}
+
+void kerb_parameters_free(struct kerb_parameters *parameters)
+{
+    free(parameters->user_types.items);
+    memset(&parameters->user_types, 0, sizeof parameters->user_types);
 }
 
 static struct kerb_parameter describe(const struct entry *entry, bool spread)
@@ -263,61 +319,62 @@ static struct kerb_parameter describe(const struct entry *entry, bool spread)
     return parameter;
 }
 
-bool kerb_parameter_describe(uint32_t number, struct kerb_parameter *parameter)
+/* The row that has a number, which becomes 1 for a spread and 0 otherwise. If there is none, the number loses
+ * the count of theirs. */
+static const struct row *row_with(const struct row *rows, uint32_t count, uint32_t *number)
 {
-    struct entry entry;
-    for (uint32_t i = 0; entry_at(i, &entry); i++) {
-        uint32_t count = entry.row->form == TRAIT ? 2 : 1;
-        if (number < count) {
-            *parameter = describe(&entry, number == 1);
-            return true;
-        }
-        number -= count;
+    for (const struct row *row = rows; row < rows + count; row++) {
+        uint32_t own = row->form == TRAIT ? 2 : 1;
+        if (*number < own)
+            return row;
+        *number -= own;
     }
-    return false;
+    return NULL;
 }
 
-/* Goes through the parameters in order, as describing each by its number would in the square of the time. */
-struct tour {
-    uint32_t entry;
-    bool spread;
-};
-
-static bool visit_next(struct tour *tour, struct kerb_parameter *parameter)
+bool kerb_type_describe(const struct kerb_parameters *parameters, uint32_t type, uint32_t number,
+                        struct kerb_parameter *parameter)
 {
-    struct entry entry;
-    if (!entry_at(tour->entry, &entry))
+    const struct row *row = row_with(vehicle_rows, KERB_COUNT_OF(vehicle_rows), &number);
+    if (!row)
         return false;
-    *parameter = describe(&entry, tour->spread);
-    tour->spread = !tour->spread && entry.row->form == TRAIT;
-    tour->entry += !tour->spread;
+    struct entry entry = entry_of_type(parameters, type, row);
+    *parameter = describe(&entry, number == 1);
     return true;
 }
 
-bool kerb_parameter_find(const char *name, struct kerb_parameter *parameter, struct kerb_error *error)
+bool kerb_parameters_describe(const struct kerb_parameters *parameters, uint32_t number,
+                              struct kerb_parameter *parameter)
 {
-    for (struct tour tour = {0}; visit_next(&tour, parameter);)
-        if (strcasecmp(name, parameter->name) == 0)
-            return true;
-    struct kerb_parameter nearest = {0};
-    uint32_t least = UINT32_MAX;
-    for (struct tour tour = {0}; visit_next(&tour, parameter);) {
-        /* A name without its section is most like one with the same key. */
-        const char *comparable = strchr(name, '.') ? parameter->name : strchr(parameter->name, '.') + 1;
-        uint32_t distance = kerb_spelling_distance(name, comparable);
-        if (distance < least) {
-            least = distance;
-            nearest = *parameter;
-        }
+    uint32_t beyond = UINT32_MAX;
+    (void)row_with(vehicle_rows, KERB_COUNT_OF(vehicle_rows), &beyond);
+    uint32_t each = UINT32_MAX - beyond;
+    if (number / each < KERB_BUILT_IN_TYPE_COUNT)
+        return kerb_type_describe(parameters, number / each, number % each, parameter);
+    number -= each * KERB_BUILT_IN_TYPE_COUNT;
+    const struct row *row = row_with(general_rows, KERB_COUNT_OF(general_rows), &number);
+    if (row) {
+        *parameter = describe(&(struct entry){row, NULL, row->offset, row->initials[0]}, number == 1);
+        return true;
     }
-    return KERB_FAIL(error, "there is no parameter \"%.*s\": the nearest is %s", KERB_QUOTED(name),
-                     nearest.name);
+    return number / each < parameters->user_types.count &&
+           kerb_type_describe(parameters, KERB_BUILT_IN_TYPE_COUNT + number / each, number % each, parameter);
+}
+
+bool kerb_parameter_describe(uint32_t number, struct kerb_parameter *parameter)
+{
+    static const struct kerb_parameters no_user_types;
+    return kerb_parameters_describe(&no_user_types, number, parameter);
 }
 
 double kerb_parameter_get(const struct kerb_parameters *parameters, const struct kerb_parameter *parameter)
 {
     double value = 0;
-    memcpy(&value, (const char *)parameters + parameter->offset, sizeof value);
+    bool built_in = parameter->offset < sizeof *parameters;
+    memcpy(&value,
+           built_in ? (const char *)parameters + parameter->offset
+                    : (const char *)parameters->user_types.items + (parameter->offset - sizeof *parameters),
+           sizeof value);
     return value;
 }
 
@@ -329,7 +386,10 @@ bool kerb_parameter_set(struct kerb_parameters *parameters, const struct kerb_pa
     if (!(value >= parameter->least && value <= parameter->most))
         return KERB_FAIL(error, "%s cannot be %.15g: its range is %.15g to %.15g%s%s", parameter->name, value,
                          parameter->least, parameter->most, *parameter->unit ? " " : "", parameter->unit);
-    memcpy((char *)parameters + parameter->offset, &value, sizeof value);
+    bool built_in = parameter->offset < sizeof *parameters;
+    memcpy(built_in ? (char *)parameters + parameter->offset
+                    : (char *)parameters->user_types.items + (parameter->offset - sizeof *parameters),
+           &value, sizeof value);
     return true;
 }
 

@@ -2,9 +2,12 @@
 #ifndef KERB_MODELS_PARAMETERS_PARAMETERS_H
 #define KERB_MODELS_PARAMETERS_PARAMETERS_H
 
+#include "base/array.h"
 #include "base/error.h"
 #include "base/kind.h"
+#include "base/limits.h"
 #include "base/random.h"
+#include "geom/rig.h"
 
 #include <stddef.h>
 #include <stdio.h>
@@ -23,19 +26,32 @@ double kerb_trait_draw(const struct kerb_trait *trait, struct kerb_random *rando
 /* No driver's value is further than this from the mean. */
 double kerb_trait_reach(const struct kerb_trait *trait);
 
+/* The first types are named after the classes, and have their numbers. These follow. */
+enum {
+    KERB_VAN = KERB_VEHICLE_KIND_COUNT,
+    KERB_ARTICULATED_TRUCK,
+    KERB_ARTICULATED_BUS,
+    KERB_BUILT_IN_TYPE_COUNT
+};
+
+/* A type of vehicle: its size, and how it is driven. */
 struct kerb_vehicle_parameters {
-    double length, width;            /* m */
-    double power;                    /* W/kg at the wheels */
-    double share;                    /* of generated trips, relative to the other kinds' */
-    struct kerb_trait desired_speed; /* m/s, where the limit allows */
-    struct kerb_trait limit_factor;  /* the multiple of the speed limit that the driver keeps to */
-    struct kerb_trait min_gap;       /* m, at a standstill */
-    struct kerb_trait acceleration;  /* m/s2 */
-    struct kerb_trait braking;       /* m/s2, comfortable */
-    struct kerb_trait headway;       /* s */
-    struct kerb_trait cornering;     /* m/s2, sideways */
-    struct kerb_trait politeness;    /* the weight of others' gain in a change of lane */
-    struct kerb_trait patience;      /* s at a give-way line before someone lets the driver in */
+    double length, width;                              /* m */
+    double hitch, trailer_overhang, trailer_wheelbase; /* m, as in struct kerb_rig */
+    double articulation;                               /* degrees at most */
+    double power;                                      /* W/kg at the wheels */
+    double share;                                      /* of generated trips, relative to the other types' */
+    struct kerb_trait desired_speed;                   /* m/s, where the limit allows */
+    struct kerb_trait limit_factor; /* the multiple of the speed limit that the driver keeps to */
+    struct kerb_trait min_gap;      /* m, at a standstill */
+    struct kerb_trait acceleration; /* m/s2 */
+    struct kerb_trait braking;      /* m/s2, comfortable */
+    struct kerb_trait headway;      /* s */
+    struct kerb_trait cornering;    /* m/s2, sideways */
+    struct kerb_trait politeness;   /* the weight of others' gain in a change of lane */
+    struct kerb_trait patience;     /* s at a give-way line before someone lets the driver in */
+    char name[KERB_LONGEST_TYPE_NAME + 1];
+    uint8_t kind; /* enum kerb_kind: its class, which says where it may go */
 };
 
 struct kerb_change_parameters {
@@ -136,8 +152,10 @@ struct kerb_town_parameters {
     double turn_rate; /* degrees a second, under the steering model */
 };
 
+/* A copy by assignment borrows the user's types, and must neither change nor free them. */
 struct kerb_parameters {
-    struct kerb_vehicle_parameters vehicles[KERB_VEHICLE_KIND_COUNT];
+    struct kerb_vehicle_parameters vehicles[KERB_BUILT_IN_TYPE_COUNT];
+    struct KERB_ARRAY(struct kerb_vehicle_parameters) user_types; /* numbered on from those */
     struct kerb_change_parameters change;
     double coolness;        /* c: the weight of the cut-in heuristic */
     double relaxed_reach;   /* h: idm-relaxed ignores a departing leader beyond this many desired gaps */
@@ -154,6 +172,36 @@ struct kerb_parameters {
 /* Every set of parameters starts from here. */
 struct kerb_parameters kerb_default_parameters(void);
 
+/* Makes a copy that owns its types. False if memory ran out. */
+bool kerb_parameters_copy(struct kerb_parameters *copy, const struct kerb_parameters *parameters);
+
+/* Forgets the user's types, which are all that needs freeing. */
+void kerb_parameters_free(struct kerb_parameters *parameters);
+
+static inline uint32_t kerb_type_count(const struct kerb_parameters *parameters)
+{
+    return KERB_BUILT_IN_TYPE_COUNT + parameters->user_types.count;
+}
+
+static inline const struct kerb_vehicle_parameters *kerb_type_at(const struct kerb_parameters *parameters,
+                                                                 uint32_t type)
+{
+    return type < KERB_BUILT_IN_TYPE_COUNT ? &parameters->vehicles[type]
+                                           : &parameters->user_types.items[type - KERB_BUILT_IN_TYPE_COUNT];
+}
+
+static inline struct kerb_rig kerb_vehicle_rig(const struct kerb_vehicle_parameters *vehicle)
+{
+    if (!(vehicle->hitch > 0))
+        return (struct kerb_rig){.length = vehicle->length, .width = vehicle->width};
+    return (struct kerb_rig){vehicle->length,
+                             vehicle->width,
+                             vehicle->hitch,
+                             vehicle->trailer_overhang,
+                             vehicle->trailer_wheelbase,
+                             KERB_DEGREES(vehicle->articulation)};
+}
+
 /* What a user has asked for. Presets apply first, then files, then assignments, each in order. */
 struct kerb_parameter_sources {
     const char *const *presets;
@@ -166,13 +214,18 @@ struct kerb_parameter_sources {
 bool kerb_parameters_load(struct kerb_parameters *parameters, const struct kerb_parameter_sources *sources,
                           bool *misused, struct kerb_warnings *warnings, struct kerb_error *error);
 
-/* Each changes only the parameters that it names. `presets` is one name, or several between commas. */
+/* Each changes only the parameters that it names, and none if it fails. `presets` is one name, or several
+ * between commas. */
 bool kerb_parameters_apply_presets(struct kerb_parameters *parameters, const char *presets,
                                    struct kerb_error *error);
 bool kerb_parameters_read(struct kerb_parameters *parameters, const char *path,
                           struct kerb_warnings *warnings, struct kerb_error *error);
 bool kerb_parameters_assign(struct kerb_parameters *parameters, const char *assignment,
                             struct kerb_error *error);
+
+/* Sets any number by its name, those of the user's types too. */
+bool kerb_parameters_set(struct kerb_parameters *parameters, const char *name, double value,
+                         struct kerb_error *error);
 
 /* Writes a commented file of all the parameters, which reads back to the same bits. */
 bool kerb_parameters_write(FILE *file, const struct kerb_parameters *parameters, struct kerb_error *error);
@@ -189,7 +242,7 @@ enum kerb_parameter_form {
 };
 
 enum {
-    KERB_PARAMETER_NAME_SIZE = 48
+    KERB_PARAMETER_NAME_SIZE = KERB_LONGEST_TYPE_NAME + 32
 };
 
 /* The description of one number. */
@@ -198,14 +251,21 @@ struct kerb_parameter {
     const char *unit;                    /* empty for a pure number */
     const char *help;
     double initial, least, most;
-    size_t offset; /* in struct kerb_parameters */
+    size_t offset; /* in struct kerb_parameters; from its size on, in the user's types */
     enum kerb_parameter_form form;
 };
 
-/* Parameters are numbered from 0, section by section. False beyond the last. */
-bool kerb_parameter_describe(uint32_t number, struct kerb_parameter *parameter);
+/* Parameters are numbered from 0, section by section, with those of the user's types last. Those start from
+ * the values of their class. False beyond the last. */
+bool kerb_parameters_describe(const struct kerb_parameters *parameters, uint32_t number,
+                              struct kerb_parameter *parameter);
 
 /* By name, in any letter case. The error suggests the nearest name. */
+bool kerb_parameters_find(const struct kerb_parameters *parameters, const char *name,
+                          struct kerb_parameter *parameter, struct kerb_error *error);
+
+/* The same among those that are built in. */
+bool kerb_parameter_describe(uint32_t number, struct kerb_parameter *parameter);
 bool kerb_parameter_find(const char *name, struct kerb_parameter *parameter, struct kerb_error *error);
 
 double kerb_parameter_get(const struct kerb_parameters *parameters, const struct kerb_parameter *parameter);

@@ -16,10 +16,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     changed |= kerb_fuzz_judge(kerb_parameters_assign(&parameters, text, &error), &error);
     changed |= kerb_fuzz_judge(kerb_parameters_apply_presets(&parameters, text, &error), &error);
     struct kerb_parameter parameter;
-    for (uint32_t i = 0; changed && kerb_parameter_describe(i, &parameter); i++) {
+    for (uint32_t i = 0; changed && kerb_parameters_describe(&parameters, i, &parameter); i++) {
         double value = kerb_parameter_get(&parameters, &parameter);
         kerb_fuzz_require(value >= parameter.least && value <= parameter.most, parameter.name);
     }
+    kerb_parameters_free(&parameters);
     free(text);
     return unlink(file.path);
 }

@@ -14,6 +14,14 @@ Test(parameters, the_table_covers_every_member_once)
         for (size_t j = 0; j < count; j++)
             uses[parameter.offset / sizeof(double) + j]++;
     }
+    /* What is not a number is in no row. */
+    for (size_t type = 0; type < KERB_BUILT_IN_TYPE_COUNT; type++)
+        for (size_t at = offsetof(struct kerb_vehicle_parameters, name);
+             at < sizeof(struct kerb_vehicle_parameters); at += sizeof(double))
+            uses[(type * sizeof(struct kerb_vehicle_parameters) + at) / sizeof(double)]++;
+    for (size_t at = offsetof(struct kerb_parameters, user_types);
+         at < offsetof(struct kerb_parameters, change); at += sizeof(double))
+        uses[at / sizeof(double)]++;
     for (uint32_t i = 0; i < KERB_COUNT_OF(uses); i++)
         cr_expect_eq(uses[i], 1, "number %u of struct kerb_parameters is in %d rows", i, uses[i]);
 }
@@ -59,8 +67,8 @@ static bool allows(const char *name, double value)
 
 Test(parameters, no_vehicle_can_outgrow_what_the_network_was_built_for)
 {
-    cr_expect(allows("truck.length", KERB_LARGE_LENGTH));
-    cr_expect_not(allows("truck.length", KERB_LARGE_LENGTH + 0.01));
+    cr_expect(allows("truck.length", KERB_LONG_LENGTH));
+    cr_expect_not(allows("truck.length", KERB_LONG_LENGTH + 0.01));
     cr_expect_not(allows("car.width", KERB_LARGE_WIDTH + 0.01));
     cr_expect_not(allows("car.min_gap", KERB_LEAST_GAP - 0.01));
     cr_expect_not(allows("car.headway", NAN));

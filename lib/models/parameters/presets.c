@@ -103,6 +103,7 @@ static const char *const crowd[] = {"pedestrian.reach=2", NULL};
 
 static void reset(struct kerb_parameters *parameters)
 {
+    kerb_parameters_free(parameters);
     *parameters = kerb_default_parameters();
 }
 
@@ -118,7 +119,7 @@ static void remove_spreads(struct kerb_parameters *parameters)
 {
     struct kerb_parameter parameter;
     struct kerb_error unused; /* 0 is in every spread's range */
-    for (uint32_t i = 0; kerb_parameter_describe(i, &parameter); i++)
+    for (uint32_t i = 0; kerb_parameters_describe(parameters, i, &parameter); i++)
         if (parameter.form == KERB_PARAMETER_SPREAD)
             (void)kerb_parameter_set(parameters, &parameter, 0, &unused);
 }
@@ -169,8 +170,7 @@ static bool apply_named(struct kerb_parameters *parameters, const char *name, si
     return KERB_FAIL(error, "there is no preset \"%.*s\": choose from %s", (int)length, name, names);
 }
 
-bool kerb_parameters_apply_presets(struct kerb_parameters *parameters, const char *presets,
-                                   struct kerb_error *error)
+static bool apply_each(struct kerb_parameters *parameters, const char *presets, struct kerb_error *error)
 {
     for (;;) {
         size_t length = strcspn(presets, ",");
@@ -180,4 +180,16 @@ bool kerb_parameters_apply_presets(struct kerb_parameters *parameters, const cha
             return true;
         presets += length + 1;
     }
+}
+
+bool kerb_parameters_apply_presets(struct kerb_parameters *parameters, const char *presets,
+                                   struct kerb_error *error)
+{
+    struct kerb_parameters changed;
+    bool ok = (kerb_parameters_copy(&changed, parameters) || KERB_NO_MEMORY(error)) &&
+              apply_each(&changed, presets, error);
+    kerb_parameters_free(ok ? parameters : &changed);
+    if (ok)
+        *parameters = changed;
+    return ok;
 }

@@ -1,5 +1,7 @@
 #include "net/walk/sweeps.h"
 
+#include "net/envelope.h"
+
 #include <stdlib.h>
 
 static const double longest_piece = 8;  /* m */
@@ -13,6 +15,9 @@ static const double index_cell = 24;    /* m */
 
 struct kerb_vec kerb_sweep_extent(const struct kerb_sweep *piece, enum kerb_size size)
 {
+    if (piece->half_length > 0)
+        return (struct kerb_vec){piece->half_length + (piece->to - piece->from) / 2,
+                                 piece->half_width + piece->drift};
     double half_length = (size == KERB_SMALL ? KERB_SMALL_LENGTH : KERB_LARGE_LENGTH) / 2;
     double half_width = (size == KERB_SMALL ? KERB_SMALL_WIDTH : KERB_LARGE_WIDTH) / 2;
     return (struct kerb_vec){half_length + (piece->to - piece->from) / 2 + piece->swing * half_width,
@@ -24,7 +29,8 @@ static bool add_piece(struct kerb_sweeps *sweeps, struct kerb_sweep piece)
     const struct kerb_sweep *first =
         sweeps->boxes.count ? &sweeps->pieces.items[sweeps->first_pieces.items[sweeps->boxes.count - 1]]
                             : NULL;
-    if ((!first || first->shape != piece.shape || piece.to - first->from > longest_bunch) &&
+    if ((!first || first->shape != piece.shape || piece.from < first->from ||
+         piece.to - first->from > longest_bunch) &&
         (!KERB_PUSH(sweeps->first_pieces, sweeps->pieces.count) || !KERB_PUSH(sweeps->boxes, KERB_EMPTY_BOX)))
         return false;
     struct kerb_vec half = kerb_sweep_extent(&piece, KERB_LARGE);
@@ -45,12 +51,33 @@ static bool is_near(const struct kerb_network *network, const struct kerb_shape 
     return !box || kerb_boxes_meet(&own, box);
 }
 
-static bool add_shape(struct kerb_sweeps *sweeps, const struct kerb_network *network, uint32_t index,
-                      struct kerb_stretch unshared, double drift)
+static struct kerb_stretch unshared_part(const struct kerb_network *network, uint32_t shape)
 {
-    uint32_t lanes = network->lanes.count;
-    const struct kerb_shape *shape =
-        index < lanes ? &network->lanes.items[index].shape : &network->paths.items[index - lanes].shape;
+    if (shape < network->lanes.count)
+        return kerb_lane_unshared(network, shape);
+    float end = kerb_path_is_shared(network, shape - network->lanes.count) ? -INFINITY : INFINITY;
+    return (struct kerb_stretch){-end, end};
+}
+
+static double drift_on(const struct kerb_network *network, uint32_t shape)
+{
+    return shape < network->lanes.count &&
+                   network->links.items[network->lanes.items[shape].link].lane_count > 1
+               ? changing
+               : 0;
+}
+
+static uint8_t use_of(const struct kerb_sweep *piece, struct kerb_stretch unshared)
+{
+    return (piece->to >= unshared.from && piece->from <= unshared.to ? KERB_SWEPT_IN_LANE : 0) |
+           (piece->from < unshared.from + KERB_RUN_OUT || piece->to > unshared.to ? KERB_SWEPT_SHARED : 0);
+}
+
+static bool add_shape(struct kerb_sweeps *sweeps, const struct kerb_network *network, uint32_t index)
+{
+    const struct kerb_shape *shape = kerb_shape_numbered(network, index);
+    struct kerb_stretch unshared = unshared_part(network, index);
+    double drift = drift_on(network, index);
     const struct kerb_station *a = network->stations.items + shape->first_station;
     double longest = isfinite(unshared.from) || isfinite(unshared.to) ? gated_piece : longest_piece;
     for (const struct kerb_station *last = a + shape->station_count - 1; a < last; a++) {
@@ -69,10 +96,7 @@ static bool add_shape(struct kerb_sweeps *sweeps, const struct kerb_network *net
                                        .level = (float)(a[0].level + share * (a[1].level - a[0].level)),
                                        .shape = index};
             piece.drift = (float)(drift + fabs(kerb_cross(piece.facing, run)) / parts / 2);
-            if (piece.to >= unshared.from && piece.from <= unshared.to)
-                piece.use |= KERB_SWEPT_IN_LANE;
-            if (piece.from < unshared.from + KERB_RUN_OUT || piece.to > unshared.to)
-                piece.use |= KERB_SWEPT_SHARED;
+            piece.use = use_of(&piece, unshared);
             if (!add_piece(sweeps, piece))
                 return false;
         }
@@ -80,21 +104,109 @@ static bool add_shape(struct kerb_sweeps *sweeps, const struct kerb_network *net
     return true;
 }
 
+/* The slides of long vehicles, on their way to being pieces of the shapes that their middles are on. */
+struct cutting {
+    struct kerb_sweeps *sweeps;
+    const struct kerb_network *network;
+    struct kerb_groups arriving; /* by lane, the paths into it */
+    struct kerb_slides slides;
+};
+
+/* Adds what lies on a shape that starts at the position `start`. Out of lanes, vehicles keep to no sweep. */
+static bool cut_slides(const struct cutting *cutting, uint32_t shape, double start)
+{
+    double length = kerb_shape_numbered(cutting->network, shape)->length;
+    struct kerb_stretch unshared = unshared_part(cutting->network, shape);
+    double longest = isfinite(unshared.from) || isfinite(unshared.to) ? gated_piece : longest_piece;
+    for (uint32_t i = 0; i < cutting->slides.count; i++) {
+        const struct kerb_slide *slide = &cutting->slides.items[i];
+        double from = kerb_max(slide->position - slide->reach - start, 0);
+        double span = kerb_min(slide->position + slide->reach - start, length) - from;
+        int parts = (int)ceil(span / longest);
+        for (int part = 0; part < parts; part++) {
+            double middle = from + span * (part + 0.5) / parts;
+            struct kerb_sweep piece = {
+                .at = kerb_along(slide->body.centre, slide->body.facing, start + middle - slide->position),
+                .facing = slide->body.facing,
+                .from = (float)(from + span * part / parts),
+                .to = (float)(from + span * (part + 1) / parts),
+                .drift = (float)drift_on(cutting->network, shape),
+                .level = slide->level,
+                .half_length = (float)slide->body.half_length,
+                .half_width = (float)slide->body.half_width,
+                .shape = shape};
+            piece.use = use_of(&piece, unshared) & KERB_SWEPT_IN_LANE;
+            if (piece.use && !add_piece(cutting->sweeps, piece))
+                return false;
+        }
+    }
+    return true;
+}
+
+/* The same for a lane that ends at the position `end`, and for all that leads to it as far back as the slides
+ * begin. */
+/* NOLINTNEXTLINE(misc-no-recursion): `depth` bounds it */
+static bool cut_behind(const struct cutting *cutting, uint32_t lane, double end, int depth)
+{
+    const struct kerb_network *network = cutting->network;
+    double first = cutting->slides.items->position - cutting->slides.items->reach;
+    double start = end - network->lanes.items[lane].shape.length;
+    bool ok = end <= first || cut_slides(cutting, lane, start);
+    for (uint32_t i = cutting->arriving.first[lane];
+         ok && depth > 0 && start > first && i < cutting->arriving.first[lane + 1]; i++) {
+        const struct kerb_path *path = &network->paths.items[cutting->arriving.members[i]];
+        ok = cut_slides(cutting, network->lanes.count + cutting->arriving.members[i],
+                        start - path->shape.length) &&
+             cut_behind(cutting, path->from_lane, start - path->shape.length, depth - 1);
+    }
+    return ok;
+}
+
+static bool add_long_shape(struct cutting *cutting, const struct kerb_long_rig *rig,
+                           const struct kerb_bend_map *map, uint32_t shape)
+{
+    const struct kerb_fineness fineness = {0.06F, 0.25F};
+    const int most_junctions = 4; /* between the middle of a rig and its tractor */
+    const struct kerb_network *network = cutting->network;
+    struct kerb_way way = kerb_way_of(network, rig, map, shape);
+    cutting->slides.count = 0;
+    if (!kerb_envelope_add(&cutting->slides, network, &rig->rig, &way,
+                           kerb_own_stretch(network, &rig->rig, shape), fineness))
+        return false;
+    if (shape < network->lanes.count || cutting->slides.count == 0)
+        return cut_slides(cutting, shape, 0);
+    const struct kerb_path *path = &network->paths.items[shape - network->lanes.count];
+    return cut_behind(cutting, path->from_lane, 0, most_junctions) && cut_slides(cutting, shape, 0) &&
+           cut_slides(cutting, path->to_lane, path->shape.length);
+}
+
+static bool add_rigs(struct kerb_sweeps *sweeps, const struct kerb_network *network,
+                     const struct kerb_box *box, const struct kerb_long_rigs *rigs)
+{
+    struct cutting cutting = {.sweeps = sweeps, .network = network};
+    bool ok = kerb_arriving_paths(network, &cutting.arriving);
+    for (uint32_t i = 0; ok && i < rigs->count; i++) {
+        struct kerb_bend_map map;
+        ok = kerb_bend_map_build(&map, network, &rigs->items[i], 1);
+        for (uint32_t shape = 0; ok && shape < network->lanes.count + network->paths.count; shape++)
+            ok = !is_near(network, kerb_shape_numbered(network, shape), box) ||
+                 add_long_shape(&cutting, &rigs->items[i], &map, shape);
+        kerb_bend_map_free(&map);
+    }
+    kerb_groups_free(&cutting.arriving);
+    free(cutting.slides.items);
+    return ok;
+}
+
 bool kerb_sweeps_build(struct kerb_sweeps *sweeps, const struct kerb_network *network,
-                       const struct kerb_box *box)
+                       const struct kerb_box *box, const struct kerb_long_rigs *rigs)
 {
     *sweeps = (struct kerb_sweeps){0};
     bool ok = true;
-    for (uint32_t i = 0; ok && i < network->lanes.count; i++)
-        ok = !is_near(network, &network->lanes.items[i].shape, box) ||
-             add_shape(sweeps, network, i, kerb_lane_unshared(network, i),
-                       network->links.items[network->lanes.items[i].link].lane_count > 1 ? changing : 0);
-    for (uint32_t i = 0; ok && i < network->paths.count; i++) {
-        float end = kerb_path_is_shared(network, i) ? -INFINITY : INFINITY;
-        ok = !is_near(network, &network->paths.items[i].shape, box) ||
-             add_shape(sweeps, network, network->lanes.count + i, (struct kerb_stretch){-end, end}, 0);
-    }
-    return ok && KERB_PUSH(sweeps->first_pieces, sweeps->pieces.count) &&
+    for (uint32_t shape = 0; ok && shape < network->lanes.count + network->paths.count; shape++)
+        ok = !is_near(network, kerb_shape_numbered(network, shape), box) || add_shape(sweeps, network, shape);
+    return ok && (!rigs || rigs->count == 0 || add_rigs(sweeps, network, box, rigs)) &&
+           KERB_PUSH(sweeps->first_pieces, sweeps->pieces.count) &&
            kerb_grid_build(&sweeps->grid, sweeps->boxes.items, sweeps->boxes.count, index_cell);
 }
 
@@ -152,7 +264,8 @@ static bool add_stretches(struct kerb_swept_list *list, const struct kerb_sweep 
     while (index < list->count && list->items[index].shape != piece->shape)
         index++;
     if (index == list->count &&
-        !KERB_PUSH(*list, (struct kerb_swept){piece->shape, {KERB_EMPTY_STRETCH, KERB_EMPTY_STRETCH}}))
+        !KERB_PUSH(*list, (struct kerb_swept){piece->shape,
+                                              {KERB_EMPTY_STRETCH, KERB_EMPTY_STRETCH, KERB_EMPTY_STRETCH}}))
         return false;
     double length = piece->to - piece->from;
     uint32_t parts = (uint32_t)kerb_max(ceil(length / fine_step), 1);
@@ -161,8 +274,9 @@ static bool add_stretches(struct kerb_swept_list *list, const struct kerb_sweep 
         part.at = kerb_along(piece->at, piece->facing, length * ((i + 0.5) / parts - 0.5));
         part.from = (float)(piece->from + length * i / parts);
         part.to = (float)(piece->from + length * (i + 1) / parts);
-        for (int size = KERB_LARGE; size >= KERB_SMALL && touches(&part, (enum kerb_size)size, strip);
-             size--) {
+        int least = piece->half_length > 0 ? KERB_LONG : KERB_SMALL;
+        for (int size = KERB_LONG;
+             size >= least && (size == KERB_LARGE || touches(&part, (enum kerb_size)size, strip)); size--) {
             struct kerb_stretch *stretch = &list->items[index].stretches[size];
             *stretch =
                 kerb_stretch_is_empty(*stretch)

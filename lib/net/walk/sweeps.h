@@ -18,6 +18,8 @@ struct kerb_sweep {
     float swing;    /* rad by which the heading differs within that */
     float drift;    /* m by which the centre strays sideways */
     float level;
+    float half_length,
+        half_width; /* m, of part of a long vehicle, already grown; 0 for small and large bodies */
     uint32_t shape; /* a lane, or the count of lanes plus a path */
     uint8_t use;    /* KERB_SWEPT_* */
 };
@@ -39,21 +41,21 @@ struct kerb_strip {
     float low, high;
 };
 
-/* The positions on one shape at which a body of each size touches a strip. */
+/* The positions on one shape at which a body of each size touches a strip. Each holds the one before. */
 struct kerb_swept {
     uint32_t shape;
-    struct kerb_stretch stretches[KERB_STORED_SIZES];
+    struct kerb_stretch stretches[KERB_SIZE_COUNT];
 };
 
 struct kerb_swept_list KERB_ARRAY(struct kerb_swept);
 
-/* With a box, it answers only for the ground in that. False if memory ran out. The caller frees it either
- * way. */
+/* With a box, it answers only for the ground in that. `rigs` may be NULL. False if memory ran out. The caller
+ * frees it either way. */
 bool kerb_sweeps_build(struct kerb_sweeps *sweeps, const struct kerb_network *network,
-                       const struct kerb_box *box);
+                       const struct kerb_box *box, const struct kerb_long_rigs *rigs);
 void kerb_sweeps_free(struct kerb_sweeps *sweeps);
 
-/* The KERB_SWEPT_* of all that a large body could touch the strip from. */
+/* The KERB_SWEPT_* of all that any body could touch the strip from. */
 unsigned kerb_sweeps_touch(struct kerb_sweeps *sweeps, const struct kerb_strip *strip);
 
 /* The same, and it adds those shapes to `list`, or widens their stretches there. */

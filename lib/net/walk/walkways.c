@@ -201,11 +201,17 @@ static bool link_nodes(struct kerb_walkways *walkways)
 bool kerb_walkways_build(struct kerb_walkways *walkways, const struct kerb_world *world,
                          const struct kerb_box *box)
 {
+    return kerb_walkways_build_among(walkways, world, box, NULL);
+}
+
+bool kerb_walkways_build_among(struct kerb_walkways *walkways, const struct kerb_world *world,
+                               const struct kerb_box *box, const struct kerb_long_rigs *rigs)
+{
     const struct kerb_scene *grounds = &world->network.shared_grounds;
     *walkways = (struct kerb_walkways){0};
     struct laying laying = {walkways, world,
                             .box = box ? *box : (struct kerb_box){-INFINITY, -INFINITY, INFINITY, INFINITY}};
-    bool ok = kerb_sweeps_build(&walkways->sweeps, &world->network, box) &&
+    bool ok = kerb_sweeps_build(&walkways->sweeps, &world->network, box, rigs) &&
               KERB_ALLOCATE(laying.ground_boxes, grounds->zones.count);
     for (uint32_t i = 0; ok && i < grounds->zones.count; i++)
         laying.ground_boxes[i] = kerb_zone_box(grounds, &grounds->zones.items[i]);

@@ -59,6 +59,10 @@ struct kerb_walkways {
  * ran out. The caller frees them either way. */
 bool kerb_walkways_build(struct kerb_walkways *walkways, const struct kerb_world *world,
                          const struct kerb_box *box);
+
+/* The same, but clear of long vehicles too, which cut corners that pavements otherwise follow. */
+bool kerb_walkways_build_among(struct kerb_walkways *walkways, const struct kerb_world *world,
+                               const struct kerb_box *box, const struct kerb_long_rigs *rigs);
 void kerb_walkways_free(struct kerb_walkways *walkways);
 
 /* Replaces `found` with the nodes within a square of half-side `reach` m. False if memory ran out. */

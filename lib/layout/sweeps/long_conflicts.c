@@ -1,0 +1,272 @@
+/* Finds every pair of sweeps on which a long vehicle could touch any other. The items are the paths, each
+ * with all of the lanes either side that lies outside their holds. */
+#include "layout/batches.h"
+#include "layout/sweeps/long_survey.h"
+
+#include <stdlib.h>
+
+static const struct kerb_fineness fineness = {0.08F, 0.22F};
+
+enum {
+    BATCH_PATHS = 512
+};
+
+struct search {
+    const struct long_survey *survey;
+    struct kerb_box *boxes; /* by path */
+    struct kerb_grid grid;
+    struct kerb_groups stored; /* the network's conflicts, by their first path */
+};
+
+/* One thread's state. */
+struct searcher {
+    const struct search *search;
+    struct shelf shelf;
+    struct kerb_indices near;
+    struct KERB_ARRAY(struct kerb_long_conflict) found;
+};
+
+/* m along its entry lane at which a sweep begins. A lane without a hold belongs to the sweeps into it, but a
+ * small or large vehicle can still set off from where it stands among smaller ones. */
+static float lead_in(const struct long_survey *survey, uint32_t lane, enum kerb_size size)
+{
+    for (int among = KERB_LONG; among >= (int)size; among--) {
+        struct kerb_stretch hold =
+            kerb_lane_hold(survey->network, survey->sweeps, lane, size, (enum kerb_size)among);
+        if (!kerb_stretch_is_empty(hold))
+            return hold.to;
+    }
+    return survey->network->lanes.items[lane].shape.length;
+}
+
+/* m along its exit lane at which it ends. */
+static float lead_out(const struct long_survey *survey, uint32_t lane, enum kerb_size size)
+{
+    struct kerb_stretch hold = survey->sweeps->holds[lane][size];
+    return kerb_stretch_is_empty(hold) ? survey->network->lanes.items[lane].shape.length : hold.from;
+}
+
+static struct kerb_stretch route_of(const void *context, uint32_t item, uint32_t rig, struct kerb_way *way)
+{
+    const struct long_survey *survey = context;
+    const struct kerb_path *path = &survey->network->paths.items[item];
+    *way = way_of(survey, rig, survey->network->lanes.count + item);
+    float from = way->start + lead_in(survey, path->from_lane, size_of_rig(rig));
+    return (struct kerb_stretch){fminf(from, (float)-kerb_rig_lead(&survey->rigs[rig])),
+                                 path->shape.length + lead_out(survey, path->to_lane, size_of_rig(rig))};
+}
+
+static struct kerb_box bound_path(const struct long_survey *survey, uint32_t index)
+{
+    const struct kerb_path *path = &survey->network->paths.items[index];
+    const struct kerb_shape *before = &survey->network->lanes.items[path->from_lane].shape;
+    float from = before->length;
+    for (enum kerb_size size = KERB_SMALL; size < KERB_SIZE_COUNT; size++)
+        from = fminf(from, lead_in(survey, path->from_lane, size));
+    struct kerb_box box = KERB_EMPTY_BOX;
+    kerb_long_bound(survey, before, (struct kerb_stretch){from, before->length}, &box);
+    kerb_long_bound(survey, &path->shape, (struct kerb_stretch){0, path->shape.length}, &box);
+    kerb_long_bound(survey, &survey->network->lanes.items[path->to_lane].shape,
+                    (struct kerb_stretch){0, lead_out(survey, path->to_lane, KERB_LONG)}, &box);
+    return box;
+}
+
+/* Widens an overlap to hold another. */
+static void join(struct kerb_overlap *overlap, const struct kerb_overlap *more)
+{
+    if (kerb_stretch_is_empty(more->stretches[0]))
+        return;
+    bool first = kerb_stretch_is_empty(overlap->stretches[0]);
+    for (int k = 0; k < 2; k++) {
+        struct kerb_stretch own = first ? more->stretches[k] : overlap->stretches[k];
+        overlap->stretches[k] = (struct kerb_stretch){fminf(own.from, more->stretches[k].from),
+                                                      fmaxf(own.to, more->stretches[k].to)};
+        overlap->leads[k] = first ? more->leads[k] : fmaxf(overlap->leads[k], more->leads[k]);
+    }
+}
+
+static struct piece_run run_of(const struct searcher *searcher, uint32_t first, uint32_t end)
+{
+    return (struct piece_run){searcher->shelf.pieces.items + first, searcher->shelf.pieces.items + end};
+}
+
+/* The pieces of one rig, from `first`. */
+static struct piece_run rig_from(const struct piece *first, const struct piece *end)
+{
+    struct piece_run run = {first, first};
+    while (run.end < end && run.end->owner == first->owner)
+        run.end++;
+    return run;
+}
+
+/* A trailer that cuts a corner falls behind its place in the queue, so keeping a gap may not be enough. */
+static void add_own_overlaps(const struct searcher *searcher, const struct tracks *own,
+                             struct kerb_overlap *overlap)
+{
+    const struct long_survey *survey = searcher->search->survey;
+    struct piece_run all = run_of(searcher, own->first, own->end);
+    for (struct piece_run a = rig_from(all.first, all.end); a.first < all.end; a = rig_from(a.end, all.end)) {
+        for (struct piece_run b = rig_from(all.first, all.end); b.first < all.end;
+             b = rig_from(b.end, all.end)) {
+            struct kerb_overlap found;
+            if ((a.first->owner < KERB_LONG && b.first->owner < KERB_LONG) ||
+                !survey->kernels->overlap(a, b, KERB_LARGE,
+                                          spacing_of(survey, a.first->owner, b.first->owner), &found))
+                continue;
+            struct kerb_stretch both = {found.stretches[1].from, found.stretches[0].to};
+            join(overlap, &(struct kerb_overlap){{both, both}, {found.leads[0], found.leads[0]}});
+        }
+    }
+}
+
+static void add_overlaps(const struct searcher *searcher, const struct tracks *a, const struct tracks *b,
+                         struct kerb_overlap *overlap)
+{
+    const struct contact_kernels *kernels = searcher->search->survey->kernels;
+    struct kerb_overlap found;
+    if (kerb_boxes_meet(&a->long_box, &b->box) &&
+        kernels->overlap(run_of(searcher, a->first_long, a->end), run_of(searcher, b->first, b->end),
+                         KERB_LARGE, -INFINITY, &found))
+        join(overlap, &found);
+    if (kerb_boxes_meet(&a->box, &b->long_box) &&
+        kernels->overlap(run_of(searcher, a->first, a->first_long), run_of(searcher, b->first_long, b->end),
+                         KERB_LARGE, -INFINITY, &found))
+        join(overlap, &found);
+}
+
+/* Where only long vehicles meet, whoever gives way to others at the junction gives way to one who does not.
+ */
+static enum kerb_yielder choose_yielder(const struct kerb_network *network, const uint32_t paths[2])
+{
+    const struct kerb_path *a = &network->paths.items[paths[0]];
+    const struct kerb_path *b = &network->paths.items[paths[1]];
+    const struct kerb_link *entries[2] = {&network->links.items[network->lanes.items[a->from_lane].link],
+                                          &network->links.items[network->lanes.items[b->from_lane].link]};
+    if (entries[0] == entries[1] || entries[0]->to != entries[1]->to || a->signal != KERB_NONE ||
+        b->signal != KERB_NONE || !((a->flags ^ b->flags) & KERB_PATH_GIVES_WAY))
+        return KERB_NEITHER_YIELDS;
+    return a->flags & KERB_PATH_GIVES_WAY ? KERB_FIRST_YIELDS : KERB_SECOND_YIELDS;
+}
+
+/* What the network has of the pair. */
+static struct kerb_long_conflict stored_conflict(const struct search *search, uint32_t first, uint32_t second)
+{
+    const struct kerb_network *network = search->survey->network;
+    struct kerb_long_conflict conflict = {
+        {first, second}, {{KERB_EMPTY_STRETCH, KERB_EMPTY_STRETCH}, {0, 0}}, KERB_YIELDER_COUNT};
+    for (uint32_t i = search->stored.first[first]; i < search->stored.first[first + 1]; i++) {
+        const struct kerb_conflict *stored = &network->conflicts.items[search->stored.members[i]];
+        if (stored->paths[1] != second)
+            continue;
+        for (int size = 0; size < KERB_STORED_SIZES; size++)
+            join(&conflict.overlap, &stored->overlaps[size]);
+        conflict.yielder = stored->yielder;
+    }
+    if (conflict.yielder == KERB_YIELDER_COUNT)
+        conflict.yielder = (uint8_t)choose_yielder(network, conflict.paths);
+    return conflict;
+}
+
+static int ascending(const void *a, const void *b)
+{
+    return (*(const uint32_t *)a > *(const uint32_t *)b) - (*(const uint32_t *)a < *(const uint32_t *)b);
+}
+
+/* Lists in order the paths that could touch one, and those that it has stored conflicts with. */
+static bool find_near(struct searcher *searcher, const struct tracks *own)
+{
+    const struct search *search = searcher->search;
+    struct kerb_indices *near = &searcher->near;
+    near->count = 0;
+    if (own->first < own->end && !kerb_grid_find(&search->grid, &own->box, near))
+        return false;
+    for (uint32_t i = search->stored.first[own->item]; i < search->stored.first[own->item + 1]; i++)
+        if (!KERB_PUSH(*near, search->survey->network->conflicts.items[search->stored.members[i]].paths[1]))
+            return false;
+    if (near->count > 1)
+        qsort(near->items, near->count, sizeof *near->items, ascending);
+    return true;
+}
+
+static bool compare_path(struct searcher *searcher, uint32_t path)
+{
+    struct tracks own;
+    kerb_shelf_tidy(&searcher->shelf);
+    if (!kerb_shelf_fetch(&searcher->shelf, path, &own) || !find_near(searcher, &own))
+        return false;
+    for (uint32_t i = 0; i < searcher->near.count; i++) {
+        uint32_t other = searcher->near.items[i];
+        struct tracks theirs;
+        if (other < path || (i > 0 && other == searcher->near.items[i - 1]))
+            continue;
+        if (!kerb_shelf_fetch(&searcher->shelf, other, &theirs))
+            return false;
+        struct kerb_long_conflict conflict = stored_conflict(searcher->search, path, other);
+        if (other == path)
+            add_own_overlaps(searcher, &own, &conflict.overlap);
+        else
+            add_overlaps(searcher, &own, &theirs, &conflict.overlap);
+        if (!kerb_stretch_is_empty(conflict.overlap.stretches[0]) && !KERB_PUSH(searcher->found, conflict))
+            return false;
+    }
+    return true;
+}
+
+static bool compare_paths(void *context, void *desk, uint32_t first, uint32_t end)
+{
+    struct searcher *searcher = desk;
+    searcher->search = context;
+    kerb_shelf_start(&searcher->shelf, searcher->search->survey, route_of, searcher->search->survey,
+                     fineness);
+    for (uint32_t path = first; path < end; path++)
+        if (!compare_path(searcher, path))
+            return false;
+    return true;
+}
+
+static bool keep_found(void *context, void *desk)
+{
+    const struct search *search = context;
+    struct searcher *searcher = desk;
+    return KERB_MOVE_ALL(search->survey->sweeps->conflicts, searcher->found);
+}
+
+static void clear_searcher(void *desk)
+{
+    struct searcher *searcher = desk;
+    kerb_shelf_free(&searcher->shelf);
+    free(searcher->near.items);
+    free(searcher->found.items);
+}
+
+static bool group_stored(struct search *search)
+{
+    const struct kerb_network *network = search->survey->network;
+    uint32_t *keys = NULL;
+    if (!KERB_ALLOCATE(keys, network->conflicts.count))
+        return false;
+    for (uint32_t i = 0; i < network->conflicts.count; i++)
+        keys[i] = network->conflicts.items[i].paths[0];
+    bool ok = kerb_groups_build(&search->stored, keys, network->conflicts.count, network->paths.count);
+    free(keys);
+    return ok;
+}
+
+bool kerb_long_conflicts(const struct long_survey *survey)
+{
+    const double cell_size = 128; /* m */
+    struct search search = {.survey = survey};
+    bool ok = group_stored(&search) && KERB_ALLOCATE(search.boxes, survey->network->paths.count);
+    uint32_t count = ok ? survey->network->paths.count : 0;
+#pragma omp parallel for num_threads(survey->threads) schedule(dynamic, 1024)
+    for (uint32_t path = 0; path < count; path++)
+        search.boxes[path] = bound_path(survey, path);
+    struct batches batches = {count,         BATCH_PATHS, sizeof(struct searcher), &search,
+                              compare_paths, keep_found,  clear_searcher};
+    ok = ok && kerb_grid_build(&search.grid, search.boxes, count, cell_size) &&
+         kerb_run_batches(&batches, survey->threads);
+    kerb_grid_free(&search.grid);
+    kerb_groups_free(&search.stored);
+    free(search.boxes);
+    return ok;
+}

@@ -1,0 +1,72 @@
+/* How a rig moves along lanes and paths. The centre of its leading unit keeps to their middle and points
+ * along it, like any rigid body, and the trailer follows. The vehicle's position is that of the middle of its
+ * length, kerb_rig_lead further back. */
+#ifndef KERB_NET_TOWING_H
+#define KERB_NET_TOWING_H
+
+#include "net/network.h"
+
+/* A lane, or the network's count of lanes plus a path. */
+static inline const struct kerb_shape *kerb_shape_numbered(const struct kerb_network *network, uint32_t shape)
+{
+    uint32_t lanes = network->lanes.count;
+    return shape < lanes ? &network->lanes.items[shape].shape : &network->paths.items[shape - lanes].shape;
+}
+
+/* Groups the paths by the lane that they lead into. False if memory ran out. */
+bool kerb_arriving_paths(const struct kerb_network *network, struct kerb_groups *arriving);
+
+/* The bends that a rig can have at one place, whichever way it came: rad, with the leading unit to the left.
+ * Empty if least > most. */
+struct kerb_bends {
+    float least, most;
+};
+
+/* A rig on its way along one shape, with both of the extreme bends. Those between stay between. */
+struct kerb_towing {
+    const struct kerb_rig *rig;
+    const struct kerb_station *segment, *last;
+    double position; /* m along the shape, of the leading unit */
+    double heading;  /* rad, likewise */
+    double level;
+    struct kerb_stance stances[2]; /* from the least bend and from the most */
+};
+
+/* Starts with `bends` at the start of a shape, and moves on to `position`. */
+struct kerb_towing kerb_towing_from(const struct kerb_network *network, const struct kerb_rig *rig,
+                                    uint32_t shape, struct kerb_bends bends, double position);
+
+/* Takes one step towards `end`, within which the rig turns little. Beyond its end a shape goes straight on.
+ * False if it is there. */
+bool kerb_towing_step(struct kerb_towing *towing, double end);
+
+struct kerb_bends kerb_towing_bends(const struct kerb_towing *towing);
+
+/* The bends at the end of a shape, from those at its start. */
+struct kerb_bends kerb_bends_after(const struct kerb_network *network, const struct kerb_rig *rig,
+                                   uint32_t shape, struct kerb_bends bends);
+
+/* Where a rig is when its middle is `position` m from the start of the first of some consecutive shapes,
+ * which its leading unit entered with `bend`. A vehicle that sets off on a lane, or changes to it, counts as
+ * having entered it straight. */
+struct kerb_stance kerb_stance_along(const struct kerb_network *network, const struct kerb_rig *rig,
+                                     const uint32_t *shapes, uint32_t count, double bend, double position);
+
+/* The bends with which a rig can enter each lane and path. */
+struct kerb_bend_map {
+    struct kerb_bends *entering, *leaving; /* by lane. A path is entered as its lane is left */
+};
+
+/* False if memory ran out. The caller frees it either way. */
+bool kerb_bend_map_build(struct kerb_bend_map *map, const struct kerb_network *network,
+                         const struct kerb_long_rig *rig, int threads);
+void kerb_bend_map_free(struct kerb_bend_map *map);
+
+static inline bool kerb_bends_are_empty(struct kerb_bends bends)
+{
+    return bends.least > bends.most;
+}
+
+#define KERB_NO_BENDS ((struct kerb_bends){1, -1})
+
+#endif
