@@ -197,6 +197,31 @@ static bool sort_trips(struct kerb_demand *demand, bool in_area)
     return ok;
 }
 
+static void enlist(struct kerb_fleet *fleet, const struct kerb_vehicle_parameters *vehicle)
+{
+    fleet->lengths[vehicle->kind] = fmaxf(fleet->lengths[vehicle->kind], (float)vehicle->length);
+    if (kerb_vehicle_size(vehicle) > fleet->sizes[vehicle->kind])
+        fleet->sizes[vehicle->kind] = kerb_vehicle_size(vehicle);
+}
+
+/* Listed trips add only their classes, so that none changes another's route. */
+static struct kerb_fleet fleet_of(const struct kerb_draft *draft)
+{
+    const struct kerb_demand *demand = draft->demand;
+    struct kerb_fleet fleet = {
+        .kinds = driven_kinds(demand), .among = draft->largest_generated, .sweeps = &demand->long_sweeps};
+    for (enum kerb_kind kind = KERB_CAR; kind < KERB_VEHICLE_KIND_COUNT; kind++) {
+        enlist(&fleet, &demand->types.items[kind]);
+        fleet.sizes[kind] = fleet.sizes[kind] == KERB_LONG ? KERB_LARGE : fleet.sizes[kind];
+    }
+    for (uint32_t i = 0; i < draft->generated_types.count; i++) {
+        const struct kerb_vehicle_parameters *vehicle = &demand->types.items[draft->generated_types.items[i]];
+        fleet.kinds |= KERB_KIND_BIT(vehicle->kind);
+        enlist(&fleet, vehicle);
+    }
+    return fleet;
+}
+
 static bool make_trips(struct kerb_draft *draft, struct kerb_router **router, struct kerb_error *error)
 {
     const struct kerb_demand_settings *settings = draft->settings;
@@ -210,10 +235,8 @@ static bool make_trips(struct kerb_draft *draft, struct kerb_router **router, st
     draft->listed_area_count = demand->area_trips.count;
     if (!kerb_draft_add_area_trips(draft, error))
         return false;
-    unsigned kinds = driven_kinds(demand);
-    for (uint32_t i = 0; i < draft->generated_types.count; i++)
-        kinds |= KERB_KIND_BIT(demand->types.items[draft->generated_types.items[i]].kind);
-    if (!kerb_router_create(router, draft->network, kinds, settings->threads, error))
+    struct kerb_fleet fleet = fleet_of(draft);
+    if (!kerb_router_create_for(router, draft->network, &fleet, settings->threads, error))
         return false;
     draft->router = *router;
     if ((settings->density > 0 && !kerb_draft_place_vehicles(draft, error)) ||

@@ -75,3 +75,34 @@ void kerb_rig_tow(const struct kerb_rig *rig, struct kerb_stance *stance, struct
                           copysign(sin(rig->most_bend), kerb_cross(leading, trailing)));
     stance->trailing = trailing;
 }
+
+static double eased(double done)
+{
+    return done * done * (3 - 2 * done);
+}
+
+/* The y that starts at 0 and obeys lag y' = eased(done) - y, which is a tractrix at small angles. */
+static double trailed(double done, double lag)
+{
+    return eased(done) - 6 * lag * done * (1 - done) - 12 * lag * lag * done +
+           6 * lag * lag * (1 + 2 * lag) * (1 - exp(-done / lag));
+}
+
+struct kerb_stance kerb_rig_change(const struct kerb_rig *rig, const struct kerb_stance *from,
+                                   const struct kerb_stance *to, double done, double length)
+{
+    struct kerb_vec leading = kerb_unit(kerb_between(from->leading, to->leading, eased(done)));
+    double leftwards = kerb_cross(leading, kerb_minus(to->centre, from->centre));
+    leading =
+        kerb_unit(kerb_along(leading, kerb_left_of(leading), leftwards * 6 * done * (1 - done) / length));
+    struct kerb_stance stance = {kerb_between(from->centre, to->centre, eased(done)), leading, leading};
+    if (!kerb_rig_bends(rig))
+        return stance;
+    double lag = rig->wheelbase / length;
+    struct kerb_vec axle =
+        kerb_between(kerb_along(kerb_rig_hitch(rig, from), from->trailing, -rig->wheelbase),
+                     kerb_along(kerb_rig_hitch(rig, to), to->trailing, -rig->wheelbase),
+                     trailed(done, lag) + (1 - trailed(1, lag)) * eased(done));
+    stance.trailing = kerb_unit(kerb_minus(kerb_rig_hitch(rig, &stance), axle));
+    return stance;
+}

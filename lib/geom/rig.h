@@ -74,6 +74,11 @@ static inline double kerb_stance_bend(const struct kerb_stance *stance)
     return kerb_turn_between(stance->trailing, stance->leading);
 }
 
+/* Eases a rig from its stance in one lane to that in the next along a cubic, when a share `done` of a change
+ * over `length` m is made. The trailer lags as it would, but is across by the end. */
+struct kerb_stance kerb_rig_change(const struct kerb_rig *rig, const struct kerb_stance *from,
+                                   const struct kerb_stance *to, double done, double length);
+
 /* Moves the leading unit, so little that the hitch goes straight. The trailer's axle follows along a
  * tractrix, without side slip, until the joint is at its stop. */
 void kerb_rig_tow(const struct kerb_rig *rig, struct kerb_stance *stance, struct kerb_vec centre,

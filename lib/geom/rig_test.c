@@ -65,3 +65,16 @@ Test(rig, an_outline_and_a_bend_give_both_units_back)
     cr_expect_lt(kerb_distance(again.leading, stance.leading), 1e-9);
     cr_expect_lt(kerb_distance(again.trailing, stance.trailing), 1e-9);
 }
+
+Test(rig, in_a_change_of_lane_the_trailer_lags_and_then_is_across)
+{
+    const struct kerb_stance from = {{0, 0}, {1, 0}, {1, 0}};
+    const struct kerb_stance to = {{0, 3.3}, {1, 0}, {1, 0}};
+    for (int step = 0; step <= 40; step++) {
+        struct kerb_stance stance = kerb_rig_change(&truck, &from, &to, step / 40.0, 2.5 * truck.length);
+        struct kerb_rectangle trailer = kerb_rig_trailer(&truck, &stance);
+        double tail = kerb_along(trailer.centre, trailer.facing, -trailer.half_length).y;
+        cr_expect(tail > -0.1 && tail < stance.centre.y + 0.01, "%g at step %d", tail, step);
+        cr_expect(step < 40 || fabs(tail - 3.3) < 1e-9);
+    }
+}

@@ -120,7 +120,8 @@ struct kerb_bends kerb_bends_after(const struct kerb_network *network, const str
 }
 
 struct kerb_stance kerb_stance_along(const struct kerb_network *network, const struct kerb_rig *rig,
-                                     const uint32_t *shapes, uint32_t count, double bend, double position)
+                                     const uint32_t *shapes, uint32_t count, double bend, double position,
+                                     double *curvature)
 {
     struct kerb_bends bends = {(float)bend, (float)bend};
     position += kerb_rig_lead(rig);
@@ -128,7 +129,11 @@ struct kerb_stance kerb_stance_along(const struct kerb_network *network, const s
         bends = kerb_bends_after(network, rig, *shapes, bends);
         position -= kerb_shape_numbered(network, *shapes)->length;
     }
-    return kerb_towing_from(network, rig, *shapes, bends, position).stances[0];
+    struct kerb_towing towing = kerb_towing_from(network, rig, *shapes, bends, position);
+    const struct kerb_station *a = towing.segment;
+    if (curvature)
+        *curvature = ((double)a[1].heading - a[0].heading) / ((double)a[1].position - a[0].position);
+    return towing.stances[0];
 }
 
 void kerb_bend_map_free(struct kerb_bend_map *map)

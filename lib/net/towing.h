@@ -48,9 +48,11 @@ struct kerb_bends kerb_bends_after(const struct kerb_network *network, const str
 
 /* Where a rig is when its middle is `position` m from the start of the first of some consecutive shapes,
  * which its leading unit entered with `bend`. A vehicle that sets off on a lane, or changes to it, counts as
- * having entered it straight. */
+ * having entered it straight. `curvature` gets that under the leading unit, 1/m to the left, unless it is
+ * NULL. */
 struct kerb_stance kerb_stance_along(const struct kerb_network *network, const struct kerb_rig *rig,
-                                     const uint32_t *shapes, uint32_t count, double bend, double position);
+                                     const uint32_t *shapes, uint32_t count, double bend, double position,
+                                     double *curvature);
 
 /* The bends with which a rig can enter each lane and path. */
 struct kerb_bend_map {

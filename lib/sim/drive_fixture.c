@@ -79,30 +79,52 @@ void kerb_set_parameters(struct kerb_parameters *parameters, const char *words)
     }
 }
 
-/* By the separating axes of two rectangles, each a centimetre short of its body. */
-static bool touch(const struct run *run, const struct kerb_sample *a, const struct kerb_sample *b)
+static struct kerb_rig rig_of(const struct kerb_demand *demand, const struct kerb_sample *sample)
 {
-    const struct kerb_sample *both[2] = {a, b};
-    for (int axis = 0; axis < 4; axis++) {
-        struct kerb_vec direction = kerb_facing(both[axis / 2]->heading + axis % 2 * KERB_PI / 2);
-        double reach = 0;
-        for (int i = 0; i < 2; i++) {
-            const struct kerb_vehicle_parameters *body =
-                kerb_trip_vehicle(&run->demand, &run->demand.trips.items[both[i]->agent]);
-            struct kerb_vec along = kerb_facing(both[i]->heading);
-            reach += body->length / 2 * fabs(kerb_dot(along, direction)) +
-                     body->width / 2 * fabs(kerb_cross(along, direction)) - 0.01;
-        }
-        if (fabs(kerb_dot((struct kerb_vec){a->x - b->x, a->y - b->y}, direction)) >= reach)
-            return false;
+    return kerb_vehicle_rig(kerb_trip_vehicle(demand, &demand->trips.items[sample->agent]));
+}
+
+struct kerb_vec kerb_guided_point(const struct kerb_demand *demand, const struct kerb_sample *sample)
+{
+    const struct kerb_rig rig = rig_of(demand, sample);
+    return kerb_rig_bends(&rig) ? kerb_sample_stance(&rig, sample).centre
+                                : (struct kerb_vec){sample->x, sample->y};
+}
+
+uint32_t kerb_body_parts(const struct kerb_demand *demand, const struct kerb_sample *sample,
+                         struct kerb_rectangle parts[KERB_BODY_PARTS])
+{
+    const struct kerb_rig rig = rig_of(demand, sample);
+    uint32_t count = 0;
+    parts[count++] = (struct kerb_rectangle){
+        {sample->x, sample->y}, kerb_facing(sample->heading), rig.length / 2, rig.width / 2};
+    if (kerb_rig_bends(&rig)) {
+        struct kerb_stance stance = kerb_sample_stance(&rig, sample);
+        parts[count++] = kerb_rig_leader(&rig, &stance);
+        parts[count++] = kerb_rig_trailer(&rig, &stance);
     }
-    return true;
+    for (uint32_t i = 0; i < count; i++) {
+        parts[i].half_length -= 0.01;
+        parts[i].half_width -= 0.01;
+    }
+    return count;
+}
+
+bool kerb_bodies_touch(const struct kerb_demand *demand, const struct kerb_sample *a,
+                       const struct kerb_sample *b)
+{
+    struct kerb_rectangle parts[2][KERB_BODY_PARTS];
+    const uint32_t counts[2] = {kerb_body_parts(demand, a, parts[0]), kerb_body_parts(demand, b, parts[1])};
+    for (uint32_t i = 0; i < counts[0] * counts[1]; i++)
+        if (kerb_rectangles_touch(&parts[0][i / counts[1]], &parts[1][i % counts[1]]))
+            return true;
+    return false;
 }
 
 static bool collide(const struct run *run, const struct kerb_sample *a, const struct kerb_sample *b)
 {
     if (!run->drive.focus && run->drive.model != KERB_MODEL_NASCH)
-        return touch(run, a, b);
+        return kerb_bodies_touch(&run->demand, a, b);
     return driven.end == floor(driven.end) && a->lane == b->lane && fabsf(a->position - b->position) < 0.01;
 }
 
@@ -121,7 +143,8 @@ static void audit_move(const struct run *run, const struct kerb_sample *sample)
     /* A vehicle in cells changes its speed at once, and lane within a second. */
     bool cells = run->drive.focus || run->drive.model == KERB_MODEL_NASCH;
     double reach = before && cells ? 1.25 * fmaxf(sample->speed, before->speed) + 6 : 1.2 * sample->speed;
-    if (before && hypot(sample->x - before->x, sample->y - before->y) > reach * run->drive.step + 0.01)
+    if (before && kerb_distance(kerb_guided_point(&run->demand, sample),
+                                kerb_guided_point(&run->demand, before)) > reach * run->drive.step + 0.01)
         cr_assert_fail("trip %u jumps at %g s", sample->agent, now);
     if (before && !cells && before->speed - sample->speed > 9 * run->drive.step)
         cr_assert_fail("trip %u brakes from %g to %g m/s at %g s", sample->agent, before->speed,
@@ -219,4 +242,5 @@ void kerb_drive(struct kerb_drive drive)
     kerb_router_free(router);
     kerb_demand_free(&run.demand);
     free(run.samples);
+    kerb_parameters_free(&run.parameters);
 }

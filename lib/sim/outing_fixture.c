@@ -28,27 +28,29 @@ static bool has_cells(const struct run *run)
     return run->outing.focus || run->outing.model == KERB_MODEL_NASCH;
 }
 
-/* A centimetre short of the body. */
-static struct kerb_outline outline_of(const struct run *run, const struct kerb_sample *sample)
+static bool hits(const struct run *run, const struct kerb_rectangle *part, const struct kerb_sample *walker)
 {
-    const struct kerb_vehicle_parameters *body =
-        kerb_trip_vehicle(&run->demand, &run->demand.trips.items[sample->agent]);
-    return (struct kerb_outline){{sample->x, sample->y},
-                                 kerb_facing(sample->heading),
-                                 body->length / 2 - 0.01,
-                                 body->width / 2 - 0.01};
+    struct kerb_outline outline = {part->centre, part->facing, part->half_length, part->half_width};
+    return kerb_outline_near(&outline, (struct kerb_vec){walker->x, walker->y},
+                             run->parameters.area.walker.radius);
+}
+
+static struct kerb_vec place_of(const struct run *run, const struct kerb_sample *sample)
+{
+    return kind_of(run, sample) == KERB_PEDESTRIAN ? (struct kerb_vec){sample->x, sample->y}
+                                                   : kerb_guided_point(&run->demand, sample);
 }
 
 static void audit_vehicle(const struct run *run, const struct kerb_sample *sample, uint32_t count)
 {
-    struct kerb_outline own = outline_of(run, sample);
+    struct kerb_rectangle parts[KERB_BODY_PARTS];
+    uint32_t part_count = kerb_body_parts(&run->demand, sample, parts);
     for (const struct kerb_sample *other = run->samples; other < run->samples + count; other++) {
-        bool touches = kerb_outline_near(&own, (struct kerb_vec){other->x, other->y},
-                                         run->parameters.area.walker.radius);
-        if (kind_of(run, other) != KERB_PEDESTRIAN) {
-            struct kerb_outline outline = outline_of(run, other);
-            touches = other != sample && !has_cells(run) && kerb_outlines_meet(&own, &outline, 0);
-        }
+        bool on_foot = kind_of(run, other) == KERB_PEDESTRIAN;
+        bool touches =
+            !on_foot && other != sample && !has_cells(run) && kerb_bodies_touch(&run->demand, sample, other);
+        for (uint32_t i = 0; on_foot && i < part_count; i++)
+            touches |= hits(run, &parts[i], other);
         if (touches)
             cr_assert_fail("trip %u touches trip %u at %g s", sample->agent, other->agent,
                            run->sim->core.now);
@@ -62,7 +64,9 @@ static void audit_step(const struct run *run)
     for (const struct kerb_sample *sample = run->samples; sample < run->samples + count; sample++) {
         struct kerb_sample *before = &run->before[sample->agent];
         double reach = (1.2 * kerb_max(sample->speed, before->speed) + 1.5) * run->outing.step;
-        if (before->agent && hypot(sample->x - before->x, sample->y - before->y) > reach)
+        struct kerb_sample last = *before;
+        last.agent = sample->agent;
+        if (before->agent && kerb_distance(place_of(run, sample), place_of(run, &last)) > reach)
             cr_assert_fail("trip %u jumps at %g s", sample->agent, now);
         if (kind_of(run, sample) != KERB_PEDESTRIAN) {
             if (!has_cells(run) && before->speed - sample->speed > 9 * run->outing.step)
@@ -124,4 +128,5 @@ void kerb_go_out(struct kerb_outing outing)
     kerb_demand_free(&run.demand);
     free(run.samples);
     free(run.before);
+    kerb_parameters_free(&run.parameters);
 }

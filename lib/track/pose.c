@@ -49,6 +49,15 @@ double kerb_pose_on_line(const struct kerb_network *network, struct kerb_sample 
     return pose_between(network->stations.items + shape->first_station + segment, sample);
 }
 
+void kerb_pose_rig(const struct kerb_rig *rig, const struct kerb_stance *stance, struct kerb_sample *sample)
+{
+    struct kerb_rectangle outline = kerb_rig_outline(rig, stance);
+    sample->x = outline.centre.x;
+    sample->y = outline.centre.y;
+    sample->heading = (float)kerb_heading(outline.facing);
+    sample->articulation = (float)kerb_stance_bend(stance);
+}
+
 /* The arc tangent is Abramowitz and Stegun's 4.4.47, which is right to 1e-5. */
 float kerb_wheel_angle(double length, double curvature)
 {

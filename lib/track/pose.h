@@ -7,6 +7,9 @@
 /* Fills in a sample's x, y, z and heading. Returns the curvature there, 1/m and positive to the left. */
 double kerb_pose_on_line(const struct kerb_network *network, struct kerb_sample *sample);
 
+/* Gives a sample the x, y, heading and articulation of a rig. */
+void kerb_pose_rig(const struct kerb_rig *rig, const struct kerb_stance *stance, struct kerb_sample *sample);
+
 /* The angle of the front wheels, rad, of a vehicle `length` m long on a curve. */
 float kerb_wheel_angle(double length, double curvature);
 

@@ -96,7 +96,8 @@ static bool place(struct moment *moment)
     else
         moment->path = drive->shapes[at] - laid.lanes.count;
     moment->position = moment->driven - drive->starts[at];
-    struct kerb_stance stance = kerb_stance_along(&laid, rig, drive->shapes, drive->count, 0, moment->driven);
+    struct kerb_stance stance =
+        kerb_stance_along(&laid, rig, drive->shapes, drive->count, 0, moment->driven, NULL);
     moment->parts[0] = kerb_rig_outline(rig, &stance);
     moment->parts[1] = kerb_rig_leader(rig, &stance);
     moment->parts[2] = kerb_rig_bends(rig) ? kerb_rig_trailer(rig, &stance) : moment->parts[1];

@@ -57,7 +57,7 @@ bool kerb_walk_runs_visit(const struct kerb_world *world, const struct kerb_box 
         return true;
     struct tracing tracing = {0};
     const struct kerb_walkways *walkways = &tracing.walkways;
-    bool ok = kerb_walkways_build(&tracing.walkways, world, box) &&
+    bool ok = kerb_walkways_build(&tracing.walkways, world, box, NULL) &&
               KERB_ALLOCATE(tracing.traced, walkways->ways.count);
     for (uint32_t i = 0; ok && i < walkways->ways.count; i++) {
         const struct kerb_walkway *way = &walkways->ways.items[i];

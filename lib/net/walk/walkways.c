@@ -199,13 +199,7 @@ static bool link_nodes(struct kerb_walkways *walkways)
 }
 
 bool kerb_walkways_build(struct kerb_walkways *walkways, const struct kerb_world *world,
-                         const struct kerb_box *box)
-{
-    return kerb_walkways_build_among(walkways, world, box, NULL);
-}
-
-bool kerb_walkways_build_among(struct kerb_walkways *walkways, const struct kerb_world *world,
-                               const struct kerb_box *box, const struct kerb_long_rigs *rigs)
+                         const struct kerb_box *box, const struct kerb_long_rigs *rigs)
 {
     const struct kerb_scene *grounds = &world->network.shared_grounds;
     *walkways = (struct kerb_walkways){0};

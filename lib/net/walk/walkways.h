@@ -55,14 +55,11 @@ struct kerb_walkways {
     struct kerb_grid grid;  /* of those */
 };
 
-/* Lays the walkways of a world that has a network, or those near `box` unless that is NULL. False if memory
- * ran out. The caller frees them either way. */
+/* Lays the walkways of a world that has a network, or those near `box` unless that is NULL. They keep clear
+ * of `rigs` too, which may be NULL. False if memory ran out. The caller frees them either way. */
 bool kerb_walkways_build(struct kerb_walkways *walkways, const struct kerb_world *world,
-                         const struct kerb_box *box);
+                         const struct kerb_box *box, const struct kerb_long_rigs *rigs);
 
-/* The same, but clear of long vehicles too, which cut corners that pavements otherwise follow. */
-bool kerb_walkways_build_among(struct kerb_walkways *walkways, const struct kerb_world *world,
-                               const struct kerb_box *box, const struct kerb_long_rigs *rigs);
 void kerb_walkways_free(struct kerb_walkways *walkways);
 
 /* Replaces `found` with the nodes within a square of half-side `reach` m. False if memory ran out. */

@@ -1,5 +1,13 @@
 /* Shows riders part of the way through their moves, along the curves that their cells lie on. */
+#include "net/towing.h"
 #include "sim/cell/state.h"
+#include "track/pose.h"
+
+static const double trailer_memory = 40; /* m of its way that bend a trailer */
+
+enum {
+    MOST_BEHIND = 16 /* strips */
+};
 
 struct move kerb_rider_move(const struct kerb_cell_traffic *cells, const struct rider *rider)
 {
@@ -35,6 +43,68 @@ static double blend_change(const struct kerb_cell_traffic *cells, const struct m
     return leftwards;
 }
 
+/* The path from a link into a lane, or KERB_NONE. */
+static uint32_t path_between(const struct kerb_network *network, uint32_t from_link, uint32_t lane)
+{
+    const struct kerb_link *link = &network->links.items[from_link];
+    uint32_t found = KERB_NONE;
+    for (const struct kerb_lane *from = &network->lanes.items[link->first_lane];
+         from < &network->lanes.items[link->first_lane + link->lane_count]; from++)
+        for (uint32_t path = from->first_path; path < from->first_path + from->path_count; path++)
+            if (network->paths.items[path].to_lane == lane &&
+                (found == KERB_NONE || network->paths.items[found].flags & KERB_PATH_LAST_RESORT))
+                found = path;
+    return found;
+}
+
+/* Where an articulated rider is, `position` m along its move. Cells keep no history, so the strips behind it
+ * are those by which its route leads there. */
+static struct kerb_stance stance_of(const struct kerb_cell_traffic *cells, const struct rider *rider,
+                                    const struct kerb_rig *rig, const struct move *move, double position)
+{
+    const struct kerb_network *network = cells->network;
+    const struct errand *errand = errand_of(cells, rider);
+    uint32_t strips[MOST_BEHIND + LONGEST_TRAIL + 3];
+    uint32_t *first = strips + MOST_BEHIND;
+    uint32_t *end = first;
+    uint32_t leg = errand->leg;
+    for (uint32_t i = 0; i < move->count; i++) {
+        *end++ = move->strips[i];
+        leg -= i > 0 && leg > 0 && !is_lane(cells, move->strips[i]);
+    }
+    if (rider->path != KERB_NONE && rider->path != rider->strip)
+        *end++ = rider->path;
+    if (rider->path != KERB_NONE)
+        *end++ = cells->strips[rider->path].next;
+    while (first > strips && position < trailer_memory && leg > 0) {
+        uint32_t before = cells->strips[*first].from_lane;
+        if (is_lane(cells, *first)) {
+            uint32_t path = path_between(
+                network, kerb_leg_link(cells->core->router, errand->route.legs[leg - 1]), *first);
+            if (path == KERB_NONE)
+                break;
+            before = network->lanes.count + path;
+        } else {
+            leg--;
+        }
+        *--first = before;
+        position += shape_of(cells, before)->length;
+    }
+    return kerb_stance_along(network, rig, first, (uint32_t)(end - first), 0, position, NULL);
+}
+
+/* Bends the pose of a rigid body, which a change of lane has moved from `on_line`. */
+static void articulate(const struct kerb_rig *rig, struct kerb_stance stance,
+                       const struct kerb_station *on_line, struct kerb_sample *sample)
+{
+    struct kerb_vec shift = {sample->x - on_line->x, sample->y - on_line->y};
+    float yaw = sample->heading - on_line->heading;
+    kerb_pose_rig(rig, &stance, sample);
+    sample->x += shift.x;
+    sample->y += shift.y;
+    sample->heading += yaw;
+}
+
 static struct kerb_sample sample_of(const struct kerb_cell_traffic *cells, const struct rider *rider,
                                     double elapsed)
 {
@@ -49,8 +119,9 @@ static struct kerb_sample sample_of(const struct kerb_cell_traffic *cells, const
     struct kerb_station at = kerb_shape_at(cells->network, shape_of(cells, strip), position);
     uint8_t lights = move.length <= 0 ? KERB_LIGHT_BRAKE : 0;
     double leftwards = 0;
+    const struct kerb_station on_line = at;
+    const struct kerb_demand *demand = cells->core->demand;
     if (move.old_lane != KERB_NONE) {
-        const struct kerb_demand *demand = cells->core->demand;
         leftwards = blend_change(cells, &move, done,
                                  kerb_trip_vehicle(demand, &demand->trips.items[rider->trip])->length, &at);
         lights |= leftwards > 0 ? KERB_LIGHT_LEFT : KERB_LIGHT_RIGHT;
@@ -59,7 +130,7 @@ static struct kerb_sample sample_of(const struct kerb_cell_traffic *cells, const
             strip = move.old_lane;
         }
     }
-    return (struct kerb_sample){
+    struct kerb_sample sample = {
         .x = at.x,
         .y = at.y,
         .z = at.z,
@@ -70,6 +141,14 @@ static struct kerb_sample sample_of(const struct kerb_cell_traffic *cells, const
         .agent = rider->trip,
         .lights = lights,
     };
+    if (demand->long_sweeps.holds && errand_of(cells, rider)->size == KERB_LONG) {
+        const struct kerb_rig rig =
+            kerb_vehicle_rig(kerb_trip_vehicle(demand, &demand->trips.items[rider->trip]));
+        if (kerb_rig_bends(&rig))
+            articulate(&rig, stance_of(cells, rider, &rig, &move, move.from + done * move.length), &on_line,
+                       &sample);
+    }
+    return sample;
 }
 
 uint32_t kerb_cells_sample(const struct kerb_engine *engine, bool posed, struct kerb_sample *samples)

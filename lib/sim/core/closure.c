@@ -55,6 +55,8 @@ bool kerb_closures_near(const struct kerb_closures *closures, uint32_t lane, dou
     for (const struct kerb_listed_closure *closure = kerb_closures_first(closures, lane); closure;
          closure = kerb_closures_next(closures, closure)) {
         struct kerb_stretch stretch = closure->where.stretches[KERB_LARGE];
+        if (kerb_stretch_is_empty(stretch))
+            stretch = closure->where.stretches[KERB_LONG];
         if (closure->where.shape == lane && stretch.from < to + approach && stretch.to > from - approach / 2)
             return true;
     }

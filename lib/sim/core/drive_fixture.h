@@ -56,6 +56,20 @@ void kerb_set_parameters(struct kerb_parameters *parameters, const char *words);
  * forgotten. */
 struct kerb_core *kerb_bare_core(void);
 
+enum {
+    KERB_BODY_PARTS = 3
+};
+
+/* The outline of a vehicle on the road, and its two units if it has them, each a centimetre short. Returns
+ * how many parts there are. */
+uint32_t kerb_body_parts(const struct kerb_demand *demand, const struct kerb_sample *sample,
+                         struct kerb_rectangle parts[KERB_BODY_PARTS]);
+bool kerb_bodies_touch(const struct kerb_demand *demand, const struct kerb_sample *a,
+                       const struct kerb_sample *b);
+
+/* The centre of a rigid body, or of the leading unit of an articulated one. */
+struct kerb_vec kerb_guided_point(const struct kerb_demand *demand, const struct kerb_sample *sample);
+
 /* What a signal shows, while a test is watching. */
 enum kerb_colour kerb_colour_now(uint32_t signal);
 

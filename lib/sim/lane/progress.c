@@ -31,6 +31,8 @@ static inline void leave_first(struct zone *zone, struct vehicle *vehicle)
 {
     uint32_t first = vehicle->first;
     struct place *place = place_at(zone->traffic, first);
+    if (vehicle->size == KERB_LONG)
+        kerb_trailer_leave(zone->traffic, vehicle, place);
     vehicle->first = place->next;
     if (place->uses_path)
         quit_path(zone->traffic, place);

@@ -46,6 +46,8 @@ static void pose(const struct kerb_traffic *traffic, uint32_t slot, struct kerb_
         curvature += blend_change(traffic, slot, sample);
     }
     sample->wheel_angle = kerb_wheel_angle(2 * vehicle->half_length, curvature);
+    if (traffic->turnings[slot].tows)
+        kerb_trailer_pose(traffic, slot, sample);
     sample->unposed = false;
 }
 
@@ -75,19 +77,22 @@ static struct turning look_up(const struct kerb_traffic *traffic, const struct p
 {
     const struct vehicle *vehicle = &traffic->vehicles[place->vehicle];
     bool changing = vehicle->ghost != KERB_NONE;
+    bool tows = vehicle->size == KERB_LONG && kerb_rig_of(traffic, vehicle).hitch > 0;
     if (!has_reached(traffic, place->vehicle, place->origin))
         return (struct turning){place->start,
                                 place->origin - place->start,
                                 traffic->network->lanes.count + place->path,
                                 vehicle->trip,
                                 indicator_for(traffic, path_at(traffic, place->path)->turn),
-                                changing};
+                                changing,
+                                tows};
     return (struct turning){place->origin,
                             place->end - place->origin,
                             place->lane,
                             vehicle->trip,
                             indicator_for(traffic, next_turn(traffic, place)),
-                            changing};
+                            changing,
+                            tows};
 }
 
 /* One look-up is a chain of loads that miss the cache, so all the vehicles take each link of it in turn. */
@@ -150,7 +155,7 @@ static uint32_t sample_batch(const struct kerb_traffic *traffic, uint32_t first_
     renew_turnings(traffic, stale, stale_count);
     for (uint32_t i = 0, lane_count = traffic->network->lanes.count; i < count; i++) {
         take_sample(&states[slots[i]], &turnings[slots[i]], lane_count, &samples[i]);
-        if (posed || turnings[slots[i]].changing)
+        if (posed || turnings[slots[i]].changing || turnings[slots[i]].tows)
             pose(traffic, slots[i], &samples[i]);
     }
     return count;

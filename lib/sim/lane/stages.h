@@ -224,6 +224,17 @@ float kerb_speed_uphill(const struct kerb_traffic *traffic, uint32_t slot);
 
 void kerb_outlook_refresh(struct kerb_traffic *traffic, uint32_t slot);
 
+/* trailers.c */
+
+struct kerb_rig kerb_rig_of(const struct kerb_traffic *traffic, const struct vehicle *vehicle);
+
+/* For a long vehicle that is about to give up its oldest place. */
+void kerb_trailer_leave(const struct kerb_traffic *traffic, struct vehicle *vehicle,
+                        const struct place *oldest);
+
+/* Replaces the pose that an articulated vehicle would have if it were rigid. */
+void kerb_trailer_pose(const struct kerb_traffic *traffic, uint32_t slot, struct kerb_sample *sample);
+
 /* lane_plan.c */
 
 /* The shortest change of lane that a vehicle can steer, m. */

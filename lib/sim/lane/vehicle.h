@@ -95,6 +95,7 @@ struct vehicle {
     float standing_gap; /* m that it leaves in a queue */
     float politeness, threshold;
     float power;  /* W/kg */
+    float bend;   /* rad between its units, as it came to its oldest place, or to its ghost */
     bool dawdles; /* under the stopping model, and held_speed is what it slows to */
 
     double entered; /* s: about when it came to its link */
@@ -119,6 +120,7 @@ struct turning {
     uint32_t trip;
     uint8_t lights; /* the indicator for the turn */
     bool changing;  /* lanes, and so none of this lasts to the next sample */
+    bool tows;      /* it has a trailer, so its pose does not follow from its position */
 };
 
 #endif

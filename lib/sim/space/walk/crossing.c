@@ -25,13 +25,9 @@ enum {
 
 static struct kerb_closure closure_of(const struct kerb_swept *swept)
 {
-    const float longer = (float)(KERB_LONG_LENGTH - KERB_LARGE_LENGTH) / 2; /* m at each end */
-    struct kerb_stretch large = swept->stretches[KERB_LARGE];
-    return (struct kerb_closure){swept->shape,
-                                 {swept->stretches[KERB_SMALL], large,
-                                  kerb_stretch_is_empty(large)
-                                      ? large
-                                      : (struct kerb_stretch){large.from - longer, large.to + longer}}};
+    return (struct kerb_closure){
+        swept->shape,
+        {swept->stretches[KERB_SMALL], swept->stretches[KERB_LARGE], swept->stretches[KERB_LONG]}};
 }
 
 static void close_road(struct kerb_walkers *walkers, struct person *person, struct kerb_closure closure)

@@ -123,3 +123,11 @@ Test(crossing, nobody_is_hit_where_vehicles_pass_between_lanes_and_cells)
         cr_expect_eq(whole_tally.walks.arrived, 120);
     }
 }
+
+Test(crossing, no_trailer_hits_anyone_at_a_corner)
+{
+    kerb_lay_town(KERB_CROSSROADS("note=none", "highway=tertiary", "highway=residential"));
+    const char *fleet = "articulated_truck.share=1 articulated_bus.share=1 demand.period=400";
+    kerb_go_out((struct kerb_outing){fleet, .demand = {.trips = 40, .walkers = 120}});
+    cr_expect_eq(whole_tally.trips.unroutable, 0);
+}

@@ -9,12 +9,13 @@ static bool prepare(struct kerb_walkers *walkers)
 {
     const struct kerb_scene *grounds = &walkers->core->world->network.shared_grounds;
     struct kerb_walkways *walkways = &walkers->walkways;
-    bool ok = kerb_walkways_build(walkways, walkers->core->world, NULL) &&
-              KERB_ALLOCATE(walkers->walks, walkers->core->demand->area_trips.count) &&
-              KERB_ALLOCATE(walkers->usages, walkways->ways.count) &&
-              KERB_ALLOCATE(walkers->labels, walkways->nodes.count) &&
-              KERB_ALLOCATE(walkers->heap, 2 * (size_t)walkways->ways.count + 1) &&
-              KERB_ALLOCATE(walkers->grounds, grounds->zones.count);
+    bool ok =
+        kerb_walkways_build(walkways, walkers->core->world, NULL, &walkers->core->demand->long_sweeps.rigs) &&
+        KERB_ALLOCATE(walkers->walks, walkers->core->demand->area_trips.count) &&
+        KERB_ALLOCATE(walkers->usages, walkways->ways.count) &&
+        KERB_ALLOCATE(walkers->labels, walkways->nodes.count) &&
+        KERB_ALLOCATE(walkers->heap, 2 * (size_t)walkways->ways.count + 1) &&
+        KERB_ALLOCATE(walkers->grounds, grounds->zones.count);
     for (uint32_t i = 0; ok && i < grounds->zones.count; i++)
         ok = kerb_ground_create(&walkers->grounds[i], grounds, &grounds->zones.items[i],
                                 walkers->core->parameters->area.walker.radius, true);

@@ -19,7 +19,7 @@ TestSuite(walkways, .fini = forget);
 static void lay(const char *shorthand)
 {
     kerb_lay_town(shorthand);
-    cr_assert(kerb_walkways_build(&walkways, &test_town, NULL));
+    cr_assert(kerb_walkways_build(&walkways, &test_town, NULL, NULL));
 }
 
 /* m of one type whose first end is north of `south`. */
