@@ -9,6 +9,10 @@ enum {
     BATCH = 128 /* slots */
 };
 
+/* m to a leader that has lapsed: so far that whoever now has its slot changes no bit of the follower's speed.
+ */
+static const float out_of_mind = 1e9F;
+
 /* The vehicles that are being moved. */
 struct moving {
     wide_count odometer;
@@ -45,8 +49,8 @@ FOLLOWING_INLINE struct idm_leader look_at(const struct motion *motion, struct s
     *leads = ahead.count - wide_load_count(leaders->until + at.seat);
     wide gap = metres_of(ahead.count - own->odometer + wide_load_count(leaders->offset + at.seat));
     return (struct idm_leader){
-        wide_max(wide_select_negative(*leads, gap, wide_of((float)FAR_AWAY)), wide_of(0.01F)),
-        ahead.numbers[0], ahead.numbers[1]};
+        wide_max(wide_select_negative(*leads, gap, wide_of(out_of_mind)), wide_of(0.01F)), ahead.numbers[0],
+        ahead.numbers[1]};
 }
 
 FOLLOWING_INLINE wide speed_behind(const struct motion *motion, struct seats at, const struct moving *own,
