@@ -21,6 +21,18 @@ void kerb_demand_free(struct kerb_demand *demand)
     *demand = (struct kerb_demand){0};
 }
 
+unsigned kerb_starting_lanes(const struct kerb_demand *demand, const struct kerb_network *network,
+                             const struct kerb_trip *trip, uint32_t link)
+{
+    const struct kerb_link *road = &network->links.items[link];
+    unsigned lanes = kerb_open_lanes(network, trip->kind, link);
+    for (uint32_t i = 0; i < road->lane_count; i++)
+        if (kerb_stretch_is_empty(kerb_lane_hold(network, &demand->long_sweeps, road->first_lane + i,
+                                                 kerb_trip_size(demand, trip), KERB_SMALL)))
+            lanes &= ~(1U << i);
+    return lanes;
+}
+
 bool kerb_demand_uses_areas(const struct kerb_demand *demand)
 {
     for (uint32_t i = 0; i < demand->area_trips.count; i++)
@@ -29,14 +41,6 @@ bool kerb_demand_uses_areas(const struct kerb_demand *demand)
     return false;
 }
 
-static unsigned driven_kinds(const struct kerb_demand *demand)
-{
-    unsigned kinds = 0;
-    for (uint32_t i = 0; i < demand->trips.count; i++)
-        if (demand->trips.items[i].form != KERB_TRIP_UNROUTABLE)
-            kinds |= KERB_KIND_BIT(demand->trips.items[i].kind);
-    return kinds;
-}
 
 static bool take_types(struct kerb_draft *draft, struct kerb_error *error)
 {
@@ -199,26 +203,28 @@ static bool sort_trips(struct kerb_demand *demand, bool in_area)
 
 static void enlist(struct kerb_fleet *fleet, const struct kerb_vehicle_parameters *vehicle)
 {
+    enum kerb_size size = kerb_vehicle_size(vehicle);
+    fleet->kinds |= KERB_KIND_BIT(vehicle->kind);
     fleet->lengths[vehicle->kind] = fmaxf(fleet->lengths[vehicle->kind], (float)vehicle->length);
-    if (kerb_vehicle_size(vehicle) > fleet->sizes[vehicle->kind])
-        fleet->sizes[vehicle->kind] = kerb_vehicle_size(vehicle);
+    fleet->sizes[vehicle->kind] = size > fleet->sizes[vehicle->kind] ? size : fleet->sizes[vehicle->kind];
+    fleet->among = size > fleet->among ? size : fleet->among;
 }
 
-/* Listed trips add only their classes, so that none changes another's route. */
+/* Room for changes of lane is judged as if each class had its own type, and some vehicles were large. So a listed
+ * trip changes no other's route unless its type is larger than that, when it could otherwise be trapped. */
 static struct kerb_fleet fleet_of(const struct kerb_draft *draft)
 {
     const struct kerb_demand *demand = draft->demand;
-    struct kerb_fleet fleet = {
-        .kinds = driven_kinds(demand), .among = draft->largest_generated, .sweeps = &demand->long_sweeps};
-    for (enum kerb_kind kind = KERB_CAR; kind < KERB_VEHICLE_KIND_COUNT; kind++) {
-        enlist(&fleet, &demand->types.items[kind]);
-        fleet.sizes[kind] = fleet.sizes[kind] == KERB_LONG ? KERB_LARGE : fleet.sizes[kind];
-    }
-    for (uint32_t i = 0; i < draft->generated_types.count; i++) {
-        const struct kerb_vehicle_parameters *vehicle = &demand->types.items[draft->generated_types.items[i]];
-        fleet.kinds |= KERB_KIND_BIT(vehicle->kind);
-        enlist(&fleet, vehicle);
-    }
+    struct kerb_fleet fleet = {.among = KERB_LARGE, .sweeps = &demand->long_sweeps};
+    for (enum kerb_kind kind = KERB_CAR; kind < KERB_VEHICLE_KIND_COUNT; kind++)
+        if (kerb_vehicle_size(&demand->types.items[kind]) != KERB_LONG)
+            enlist(&fleet, &demand->types.items[kind]);
+    fleet.kinds = 0;
+    for (uint32_t i = 0; i < demand->trips.count; i++)
+        if (demand->trips.items[i].form != KERB_TRIP_UNROUTABLE)
+            enlist(&fleet, kerb_trip_vehicle(demand, &demand->trips.items[i]));
+    for (uint32_t i = 0; i < draft->generated_types.count; i++)
+        enlist(&fleet, &demand->types.items[draft->generated_types.items[i]]);
     return fleet;
 }
 

@@ -69,6 +69,10 @@ uint32_t kerb_default_walker_count(const struct kerb_graph *graph, const struct 
 /* Whether any of its area trips is not a walk along streets. */
 bool kerb_demand_uses_areas(const struct kerb_demand *demand);
 
+/* The lanes of a link in which a trip can set off, as a set from the kerb. */
+unsigned kerb_starting_lanes(const struct kerb_demand *demand, const struct kerb_network *network,
+                             const struct kerb_trip *trip, uint32_t link);
+
 static inline const char *kerb_trip_id(const struct kerb_demand *demand, const struct kerb_trip *trip)
 {
     return demand->ids.items + trip->id;

@@ -2,6 +2,7 @@
 #include "demand/draft.h"
 
 #include "base/limits.h"
+#include "route/lanes.h"
 
 #include <string.h>
 
@@ -55,6 +56,17 @@ uint32_t kerb_draft_starting_lane(const struct kerb_draft *draft, struct kerb_bu
             !kerb_stretch_is_empty(kerb_draft_hold(draft, build, lane)))
             return lane;
     return KERB_NONE;
+}
+
+bool kerb_draft_find_route(const struct kerb_draft *draft, struct kerb_search *search,
+                           const struct kerb_trip *trip, struct kerb_journey *journey,
+                           struct kerb_route *route)
+{
+    journey->kind = trip->kind;
+    for (uint32_t i = 0; i < journey->start_count && kerb_lanes_matter(draft->router, trip->kind); i++)
+        journey->start_lanes[i] =
+            (uint8_t)kerb_starting_lanes(draft->demand, draft->network, trip, journey->starts[i].link);
+    return kerb_route_journey(draft->router, search, journey, route);
 }
 
 struct kerb_spot kerb_lane_spot(const struct kerb_network *network, uint32_t lane, double position)

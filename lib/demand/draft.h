@@ -103,6 +103,12 @@ static inline struct kerb_build kerb_draft_build(const struct kerb_draft *draft,
     return kerb_build_at(kerb_build_of(&draft->demand->types.items[type]));
 }
 
+/* Routes a trip between the spots of a journey, from the lanes in which it can set off. False if there is no
+ * way. */
+bool kerb_draft_find_route(const struct kerb_draft *draft, struct kerb_search *search,
+                           const struct kerb_trip *trip, struct kerb_journey *journey,
+                           struct kerb_route *route);
+
 /* The spot abreast of a position on any lane. */
 struct kerb_spot kerb_lane_spot(const struct kerb_network *network, uint32_t lane, double position);
 

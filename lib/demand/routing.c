@@ -90,10 +90,10 @@ static enum kerb_snap_outcome route_trip(struct kerb_snapper *snapper, uint32_t 
             return outcome;
     } else {
         struct kerb_build build = kerb_draft_build(draft, trip->type);
-        struct kerb_journey journey = {.kind = trip->kind, .starts = {trip->start}, .goals = {trip->goal}};
+        struct kerb_journey journey = {.starts = {trip->start}, .goals = {trip->goal}};
         journey.start_count = add_other_side(draft, build, journey.starts);
         journey.goal_count = add_other_side(draft, build, journey.goals);
-        if (!kerb_route_journey(draft->router, snapper->search, &journey, &route))
+        if (!kerb_draft_find_route(draft, snapper->search, trip, &journey, &route))
             return KERB_SNAP_NO_WAY;
     }
     trip->start = route.start;

@@ -165,32 +165,33 @@ static uint32_t list_ties(const struct kerb_network *network, const struct kerb_
     return count;
 }
 
-static bool route_ties(struct kerb_snapper *snapper, enum kerb_kind kind, uint32_t start, uint32_t goal,
-                       struct kerb_route *route)
+static bool route_ties(struct kerb_snapper *snapper, const struct kerb_trip *trip, uint32_t start,
+                       uint32_t goal, struct kerb_route *route)
 {
-    struct kerb_journey journey = {.kind = kind};
+    struct kerb_journey journey = {0};
     journey.start_count = list_ties(snapper->draft->network, &snapper->starts, start, journey.starts);
     journey.goal_count = list_ties(snapper->draft->network, &snapper->goals, goal, journey.goals);
-    return kerb_route_journey(snapper->draft->router, snapper->search, &journey, route);
+    return kerb_draft_find_route(snapper->draft, snapper->search, trip, &journey, route);
 }
 
-static bool are_joined(struct kerb_snapper *snapper, enum kerb_kind kind, const struct kerb_candidate *start,
-                       const struct kerb_candidate *goal)
+static bool are_joined(struct kerb_snapper *snapper, const struct kerb_trip *trip,
+                       const struct kerb_candidate *start, const struct kerb_candidate *goal)
 {
     const struct kerb_draft *draft = snapper->draft;
-    if (!kerb_route_may_exist(draft->router, kind, start->link, goal->link) && start->link != goal->link)
+    if (!kerb_route_may_exist(draft->router, trip->kind, start->link, goal->link) &&
+        start->link != goal->link)
         return false;
-    struct kerb_journey journey = {.kind = kind,
-                                   .start_count = 1,
+    struct kerb_journey journey = {.start_count = 1,
                                    .goal_count = 1,
                                    .starts = {kerb_lane_spot(draft->network, start->lane, start->position)},
                                    .goals = {kerb_lane_spot(draft->network, goal->lane, goal->position)}};
     struct kerb_route route;
-    return kerb_route_journey(draft->router, snapper->search, &journey, &route);
+    return kerb_draft_find_route(draft, snapper->search, trip, &journey, &route);
 }
 
 /* Routes between the joined pair with the least total distance, or its ties. */
-static bool route_best_pair(struct kerb_snapper *snapper, enum kerb_kind kind, struct kerb_route *route)
+static bool route_best_pair(struct kerb_snapper *snapper, const struct kerb_trip *trip,
+                            struct kerb_route *route)
 {
     const struct kerb_candidate *starts = snapper->starts.items;
     const struct kerb_candidate *goals = snapper->goals.items;
@@ -200,14 +201,14 @@ static bool route_best_pair(struct kerb_snapper *snapper, enum kerb_kind kind, s
     for (uint32_t i = 0; i < snapper->starts.count; i++) {
         for (uint32_t j = 0; j < snapper->goals.count && starts[i].distance + goals[j].distance < least;
              j++) {
-            if (are_joined(snapper, kind, &starts[i], &goals[j])) {
+            if (are_joined(snapper, trip, &starts[i], &goals[j])) {
                 least = starts[i].distance + goals[j].distance;
                 best_start = i;
                 best_goal = j;
             }
         }
     }
-    return best_start != KERB_NONE && route_ties(snapper, kind, best_start, best_goal, route);
+    return best_start != KERB_NONE && route_ties(snapper, trip, best_start, best_goal, route);
 }
 
 enum kerb_snap_outcome kerb_snap_trip(struct kerb_snapper *snapper, const struct kerb_trip *trip,
@@ -222,10 +223,10 @@ enum kerb_snap_outcome kerb_snap_trip(struct kerb_snapper *snapper, const struct
         return KERB_SNAP_START_TOO_FAR;
     if (snapper->goals.count == 0)
         return KERB_SNAP_GOAL_TOO_FAR;
-    if (route_ties(snapper, trip->kind, 0, 0, route))
+    if (route_ties(snapper, trip, 0, 0, route))
         return KERB_SNAP_ROUTED;
     if (!find_candidates(snapper, &start, KERB_SNAP_REACH, &snapper->starts) ||
         !find_candidates(snapper, &goal, KERB_SNAP_REACH, &snapper->goals))
         return KERB_SNAP_NO_MEMORY;
-    return route_best_pair(snapper, trip->kind, route) ? KERB_SNAP_ROUTED : KERB_SNAP_NO_WAY;
+    return route_best_pair(snapper, trip, route) ? KERB_SNAP_ROUTED : KERB_SNAP_NO_WAY;
 }

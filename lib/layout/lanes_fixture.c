@@ -15,16 +15,59 @@ void kerb_forget_lanes(void)
     kerb_forget_import();
 }
 
-void kerb_lay(const char *shorthand, enum kerb_side side)
+void kerb_lay_again(void)
 {
-    kerb_network_free(&laid);
-    import_settings.side = (int)side;
-    import_settings.crs = "+proj=tmerc +lat_0=0 +lon_0=0 +datum=WGS84 +units=m";
-    kerb_import_map(shorthand);
     struct kerb_error *error = &imported.error;
+    kerb_network_free(&laid);
     cr_assert(kerb_cellify(&imported.graph, &lay_settings, &laid, &imported.warnings, error), "%s",
               error->message);
     cr_assert(kerb_network_check(&laid, &imported.graph, error), "%s", error->message);
+}
+
+void kerb_lay(const char *shorthand, enum kerb_side side)
+{
+    import_settings.side = (int)side;
+    import_settings.crs = "+proj=tmerc +lat_0=0 +lon_0=0 +datum=WGS84 +units=m";
+    kerb_import_map(shorthand);
+    kerb_lay_again();
+}
+
+void kerb_keep_for_buses(uint32_t arc, unsigned lanes)
+{
+    uint8_t *closed = imported.graph.edges.items[arc / 2].directions[arc % 2].closed_lanes;
+    closed[KERB_CAR] = closed[KERB_TRUCK] = closed[KERB_BICYCLE] = (uint8_t)lanes;
+}
+
+static void renumber_run(const uint32_t *numbers, uint32_t *first, uint32_t *count)
+{
+    *count = numbers[*first + *count] - numbers[*first];
+    *first = numbers[*first];
+}
+
+void kerb_strip_last_resorts(void)
+{
+    uint32_t *numbers = NULL; /* by path, and one more: how many before it are kept */
+    cr_assert(KERB_ALLOCATE(numbers, laid.paths.count + 1));
+    for (uint32_t i = 0; i < laid.paths.count; i++) {
+        numbers[i + 1] = numbers[i] + !(laid.paths.items[i].flags & KERB_PATH_LAST_RESORT);
+        laid.paths.items[numbers[i]] = laid.paths.items[i];
+    }
+    laid.paths.count = numbers[laid.paths.count];
+    for (uint32_t i = 0; i < laid.lanes.count; i++)
+        renumber_run(numbers, &laid.lanes.items[i].first_path, &laid.lanes.items[i].path_count);
+    for (uint32_t i = 0; i < laid.junctions.count; i++)
+        renumber_run(numbers, &laid.junctions.items[i].first_path, &laid.junctions.items[i].path_count);
+    uint32_t kept = 0;
+    for (uint32_t i = 0; i < laid.conflicts.count; i++) {
+        laid.conflicts.items[kept] = laid.conflicts.items[i];
+        uint32_t *paths = laid.conflicts.items[kept].paths;
+        kept += numbers[paths[0] + 1] > numbers[paths[0]] && numbers[paths[1] + 1] > numbers[paths[1]];
+        paths[0] = numbers[paths[0]];
+        paths[1] = numbers[paths[1]];
+    }
+    laid.conflicts.count = kept;
+    free(numbers);
+    cr_assert(kerb_network_check(&laid, &imported.graph, &imported.error), "%s", imported.error.message);
 }
 
 void kerb_lay_roundabout(double radius, int lanes, enum kerb_side side)

@@ -30,6 +30,16 @@ extern struct kerb_cellify_settings lay_settings;
 void kerb_lay(const char *shorthand, enum kerb_side side);
 void kerb_forget_lanes(void);
 
+/* Lays the network again, after a test has changed the graph. */
+void kerb_lay_again(void);
+
+/* Closes some lanes of an arc, as a set from the driver's left, to all but buses. The network must be laid
+ * again. */
+void kerb_keep_for_buses(uint32_t arc, unsigned lanes);
+
+/* Leaves only the paths from the proper lanes for each turn, as other programs' networks have. */
+void kerb_strip_last_resorts(void);
+
 /* A ring of nodes 11 to 26, the first to the east, that turns the way of `side`. Two-way arms lead to it from
  * nodes 1 to 4, 200 m east, north, west and south, and meet it at 11, 15, 19 and 23. */
 void kerb_lay_roundabout(double radius, int lanes, enum kerb_side side);

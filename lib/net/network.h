@@ -291,6 +291,12 @@ static inline unsigned kerb_open_lanes(const struct kerb_network *network, enum 
     return open;
 }
 
+/* The set of one lane. */
+static inline unsigned kerb_lane_bit(const struct kerb_network *network, uint32_t lane)
+{
+    return 1U << (lane - network->links.items[network->lanes.items[lane].link].first_lane);
+}
+
 /* Whether any lane is closed to a kind that may use its link. */
 bool kerb_network_has_closed_lanes(const struct kerb_network *network);
 

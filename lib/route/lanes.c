@@ -55,7 +55,8 @@ static struct kerb_stretch changing_hold(const struct kerb_router *router, enum 
     const struct kerb_fleet *fleet = &router->fleet;
     struct kerb_stretch hold = kerb_lane_hold(network, fleet->sweeps, lane, fleet->sizes[kind], fleet->among);
     struct kerb_stretch unshared = kerb_lane_unshared(network, lane);
-    hold = (struct kerb_stretch){fmaxf(hold.from, unshared.from), fminf(hold.to, unshared.to)};
+    hold = (struct kerb_stretch){fmaxf(hold.from, unshared.from + (float)KERB_RUN_OUT),
+                                 fminf(hold.to, unshared.to)};
     if (kerb_stretch_is_empty(hold) || !(network->lanes.items[lane].access & KERB_KIND_BIT(kind)))
         return KERB_EMPTY_STRETCH;
     uint32_t kerbside = link_of(network, lane)->first_lane;

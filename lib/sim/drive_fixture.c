@@ -149,6 +149,11 @@ static void audit_move(const struct run *run, const struct kerb_sample *sample)
     if (before && !cells && before->speed - sample->speed > 9 * run->drive.step)
         cr_assert_fail("trip %u brakes from %g to %g m/s at %g s", sample->agent, before->speed,
                        sample->speed, now);
+    unsigned access = sample->lane < laid.lanes.count
+                          ? laid.lanes.items[sample->lane].access
+                          : kerb_path_access(&laid, &laid.paths.items[sample->lane - laid.lanes.count]);
+    if (!(access & KERB_KIND_BIT(run->demand.trips.items[sample->agent].kind)))
+        cr_assert_fail("trip %u is where its kind may not be at %g s", sample->agent, now);
     if (run->drive.watch)
         run->drive.watch(run->core, sample, before);
     journal->standing = sample->speed < 0.1 ? journal->standing + run->drive.step : 0;

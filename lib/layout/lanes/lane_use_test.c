@@ -37,14 +37,10 @@ Test(lane_use, without_arrows_a_spare_lane_is_for_turning_across)
     expect_lanes(1, 3, 4);
 }
 
-/* Closes lanes, counted from the driver's left, to all but buses, and lays the network again. */
-static void keep_for_buses(int64_t from, int64_t to, uint8_t lanes)
+static void keep_for_buses(int64_t from, int64_t to, unsigned lanes)
 {
-    uint8_t *closed =
-        imported.graph.edges.items[kerb_arc_between(from, to) / 2].directions[KERB_FORWARD].closed_lanes;
-    closed[KERB_CAR] = closed[KERB_TRUCK] = closed[KERB_BICYCLE] = lanes;
-    kerb_network_free(&laid);
-    cr_assert(kerb_cellify(&imported.graph, &lay_settings, &laid, NULL, &imported.error));
+    kerb_keep_for_buses(kerb_arc_between(from, to), lanes);
+    kerb_lay_again();
 }
 
 static uint32_t link_along(int64_t from, int64_t to)

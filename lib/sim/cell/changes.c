@@ -1,7 +1,8 @@
 /* Changes of lane in cells, after Rickert, Nagel, Schreckenberg and Latour: a rider moves to the cell beside
  * it if it is hindered, the other lane is better, and nobody is close behind there. Near a turn it seeks its
- * lane instead. Moves towards the kerb and away from it take alternate seconds, so that no two meet in a
- * cell. */
+ * lane instead. One whose lane does not lead where it must go is bound to change,
+ * and waits for a gap near the lane's end. Moves towards the kerb and away from it take alternate seconds, so
+ * that no two meet in a cell. */
 #include "sim/cell/state.h"
 
 static uint32_t free_ahead(const struct kerb_cell_traffic *cells, uint32_t lane, uint32_t cell, uint32_t most)
@@ -20,6 +21,43 @@ static bool is_clear_behind(const struct kerb_cell_traffic *cells, uint32_t lane
     return true;
 }
 
+/* Whether the route can be driven on from a lane of the rider's link. */
+static bool leads_on(const struct kerb_cell_traffic *cells, const struct rider *rider, uint32_t lane)
+{
+    const struct errand *errand = errand_of(cells, rider);
+    return !errand->route.picky || kerb_itinerary_leaving(cells->core, &errand->route, errand->leg) &
+                                       kerb_lane_bit(cells->network, lane);
+}
+
+int kerb_bound_side(const struct kerb_cell_traffic *cells, const struct rider *rider, uint32_t lane,
+                    uint32_t ahead)
+{
+    struct errand *errand = errand_of(cells, rider);
+    kerb_itinerary_wander(cells->core, &errand->route, errand->leg + ahead + 2);
+    unsigned leaving = kerb_itinerary_leaving(cells->core, &errand->route, errand->leg + ahead);
+    unsigned inner = kerb_lane_bit(cells->network, lane);
+    unsigned open =
+        leaving & inner ? 0 : kerb_open_lanes(cells->network, errand->route.kind, cells->strips[lane].link);
+    for (unsigned outer = inner; inner | outer;) {
+        inner = inner >> 1 & open;
+        outer = outer << 1 & open;
+        if ((inner | outer) & leaving)
+            return inner & leaving ? -1 : 1;
+    }
+    return 0;
+}
+
+/* Two who want each other's lanes must not come to stand side by side, even where the cells are not abreast.
+ */
+uint32_t kerb_bound_stop(const struct kerb_cell_traffic *cells, uint32_t lane, int side)
+{
+    const uint32_t stagger = 2;
+    const struct strip *strip = &cells->strips[lane];
+    uint32_t last = has_gate(cells, lane) ? cell_at(cells, lane, cells->gates[lane])
+                                          : strip->first_cell + strip->cell_count - 1;
+    return side > 0 ? last - lesser(last - strip->first_cell, stagger) : last;
+}
+
 static bool suits_route(struct kerb_cell_traffic *cells, const struct rider *rider, uint32_t lane)
 {
     uint32_t path = kerb_way_on(cells, rider, lane, 0);
@@ -29,7 +67,8 @@ static bool suits_route(struct kerb_cell_traffic *cells, const struct rider *rid
 static bool is_towards_route(struct kerb_cell_traffic *cells, const struct rider *rider,
                              const struct kerb_link *link, uint32_t side)
 {
-    for (uint32_t lane = rider->strip + side; lane - link->first_lane < link->lane_count; lane += side)
+    for (uint32_t lane = rider->strip + side;
+         lane - link->first_lane < link->lane_count && leads_on(cells, rider, lane); lane += side)
         if (suits_route(cells, rider, lane))
             return true;
     return false;
@@ -62,8 +101,33 @@ static void change_to(struct kerb_cell_traffic *cells, struct rider *rider, uint
     kerb_rider_settle(cells, rider);
 }
 
+/* Far from its stop a bound rider is as careful as any. Near it, any free cell will do. At it, a lane that
+ * counts as full will too, since its queue may be standing behind one who waits for this lane. */
+static bool change_as_bound(struct kerb_cell_traffic *cells, struct rider *rider)
+{
+    uint32_t lane = lane_beside(rider);
+    uint32_t stop = kerb_bound_stop(cells, rider->strip, rider->bound);
+    uint32_t cell = cell_beside(cells, rider->strip, rider->cell, lane);
+    bool near = rider->cell + SEEKING_SECONDS * (uint32_t)rider->top_speed > stop;
+    if ((rider->bound > 0) == cells->update % 2 &&
+        cell < cells->strips[lane].first_cell + cells->strips[lane].open_cells &&
+        (has_room(cells, lane) || rider->cell >= stop) &&
+        is_clear_behind(cells, lane, cell, near ? 0 : rider->top_speed) &&
+        !is_near_closure(cells, rider, rider->strip, rider->cell) &&
+        !is_near_closure(cells, rider, lane, cell)) {
+        kerb_approach_end(cells->core, &errand_of(cells, rider)->approach, rider->strip, rider->trip);
+        change_to(cells, rider, lane, cell);
+        return true;
+    }
+    if (rider->cell >= stop && rider->speed == 0)
+        kerb_way_wait_to_change(cells, rider);
+    return false;
+}
+
 bool kerb_rider_change_lane(struct kerb_cell_traffic *cells, struct rider *rider)
 {
+    if (rider->bound)
+        return change_as_bound(cells, rider);
     const struct strip *own = &cells->strips[rider->strip];
     uint32_t remaining = own->first_cell + own->cell_count - rider->cell;
     uint32_t wanted = rider->speed + (rider->speed < rider->top_speed ? 1U : 0U);
@@ -82,7 +146,7 @@ bool kerb_rider_change_lane(struct kerb_cell_traffic *cells, struct rider *rider
     if (cell + 1 >= other->first_cell + other->open_cells ||
         (rider->path == KERB_NONE && rider->cell + 2 >= rider->last_cell) || !has_room(cells, lane) ||
         !is_clear_behind(cells, lane, cell, seeking ? 0 : rider->top_speed) ||
-        free_ahead(cells, lane, cell, wanted) <= free ||
+        free_ahead(cells, lane, cell, wanted) <= free || !leads_on(cells, rider, lane) ||
         (seeking ? !is_towards_route(cells, rider, link, side) : near && !suits_route(cells, rider, lane)) ||
         is_near_closure(cells, rider, rider->strip, rider->cell) || is_near_closure(cells, rider, lane, cell))
         return false;

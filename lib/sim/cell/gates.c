@@ -8,7 +8,8 @@ static void list_leavers(struct kerb_cell_traffic *cells)
     leavers->count = 0;
     for (uint32_t i = 0; i < cells->riders.count; i++) {
         const struct rider *rider = &cells->riders.items[i];
-        if (rider->plain_until != 0 || !is_lane(cells, rider->strip) || !has_gate(cells, rider->strip) ||
+        if (rider->plain_until != 0 || rider->bound || !is_lane(cells, rider->strip) ||
+            !has_gate(cells, rider->strip) ||
             rider->last_cell <
                 cells->strips[rider->strip].first_cell + cells->strips[rider->strip].cell_count ||
             centre_of(cells, rider->strip, rider->cell) < cells->gates[rider->strip] ||

@@ -38,8 +38,14 @@ static inline void settle(struct kerb_cell_traffic *cells, struct rider *rider)
     rider->plain_until = top <= CELLS_AT_ONCE ? end : 0;
     rider->heeded_from[0] = rider->heeded_from[1] = 0;
     rider->path = is_lane(cells, rider->strip) ? kerb_way_on(cells, rider, rider->strip, 0) : rider->strip;
-    if (rider->path == KERB_NONE) {
-        const struct errand *errand = errand_of(cells, rider);
+    const struct errand *errand = errand_of(cells, rider);
+    rider->bound = (int8_t)(rider->path == KERB_NONE && errand->route.picky
+                                ? kerb_bound_side(cells, rider, rider->strip, 0)
+                                : 0);
+    if (rider->bound) {
+        rider->plain_until = 0;
+        rider->heeded_from[0] = rider->heeded_from[1] = UINT32_MAX;
+    } else if (rider->path == KERB_NONE) {
         rider->last_cell = rider->heeded_from[0] = rider->heeded_from[1] =
             goal_on(cells, rider, rider->strip, kerb_is_last_leg(&errand->route, errand->leg));
         rider->plain_until = has_gate(cells, rider->strip) ? 0 : lesser(rider->plain_until, rider->last_cell);
@@ -70,6 +76,13 @@ static inline uint32_t look_ahead(struct kerb_cell_traffic *cells, const struct 
         if (cells->core->closures.firsts.count)
             wanted = total + lesser(wanted - total,
                                     greater(kerb_closed_cell(cells, rider, strip, count == 1), cell) - cell);
+        int side = count == 1 ? rider->bound
+                   : errand_of(cells, rider)->route.picky && is_lane(cells, strip)
+                       ? kerb_bound_side(cells, rider, strip, leg)
+                       : 0;
+        if (side)
+            wanted =
+                total + lesser(wanted - total, greater(kerb_bound_stop(cells, strip, side) + 1, cell) - cell);
         uint32_t room = greater(own->first_cell + own->open_cells, cell) - cell;
         uint32_t free = free_from(cells, cell, lesser(room, wanted - total));
         total += free;
@@ -134,7 +147,7 @@ static inline void move_with_care(struct kerb_cell_traffic *cells, struct rider 
     struct errand *errand = errand_of(cells, rider);
     uint32_t most = rider->speed + 1U;
     /* A change of lane is over before the junction. */
-    if (rider->sides >> cells->update % 2 & 1 && kerb_rider_change_lane(cells, rider)) {
+    if ((rider->sides >> cells->update % 2 & 1 || rider->bound) && kerb_rider_change_lane(cells, rider)) {
         const struct strip *lane = &cells->strips[rider->strip];
         most = lesser(most, lane->first_cell + lane->cell_count - 1 - rider->cell);
         slows = false;

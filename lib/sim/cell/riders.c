@@ -122,9 +122,11 @@ bool kerb_cells_insert(struct kerb_engine *engine, uint32_t number)
         cell = berth_near(cells, lane, cell);
     } else {
         uint32_t kerbside = cell;
+        unsigned lanes = kerb_lanes_to_start_in(cells->core, number);
         while (lane < link->first_lane + link->lane_count &&
-               !is_open(cells, lane, cell = cell_beside(cells, link->first_lane, kerbside, lane),
-                        now < trip->depart + polite_wait))
+               !(lanes >> (lane - link->first_lane) & 1 &&
+                 is_open(cells, lane, cell = cell_beside(cells, link->first_lane, kerbside, lane),
+                         now < trip->depart + polite_wait)))
             lane++;
         if (lane == link->first_lane + link->lane_count ||
             !kerb_district_admits(&cells->junctions->districts,

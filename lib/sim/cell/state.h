@@ -71,9 +71,12 @@ struct rider {
     uint32_t luck;            /* its own random number */
     uint8_t speed, top_speed; /* cells a second */
     uint8_t sides;            /* as its strip has */
+    int8_t
+        bound; /* the side to which it must change before it can go on: 1 away from the kerb, -1 towards it */
 
     uint32_t strip;
-    uint32_t path; /* the strip that it is on or will leave its lane by; KERB_NONE if its trip ends there */
+    uint32_t path; /* the strip that it is on or will leave its lane by; KERB_NONE if its trip ends there, or
+                      it is bound */
     uint32_t last_cell; /* of its strip, or where its trip ends */
     uint32_t trip;
     uint32_t errand;     /* its index among those */
@@ -242,6 +245,12 @@ static inline uint32_t lane_of(const struct kerb_cell_traffic *cells, const stru
     return is_lane(cells, rider->strip) ? rider->strip : cells->strips[rider->strip].next;
 }
 
+/* The lane that a bound rider must change into. */
+static inline uint32_t lane_beside(const struct rider *rider)
+{
+    return rider->bound > 0 ? rider->strip + 1 : rider->strip - 1;
+}
+
 static inline struct errand *errand_of(const struct kerb_cell_traffic *cells, const struct rider *rider)
 {
     return &cells->errands.items[rider->errand];
@@ -319,7 +328,7 @@ void kerb_junctions_heed(struct kerb_cell_traffic *cells, const uint32_t *riders
 /* ways.c */
 
 /* The path from a lane, which is `ahead` legs beyond the rider's, into its next; KERB_NONE if the trip ends
- * there.
+ * there, or cannot go on from that lane.
  */
 uint32_t kerb_way_on(struct kerb_cell_traffic *cells, const struct rider *rider, uint32_t lane,
                      uint32_t ahead);
@@ -327,6 +336,9 @@ uint32_t kerb_way_on(struct kerb_cell_traffic *cells, const struct rider *rider,
 /* Called as a rider comes to a lane, and while one finds no room beyond its junction. */
 void kerb_way_review(struct kerb_cell_traffic *cells, struct rider *rider);
 void kerb_way_escape(struct kerb_cell_traffic *cells, struct rider *rider);
+
+/* For one that is bound, and has stood at its stop for another second without a gap in the lane beside. */
+void kerb_way_wait_to_change(struct kerb_cell_traffic *cells, struct rider *rider);
 
 /* samples.c */
 
@@ -345,6 +357,13 @@ uint32_t kerb_closed_cell(const struct kerb_cell_traffic *cells, const struct ri
 void kerb_closures_heed(struct kerb_cell_traffic *cells);
 
 /* changes.c */
+
+/* The side to which a picky rider must change on a lane, which is `ahead` legs beyond its own; or 0. */
+int kerb_bound_side(const struct kerb_cell_traffic *cells, const struct rider *rider, uint32_t lane,
+                    uint32_t ahead);
+
+/* The cell in which one who is bound for that side waits for a gap. */
+uint32_t kerb_bound_stop(const struct kerb_cell_traffic *cells, uint32_t lane, int side);
 
 /* Moves a rider sideways, if it wants to and may, and leaves its new cell to be taken by its move. */
 bool kerb_rider_change_lane(struct kerb_cell_traffic *cells, struct rider *rider);

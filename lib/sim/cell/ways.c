@@ -18,14 +18,19 @@ uint32_t kerb_way_on(struct kerb_cell_traffic *cells, const struct rider *rider,
     struct errand *errand = errand_of(cells, rider);
     uint32_t leg = errand->leg + ahead;
     if (!errand->route.ends)
-        kerb_itinerary_wander(cells->core, &errand->route, leg + 2);
+        kerb_itinerary_wander(cells->core, &errand->route, leg + 2 + errand->route.picky);
     if (leg + 1 == errand->route.leg_count || has_gate(cells, lane))
         return KERB_NONE;
     uint32_t link = kerb_itinerary_link(cells->core, &errand->route, leg + 1);
     const struct strip *own = &cells->strips[lane];
+    unsigned entering =
+        errand->route.picky ? kerb_itinerary_entering(cells->core, &errand->route, leg + 1) : 0;
     uint32_t best = KERB_NONE;
     for (uint32_t path = own->next; path < own->next + own->path_count; path++) {
-        if (cells->signposts[path].link == link && (best == KERB_NONE || is_much_emptier(cells, path, best)))
+        if (cells->signposts[path].link == link &&
+            (!errand->route.picky || kerb_itinerary_allows(cells->core, &errand->route,
+                                                           path - cells->network->lanes.count, entering)) &&
+            (best == KERB_NONE || is_much_emptier(cells, path, best)))
             best = path;
     }
     return best;
@@ -64,5 +69,20 @@ void kerb_way_escape(struct kerb_cell_traffic *cells, struct rider *rider)
     struct kerb_rerouting driver = rerouting_of(cells, rider);
     if (kerb_gridlock_look_is_due(cells->core, rider->strip, blocked_since) &&
         kerb_gridlock_escape(&driver, blocked_since, prospect_of, cells))
+        kerb_rider_settle(cells, rider);
+}
+
+void kerb_way_wait_to_change(struct kerb_cell_traffic *cells, struct rider *rider)
+{
+    const double longest_stand = 10; /* s, after which a driver looks for another way */
+    struct kerb_core *core = cells->core;
+    struct errand *errand = errand_of(cells, rider);
+    errand->held_up = true;
+    double since = errand->approach.blocked_since = kerb_min(errand->approach.blocked_since, core->now);
+    kerb_wait_begin(&core->waits[rider->strip], rider->trip, lane_beside(rider));
+    struct kerb_rerouting driver = rerouting_of(cells, rider);
+    if ((round(core->now - since) == longest_stand && kerb_reroute_after_missed_turn(&driver)) ||
+        (!has_gate(cells, rider->strip) && kerb_gridlock_look_is_due(core, rider->strip, since) &&
+         kerb_gridlock_escape(&driver, since, prospect_of, cells)))
         kerb_rider_settle(cells, rider);
 }

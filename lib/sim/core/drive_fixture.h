@@ -1,6 +1,6 @@
 /* Runs traffic on the network of layout/lanes_fixture.h. Every step is audited by geometry alone: the test
- * fails if two bodies touch, or if one jumps or brakes harder than it can. Where there are cells it
- * fails if one jumps, or if two share a cell. */
+ * fails if two bodies touch, or if one jumps, brakes harder than it can, or is in a lane closed to it. Where
+ * there are cells it fails if one jumps, or if two share a cell. */
 #ifndef KERB_SIM_CORE_DRIVE_FIXTURE_H
 #define KERB_SIM_CORE_DRIVE_FIXTURE_H
 

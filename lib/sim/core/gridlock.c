@@ -1,3 +1,4 @@
+#include "route/lanes.h"
 #include "sim/core/rerouting.h"
 
 #include <stdlib.h>
@@ -37,8 +38,9 @@ struct escape {
         uint32_t tried; /* paths */
         double seconds; /* from the start of the driver's link to the start of this one */
     } steps[DEEPEST_PASSAGE + 1];
-    struct kerb_indices legs; /* of the best route so far */
-    double best;              /* s that it takes */
+    struct kerb_indices legs;       /* of the best route so far */
+    double best;                    /* s that it takes */
+    struct kerb_wander_lanes lanes; /* at the end of its passage */
     uint32_t searches;
 };
 
@@ -46,12 +48,17 @@ static void consider(struct escape *escape, uint32_t depth)
 {
     struct kerb_core *core = escape->driver->core;
     const struct escape_step *end = &escape->steps[depth];
+    enum kerb_kind kind = escape->driver->itinerary->kind;
+    unsigned entering = kerb_lane_bit(core->network, end->lane);
+    unsigned leaving =
+        kerb_lanes_reached(core->router, kind, core->network->lanes.items[end->lane].link, entering);
     struct kerb_found found = {0};
-    struct kerb_detour detour = {.kind = escape->driver->itinerary->kind,
+    struct kerb_detour detour = {.kind = kind,
                                  .leg = end->leg,
                                  .goal = escape->goal,
                                  .delays = core->jams.delays,
-                                 .limit = escape->best - end->seconds};
+                                 .limit = escape->best - end->seconds,
+                                 .lanes = leaving};
     if (escape->goal != KERB_NONE && core->network->lanes.items[end->lane].link != escape->goal &&
         (escape->searches++ >= MOST_SEARCHES ||
          !kerb_route_detour(core->router, escape->driver->search, &detour, &found)))
@@ -60,6 +67,7 @@ static void consider(struct escape *escape, uint32_t depth)
         !kerb_got_memory(core, KERB_RESIZE(escape->legs, (size_t)depth + found.leg_count)))
         return;
     escape->best = end->seconds + found.seconds;
+    escape->lanes = (struct kerb_wander_lanes){(uint8_t)entering, (uint8_t)leaving};
     for (uint32_t i = 0; i < depth; i++)
         escape->legs.items[i] = escape->steps[i + 1].leg;
     for (uint32_t i = 0; i < found.leg_count; i++)
@@ -78,7 +86,7 @@ static bool step_along(struct escape *escape, uint32_t depth, const struct kerb_
     bool visited = path->to_lane == core->waits[escape->driver->lane].blocked_by;
     for (uint32_t i = 1; i <= depth; i++)
         visited |= escape->steps[i].lane == path->to_lane;
-    if (leg == KERB_NONE || visited)
+    if (leg == KERB_NONE || visited || !(kerb_path_access(core->network, path) & KERB_KIND_BIT(kind)))
         return false;
     bool local = (path->local | core->network->links.items[link].local) & KERB_KIND_BIT(kind);
     step[1] = (struct escape_step){path->to_lane, leg, 0,
@@ -136,6 +144,8 @@ bool kerb_gridlock_escape(const struct kerb_rerouting *driver, double blocked_si
         .best = limit,
     };
     search_passages(&escape, prospect, context);
+    if (escape.best < limit)
+        itinerary->last_lanes = escape.lanes;
     bool found = escape.best < limit &&
                  kerb_itinerary_replace(core, itinerary, driver->leg, escape.legs.items, escape.legs.count);
     free(escape.legs.items);

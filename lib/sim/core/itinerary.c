@@ -1,4 +1,4 @@
-#include "route/wander.h"
+#include "route/lanes.h"
 #include "sim/core/core.h"
 
 #include <stdlib.h>
@@ -21,6 +21,15 @@ static uint32_t *demanded_legs(const struct kerb_demand *demand, uint32_t number
     return trip->form == KERB_TRIP_ROUTED ? demand->legs.items + trip->first_leg : &trip->start.link;
 }
 
+/* One that turns at random takes a first turn that it can make without a change of lane. */
+static uint8_t first_lanes(const struct kerb_core *core, const struct kerb_trip *trip)
+{
+    const struct kerb_link *link = &core->network->links.items[trip->start.link];
+    if (trip->form == KERB_TRIP_PLACED)
+        return (uint8_t)(1U << (trip->lane - link->first_lane));
+    return (uint8_t)kerb_starting_lanes(core->demand, core->network, trip, trip->start.link);
+}
+
 struct kerb_itinerary kerb_itinerary_of(const struct kerb_core *core, uint32_t trip)
 {
     const struct kerb_trip *asked = &core->demand->trips.items[trip];
@@ -31,6 +40,8 @@ struct kerb_itinerary kerb_itinerary_of(const struct kerb_core *core, uint32_t t
         .wanders = !routed,
         .ends = routed,
         .kind = asked->kind,
+        .last_lanes = {UINT8_MAX, routed ? 0 : first_lanes(core, asked)},
+        .picky = kerb_lanes_differ(core->router, asked->kind),
         .reviewed = -INFINITY,
         .key = kerb_trip_key(core->demand, asked),
         .trip = trip,
@@ -76,13 +87,48 @@ void kerb_itinerary_wander(struct kerb_core *core, struct kerb_itinerary *itiner
         !own_legs(core, itinerary, itinerary->leg_count, count - itinerary->leg_count))
         return;
     while (!itinerary->ends && itinerary->leg_count < count) {
-        uint32_t leg = kerb_wander(
-            core->router, core->network, itinerary->kind, itinerary->legs[itinerary->leg_count - 1],
-            kerb_itinerary_random(core, itinerary, KERB_DRAW_TURN, itinerary->turns_drawn++));
+        uint32_t leg =
+            kerb_wander(core->router, core->network, itinerary->kind,
+                        itinerary->legs[itinerary->leg_count - 1], &itinerary->last_lanes,
+                        kerb_itinerary_random(core, itinerary, KERB_DRAW_TURN, itinerary->turns_drawn++));
         itinerary->ends = leg == KERB_NONE;
         if (!itinerary->ends)
             itinerary->legs[itinerary->leg_count++] = leg;
     }
+}
+
+unsigned kerb_itinerary_leaving(const struct kerb_core *core, const struct kerb_itinerary *itinerary,
+                                uint32_t leg)
+{
+    return kerb_route_lanes(core->router, itinerary->kind, itinerary->legs + leg, itinerary->leg_count - leg,
+                            itinerary->ends ? UINT8_MAX : itinerary->last_lanes.entering);
+}
+
+unsigned kerb_itinerary_entering(const struct kerb_core *core, const struct kerb_itinerary *itinerary,
+                                 uint32_t leg)
+{
+    return kerb_lanes_reaching(core->router, itinerary->kind, kerb_itinerary_link(core, itinerary, leg),
+                               kerb_itinerary_leaving(core, itinerary, leg));
+}
+
+unsigned kerb_lanes_to_start_in(struct kerb_core *core, uint32_t trip)
+{
+    if (!kerb_lanes_differ(core->router, core->demand->trips.items[trip].kind))
+        return UINT8_MAX;
+    struct kerb_itinerary itinerary = kerb_itinerary_of(core, trip);
+    kerb_itinerary_wander(core, &itinerary, 2);
+    unsigned lanes = kerb_itinerary_leaving(core, &itinerary, 0);
+    kerb_itinerary_free(&itinerary);
+    return lanes;
+}
+
+bool kerb_itinerary_allows(const struct kerb_core *core, const struct kerb_itinerary *itinerary,
+                           uint32_t path, unsigned entering)
+{
+    const struct kerb_network *network = core->network;
+    const struct kerb_path *own = &network->paths.items[path];
+    return kerb_path_access(network, own) & KERB_KIND_BIT(itinerary->kind) &&
+           entering & kerb_lane_bit(network, own->to_lane);
 }
 
 bool kerb_itinerary_replace(struct kerb_core *core, struct kerb_itinerary *itinerary, uint32_t leg,

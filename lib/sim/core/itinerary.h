@@ -3,7 +3,7 @@
 #ifndef KERB_SIM_CORE_ITINERARY_H
 #define KERB_SIM_CORE_ITINERARY_H
 
-#include "base/random.h"
+#include "route/wander.h"
 #include "sim/core/archive.h"
 
 struct kerb_core;
@@ -20,8 +20,10 @@ struct kerb_itinerary {
     bool ends;             /* its last leg is known */
     uint8_t kind;          /* enum kerb_kind */
     uint8_t missed_turns;  /* so far, which are bounded lest it go round for ever */
-    float reviewed;        /* s: when the driver last thought about jams */
-    uint64_t key;          /* of the trip, for its random numbers */
+    struct kerb_wander_lanes last_lanes;
+    bool picky;     /* not every lane of a link, or path of a turn, serves its kind */
+    float reviewed; /* s: when the driver last thought about jams */
+    uint64_t key;   /* of the trip, for its random numbers */
     uint32_t trip;
     uint32_t turns_drawn;
 };
@@ -57,7 +59,24 @@ static inline bool kerb_is_last_leg(const struct kerb_itinerary *itinerary, uint
 /* Draws legs for a vehicle that turns at random, until it has `count` or its road ends. */
 void kerb_itinerary_wander(struct kerb_core *core, struct kerb_itinerary *itinerary, uint32_t count);
 
-/* Replaces the legs after `leg`. False if memory ran out. */
+/* The lanes by which the vehicle can leave a leg's link and still drive the rest, as a set from the kerb. */
+unsigned kerb_itinerary_leaving(const struct kerb_core *core, const struct kerb_itinerary *itinerary,
+                                uint32_t leg);
+
+/* Those by which it can enter, which include any from which there is room to change to one of those. One
+ * that turns at random must have drawn the leg after. */
+unsigned kerb_itinerary_entering(const struct kerb_core *core, const struct kerb_itinerary *itinerary,
+                                 uint32_t leg);
+
+/* Those in which a trip can set off and need no change before its first turn. */
+unsigned kerb_lanes_to_start_in(struct kerb_core *core, uint32_t trip);
+
+/* Whether it may take a path into a link that it can enter by these lanes. */
+bool kerb_itinerary_allows(const struct kerb_core *core, const struct kerb_itinerary *itinerary,
+                           uint32_t path, unsigned entering);
+
+/* Replaces the legs after `leg`. One that turns at random draws more from `last_lanes`, which the caller has
+ * set. False if memory ran out. */
 bool kerb_itinerary_replace(struct kerb_core *core, struct kerb_itinerary *itinerary, uint32_t leg,
                             const uint32_t *legs, uint32_t count);
 

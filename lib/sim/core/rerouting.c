@@ -9,14 +9,16 @@ enum {
     MOST_MISSED_TURNS = 2
 };
 
-static uint32_t list_proper_exits(const struct kerb_network *network, uint32_t index, uint32_t *exits)
+static uint32_t list_proper_exits(const struct kerb_network *network, enum kerb_kind kind, uint32_t index,
+                                  uint32_t *exits)
 {
     const struct kerb_lane *lane = &network->lanes.items[index];
     uint32_t count = 0;
     for (uint32_t i = 0; i < lane->path_count && count < MOST_EXITS; i++) {
         const struct kerb_path *path = &network->paths.items[lane->first_path + i];
         uint32_t link = network->lanes.items[path->to_lane].link;
-        if (!(path->flags & KERB_PATH_LAST_RESORT) && (count == 0 || exits[count - 1] != link))
+        if (!(path->flags & KERB_PATH_LAST_RESORT) && kerb_path_access(network, path) & KERB_KIND_BIT(kind) &&
+            (count == 0 || exits[count - 1] != link))
             exits[count++] = link;
     }
     return count;
@@ -43,8 +45,9 @@ static bool take_detour(const struct kerb_rerouting *driver, bool keep_lane, dou
         .goal = kerb_itinerary_link(core, itinerary, itinerary->leg_count - 1),
         .delays = core->jams.delays,
         .exits = keep_lane ? exits : NULL,
-        .exit_count = list_proper_exits(core->network, driver->lane, exits),
+        .exit_count = list_proper_exits(core->network, itinerary->kind, driver->lane, exits),
         .limit = seconds,
+        .lanes = kerb_lane_bit(core->network, driver->lane),
     };
     struct kerb_found found;
     return driver->search && seconds > 0 && (!keep_lane || detour.exit_count > 0) &&

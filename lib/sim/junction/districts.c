@@ -1,6 +1,7 @@
 #include "sim/junction/districts.h"
 
 #include "base/algorithms/components.h"
+#include "route/lanes.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -32,7 +33,7 @@ static bool joins(const struct kerb_network *network, enum kerb_district_sort so
     const struct kerb_link *exit = link_of(network, path->to_lane);
     if (sort == KERB_RING)
         return exit->flags & link_of(network, path->from_lane)->flags & KERB_LINK_ROUNDABOUT;
-    return (kinds & path->access & ~(unsigned)(path->local | exit->local)) == kinds;
+    return (kinds & kerb_path_access(network, path) & ~(unsigned)(path->local | exit->local)) == kinds;
 }
 
 static bool find_districts(const struct kerb_network *network, enum kerb_district_sort sort, unsigned kinds,
@@ -43,11 +44,14 @@ static bool find_districts(const struct kerb_network *network, enum kerb_distric
     bool ok = KERB_ALLOCATE(first, (size_t)network->links.count + 1) &&
               KERB_ALLOCATE(targets, network->paths.count);
     for (uint32_t link = 0; ok && link < network->links.count; link++) {
-        const struct kerb_lane *lane = &network->lanes.items[network->links.items[link].first_lane];
+        const struct kerb_lane *lanes = network->lanes.items + network->links.items[link].first_lane;
         first[link + 1] = first[link];
-        for (uint32_t path = lane->first_path; path < lane->first_path + lane->path_count; path++)
-            if (joins(network, sort, kinds, &network->paths.items[path]))
-                targets[first[link + 1]++] = network->lanes.items[network->paths.items[path].to_lane].link;
+        for (const struct kerb_lane *lane = lanes; lane < lanes + network->links.items[link].lane_count;
+             lane++)
+            for (uint32_t path = lane->first_path; path < lane->first_path + lane->path_count; path++)
+                if (joins(network, sort, kinds, &network->paths.items[path]))
+                    targets[first[link + 1]++] =
+                        network->lanes.items[network->paths.items[path].to_lane].link;
     }
     ok = ok && kerb_find_components(network->links.count, first, targets, of_links, count);
     free(first);
@@ -60,7 +64,8 @@ static void add_room(struct kerb_districts *districts, uint32_t lane, double car
     const struct kerb_core *core = districts->core;
     uint8_t engine = core->junction_engines[link_of(core->network, lane)->to];
     for (enum kerb_district_sort sort = 0; sort < KERB_DISTRICT_SORTS; sort++)
-        if (districts->of_lanes[lane][sort] != KERB_NONE)
+        if (districts->of_lanes[lane][sort] != KERB_NONE &&
+            (sort != KERB_REGION || districts->give_room[lane]))
             districts->districts[sort].items[districts->of_lanes[lane][sort]].room +=
                 (int64_t)(crowded[engine][sort] * cars);
 }
@@ -88,13 +93,63 @@ static bool list_districts(struct kerb_districts *districts, enum kerb_district_
     return true;
 }
 
+/* Clears `give_room` for the lanes that are on no circle of paths, unless it is the last of their link to
+ * have it. */
+static bool keep_circling_lanes(const struct kerb_network *network, unsigned kinds, bool *give_room)
+{
+    uint32_t *first = NULL;
+    uint32_t *targets = NULL;
+    uint32_t *of_lanes = NULL;
+    bool ok = KERB_ALLOCATE(first, (size_t)network->lanes.count + 1) &&
+              KERB_ALLOCATE(targets, network->paths.count) && KERB_ALLOCATE(of_lanes, network->lanes.count);
+    for (uint32_t index = 0; ok && index < network->lanes.count; index++) {
+        const struct kerb_lane *lane = &network->lanes.items[index];
+        first[index + 1] = first[index];
+        for (uint32_t path = lane->first_path; path < lane->first_path + lane->path_count; path++)
+            if (joins(network, KERB_REGION, kinds, &network->paths.items[path]))
+                targets[first[index + 1]++] = network->paths.items[path].to_lane;
+    }
+    uint32_t count;
+    ok = ok && kerb_find_components(network->lanes.count, first, targets, of_lanes, &count);
+    for (uint32_t lane = 0; ok && lane < network->lanes.count; lane++) {
+        const struct kerb_link *link = link_of(network, lane);
+        bool circles = false;
+        bool another = false;
+        for (uint32_t i = first[lane]; i < first[lane + 1]; i++)
+            circles |= of_lanes[targets[i]] == of_lanes[lane];
+        for (uint32_t other = link->first_lane; other < link->first_lane + link->lane_count; other++)
+            another |= other != lane && give_room[other];
+        give_room[lane] &= circles || !another;
+    }
+    free(first);
+    free(targets);
+    free(of_lanes);
+    return ok;
+}
+
+/* A queue that has locked cannot change lane, so room is of no use to it in a lane that it has no path into.
+ */
+static bool find_useful_lanes(struct kerb_districts *districts)
+{
+    const struct kerb_core *core = districts->core;
+    unsigned kinds = leading_kind(core->network);
+    if (!KERB_ALLOCATE(districts->give_room, core->network->lanes.count))
+        return false;
+    for (uint32_t lane = 0; lane < core->network->lanes.count; lane++)
+        districts->give_room[lane] = core->network->lanes.items[lane].access & kinds;
+    bool lanes_matter = false;
+    for (enum kerb_kind kind = 0; core->router && kind < KERB_VEHICLE_KIND_COUNT; kind++)
+        lanes_matter |= kerb_lanes_matter(core->router, kind);
+    return !lanes_matter || keep_circling_lanes(core->network, kinds, districts->give_room);
+}
+
 bool kerb_districts_create(struct kerb_districts *districts, const struct kerb_core *core)
 {
     const struct kerb_network *network = core->network;
     *districts = (struct kerb_districts){.core = core};
     uint32_t *scratch = NULL;
     bool ok = KERB_ALLOCATE(scratch, 2 * (size_t)network->links.count) &&
-              KERB_ALLOCATE(districts->of_lanes, network->lanes.count);
+              KERB_ALLOCATE(districts->of_lanes, network->lanes.count) && find_useful_lanes(districts);
     for (enum kerb_district_sort sort = 0; ok && sort < KERB_DISTRICT_SORTS; sort++)
         ok = list_districts(districts, sort, scratch, scratch + network->links.count);
     for (uint32_t lane = 0; ok && lane < network->lanes.count; lane++)
@@ -121,6 +176,7 @@ void kerb_districts_archive(struct kerb_districts *districts, struct kerb_archiv
 void kerb_districts_free(struct kerb_districts *districts)
 {
     free(districts->of_lanes);
+    free(districts->give_room);
     for (int sort = 0; sort < KERB_DISTRICT_SORTS; sort++)
         free(districts->districts[sort].items);
 }

@@ -25,6 +25,7 @@ struct kerb_district {
 struct kerb_districts {
     const struct kerb_core *core;
     uint32_t (*of_lanes)[KERB_DISTRICT_SORTS]; /* KERB_NONE for a link that is on no circle with another */
+    bool *give_room;                           /* by lane: whether its region counts on it */
     struct KERB_ARRAY(struct kerb_district) districts[KERB_DISTRICT_SORTS];
 };
 

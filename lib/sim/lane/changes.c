@@ -27,10 +27,12 @@ static unsigned open_sides(const struct kerb_traffic *traffic, uint32_t slot, co
                            double remaining)
 {
     const struct lane_plan *plan = &traffic->vehicles[slot].plan;
+    const struct kerb_itinerary *route = &traffic->vehicles[slot].route;
     unsigned sides = 0;
     for (int away = 0; away <= (traffic->vehicles[slot].route.kind != KERB_BICYCLE); away++) {
         int other = lane->number + 2 * away - 1;
         if (other >= 0 && other < lane->lane_count &&
+            (!route->picky || kerb_open_lanes(traffic->network, route->kind, lane->link) >> other & 1) &&
             (plan->costs[other] <= plan->costs[lane->number] ||
              remaining >= 1.5 * route_range(traffic, slot, (uint32_t)abs(other - plan->best))))
             sides |= 1U << away;
@@ -73,7 +75,8 @@ static struct intent decide(const struct kerb_traffic *traffic, uint32_t slot, c
         return (struct intent){
             .side = plan->best > lane->number ? 1 : -1,
             .changes = changes,
-            .imperative = urgent && traffic->core->parameters->change.imperative > 0 &&
+            .imperative = urgent &&
+                          (traffic->core->parameters->change.imperative > 0 || plan->required.count) &&
                           remaining < 0.6 * route_range(traffic, slot, changes),
         };
     }
@@ -106,7 +109,8 @@ void kerb_change_decide(struct kerb_traffic *traffic, uint32_t slot)
         MOTION_OF(traffic, slot, decide_at) = odometer_of(traffic, slot) + TICKS_PER_METRE / 8;
 }
 
-static void begin_change(struct zone *zone, uint32_t slot, uint32_t lane, const struct appraisal *appraisal)
+static void begin_change(struct zone *zone, uint32_t slot, uint32_t lane, const struct appraisal *appraisal,
+                         struct required_changes required)
 {
     struct kerb_traffic *traffic = zone->traffic;
     struct vehicle *vehicle = &traffic->vehicles[slot];
@@ -131,7 +135,9 @@ static void begin_change(struct zone *zone, uint32_t slot, uint32_t lane, const 
     kerb_approach_end(traffic->core, &vehicle->approach, ghost->lane, vehicle->trip);
     if (appraisal->neighbours.behind != KERB_NONE)
         traffic->vehicles[place_at(traffic, appraisal->neighbours.behind)->vehicle].courteous = false;
-    kerb_lane_plan(traffic, slot);
+    if (vehicle->plan.required.count)
+        redeem_lane(traffic, lane, vehicle->trip);
+    kerb_lane_plan_with(traffic, slot, required);
     kerb_speeds_read(traffic, slot);
     zone->tally.lane_changes++;
     zone->tally.imperative_changes += !appraisal->safe;
@@ -163,7 +169,10 @@ static enum verdict make_a_gap(struct zone *zone, uint32_t slot, const struct ap
                          speed_of(traffic, slot), vehicle->plan.wrong);
     if (!is_at_hand(zone, helper))
         return REFERRED;
-    if (helper == KERB_NONE)
+    /* Holding back is no help while those behind the helper need the room that is ahead of it. */
+    if (helper == KERB_NONE ||
+        (vehicle->plan.required.count &&
+         !kerb_queue_admits(traffic, helper, appraisal->position - vehicle->half_length)))
         return DONE;
     const struct place *place = place_at(traffic, helper);
     struct vehicle *other = &traffic->vehicles[place->vehicle];
@@ -175,6 +184,28 @@ static enum verdict make_a_gap(struct zone *zone, uint32_t slot, const struct ap
     return DONE;
 }
 
+/* Whether the route can be driven on from the lane beside, and what that will need. A step towards the lane
+ * that is required has had its stop all along. */
+static bool leaves_a_way(const struct kerb_traffic *traffic, uint32_t slot, int side,
+                         const struct appraisal *appraisal, struct required_changes *required)
+{
+    const struct vehicle *vehicle = &traffic->vehicles[slot];
+    const struct place *place = place_at(traffic, vehicle->last);
+    *required = vehicle->plan.required;
+    if (kerb_required_in_the_way(traffic, vehicle, side, appraisal))
+        return false;
+    if (required->count * side > 0) {
+        required->count = (int8_t)(required->count - side);
+        required->stop +=
+            (float)(kerb_change_length(traffic->core->router, vehicle->route.kind) + KERB_CHANGE_MARGIN);
+        return true;
+    }
+    return !vehicle->route.picky ||
+           kerb_required_find(traffic, vehicle, place->lane + (uint32_t)side, place->leg,
+                              appraisal->position + appraisal->length + braking_distance(traffic, slot, 0),
+                              required);
+}
+
 static enum verdict carry_out(struct zone *zone, uint32_t slot, struct intent intent)
 {
     struct kerb_traffic *traffic = zone->traffic;
@@ -182,10 +213,12 @@ static enum verdict carry_out(struct zone *zone, uint32_t slot, struct intent in
     struct lane_plan *plan = &vehicle->plan;
     uint32_t lane = place_at(traffic, vehicle->last)->lane + (intent.side > 0 ? 1 : UINT32_MAX);
     struct appraisal appraisal = kerb_appraise_lane(traffic, slot, lane, intent.changes);
-    if (appraisal.safe || (intent.imperative && appraisal.tolerable)) {
+    struct required_changes required;
+    if ((appraisal.safe || (intent.imperative && appraisal.tolerable)) &&
+        leaves_a_way(traffic, slot, intent.side, &appraisal, &required)) {
         if (!is_at_hand(zone, appraisal.neighbours.behind) || !kerb_zone_reserve(zone, 1, 0))
             return zone->whole ? DONE : REFERRED;
-        begin_change(zone, slot, lane, &appraisal);
+        begin_change(zone, slot, lane, &appraisal, required);
         return DONE;
     }
     if (!intent.changes)
@@ -194,9 +227,15 @@ static enum verdict carry_out(struct zone *zone, uint32_t slot, struct intent in
         (uint32_t)kerb_min(kerb_steps_in(traffic->core, urgent_interval), traffic->intervals.decide);
     MOTION_OF(traffic, slot, decide_step) = traffic->core->steps + steps;
     plan->matched_speed = 0;
-    if (intent.imperative && appraisal.length > 0 && plan->asked < longest_asking &&
+    if (intent.imperative && appraisal.length > 0 && (plan->asked < longest_asking || plan->required.count) &&
         make_a_gap(zone, slot, &appraisal, steps * traffic->core->settings.step) == REFERRED)
         return REFERRED;
+    if (plan->required.count) {
+        kerb_required_review(traffic, slot);
+        return speed_of(traffic, slot) < standstill
+                   ? kerb_required_wait(zone, slot, lane, steps * traffic->core->settings.step)
+                   : DONE;
+    }
     if (plan->waits && position_of(traffic, place_at(traffic, vehicle->last)) > plan->change_by - 1) {
         plan->waited += (float)(steps * traffic->core->settings.step);
         if (plan->waited > longest_stand) {

@@ -26,6 +26,10 @@ static double entry_speed(const struct kerb_traffic *traffic, uint32_t slot, con
     double braking = braking_of(traffic, slot);
     double squared = braking * (hold_within(traffic, opening->lane, vehicle->size, opening->margins).to -
                                 opening->position);
+    if (opening->required.count)
+        squared =
+            braking *
+            kerb_max(kerb_required_stop(traffic, opening->lane, opening->required) - opening->position, 0);
     for (const struct pace *pace = traffic->roads.paces + lane->first_pace; pace->from != INT32_MAX; pace++) {
         double speed = cruising_speed(vehicle, pace->speed_limit, pace->openness);
         double distance = metres_between(0, pace->from) - opening->position;
@@ -128,6 +132,9 @@ static struct opening find_opening(struct kerb_traffic *traffic, uint32_t slot)
             continue;
         opening.position = start_position(traffic, vehicle, opening.lane, hold);
         opening.neighbours = kerb_queue_find(traffic, opening.lane, opening.position);
+        if (vehicle->route.picky &&
+            !kerb_required_find(traffic, vehicle, opening.lane, 0, opening.position, &opening.required))
+            continue;
         opening.speed = trip->form == KERB_TRIP_INFLOW ? entry_speed(traffic, slot, &opening) : 0;
         /* With a long way to the junction any lane will do, and the kerb is the natural one. */
         opening.merit = -costs[i] * kerb_min(50 / (hold.to - opening.position + 1), 1) *
@@ -170,7 +177,7 @@ void kerb_departure_place(struct kerb_traffic *traffic, uint32_t slot, const str
         kerb_clearance_waived(traffic, opening->lane);
     }
     kerb_queue_leave_hint(traffic, vehicle->place);
-    kerb_lane_plan(traffic, slot);
+    kerb_lane_plan_with(traffic, slot, opening->required);
     kerb_speeds_read(traffic, slot);
     wake(zone, slot);
     kerb_district_move(&traffic->junctions->districts, transit_of(vehicle, KERB_NONE, opening->lane));

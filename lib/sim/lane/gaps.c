@@ -2,9 +2,7 @@
  * criteria are MOBIL's (Kesting, Treiber and Helbing) with the gaps of Shen and Jin. */
 #include "sim/lane/stages.h"
 
-static const double most_drift = 0.7;         /* m by which two lanes may differ in length over a change */
-static const double steepest_change = 0.35;   /* m sideways for each m of its length */
-static const double least_openness = 5.77;    /* sqrt(m): a radius of 33 m */
+static const double least_openness = 5.77;    /* sqrt(m): the root of KERB_CHANGE_RADIUS */
 static const double imperative_weight = 0.15; /* w1 where a follower gives up speed */
 
 /* A vehicle on a lane. */
@@ -103,17 +101,24 @@ static double fit_change(const struct kerb_traffic *traffic, uint32_t slot, uint
     double usual = usual_change(traffic, slot);
     double room =
         kerb_min(own.to - own_position, kerb_min(other.to, gate_of(traffic, lane)) - position) - 0.1;
+    double shortest = shortest_change(vehicle);
+    if (vehicle->plan.required.count && changes) {
+        /* The road was judged for this length, and each change must be over by the stop for the next. */
+        shortest = kerb_change_length(traffic->core->router, vehicle->route.kind);
+        usual = kerb_max(usual, shortest);
+        room = kerb_min(room,
+                        vehicle->plan.change_by - own_position + changes * (shortest + KERB_CHANGE_MARGIN));
+    }
     double length =
-        changes ? kerb_min(usual, kerb_max(room / changes - 0.5, kerb_min(room, shortest_change(vehicle))))
-                : usual;
+        changes ? kerb_min(usual, kerb_max(room / changes - 0.5, kerb_min(room, shortest))) : usual;
     if (own_position < own.from || position < other.from || length > room ||
-        length < kerb_max(shortest_change(vehicle), usual / 2.5) ||
+        length < kerb_max(shortest, usual / 2.5) ||
         braking_distance(traffic, slot, 0) > 1.3 * (other.to - position))
         return 0;
     double drift =
         kerb_lane_abreast(traffic->network, lane, position + length, place->lane) - own_position - length;
     double reach = length + braking_distance(traffic, slot, 0);
-    if (fabs(drift) > most_drift ||
+    if (fabs(drift) > KERB_CHANGE_DRIFT ||
         kerb_closures_near(&traffic->core->closures, lane, position, position + reach) ||
         kerb_closures_near(&traffic->core->closures, place->lane, own_position, own_position + reach) ||
         bends_sharply(traffic, lane_at(traffic, lane), position, position + length))
@@ -123,7 +128,7 @@ static double fit_change(const struct kerb_traffic *traffic, uint32_t slot, uint
         kerb_shape_at(traffic->network, shape_of(traffic, place->lane), own_position + length / 2);
     struct kerb_station to = kerb_shape_at(traffic->network, shape_of(traffic, lane), position + length / 2);
     return kerb_distance((struct kerb_vec){from.x, from.y}, (struct kerb_vec){to.x, to.y}) <=
-                   steepest_change * length
+                   KERB_CHANGE_SLOPE * length
                ? length
                : 0;
 }
@@ -217,8 +222,11 @@ struct appraisal kerb_appraise_lane(const struct kerb_traffic *traffic, uint32_t
         !kerb_queue_admits(traffic, place->behind, own_position + self.rear))
         return result;
     result.length = (float)length;
+    /* One who must change is bound by no promise, for the room that was promised may be behind its own queue.
+     */
+    uint32_t trip = vehicle->plan.required.count ? KERB_NONE : vehicle->trip;
     if (!fits || !kerb_queue_admits(traffic, result.neighbours.behind, result.position + self.rear) ||
-        kerb_queue_is_reserved(traffic, lane, result.neighbours.behind, vehicle->trip))
+        kerb_queue_is_reserved(traffic, lane, result.neighbours.behind, trip))
         return result;
     double extra = change->courtesy_weight * vehicle->politeness;
     result.safe = is_bearable(traffic, follower, hindrance(traffic, follower, self)) &&

@@ -62,6 +62,8 @@ static double stoppable_speed(const struct kerb_traffic *traffic, const struct v
         kerb_closures_beyond(&traffic->core->closures, opening->lane, vehicle->size, opening->position);
     double line = kerb_min(hold_within(traffic, opening->lane, vehicle->size, opening->margins).to,
                            closed - closure_margin);
+    if (opening->required.count)
+        line = kerb_min(line, kerb_required_stop(traffic, opening->lane, opening->required));
     double stop =
         kerb_min(line, room.limit - vehicle->half_length + room.speed * room.speed / (2 * EMERGENCY_BRAKING));
     return stopping_speed((float)(2 * FIRM_BRAKING * (stop - opening->position)), FIRM_BRAKING, step) +
@@ -92,6 +94,12 @@ bool kerb_lanes_take(struct kerb_engine *engine, const struct kerb_traveller *tr
     if (slot == KERB_NONE)
         return false;
     struct vehicle *vehicle = &traffic->vehicles[slot];
+    if (vehicle->route.picky && !kerb_required_find(traffic, vehicle, opening.lane, traveller->leg,
+                                                    opening.position, &opening.required)) {
+        vehicle->route = (struct kerb_itinerary){0};
+        kerb_fleet_remove(traffic, slot);
+        return false;
+    }
     vehicle->travelled = traveller->travelled;
     opening.leg = traveller->leg;
     opening.speed = kerb_min(traveller->speed, stoppable_speed(traffic, vehicle, &opening, room));

@@ -17,9 +17,10 @@ struct request {
     struct kerb_traffic *traffic;
     struct vehicle *vehicle;
     uint32_t slot;
-    bool swept;   /* it is blocked by someone who stands in its sweep */
-    double least; /* the rank that it must be above */
-    double rank;  /* that it gets */
+    struct required_changes required; /* on the last lane of the passage */
+    bool swept;                       /* it is blocked by someone who stands in its sweep */
+    double least;                     /* the rank that it must be above */
+    double rank;                      /* that it gets */
     const struct stride *first, *end;
 };
 
@@ -79,7 +80,7 @@ static bool may_be_passed(const struct request *request, const struct stride *st
                           const struct place *place)
 {
     if (has_reached(request->traffic, place->vehicle, place->start) || place->vehicle == request->slot ||
-        place->size != request->vehicle->size ||
+        request->required.count || place->size != request->vehicle->size ||
         place->margins != lane_at(request->traffic, stride->lane)->margins)
         return false;
     /* One that is already granted the way on must not be held up by a vehicle that is not. */
@@ -127,6 +128,11 @@ static enum kerb_answer find_room(struct kerb_request *asked)
     struct request *request = (struct request *)asked;
     const struct kerb_traffic *traffic = request->traffic;
     const struct vehicle *vehicle = request->vehicle;
+    asked->blocked_by = asked->transit.lane;
+    if (vehicle->route.picky &&
+        !kerb_required_find(traffic, vehicle, asked->transit.lane,
+                            place_at(traffic, vehicle->last)->leg + asked->path_count, 0, &request->required))
+        return KERB_NO_ROOM;
     for (const struct stride *stride = request->first; stride < request->end; stride++) {
         asked->blocked_by = stride->lane;
         if ((lane_excludes(traffic, stride->lane, vehicle->trip) && !is_in_the_way(traffic, vehicle)) ||
@@ -248,6 +254,7 @@ static void grant(const struct request *request)
     if (request->zone->rivals.count)
         kerb_rivals_bind(request->zone, request->slot, request->least);
 
+    vehicle->plan.required = request->required;
     kerb_route_review(request->zone, request->slot);
     kerb_lane_plan(traffic, request->slot);
 }

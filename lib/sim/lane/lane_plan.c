@@ -12,16 +12,26 @@ enum {
     DEAREST = UINT8_MAX
 };
 
-/* The cheapest path from a lane into a link, given the cost of entering each of its lanes. */
-static inline uint32_t cheapest_path(const struct kerb_traffic *traffic, const struct lane *from,
-                                     uint32_t link, const float *entering, float *least)
+static inline bool may_take(const struct kerb_traffic *traffic, const struct vehicle *vehicle, uint32_t path,
+                            unsigned entering)
+{
+    return !vehicle->route.picky || kerb_itinerary_allows(traffic->core, &vehicle->route, path, entering);
+}
+
+/* The cheapest path from a lane into a link, given the cost of entering each of its lanes. That is infinite
+ * for one that the vehicle must keep out of. */
+static inline uint32_t cheapest_path(const struct kerb_traffic *traffic, const struct vehicle *vehicle,
+                                     const struct lane *from, uint32_t link, const float *entering,
+                                     float *least)
 {
     uint32_t first_lane = traffic->roads.links[link].first_lane;
     uint32_t best = KERB_NONE;
     *least = DEAREST;
     for (uint32_t index = from->first_path; index < from->first_path + from->path_count; index++) {
         const struct path *path = path_at(traffic, index);
-        if (path->to_link != link)
+        if (path->to_link != link ||
+            (vehicle->route.picky &&
+             (isinf(entering[path->to_lane - first_lane]) || !may_take(traffic, vehicle, index, UINT8_MAX))))
             continue;
         float cost = entering[path->to_lane - first_lane] + (best == KERB_NONE ? 0 : fanning_cost);
         if (path->flags & KERB_PATH_LAST_RESORT)
@@ -74,7 +84,7 @@ static void entering_costs(const struct kerb_traffic *traffic, const struct vehi
         float leaving[KERB_MAX_LANES];
         float least = INFINITY;
         for (uint32_t i = 0; i < link->lane_count; i++) {
-            cheapest_path(traffic, lane_at(traffic, link->first_lane + i),
+            cheapest_path(traffic, vehicle, lane_at(traffic, link->first_lane + i),
                           link_on_route(traffic, vehicle, end + 1), costs, &leaving[i]);
             least = lesser(least, leaving[i]);
         }
@@ -82,6 +92,10 @@ static void entering_costs(const struct kerb_traffic *traffic, const struct vehi
             costs[i] = leaving[i] - least;
         allow_changes(traffic, vehicle, link, costs);
     }
+    unsigned entering =
+        vehicle->route.picky ? kerb_itinerary_entering(traffic->core, &vehicle->route, leg) : UINT8_MAX;
+    for (unsigned barred = (uint8_t)~entering; barred; barred &= barred - 1)
+        costs[__builtin_ctz(barred)] = INFINITY;
 }
 
 void kerb_lane_costs(const struct kerb_traffic *traffic, const struct vehicle *vehicle, uint32_t leg,
@@ -95,7 +109,7 @@ void kerb_lane_costs(const struct kerb_traffic *traffic, const struct vehicle *v
     float entering[KERB_MAX_LANES];
     entering_costs(traffic, vehicle, leg + 1, entering);
     for (uint32_t i = 0; i < link->lane_count; i++)
-        cheapest_path(traffic, lane_at(traffic, link->first_lane + i),
+        cheapest_path(traffic, vehicle, lane_at(traffic, link->first_lane + i),
                       link_on_route(traffic, vehicle, leg + 1), entering, &costs[i]);
 }
 
@@ -124,23 +138,34 @@ uint32_t kerb_choose_path(const struct kerb_traffic *traffic, const struct vehic
                 traffic->core->now - vehicle->approach.blocked_since > long_wait ? DEAREST : full_lane_cost;
     }
     float cost;
-    return cheapest_path(traffic, from, link, costs, &cost);
+    return cheapest_path(traffic, vehicle, from, link, costs, &cost);
 }
 
-/* The nearest lane with a proper path for the next turn, counted from the kerb. */
-static uint32_t nearest_proper_lane(const struct kerb_traffic *traffic, const struct link *link,
-                                    uint32_t next, uint32_t own)
+/* The nearest of some lanes with a proper path for the next turn, counted from the kerb. */
+static uint32_t nearest_proper_lane(const struct kerb_traffic *traffic, const struct vehicle *vehicle,
+                                    const struct link *link, uint32_t next, uint32_t own, unsigned lanes)
 {
     for (uint32_t i = 0; i < 2 * link->lane_count; i++) {
         uint32_t index = i % 2 ? own - (i + 1) / 2 : own + i / 2;
-        const struct lane *lane =
-            lane_at(traffic, link->first_lane + (index < link->lane_count ? index : own));
-        for (const struct path *path = path_at(traffic, lane->first_path);
-             path < path_at(traffic, lane->first_path + lane->path_count); path++)
-            if (path->to_link == next && !(path->flags & KERB_PATH_LAST_RESORT))
+        if (index >= link->lane_count || !(lanes >> index & 1))
+            continue;
+        const struct lane *lane = lane_at(traffic, link->first_lane + index);
+        for (uint32_t path = lane->first_path; path < lane->first_path + lane->path_count; path++)
+            if (path_at(traffic, path)->to_link == next &&
+                !(path_at(traffic, path)->flags & KERB_PATH_LAST_RESORT) &&
+                may_take(traffic, vehicle, path, UINT8_MAX))
                 return index;
     }
     return own;
+}
+
+/* The lanes of a set that can be reached from one of them without leaving it. */
+static unsigned lanes_around(unsigned lanes, uint32_t own)
+{
+    unsigned run = 1U << own;
+    for (unsigned before = 0; run != before; run |= (run << 1 | run >> 1) & lanes)
+        before = run;
+    return run;
 }
 
 /* Finds the last point at which the changes to a proper lane can begin. */
@@ -190,7 +215,19 @@ static void plan_decisions(struct kerb_traffic *traffic, const struct vehicle *v
     MOTION_OF(traffic, place->vehicle, decide_step) = traffic->core->steps;
 }
 
+/* The vehicle's stop is known, so only a new route, which needs no change from its lane, makes a difference.
+ */
 void kerb_lane_plan(struct kerb_traffic *traffic, uint32_t slot)
+{
+    const struct vehicle *vehicle = &traffic->vehicles[slot];
+    const struct place *place = place_at(traffic, vehicle->last);
+    bool still =
+        vehicle->plan.required.count &&
+        !(kerb_lanes_to_leave_by(traffic, vehicle, place->leg) >> lane_at(traffic, place->lane)->number & 1);
+    kerb_lane_plan_with(traffic, slot, still ? vehicle->plan.required : (struct required_changes){0});
+}
+
+void kerb_lane_plan_with(struct kerb_traffic *traffic, uint32_t slot, struct required_changes required)
 {
     struct vehicle *vehicle = &traffic->vehicles[slot];
     struct place *place = place_at(traffic, vehicle->last);
@@ -201,7 +238,8 @@ void kerb_lane_plan(struct kerb_traffic *traffic, uint32_t slot)
     vehicle->gives_way = false;
     vehicle->sees_late = lane->flags & LANE_SEES_LATE;
     vehicle->ask_within = vehicle->sees_late ? KERB_SIGHT_DISTANCE * TICKS_PER_METRE : INT32_MAX;
-    place->final = kerb_is_last_leg(&vehicle->route, place->leg) || lane->flags & LANE_GATED;
+    place->final =
+        kerb_is_last_leg(&vehicle->route, place->leg) || (lane->flags & LANE_GATED && !required.count);
     if (place->final)
         place->line = place->origin + ticks_of(kerb_goal_position(traffic, place));
     plan_decisions(traffic, vehicle, place);
@@ -212,12 +250,22 @@ void kerb_lane_plan(struct kerb_traffic *traffic, uint32_t slot)
     kerb_lane_costs(traffic, vehicle, place->leg, costs);
     for (uint32_t i = 0; i < link->lane_count; i++)
         plan->costs[i] = (uint8_t)kerb_min(costs[i] + 0.5, DEAREST);
+    if (required.count) {
+        plan->required = required;
+        plan->best = (uint8_t)((int)own + required.count);
+        plan->wrong = plan->waits = true;
+        plan->change_by = (float)kerb_required_stop(traffic, place->lane, required);
+        return;
+    }
+    unsigned lanes = vehicle->route.picky
+                         ? lanes_around(kerb_lanes_to_leave_by(traffic, vehicle, place->leg), own)
+                         : UINT8_MAX;
     for (uint32_t i = 0; i < link->lane_count; i++)
-        if (plan->costs[i] + 0.5 * fabs((double)i - own) <
-            plan->costs[plan->best] + 0.5 * fabs((double)plan->best - own))
+        if (lanes >> i & 1 && plan->costs[i] + 0.5 * fabs((double)i - own) <
+                                  plan->costs[plan->best] + 0.5 * fabs((double)plan->best - own))
             plan->best = (uint8_t)i;
-    uint32_t proper =
-        nearest_proper_lane(traffic, link, link_on_route(traffic, vehicle, place->leg + 1), own);
+    uint32_t proper = nearest_proper_lane(traffic, vehicle, link,
+                                          link_on_route(traffic, vehicle, place->leg + 1), own, lanes);
     if (proper == own)
         return;
     if ((proper > own) != (plan->best > own) || plan->best == own)

@@ -213,7 +213,8 @@ bool kerb_queue_has_room(const struct kerb_traffic *traffic, uint32_t lane, cons
             return kerb_queue_drains(traffic, index, rank);
         struct kerb_stretch hold = hold_at(traffic, place);
         /* One that is changing lane may be held up by the other lane. */
-        if (other->ghost != KERB_NONE || kerb_stretch_is_empty(hold) || needed > hold.to)
+        if (other->ghost != KERB_NONE || kerb_stretch_is_empty(hold) ||
+            needed > sure_reach(other, place, hold))
             return false;
         clear_to = clearance_for(other, needed);
         index = place->ahead;
@@ -259,7 +260,7 @@ bool kerb_queue_is_reserved(const struct kerb_traffic *traffic, uint32_t lane, u
     const double at_the_line = 1; /* m */
     if (!traffic->clearance)
         return false;
-    if (lane_excludes(traffic, lane, trip) && promised_size(traffic, lane) > KERB_SMALL)
+    if (trip != KERB_NONE && lane_excludes(traffic, lane, trip) && promised_size(traffic, lane) > KERB_SMALL)
         return true;
     const struct place *place = behind == KERB_NONE ? NULL : place_at(traffic, behind);
     return place && !place->leaves && !place->final &&

@@ -6,6 +6,9 @@
 
 static const double crowded = 0.35; /* of a circle's room, taken by those who go on round it */
 
+/* s. Those who circle for want of an exit may be waiting, through a long queue, for the very one kept out. */
+static const double longest_refusal = 120;
+
 static uint32_t ring_of(const struct kerb_traffic *traffic, uint32_t lane)
 {
     return traffic->junctions->districts.of_lanes[lane][KERB_RING];
@@ -92,11 +95,11 @@ static bool survey(const struct zone *zone, uint32_t lane, uint32_t link_count, 
     return true;
 }
 
-static bool has_room_for(struct circle circle, const struct vehicle *vehicle, bool goes_on)
+static bool has_room_for(struct circle circle, const struct vehicle *vehicle, bool goes_on, double waited)
 {
     if (circle.going_round == 0)
         return true;
-    if (goes_on && circle.going_round >= crowded * circle.room)
+    if (goes_on && waited < longest_refusal && circle.going_round >= crowded * circle.room)
         return false;
     add_vehicle(&circle, vehicle, goes_on);
     /* A large vehicle cannot use the odd place that is left in each hold. */
@@ -114,7 +117,8 @@ enum verdict kerb_ring_admits(struct zone *zone, const struct vehicle *vehicle, 
     struct circle circle = {0};
     if (ring->vehicle_count > 0 && !survey(zone, lane, ring->link_count, &circle))
         return REFERRED;
-    if (has_room_for(circle, vehicle, goes_round(traffic, vehicle, leg, index)))
+    if (has_room_for(circle, vehicle, goes_round(traffic, vehicle, leg, index),
+                     traffic->core->now - vehicle->approach.yielding_since))
         return DONE;
     kerb_district_turn_away(ring, vehicle->trip, vehicle->approach.yielding_since, traffic->core->now);
     return REFUSED;

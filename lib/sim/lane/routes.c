@@ -46,7 +46,8 @@ void kerb_route_miss_turn(struct zone *zone, uint32_t slot)
     struct kerb_rerouting driver = rerouting_of(zone, slot);
     if (kerb_reroute_after_missed_turn(&driver))
         follow_new_route(zone->traffic, slot);
-    zone->traffic->vehicles[slot].plan.wrong = false;
+    struct lane_plan *plan = &zone->traffic->vehicles[slot].plan;
+    plan->wrong = plan->required.count != 0;
 }
 
 struct escaper {

@@ -2,6 +2,7 @@
 #ifndef KERB_SIM_LANE_STAGES_H
 #define KERB_SIM_LANE_STAGES_H
 
+#include "route/lanes.h"
 #include "sim/lane/state.h"
 
 /* How a part of a vehicle's thinking ends. */
@@ -112,7 +113,8 @@ bool kerb_queue_has_room(const struct kerb_traffic *traffic, uint32_t lane, cons
 bool kerb_queue_admits(const struct kerb_traffic *traffic, uint32_t behind, double rear);
 
 /* Whether a trip must not join a lane just ahead of the place `behind`, since a large vehicle is waiting for
- * that stretch to clear. Small ones could otherwise keep it waiting for ever. */
+ * that stretch to clear. Small ones could otherwise keep it waiting for ever. With KERB_NONE for the trip,
+ * only one that stands at its line counts. */
 bool kerb_queue_is_reserved(const struct kerb_traffic *traffic, uint32_t lane, uint32_t behind,
                             uint32_t trip);
 
@@ -166,6 +168,7 @@ struct opening {
     struct neighbours neighbours;
     double speed;
     uint32_t leg; /* of its route */
+    struct required_changes required;
     double merit; /* the greater the better */
 };
 
@@ -235,12 +238,48 @@ void kerb_trailer_leave(const struct kerb_traffic *traffic, struct vehicle *vehi
 /* Replaces the pose that an articulated vehicle would have if it were rigid. */
 void kerb_trailer_pose(const struct kerb_traffic *traffic, uint32_t slot, struct kerb_sample *sample);
 
+/* required_changes.c */
+
+/* Finds what a picky vehicle must do on a lane of a leg's link, if it can stop from `earliest` m along the
+ * lane on. False if it must keep out of the lane, for good or until others have changed. */
+bool kerb_required_find(const struct kerb_traffic *traffic, const struct vehicle *vehicle, uint32_t lane,
+                        uint32_t leg, double earliest, struct required_changes *required);
+
+/* The position of the stop along a lane, m. */
+double kerb_required_stop(const struct kerb_traffic *traffic, uint32_t lane,
+                          struct required_changes required);
+
+/* Whether a change to one side could be held up, in either lane, by one who waits to change into the other.
+ * Each would then be in the way of the other. */
+struct appraisal;
+bool kerb_required_in_the_way(const struct kerb_traffic *traffic, const struct vehicle *vehicle, int side,
+                              const struct appraisal *change);
+
+/* Moves a vehicle's stop on, if those that it was staying behind have changed. */
+void kerb_required_review(struct kerb_traffic *traffic, uint32_t slot);
+
+/* For a vehicle that has stood at its stop for `seconds` more: makes room in the lane beside, or takes
+ * another way. */
+enum verdict kerb_required_wait(struct zone *zone, uint32_t slot, uint32_t beside, double seconds);
+
+/* The lanes by which a picky vehicle may leave this engine's part of a leg's link. */
+unsigned kerb_lanes_to_leave_by(const struct kerb_traffic *traffic, const struct vehicle *vehicle,
+                                uint32_t leg);
+
+/* How far a place's vehicle is sure to get without a grant or a change of lane, m. */
+static inline double sure_reach(const struct vehicle *vehicle, const struct place *place,
+                                struct kerb_stretch hold)
+{
+    return vehicle->route.picky && vehicle->plan.required.count && !place->leaves ? vehicle->plan.change_by
+                                                                                  : hold.to;
+}
+
 /* lane_plan.c */
 
 /* The shortest change of lane that a vehicle can steer, m. */
 static inline double shortest_change(const struct vehicle *vehicle)
 {
-    return kerb_max(5 * vehicle->half_length, 11.25);
+    return kerb_shortest_change(2 * vehicle->half_length);
 }
 
 /* Fills `costs` for the lanes of the link of a leg, by the trouble of following the route from each. */
@@ -249,6 +288,9 @@ void kerb_lane_costs(const struct kerb_traffic *traffic, const struct vehicle *v
 
 /* Plans for a vehicle's last place, whenever that or the route beyond it is new. */
 void kerb_lane_plan(struct kerb_traffic *traffic, uint32_t slot);
+
+/* The same for a vehicle that has just taken a place, with what kerb_required_find gave for it. */
+void kerb_lane_plan_with(struct kerb_traffic *traffic, uint32_t slot, struct required_changes required);
 
 /* The best path from a lane of one leg into the next leg. */
 uint32_t kerb_choose_path(const struct kerb_traffic *traffic, const struct vehicle *vehicle, uint32_t lane,

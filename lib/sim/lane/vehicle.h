@@ -45,13 +45,20 @@ struct courtesy {
     uint32_t offset;      /* as a leader's; or the reading at which to stop for one setting off */
 };
 
+/* Changes of lane without which a driver cannot go on. */
+struct required_changes {
+    float stop; /* m along the kerbside lane, where the driver waits if there has been no gap for the first */
+    int8_t count; /* above 0 away from the kerb, and below 0 towards it */
+};
+
 /* How the lanes of the last granted link suit the route. */
 struct lane_plan {
     uint8_t costs[KERB_MAX_LANES];
-    uint8_t best;        /* the nearest lane of least cost */
-    bool wrong;          /* this lane has only a last resort for the next turn */
-    bool waits;          /* so the driver stops at change_by if there has been no gap */
-    float change_by;     /* m along the lane; beyond it the driver has given up */
+    uint8_t best;    /* the nearest lane of least cost */
+    bool wrong;      /* this lane has only a last resort for the next turn, or not even that */
+    bool waits;      /* so the driver stops at change_by if there has been no gap */
+    float change_by; /* m along the lane; beyond it the driver has given up */
+    struct required_changes required;
     float waited;        /* s there */
     float asked;         /* s for which others have been asked to hold back */
     float matched_speed; /* m/s at which to drop behind a vehicle alongside; 0 if none */

@@ -21,11 +21,14 @@ static uint32_t find_path(const struct kerb_streets *streets, const struct guest
 {
     const struct kerb_network *network = streets->network;
     uint32_t link = kerb_itinerary_link(streets->core, &guest->traveller.itinerary, leg);
+    unsigned entering = guest->traveller.itinerary.picky
+                            ? kerb_itinerary_entering(streets->core, &guest->traveller.itinerary, leg)
+                            : UINT8_MAX;
     uint32_t found = KERB_NONE;
     for (uint32_t i = lane->first_path; i < lane->first_path + lane->path_count; i++) {
         const struct kerb_path *path = &network->paths.items[i];
         if (network->lanes.items[path->to_lane].link == link &&
-            path->access & KERB_KIND_BIT(guest->traveller.itinerary.kind) &&
+            kerb_itinerary_allows(streets->core, &guest->traveller.itinerary, i, entering) &&
             (found == KERB_NONE || network->paths.items[found].flags & KERB_PATH_LAST_RESORT))
             found = i;
     }
@@ -56,7 +59,7 @@ static bool list_reaches(struct kerb_streets *streets, struct guest *guest)
         const struct kerb_lane *lane = &network->lanes.items[reach.shape];
         double gate = kerb_lane_unshared(network, reach.shape).from;
         bool rejoins = isfinite(gate) && (leg > guest->traveller.leg || guest->traveller.position < gate);
-        kerb_itinerary_wander(streets->core, route, leg + 2);
+        kerb_itinerary_wander(streets->core, route, leg + 2 + route->picky);
         bool last = leg + 1 == route->leg_count ||
                     (route->wanders && !rejoins && guest->reaches.count > MOST_REACHES);
         uint32_t path = last || rejoins ? KERB_NONE : find_path(streets, guest, lane, leg + 1);

@@ -199,10 +199,11 @@ bool kerb_streets_insert(struct kerb_streets *streets, uint32_t number, const st
     if (streets->failed)
         return false;
     if (trip->form != KERB_TRIP_PLACED) {
-        traveller.lane = link->first_lane;
-        while (traveller.lane + 1 < link->first_lane + link->lane_count &&
-               kerb_stretch_is_empty(starting_hold(streets, size, traveller.lane)))
-            traveller.lane++;
+        unsigned lanes = kerb_lanes_to_start_in(streets->core, number) & kerb_all_lanes(link->lane_count);
+        do {
+            traveller.lane = link->first_lane + (uint32_t)__builtin_ctz(lanes);
+            lanes &= lanes - 1;
+        } while (lanes && kerb_stretch_is_empty(starting_hold(streets, size, traveller.lane)));
         struct kerb_stretch hold = starting_hold(streets, size, traveller.lane);
         traveller.position = kerb_clamp(
             kerb_lane_abreast(streets->network, link->first_lane, traveller.position, traveller.lane),
