@@ -1,6 +1,7 @@
 #include "import/tags/tags_fixture.h"
 
 #include <criterion/criterion.h>
+#include <stdio.h>
 
 #define STREET "highway=residential, "
 
@@ -63,4 +64,37 @@ Test(access_tags, bollards_stop_cars_and_gates_stand_open)
     };
     for (uint32_t i = 0; i < KERB_COUNT_OF(cases); i++)
         cr_expect_eq(kerb_read_barrier(kerb_tags_of(cases[i].tags)), cases[i].barred, "%s", cases[i].tags);
+}
+
+Test(access_tags, lists_close_lanes_from_the_left)
+{
+    static const struct {
+        const char *tags;
+        uint8_t closed[KERB_VEHICLE_KIND_COUNT];
+    } cases[] = {
+        {"oneway=yes, lanes=3, vehicle:lanes=yes|yes|no, psv:lanes=||designated", {4, 4, 0, 4}},
+        {"oneway=yes, lanes=2, bus:lanes=designated|", {1, 1, 0, 0}},
+        {"oneway=yes, lanes=2, bus:lanes=designated|, motorcar:lanes=yes|yes", {0, 1, 0, 0}},
+        {"oneway=yes, lanes=3, hgv:lanes=no|yes|yes, motorcar:lanes=||no", {4, 1, 0, 0}},
+        {"oneway=yes, lanes=2, access:lanes=yes|no, bus:lanes=|yes", {2, 2, 0, 2}},
+        {"lanes=4, psv:lanes:forward=yes|designated", {2, 2, 0, 0}},
+        {"lanes=4, psv:lanes:backward=yes|designated", {0}},
+        {"lanes=4, psv:lanes=yes|designated", {0}},
+        {"oneway=yes, lanes=2, access:lanes=yes|no|no", {0}},
+    };
+    for (uint32_t i = 0; i < KERB_COUNT_OF(cases); i++) {
+        char tags[200];
+        (void)snprintf(tags, sizeof tags, STREET "%s", cases[i].tags);
+        struct kerb_direction forward = kerb_edge_of(tags).directions[KERB_FORWARD];
+        cr_expect_arr_eq(forward.closed_lanes, cases[i].closed, sizeof forward.closed_lanes, "%s", tags);
+        cr_expect_eq(forward.access, KERB_ALL_KINDS, "%s", tags);
+    }
+}
+
+Test(access_tags, a_kind_without_a_lane_has_no_access)
+{
+    struct kerb_direction forward =
+        kerb_edge_of(STREET "oneway=yes, bus:lanes=designated").directions[KERB_FORWARD];
+    cr_expect_eq(forward.access, BUS | BICYCLE | WALKER);
+    cr_expect_eq(forward.closed_lanes[KERB_CAR], 0);
 }

@@ -156,6 +156,7 @@ void kerb_read_road(const struct kerb_tagged *road, struct kerb_edge *edge)
         doubting.warnings = NULL; /* a road counts once */
         if (!reversible)
             kerb_read_access(tags, way, kinds, direction);
+        kerb_read_lane_access(road, edge, way);
     }
     if (guessed)
         edge->flags |= KERB_EDGE_GUESSED_SPEED;

@@ -56,6 +56,9 @@ double kerb_read_speed(const struct kerb_tagged *road, uint32_t direction, doubl
 void kerb_read_access(const struct kerb_tags *tags, uint32_t direction, uint8_t usual,
                       struct kerb_direction *result);
 
+/* Closes lanes by the :lanes forms of the keys of access, once the lane counts and `access` are set. */
+void kerb_read_lane_access(const struct kerb_tagged *road, struct kerb_edge *edge, uint32_t direction);
+
 /* The kinds that a node's barrier stops. */
 uint8_t kerb_read_barrier(const struct kerb_tags *tags);
 

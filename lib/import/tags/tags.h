@@ -8,16 +8,22 @@
 #include <stdint.h>
 
 /* In strcmp order. A key with directions is followed by its :backward and then its :forward form, which
- * kerb_key_towards() relies on. */
+ * kerb_key_towards() relies on. The :lanes form of a key of access comes next. */
 #define KERB_KEYS(KEY)                                                                                       \
     KEY(ACCESS, "access")                                                                                    \
     KEY(ACCESS_BACKWARD, "access:backward")                                                                  \
     KEY(ACCESS_FORWARD, "access:forward")                                                                    \
+    KEY(ACCESS_LANES, "access:lanes")                                                                        \
+    KEY(ACCESS_LANES_BACKWARD, "access:lanes:backward")                                                      \
+    KEY(ACCESS_LANES_FORWARD, "access:lanes:forward")                                                        \
     KEY(AREA, "area")                                                                                        \
     KEY(BARRIER, "barrier")                                                                                  \
     KEY(BICYCLE, "bicycle")                                                                                  \
     KEY(BICYCLE_BACKWARD, "bicycle:backward")                                                                \
     KEY(BICYCLE_FORWARD, "bicycle:forward")                                                                  \
+    KEY(BICYCLE_LANES, "bicycle:lanes")                                                                      \
+    KEY(BICYCLE_LANES_BACKWARD, "bicycle:lanes:backward")                                                    \
+    KEY(BICYCLE_LANES_FORWARD, "bicycle:lanes:forward")                                                      \
     KEY(BOLLARD, "bollard")                                                                                  \
     KEY(BRIDGE, "bridge")                                                                                    \
     KEY(BUILDING, "building")                                                                                \
@@ -25,6 +31,9 @@
     KEY(BUS, "bus")                                                                                          \
     KEY(BUS_BACKWARD, "bus:backward")                                                                        \
     KEY(BUS_FORWARD, "bus:forward")                                                                          \
+    KEY(BUS_LANES, "bus:lanes")                                                                              \
+    KEY(BUS_LANES_BACKWARD, "bus:lanes:backward")                                                            \
+    KEY(BUS_LANES_FORWARD, "bus:lanes:forward")                                                              \
     KEY(CROSSING, "crossing")                                                                                \
     KEY(CROSSING_MARKINGS, "crossing:markings")                                                              \
     KEY(CROSSING_SIGNALS, "crossing:signals")                                                                \
@@ -39,6 +48,9 @@
     KEY(HGV, "hgv")                                                                                          \
     KEY(HGV_BACKWARD, "hgv:backward")                                                                        \
     KEY(HGV_FORWARD, "hgv:forward")                                                                          \
+    KEY(HGV_LANES, "hgv:lanes")                                                                              \
+    KEY(HGV_LANES_BACKWARD, "hgv:lanes:backward")                                                            \
+    KEY(HGV_LANES_FORWARD, "hgv:lanes:forward")                                                              \
     KEY(HIGHWAY, "highway")                                                                                  \
     KEY(JUNCTION, "junction")                                                                                \
     KEY(LANDUSE, "landuse")                                                                                  \
@@ -55,9 +67,15 @@
     KEY(MOTOR_VEHICLE, "motor_vehicle")                                                                      \
     KEY(MOTOR_VEHICLE_BACKWARD, "motor_vehicle:backward")                                                    \
     KEY(MOTOR_VEHICLE_FORWARD, "motor_vehicle:forward")                                                      \
+    KEY(MOTOR_VEHICLE_LANES, "motor_vehicle:lanes")                                                          \
+    KEY(MOTOR_VEHICLE_LANES_BACKWARD, "motor_vehicle:lanes:backward")                                        \
+    KEY(MOTOR_VEHICLE_LANES_FORWARD, "motor_vehicle:lanes:forward")                                          \
     KEY(MOTORCAR, "motorcar")                                                                                \
     KEY(MOTORCAR_BACKWARD, "motorcar:backward")                                                              \
     KEY(MOTORCAR_FORWARD, "motorcar:forward")                                                                \
+    KEY(MOTORCAR_LANES, "motorcar:lanes")                                                                    \
+    KEY(MOTORCAR_LANES_BACKWARD, "motorcar:lanes:backward")                                                  \
+    KEY(MOTORCAR_LANES_FORWARD, "motorcar:lanes:forward")                                                    \
     KEY(MOTORROAD, "motorroad")                                                                              \
     KEY(NAME, "name")                                                                                        \
     KEY(NATURAL, "natural")                                                                                  \
@@ -69,6 +87,9 @@
     KEY(PSV, "psv")                                                                                          \
     KEY(PSV_BACKWARD, "psv:backward")                                                                        \
     KEY(PSV_FORWARD, "psv:forward")                                                                          \
+    KEY(PSV_LANES, "psv:lanes")                                                                              \
+    KEY(PSV_LANES_BACKWARD, "psv:lanes:backward")                                                            \
+    KEY(PSV_LANES_FORWARD, "psv:lanes:forward")                                                              \
     KEY(REF, "ref")                                                                                          \
     KEY(RESTRICTION, "restriction")                                                                          \
     KEY(RESTRICTION_BICYCLE, "restriction:bicycle")                                                          \
@@ -94,6 +115,9 @@
     KEY(VEHICLE, "vehicle")                                                                                  \
     KEY(VEHICLE_BACKWARD, "vehicle:backward")                                                                \
     KEY(VEHICLE_FORWARD, "vehicle:forward")                                                                  \
+    KEY(VEHICLE_LANES, "vehicle:lanes")                                                                      \
+    KEY(VEHICLE_LANES_BACKWARD, "vehicle:lanes:backward")                                                    \
+    KEY(VEHICLE_LANES_FORWARD, "vehicle:lanes:forward")                                                      \
     KEY(WATERWAY, "waterway")                                                                                \
     KEY(WIDTH, "width")                                                                                      \
     KEY(ZONE_MAXSPEED, "zone:maxspeed")
