@@ -79,7 +79,7 @@ struct contact_kernels {
     void (*finish)(const struct draft *draft, struct piece *piece);
 
     /* False if no two bodies of this size touch with the first's position over `least_lead` ahead. That
-     * is -INFINITY unless the two runs are on the same path. */
+     * is -INFINITY unless the two runs are the same. */
     bool (*overlap)(struct piece_run first, struct piece_run second, enum kerb_size size, float least_lead,
                     struct kerb_overlap *overlap);
 
@@ -94,7 +94,23 @@ struct contact_kernels {
      * the caller. */
     uint32_t (*block_any)(const struct piece *own, const struct piece *other, const struct kinship *kinship,
                           float spacing, struct kerb_stretch open, struct block *blocks);
+
+    /* As `overlap` for any two bodies, but it widens one that is known, or NO_OVERLAP. */
+    void (*extend)(struct piece_run first, struct piece_run second, float least_lead,
+                   struct kerb_overlap *overlap);
 };
+
+#define NO_OVERLAP                                                                                           \
+    ((struct kerb_overlap){{{INFINITY, -INFINITY}, {INFINITY, -INFINITY}}, {-INFINITY, -INFINITY}})
+
+static inline void join_overlaps(struct kerb_overlap *overlap, const struct kerb_overlap *more)
+{
+    for (int k = 0; k < 2; k++) {
+        overlap->stretches[k].from = (float)kerb_min(overlap->stretches[k].from, more->stretches[k].from);
+        overlap->stretches[k].to = (float)kerb_max(overlap->stretches[k].to, more->stretches[k].to);
+        overlap->leads[k] = (float)kerb_max(overlap->leads[k], more->leads[k]);
+    }
+}
 
 extern const struct contact_kernels kerb_contacts_plain, kerb_contacts_avx2;
 

@@ -70,9 +70,9 @@ static struct kerb_rectangle body_at(const struct kerb_rig *rig, const struct st
                              : kerb_rig_outline(rig, &stance);
 }
 
-/* `sides` has two rows of bodies, one for each step in each. `slide` lacks only its body. */
+/* Each of the rows has a body for each step. The first two give the facing. `slide` lacks only its body. */
 static bool add_slide(const struct tracing *tracing, struct kerb_slide slide,
-                      const struct kerb_rectangle *const sides[2], double margin)
+                      const struct kerb_rectangle *const *sides, int side_count, double margin)
 {
     uint32_t last = tracing->count - 1;
     struct kerb_vec facing = {0, 0};
@@ -86,7 +86,7 @@ static bool add_slide(const struct tracing *tracing, struct kerb_slide slide,
     struct kerb_vec origin = sides[0]->centre;
     struct kerb_vec low = {INFINITY, INFINITY};
     struct kerb_vec high = {-INFINITY, -INFINITY};
-    for (int side = 0; side < (sides[0] == sides[1] ? 1 : 2); side++) {
+    for (int side = 0; side < side_count; side++) {
         for (uint32_t i = 0; i <= last; i++) {
             const struct kerb_rectangle *body = &sides[side][i];
             struct kerb_vec offset = kerb_minus(body->centre, origin);
@@ -124,10 +124,31 @@ static bool add_part(const struct tracing *tracing, enum part part, struct kerb_
             rows[edge % 2][i] =
                 body_at(tracing->rig, &tracing->steps[i], part, edge > 0 ? (double)edge / slices : 0);
         const struct kerb_rectangle *const sides[2] = {rows[0], rows[slices > 0]};
-        if ((edge > 0 || slices == 0) && !add_slide(tracing, slide, sides, margin))
+        if ((edge > 0 || slices == 0) && !add_slide(tracing, slide, sides, slices > 0 ? 2 : 1, margin))
             return false;
     }
     return true;
+}
+
+/* The sine of the greater of its two bends. */
+static double sharpest_bend(const struct kerb_stance stances[2])
+{
+    return kerb_max(fabs(kerb_cross(stances[0].leading, stances[0].trailing)),
+                    fabs(kerb_cross(stances[1].leading, stances[1].trailing)));
+}
+
+/* One slide for all the parts, which is hardly wider than three if the rig is nearly straight. */
+static bool add_whole(const struct tracing *tracing, struct kerb_slide slide)
+{
+    const enum part parts[] = {OUTLINE, OUTLINE, TRAILER, TRAILER, LEADER};
+    struct kerb_rectangle rows[KERB_COUNT_OF(parts)][MOST_STEPS];
+    const struct kerb_rectangle *sides[KERB_COUNT_OF(parts)];
+    for (uint32_t row = 0; row < KERB_COUNT_OF(parts); row++) {
+        for (uint32_t i = 0; i < tracing->count; i++)
+            rows[row][i] = body_at(tracing->rig, &tracing->steps[i], parts[row], row % 2);
+        sides[row] = rows[row];
+    }
+    return add_slide(tracing, slide, sides, KERB_COUNT_OF(parts), trailer_margin);
 }
 
 /* Turns the steps in hand into slides, and keeps the last to begin the next. */
@@ -139,10 +160,19 @@ static bool add_slides(struct tracing *tracing, double turn)
     double to = tracing->steps[tracing->count - 1].position;
     struct kerb_slide slide = {.position = (float)((from + to) / 2), .reach = (float)((to - from) / 2)};
     locate(tracing, slide.position + kerb_rig_lead(tracing->rig), &slide);
-    bool ok = add_part(tracing, LEADER, slide, turn);
-    if (ok && kerb_rig_bends(tracing->rig)) {
-        locate(tracing, slide.position, &slide);
-        ok = add_part(tracing, TRAILER, slide, turn) && add_part(tracing, OUTLINE, slide, turn);
+    struct kerb_slide behind = slide;
+    double bend = 0;
+    for (uint32_t i = 0; i < tracing->count; i++)
+        bend = kerb_max(bend, sharpest_bend(tracing->steps[i].stances));
+    bool ok;
+    if (kerb_rig_bends(tracing->rig)) {
+        locate(tracing, slide.position, &behind);
+        ok = bend < turn && behind.level == slide.level
+                 ? add_whole(tracing, behind)
+                 : add_part(tracing, LEADER, slide, turn) && add_part(tracing, TRAILER, behind, turn) &&
+                       add_part(tracing, OUTLINE, behind, turn);
+    } else {
+        ok = add_part(tracing, LEADER, slide, turn);
     }
     tracing->steps[0] = tracing->steps[tracing->count - 1];
     tracing->count = 1;
@@ -156,13 +186,6 @@ static void note_step(struct tracing *tracing, const struct kerb_towing *towing,
         (struct step){{stances[0], stances[1]},
                       start + towing->position - kerb_rig_lead(tracing->rig),
                       kerb_slight_turn(stances[0].trailing, stances[1].trailing)};
-}
-
-/* The sine of the greater of its two bends. */
-static double sharpest_bend(const struct kerb_stance stances[2])
-{
-    return kerb_max(fabs(kerb_cross(stances[0].leading, stances[0].trailing)),
-                    fabs(kerb_cross(stances[1].leading, stances[1].trailing)));
 }
 
 /* Whether a slide that began at a step would be too loose if it went on to here. */
@@ -215,6 +238,7 @@ bool kerb_envelope_add(struct kerb_slides *slides, const struct kerb_network *ne
         double length = kerb_shape_numbered(network, way->shapes[i])->length;
         bool on_lane = way->shapes[i] < network->lanes.count;
         double from = kerb_max(stretch.from + kerb_rig_lead(rig) - start, 0);
+        from = length - from < rigid_margin && i + 1 < way->count ? length : from;
         double to = stretch.to + kerb_rig_lead(rig) - start;
         if (i + 1 < way->count) {
             from = kerb_min(from, length);
@@ -222,6 +246,11 @@ bool kerb_envelope_add(struct kerb_slides *slides, const struct kerb_network *ne
         }
         if (to < from)
             break;
+        if (i == 0 && way->count > 1 && from >= length) {
+            bends = way->leaving;
+            start += length;
+            continue;
+        }
         struct kerb_towing towing = kerb_towing_from(network, rig, way->shapes[i], bends, from);
         /* The halves of a lane are near different junctions. */
         double turn = on_lane ? fineness.on_lanes : fineness.on_paths;
@@ -240,15 +269,19 @@ struct kerb_way kerb_way_of(const struct kerb_network *network, const struct ker
 {
     const struct kerb_bends straight = {0, 0};
     if (shape < network->lanes.count)
-        return (struct kerb_way){{shape}, 1, 0, map ? map->entering[shape] : straight};
+        return (struct kerb_way){{shape}, 1, 0, map ? map->entering[shape] : straight, straight};
     const struct kerb_path *path = &network->paths.items[shape - network->lanes.count];
     struct kerb_way way = {{path->from_lane, shape, path->to_lane},
                            KERB_MOST_WAY_SHAPES,
                            -network->lanes.items[path->from_lane].shape.length,
+                           straight,
                            straight};
-    if (map)
-        way.bends =
-            kerb_path_access(network, path) & rig->kinds ? map->entering[path->from_lane] : KERB_NO_BENDS;
+    if (map) {
+        bool open = kerb_path_access(network, path) & rig->kinds &&
+                    kerb_path_is_shared(network, shape - network->lanes.count) == rig->shared;
+        way.bends = open ? map->entering[path->from_lane] : KERB_NO_BENDS;
+        way.leaving = map->leaving[path->from_lane];
+    }
     return way;
 }
 

@@ -23,8 +23,9 @@ enum {
 struct kerb_way {
     uint32_t shapes[KERB_MOST_WAY_SHAPES];
     uint32_t count;
-    float start;             /* m: the position that the start of the first shape has */
-    struct kerb_bends bends; /* with which the leading unit enters that shape */
+    float start;               /* m: the position that the start of the first shape has */
+    struct kerb_bends bends;   /* with which the leading unit enters that shape */
+    struct kerb_bends leaving; /* and leaves it, if there is a second */
 };
 
 /* The way along a lane; or, from 0 at the start of a path, along that and the lanes either side. Its bends

@@ -167,6 +167,7 @@ struct kerb_long_conflict {
 struct kerb_long_rig {
     struct kerb_rig rig;
     unsigned kinds;
+    bool shared; /* it stands for them in shared streets, where they are rigid; the others keep to lanes */
 };
 
 struct kerb_long_rigs KERB_ARRAY(struct kerb_long_rig);
@@ -218,6 +219,10 @@ struct kerb_shared_link {
 
 /* m between a gate and the street's open ground. Nobody walks there. */
 #define KERB_APRON 9.0
+
+/* m by which vehicles leave their lanes sooner in a run with long ones, whose fronts would otherwise be past
+ * the apron. */
+#define KERB_LONG_APRON ((KERB_LONG_LENGTH - KERB_LARGE_LENGTH) / 2)
 
 /* m of hold beyond where vehicles rejoin a lane, in which they have no crossing to stop for. */
 #define KERB_RUN_OUT 6.0

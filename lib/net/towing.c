@@ -164,9 +164,11 @@ static void tow_through(struct kerb_bend_map *map, const struct kerb_network *ne
     if (!widen(&map->leaving[lane], kerb_bends_after(network, &rig->rig, lane, map->entering[lane])))
         return;
     for (uint32_t path = own->first_path; path < own->first_path + own->path_count; path++)
-        if (kerb_path_access(network, &network->paths.items[path]) & rig->kinds)
+        if (!rig->shared && kerb_path_access(network, &network->paths.items[path]) & rig->kinds)
             after_paths[path] =
-                kerb_bends_after(network, &rig->rig, network->lanes.count + path, map->leaving[lane]);
+                kerb_path_is_shared(network, path)
+                    ? (struct kerb_bends){0, 0}
+                    : kerb_bends_after(network, &rig->rig, network->lanes.count + path, map->leaving[lane]);
 }
 
 /* Bends spread from the lanes on which a rig could set off, a junction in each round. */
@@ -181,8 +183,10 @@ bool kerb_bend_map_build(struct kerb_bend_map *map, const struct kerb_network *n
               KERB_ALLOCATE(after_paths, network->paths.count) && KERB_ALLOCATE(stale, lane_count);
     for (uint32_t i = 0; ok && i < lane_count; i++) {
         const struct kerb_lane *lane = &network->lanes.items[i];
-        stale[i] = (lane->access & rig->kinds) && lane->shape.length >= rig->rig.length &&
-                   !kerb_stretch_is_empty(lane->holds[KERB_HOLD_LARGE]);
+        bool starts =
+            lane->shape.length >= rig->rig.length && !kerb_stretch_is_empty(lane->holds[KERB_HOLD_LARGE]);
+        stale[i] = (lane->access & rig->kinds) &&
+                   (rig->shared ? kerb_shared_link_of(network, lane->link) != NULL : starts);
         map->entering[i] = stale[i] ? (struct kerb_bends){0, 0} : KERB_NO_BENDS;
         map->leaving[i] = KERB_NO_BENDS;
     }

@@ -159,7 +159,7 @@ static bool place_gate(struct kerb_core *core, uint32_t lane, const struct kerb_
     const struct kerb_link *link = &network->links.items[network->lanes.items[lane].link];
     float street = kerb_lane_unshared(network, lane).to;
     if (isfinite(street))
-        return add_gate(core, KERB_LANES, KERB_TOWN, lane, street);
+        return add_gate(core, KERB_LANES, KERB_TOWN, lane, street - kerb_extra_apron(core));
     if (!changes_engine(core, link))
         return true;
     enum kerb_engine_name from = core->junction_engines[link->from];
@@ -169,6 +169,36 @@ static bool place_gate(struct kerb_core *core, uint32_t lane, const struct kerb_
     return add_gate(
         core, from, core->junction_engines[link->to], lane,
         kerb_lane_abreast(network, link->first_lane, kerb_clamp(edge, gateway.from, gateway.to), lane));
+}
+
+/* A vehicle must pass a gate on its hold, or it would be in a junction that no longer knows of it. */
+static bool check_street_gates(const struct kerb_core *core, uint32_t lane, struct kerb_error *error)
+{
+    const struct kerb_network *network = core->network;
+    struct kerb_stretch unshared = kerb_lane_unshared(network, lane);
+    struct kerb_stretch hold = kerb_hold(core, lane, KERB_LONG, KERB_LONG);
+    const double gates[] = {unshared.from, unshared.from + KERB_RUN_OUT, unshared.to - KERB_LONG_APRON};
+    for (uint32_t i = 0; i < KERB_COUNT_OF(gates); i++) {
+        if (!isfinite(gates[i]) || (gates[i] >= hold.from && gates[i] <= hold.to))
+            continue;
+        struct kerb_station at = kerb_shape_at(network, &network->lanes.items[lane].shape, gates[i]);
+        return KERB_FAIL(error,
+                         "a long vehicle has no room to stand at the edge of the shared street at x %.0f, y "
+                         "%.0f: share the junction next to it too, or keep to rigid vehicles of up to %g m",
+                         at.x, at.y, KERB_LARGE_LENGTH);
+    }
+    return true;
+}
+
+static unsigned long_kinds(const struct kerb_demand *demand)
+{
+    unsigned kinds = 0;
+    for (uint32_t i = 0; i < demand->trips.count; i++) {
+        const struct kerb_trip *trip = &demand->trips.items[i];
+        if (trip->form != KERB_TRIP_UNROUTABLE && kerb_trip_size(demand, trip) == KERB_LONG)
+            kinds |= KERB_KIND_BIT(trip->kind);
+    }
+    return kinds;
 }
 
 bool kerb_territories_divide(struct kerb_core *core, struct kerb_error *error)
@@ -181,9 +211,13 @@ bool kerb_territories_divide(struct kerb_core *core, struct kerb_error *error)
             return KERB_FAIL(error, "no road is within the focus: longitude comes before latitude");
         grow(core);
     }
-    for (uint32_t lane = 0; lane < core->network->lanes.count; lane++)
+    unsigned kinds = long_kinds(core->demand);
+    for (uint32_t lane = 0; lane < core->network->lanes.count; lane++) {
+        if (core->network->lanes.items[lane].access & kinds && !check_street_gates(core, lane, error))
+            return false;
         if (!place_gate(core, lane, focus))
             return KERB_NO_MEMORY(error);
+    }
     return true;
 }
 
@@ -192,7 +226,7 @@ static enum kerb_engine_name engine_at_start(const struct kerb_core *core, const
     const struct kerb_link *link = &core->network->links.items[trip->start.link];
     struct kerb_stretch unshared =
         kerb_lane_unshared(core->network, trip->form == KERB_TRIP_PLACED ? trip->lane : link->first_lane);
-    if (trip->start.position < unshared.from || trip->start.position >= unshared.to)
+    if (trip->start.position < unshared.from || trip->start.position >= unshared.to - kerb_extra_apron(core))
         return KERB_TOWN;
     enum kerb_engine_name first = core->junction_engines[link->from];
     if (!changes_engine(core, link))

@@ -241,12 +241,13 @@ INLINED struct contact contact_of(const struct bearing *bearing)
 
 /* Widens `extent`, whose positions are along the shapes, by the contacts of two pieces. */
 INLINED void widen(struct contact *extent, const struct piece *first, const struct piece *second,
-                   enum kerb_size size, float least_lead)
+                   enum kerb_size size, float least_lead, unsigned wanted)
 {
     struct pose_pair pair = pair_of(first, second);
     const struct bodies *own = &first->sizes[size];
     float start = second->sizes[size].position[0] - second->sizes[size].slide[0];
-    for (unsigned poses = poses_within(first, size, &second->sizes[size].box); poses; poses &= poses - 1) {
+    for (unsigned poses = wanted & poses_within(first, size, &second->sizes[size].box); poses;
+         poses &= poses - 1) {
         pair.first = (uint32_t)__builtin_ctz(poses);
         if (own->position[pair.first] + own->slide[pair.first] - start <= least_lead)
             continue;
@@ -271,6 +272,17 @@ INLINED void widen(struct contact *extent, const struct piece *first, const stru
     }
 }
 
+INLINED struct kerb_overlap overlap_of(const struct contact *extent)
+{
+    struct kerb_overlap overlap;
+    for (int k = 0; k < 2; k++) {
+        overlap.stretches[k] = (struct kerb_stretch){wide_least(extent->from[k]) - CLEARANCE,
+                                                     CLEARANCE - wide_least(-extent->to[k])};
+        overlap.leads[k] = 2 * CLEARANCE - wide_least(-extent->leads[k]);
+    }
+    return overlap;
+}
+
 static bool find_overlap(struct piece_run first, struct piece_run second, enum kerb_size size,
                          float least_lead, struct kerb_overlap *overlap)
 {
@@ -278,16 +290,65 @@ static bool find_overlap(struct piece_run first, struct piece_run second, enum k
     struct contact extent = {{most, most}, {-most, -most}, {-most, -most}};
     for (const struct piece *a = first.first; a < first.end; a++)
         for (const struct piece *b = second.first; b < second.end; b++)
-            if (kerb_boxes_meet(&a->sizes[size].box, &b->sizes[size].box))
-                widen(&extent, a, b, size, least_lead);
+            if ((least_lead < 0 || b <= a) && kerb_boxes_meet(&a->sizes[size].box, &b->sizes[size].box))
+                widen(&extent, a, b, size, least_lead, UINT8_MAX);
     if (!wide_bits(wide_less(extent.from[0], most)))
         return false;
-    for (int k = 0; k < 2; k++) {
-        overlap->stretches[k] = (struct kerb_stretch){wide_least(extent.from[k]) - CLEARANCE,
-                                                      CLEARANCE - wide_least(-extent.to[k])};
-        overlap->leads[k] = 2 * CLEARANCE - wide_least(-extent.leads[k]);
-    }
+    *overlap = overlap_of(&extent);
     return true;
+}
+
+/* A bit for each pose of the first piece whose contacts with the second could lie outside an overlap. */
+INLINED unsigned poses_beyond(const struct kerb_overlap *overlap, const struct piece *first,
+                              const struct piece *second)
+{
+    const struct bodies *own = &first->sizes[KERB_LARGE];
+    const struct bodies *other = &second->sizes[KERB_LARGE];
+    float from = other->position[0] - other->slide[0] - CLEARANCE;
+    float to = other->position[second->count - 1] + other->slide[second->count - 1] + CLEARANCE;
+    if (from < overlap->stretches[1].from || to > overlap->stretches[1].to)
+        return UINT8_MAX;
+    float least = overlap->stretches[0].from > to - overlap->leads[1] ? overlap->stretches[0].from
+                                                                      : to - overlap->leads[1];
+    float most = overlap->stretches[0].to < from + overlap->leads[0] ? overlap->stretches[0].to
+                                                                     : from + overlap->leads[0];
+    unsigned poses = 0;
+    for (uint32_t i = 0; i < PIECE_POSES; i += WIDE) {
+        wide middle = wide_load(own->position + i);
+        poses |= wide_bits(wide_less(wide_min(middle - least, most - middle),
+                                     wide_load(own->slide + i) + CLEARANCE))
+                 << i;
+    }
+    return poses;
+}
+
+/* From both ends inwards, so that the overlap is soon wide enough to hold most contacts unseen. */
+INLINED const struct piece *outermost(struct piece_run run, ptrdiff_t turn)
+{
+    return turn % 2 ? run.end - 1 - turn / 2 : run.first + turn / 2;
+}
+
+static void extend_overlap(struct piece_run first, struct piece_run second, float least_lead,
+                           struct kerb_overlap *overlap)
+{
+    const wide most = wide_of(INFINITY);
+    for (ptrdiff_t i = 0; i < first.end - first.first; i++) {
+        const struct piece *a = outermost(first, i);
+        for (ptrdiff_t j = 0; j < second.end - second.first; j++) {
+            const struct piece *b = outermost(second, j);
+            unsigned poses = kerb_boxes_meet(&a->sizes[KERB_LARGE].box, &b->sizes[KERB_LARGE].box)
+                                 ? poses_beyond(overlap, a, b)
+                                 : 0;
+            if (!poses)
+                continue;
+            struct contact extent = {{most, most}, {-most, -most}, {-most, -most}};
+            widen(&extent, a, b, KERB_LARGE, least_lead, poses);
+            if (wide_bits(wide_less(extent.from[0], most))) {
+                struct kerb_overlap found = overlap_of(&extent);
+                join_overlaps(overlap, &found);
+            }
+        }
+    }
 }
 
 /* How far the second pose's middle is ahead of the first's in their queue, m. A shape can be related twice,

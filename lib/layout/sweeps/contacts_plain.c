@@ -1,3 +1,4 @@
 #include "layout/sweeps/contacts.h"
 
-const struct contact_kernels kerb_contacts_plain = {finish_piece, find_overlap, find_blocks, find_any_blocks};
+const struct contact_kernels kerb_contacts_plain = {finish_piece, find_overlap, find_blocks, find_any_blocks,
+                                                    extend_overlap};

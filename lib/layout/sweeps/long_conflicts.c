@@ -71,20 +71,6 @@ static struct kerb_box bound_path(const struct long_survey *survey, uint32_t ind
     return box;
 }
 
-/* Widens an overlap to hold another. */
-static void join(struct kerb_overlap *overlap, const struct kerb_overlap *more)
-{
-    if (kerb_stretch_is_empty(more->stretches[0]))
-        return;
-    bool first = kerb_stretch_is_empty(overlap->stretches[0]);
-    for (int k = 0; k < 2; k++) {
-        struct kerb_stretch own = first ? more->stretches[k] : overlap->stretches[k];
-        overlap->stretches[k] = (struct kerb_stretch){fminf(own.from, more->stretches[k].from),
-                                                      fmaxf(own.to, more->stretches[k].to)};
-        overlap->leads[k] = first ? more->leads[k] : fmaxf(overlap->leads[k], more->leads[k]);
-    }
-}
-
 static struct piece_run run_of(const struct searcher *searcher, uint32_t first, uint32_t end)
 {
     return (struct piece_run){searcher->shelf.pieces.items + first, searcher->shelf.pieces.items + end};
@@ -105,33 +91,28 @@ static void add_own_overlaps(const struct searcher *searcher, const struct track
 {
     const struct long_survey *survey = searcher->search->survey;
     struct piece_run all = run_of(searcher, own->first, own->end);
+    struct kerb_overlap found = NO_OVERLAP;
     for (struct piece_run a = rig_from(all.first, all.end); a.first < all.end; a = rig_from(a.end, all.end)) {
         for (struct piece_run b = rig_from(all.first, all.end); b.first < all.end;
              b = rig_from(b.end, all.end)) {
-            struct kerb_overlap found;
-            if ((a.first->owner < KERB_LONG && b.first->owner < KERB_LONG) ||
-                !survey->kernels->overlap(a, b, KERB_LARGE,
-                                          spacing_of(survey, a.first->owner, b.first->owner), &found))
-                continue;
-            struct kerb_stretch both = {found.stretches[1].from, found.stretches[0].to};
-            join(overlap, &(struct kerb_overlap){{both, both}, {found.leads[0], found.leads[0]}});
+            if (a.first->owner >= KERB_LONG || b.first->owner >= KERB_LONG)
+                survey->kernels->extend(a, b, spacing_of(survey, a.first->owner, b.first->owner), &found);
         }
     }
+    struct kerb_stretch both = {found.stretches[1].from, found.stretches[0].to};
+    join_overlaps(overlap, &(struct kerb_overlap){{both, both}, {found.leads[0], found.leads[0]}});
 }
 
 static void add_overlaps(const struct searcher *searcher, const struct tracks *a, const struct tracks *b,
                          struct kerb_overlap *overlap)
 {
     const struct contact_kernels *kernels = searcher->search->survey->kernels;
-    struct kerb_overlap found;
-    if (kerb_boxes_meet(&a->long_box, &b->box) &&
-        kernels->overlap(run_of(searcher, a->first_long, a->end), run_of(searcher, b->first, b->end),
-                         KERB_LARGE, -INFINITY, &found))
-        join(overlap, &found);
-    if (kerb_boxes_meet(&a->box, &b->long_box) &&
-        kernels->overlap(run_of(searcher, a->first, a->first_long), run_of(searcher, b->first_long, b->end),
-                         KERB_LARGE, -INFINITY, &found))
-        join(overlap, &found);
+    if (kerb_boxes_meet(&a->long_box, &b->box))
+        kernels->extend(run_of(searcher, a->first_long, a->end), run_of(searcher, b->first, b->end),
+                        -INFINITY, overlap);
+    if (kerb_boxes_meet(&a->box, &b->long_box))
+        kernels->extend(run_of(searcher, a->first, a->first_long), run_of(searcher, b->first_long, b->end),
+                        -INFINITY, overlap);
 }
 
 /* Where only long vehicles meet, whoever gives way to others at the junction gives way to one who does not.
@@ -152,14 +133,14 @@ static enum kerb_yielder choose_yielder(const struct kerb_network *network, cons
 static struct kerb_long_conflict stored_conflict(const struct search *search, uint32_t first, uint32_t second)
 {
     const struct kerb_network *network = search->survey->network;
-    struct kerb_long_conflict conflict = {
-        {first, second}, {{KERB_EMPTY_STRETCH, KERB_EMPTY_STRETCH}, {0, 0}}, KERB_YIELDER_COUNT};
+    struct kerb_long_conflict conflict = {{first, second}, NO_OVERLAP, KERB_YIELDER_COUNT};
     for (uint32_t i = search->stored.first[first]; i < search->stored.first[first + 1]; i++) {
         const struct kerb_conflict *stored = &network->conflicts.items[search->stored.members[i]];
         if (stored->paths[1] != second)
             continue;
         for (int size = 0; size < KERB_STORED_SIZES; size++)
-            join(&conflict.overlap, &stored->overlaps[size]);
+            if (!kerb_stretch_is_empty(stored->overlaps[size].stretches[0]))
+                join_overlaps(&conflict.overlap, &stored->overlaps[size]);
         conflict.yielder = stored->yielder;
     }
     if (conflict.yielder == KERB_YIELDER_COUNT)

@@ -113,11 +113,23 @@ static bool find_blocks(struct searcher *searcher, uint32_t patch)
         return false;
     for (uint32_t i = 0; i < searcher->near.count; i++) {
         struct tracks theirs;
+
         if (!kerb_shelf_fetch(&searcher->shelf, searcher->near.items[i], &theirs) ||
             (kerb_boxes_meet(&own.box, &theirs.box) && !compare(searcher, &own, &theirs)))
             return false;
     }
     return true;
+}
+
+/* Between a shared street and its gates drivers steer round one another, so a hold can reach back to them. */
+static void reach_gates(const struct kerb_network *network, uint32_t lane,
+                        struct kerb_stretch holds[KERB_SIZE_COUNT])
+{
+    struct kerb_stretch unshared = kerb_lane_unshared(network, lane);
+    for (int size = 0; size < KERB_SIZE_COUNT && !kerb_stretch_is_empty(holds[size]); size++) {
+        if (isfinite(unshared.from) && holds[size].from < unshared.from + KERB_LONG_LENGTH)
+            holds[size].from = fminf(holds[size].from, unshared.from);
+    }
 }
 
 static bool find_holds(struct searcher *searcher, uint32_t index)
@@ -139,6 +151,7 @@ static bool find_holds(struct searcher *searcher, uint32_t index)
         if (!find_blocks(searcher, patch))
             return false;
     kerb_clearing_finish(&searcher->clearing, survey->sweeps->holds[index]);
+    reach_gates(survey->network, index, survey->sweeps->holds[index]);
     return true;
 }
 

@@ -6,7 +6,7 @@
 static const float far_away = 1e9F; /* m */
 
 enum {
-    SHELF_PIECES = 16384
+    SHELF_PIECES = 32768
 };
 
 void kerb_long_bound(const struct long_survey *survey, const struct kerb_shape *shape,

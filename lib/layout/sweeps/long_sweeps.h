@@ -7,7 +7,8 @@
 /* Adds a body unless one that is there can stand for it. False if memory ran out. */
 bool kerb_long_rigs_add(struct kerb_long_rigs *rigs, struct kerb_rig rig, enum kerb_kind kind);
 
-/* Fills in all but `rigs`, the same for any count of threads. False if memory ran out. */
+/* Fills in the rest once the rigs have been added, the same for any count of threads. False if memory ran
+ * out. */
 bool kerb_long_sweeps_find(struct kerb_long_sweeps *sweeps, const struct kerb_network *network, int threads);
 
 void kerb_long_sweeps_free(struct kerb_long_sweeps *sweeps);

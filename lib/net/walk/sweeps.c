@@ -117,6 +117,7 @@ static bool cut_slides(const struct cutting *cutting, uint32_t shape, double sta
 {
     double length = kerb_shape_numbered(cutting->network, shape)->length;
     struct kerb_stretch unshared = unshared_part(cutting->network, shape);
+    unshared.to -= (float)KERB_LONG_APRON;
     double longest = isfinite(unshared.from) || isfinite(unshared.to) ? gated_piece : longest_piece;
     for (uint32_t i = 0; i < cutting->slides.count; i++) {
         const struct kerb_slide *slide = &cutting->slides.items[i];
@@ -135,8 +136,8 @@ static bool cut_slides(const struct cutting *cutting, uint32_t shape, double sta
                 .half_length = (float)slide->body.half_length,
                 .half_width = (float)slide->body.half_width,
                 .shape = shape};
-            piece.use = use_of(&piece, unshared) & KERB_SWEPT_IN_LANE;
-            if (piece.use && !add_piece(cutting->sweeps, piece))
+            piece.use = use_of(&piece, unshared);
+            if (piece.use & KERB_SWEPT_IN_LANE && !add_piece(cutting->sweeps, piece))
                 return false;
         }
     }

@@ -147,4 +147,10 @@ void kerb_road_reopen(struct kerb_core *core, uint32_t number);
 uint32_t kerb_core_sample(const struct kerb_core *core, enum kerb_engine_name end, bool posed,
                           struct kerb_sample *samples);
 
+/* m by which the gates into shared streets lie before those of the network. */
+static inline double kerb_extra_apron(const struct kerb_core *core)
+{
+    return core->largest == KERB_LONG ? KERB_LONG_APRON : 0;
+}
+
 #endif

@@ -85,7 +85,7 @@ static inline const struct kerb_space_model *model_of(const struct kerb_streets 
 static inline struct kerb_stretch hold_for(const struct kerb_streets *streets, enum kerb_size size,
                                            uint32_t lane)
 {
-    return kerb_hold(streets->core, lane, size, KERB_LARGE);
+    return kerb_hold(streets->core, lane, size, streets->core->largest == KERB_LONG ? KERB_LONG : KERB_LARGE);
 }
 
 static inline struct kerb_transit transit_of(const struct guest *guest, uint32_t from_lane, uint32_t lane)

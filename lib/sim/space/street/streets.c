@@ -166,7 +166,8 @@ static bool is_cut_off(const struct kerb_streets *streets, const struct guest *g
 {
     uint32_t lane = guest->traveller.lane;
     double position = guest->driver.position;
-    float clear = (float)(half_length_of(guest) + KERB_LARGE_LENGTH / 2 + QUEUE_GAP);
+    float clear =
+        (float)(half_length_of(guest) + KERB_LARGE_LENGTH / 2 + kerb_extra_apron(streets->core) + QUEUE_GAP);
     if (position < kerb_lane_unshared(streets->network, lane).from)
         return hindmost_on(streets, lane) < position + half_length_of(guest) + QUEUE_GAP;
     const struct kerb_link *link = &streets->network->links.items[streets->network->lanes.items[lane].link];
@@ -229,7 +230,7 @@ bool kerb_streets_insert(struct kerb_streets *streets, uint32_t number, const st
 struct kerb_room kerb_streets_room(const struct kerb_streets *streets, uint32_t gated)
 {
     const float *gates = streets->core->gates[KERB_LANES].positions;
-    double beyond = KERB_APRON - ground_margin;
+    double beyond = KERB_APRON + kerb_extra_apron(streets->core) - ground_margin;
     for (uint32_t i = 0; i < streets->guests.count; i++) {
         const struct guest *guest = &streets->guests.items[i];
         uint32_t lane = guest->traveller.lane;

@@ -102,3 +102,14 @@ Test(shared_traffic, one_has_lanes_round_it_in_a_town_of_cells)
     cr_expect_eq(whole_tally.trips.arrived, 120);
     cr_expect_gt(whole_tally.street_visits, 20);
 }
+
+Test(shared_traffic, long_vehicles_pass_through_among_cars_and_people)
+{
+    lay();
+    for (uint64_t seed = 0; seed < 3; seed++) {
+        kerb_go_out(
+            (struct kerb_outing){"articulated_truck.share=0.15 articulated_bus.share=0.15 demand.period=400",
+                                 .demand = {.trips = 40, .walkers = 40, .seed = seed}});
+        cr_expect_gt(whole_tally.street_visits, 10);
+    }
+}
