@@ -66,6 +66,12 @@ uint32_t kerb_default_trip_count(const struct kerb_network *network,
 /* A number of random walks that is a light load for its areas; none if a source has a rate. */
 uint32_t kerb_default_walker_count(const struct kerb_graph *graph, const struct kerb_network *network);
 
+/* Whether a trip's vehicle has room at the gates of shared streets along some legs, as all but long ones
+ * have. */
+bool kerb_trip_fits(const struct kerb_demand *demand, const struct kerb_trip *trip,
+                    const struct kerb_network *network, const struct kerb_router *router,
+                    const uint32_t *legs, uint32_t count);
+
 /* Whether any of its area trips is not a walk along streets. */
 bool kerb_demand_uses_areas(const struct kerb_demand *demand);
 

@@ -2,6 +2,7 @@
  * so the result is the same whichever thread took which. */
 #include "base/text/text.h"
 #include "demand/snap.h"
+#include "net/towing.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -19,6 +20,8 @@ static const char *const complaints[] = {
     [KERB_SNAP_GOAL_TOO_FAR] =
         "a trip is unroutable: it ends over 100 m from any road that is open to its kind",
     [KERB_SNAP_NO_WAY] = "a trip is unroutable: no legal way joins the roads within 100 m of its ends",
+    [KERB_SNAP_NO_ROOM] =
+        "a trip is unroutable: its route has no room for a long vehicle at the edge of a shared street",
 };
 
 struct routing {
@@ -78,6 +81,18 @@ static uint32_t add_other_side(const struct kerb_draft *draft, struct kerb_build
     return 2;
 }
 
+bool kerb_trip_fits(const struct kerb_demand *demand, const struct kerb_trip *trip,
+                    const struct kerb_network *network, const struct kerb_router *router,
+                    const uint32_t *legs, uint32_t count)
+{
+    if (network->shared_links.count == 0 || kerb_trip_size(demand, trip) != KERB_LONG)
+        return true;
+    for (uint32_t i = 0; i < count; i++)
+        if (!kerb_long_fits_gates(network, &demand->long_sweeps, trip->kind, kerb_leg_link(router, legs[i])))
+            return false;
+    return true;
+}
+
 static enum kerb_snap_outcome route_trip(struct kerb_snapper *snapper, uint32_t number,
                                          struct kerb_indices *legs)
 {
@@ -96,6 +111,8 @@ static enum kerb_snap_outcome route_trip(struct kerb_snapper *snapper, uint32_t 
         if (!kerb_draft_find_route(draft, snapper->search, trip, &journey, &route))
             return KERB_SNAP_NO_WAY;
     }
+    if (!kerb_trip_fits(draft->demand, trip, draft->network, draft->router, route.legs, route.leg_count))
+        return KERB_SNAP_NO_ROOM;
     trip->start = route.start;
     trip->goal = route.goal;
     trip->first_leg = legs->count;

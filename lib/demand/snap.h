@@ -48,6 +48,7 @@ enum kerb_snap_outcome {
     KERB_SNAP_START_TOO_FAR,
     KERB_SNAP_GOAL_TOO_FAR,
     KERB_SNAP_NO_WAY,
+    KERB_SNAP_NO_ROOM,
     KERB_SNAP_NO_MEMORY
 };
 

@@ -20,6 +20,22 @@ bool kerb_arriving_paths(const struct kerb_network *network, struct kerb_groups 
     return ok;
 }
 
+bool kerb_long_fits_gates(const struct kerb_network *network, const struct kerb_long_sweeps *sweeps,
+                          enum kerb_kind kind, uint32_t link)
+{
+    const struct kerb_link *road = &network->links.items[link];
+    for (uint32_t lane = road->first_lane; lane < road->first_lane + road->lane_count; lane++) {
+        struct kerb_stretch unshared = kerb_lane_unshared(network, lane);
+        struct kerb_stretch hold = sweeps->holds[lane][KERB_LONG];
+        const double gates[] = {unshared.from, unshared.from + KERB_RUN_OUT, unshared.to - KERB_LONG_APRON};
+        for (uint32_t i = 0;
+             network->lanes.items[lane].access & KERB_KIND_BIT(kind) && i < KERB_COUNT_OF(gates); i++)
+            if (isfinite(gates[i]) && !(gates[i] >= hold.from && gates[i] <= hold.to))
+                return false;
+    }
+    return true;
+}
+
 static struct kerb_vec move_to(struct kerb_towing *towing, double position)
 {
     const struct kerb_station *a = towing->segment;

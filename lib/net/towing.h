@@ -16,6 +16,11 @@ static inline const struct kerb_shape *kerb_shape_numbered(const struct kerb_net
 /* Groups the paths by the lane that they lead into. False if memory ran out. */
 bool kerb_arriving_paths(const struct kerb_network *network, struct kerb_groups *arriving);
 
+/* Whether a long vehicle passes each gate of a link on its hold. Elsewhere it could be in a junction that no
+ * longer knows of it. */
+bool kerb_long_fits_gates(const struct kerb_network *network, const struct kerb_long_sweeps *sweeps,
+                          enum kerb_kind kind, uint32_t link);
+
 /* The bends that a rig can have at one place, whichever way it came: rad, with the leading unit to the left.
  * Empty if least > most. */
 struct kerb_bends {

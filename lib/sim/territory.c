@@ -2,6 +2,7 @@
 
 #include "base/text/decimal.h"
 #include "geom/projection.h"
+#include "net/towing.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -171,34 +172,28 @@ static bool place_gate(struct kerb_core *core, uint32_t lane, const struct kerb_
         kerb_lane_abreast(network, link->first_lane, kerb_clamp(edge, gateway.from, gateway.to), lane));
 }
 
-/* A vehicle must pass a gate on its hold, or it would be in a junction that no longer knows of it. */
-static bool check_street_gates(const struct kerb_core *core, uint32_t lane, struct kerb_error *error)
+/* Routes keep a long vehicle from the gates that have no room for it, but one that turns at random has none.
+ */
+static bool check_long_wanderers(const struct kerb_core *core, struct kerb_error *error)
 {
     const struct kerb_network *network = core->network;
-    struct kerb_stretch unshared = kerb_lane_unshared(network, lane);
-    struct kerb_stretch hold = kerb_hold(core, lane, KERB_LONG, KERB_LONG);
-    const double gates[] = {unshared.from, unshared.from + KERB_RUN_OUT, unshared.to - KERB_LONG_APRON};
-    for (uint32_t i = 0; i < KERB_COUNT_OF(gates); i++) {
-        if (!isfinite(gates[i]) || (gates[i] >= hold.from && gates[i] <= hold.to))
+    unsigned checked = 0;
+    for (uint32_t i = 0; network->shared_links.count > 0 && i < core->demand->trips.count; i++) {
+        const struct kerb_trip *trip = &core->demand->trips.items[i];
+        if ((trip->form != KERB_TRIP_INFLOW && trip->form != KERB_TRIP_PLACED) ||
+            checked & KERB_KIND_BIT(trip->kind) || kerb_trip_size(core->demand, trip) != KERB_LONG)
             continue;
-        struct kerb_station at = kerb_shape_at(network, &network->lanes.items[lane].shape, gates[i]);
-        return KERB_FAIL(error,
-                         "a long vehicle has no room to stand at the edge of the shared street at x %.0f, y "
-                         "%.0f: share the junction next to it too, or keep to rigid vehicles of up to %g m",
-                         at.x, at.y, KERB_LARGE_LENGTH);
+        checked |= KERB_KIND_BIT(trip->kind);
+        for (uint32_t k = 0; k < network->shared_links.count; k++)
+            if (!kerb_long_fits_gates(network, &core->demand->long_sweeps, trip->kind,
+                                      network->shared_links.items[k].link))
+                return KERB_FAIL(error,
+                                 "%s turns at random, and has no room at the edge of the shared street on "
+                                 "link %u: give it routes, with --trips or --demand",
+                                 kerb_trip_vehicle(core->demand, trip)->name,
+                                 network->shared_links.items[k].link);
     }
     return true;
-}
-
-static unsigned long_kinds(const struct kerb_demand *demand)
-{
-    unsigned kinds = 0;
-    for (uint32_t i = 0; i < demand->trips.count; i++) {
-        const struct kerb_trip *trip = &demand->trips.items[i];
-        if (trip->form != KERB_TRIP_UNROUTABLE && kerb_trip_size(demand, trip) == KERB_LONG)
-            kinds |= KERB_KIND_BIT(trip->kind);
-    }
-    return kinds;
 }
 
 bool kerb_territories_divide(struct kerb_core *core, struct kerb_error *error)
@@ -211,14 +206,10 @@ bool kerb_territories_divide(struct kerb_core *core, struct kerb_error *error)
             return KERB_FAIL(error, "no road is within the focus: longitude comes before latitude");
         grow(core);
     }
-    unsigned kinds = long_kinds(core->demand);
-    for (uint32_t lane = 0; lane < core->network->lanes.count; lane++) {
-        if (core->network->lanes.items[lane].access & kinds && !check_street_gates(core, lane, error))
-            return false;
+    for (uint32_t lane = 0; lane < core->network->lanes.count; lane++)
         if (!place_gate(core, lane, focus))
             return KERB_NO_MEMORY(error);
-    }
-    return true;
+    return check_long_wanderers(core, error);
 }
 
 static enum kerb_engine_name engine_at_start(const struct kerb_core *core, const struct kerb_trip *trip)

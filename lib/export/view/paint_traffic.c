@@ -22,21 +22,11 @@ enum {
 };
 
 /* In metres, with x ahead and y to the right. */
-static void paint_details(const struct kerb_canvas *canvas, const struct kerb_drawn_body *body, double length,
-                          unsigned ends)
+static void paint_lights(const struct kerb_canvas *canvas, const struct kerb_drawn_body *body, double length,
+                         unsigned ends)
 {
     const double lamp = 0.5; /* m */
     double width = body->rig.width;
-    if (body->kind == KERB_CAR && ends & FRONT) {
-        paint_box(canvas, (struct kerb_vec){0.08 * length, -0.4 * width},
-                  (struct kerb_vec){0.16 * length, 0.8 * width}, glass);
-        paint_box(canvas, (struct kerb_vec){-0.36 * length, -0.37 * width},
-                  (struct kerb_vec){0.1 * length, 0.74 * width}, glass);
-    } else if (ends & FRONT) {
-        double back = body->kind == KERB_TRUCK ? 2.2 : 0.9;
-        paint_box(canvas, (struct kerb_vec){length / 2 - back, -0.44 * width},
-                  (struct kerb_vec){0.5, 0.88 * width}, glass);
-    }
     for (int side = 0; side < 2; side++) {
         double y = side ? width / 2 - lamp : -width / 2;
         if (body->sample.lights & KERB_LIGHT_BRAKE && ends & REAR)
@@ -49,6 +39,25 @@ static void paint_details(const struct kerb_canvas *canvas, const struct kerb_dr
                     (struct kerb_vec){end ? length / 2 - lamp : 0.2 - length / 2, y + (side ? 0.2 : -0.2)},
                     (struct kerb_vec){lamp, lamp}, 0xffc21aff);
     }
+}
+
+/* Likewise. */
+static void paint_details(const struct kerb_canvas *canvas, const struct kerb_drawn_body *body, double length,
+                          unsigned ends)
+{
+
+    double width = body->rig.width;
+    if (body->kind == KERB_CAR && ends & FRONT) {
+        paint_box(canvas, (struct kerb_vec){0.08 * length, -0.4 * width},
+                  (struct kerb_vec){0.16 * length, 0.8 * width}, glass);
+        paint_box(canvas, (struct kerb_vec){-0.36 * length, -0.37 * width},
+                  (struct kerb_vec){0.1 * length, 0.74 * width}, glass);
+    } else if (ends & FRONT) {
+        double back = body->kind == KERB_TRUCK ? 2.2 : 0.9;
+        paint_box(canvas, (struct kerb_vec){length / 2 - back, -0.44 * width},
+                  (struct kerb_vec){0.5, 0.88 * width}, glass);
+    }
+    paint_lights(canvas, body, length, ends);
 }
 
 static void paint_unit(const struct kerb_canvas *canvas, const struct kerb_drawn_body *body,

@@ -43,7 +43,15 @@ static struct kerb_stretch route_of(const void *context, uint32_t item, uint32_t
     if (shape >= network->lanes.count)
         return own;
     struct kerb_stretch patch = stretch_of_patch(&search->lanes, shape, item);
-    return (struct kerb_stretch){fmaxf(patch.from, own.from), patch.to};
+    patch.from = fmaxf(patch.from, own.from);
+    if (rig < KERB_LONG || !search->survey->sweeps->rigs.items[rig - KERB_LONG].shared)
+        return patch;
+    struct kerb_stretch unshared = kerb_lane_unshared(network, shape);
+    if (patch.from >= unshared.from)
+        patch.from = fmaxf(patch.from, unshared.to);
+    else if (patch.to <= unshared.to)
+        patch.to = fminf(patch.to, unshared.from);
+    return patch;
 }
 
 static struct kerb_box bound_item(const struct search *search, uint32_t item)

@@ -64,7 +64,7 @@ static struct kerb_stance stance_of(const struct kerb_cell_traffic *cells, const
 {
     const struct kerb_network *network = cells->network;
     const struct errand *errand = errand_of(cells, rider);
-    uint32_t strips[MOST_BEHIND + LONGEST_TRAIL + 3];
+    uint32_t strips[MOST_BEHIND + LONGEST_TRAIL + 3] = {0};
     uint32_t *first = strips + MOST_BEHIND;
     uint32_t *end = first;
     uint32_t leg = errand->leg;

@@ -63,7 +63,11 @@ static void consider(struct escape *escape, uint32_t depth)
         (escape->searches++ >= MOST_SEARCHES ||
          !kerb_route_detour(core->router, escape->driver->search, &detour, &found)))
         return;
-    if (end->seconds + found.seconds >= escape->best ||
+    const struct kerb_trip *trip = &core->demand->trips.items[escape->driver->itinerary->trip];
+    bool fits = kerb_trip_fits(core->demand, trip, core->network, core->router, found.legs, found.leg_count);
+    for (uint32_t i = 1; fits && i <= depth; i++)
+        fits = kerb_trip_fits(core->demand, trip, core->network, core->router, &escape->steps[i].leg, 1);
+    if (!fits || end->seconds + found.seconds >= escape->best ||
         !kerb_got_memory(core, KERB_RESIZE(escape->legs, (size_t)depth + found.leg_count)))
         return;
     escape->best = end->seconds + found.seconds;

@@ -53,6 +53,8 @@ static bool take_detour(const struct kerb_rerouting *driver, bool keep_lane, dou
     return driver->search && seconds > 0 && (!keep_lane || detour.exit_count > 0) &&
            kerb_route_detour(core->router, driver->search, &detour, &found) &&
            !passes(core->router, &found, kerb_itinerary_link(core, itinerary, driver->leg)) &&
+           kerb_trip_fits(core->demand, &core->demand->trips.items[itinerary->trip], core->network,
+                          core->router, found.legs, found.leg_count) &&
            kerb_itinerary_replace(core, itinerary, driver->leg, found.legs, found.leg_count);
 }
 

@@ -113,3 +113,16 @@ Test(shared_traffic, long_vehicles_pass_through_among_cars_and_people)
         cr_expect_gt(whole_tally.street_visits, 10);
     }
 }
+
+Test(shared_traffic, a_long_vehicle_is_not_routed_through_a_gate_that_has_no_room_for_it)
+{
+    kerb_lay_town("n1 -150 0\nn2 0 0\nn3 150 0\nn4 0 60\nn5 -150 60\nn6 150 60\n"
+                  "w1 1 2 3: highway=tertiary, name=High Street\nw2 2 4: highway=tertiary\nw3 5 4 6: "
+                  "highway=tertiary\n");
+    cr_assert(kerb_share_street("High Street"));
+    kerb_go_out((struct kerb_outing){
+        .trips = "in,0,-100,58,100,-2,articulated_truck\nby,9,-100,58,100,58,articulated_truck\n"
+                 "bus,30,-100,58,100,-2,bus\n"});
+    cr_expect(whole_tally.trips.unroutable == 1 && whole_tally.trips.arrived == 2);
+    cr_expect_eq(kerb_count_warnings(&imported.warnings, "no room for a long vehicle"), 1);
+}
