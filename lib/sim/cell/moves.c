@@ -28,6 +28,19 @@ static uint32_t goal_on(const struct kerb_cell_traffic *cells, const struct ride
     return cell_beside(cells, kerbside, cell_at(cells, kerbside, position), lane);
 }
 
+/* True if the rider cannot go on from its lane. It then looks aside in every update, and nobody need know of
+ * it. */
+static bool bind_to_change(const struct kerb_cell_traffic *cells, struct rider *rider)
+{
+    rider->bound = (int8_t)kerb_bound_side(cells, rider, rider->strip, 0);
+    if (!rider->bound)
+        return false;
+    rider->sides = UINT8_MAX;
+    rider->plain_until = 0;
+    rider->heeded_from[0] = rider->heeded_from[1] = UINT32_MAX;
+    return true;
+}
+
 static inline void settle(struct kerb_cell_traffic *cells, struct rider *rider)
 {
     const struct strip *strip = &cells->strips[rider->strip];
@@ -38,14 +51,11 @@ static inline void settle(struct kerb_cell_traffic *cells, struct rider *rider)
     rider->plain_until = top <= CELLS_AT_ONCE ? end : 0;
     rider->heeded_from[0] = rider->heeded_from[1] = 0;
     rider->path = is_lane(cells, rider->strip) ? kerb_way_on(cells, rider, rider->strip, 0) : rider->strip;
-    const struct errand *errand = errand_of(cells, rider);
-    rider->bound = (int8_t)(rider->path == KERB_NONE && errand->route.picky
-                                ? kerb_bound_side(cells, rider, rider->strip, 0)
-                                : 0);
-    if (rider->bound) {
-        rider->plain_until = 0;
-        rider->heeded_from[0] = rider->heeded_from[1] = UINT32_MAX;
-    } else if (rider->path == KERB_NONE) {
+    rider->bound = 0;
+    if (rider->path == KERB_NONE) {
+        const struct errand *errand = errand_of(cells, rider);
+        if (errand->route.picky && bind_to_change(cells, rider))
+            return;
         rider->last_cell = rider->heeded_from[0] = rider->heeded_from[1] =
             goal_on(cells, rider, rider->strip, kerb_is_last_leg(&errand->route, errand->leg));
         rider->plain_until = has_gate(cells, rider->strip) ? 0 : lesser(rider->plain_until, rider->last_cell);
@@ -65,6 +75,19 @@ void kerb_rider_settle(struct kerb_cell_traffic *cells, struct rider *rider)
     settle(cells, rider);
 }
 
+/* The cell of a strip that a closure, or the want of a change of lane, keeps a rider short of; or KERB_NONE.
+ */
+static uint32_t stop_on(const struct kerb_cell_traffic *cells, const struct rider *rider, uint32_t strip,
+                        bool is_on_it, uint32_t ahead)
+{
+    uint32_t closed =
+        cells->core->closures.firsts.count ? kerb_closed_cell(cells, rider, strip, is_on_it) : KERB_NONE;
+    int side = is_on_it ? rider->bound : 0;
+    if (!is_on_it && errand_of(cells, rider)->route.picky && is_lane(cells, strip))
+        side = kerb_bound_side(cells, rider, strip, ahead);
+    return side ? lesser(closed, kerb_bound_stop(cells, strip, side) + 1) : closed;
+}
+
 /* The cells that a rider may advance, up to `wanted`. Lists the strips that they are on in its trail. */
 static inline uint32_t look_ahead(struct kerb_cell_traffic *cells, const struct rider *rider, uint32_t wanted,
                                   uint32_t *trail)
@@ -73,16 +96,9 @@ static inline uint32_t look_ahead(struct kerb_cell_traffic *cells, const struct 
     uint32_t cell = rider->cell + 1;
     for (uint32_t count = 1, leg = 0, total = 0;; count++) {
         const struct strip *own = &cells->strips[strip];
-        if (cells->core->closures.firsts.count)
+        if (cells->has_stops)
             wanted = total + lesser(wanted - total,
-                                    greater(kerb_closed_cell(cells, rider, strip, count == 1), cell) - cell);
-        int side = count == 1 ? rider->bound
-                   : errand_of(cells, rider)->route.picky && is_lane(cells, strip)
-                       ? kerb_bound_side(cells, rider, strip, leg)
-                       : 0;
-        if (side)
-            wanted =
-                total + lesser(wanted - total, greater(kerb_bound_stop(cells, strip, side) + 1, cell) - cell);
+                                    greater(stop_on(cells, rider, strip, count == 1, leg), cell) - cell);
         uint32_t room = greater(own->first_cell + own->open_cells, cell) - cell;
         uint32_t free = free_from(cells, cell, lesser(room, wanted - total));
         total += free;
@@ -147,7 +163,7 @@ static inline void move_with_care(struct kerb_cell_traffic *cells, struct rider 
     struct errand *errand = errand_of(cells, rider);
     uint32_t most = rider->speed + 1U;
     /* A change of lane is over before the junction. */
-    if ((rider->sides >> cells->update % 2 & 1 || rider->bound) && kerb_rider_change_lane(cells, rider)) {
+    if (rider->sides >> cells->update % 2 & 1 && kerb_rider_change_lane(cells, rider)) {
         const struct strip *lane = &cells->strips[rider->strip];
         most = lesser(most, lane->first_cell + lane->cell_count - 1 - rider->cell);
         slows = false;
@@ -225,6 +241,7 @@ void kerb_riders_move(struct kerb_cell_traffic *cells)
         return;
     if (cells->core->closures.firsts.count)
         kerb_closures_heed(cells);
+    cells->has_stops = cells->core->closures.firsts.count > 0 || cells->core->lanes_matter;
     uint32_t *list = cells->listed.items;
     struct kerb_random random = kerb_random_for(cells->core->settings.seed, KERB_NONE, cells->update);
     struct lottery lottery = {.factor = kerb_random_bits(&random), .threshold = cells->slowdown};

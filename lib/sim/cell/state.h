@@ -70,7 +70,7 @@ struct rider {
     uint32_t heeded_from[2];  /* the cell from which others must know of it: as it moves, and as it stands */
     uint32_t luck;            /* its own random number */
     uint8_t speed, top_speed; /* cells a second */
-    uint8_t sides;            /* as its strip has */
+    uint8_t sides;            /* as its strip has, or both if it is bound */
     int8_t
         bound; /* the side to which it must change before it can go on: 1 away from the kerb, -1 towards it */
 
@@ -145,6 +145,7 @@ struct kerb_cell_traffic {
 
     uint32_t update; /* one more than the current second */
     bool updating;   /* a second has begun in this step */
+    bool has_stops;  /* in this update, something other than a taken cell or a junction may stop a rider */
 
     struct strip *strips;
     struct signpost *signposts; /* by strip */

@@ -11,7 +11,32 @@ static bool is_much_emptier(const struct kerb_cell_traffic *cells, uint32_t path
     return cells->strips[lane].load > into->load + (into->cell_count > 1);
 }
 
-/* Of the paths into the next link, the natural one, unless another leads to a much emptier lane. */
+/* Of a lane's paths into a leg's link, the natural one, unless another leads to a much emptier lane. */
+static inline __attribute__((always_inline)) uint32_t best_path(const struct kerb_cell_traffic *cells,
+                                                                const struct kerb_itinerary *route,
+                                                                uint32_t lane, uint32_t leg, bool picky)
+{
+    uint32_t link = kerb_itinerary_link(cells->core, route, leg);
+    unsigned entering = picky ? kerb_itinerary_entering(cells->core, route, leg) : 0;
+    const struct strip *own = &cells->strips[lane];
+    uint32_t best = KERB_NONE;
+    for (uint32_t path = own->next; path < own->next + own->path_count; path++)
+        if (cells->signposts[path].link == link &&
+            (!picky ||
+             kerb_itinerary_allows(cells->core, route, path - cells->network->lanes.count, entering)) &&
+            (best == KERB_NONE || is_much_emptier(cells, path, best)))
+            best = path;
+    return best;
+}
+
+/* Kept apart, so that it costs other riders nothing. */
+static __attribute__((noinline)) uint32_t best_picky_path(const struct kerb_cell_traffic *cells,
+                                                          const struct kerb_itinerary *route, uint32_t lane,
+                                                          uint32_t leg)
+{
+    return best_path(cells, route, lane, leg, true);
+}
+
 uint32_t kerb_way_on(struct kerb_cell_traffic *cells, const struct rider *rider, uint32_t lane,
                      uint32_t ahead)
 {
@@ -21,19 +46,8 @@ uint32_t kerb_way_on(struct kerb_cell_traffic *cells, const struct rider *rider,
         kerb_itinerary_wander(cells->core, &errand->route, leg + 2 + errand->route.picky);
     if (leg + 1 == errand->route.leg_count || has_gate(cells, lane))
         return KERB_NONE;
-    uint32_t link = kerb_itinerary_link(cells->core, &errand->route, leg + 1);
-    const struct strip *own = &cells->strips[lane];
-    unsigned entering =
-        errand->route.picky ? kerb_itinerary_entering(cells->core, &errand->route, leg + 1) : 0;
-    uint32_t best = KERB_NONE;
-    for (uint32_t path = own->next; path < own->next + own->path_count; path++) {
-        if (cells->signposts[path].link == link &&
-            (!errand->route.picky || kerb_itinerary_allows(cells->core, &errand->route,
-                                                           path - cells->network->lanes.count, entering)) &&
-            (best == KERB_NONE || is_much_emptier(cells, path, best)))
-            best = path;
-    }
-    return best;
+    return errand->route.picky ? best_picky_path(cells, &errand->route, lane, leg + 1)
+                               : best_path(cells, &errand->route, lane, leg + 1, false);
 }
 
 static struct kerb_rerouting rerouting_of(const struct kerb_cell_traffic *cells, const struct rider *rider)

@@ -1,5 +1,7 @@
 #include "sim/core/core.h"
 
+#include "route/lanes.h"
+
 #include <omp.h>
 #include <stdlib.h>
 
@@ -31,6 +33,8 @@ bool kerb_core_create(struct kerb_core *core, const struct kerb_scenario *scenar
         .closures = {.network = network},
         .search = scenario->router ? kerb_search_create(scenario->router) : NULL,
     };
+    for (enum kerb_kind kind = 0; core->router && kind < KERB_VEHICLE_KIND_COUNT; kind++)
+        core->lanes_matter |= kerb_lanes_matter(core->router, kind);
     if (settings->threads < 1)
         core->settings.threads = omp_get_max_threads();
     return (core->search || !scenario->router) &&

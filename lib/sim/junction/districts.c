@@ -1,7 +1,6 @@
 #include "sim/junction/districts.h"
 
 #include "base/algorithms/components.h"
-#include "route/lanes.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -137,10 +136,7 @@ static bool find_useful_lanes(struct kerb_districts *districts)
         return false;
     for (uint32_t lane = 0; lane < core->network->lanes.count; lane++)
         districts->give_room[lane] = core->network->lanes.items[lane].access & kinds;
-    bool lanes_matter = false;
-    for (enum kerb_kind kind = 0; core->router && kind < KERB_VEHICLE_KIND_COUNT; kind++)
-        lanes_matter |= kerb_lanes_matter(core->router, kind);
-    return !lanes_matter || keep_circling_lanes(core->network, kinds, districts->give_room);
+    return !core->lanes_matter || keep_circling_lanes(core->network, kinds, districts->give_room);
 }
 
 bool kerb_districts_create(struct kerb_districts *districts, const struct kerb_core *core)

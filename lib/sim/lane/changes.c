@@ -192,7 +192,7 @@ static bool leaves_a_way(const struct kerb_traffic *traffic, uint32_t slot, int 
     const struct vehicle *vehicle = &traffic->vehicles[slot];
     const struct place *place = place_at(traffic, vehicle->last);
     *required = vehicle->plan.required;
-    if (kerb_required_in_the_way(traffic, vehicle, side, appraisal))
+    if (traffic->core->lanes_matter && kerb_required_in_the_way(traffic, vehicle, side, appraisal))
         return false;
     if (required->count * side > 0) {
         required->count = (int8_t)(required->count - side);

@@ -69,6 +69,14 @@ static bool gap_serves(const struct kerb_traffic *traffic, struct body follower,
     return gap >= needed && gap - kerb_max(closing, 0) * seconds >= wanted;
 }
 
+/* One who must change makes do with less than a standing gap, for the follower may have stopped while it had
+ * this vehicle ahead in the other lane. */
+static bool stands_clear(struct body follower, struct body leader)
+{
+    const float standstill = 0.05F; /* m/s */
+    return follower.speed < standstill && leader.rear - follower.front >= KERB_LEAST_GAP + standstill;
+}
+
 static bool bends_sharply(const struct kerb_traffic *traffic, const struct lane *lane, double from, double to)
 {
     if (lane->openness >= least_openness)
@@ -208,7 +216,8 @@ struct appraisal kerb_appraise_lane(const struct kerb_traffic *traffic, uint32_t
     struct body leader = body_at(traffic, result.neighbours.ahead, result.position);
     struct body follower = body_at(traffic, result.neighbours.behind, result.position);
     bool fits = gap_serves(traffic, self, leader, imperative_weight, 0, 0) &&
-                gap_serves(traffic, follower, self, imperative_weight, 0, 0);
+                (gap_serves(traffic, follower, self, imperative_weight, 0, 0) ||
+                 (vehicle->plan.required.count && stands_clear(follower, self)));
     if (!fits && !changes)
         return result;
     struct body old_leader = body_at(traffic, place->ahead, own_position);

@@ -12,17 +12,17 @@ enum {
     DEAREST = UINT8_MAX
 };
 
-static inline bool may_take(const struct kerb_traffic *traffic, const struct vehicle *vehicle, uint32_t path,
-                            unsigned entering)
+static inline bool may_take(const struct kerb_traffic *traffic, const struct vehicle *vehicle, uint32_t path)
 {
-    return !vehicle->route.picky || kerb_itinerary_allows(traffic->core, &vehicle->route, path, entering);
+    return !vehicle->route.picky || kerb_itinerary_allows(traffic->core, &vehicle->route, path, UINT8_MAX);
 }
 
 /* The cheapest path from a lane into a link, given the cost of entering each of its lanes. That is infinite
- * for one that the vehicle must keep out of. */
-static inline uint32_t cheapest_path(const struct kerb_traffic *traffic, const struct vehicle *vehicle,
-                                     const struct lane *from, uint32_t link, const float *entering,
-                                     float *least)
+ * for one that a picky vehicle must keep out of. For any other, `picky` is NULL. */
+static inline __attribute__((always_inline)) uint32_t cheapest_among(const struct kerb_traffic *traffic,
+                                                                     const struct vehicle *picky,
+                                                                     const struct lane *from, uint32_t link,
+                                                                     const float *entering, float *least)
 {
     uint32_t first_lane = traffic->roads.links[link].first_lane;
     uint32_t best = KERB_NONE;
@@ -30,8 +30,7 @@ static inline uint32_t cheapest_path(const struct kerb_traffic *traffic, const s
     for (uint32_t index = from->first_path; index < from->first_path + from->path_count; index++) {
         const struct path *path = path_at(traffic, index);
         if (path->to_link != link ||
-            (vehicle->route.picky &&
-             (isinf(entering[path->to_lane - first_lane]) || !may_take(traffic, vehicle, index, UINT8_MAX))))
+            (picky && (isinf(entering[path->to_lane - first_lane]) || !may_take(traffic, picky, index))))
             continue;
         float cost = entering[path->to_lane - first_lane] + (best == KERB_NONE ? 0 : fanning_cost);
         if (path->flags & KERB_PATH_LAST_RESORT)
@@ -42,6 +41,16 @@ static inline uint32_t cheapest_path(const struct kerb_traffic *traffic, const s
         }
     }
     return best;
+}
+
+/* Most vehicles get a search that asks nothing about them. */
+static inline __attribute__((always_inline)) uint32_t cheapest_path(const struct kerb_traffic *traffic,
+                                                                    const struct vehicle *vehicle,
+                                                                    const struct lane *from, uint32_t link,
+                                                                    const float *entering, float *least)
+{
+    return vehicle->route.picky ? cheapest_among(traffic, vehicle, from, link, entering, least)
+                                : cheapest_among(traffic, NULL, from, link, entering, least);
 }
 
 static inline const struct link *link_ahead(const struct kerb_traffic *traffic, const struct vehicle *vehicle,
@@ -83,9 +92,9 @@ static void entering_costs(const struct kerb_traffic *traffic, const struct vehi
         const struct link *link = link_ahead(traffic, vehicle, end);
         float leaving[KERB_MAX_LANES];
         float least = INFINITY;
+        uint32_t next = link_on_route(traffic, vehicle, end + 1);
         for (uint32_t i = 0; i < link->lane_count; i++) {
-            cheapest_path(traffic, vehicle, lane_at(traffic, link->first_lane + i),
-                          link_on_route(traffic, vehicle, end + 1), costs, &leaving[i]);
+            cheapest_path(traffic, vehicle, lane_at(traffic, link->first_lane + i), next, costs, &leaving[i]);
             least = lesser(least, leaving[i]);
         }
         for (uint32_t i = 0; i < link->lane_count; i++)
@@ -108,9 +117,9 @@ void kerb_lane_costs(const struct kerb_traffic *traffic, const struct vehicle *v
         return;
     float entering[KERB_MAX_LANES];
     entering_costs(traffic, vehicle, leg + 1, entering);
+    uint32_t next = link_on_route(traffic, vehicle, leg + 1);
     for (uint32_t i = 0; i < link->lane_count; i++)
-        cheapest_path(traffic, vehicle, lane_at(traffic, link->first_lane + i),
-                      link_on_route(traffic, vehicle, leg + 1), entering, &costs[i]);
+        cheapest_path(traffic, vehicle, lane_at(traffic, link->first_lane + i), next, entering, &costs[i]);
 }
 
 uint32_t kerb_choose_path(const struct kerb_traffic *traffic, const struct vehicle *vehicle, uint32_t lane,
@@ -152,8 +161,7 @@ static uint32_t nearest_proper_lane(const struct kerb_traffic *traffic, const st
         const struct lane *lane = lane_at(traffic, link->first_lane + index);
         for (uint32_t path = lane->first_path; path < lane->first_path + lane->path_count; path++)
             if (path_at(traffic, path)->to_link == next &&
-                !(path_at(traffic, path)->flags & KERB_PATH_LAST_RESORT) &&
-                may_take(traffic, vehicle, path, UINT8_MAX))
+                !(path_at(traffic, path)->flags & KERB_PATH_LAST_RESORT) && may_take(traffic, vehicle, path))
                 return index;
     }
     return own;
@@ -257,6 +265,8 @@ void kerb_lane_plan_with(struct kerb_traffic *traffic, uint32_t slot, struct req
         plan->change_by = (float)kerb_required_stop(traffic, place->lane, required);
         return;
     }
+    if (plan->costs[own] == 0)
+        return; /* No lane is better, and this one has a proper path. */
     unsigned lanes = vehicle->route.picky
                          ? lanes_around(kerb_lanes_to_leave_by(traffic, vehicle, place->leg), own)
                          : UINT8_MAX;
