@@ -115,6 +115,18 @@ static struct kerb_stretch find_hold(const struct kerb_traffic *traffic, const s
     return hold_within(traffic, opening->lane, vehicle->size, opening->margins);
 }
 
+/* Sets what the opening requires. Nobody may come to wait for a change ahead of one who is in the middle of
+ * one. */
+static bool leads_on(const struct kerb_traffic *traffic, const struct vehicle *vehicle,
+                     struct opening *opening)
+{
+    if (!kerb_required_find(traffic, vehicle, opening->lane, 0, opening->position, &opening->required))
+        return false;
+    uint32_t behind = opening->neighbours.behind;
+    return !opening->required.count || behind == KERB_NONE ||
+           traffic->vehicles[place_at(traffic, behind)->vehicle].ghost == KERB_NONE;
+}
+
 static struct opening find_opening(struct kerb_traffic *traffic, uint32_t slot)
 {
     const float tolerated_cost = 3; /* more than the best lane's, before waiting for that one is better */
@@ -132,8 +144,7 @@ static struct opening find_opening(struct kerb_traffic *traffic, uint32_t slot)
             continue;
         opening.position = start_position(traffic, vehicle, opening.lane, hold);
         opening.neighbours = kerb_queue_find(traffic, opening.lane, opening.position);
-        if (vehicle->route.picky &&
-            !kerb_required_find(traffic, vehicle, opening.lane, 0, opening.position, &opening.required))
+        if (vehicle->route.picky && !leads_on(traffic, vehicle, &opening))
             continue;
         opening.speed = trip->form == KERB_TRIP_INFLOW ? entry_speed(traffic, slot, &opening) : 0;
         /* With a long way to the junction any lane will do, and the kerb is the natural one. */

@@ -227,8 +227,11 @@ struct appraisal kerb_appraise_lane(const struct kerb_traffic *traffic, uint32_t
         return result;
     double length = fit_change(traffic, slot, lane, result.position, changes);
     double seconds = length / kerb_max(self.speed, CRAWL / 2);
+    /* One that can go no further in its lane takes no room from those behind by leaving it. */
+    bool at_stop =
+        vehicle->plan.required.count && own_position > vehicle->plan.change_by - KERB_CHANGE_MARGIN;
     if (length == 0 || !lets_finish(traffic, self, old_leader, length, seconds) ||
-        !kerb_queue_admits(traffic, place->behind, own_position + self.rear))
+        (!at_stop && !kerb_queue_admits(traffic, place->behind, own_position + self.rear)))
         return result;
     result.length = (float)length;
     /* One who must change is bound by no promise, for the room that was promised may be behind its own queue.
