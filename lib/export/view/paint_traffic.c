@@ -32,12 +32,15 @@ static void paint_lights(const struct kerb_canvas *canvas, const struct kerb_dra
         if (body->sample.lights & KERB_LIGHT_BRAKE && ends & REAR)
             paint_box(canvas, (struct kerb_vec){-length / 2 - 0.15, y}, (struct kerb_vec){0.4, lamp},
                       0xff2a1aff);
-        for (int end = 0; end < 2 && body->sample.lights & (side ? KERB_LIGHT_RIGHT : KERB_LIGHT_LEFT); end++)
-            if (ends & (end ? FRONT : REAR))
-                paint_box(
-                    canvas,
-                    (struct kerb_vec){end ? length / 2 - lamp : 0.2 - length / 2, y + (side ? 0.2 : -0.2)},
-                    (struct kerb_vec){lamp, lamp}, 0xffc21aff);
+        if (!(body->sample.lights & (side ? KERB_LIGHT_RIGHT : KERB_LIGHT_LEFT)))
+            continue;
+        y += side ? 0.2 : -0.2;
+        if (ends & REAR)
+            paint_box(canvas, (struct kerb_vec){0.2 - length / 2, y}, (struct kerb_vec){lamp, lamp},
+                      0xffc21aff);
+        if (ends & FRONT)
+            paint_box(canvas, (struct kerb_vec){length / 2 - lamp, y}, (struct kerb_vec){lamp, lamp},
+                      0xffc21aff);
     }
 }
 
