@@ -65,9 +65,12 @@ void kerb_trailer_pose(const struct kerb_traffic *traffic, uint32_t slot, struct
         double lead = kerb_rig_lead(&rig);
         double abreast =
             kerb_lane_abreast(traffic->network, first->lane, position + lead, ghost->lane) - lead;
-        struct kerb_stance old = stance_from(traffic, &rig, ghost, abreast, NULL);
+
         double length = metres_between(vehicle->change_from, vehicle->change_to);
         double done = kerb_clamp(-distance_to(traffic, slot, vehicle->change_from) / length, 0, 1);
+        /* On a bend the tractors are not abreast when the change begins, though the middles are. */
+        abreast += (1 - done) * (position_of(traffic, ghost) - abreast);
+        struct kerb_stance old = stance_from(traffic, &rig, ghost, abreast, NULL);
         curvature += kerb_cross(stance.leading, kerb_minus(stance.centre, old.centre)) * 6 * (1 - 2 * done) /
                      (length * length);
         stance = kerb_rig_change(&rig, &old, &stance, done, length);
