@@ -93,10 +93,11 @@ static bool run_alike(const struct kerb_network *network, uint32_t lane, uint32_
     const struct kerb_station *kerbside = station_of(network, link_of(network, lane)->first_lane, station);
     double shortest = INFINITY;
     double longest = 0;
-    const struct kerb_station *starts[] = {a, b, kerbside};
-    for (uint32_t i = 0; i < KERB_COUNT_OF(starts); i++) {
-        shortest = kerb_min(shortest, starts[i][1].position - starts[i][0].position);
-        longest = kerb_max(longest, starts[i][1].position - starts[i][0].position);
+    const float lengths[] = {a[1].position - a[0].position, b[1].position - b[0].position,
+                             kerbside[1].position - kerbside[0].position};
+    for (uint32_t i = 0; i < KERB_COUNT_OF(lengths); i++) {
+        shortest = kerb_min(shortest, lengths[i]);
+        longest = kerb_max(longest, lengths[i]);
     }
     double apart = kerb_max(hypot(a[0].x - b[0].x, a[0].y - b[0].y), hypot(a[1].x - b[1].x, a[1].y - b[1].y));
     return (longest - shortest) * length <= KERB_CHANGE_DRIFT * shortest &&

@@ -149,8 +149,9 @@ static void lay_random_grid(struct kerb_random *random)
         kerb_streets_admit(&network, link, kerb_random_below(random, 8), BUSES);
 }
 
-/* Marks the lanes that a car can leave by, after leaving by `lane`. */
-static void flood(uint32_t lane, bool *reached)
+/* Marks the lanes by which a car can leave the next links after leaving by `lane`, and lists those that are
+ * new. */
+static void spread(uint32_t lane, bool *reached, uint32_t *found, uint32_t *count)
 {
     const struct kerb_lane *own = &network.lanes.items[lane];
     for (uint32_t i = 0; i < own->path_count; i++) {
@@ -165,7 +166,7 @@ static void flood(uint32_t lane, bool *reached)
                  next += (uint32_t)side) {
                 if (!reached[next]) {
                     reached[next] = true;
-                    flood(next, reached);
+                    found[(*count)++] = next;
                 }
             }
         }
@@ -178,7 +179,9 @@ static void expect_detours_from(uint32_t lane)
         MOST = 1024
     };
     bool reached[MOST] = {false};
-    flood(lane, reached);
+    uint32_t lanes[MOST] = {lane};
+    for (uint32_t i = 0, count = 1; i < count; i++)
+        spread(lanes[i], reached, lanes, &count);
     uint32_t legs[MOST] = {network.lanes.items[lane].link};
     unsigned own = 1U << (lane - network.links.items[legs[0]].first_lane);
     for (uint32_t goal = 0; goal < network.links.count; goal++) {
