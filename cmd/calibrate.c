@@ -40,7 +40,7 @@ struct job {
     struct kerb_recording recording;
     struct kerb_replay replay;
     struct kerb_plan plan;
-    json_t *ledger, *report;
+    json_t *checkpoint, *report;
 };
 
 static bool is_file(const char *path)
@@ -55,7 +55,7 @@ static bool claim_outputs(struct tool *tool, const struct settings *settings)
     struct kerb_output tried[OUTPUT_COUNT + 1] = {0};
     bool ok = true;
     for (int i = 0; ok && i <= OUTPUT_COUNT; i++) {
-        const char *path = i < OUTPUT_COUNT ? settings->paths[i] : settings->work.checkpoint;
+        const char *path = i < OUTPUT_COUNT ? settings->paths[i] : settings->work.checkpoint_path;
         ok = !is_file(path) || kerb_output_open(&tried[i], path, &tool->error);
         for (int other = 0; ok && other < i; other++)
             if (tried[i].target && tried[other].target && kerb_output_same_target(&tried[other], &tried[i]))
@@ -102,7 +102,7 @@ static bool search(struct tool *tool, struct settings *settings, struct job *job
                                &tool->error) &&
            kerb_plan_make(&job->plan, &job->replay, &job->start, &settings->plan, &tool->warnings,
                           &tool->error) &&
-           kerb_work(&job->ledger, &job->plan, &settings->work, &tool->warnings, &tool->error);
+           kerb_work(&job->checkpoint, &job->plan, &settings->work, &tool->warnings, &tool->error);
 }
 
 static bool write_output(struct tool *tool, const struct settings *settings, const struct job *job,
@@ -113,7 +113,7 @@ static bool write_output(struct tool *tool, const struct settings *settings, con
     if (!output)
         return false;
     if (settings->shard)
-        return kerb_ledger_write(job->ledger, output, &tool->error);
+        return kerb_checkpoint_write(job->checkpoint, output, &tool->error);
     if (which == PREDICTIONS) {
         kerb_replay_write_predictions(&job->replay, fitted, output->file);
         return true;
@@ -128,11 +128,12 @@ static bool write_output(struct tool *tool, const struct settings *settings, con
 static bool calibrate(struct tool *tool, struct settings *settings, struct job *job)
 {
     struct kerb_parameters fitted = job->start;
-    bool ok = claim_outputs(tool, settings) &&
-              (settings->merge ? kerb_ledger_merge(&job->ledger, &tool->arguments.inputs, &tool->error)
-                               : search(tool, settings, job));
+    bool ok =
+        claim_outputs(tool, settings) &&
+        (settings->merge ? kerb_checkpoint_merge(&job->checkpoint, &tool->arguments.inputs, &tool->error)
+                         : search(tool, settings, job));
     if (ok && !settings->shard)
-        ok = kerb_report_make(&job->report, job->ledger, &tool->warnings, &tool->error) &&
+        ok = kerb_report_make(&job->report, job->checkpoint, &tool->warnings, &tool->error) &&
              kerb_report_parameters(job->report, &fitted, &tool->error) &&
              (!settings->paths[VALIDATION] ||
               kerb_validate(job->report, &job->plan, &fitted, settings->work.threads, &tool->error));
@@ -167,7 +168,7 @@ static void check_combination(struct tool *tool, const struct settings *settings
     } rules[] = {
         {!settings->merge && tool->arguments.inputs.count > 1,
          "only --merge takes several files: csv2traj joins tracks"},
-        {settings->merge && (settings->shard || plan->evaluate || settings->work.checkpoint),
+        {settings->merge && (settings->shard || plan->evaluate || settings->work.checkpoint_path),
          "--merge cannot go with --shard, --evaluate or --checkpoint"},
         {settings->merge && (paths[PREDICTIONS] || paths[VALIDATION]),
          "shards have no tracks: give the merged parameters to --evaluate for predictions or validation"},
@@ -184,7 +185,7 @@ static void check_combination(struct tool *tool, const struct settings *settings
          "trajstat"},
         {plan->grid == 1, "--grid needs at least 2 points"},
         {paths[HEAT_MAP] && !plan->grid && !settings->merge, "--heat-map draws a scan: give --grid too"},
-        {settings->work.checkpoint && !is_file(settings->work.checkpoint),
+        {settings->work.checkpoint_path && !is_file(settings->work.checkpoint_path),
          "--checkpoint must be a regular file"},
     };
     for (uint32_t i = 0; i < KERB_COUNT_OF(rules); i++)
@@ -231,7 +232,7 @@ static int run(struct tool *tool, struct settings *settings)
     if (settings->paths[VALIDATION] || settings->paths[HEAT_MAP])
         kerb_pictures_finish();
     json_decref(job.report);
-    json_decref(job.ledger);
+    json_decref(job.checkpoint);
     kerb_plan_free(&job.plan);
     kerb_replay_free(&job.replay);
     kerb_recording_free(&job.recording);
@@ -284,7 +285,7 @@ int main(int argc, char **argv)
         {"seed", "N", "the seed of all random draws", .integer = &plan->seed, .high = 1e15},
         {"threads", "N", "the threads to use, if not all cores", .integer = &settings.threads, .low = 1, .high = KERB_MOST_THREADS},
         {"budget", "S", "stop searching then, and write the best so far", .number = &settings.work.budget, .high = 1e9},
-        {"checkpoint", "FILE", "keep progress there, and resume from it", .text = &settings.work.checkpoint},
+        {"checkpoint", "FILE", "keep progress there, and resume from it", .text = &settings.work.checkpoint_path},
         {"lock", "FILE", "refuse to run while another run holds this", .text = &settings.lock},
         {"shard", "I/N", "do one part in N of the work, and write it for --merge", .text = &settings.shard},
         {"merge", NULL, "the files are shards: write their result", .flag = &settings.merge},

@@ -135,7 +135,7 @@ int main(int argc, char **argv)
     };
     const struct kerb_command command = {
         "cellify",
-        "Lays lanes, junction paths, priorities, signals and cells on a road graph, and joins its areas.",
+        "Lays lanes, connections, priorities, signals and cells on a road graph, and joins its areas.",
         "osm2graph town.osm.pbf | cellify -o town.road", options, .option_count = KERB_COUNT_OF(options)};
     struct tool tool;
     tool_start(&tool, &command, argc, argv);

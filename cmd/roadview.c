@@ -13,34 +13,34 @@ static bool run(struct tool *tool, const struct kerb_view_settings *settings)
     struct kerb_output *output = tool_open(tool, tool->output, TOOL_BINARY);
     struct kerb_error *error = &tool->error;
     struct kerb_track_reader *reader = NULL;
-    struct kerb_study study = {0};
-    struct kerb_reel reel = kerb_page_reel(settings);
+    struct kerb_run_summary summary = {0};
+    struct kerb_frames frames = kerb_page_frames(settings);
     if (!output ||
         !kerb_track_open(&reader, tool->input,
                          kerb_view_needs_tracks(settings) ? KERB_NEED_TRACKS : KERB_NEED_NOTHING, error))
         return false;
     const char *name = kerb_track_name(reader);
-    bool ok = kerb_study_start(&study, kerb_track_world(reader), settings, error) ||
+    bool ok = kerb_run_summary_start(&summary, kerb_track_world(reader), settings, error) ||
               KERB_FAIL_WITHIN(error, "%s", name);
     for (bool more = ok; more;) {
         struct kerb_event event;
         ok = kerb_track_next(reader, &event, error) &&
-             (kerb_study_add(&study, &event, error) || KERB_FAIL_WITHIN(error, "%s", name)) &&
-             (!page || kerb_reel_add(&reel, &study, &event) || KERB_NO_MEMORY(error));
+             (kerb_run_summary_add(&summary, &event, error) || KERB_FAIL_WITHIN(error, "%s", name)) &&
+             (!page || kerb_frames_add(&frames, &summary, &event) || KERB_NO_MEMORY(error));
         more = ok && event.type != KERB_EVENT_END;
         /* In a pipe, the tool upstream has the line. */
         if (more && event.type == KERB_EVENT_FRAME && tool->input)
             tool_progress(tool, "read %.0f s", event.time);
     }
-    if (ok && study.frame_count == 0 && (!isnan(settings->at) || kerb_track_resolution(reader) > 0))
+    if (ok && summary.frame_count == 0 && (!isnan(settings->at) || kerb_track_resolution(reader) > 0))
         kerb_warn(&tool->warnings, "no traffic is drawn", "%s has no frames", name);
-    if (ok && study.traces_cut && !page)
+    if (ok && summary.traces_cut && !page)
         kerb_warn(&tool->warnings, "later traces are left out", "choose fewer times, with --from and --to");
-    ok = ok && (page ? kerb_page_write(&study, &reel, output, &tool->warnings, error)
-                     : kerb_picture_write(&study, output, error));
+    ok = ok && (page ? kerb_page_write(&summary, &frames, output, &tool->warnings, error)
+                     : kerb_picture_write(&summary, output, error));
     kerb_release_fonts();
-    kerb_reel_free(&reel);
-    kerb_study_free(&study);
+    kerb_frames_free(&frames);
+    kerb_run_summary_free(&summary);
     kerb_track_close(reader);
     return ok;
 }
@@ -124,7 +124,7 @@ int main(int argc, char **argv)
          .choices = kerb_heat_measure_names},
         {"cell", "M", "the side of its squares, if not to suit the place", .number = &settings.square,
          .low = 0.1, .high = 1e5},
-        {"show", "LIST", "add layers: paths has each junction's paths, priorities and signals",
+        {"show", "LIST", "add layers: paths has each junction's connections, priorities and signals",
          .list = &lists.shown},
         {"hide", "LIST",
          "leave out any of terrain, regions, buildings, areas, roads, markings, sketch, names, signals, "

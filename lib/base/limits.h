@@ -27,11 +27,11 @@ static inline bool kerb_may_expand(uint64_t size, double expanded)
 
 /* Sizes, in bytes. */
 #define KERB_LONGEST_LINE (64 << 20)      /* or row of CSV, or all the titles above its header */
-#define KERB_LARGEST_DOCUMENT (1 << 30)   /* GeoJSON, SVG or a calibration's ledger, which are read whole */
+#define KERB_LARGEST_DOCUMENT (1 << 30)   /* GeoJSON, SVG or a checkpoint, which are read whole */
 #define KERB_LARGEST_SIDE_FILE (16 << 20) /* a .prj file or a homography */
 #define KERB_LARGEST_CHUNK (64 << 20)     /* of a stream, deflated or not */
 #define KERB_LARGEST_PBF_LABEL (64 << 10)
-#define KERB_LARGEST_PBF_PARCEL (32 << 20)
+#define KERB_LARGEST_PBF_PAYLOAD (32 << 20)
 #define KERB_LARGEST_PBF_BLOCK (512 << 20) /* once it is decoded */
 #define KERB_LARGEST_TIFF_BLOCK (1 << 30)  /* a strip or a tile, unpacked */
 #define KERB_LARGEST_GLB_PART (1 << 30)    /* text, geometry or keys: the file's size must fit in 32 bits */

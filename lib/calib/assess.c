@@ -6,7 +6,7 @@
 
 #include <stdlib.h>
 
-static const double bound_reach = 0.005; /* turns */
+static const double bound_reach = 0.005; /* of a range */
 
 enum {
     VALUE_DIGITS = 4,
@@ -81,31 +81,36 @@ static json_t *judge(const struct kerb_task *task, const struct kerb_indices *ca
                      "starting_values", mean_error(task, cases, &task->plan->start, KERB_BY_MODEL));
 }
 
-static double value_at(const struct kerb_knob *knob, double turn)
+static double value_at(const struct kerb_fit_parameter *fit_parameter, double scaled)
 {
-    return kerb_clamp(kerb_rounded(kerb_knob_value(knob, turn), VALUE_DIGITS), knob->low, knob->high);
+    return kerb_clamp(kerb_rounded(kerb_fit_parameter_value(fit_parameter, scaled), VALUE_DIGITS),
+                      fit_parameter->low, fit_parameter->high);
 }
 
 /* Sets the values in `parameters` too. */
-static json_t *describe_knobs(const struct kerb_task *task, const struct kerb_block_plan *block,
-                              struct kerb_parameters *parameters)
+static json_t *describe_fit_parameters(const struct kerb_task *task, const struct kerb_block_plan *block,
+                                       struct kerb_parameters *parameters)
 {
-    struct kerb_doubt doubts[KERB_MOST_KNOBS];
-    if (block->knob_count > 0 && !kerb_doubts_find(task->plan, block, task->turns, task->threads, doubts))
+    struct kerb_uncertainty uncertainties[KERB_MOST_FIT_PARAMETERS];
+    if (block->parameter_count > 0 &&
+        !kerb_uncertainty_find(task->plan, block, task->scaled_values, task->threads, uncertainties))
         return NULL;
     json_t *all = json_object();
-    for (uint32_t i = 0; all && i < block->knob_count; i++) {
-        const struct kerb_knob *knob = &block->knobs[i];
-        double turn = task->turns[i];
+    for (uint32_t i = 0; all && i < block->parameter_count; i++) {
+        const struct kerb_fit_parameter *fit_parameter = &block->fit_parameters[i];
+        double scaled = task->scaled_values[i];
         struct kerb_error unused;
-        (void)kerb_parameter_set(parameters, &knob->parameter, value_at(knob, turn), &unused);
-        json_t *one = json_pack(
-            "{sf ss s[ff] sf s[ff] sb sb}", "value", value_at(knob, turn), "unit", knob->parameter.unit,
-            "interval", value_at(knob, kerb_min(doubts[i].low, turn)),
-            value_at(knob, kerb_max(doubts[i].high, turn)), "start",
-            kerb_parameter_get(&task->plan->start, &knob->parameter), "bounds", knob->low, knob->high,
-            "at_bound", turn < bound_reach || turn > 1 - bound_reach, "undetermined", doubts[i].undetermined);
-        if (json_object_set_new(all, knob->parameter.name, one) != 0) {
+        (void)kerb_parameter_set(parameters, &fit_parameter->parameter, value_at(fit_parameter, scaled),
+                                 &unused);
+        json_t *one = json_pack("{sf ss s[ff] sf s[ff] sb sb}", "value", value_at(fit_parameter, scaled),
+                                "unit", fit_parameter->parameter.unit, "interval",
+                                value_at(fit_parameter, kerb_min(uncertainties[i].low, scaled)),
+                                value_at(fit_parameter, kerb_max(uncertainties[i].high, scaled)), "start",
+                                kerb_parameter_get(&task->plan->start, &fit_parameter->parameter), "bounds",
+                                fit_parameter->low, fit_parameter->high, "at_bound",
+                                scaled < bound_reach || scaled > 1 - bound_reach, "undetermined",
+                                uncertainties[i].undetermined);
+        if (json_object_set_new(all, fit_parameter->parameter.name, one) != 0) {
             json_decref(all);
             return NULL;
         }
@@ -141,10 +146,11 @@ static json_t *describe_row(const struct kerb_task *task, const struct kerb_bloc
         return json_null();
     uint32_t round = task->number / plan->blocks.count;
     json_t *row = json_pack("{s[] sf s[]}", "x", "y",
-                            value_at(&block->knobs[1], round / (plan->rounds - 1.0)), "errors");
+                            value_at(&block->fit_parameters[1], round / (plan->rounds - 1.0)), "errors");
     for (uint32_t i = 0; row && i < plan->rounds; i++)
         if (json_array_append_new(json_object_get(row, "x"),
-                                  json_real(value_at(&block->knobs[0], i / (plan->rounds - 1.0)))) != 0 ||
+                                  json_real(value_at(&block->fit_parameters[0], i / (plan->rounds - 1.0)))) !=
+                0 ||
             json_array_append_new(json_object_get(row, "errors"),
                                   i < task->trail.count
                                       ? json_real(kerb_rounded(task->trail.items[i], ERROR_DIGITS))
@@ -160,16 +166,16 @@ json_t *kerb_task_assess(const struct kerb_task *task)
     const struct kerb_plan *plan = task->plan;
     const struct kerb_block_plan *block = &plan->blocks.items[task->number % plan->blocks.count];
     struct kerb_parameters parameters = plan->start;
-    json_t *knobs = describe_knobs(task, block, &parameters);
+    json_t *fit_parameters = describe_fit_parameters(task, block, &parameters);
     /* A search that was stopped may have seen only a sample, so its objective cannot be set beside another's.
      */
     double objective = task->objective;
-    if (!task->complete || block->knob_count == 0)
+    if (!task->complete || block->parameter_count == 0)
         objective = block->fitted.count ? mean_error(task, &block->fitted, &parameters, KERB_BY_MODEL) : 0;
     return json_pack("{sb sf si so s{ss ss* so so so so}}", "complete", task->complete, "objective",
                      objective, "evaluations", (int)task->trail.count, "row", describe_row(task, block),
                      "fit", "kind", kerb_kind_name(block->kind), "id", block->driver, "fitted",
                      judge(task, &block->fitted, &parameters), "held_out",
                      judge(task, &block->held_out, &parameters), "desired_speed",
-                     describe_paces(plan->replay, &parameters, block), "parameters", knobs);
+                     describe_paces(plan->replay, &parameters, block), "parameters", fit_parameters);
 }

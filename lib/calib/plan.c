@@ -45,8 +45,8 @@ static bool add_block(struct kerb_plan *plan, const struct entry *entries, uint3
 {
     const struct kerb_fit_settings *settings = &plan->settings;
     enum kerb_kind kind = entries->kind;
-    uint32_t knob_count = plan->knobs[kind].count;
-    if (!settings->evaluate && knob_count == 0)
+    uint32_t parameter_count = plan->fit_parameters[kind].count;
+    if (!settings->evaluate && parameter_count == 0)
         return true;
     if (!settings->evaluate && !kerb_fits_lanes(plan->replay->settings.model) && count < FEWEST_TO_FIT) {
         kerb_warn(warnings, "a kind has too few windows to be fitted", "%s, %u", kerb_kind_name(kind), count);
@@ -54,7 +54,8 @@ static bool add_block(struct kerb_plan *plan, const struct entry *entries, uint3
     }
     const char *id = kerb_case_piece(plan->replay, &plan->replay->cases.items[entries->index])->id;
     if (!KERB_PUSH(plan->blocks, (struct kerb_block_plan){kind, settings->per_driver ? id : NULL,
-                                                          plan->knobs[kind].items, .knob_count = knob_count}))
+                                                          plan->fit_parameters[kind].items,
+                                                          .parameter_count = parameter_count}))
         return false;
     struct kerb_block_plan *block = &plan->blocks.items[plan->blocks.count - 1];
     uint32_t agents = 1;
@@ -99,7 +100,7 @@ bool kerb_plan_make(struct kerb_plan *plan, const struct kerb_replay *replay,
     *plan = (struct kerb_plan){replay, *settings, *start,
                                .rounds = (uint32_t)(settings->grid ? settings->grid : settings->starts)};
     plan->rounds = settings->evaluate ? 1 : plan->rounds;
-    if (!settings->evaluate && !kerb_plan_choose_knobs(plan, error))
+    if (!settings->evaluate && !kerb_plan_choose_fit_parameters(plan, error))
         return false;
     if (!add_blocks(plan, warnings))
         return KERB_NO_MEMORY(error);
@@ -116,19 +117,20 @@ void kerb_plan_free(struct kerb_plan *plan)
         free(plan->blocks.items[i].held_out.items);
     }
     for (int kind = 0; kind < KERB_KIND_COUNT; kind++)
-        free(plan->knobs[kind].items);
+        free(plan->fit_parameters[kind].items);
     free(plan->blocks.items);
     *plan = (struct kerb_plan){0};
 }
 
 struct kerb_parameters kerb_plan_parameters(const struct kerb_plan *plan, const struct kerb_block_plan *block,
-                                            const double *turns)
+                                            const double *scaled_values)
 {
     struct kerb_parameters parameters = plan->start;
-    struct kerb_error unused; /* a knob stays within its parameter's range */
-    for (uint32_t i = 0; i < block->knob_count; i++)
-        (void)kerb_parameter_set(&parameters, &block->knobs[i].parameter,
-                                 kerb_knob_value(&block->knobs[i], turns[i]), &unused);
+    struct kerb_error unused; /* the bounds lie within the declared range */
+    for (uint32_t i = 0; i < block->parameter_count; i++)
+        (void)kerb_parameter_set(&parameters, &block->fit_parameters[i].parameter,
+                                 kerb_fit_parameter_value(&block->fit_parameters[i], scaled_values[i]),
+                                 &unused);
     return parameters;
 }
 

@@ -7,7 +7,7 @@
 #include "calib/replay.h"
 
 enum {
-    KERB_MOST_KNOBS = 40,
+    KERB_MOST_FIT_PARAMETERS = 40,
     KERB_MOST_GRID = 200
 };
 
@@ -25,21 +25,21 @@ struct kerb_fit_settings {
     int64_t seed;
 };
 
-/* A parameter as the search sees it: from 0 to 1, evenly at first and then by ratio. */
-struct kerb_knob {
+/* A parameter as the search sees it: scaled from 0 to 1, evenly at first and then by ratio. */
+struct kerb_fit_parameter {
     struct kerb_parameter parameter;
     double low, high;
     double knee; /* above `low`, where the one scale gives way to the other */
 };
 
-double kerb_knob_value(const struct kerb_knob *knob, double turn);
-double kerb_knob_turn(const struct kerb_knob *knob, double value);
+double kerb_fit_parameter_value(const struct kerb_fit_parameter *fit_parameter, double scaled);
+double kerb_fit_parameter_scaled(const struct kerb_fit_parameter *fit_parameter, double value);
 
 struct kerb_block_plan {
     enum kerb_kind kind; /* in an area, cars stand for trucks and buses too */
     const char *driver;  /* its id, if the block is one driver's; borrowed */
-    const struct kerb_knob *knobs;
-    uint32_t knob_count;
+    const struct kerb_fit_parameter *fit_parameters;
+    uint32_t parameter_count;
     struct kerb_indices fitted, held_out; /* cases, with each agent's together and the agents shuffled */
 };
 
@@ -47,7 +47,7 @@ struct kerb_plan {
     const struct kerb_replay *replay; /* borrowed */
     struct kerb_fit_settings settings;
     struct kerb_parameters start;
-    struct KERB_ARRAY(struct kerb_knob) knobs[KERB_KIND_COUNT];
+    struct KERB_ARRAY(struct kerb_fit_parameter) fit_parameters[KERB_KIND_COUNT];
     struct KERB_ARRAY(struct kerb_block_plan) blocks;
     uint32_t rounds; /* tasks of each block. Task t is round t / blocks of block t % blocks */
 };
@@ -64,12 +64,12 @@ void kerb_plan_free(struct kerb_plan *plan);
 /* The section of the parameter file that is a kind's own under a model. */
 const char *kerb_section_of(int model, enum kerb_kind kind);
 
-/* Fills in the knobs of every kind, from settings that passed the check. */
-bool kerb_plan_choose_knobs(struct kerb_plan *plan, struct kerb_error *error);
+/* Chooses the parameters to fit for every kind, from settings that passed the check. */
+bool kerb_plan_choose_fit_parameters(struct kerb_plan *plan, struct kerb_error *error);
 
-/* The starting parameters, with the block's knobs at these turns. */
+/* The starting parameters, with those that the block fits at these scaled values. */
 struct kerb_parameters kerb_plan_parameters(const struct kerb_plan *plan, const struct kerb_block_plan *block,
-                                            const double *turns);
+                                            const double *scaled_values);
 
 /* The mean over some cases, which is the same for any number of threads. */
 double kerb_mean_error(const struct kerb_replay *replay, const uint32_t *cases, uint32_t count,

@@ -25,12 +25,15 @@ Test(plan, holds_out_whole_agents_and_leaves_out_idle_parameters)
     cr_assert_eq(block->fitted.count, 16 * 6);
     for (uint32_t i = 0; i < block->held_out.count * block->fitted.count; i++)
         cr_assert_neq(block->held_out.items[i % 24] / 6, block->fitted.items[i / 24] / 6);
-    for (const struct kerb_knob *knob = block->knobs; knob < block->knobs + block->knob_count; knob++) {
-        cr_assert_str_neq(knob->parameter.name, "pedestrian.relaxation");
-        cr_assert_str_neq(knob->parameter.name, "pedestrian.from_car_strength");
-        cr_assert_eq(kerb_knob_value(knob, 0), knob->parameter.least);
-        cr_assert_eq(kerb_knob_value(knob, 1), knob->parameter.most);
-        cr_assert_float_eq(kerb_knob_turn(knob, kerb_knob_value(knob, 0.3)), 0.3, 1e-9);
+    for (const struct kerb_fit_parameter *fit_parameter = block->fit_parameters;
+         fit_parameter < block->fit_parameters + block->parameter_count; fit_parameter++) {
+        cr_assert_str_neq(fit_parameter->parameter.name, "pedestrian.relaxation");
+        cr_assert_str_neq(fit_parameter->parameter.name, "pedestrian.from_car_strength");
+        cr_assert_eq(kerb_fit_parameter_value(fit_parameter, 0), fit_parameter->parameter.least);
+        cr_assert_eq(kerb_fit_parameter_value(fit_parameter, 1), fit_parameter->parameter.most);
+        cr_assert_float_eq(
+            kerb_fit_parameter_scaled(fit_parameter, kerb_fit_parameter_value(fit_parameter, 0.3)), 0.3,
+            1e-9);
     }
     cr_assert_eq(kerb_mean_error(&site.replay, block->fitted.items, 96, &site.parameters, KERB_BY_MODEL, 1),
                  kerb_mean_error(&site.replay, block->fitted.items, 96, &site.parameters, KERB_BY_MODEL, 3));

@@ -1,6 +1,6 @@
-/* From a full ledger to the report, and from that to the parameter file. Of each block's tasks the one with
- * the least objective counts, and the earlier of equals. */
-#include "calib/ledger.h"
+/* From a full checkpoint to the report, and from that to the parameter file. Of each block's tasks the one
+ * with the least objective counts, and the earlier of equals. */
+#include "calib/checkpoint.h"
 
 #include "base/c_locale.h"
 #include "base/text/decimal.h"
@@ -39,11 +39,11 @@ static void warn(struct making *making, const char *what, const char *subject)
            json_sprintf("%s%s%s", subject, *subject ? ": " : "", what));
 }
 
-static const json_t *best_task(const json_t *ledger, size_t block)
+static const json_t *best_task(const json_t *checkpoint, size_t block)
 {
-    const json_t *tasks = json_object_get(ledger, "tasks");
+    const json_t *tasks = json_object_get(checkpoint, "tasks");
     const json_t *best = json_array_get(tasks, block);
-    for (size_t i = block; i < json_array_size(tasks); i += (size_t)kerb_json_number(ledger, "blocks"))
+    for (size_t i = block; i < json_array_size(tasks); i += (size_t)kerb_json_number(checkpoint, "blocks"))
         if (kerb_json_number(json_array_get(tasks, i), "objective") < kerb_json_number(best, "objective"))
             best = json_array_get(tasks, i);
     return best;
@@ -153,11 +153,11 @@ static void pool_kind(struct making *making, const json_t *drivers, const json_t
     put(making, json_object_get(making->report, "kinds"), kerb_json_text(first, "kind"), kind);
 }
 
-static void add_drivers(struct making *making, const json_t *ledger)
+static void add_drivers(struct making *making, const json_t *checkpoint)
 {
     json_t *drivers = json_array();
-    for (size_t block = 0; block < (size_t)kerb_json_number(ledger, "blocks"); block++)
-        append(making, drivers, json_incref(json_object_get(best_task(ledger, block), "fit")));
+    for (size_t block = 0; block < (size_t)kerb_json_number(checkpoint, "blocks"); block++)
+        append(making, drivers, json_incref(json_object_get(best_task(checkpoint, block), "fit")));
     for (size_t i = 0; i < json_array_size(drivers); i++)
         if (!json_object_get(json_object_get(making->report, "kinds"),
                              kerb_json_text(json_array_get(drivers, i), "kind")))
@@ -181,11 +181,11 @@ static void add_grid(struct making *making, const json_t *tasks)
     put(making, making->report, "grid", grid);
 }
 
-bool kerb_report_make(json_t **report, const json_t *ledger, struct kerb_warnings *warnings,
+bool kerb_report_make(json_t **report, const json_t *checkpoint, struct kerb_warnings *warnings,
                       struct kerb_error *error)
 {
-    json_t *settings = json_object_get(ledger, "settings");
-    const json_t *tasks = json_object_get(ledger, "tasks");
+    json_t *settings = json_object_get(checkpoint, "settings");
+    const json_t *tasks = json_object_get(checkpoint, "tasks");
     bool complete = true;
     double evaluations = 0;
     for (size_t i = 0; i < json_array_size(tasks); i++) {
@@ -200,10 +200,10 @@ bool kerb_report_make(json_t **report, const json_t *ledger, struct kerb_warning
         warn(&making, "the budget ran out, and this is the best so far: run again with --checkpoint to go on",
              "");
     if (json_is_true(json_object_get(settings, "per_driver")))
-        add_drivers(&making, ledger);
+        add_drivers(&making, checkpoint);
     else
-        for (size_t block = 0; block < (size_t)kerb_json_number(ledger, "blocks"); block++)
-            add_kind(&making, json_object_get(best_task(ledger, block), "fit"));
+        for (size_t block = 0; block < (size_t)kerb_json_number(checkpoint, "blocks"); block++)
+            add_kind(&making, json_object_get(best_task(checkpoint, block), "fit"));
     if (kerb_json_number(settings, "grid") > 0)
         add_grid(&making, tasks);
     return !making.failed || KERB_NO_MEMORY(error);
@@ -243,7 +243,7 @@ static void write_errors(FILE *file, const char *kind_name, const json_t *kind)
                        kerb_json_number(errors, "interactions_off"));
 }
 
-static void write_doubt(FILE *file, const json_t *kinds, const struct kerb_parameter *parameter)
+static void write_uncertainty(FILE *file, const json_t *kinds, const struct kerb_parameter *parameter)
 {
     for (enum kerb_kind kind = 0; kind < KERB_KIND_COUNT; kind++) {
         const json_t *one = json_object_get(
@@ -282,7 +282,7 @@ bool kerb_report_write_parameters(const json_t *report, struct kerb_output *outp
             (void)fprintf(file, "\n[%.*s]\n", (int)section, parameter.name);
         (void)fprintf(file, "%s = %s", parameter.name + section + 1,
                       kerb_decimal_of(kerb_parameter_get(&parameters, &parameter)).text);
-        write_doubt(file, kinds, &parameter);
+        write_uncertainty(file, kinds, &parameter);
         (void)fputc('\n', file);
         last = parameter;
     }

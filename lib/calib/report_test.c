@@ -1,25 +1,25 @@
-#include "calib/ledger.h"
+#include "calib/checkpoint.h"
 
 #include <criterion/criterion.h>
 
 /* The pooled desired speed of drivers of whom some were found to want 10 m/s, and the rest could want 30. */
 static double pooled_speed(int determined, int undetermined)
 {
-    json_t *ledger = json_pack("{s{ss sb s{}} si s[]}", "settings", "model", "idm", "per_driver", true,
-                               "params", "blocks", determined + undetermined, "tasks");
+    json_t *checkpoint = json_pack("{s{ss sb s{}} si s[]}", "settings", "model", "idm", "per_driver", true,
+                                   "params", "blocks", determined + undetermined, "tasks");
     for (int i = 0; i < determined + undetermined; i++)
         cr_assert_eq(
-            json_array_append_new(json_object_get(ledger, "tasks"),
+            json_array_append_new(json_object_get(checkpoint, "tasks"),
                                   json_pack("{sb s{ss s{s{sf sb}}}}", "complete", true, "fit", "kind", "car",
                                             "parameters", "car.desired_speed", "value",
                                             i < determined ? 10.0 : 30.0, "undetermined", i >= determined)),
             0);
     json_t *report = NULL;
     struct kerb_error error;
-    cr_assert(kerb_report_make(&report, ledger, NULL, &error));
+    cr_assert(kerb_report_make(&report, checkpoint, NULL, &error));
     double speed = kerb_json_number(json_object_get(report, "values"), "car.desired_speed");
     json_decref(report);
-    json_decref(ledger);
+    json_decref(checkpoint);
     return speed;
 }
 

@@ -19,8 +19,8 @@ struct kerb_task {
     bool (*go_on)(void *context, const struct kerb_task *task);
     void *context;
 
-    double turns[KERB_MOST_KNOBS]; /* of the best point */
-    double objective;              /* there */
+    double scaled_values[KERB_MOST_FIT_PARAMETERS]; /* of the best point */
+    double objective;                               /* there */
     bool complete;
 };
 
@@ -30,20 +30,20 @@ bool kerb_task_search(struct kerb_task *task);
 /* The task's result, as formats/calibration.md has it. NULL if memory ran out. */
 json_t *kerb_task_assess(const struct kerb_task *task);
 
-/* The change of each knob, in turns, that would minimise the block's error if its residuals were linear. It
- * is 0 for a knob that the data say nothing about. False if memory ran out. */
-bool kerb_newton_step(const struct kerb_plan *plan, const struct kerb_block_plan *block, const double *turns,
-                      int threads, double *step);
+/* The change of each parameter's scaled value that would minimise the block's error if its residuals were
+ * linear. It is 0 for a parameter that the data say nothing about. False if memory ran out. */
+bool kerb_newton_step(const struct kerb_plan *plan, const struct kerb_block_plan *block,
+                      const double *scaled_values, int threads, double *step);
 
-/* How sure the value of a knob is, in turns. */
-struct kerb_doubt {
+/* How sure the scaled value of a parameter is. */
+struct kerb_uncertainty {
     double low, high; /* the middle 95 % of the bootstrap */
     bool undetermined;
 };
 
-/* Fills in a doubt for each of the block's knobs. False if memory ran out. */
-bool kerb_doubts_find(const struct kerb_plan *plan, const struct kerb_block_plan *block, const double *turns,
-                      int threads, struct kerb_doubt *doubts);
+/* Fills in an uncertainty for each of the block's parameters. False if memory ran out. */
+bool kerb_uncertainty_find(const struct kerb_plan *plan, const struct kerb_block_plan *block,
+                           const double *scaled_values, int threads, struct kerb_uncertainty *uncertainties);
 
 /* Sorts one or more values, and gives the ends of their middle 95 %. */
 void kerb_middle_of(double *values, uint32_t count, double *low, double *high);

@@ -36,8 +36,8 @@ Test(search, stopped_again_and_again_it_ends_where_it_would_have)
     }
     cr_assert_eq(goes, whole.trail.count / 7 + 1);
     cr_assert_eq(broken.objective, whole.objective);
-    for (uint32_t i = 0; i < plan.blocks.items->knob_count; i++)
-        cr_assert_eq(broken.turns[i], whole.turns[i]);
+    for (uint32_t i = 0; i < plan.blocks.items->parameter_count; i++)
+        cr_assert_eq(broken.scaled_values[i], whole.scaled_values[i]);
     free(whole.trail.items);
     free(broken.trail.items);
     kerb_plan_free(&plan);

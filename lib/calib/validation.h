@@ -2,7 +2,7 @@
 #ifndef KERB_CALIB_VALIDATION_H
 #define KERB_CALIB_VALIDATION_H
 
-#include "calib/ledger.h"
+#include "calib/checkpoint.h"
 
 /* Adds "validation" to the report. In an area every agent sets off when and where it was first seen, for
  * where it was last seen. In lanes each follower drives its whole run behind the recorded leader. */

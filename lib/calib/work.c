@@ -1,6 +1,6 @@
 /* Does a run's tasks on all cores, and keeps the checkpoint. Threads meet only inside the one critical
  * section, and the checkpoint is always replaced whole. */
-#include "calib/ledger.h"
+#include "calib/checkpoint.h"
 
 #include <omp.h>
 #include <stdlib.h>
@@ -30,12 +30,13 @@ struct shift {
 
 static bool save(struct work *work)
 {
-    if (!work->settings->checkpoint)
+    if (!work->settings->checkpoint_path)
         return true;
     double start = omp_get_wtime();
     struct kerb_output output = {0};
-    bool ok = kerb_output_open(&output, work->settings->checkpoint, work->error) &&
-              kerb_ledger_write(work->kept, &output, work->error) && kerb_output_commit(&output, work->error);
+    bool ok = kerb_output_open(&output, work->settings->checkpoint_path, work->error) &&
+              kerb_checkpoint_write(work->kept, &output, work->error) &&
+              kerb_output_commit(&output, work->error);
     kerb_output_close(&output);
     work->next_save = start + kerb_max(save_interval, (omp_get_wtime() - start) / save_share);
     return ok;
@@ -105,11 +106,11 @@ static void do_task(struct work *work, uint32_t number)
     free(task.trail.items);
 }
 
-static bool is_finished(const json_t *ledger)
+static bool is_finished(const json_t *checkpoint)
 {
-    const json_t *tasks = json_object_get(ledger, "tasks");
-    for (size_t i = (size_t)kerb_json_number(ledger, "shard") - 1; i < json_array_size(tasks);
-         i += (size_t)kerb_json_number(ledger, "shards"))
+    const json_t *tasks = json_object_get(checkpoint, "tasks");
+    for (size_t i = (size_t)kerb_json_number(checkpoint, "shard") - 1; i < json_array_size(tasks);
+         i += (size_t)kerb_json_number(checkpoint, "shards"))
         if (!json_is_object(json_array_get(tasks, i)))
             return false;
     return true;
@@ -119,14 +120,14 @@ static bool is_finished(const json_t *ledger)
  * come with every run. */
 static bool resume(struct work *work, struct kerb_warnings *warnings)
 {
-    const char *path = work->settings->checkpoint;
+    const char *path = work->settings->checkpoint_path;
     struct stat status;
     json_t *old = NULL;
     if (!path || stat(path, &status) != 0 || (S_ISREG(status.st_mode) && status.st_size == 0))
         return true;
-    if (!kerb_ledger_read(&old, path, work->error))
+    if (!kerb_checkpoint_read(&old, path, work->error))
         return KERB_FAIL_WITHIN(work->error, "--checkpoint");
-    const char *difference = kerb_ledger_difference(work->kept, old);
+    const char *difference = kerb_checkpoint_difference(work->kept, old);
     if (!difference && !json_equal(json_object_get(old, "shard"), json_object_get(work->kept, "shard")))
         difference = "shard";
     if (difference && !is_finished(old))
@@ -155,13 +156,13 @@ static bool list_pending(struct work *work)
     return true;
 }
 
-bool kerb_work(json_t **ledger, const struct kerb_plan *plan, const struct kerb_work_settings *settings,
+bool kerb_work(json_t **checkpoint, const struct kerb_plan *plan, const struct kerb_work_settings *settings,
                struct kerb_warnings *warnings, struct kerb_error *error)
 {
     struct work work = {plan,
                         settings,
-                        kerb_ledger_start(plan, settings->shard, settings->shard_count),
-                        kerb_ledger_start(plan, settings->shard, settings->shard_count),
+                        kerb_checkpoint_start(plan, settings->shard, settings->shard_count),
+                        kerb_checkpoint_start(plan, settings->shard, settings->shard_count),
                         .deadline = omp_get_wtime() + settings->budget,
                         .error = error};
     bool ok = ((work.kept && work.results) || KERB_NO_MEMORY(error)) && resume(&work, warnings) &&
@@ -177,6 +178,6 @@ bool kerb_work(json_t **ledger, const struct kerb_plan *plan, const struct kerb_
     free(work.pending.items);
     if (!ok)
         json_decref(work.results);
-    *ledger = ok ? work.results : NULL;
+    *checkpoint = ok ? work.results : NULL;
     return ok;
 }

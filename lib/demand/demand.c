@@ -27,8 +27,8 @@ unsigned kerb_starting_lanes(const struct kerb_demand *demand, const struct kerb
     const struct kerb_link *road = &network->links.items[link];
     unsigned lanes = kerb_open_lanes(network, trip->kind, link);
     for (uint32_t i = 0; i < road->lane_count; i++)
-        if (kerb_stretch_is_empty(kerb_lane_hold(network, &demand->long_sweeps, road->first_lane + i,
-                                                 kerb_trip_size(demand, trip), KERB_SMALL)))
+        if (kerb_stretch_is_empty(kerb_lane_storage(network, &demand->long_sweeps, road->first_lane + i,
+                                                    kerb_trip_size(demand, trip), KERB_SMALL)))
             lanes &= ~(1U << i);
     return lanes;
 }
@@ -40,7 +40,6 @@ bool kerb_demand_uses_areas(const struct kerb_demand *demand)
             return true;
     return false;
 }
-
 
 static bool take_types(struct kerb_draft *draft, struct kerb_error *error)
 {
@@ -210,8 +209,9 @@ static void enlist(struct kerb_fleet *fleet, const struct kerb_vehicle_parameter
     fleet->among = size > fleet->among ? size : fleet->among;
 }
 
-/* Room for changes of lane is judged as if each class had its own type, and some vehicles were large. So a listed
- * trip changes no other's route unless its type is larger than that, when it could otherwise be trapped. */
+/* Room for changes of lane is judged as if each class had its own type, and some vehicles were large. So a
+ * listed trip changes no other's route unless its type is larger than that, when it could otherwise be
+ * trapped. */
 static struct kerb_fleet fleet_of(const struct kerb_draft *draft)
 {
     const struct kerb_demand *demand = draft->demand;

@@ -16,7 +16,7 @@ enum kerb_trip_form {
 struct kerb_trip {
     double depart;                 /* s */
     struct kerb_vec from, to;      /* the ends as asked for, m */
-    struct kerb_spot start, goal;  /* the ends on the network; start lies on a hold of some lane */
+    struct kerb_spot start, goal;  /* the ends on the network; start lies in the storage of some lane */
     uint32_t lane;                 /* of a placed vehicle, whose position is along this lane */
     uint32_t first_leg, leg_count; /* from start.link to goal.link inclusive */
     uint32_t id;                   /* offset into ids */

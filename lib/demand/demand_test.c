@@ -113,5 +113,5 @@ Test(demand, long_sweeps_are_found_only_for_a_long_vehicle_that_is_driven)
     kerb_demand_scene_lay(&scene);
     cr_assert(
         kerb_demand_scene_make(&scene, HEADER "a,0,70,0,0,150,bus\nb,0,70,-900,0,150,articulated_bus\n"));
-    cr_expect_null(scene.demand.long_sweeps.holds);
+    cr_expect_null(scene.demand.long_sweeps.storage);
 }

@@ -53,7 +53,7 @@ uint32_t kerb_draft_starting_lane(const struct kerb_draft *draft, struct kerb_bu
 
     for (uint32_t lane = road->first_lane; lane < road->first_lane + road->lane_count; lane++)
         if ((draft->network->lanes.items[lane].access & KERB_KIND_BIT(build.kind)) &&
-            !kerb_stretch_is_empty(kerb_draft_hold(draft, build, lane)))
+            !kerb_stretch_is_empty(kerb_draft_storage(draft, build, lane)))
             return lane;
     return KERB_NONE;
 }

@@ -88,11 +88,11 @@ bool kerb_draft_name(struct kerb_draft *draft, struct kerb_trip *trip, const cha
 uint32_t kerb_draft_draw_type(const struct kerb_draft *draft, unsigned builds, struct kerb_random *random);
 
 /* Where a generated vehicle may start on a lane: clear of any other that could be generated. */
-static inline struct kerb_stretch kerb_draft_hold(const struct kerb_draft *draft, struct kerb_build build,
-                                                  uint32_t lane)
+static inline struct kerb_stretch kerb_draft_storage(const struct kerb_draft *draft, struct kerb_build build,
+                                                     uint32_t lane)
 {
-    return kerb_lane_hold(draft->network, &draft->demand->long_sweeps, lane, build.size,
-                          draft->largest_generated);
+    return kerb_lane_storage(draft->network, &draft->demand->long_sweeps, lane, build.size,
+                             draft->largest_generated);
 }
 
 /* The lane of a link that is nearest the kerb among those where it can, or KERB_NONE. */

@@ -49,8 +49,8 @@ static bool find_entries(const struct kerb_draft *draft, struct kerb_indices *en
     const struct kerb_network *network = draft->network;
     bool *led_into = NULL;
     bool ok = KERB_ALLOCATE(led_into, network->links.count);
-    for (uint32_t path = 0; ok && path < network->paths.count; path++)
-        led_into[network->lanes.items[network->paths.items[path].to_lane].link] = true;
+    for (uint32_t connection = 0; ok && connection < network->connections.count; connection++)
+        led_into[network->lanes.items[network->connections.items[connection].to_lane].link] = true;
     enum rank best = PRIVATE_END;
     for (uint32_t link = 0; ok && link < network->links.count; link++) {
         enum rank rank = rank_of(draft, link, led_into[link]);
@@ -75,7 +75,7 @@ static void add_arrivals(struct kerb_draft *draft, uint32_t link, uint32_t count
         uint32_t type = kerb_draft_draw_type(draft, builds, &random);
         struct kerb_build build = kerb_draft_build(draft, type);
         uint32_t lane = kerb_draft_starting_lane(draft, build, link);
-        double position = kerb_draft_hold(draft, build, lane).from;
+        double position = kerb_draft_storage(draft, build, lane).from;
         struct kerb_vec point = kerb_lane_point(draft->network, lane, position);
         draft->demand->trips.items[draft->demand->trips.count++] = (struct kerb_trip){
             .depart = kerb_random_unit(&random) * duration,

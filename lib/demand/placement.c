@@ -76,9 +76,9 @@ static struct berth survey(const struct kerb_draft *draft, uint32_t lane)
             continue;
         berth.length = road->shape.length;
         double clearance = clearance_of(draft, i);
-        struct kerb_stretch hold = kerb_draft_hold(draft, build, lane);
-        double from = kerb_max(berth.from, kerb_max(hold.from, clearance));
-        double to = kerb_min(berth.to, kerb_min(hold.to, road->shape.length - clearance));
+        struct kerb_stretch storage = kerb_draft_storage(draft, build, lane);
+        double from = kerb_max(berth.from, kerb_max(storage.from, clearance));
+        double to = kerb_min(berth.to, kerb_min(storage.to, road->shape.length - clearance));
         if (from <= to) {
             berth.from = from;
             berth.to = to;

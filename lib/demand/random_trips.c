@@ -107,9 +107,9 @@ static struct kerb_spot draw_spot(const struct kerb_draft *draft, const struct p
     for (uint32_t count = pool->choices.count; count > 1; count -= count / 2)
         low += choices[low + count / 2 - 1].upto <= metre ? count / 2 : 0;
     uint32_t lane = kerb_draft_starting_lane(draft, pool->build, choices[low].link);
-    struct kerb_stretch hold = kerb_draft_hold(draft, pool->build, lane);
+    struct kerb_stretch storage = kerb_draft_storage(draft, pool->build, lane);
     return kerb_lane_spot(draft->network, lane,
-                          hold.from + kerb_random_unit(random) * ((double)hold.to - hold.from));
+                          storage.from + kerb_random_unit(random) * ((double)storage.to - storage.from));
 }
 
 /* A random turn that through traffic may take, or KERB_NONE. */

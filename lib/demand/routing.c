@@ -11,8 +11,8 @@ enum {
     BATCH_SIZE = 128
 };
 
-/* m. Trips are routed district by district, so that one search finds the last one's roads in the cache. */
-static const double district_size = 500;
+/* m. Trips are routed tile by tile, so that one search finds the last one's roads in the cache. */
+static const double tile_size = 500;
 
 static const char *const complaints[] = {
     [KERB_SNAP_START_TOO_FAR] =
@@ -27,13 +27,13 @@ static const char *const complaints[] = {
 struct routing {
     struct kerb_draft *draft;
     struct kerb_lane_index index;
-    struct kerb_groups districts; /* of the trips to be routed */
+    struct kerb_groups tiles; /* of the trips to be routed */
     uint32_t trip_count, batch_count;
     struct kerb_indices *batch_legs;
     uint8_t *outcomes; /* enum kerb_snap_outcome, for each trip */
 };
 
-static bool group_by_district(struct routing *routing)
+static bool group_by_tile(struct routing *routing)
 {
     const struct kerb_demand *demand = routing->draft->demand;
     uint32_t *keys = NULL;
@@ -43,12 +43,12 @@ static bool group_by_district(struct routing *routing)
         const struct kerb_trip *trip = &demand->trips.items[i];
         keys[i] = KERB_NONE;
         if (trip->form == KERB_TRIP_ROUTED) {
-            keys[i] = kerb_z_order(trip->from, district_size);
+            keys[i] = kerb_z_order(trip->from, tile_size);
             routing->trip_count++;
         }
     }
     routing->batch_count = (routing->trip_count + BATCH_SIZE - 1) / BATCH_SIZE;
-    bool ok = kerb_groups_build(&routing->districts, keys, demand->trips.count, KERB_Z_ORDER_COUNT);
+    bool ok = kerb_groups_build(&routing->tiles, keys, demand->trips.count, KERB_Z_ORDER_COUNT);
     free(keys);
     return ok;
 }
@@ -75,9 +75,9 @@ static uint32_t add_other_side(const struct kerb_draft *draft, struct kerb_build
     if (lane == KERB_NONE)
         return 1;
     double share = 1 - (double)spots[0].position / network->lanes.items[link->first_lane].shape.length;
-    struct kerb_stretch hold = kerb_draft_hold(draft, build, lane);
+    struct kerb_stretch storage = kerb_draft_storage(draft, build, lane);
     spots[1] = kerb_lane_spot(
-        network, lane, kerb_clamp(share * network->lanes.items[lane].shape.length, hold.from, hold.to));
+        network, lane, kerb_clamp(share * network->lanes.items[lane].shape.length, storage.from, storage.to));
     return 2;
 }
 
@@ -134,7 +134,7 @@ static void route_batches(const struct routing *routing)
 #pragma omp for schedule(dynamic)
     for (uint32_t batch = 0; batch < routing->batch_count; batch++) {
         for (uint32_t i = batch * BATCH_SIZE; i < batch_end(routing, batch); i++) {
-            uint32_t trip = routing->districts.members[i];
+            uint32_t trip = routing->tiles.members[i];
             routing->outcomes[trip] =
                 (uint8_t)(snapper.search ? route_trip(&snapper, trip, &routing->batch_legs[batch])
                                          : KERB_SNAP_NO_MEMORY);
@@ -149,7 +149,7 @@ static bool join_batches(const struct routing *routing)
     struct kerb_demand *demand = routing->draft->demand;
     for (uint32_t batch = 0; batch < routing->batch_count; batch++) {
         for (uint32_t i = batch * BATCH_SIZE; i < batch_end(routing, batch); i++)
-            demand->trips.items[routing->districts.members[i]].first_leg += demand->legs.count;
+            demand->trips.items[routing->tiles.members[i]].first_leg += demand->legs.count;
         struct kerb_indices *legs = &routing->batch_legs[batch];
         if (!append_legs(&demand->legs, legs->items, legs->count))
             return false;
@@ -179,7 +179,7 @@ static bool mark_unroutable(const struct routing *routing)
 bool kerb_draft_route_trips(struct kerb_draft *draft)
 {
     struct routing routing = {.draft = draft};
-    bool ok = group_by_district(&routing) && KERB_ALLOCATE(routing.batch_legs, routing.batch_count) &&
+    bool ok = group_by_tile(&routing) && KERB_ALLOCATE(routing.batch_legs, routing.batch_count) &&
               KERB_ALLOCATE(routing.outcomes, draft->demand->trips.count) &&
               (draft->listed_count == 0 || kerb_lane_index_build(&routing.index, draft->network));
     if (ok) {
@@ -192,7 +192,7 @@ bool kerb_draft_route_trips(struct kerb_draft *draft)
         free(routing.batch_legs[batch].items);
     free(routing.batch_legs);
     free(routing.outcomes);
-    kerb_groups_free(&routing.districts);
+    kerb_groups_free(&routing.tiles);
     kerb_lane_index_free(&routing.index);
     return ok;
 }

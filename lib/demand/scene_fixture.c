@@ -28,14 +28,14 @@ void kerb_demand_scene_lay(struct kerb_demand_scene *scene)
     kerb_forget_lanes();
 }
 
-static bool starts_on_a_hold(const struct kerb_demand_scene *scene, const struct kerb_trip *trip)
+static bool starts_in_storage(const struct kerb_demand_scene *scene, const struct kerb_trip *trip)
 {
     const struct kerb_link *link = &scene->network.links.items[trip->start.link];
     uint32_t lane = trip->form == KERB_TRIP_PLACED ? trip->lane : link->first_lane;
-    struct kerb_stretch hold = kerb_lane_hold(&scene->network, &scene->demand.long_sweeps, lane,
-                                              kerb_trip_size(&scene->demand, trip), KERB_SMALL);
-    return (link->access & KERB_KIND_BIT(trip->kind)) && trip->start.position >= hold.from &&
-           trip->start.position <= hold.to;
+    struct kerb_stretch storage = kerb_lane_storage(&scene->network, &scene->demand.long_sweeps, lane,
+                                                    kerb_trip_size(&scene->demand, trip), KERB_SMALL);
+    return (link->access & KERB_KIND_BIT(trip->kind)) && trip->start.position >= storage.from &&
+           trip->start.position <= storage.to;
 }
 
 static void check_route(const struct kerb_demand_scene *scene, const struct kerb_trip *trip)
@@ -65,7 +65,7 @@ bool kerb_demand_scene_make(struct kerb_demand_scene *scene, const char *csv)
     for (uint32_t i = 0; i < scene->demand.trips.count; i++) {
         const struct kerb_trip *trip = &scene->demand.trips.items[i];
         cr_assert(i == 0 || trip[-1].depart <= trip->depart);
-        cr_assert(trip->form == KERB_TRIP_UNROUTABLE || starts_on_a_hold(scene, trip));
+        cr_assert(trip->form == KERB_TRIP_UNROUTABLE || starts_in_storage(scene, trip));
         if (trip->form == KERB_TRIP_ROUTED)
             check_route(scene, trip);
     }

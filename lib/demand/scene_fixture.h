@@ -21,8 +21,8 @@ struct kerb_demand_scene {
 struct kerb_demand_scene kerb_demand_scene_of(struct kerb_network network);
 void kerb_demand_scene_free(struct kerb_demand_scene *scene);
 
-/* Replaces the network with real lanes and paths, which long vehicles need: a crossroads at 0,0 with arms of
- * 200 m. */
+/* Replaces the network with real lanes and connections, which long vehicles need: a crossroads at 0,0 with
+ * arms of 200 m. */
 void kerb_demand_scene_lay(struct kerb_demand_scene *scene);
 
 /* Makes the demand afresh from the settings and, unless it is NULL, a file with this text. Checks all that

@@ -88,8 +88,8 @@ static struct kerb_candidate nearest_on_piece(const struct kerb_draft *draft,
         const struct kerb_shape *shape = &network->lanes.items[lane].shape;
         const struct kerb_station *stations = &network->stations.items[shape->first_station];
         /* What else is in the run must not move a start. */
-        struct kerb_stretch allowed = end->is_start ? kerb_lane_hold(network, &draft->demand->long_sweeps,
-                                                                     lane, end->build.size, KERB_SMALL)
+        struct kerb_stretch allowed = end->is_start ? kerb_lane_storage(network, &draft->demand->long_sweeps,
+                                                                        lane, end->build.size, KERB_SMALL)
                                                     : (struct kerb_stretch){0, shape->length};
         for (uint32_t i = 0; i < piece->segment_count && !kerb_stretch_is_empty(allowed); i++) {
             struct kerb_candidate here =

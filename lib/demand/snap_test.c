@@ -49,7 +49,7 @@ Test(snap, on_the_centre_line_the_quicker_direction_wins)
     cr_expect_eq(trip_of("300,0,100,0")->leg_count, 1);
 }
 
-Test(snap, a_start_moves_onto_the_hold_for_its_size)
+Test(snap, a_start_moves_into_the_storage_for_its_size)
 {
     cr_expect_eq(trip_of("-1,-30,600,0,car")->start.position, KERB_STREETS_SMALL_MARGIN);
     cr_expect_eq(trip_of("5,-30,600,0,bus")->start.position, KERB_STREETS_LARGE_MARGIN);

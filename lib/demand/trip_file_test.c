@@ -120,7 +120,7 @@ Test(trip_file, the_class_follows_from_the_type_in_either_column)
     for (uint32_t i = 0; i < KERB_COUNT_OF(types); i++)
         cr_expect(scene.demand.trips.items[i].type == types[i] &&
                   scene.demand.trips.items[i].kind == kinds[i]);
-    cr_expect_not_null(scene.demand.long_sweeps.holds);
+    cr_expect_not_null(scene.demand.long_sweeps.storage);
 }
 
 Test(trip_file, a_type_must_exist_and_agree_with_the_kind)

@@ -2,7 +2,7 @@
 
 #include "base/c_locale.h"
 #include "base/text/escape.h"
-#include "net/storage.h"
+#include "net/stream_tables.h"
 
 static void print_names(const struct kerb_graph *graph, FILE *file)
 {

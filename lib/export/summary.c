@@ -106,8 +106,8 @@ static json_t *describe_network(const struct kerb_network *network)
         reserved +=
             network->lanes.items[i].access != network->links.items[network->lanes.items[i].link].access;
     }
-    for (uint32_t i = 0; i < network->paths.count; i++)
-        cells += network->paths.items[i].shape.cell_count;
+    for (uint32_t i = 0; i < network->connections.count; i++)
+        cells += network->connections.items[i].shape.cell_count;
     for (uint32_t i = 0; i < network->junctions.count; i++)
         terminals += (network->junctions.items[i].flags & KERB_JUNCTION_TERMINAL) != 0;
     const struct {
@@ -117,7 +117,7 @@ static json_t *describe_network(const struct kerb_network *network)
                   {"terminals", terminals},
                   {"links", network->links.count},
                   {"lanes", network->lanes.count},
-                  {"paths", network->paths.count},
+                  {"paths", network->connections.count},
                   {"conflicts", network->conflicts.count},
                   {"controllers", network->controllers.count},
                   {"signals", network->signal_count},

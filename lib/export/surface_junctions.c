@@ -1,5 +1,6 @@
-/* A junction's surface is what its paths sweep, with the slivers between them closed: it is grown by a few
- * metres and shrunk again, which also rounds the kerbs. Only gaps large enough to be islands stay open. */
+/* A junction's surface is what its connections sweep, with the slivers between them closed: it is grown by a
+ * few metres and shrunk again, which also rounds the kerbs. Only gaps large enough to be islands stay
+ * open. */
 #include "export/paving.h"
 
 #define GEOS_USE_ONLY_R_API
@@ -10,7 +11,7 @@ static const double closing = 2.5;                /* m: gaps narrower than twice
 static const double least_island = 50;            /* m2 */
 static const double tolerance = 0.04;             /* m by which an outline may be simplified */
 static const double tongue = 0.3;                 /* m that a junction reaches under its lanes */
-static const double least_turn = KERB_DEGREES(9); /* between the stations of a path that are used */
+static const double least_turn = KERB_DEGREES(9); /* between the stations of a connection that are used */
 
 enum {
     QUADRANT_SEGMENTS = 5
@@ -20,7 +21,7 @@ struct work {
     const struct kerb_paving *paving;
     GEOSContextHandle_t geos;
     const struct kerb_junction *junction;
-    GEOSGeometry **strips; /* with room for a junction's paths */
+    GEOSGeometry **strips; /* with room for a junction's connections */
     unsigned strip_count;
     struct KERB_ARRAY(struct kerb_vec) right, left; /* from the junction's centre, which keeps precision */
 };
@@ -51,33 +52,34 @@ static bool close_strip(struct work *work)
     return strip != NULL;
 }
 
-static bool sweep_path(struct work *work, const struct kerb_path *path)
+static bool sweep_connection(struct work *work, const struct kerb_connection *connection)
 {
     const struct kerb_network *network = work->paving->network;
-    const struct kerb_station *stations = network->stations.items + path->shape.first_station;
-    uint32_t last = path->shape.station_count - 1;
-    double start = kerb_lane_half_width(network, path->from_lane,
-                                        network->lanes.items[path->from_lane].shape.station_count - 1);
-    double end = kerb_lane_half_width(network, path->to_lane, 0);
+    const struct kerb_station *stations = network->stations.items + connection->shape.first_station;
+    uint32_t last = connection->shape.station_count - 1;
+    double start = kerb_lane_half_width(network, connection->from_lane,
+                                        network->lanes.items[connection->from_lane].shape.station_count - 1);
+    double end = kerb_lane_half_width(network, connection->to_lane, 0);
     bool ok = add_section(work, stations[0], start, -tongue);
     for (uint32_t i = 1, used = 0; ok && i < last; i++) {
         if (fabsf(stations[i + 1].heading - stations[used].heading) < least_turn)
             continue;
-        double share = stations[i].position / path->shape.length;
+        double share = stations[i].position / connection->shape.length;
         ok = add_section(work, stations[i], start + share * (end - start), 0);
         used = i;
     }
     return ok && add_section(work, stations[last], end, tongue) && close_strip(work);
 }
 
-/* Weighs the paths' stations so that the nearest decides, and edges meet their lanes. */
+/* Weighs the connections' stations so that the nearest decides, and edges meet their lanes. */
 static double height_at(const struct work *work, struct kerb_vec at)
 {
     const struct kerb_network *network = work->paving->network;
     double sum = 0;
     double weights = 0;
-    for (uint32_t i = 0; i < work->junction->path_count; i++) {
-        const struct kerb_shape *shape = &network->paths.items[work->junction->first_path + i].shape;
+    for (uint32_t i = 0; i < work->junction->connection_count; i++) {
+        const struct kerb_shape *shape =
+            &network->connections.items[work->junction->first_connection + i].shape;
         for (uint32_t k = 0; k < shape->station_count; k++) {
             const struct kerb_station *station = &network->stations.items[shape->first_station + k];
             struct kerb_vec offset = {station->x - at.x, station->y - at.y};
@@ -218,20 +220,22 @@ static bool pave_junction(struct work *work, uint32_t index)
                                .road_class = KERB_SERVICE,
                                .lowest_level = INT8_MAX};
     bool wanted = false;
-    for (uint32_t i = 0; !wanted && i < junction->path_count; i++)
-        wanted = kerb_shape_is_wanted(work->paving, &network->paths.items[junction->first_path + i].shape);
+    for (uint32_t i = 0; !wanted && i < junction->connection_count; i++)
+        wanted = kerb_shape_is_wanted(work->paving,
+                                      &network->connections.items[junction->first_connection + i].shape);
     if (!wanted)
         return true;
     double levels = 0;
-    for (uint32_t i = 0; i < junction->path_count; i++) {
-        const struct kerb_path *path = &network->paths.items[junction->first_path + i];
-        levels += include_lane_end(network, path->from_lane, true, &patch);
-        levels += include_lane_end(network, path->to_lane, false, &patch);
-        if (!sweep_path(work, path))
+    for (uint32_t i = 0; i < junction->connection_count; i++) {
+        const struct kerb_connection *connection =
+            &network->connections.items[junction->first_connection + i];
+        levels += include_lane_end(network, connection->from_lane, true, &patch);
+        levels += include_lane_end(network, connection->to_lane, false, &patch);
+        if (!sweep_connection(work, connection))
             return false;
     }
     /* The level of most of its lanes; in a tie, the one nearer the ground. */
-    patch.level = (int8_t)lrint((1 - 1e-6) * levels / (2 * junction->path_count));
+    patch.level = (int8_t)lrint((1 - 1e-6) * levels / (2 * junction->connection_count));
     GEOSGeometry *merged = merge_strips(work);
     bool ok = merged != NULL;
     for (int i = 0; ok && i < GEOSGetNumGeometries_r(work->geos, merged); i++)
@@ -247,7 +251,7 @@ bool kerb_pave_junctions(const struct kerb_paving *paving)
     struct work work = {.paving = paving, .geos = GEOS_init_r()};
     if (!work.geos)
         return false;
-    work.strips = calloc((size_t)paving->network->paths.count + 1, sizeof(GEOSGeometry *));
+    work.strips = calloc((size_t)paving->network->connections.count + 1, sizeof(GEOSGeometry *));
     bool ok = work.strips != NULL;
     for (uint32_t i = 0; ok && i < paving->network->junctions.count; i++)
         ok = pave_junction(&work, i);

@@ -1,5 +1,5 @@
-/* The paint says what the network does: a stop line where paths have a signal or a sign, and an arrow for
- * each turn that a lane is meant for. */
+/* The paint says what the network does: a stop line where connections have a signal or a sign, and an arrow
+ * for each turn that a lane is meant for. */
 #include "export/paving.h"
 
 #include "base/limits.h"
@@ -67,13 +67,13 @@ static bool mark_lane_end(const struct kerb_paving *paving, uint32_t index)
     bool stops = false;
     bool gives_way = true;
     unsigned turns = 0;
-    for (uint32_t i = 0; i < lane->path_count; i++) {
-        const struct kerb_path *path = &network->paths.items[lane->first_path + i];
-        if (path->flags & KERB_PATH_LAST_RESORT || path->turn == KERB_TURN_BACK)
+    for (uint32_t i = 0; i < lane->connection_count; i++) {
+        const struct kerb_connection *connection = &network->connections.items[lane->first_connection + i];
+        if (connection->flags & KERB_CONNECTION_LAST_RESORT || connection->turn == KERB_TURN_BACK)
             continue;
-        stops = stops || path->signal != KERB_NONE || path->flags & KERB_PATH_STOPS;
-        gives_way = gives_way && path->flags & KERB_PATH_GIVES_WAY;
-        turns |= 1U << path->turn;
+        stops = stops || connection->signal != KERB_NONE || connection->flags & KERB_CONNECTION_STOPS;
+        gives_way = gives_way && connection->flags & KERB_CONNECTION_GIVES_WAY;
+        turns |= 1U << connection->turn;
     }
     if (!turns)
         return true;
@@ -112,15 +112,15 @@ static bool mark_crossing(const struct kerb_paving *paving, uint32_t index)
     const struct kerb_junction *junction = &network->junctions.items[link->to];
     const struct kerb_lane *lane = &network->lanes.items[link->first_lane];
     const struct kerb_lane *onward = lane;
-    while (onward->path_count == 0 && onward + 1 < lane + link->lane_count)
+    while (onward->connection_count == 0 && onward + 1 < lane + link->lane_count)
         onward++;
-    if (!lets_people_cross(network, junction) || onward->path_count == 0)
+    if (!lets_people_cross(network, junction) || onward->connection_count == 0)
         return true;
     double ahead = crossing_ahead;
     if (junction->flags & KERB_JUNCTION_JOINT) {
-        if (onward->first_path != junction->first_path)
+        if (onward->first_connection != junction->first_connection)
             return true;
-        ahead = network->paths.items[onward->first_path].shape.length / 2;
+        ahead = network->connections.items[onward->first_connection].shape.length / 2;
     }
     uint32_t last = lane->shape.station_count - 1;
     struct kerb_station at = kerb_lane_stations(network, link->first_lane)[last];

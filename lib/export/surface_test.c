@@ -49,9 +49,10 @@ static bool is_paved(struct kerb_vec at)
 static void expect_room_for_cars(void)
 {
     pave();
-    for (uint32_t i = 0; i < laid.paths.count + laid.lanes.count; i++) {
-        const struct kerb_shape *shape =
-            i < laid.paths.count ? &laid.paths.items[i].shape : &laid.lanes.items[i - laid.paths.count].shape;
+    for (uint32_t i = 0; i < laid.connections.count + laid.lanes.count; i++) {
+        const struct kerb_shape *shape = i < laid.connections.count
+                                             ? &laid.connections.items[i].shape
+                                             : &laid.lanes.items[i - laid.connections.count].shape;
         for (int step = 0; step < 8; step++) {
             struct kerb_station at = kerb_shape_at(&laid, shape, shape->length * (step + 0.5) / 8);
             struct kerb_vec wheel = kerb_along((struct kerb_vec){at.x, at.y},

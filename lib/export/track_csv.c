@@ -259,7 +259,7 @@ static char *put_place(char *at, const struct kerb_track_csv *csv, enum kerb_csv
     if (on_lane == (column == KERB_CSV_JUNCTION))
         return at;
     uint32_t lane =
-        on_lane ? sample->lane : network->paths.items[sample->lane - network->lanes.count].from_lane;
+        on_lane ? sample->lane : network->connections.items[sample->lane - network->lanes.count].from_lane;
     uint32_t link = network->lanes.items[lane].link;
     if (column == KERB_CSV_LANE)
         return kerb_cell_put_number(at, lane - network->links.items[link].first_lane, 0);

@@ -1,6 +1,6 @@
-/* Where a vehicle's body can be. A lane or path is covered by poses, along each of which a body slides in a
- * straight line without turning. That body is grown to contain the true one at every position of the pose, so
- * no contact is missed, and a straight stretch needs only one pose. */
+/* Where a vehicle's body can be. A lane or connection is covered by poses, along each of which a body slides
+ * in a straight line without turning. That body is grown to contain the true one at every position of the
+ * pose, so no contact is missed, and a straight stretch needs only one pose. */
 #ifndef KERB_LAYOUT_BODIES_H
 #define KERB_LAYOUT_BODIES_H
 
@@ -10,7 +10,7 @@
 enum {
     PIECE_POSES = 8,
     MOST_OFFSETS = 4,
-    MOST_BLOCKS = KERB_HOLD_CASE_COUNT * PIECE_POSES * PIECE_POSES
+    MOST_BLOCKS = KERB_STORAGE_CASE_COUNT * PIECE_POSES * PIECE_POSES
 };
 
 /* m added at each end of a contact, so that nobody waits within a hair of passing traffic. */
@@ -63,15 +63,15 @@ struct kinship {
     uint32_t count;
 };
 
-/* Positions of a lane that cannot be in a hold. */
+/* Positions of a lane that cannot be in its storage. */
 struct block {
     struct kerb_stretch stretch;
-    uint32_t hold; /* enum kerb_hold_case */
+    uint32_t storage_case; /* enum kerb_storage_case */
 };
 
-/* By hold case, a bit for each pose of a piece that may yet be partly in the hold. */
+/* By storage case, a bit for each pose of a piece that may yet be partly in the storage. */
 struct undecided {
-    uint8_t poses[KERB_HOLD_CASE_COUNT];
+    uint8_t poses[KERB_STORAGE_CASE_COUNT];
 };
 
 /* What is compiled once for each instruction set. */
@@ -90,8 +90,8 @@ struct contact_kernels {
                       struct undecided *undecided, struct block *blocks);
 
     /* The same for any two bodies, which stand in for large ones, and whose positions in a queue are
-     * `spacing` m apart or more. It looks only at positions within `open`, and leaves each block's `hold` to
-     * the caller. */
+     * `spacing` m apart or more. It looks only at positions within `open`, and leaves each block's
+     * `storage_case` to the caller. */
     uint32_t (*block_any)(const struct piece *own, const struct piece *other, const struct kinship *kinship,
                           float spacing, struct kerb_stretch open, struct block *blocks);
 
@@ -128,9 +128,9 @@ struct pieces {
 /* Starts a run of poses, of which each size has those in its range, or all if `ranges` is NULL. */
 void kerb_pieces_begin(struct pieces *pieces, uint32_t owner, const struct kerb_stretch *ranges);
 
-/* Adds poses for a stretch of a lane, with `offset` added to their positions, or for a path. */
+/* Adds poses for a stretch of a lane, with `offset` added to their positions, or for a connection. */
 bool kerb_pieces_add_lane(struct pieces *pieces, uint32_t lane, struct kerb_stretch stretch, float offset);
-bool kerb_pieces_add_path(struct pieces *pieces, uint32_t path);
+bool kerb_pieces_add_connection(struct pieces *pieces, uint32_t connection);
 
 /* Puts what is left of the run into `done`. */
 bool kerb_pieces_end(struct pieces *pieces);

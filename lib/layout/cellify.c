@@ -11,7 +11,7 @@
 #include <omp.h>
 #include <stdlib.h>
 
-/* Frees all that the stages after the paths have no use for, since those need the most memory. */
+/* Frees all that the stages after the connections have no use for, since those need the most memory. */
 static bool forget_streets(struct layout *layout)
 {
     free(layout->nodes.items);
@@ -37,7 +37,7 @@ static bool forget_streets(struct layout *layout)
                               .offside = layout->offside,
                               .moves = layout->moves,
                               .first_moves = layout->first_moves,
-                              .path_moves = layout->path_moves};
+                              .connection_moves = layout->connection_moves};
     return true;
 }
 
@@ -55,7 +55,7 @@ static void free_layout(struct layout *layout)
     (void)forget_streets(layout);
     free(layout->moves.items);
     free(layout->first_moves);
-    free(layout->path_moves.items);
+    free(layout->connection_moves.items);
 }
 
 /* Time and memory follow the length of the roads, which one misplaced node can make enormous. */
@@ -94,7 +94,7 @@ static bool lay_out(const struct kerb_graph *graph, const struct kerb_cellify_se
         kerb_layout_streets,     kerb_layout_arms,      kerb_layout_spacing,     kerb_layout_cuts,
         kerb_layout_arms,        kerb_layout_junctions, kerb_layout_course_bans, kerb_layout_lanes,
         kerb_layout_fewer_knots, kerb_layout_moves,     kerb_layout_link_bans,   kerb_layout_lane_use,
-        kerb_layout_paths,       forget_streets,        kerb_layout_holds,       shrink,
+        kerb_layout_connections, forget_streets,        kerb_layout_storage,     shrink,
         kerb_layout_conflicts,   kerb_layout_signals,
     };
     *network = (struct kerb_network){.cell_length = (float)settings->cell_length};

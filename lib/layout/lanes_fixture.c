@@ -46,24 +46,26 @@ static void renumber_run(const uint32_t *numbers, uint32_t *first, uint32_t *cou
 
 void kerb_strip_last_resorts(void)
 {
-    uint32_t *numbers = NULL; /* by path, and one more: how many before it are kept */
-    cr_assert(KERB_ALLOCATE(numbers, laid.paths.count + 1));
-    for (uint32_t i = 0; i < laid.paths.count; i++) {
-        numbers[i + 1] = numbers[i] + !(laid.paths.items[i].flags & KERB_PATH_LAST_RESORT);
-        laid.paths.items[numbers[i]] = laid.paths.items[i];
+    uint32_t *numbers = NULL; /* by connection, and one more: how many before it are kept */
+    cr_assert(KERB_ALLOCATE(numbers, laid.connections.count + 1));
+    for (uint32_t i = 0; i < laid.connections.count; i++) {
+        numbers[i + 1] = numbers[i] + !(laid.connections.items[i].flags & KERB_CONNECTION_LAST_RESORT);
+        laid.connections.items[numbers[i]] = laid.connections.items[i];
     }
-    laid.paths.count = numbers[laid.paths.count];
+    laid.connections.count = numbers[laid.connections.count];
     for (uint32_t i = 0; i < laid.lanes.count; i++)
-        renumber_run(numbers, &laid.lanes.items[i].first_path, &laid.lanes.items[i].path_count);
+        renumber_run(numbers, &laid.lanes.items[i].first_connection, &laid.lanes.items[i].connection_count);
     for (uint32_t i = 0; i < laid.junctions.count; i++)
-        renumber_run(numbers, &laid.junctions.items[i].first_path, &laid.junctions.items[i].path_count);
+        renumber_run(numbers, &laid.junctions.items[i].first_connection,
+                     &laid.junctions.items[i].connection_count);
     uint32_t kept = 0;
     for (uint32_t i = 0; i < laid.conflicts.count; i++) {
         laid.conflicts.items[kept] = laid.conflicts.items[i];
-        uint32_t *paths = laid.conflicts.items[kept].paths;
-        kept += numbers[paths[0] + 1] > numbers[paths[0]] && numbers[paths[1] + 1] > numbers[paths[1]];
-        paths[0] = numbers[paths[0]];
-        paths[1] = numbers[paths[1]];
+        uint32_t *connections = laid.conflicts.items[kept].connections;
+        kept += numbers[connections[0] + 1] > numbers[connections[0]] &&
+                numbers[connections[1] + 1] > numbers[connections[1]];
+        connections[0] = numbers[connections[0]];
+        connections[1] = numbers[connections[1]];
     }
     laid.conflicts.count = kept;
     free(numbers);
@@ -106,13 +108,13 @@ const struct kerb_link *kerb_link_along(int64_t from, int64_t to)
     return found;
 }
 
-const struct kerb_path *kerb_path_from(const struct kerb_link *entry, uint32_t lane,
-                                       const struct kerb_link *exit)
+const struct kerb_connection *kerb_connection_from(const struct kerb_link *entry, uint32_t lane,
+                                                   const struct kerb_link *exit)
 {
     const struct kerb_lane *from = &laid.lanes.items[entry->first_lane + lane];
-    for (uint32_t i = from->first_path; i < from->first_path + from->path_count; i++)
-        if (laid.links.items + laid.lanes.items[laid.paths.items[i].to_lane].link == exit)
-            return &laid.paths.items[i];
+    for (uint32_t i = from->first_connection; i < from->first_connection + from->connection_count; i++)
+        if (laid.links.items + laid.lanes.items[laid.connections.items[i].to_lane].link == exit)
+            return &laid.connections.items[i];
     return NULL;
 }
 
@@ -120,24 +122,24 @@ unsigned kerb_lanes_towards(const struct kerb_link *entry, const struct kerb_lin
 {
     unsigned lanes = 0;
     for (uint32_t lane = 0; lane < entry->lane_count; lane++) {
-        const struct kerb_path *path = kerb_path_from(entry, lane, exit);
-        lanes |= (unsigned)(path && !(path->flags & KERB_PATH_LAST_RESORT)) << lane;
+        const struct kerb_connection *connection = kerb_connection_from(entry, lane, exit);
+        lanes |= (unsigned)(connection && !(connection->flags & KERB_CONNECTION_LAST_RESORT)) << lane;
     }
     return lanes;
 }
 
-const struct kerb_conflict *kerb_conflict_of(const struct kerb_path *a, const struct kerb_path *b)
+const struct kerb_conflict *kerb_conflict_of(const struct kerb_connection *a, const struct kerb_connection *b)
 {
     cr_assert(a && b);
     for (const struct kerb_conflict *conflict = laid.conflicts.items;
          conflict < laid.conflicts.items + laid.conflicts.count; conflict++)
-        if (laid.paths.items + conflict->paths[0] == (a < b ? a : b) &&
-            laid.paths.items + conflict->paths[1] == (a < b ? b : a))
+        if (laid.connections.items + conflict->connections[0] == (a < b ? a : b) &&
+            laid.connections.items + conflict->connections[1] == (a < b ? b : a))
             return kerb_stretch_is_empty(conflict->overlaps[KERB_SMALL].stretches[0]) ? NULL : conflict;
     return NULL;
 }
 
-bool kerb_gives_way(const struct kerb_path *a, const struct kerb_path *b)
+bool kerb_gives_way(const struct kerb_connection *a, const struct kerb_connection *b)
 {
     const struct kerb_conflict *conflict = kerb_conflict_of(a, b);
     return conflict && conflict->yielder == (a < b ? KERB_FIRST_YIELDS : KERB_SECOND_YIELDS);

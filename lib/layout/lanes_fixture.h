@@ -37,7 +37,7 @@ void kerb_lay_again(void);
  * again. */
 void kerb_keep_for_buses(uint32_t arc, unsigned lanes);
 
-/* Leaves only the paths from the proper lanes for each turn, as other programs' networks have. */
+/* Leaves only the connections from the proper lanes for each turn, as other programs' networks have. */
 void kerb_strip_last_resorts(void);
 
 /* A ring of nodes 11 to 26, the first to the east, that turns the way of `side`. Two-way arms lead to it from
@@ -47,17 +47,18 @@ void kerb_lay_roundabout(double radius, int lanes, enum kerb_side side);
 /* The last link along the arc between two nodes. Fails the test if there is none. */
 const struct kerb_link *kerb_link_along(int64_t from, int64_t to);
 
-/* The first path from a lane, counted from the kerb, into another link; or NULL. */
-const struct kerb_path *kerb_path_from(const struct kerb_link *entry, uint32_t lane,
-                                       const struct kerb_link *exit);
+/* The first connection from a lane, counted from the kerb, into another link; or NULL. */
+const struct kerb_connection *kerb_connection_from(const struct kerb_link *entry, uint32_t lane,
+                                                   const struct kerb_link *exit);
 
 /* A bit for each lane of `entry` from which `exit` is properly reached. */
 unsigned kerb_lanes_towards(const struct kerb_link *entry, const struct kerb_link *exit);
 
-/* The conflict of two paths, if small bodies on them could touch; or NULL. */
-const struct kerb_conflict *kerb_conflict_of(const struct kerb_path *a, const struct kerb_path *b);
+/* The conflict of two connections, if small bodies on them could touch; or NULL. */
+const struct kerb_conflict *kerb_conflict_of(const struct kerb_connection *a,
+                                             const struct kerb_connection *b);
 
 /* Whether the two conflict and the first gives way. */
-bool kerb_gives_way(const struct kerb_path *a, const struct kerb_path *b);
+bool kerb_gives_way(const struct kerb_connection *a, const struct kerb_connection *b);
 
 #endif

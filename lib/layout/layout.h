@@ -64,7 +64,7 @@ struct move {
     bool optional;   /* too tight to make unless some place cannot be reached or left without it */
 };
 
-/* The laying of surfaces, which runs beside the search for holds. */
+/* The laying of surfaces, which runs beside the search for storage. */
 struct paving_job {
     struct kerb_world *world; /* NULL if none are wanted */
     struct kerb_warnings *warnings;
@@ -96,7 +96,7 @@ struct layout {
     struct KERB_ARRAY(struct move) moves; /* by entry, then from the kerb side outwards */
     uint32_t *first_moves;                /* by link, and one more */
     struct kerb_indices move_courses;
-    struct kerb_indices path_moves; /* by path */
+    struct kerb_indices connection_moves; /* by connection */
 };
 
 /* The stages, in order. */
@@ -107,22 +107,22 @@ bool kerb_layout_cuts(struct layout *layout);
 bool kerb_layout_junctions(struct layout *layout);
 bool kerb_layout_course_bans(struct layout *layout);
 bool kerb_layout_lanes(struct layout *layout);
-bool kerb_layout_fewer_knots(struct layout *layout); /* leaves only those by which paths are drawn */
+bool kerb_layout_fewer_knots(struct layout *layout); /* leaves only those by which connections are drawn */
 bool kerb_layout_moves(struct layout *layout);
 bool kerb_layout_link_bans(struct layout *layout);
 bool kerb_layout_lane_use(struct layout *layout);
-bool kerb_layout_paths(struct layout *layout); /* the last that has the streets and their nodes */
-bool kerb_layout_holds(struct layout *layout);
+bool kerb_layout_connections(struct layout *layout); /* the last that has the streets and their nodes */
+bool kerb_layout_storage(struct layout *layout);
 bool kerb_layout_conflicts(struct layout *layout);
 bool kerb_layout_signals(struct layout *layout);
 void kerb_layout_priorities(struct layout *layout);
 
-/* Needs the lanes and paths, and changes nothing but the surfaces. */
+/* Needs the lanes and connections, and changes nothing but the surfaces. */
 void kerb_layout_pave(struct paving_job *job);
 
-/* Replaces `curve` with the line of one of a move's paths. */
-bool kerb_draw_path(const struct layout *layout, const struct move *move, struct kerb_pose start,
-                    struct kerb_pose end, struct kerb_curve *curve);
+/* Replaces `curve` with the line of one of a move's connections. */
+bool kerb_draw_connection(const struct layout *layout, const struct move *move, struct kerb_pose start,
+                          struct kerb_pose end, struct kerb_curve *curve);
 
 static inline const struct street *street_of(const struct layout *layout, uint32_t course)
 {
@@ -230,16 +230,16 @@ static inline const struct kerb_station *lane_end(const struct layout *layout, u
     return lane_start(layout, lane) + 1;
 }
 
-/* For the stages after the paths. */
+/* For the stages after the connections. */
 static inline float final_heading(const struct kerb_network *network, uint32_t lane)
 {
     const struct kerb_shape *shape = &network->lanes.items[lane].shape;
     return network->stations.items[shape->first_station + shape->station_count - 1].heading;
 }
 
-static inline uint32_t entry_of(const struct kerb_network *network, const struct kerb_path *path)
+static inline uint32_t entry_of(const struct kerb_network *network, const struct kerb_connection *connection)
 {
-    return network->lanes.items[path->from_lane].link;
+    return network->lanes.items[connection->from_lane].link;
 }
 
 /* How far the start of lane `to` lies from the line of the end of lane `from`, m away from the kerb. */
@@ -265,9 +265,9 @@ static inline const struct move *first_move(const struct layout *layout, uint32_
     return layout->moves.items + layout->first_moves[link];
 }
 
-static inline const struct move *move_of(const struct layout *layout, uint32_t path)
+static inline const struct move *move_of(const struct layout *layout, uint32_t connection)
 {
-    return &layout->moves.items[layout->path_moves.items[path]];
+    return &layout->moves.items[layout->connection_moves.items[connection]];
 }
 
 /* Whether an enum kerb_turn leads across oncoming traffic. */

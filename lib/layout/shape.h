@@ -1,4 +1,4 @@
-/* What lanes and paths have in common: measuring a run of stations, and judging its bends. */
+/* What lanes and connections have in common: measuring a run of stations, and judging its bends. */
 #ifndef KERB_LAYOUT_SHAPE_H
 #define KERB_LAYOUT_SHAPE_H
 

@@ -1,5 +1,5 @@
 /* Makes streets of a network shared: open ground from wall to wall, with a gate on each lane that leads in or
- * out. The lanes and paths stay, as the lines that routes follow. */
+ * out. The lanes and connections stay, as the lines that routes follow. */
 #ifndef KERB_LAYOUT_SHARED_STREET_H
 #define KERB_LAYOUT_SHARED_STREET_H
 

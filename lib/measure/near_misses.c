@@ -45,16 +45,18 @@ double kerb_time_to_collision(const struct kerb_sample samples[2], const struct 
     return first < last ? first : INFINITY;
 }
 
-/* The path that a driver's indicators announce at the end of a lane, or KERB_NONE if they leave it open. */
-static uint32_t announced_path(const struct kerb_network *network, const struct kerb_lane *lane,
-                               unsigned lights)
+/* The connection that a driver's indicators announce at the end of a lane, or KERB_NONE if they leave it
+ * open. */
+static uint32_t announced_connection(const struct kerb_network *network, const struct kerb_lane *lane,
+                                     unsigned lights)
 {
     enum kerb_turn turn = KERB_TURN_STRAIGHT;
     if (lights & (KERB_LIGHT_LEFT | KERB_LIGHT_RIGHT))
         turn = lights & KERB_LIGHT_LEFT ? KERB_TURN_LEFT : KERB_TURN_RIGHT;
-    for (uint32_t path = lane->first_path; path < lane->first_path + lane->path_count; path++)
-        if (lane->path_count == 1 || network->paths.items[path].turn == turn)
-            return path;
+    for (uint32_t connection = lane->first_connection;
+         connection < lane->first_connection + lane->connection_count; connection++)
+        if (lane->connection_count == 1 || network->connections.items[connection].turn == turn)
+            return connection;
     return KERB_NONE;
 }
 
@@ -75,11 +77,11 @@ static double advance(const struct kerb_network *network, struct kerb_sample *sa
             at = kerb_shape_at(network, kerb_sample_shape(network, lane), ahead);
             ahead -= kerb_sample_shape(network, lane)->length;
             if (lane >= network->lanes.count) {
-                lane = network->paths.items[lane - network->lanes.count].to_lane;
+                lane = network->connections.items[lane - network->lanes.count].to_lane;
                 continue;
             }
-            uint32_t path = announced_path(network, &network->lanes.items[lane], sample->lights);
-            lane = path == KERB_NONE ? KERB_NONE : network->lanes.count + path;
+            uint32_t connection = announced_connection(network, &network->lanes.items[lane], sample->lights);
+            lane = connection == KERB_NONE ? KERB_NONE : network->lanes.count + connection;
         }
         ahead = kerb_max(ahead, 0);
         level = at.level;

@@ -8,7 +8,7 @@ struct survey {
     const struct kerb_graph *graph;
     const struct kerb_network *network;
     /* Rows that earlier rows have laid claim to. As no two share any, checking takes linear time. */
-    uint64_t restriction_arcs, stations, paces, paths, signals, phases, ban_links;
+    uint64_t restriction_arcs, stations, speed_limits, connections, signals, phases, ban_links;
 };
 
 struct rule {
@@ -164,13 +164,14 @@ static const char *link_fault(struct survey *survey, uint32_t row)
     return access == link->access ? NULL : "does not admit the kinds that its lanes do";
 }
 
-static const char *paces_fault(struct survey *survey, const struct kerb_lane *lane)
+static const char *speed_limits_fault(struct survey *survey, const struct kerb_lane *lane)
 {
-    if (!claim(&survey->paces, lane->first_pace, lane->pace_count, survey->network->paces.count))
+    if (!claim(&survey->speed_limits, lane->first_speed_limit, lane->speed_limit_count,
+               survey->network->speed_limits.count))
         return "has no paces of its own";
-    const struct kerb_pace *paces = survey->network->paces.items + lane->first_pace;
-    for (uint32_t i = 0; i < lane->pace_count; i++)
-        if (i == 0 ? paces[i].from != 0 : paces[i].from < paces[i - 1].from)
+    const struct kerb_speed_limit *limits = survey->network->speed_limits.items + lane->first_speed_limit;
+    for (uint32_t i = 0; i < lane->speed_limit_count; i++)
+        if (i == 0 ? limits[i].from != 0 : limits[i].from < limits[i - 1].from)
             return "has paces that do not rise from 0";
     return NULL;
 }
@@ -183,35 +184,37 @@ static const char *lane_fault(struct survey *survey, uint32_t row)
         lane->link < network->links.count ? &network->links.items[lane->link] : NULL;
     if (!link || !among(row, link->first_lane, link->lane_count))
         return "is not among its link's lanes";
-    if (!within(lane->first_path, lane->path_count, network->paths.count))
+    if (!within(lane->first_connection, lane->connection_count, network->connections.count))
         return "has paths that do not exist";
-    for (uint32_t i = 0; i < lane->path_count; i++)
-        if (network->paths.items[lane->first_path + i].from_lane != row)
+    for (uint32_t i = 0; i < lane->connection_count; i++)
+        if (network->connections.items[lane->first_connection + i].from_lane != row)
             return "has another lane's path";
-    for (const struct kerb_stretch *hold = lane->holds + 1; hold < lane->holds + KERB_HOLD_CASE_COUNT; hold++)
-        if (!kerb_stretch_is_empty(*hold) && (hold->from < hold[-1].from || hold->to > hold[-1].to))
-            return "has a hold that is not within the one before";
-    const char *fault = paces_fault(survey, lane);
+    for (const struct kerb_stretch *storage = lane->storage + 1;
+         storage < lane->storage + KERB_STORAGE_CASE_COUNT; storage++)
+        if (!kerb_stretch_is_empty(*storage) &&
+            (storage->from < storage[-1].from || storage->to > storage[-1].to))
+            return "has storage that is not within the one before";
+    const char *fault = speed_limits_fault(survey, lane);
     return fault ? fault : shape_fault(survey, &lane->shape);
 }
 
-static const char *path_fault(struct survey *survey, uint32_t row)
+static const char *connection_fault(struct survey *survey, uint32_t row)
 {
     const struct kerb_network *network = survey->network;
-    const struct kerb_path *path = &network->paths.items[row];
-    if (path->from_lane >= network->lanes.count || path->to_lane >= network->lanes.count)
+    const struct kerb_connection *connection = &network->connections.items[row];
+    if (connection->from_lane >= network->lanes.count || connection->to_lane >= network->lanes.count)
         return "has a lane that does not exist";
-    const struct kerb_lane *from = &network->lanes.items[path->from_lane];
-    if (!among(row, from->first_path, from->path_count))
+    const struct kerb_lane *from = &network->lanes.items[connection->from_lane];
+    if (!among(row, from->first_connection, from->connection_count))
         return "is not among its lane's paths";
     uint32_t at = network->links.items[from->link].to;
     const struct kerb_junction *junction = &network->junctions.items[at];
-    if (!among(row, junction->first_path, junction->path_count) ||
-        network->links.items[network->lanes.items[path->to_lane].link].from != at)
+    if (!among(row, junction->first_connection, junction->connection_count) ||
+        network->links.items[network->lanes.items[connection->to_lane].link].from != at)
         return "does not join two lanes of its junction";
-    if (!below_or_none(path->signal, network->signal_count))
+    if (!below_or_none(connection->signal, network->signal_count))
         return "has a signal that does not exist";
-    return shape_fault(survey, &path->shape);
+    return shape_fault(survey, &connection->shape);
 }
 
 static const char *junction_fault(struct survey *survey, uint32_t row)
@@ -221,18 +224,19 @@ static const char *junction_fault(struct survey *survey, uint32_t row)
     if (!below_or_none(junction->vertex, survey->graph->vertices.count) ||
         !below_or_none(junction->controller, network->controllers.count))
         return "has a vertex or a controller that does not exist";
-    if (!within(junction->first_path, junction->path_count, network->paths.count) ||
-        (junction->path_count > 0 && junction->first_path != survey->paths))
+    if (!within(junction->first_connection, junction->connection_count, network->connections.count) ||
+        (junction->connection_count > 0 && junction->first_connection != survey->connections))
         return "has paths that do not follow those of the junction before";
-    survey->paths += junction->path_count;
+    survey->connections += junction->connection_count;
     return NULL;
 }
 
 static const char *conflict_fault(struct survey *survey, uint32_t row)
 {
-    const uint32_t *paths = survey->network->conflicts.items[row].paths;
-    return paths[0] <= paths[1] && paths[1] < survey->network->paths.count ? NULL
-                                                                           : "is not of two paths in order";
+    const uint32_t *connections = survey->network->conflicts.items[row].connections;
+    return connections[0] <= connections[1] && connections[1] < survey->network->connections.count
+               ? NULL
+               : "is not of two paths in order";
 }
 
 static const char *controller_fault(struct survey *survey, uint32_t row)
@@ -275,19 +279,21 @@ static const char *shared_link_fault(struct survey *survey, uint32_t row)
     if (shared->link >= network->links.count || (row > 0 && shared[-1].link >= shared->link))
         return "is out of order, or does not exist";
     const struct kerb_lane *lane = &network->lanes.items[network->links.items[shared->link].first_lane];
-    struct kerb_stretch hold = lane->holds[KERB_HOLD_LARGE];
+    struct kerb_stretch storage = lane->storage[KERB_STORAGE_LARGE];
     const float gates[] = {shared->rejoin, shared->leave};
     for (uint32_t i = 0; i < KERB_COUNT_OF(gates); i++)
-        if (gates[i] >= 0 && (gates[i] < hold.from || gates[i] > hold.to))
-            return "has a gate outside its hold";
+        if (gates[i] >= 0 && (gates[i] < storage.from || gates[i] > storage.to))
+            return "has a gate outside its storage";
     return shared->leave >= 0 && shared->leave <= shared->rejoin ? "has its gates in the wrong order" : NULL;
 }
 
-static const char *shared_path_fault(struct survey *survey, uint32_t row)
+static const char *shared_connection_fault(struct survey *survey, uint32_t row)
 {
     const struct kerb_network *network = survey->network;
-    bool shared_beyond = kerb_lane_unshared(network, network->paths.items[row].to_lane).from > -INFINITY;
-    return shared_beyond == kerb_path_is_shared(network, row) ? NULL : "has only one end in a shared street";
+    bool shared_beyond =
+        kerb_lane_unshared(network, network->connections.items[row].to_lane).from > -INFINITY;
+    return shared_beyond == kerb_connection_is_shared(network, row) ? NULL
+                                                                    : "has only one end in a shared street";
 }
 
 bool kerb_network_check(const struct kerb_network *network, const struct kerb_graph *graph,
@@ -298,13 +304,13 @@ bool kerb_network_check(const struct kerb_network *network, const struct kerb_gr
         {"junction", network->junctions.count, junction_fault},
         {"link", network->links.count, link_fault},
         {"lane", network->lanes.count, lane_fault},
-        {"path", network->paths.count, path_fault},
+        {"path", network->connections.count, connection_fault},
 
         {"conflict", network->conflicts.count, conflict_fault},
         {"controller", network->controllers.count, controller_fault},
         {"ban", network->bans.count, ban_fault},
         {"shared link", network->shared_links.count, shared_link_fault},
-        {"path", network->shared_links.count ? network->paths.count : 0, shared_path_fault},
+        {"path", network->shared_links.count ? network->connections.count : 0, shared_connection_fault},
     };
     const char *fault = kerb_scene_fault(&network->surfaces);
     fault = fault ? fault : kerb_scene_fault(&network->shared_grounds);

@@ -1,5 +1,5 @@
 /* The promises of graph.h and network.h that span more than one value: references, ranges of rows, and order.
- * With the ranges in storage.c, they are all that code which follows an index relies on. */
+ * With the ranges in stream_tables.c, they are all that code which follows an index relies on. */
 #ifndef KERB_NET_CHECK_H
 #define KERB_NET_CHECK_H
 

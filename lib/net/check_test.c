@@ -59,11 +59,11 @@ Test(check, finds_each_fault_of_links_and_lanes)
     SPOIL(network->links.items[0].lane_count = 3, "link 0 has another link's lane");
     SPOIL(network->links.items[1].lane_count = 1, "lane 3 is not among its link's lanes");
     SPOIL(network->lanes.items[1].shape.station_count = 2, "stations are not abreast");
-    SPOIL(network->lanes.items[1].path_count = 2, "lane 1 has paths that do not exist");
-    SPOIL(network->lanes.items[0].path_count = 2, "lane 0 has another lane's path");
-    SPOIL(network->lanes.items[2].holds[1].to = 93, "lane 2 has a hold that is not within");
-    SPOIL(network->lanes.items[3].pace_count = 3, "lane 3 has no paces of its own");
-    SPOIL(network->paces.items[0].from = 1, "lane 0 has paces that do not rise from 0");
+    SPOIL(network->lanes.items[1].connection_count = 2, "lane 1 has paths that do not exist");
+    SPOIL(network->lanes.items[0].connection_count = 2, "lane 0 has another lane's path");
+    SPOIL(network->lanes.items[2].storage[1].to = 93, "lane 2 has storage that is not within");
+    SPOIL(network->lanes.items[3].speed_limit_count = 3, "lane 3 has no paces of its own");
+    SPOIL(network->speed_limits.items[0].from = 1, "lane 0 has paces that do not rise from 0");
     SPOIL(network->lanes.items[0].shape.length = 96, "do not run from 0 to its length");
     SPOIL(network->stations.items[1].position = 0, "lane 0 has stations whose positions do not rise");
 }
@@ -72,17 +72,17 @@ Test(check, finds_each_fault_of_junctions)
 {
     SPOIL(network->junctions.items[0].vertex = 3, "junction 0 has a vertex or a controller");
     SPOIL(network->junctions.items[0].controller = 1, "junction 0 has a vertex or a controller");
-    SPOIL(network->junctions.items[0].path_count = 1, "junction 1 has paths that do not follow");
-    SPOIL(network->junctions.items[1].path_count = 1, "path 1 does not join two lanes of its junction");
-    SPOIL(network->paths.items[1].to_lane = 0, "path 1 does not join two lanes of its junction");
-    SPOIL(network->lanes.items[1].path_count = 0, "path 1 is not among its lane's paths");
-    SPOIL(network->paths.items[1].signal = 2, "path 1 has a signal that does not exist");
-    SPOIL(network->paths.items[1].shape.first_station++, "path 1 has no stations of its own");
+    SPOIL(network->junctions.items[0].connection_count = 1, "junction 1 has paths that do not follow");
+    SPOIL(network->junctions.items[1].connection_count = 1, "path 1 does not join two lanes of its junction");
+    SPOIL(network->connections.items[1].to_lane = 0, "path 1 does not join two lanes of its junction");
+    SPOIL(network->lanes.items[1].connection_count = 0, "path 1 is not among its lane's paths");
+    SPOIL(network->connections.items[1].signal = 2, "path 1 has a signal that does not exist");
+    SPOIL(network->connections.items[1].shape.first_station++, "path 1 has no stations of its own");
     SPOIL(network->links.items[0].access = KERB_MOTOR_KINDS,
           "link 0 does not admit the kinds that its lanes");
     SPOIL(graph->edges.items[0].directions[0].closed_lanes[KERB_CAR] = 3, "edge 0 closes a lane that");
     SPOIL(graph->edges.items[0].directions[0].closed_lanes[KERB_CAR] = 4, "edge 0 closes a lane that");
-    SPOIL(network->conflicts.items[0].paths[1] = 2, "conflict 0 is not of two paths in order");
+    SPOIL(network->conflicts.items[0].connections[1] = 2, "conflict 0 is not of two paths in order");
     SPOIL(network->bans.items[0].first_link = 1, "ban 0 has no links of its own");
     SPOIL(network->ban_links.items[2] = 2, "ban 0 has a link that does not exist");
 }

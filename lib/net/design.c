@@ -3,7 +3,7 @@
 
 #include "base/limits.h"
 #include "net/graph.h"
-#include "net/storage.h"
+#include "net/stream_tables.h"
 
 #include <stdlib.h>
 

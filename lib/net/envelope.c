@@ -45,11 +45,12 @@ static void locate(const struct tracing *tracing, double position, struct kerb_s
          shape++)
         position -= kerb_shape_numbered(network, *shape)->length;
     const struct kerb_shape *own = kerb_shape_numbered(network, *shape);
-    bool on_path = *shape >= network->lanes.count;
-    uint32_t lane = on_path ? network->paths.items[*shape - network->lanes.count].from_lane : *shape;
+    bool on_connection = *shape >= network->lanes.count;
+    uint32_t lane =
+        on_connection ? network->connections.items[*shape - network->lanes.count].from_lane : *shape;
     const struct kerb_link *link = &network->links.items[network->lanes.items[lane].link];
-    bool at_head = !on_path && position < own->length / 2;
-    bool near = on_path || (at_head ? position : own->length - position) - slide->reach < near_junction;
+    bool at_head = !on_connection && position < own->length / 2;
+    bool near = on_connection || (at_head ? position : own->length - position) - slide->reach < near_junction;
     slide->junction = near ? (float)(at_head ? link->from : link->to) : NAN;
     slide->level = kerb_shape_at(network, own, position).level;
 }
@@ -253,7 +254,7 @@ bool kerb_envelope_add(struct kerb_slides *slides, const struct kerb_network *ne
         }
         struct kerb_towing towing = kerb_towing_from(network, rig, way->shapes[i], bends, from);
         /* The halves of a lane are near different junctions. */
-        double turn = on_lane ? fineness.on_lanes : fineness.on_paths;
+        double turn = on_lane ? fineness.on_lanes : fineness.on_connections;
         if ((on_lane &&
              !trace(&tracing, &towing, start, kerb_min(to, length / 2 + kerb_rig_lead(rig)), turn)) ||
             !trace(&tracing, &towing, start, to, turn))
@@ -270,17 +271,17 @@ struct kerb_way kerb_way_of(const struct kerb_network *network, const struct ker
     const struct kerb_bends straight = {0, 0};
     if (shape < network->lanes.count)
         return (struct kerb_way){{shape}, 1, 0, map ? map->entering[shape] : straight, straight};
-    const struct kerb_path *path = &network->paths.items[shape - network->lanes.count];
-    struct kerb_way way = {{path->from_lane, shape, path->to_lane},
+    const struct kerb_connection *connection = &network->connections.items[shape - network->lanes.count];
+    struct kerb_way way = {{connection->from_lane, shape, connection->to_lane},
                            KERB_MOST_WAY_SHAPES,
-                           -network->lanes.items[path->from_lane].shape.length,
+                           -network->lanes.items[connection->from_lane].shape.length,
                            straight,
                            straight};
     if (map) {
-        bool open = kerb_path_access(network, path) & rig->kinds &&
-                    kerb_path_is_shared(network, shape - network->lanes.count) == rig->shared;
-        way.bends = open ? map->entering[path->from_lane] : KERB_NO_BENDS;
-        way.leaving = map->leaving[path->from_lane];
+        bool open = kerb_connection_access(network, connection) & rig->kinds &&
+                    kerb_connection_is_shared(network, shape - network->lanes.count) == rig->shared;
+        way.bends = open ? map->entering[connection->from_lane] : KERB_NO_BENDS;
+        way.leaving = map->leaving[connection->from_lane];
     }
     return way;
 }
@@ -291,8 +292,9 @@ struct kerb_stretch kerb_own_stretch(const struct kerb_network *network, const s
     float half_length = (float)rig->length / 2;
     if (shape < network->lanes.count)
         return (struct kerb_stretch){half_length, network->lanes.items[shape].shape.length};
-    const struct kerb_path *path = &network->paths.items[shape - network->lanes.count];
-    return (struct kerb_stretch){(float)-kerb_rig_lead(rig),
-                                 path->shape.length +
-                                     fminf(half_length, network->lanes.items[path->to_lane].shape.length)};
+    const struct kerb_connection *connection = &network->connections.items[shape - network->lanes.count];
+    return (struct kerb_stretch){
+        (float)-kerb_rig_lead(rig),
+        connection->shape.length +
+            fminf(half_length, network->lanes.items[connection->to_lane].shape.length)};
 }

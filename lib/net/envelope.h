@@ -19,7 +19,8 @@ enum {
     KERB_MOST_WAY_SHAPES = 3
 };
 
-/* Consecutive lanes and paths, numbered as for kerb_shape_numbered. Beyond the last, it goes straight on. */
+/* Consecutive lanes and connections, numbered as for kerb_shape_numbered. Beyond the last, it goes straight
+ * on. */
 struct kerb_way {
     uint32_t shapes[KERB_MOST_WAY_SHAPES];
     uint32_t count;
@@ -28,20 +29,20 @@ struct kerb_way {
     struct kerb_bends leaving; /* and leaves it, if there is a second */
 };
 
-/* The way along a lane; or, from 0 at the start of a path, along that and the lanes either side. Its bends
- * are empty if the rig never gets there. With no rig and no map it is for a rigid body that may go anywhere.
- */
+/* The way along a lane; or, from 0 at the start of a connection, along that and the lanes either side. Its
+ * bends are empty if the rig never gets there. With no rig and no map it is for a rigid body that may go
+ * anywhere. */
 struct kerb_way kerb_way_of(const struct kerb_network *network, const struct kerb_long_rig *rig,
                             const struct kerb_bend_map *map, uint32_t shape);
 
-/* The positions on that way that belong to the shape. A path has the rig from when its leading unit enters
- * until its whole length is on the next lane. */
+/* The positions on that way that belong to the shape. A connection has the rig from when its leading unit
+ * enters until its whole length is on the next lane. */
 struct kerb_stretch kerb_own_stretch(const struct kerb_network *network, const struct kerb_rig *rig,
                                      uint32_t shape);
 
 /* rad through which a body may turn within one slide. Fewer slides cover more ground. */
 struct kerb_fineness {
-    float on_lanes, on_paths;
+    float on_lanes, on_connections;
 };
 
 /* Appends slides, by rising position, for a stretch of the middle's positions. False if memory ran out. */

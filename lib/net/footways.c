@@ -1,7 +1,7 @@
 #include "net/footways.h"
 
 #include "base/limits.h"
-#include "net/storage.h"
+#include "net/stream_tables.h"
 
 #include <stdlib.h>
 

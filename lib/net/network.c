@@ -8,9 +8,9 @@ void kerb_network_free(struct kerb_network *network)
     free(network->links.items);
     free(network->link_arcs.items);
     free(network->lanes.items);
-    free(network->paths.items);
+    free(network->connections.items);
     free(network->stations.items);
-    free(network->paces.items);
+    free(network->speed_limits.items);
     free(network->conflicts.items);
     free(network->controllers.items);
     free(network->phases.items);

@@ -1,9 +1,10 @@
 /* The lane network: everything about a graph that traffic needs and that never changes while it runs.
  *
- * A link is one direction of a street between two junctions, with lanes side by side. A path leads through a
- * junction from the end of one lane to the start of another. A vehicle's centre lies on one lane or path,
- * and its body points along it. On a lane's hold a body touches nothing but its own queue. Everywhere else
- * belongs to the sweep of a path, and any two sweeps that could touch have a conflict. */
+ * A link is one direction of a street between two junctions, with lanes side by side. A connection leads
+ * through a junction from the end of one lane to the start of another. A vehicle's centre lies on one lane or
+ * connection, and its body points along it. In a lane's queue storage a body touches nothing but its own
+ * queue. Everywhere else belongs to the sweep of a connection, and any two sweeps that could touch have a
+ * conflict. */
 #ifndef KERB_NET_NETWORK_H
 #define KERB_NET_NETWORK_H
 
@@ -28,7 +29,7 @@ enum kerb_size {
 /* The least gap between two vehicles in one queue, m. */
 #define KERB_LEAST_GAP 1.0
 
-/* A point of a lane or path. Between two stations every member is linear. */
+/* A point of a lane or connection. Between two stations every member is linear. */
 struct kerb_station {
     double x, y;    /* m */
     float z;        /* m */
@@ -53,10 +54,10 @@ enum {
 /* One or more vertices that traffic crosses in one go. */
 struct kerb_junction {
     struct kerb_point at;
-    uint32_t vertex;                 /* the lowest of its vertices, or KERB_NONE if it is within an edge */
-    uint32_t first_path, path_count; /* every path belongs to one junction, in order */
-    uint32_t controller;             /* or KERB_NONE */
-    uint8_t flags;                   /* KERB_JUNCTION_* */
+    uint32_t vertex; /* the lowest of its vertices, or KERB_NONE if it is within an edge */
+    uint32_t first_connection, connection_count; /* every connection belongs to one junction, in order */
+    uint32_t controller;                         /* or KERB_NONE */
+    uint8_t flags;                               /* KERB_JUNCTION_* */
 };
 
 enum {
@@ -78,11 +79,11 @@ struct kerb_link {
 };
 
 /* Large vehicles swing wide, so everyone waits further back in traffic that has them. */
-enum kerb_hold_case {
-    KERB_HOLD_SMALL_ALONE,
-    KERB_HOLD_SMALL_AMONG_LARGE,
-    KERB_HOLD_LARGE,
-    KERB_HOLD_CASE_COUNT
+enum kerb_storage_case {
+    KERB_STORAGE_SMALL_ALONE,
+    KERB_STORAGE_SMALL_AMONG_LARGE,
+    KERB_STORAGE_LARGE,
+    KERB_STORAGE_CASE_COUNT
 };
 
 /* Positions of a vehicle's centre, m. Empty if from > to. */
@@ -93,15 +94,15 @@ struct kerb_stretch {
 struct kerb_lane {
     struct kerb_shape shape;
     uint32_t link;
-    uint32_t first_path, path_count; /* those that leave it; none if the road ends */
-    uint32_t first_pace, pace_count; /* one or more; the first starts at 0 */
+    uint32_t first_connection, connection_count;   /* those that leave it; none if the road ends */
+    uint32_t first_speed_limit, speed_limit_count; /* one or more; the first starts at 0 */
     /* Where a vehicle may stand, start and change lane. Each case's lies within the one before. */
-    struct kerb_stretch holds[KERB_HOLD_CASE_COUNT];
+    struct kerb_stretch storage[KERB_STORAGE_CASE_COUNT];
     uint8_t access; /* the kinds that may drive in it */
 };
 
-/* How fast a lane may be driven, from a position until the next pace. */
-struct kerb_pace {
+/* How fast a lane may be driven, from a position until the lane's next entry. */
+struct kerb_speed_limit {
     float from;        /* m */
     float speed_limit; /* m/s, above 0 */
     float curvature;   /* 1/m, 0 or more: that of the bend as a driver feels it */
@@ -116,27 +117,28 @@ enum kerb_turn {
 };
 
 enum {
-    KERB_PATH_LAST_RESORT = 1, /* from the wrong lane for this turn */
-    KERB_PATH_GIVES_WAY = 2,   /* to some other path */
-    KERB_PATH_LOOKS = 4,       /* and drivers cannot see far enough to decide before they slow */
-    KERB_PATH_STOPS = 8        /* at a stop sign */
+    KERB_CONNECTION_LAST_RESORT = 1, /* from the wrong lane for this turn */
+    KERB_CONNECTION_GIVES_WAY = 2,   /* to some other connection */
+    KERB_CONNECTION_LOOKS = 4,       /* and drivers cannot see far enough to decide before they slow */
+    KERB_CONNECTION_STOPS = 8        /* at a stop sign */
 };
 
-/* A turn may have paths from only some lanes of its link. A kind may take a path if it and both of its lanes
- * admit the kind. */
-struct kerb_path {
+/* A turn may have connections from only some lanes of its link. A kind may take a connection if it and both
+ * of its lanes admit the kind. */
+struct kerb_connection {
     struct kerb_shape shape;
     uint32_t from_lane, to_lane;
     uint32_t signal;       /* or KERB_NONE */
     float speed_limit;     /* m/s, above 0 */
-    float curvature;       /* as in struct kerb_pace, at its sharpest */
+    float curvature;       /* as in struct kerb_speed_limit, at its sharpest */
     uint8_t turn;          /* enum kerb_turn */
-    uint8_t flags;         /* KERB_PATH_* */
+    uint8_t flags;         /* KERB_CONNECTION_* */
     uint8_t access, local; /* as in struct kerb_direction, for the roads inside the junction */
 };
 
-/* Where bodies on two sweeps could touch. A sweep's positions are its path's, and run back along the lane
- * before it (below 0) and on along the lane after it. Index 0 and 1 are the conflict's two paths. */
+/* Where bodies on two sweeps could touch. A sweep's positions are its connection's, and run back along the
+ * lane before it (below 0) and on along the lane after it. Index 0 and 1 are the conflict's two
+ * connections. */
 struct kerb_overlap {
     struct kerb_stretch stretches[2]; /* both are empty if bodies of this size never touch */
     float leads[2]; /* m: they are also apart while this one's position exceeds the other's by more */
@@ -150,15 +152,15 @@ enum kerb_yielder {
 };
 
 struct kerb_conflict {
-    uint32_t paths[2];                               /* ascending; equal for a path and itself */
+    uint32_t connections[2];                         /* ascending; equal for a connection and itself */
     struct kerb_overlap overlaps[KERB_STORED_SIZES]; /* by the larger size of the two vehicles */
     uint8_t yielder;                                 /* enum kerb_yielder */
 };
 
-/* A conflict between two vehicles of which at least one is long. A tractor is on a path some metres before
- * the middle of its rig, so a stretch can begin before a short lane does. */
+/* A conflict between two vehicles of which at least one is long. A tractor is on a connection some metres
+ * before the middle of its rig, so a stretch can begin before a short lane does. */
 struct kerb_long_conflict {
-    uint32_t paths[2];
+    uint32_t connections[2];
     struct kerb_overlap overlap;
     uint8_t yielder;
 };
@@ -175,9 +177,9 @@ struct kerb_long_rigs KERB_ARRAY(struct kerb_long_rig);
 /* What a run's long vehicles add to a network. All zeros if it has none. */
 struct kerb_long_sweeps {
     struct kerb_long_rigs rigs;
-    /* By lane and size: the hold among long vehicles, which lies within that among large ones, and within
+    /* By lane and size: the storage among long vehicles, which lies within that among large ones, and within
      * that of any smaller size. */
-    struct kerb_stretch (*holds)[KERB_SIZE_COUNT];
+    struct kerb_stretch (*storage)[KERB_SIZE_COUNT];
     struct KERB_ARRAY(struct kerb_long_conflict) conflicts;
 };
 
@@ -185,8 +187,8 @@ enum {
     KERB_MAX_SIGNALS = 32 /* of one controller */
 };
 
-/* A signal is a group of paths that always show the same colour. Signals are numbered through the network,
- * controller after controller. */
+/* A signal is a group of connections that always show the same colour. Signals are numbered through the
+ * network, controller after controller. */
 struct kerb_controller {
     uint32_t junction;
     uint32_t first_signal, signal_count;
@@ -208,8 +210,9 @@ struct kerb_ban {
     uint8_t kinds;
 };
 
-/* A link that lies wholly or partly in a shared street. One with neither gate lies wholly in it. The paths
- * that follow a link are in it if the link's end is. Gates are m along the kerbside lane, or KERB_NO_GATE. */
+/* A link that lies wholly or partly in a shared street. One with neither gate lies wholly in it. The
+ * connections that follow a link are in it if the link's end is. Gates are m along the kerbside lane, or
+ * KERB_NO_GATE. */
 struct kerb_shared_link {
     uint32_t link;
     float leave;  /* from here to its end, vehicles are out of their lanes */
@@ -224,7 +227,7 @@ struct kerb_shared_link {
  * the apron. */
 #define KERB_LONG_APRON ((KERB_LONG_LENGTH - KERB_LARGE_LENGTH) / 2)
 
-/* m of hold beyond where vehicles rejoin a lane, in which they have no crossing to stop for. */
+/* m of storage beyond where vehicles rejoin a lane, in which they have no crossing to stop for. */
 #define KERB_RUN_OUT 6.0
 
 struct kerb_network {
@@ -234,9 +237,9 @@ struct kerb_network {
     struct KERB_ARRAY(struct kerb_link) links;
     struct kerb_indices link_arcs;
     struct KERB_ARRAY(struct kerb_lane) lanes;
-    struct KERB_ARRAY(struct kerb_path) paths;
+    struct KERB_ARRAY(struct kerb_connection) connections;
     struct kerb_stations KERB_ARRAY(struct kerb_station) stations;
-    struct KERB_ARRAY(struct kerb_pace) paces;
+    struct KERB_ARRAY(struct kerb_speed_limit) speed_limits;
     struct kerb_conflicts KERB_ARRAY(struct kerb_conflict) conflicts;
     struct KERB_ARRAY(struct kerb_controller) controllers;
     struct KERB_ARRAY(struct kerb_phase) phases;
@@ -257,15 +260,15 @@ static inline bool kerb_stretch_is_empty(struct kerb_stretch stretch)
 #define KERB_EMPTY_STRETCH ((struct kerb_stretch){1, 0})
 
 /* Where a vehicle of one size may stand on a lane while vehicles up to another size pass by. */
-static inline struct kerb_stretch kerb_lane_hold(const struct kerb_network *network,
-                                                 const struct kerb_long_sweeps *sweeps, uint32_t lane,
-                                                 enum kerb_size size, enum kerb_size among)
+static inline struct kerb_stretch kerb_lane_storage(const struct kerb_network *network,
+                                                    const struct kerb_long_sweeps *sweeps, uint32_t lane,
+                                                    enum kerb_size size, enum kerb_size among)
 {
     if (size == KERB_LONG || among == KERB_LONG)
-        return sweeps->holds[lane][size];
-    return network->lanes.items[lane].holds[size == KERB_LARGE    ? KERB_HOLD_LARGE
-                                            : among == KERB_LARGE ? KERB_HOLD_SMALL_AMONG_LARGE
-                                                                  : KERB_HOLD_SMALL_ALONE];
+        return sweeps->storage[lane][size];
+    return network->lanes.items[lane].storage[size == KERB_LARGE    ? KERB_STORAGE_LARGE
+                                              : among == KERB_LARGE ? KERB_STORAGE_SMALL_AMONG_LARGE
+                                                                    : KERB_STORAGE_SMALL_ALONE];
 }
 
 /* The station at or before `position`, counted from the shape's first and never its last. */
@@ -279,11 +282,12 @@ struct kerb_station kerb_shape_at(const struct kerb_network *network, const stru
 /* The position on `other`, a lane of the same link, that is abreast of `position` on `own`. */
 double kerb_lane_abreast(const struct kerb_network *network, uint32_t own, double position, uint32_t other);
 
-/* The kinds that may take a path. */
-static inline unsigned kerb_path_access(const struct kerb_network *network, const struct kerb_path *path)
+/* The kinds that may take a connection. */
+static inline unsigned kerb_connection_access(const struct kerb_network *network,
+                                              const struct kerb_connection *connection)
 {
-    return path->access & network->lanes.items[path->from_lane].access &
-           network->lanes.items[path->to_lane].access;
+    return connection->access & network->lanes.items[connection->from_lane].access &
+           network->lanes.items[connection->to_lane].access;
 }
 
 /* The lanes of a link that a kind may use, with bit 0 for the one at the kerb. */
@@ -319,9 +323,9 @@ const struct kerb_shared_link *kerb_shared_link_of(const struct kerb_network *ne
  * outwards, where that end is not. On a lane that is shared throughout they are infinite inwards. */
 struct kerb_stretch kerb_lane_unshared(const struct kerb_network *network, uint32_t lane);
 
-static inline bool kerb_path_is_shared(const struct kerb_network *network, uint32_t path)
+static inline bool kerb_connection_is_shared(const struct kerb_network *network, uint32_t connection)
 {
-    return kerb_lane_unshared(network, network->paths.items[path].from_lane).to < INFINITY;
+    return kerb_lane_unshared(network, network->connections.items[connection].from_lane).to < INFINITY;
 }
 
 #endif

@@ -8,14 +8,14 @@ static const double most_steps = 256;  /* of one segment */
 static const double settled = 0.002;   /* rad of bend, below which a straight is taken in one step */
 static const double memory = 12;       /* wheelbases after which a trailer has forgotten how it was bent */
 
-bool kerb_arriving_paths(const struct kerb_network *network, struct kerb_groups *arriving)
+bool kerb_arriving_connections(const struct kerb_network *network, struct kerb_groups *arriving)
 {
     uint32_t *lanes = NULL;
-    if (!KERB_ALLOCATE(lanes, network->paths.count))
+    if (!KERB_ALLOCATE(lanes, network->connections.count))
         return false;
-    for (uint32_t path = 0; path < network->paths.count; path++)
-        lanes[path] = network->paths.items[path].to_lane;
-    bool ok = kerb_groups_build(arriving, lanes, network->paths.count, network->lanes.count);
+    for (uint32_t connection = 0; connection < network->connections.count; connection++)
+        lanes[connection] = network->connections.items[connection].to_lane;
+    bool ok = kerb_groups_build(arriving, lanes, network->connections.count, network->lanes.count);
     free(lanes);
     return ok;
 }
@@ -26,11 +26,11 @@ bool kerb_long_fits_gates(const struct kerb_network *network, const struct kerb_
     const struct kerb_link *road = &network->links.items[link];
     for (uint32_t lane = road->first_lane; lane < road->first_lane + road->lane_count; lane++) {
         struct kerb_stretch unshared = kerb_lane_unshared(network, lane);
-        struct kerb_stretch hold = sweeps->holds[lane][KERB_LONG];
+        struct kerb_stretch storage = sweeps->storage[lane][KERB_LONG];
         const double gates[] = {unshared.from, unshared.from + KERB_RUN_OUT, unshared.to - KERB_LONG_APRON};
         for (uint32_t i = 0;
              network->lanes.items[lane].access & KERB_KIND_BIT(kind) && i < KERB_COUNT_OF(gates); i++)
-            if (isfinite(gates[i]) && !(gates[i] >= hold.from && gates[i] <= hold.to))
+            if (isfinite(gates[i]) && !(gates[i] >= storage.from && gates[i] <= storage.to))
                 return false;
     }
     return true;
@@ -172,19 +172,23 @@ static bool widen(struct kerb_bends *bends, struct kerb_bends more)
     return true;
 }
 
-/* Works out the bends after a lane and its paths, unless those after the lane are no wider than they were. */
+/* Works out the bends after a lane and its connections, unless those after the lane are no wider than they
+ * were. */
 static void tow_through(struct kerb_bend_map *map, const struct kerb_network *network,
-                        const struct kerb_long_rig *rig, uint32_t lane, struct kerb_bends *after_paths)
+                        const struct kerb_long_rig *rig, uint32_t lane, struct kerb_bends *after_connections)
 {
     const struct kerb_lane *own = &network->lanes.items[lane];
     if (!widen(&map->leaving[lane], kerb_bends_after(network, &rig->rig, lane, map->entering[lane])))
         return;
-    for (uint32_t path = own->first_path; path < own->first_path + own->path_count; path++)
-        if (!rig->shared && kerb_path_access(network, &network->paths.items[path]) & rig->kinds)
-            after_paths[path] =
-                kerb_path_is_shared(network, path)
+    for (uint32_t connection = own->first_connection;
+         connection < own->first_connection + own->connection_count; connection++)
+        if (!rig->shared &&
+            kerb_connection_access(network, &network->connections.items[connection]) & rig->kinds)
+            after_connections[connection] =
+                kerb_connection_is_shared(network, connection)
                     ? (struct kerb_bends){0, 0}
-                    : kerb_bends_after(network, &rig->rig, network->lanes.count + path, map->leaving[lane]);
+                    : kerb_bends_after(network, &rig->rig, network->lanes.count + connection,
+                                       map->leaving[lane]);
 }
 
 /* Bends spread from the lanes on which a rig could set off, a junction in each round. */
@@ -193,36 +197,37 @@ bool kerb_bend_map_build(struct kerb_bend_map *map, const struct kerb_network *n
 {
     *map = (struct kerb_bend_map){0};
     uint32_t lane_count = network->lanes.count;
-    struct kerb_bends *after_paths = NULL;
+    struct kerb_bends *after_connections = NULL;
     bool *stale = NULL;
     bool ok = KERB_ALLOCATE(map->entering, lane_count) && KERB_ALLOCATE(map->leaving, lane_count) &&
-              KERB_ALLOCATE(after_paths, network->paths.count) && KERB_ALLOCATE(stale, lane_count);
+              KERB_ALLOCATE(after_connections, network->connections.count) &&
+              KERB_ALLOCATE(stale, lane_count);
     for (uint32_t i = 0; ok && i < lane_count; i++) {
         const struct kerb_lane *lane = &network->lanes.items[i];
-        bool starts =
-            lane->shape.length >= rig->rig.length && !kerb_stretch_is_empty(lane->holds[KERB_HOLD_LARGE]);
+        bool starts = lane->shape.length >= rig->rig.length &&
+                      !kerb_stretch_is_empty(lane->storage[KERB_STORAGE_LARGE]);
         stale[i] = (lane->access & rig->kinds) &&
                    (rig->shared ? kerb_shared_link_of(network, lane->link) != NULL : starts);
         map->entering[i] = stale[i] ? (struct kerb_bends){0, 0} : KERB_NO_BENDS;
         map->leaving[i] = KERB_NO_BENDS;
     }
-    for (uint32_t path = 0; ok && path < network->paths.count; path++)
-        after_paths[path] = KERB_NO_BENDS;
+    for (uint32_t connection = 0; ok && connection < network->connections.count; connection++)
+        after_connections[connection] = KERB_NO_BENDS;
     for (bool more = ok; more;) {
 #pragma omp parallel for num_threads(threads) schedule(dynamic, 256)
         for (uint32_t lane = 0; lane < lane_count; lane++) {
             if (stale[lane])
-                tow_through(map, network, rig, lane, after_paths);
+                tow_through(map, network, rig, lane, after_connections);
             stale[lane] = false;
         }
         more = false;
-        for (uint32_t path = 0; path < network->paths.count; path++) {
-            uint32_t lane = network->paths.items[path].to_lane;
-            if (widen(&map->entering[lane], after_paths[path]))
+        for (uint32_t connection = 0; connection < network->connections.count; connection++) {
+            uint32_t lane = network->connections.items[connection].to_lane;
+            if (widen(&map->entering[lane], after_connections[connection]))
                 more = stale[lane] = true;
         }
     }
-    free(after_paths);
+    free(after_connections);
     free(stale);
     return ok;
 }

@@ -1,23 +1,24 @@
-/* How a rig moves along lanes and paths. The centre of its leading unit keeps to their middle and points
- * along it, like any rigid body, and the trailer follows. The vehicle's position is that of the middle of its
- * length, kerb_rig_lead further back. */
+/* How a rig moves along lanes and connections. The centre of its leading unit keeps to their middle and
+ * points along it, like any rigid body, and the trailer follows. The vehicle's position is that of the middle
+ * of its length, kerb_rig_lead further back. */
 #ifndef KERB_NET_TOWING_H
 #define KERB_NET_TOWING_H
 
 #include "net/network.h"
 
-/* A lane, or the network's count of lanes plus a path. */
+/* A lane, or the network's count of lanes plus a connection. */
 static inline const struct kerb_shape *kerb_shape_numbered(const struct kerb_network *network, uint32_t shape)
 {
     uint32_t lanes = network->lanes.count;
-    return shape < lanes ? &network->lanes.items[shape].shape : &network->paths.items[shape - lanes].shape;
+    return shape < lanes ? &network->lanes.items[shape].shape
+                         : &network->connections.items[shape - lanes].shape;
 }
 
-/* Groups the paths by the lane that they lead into. False if memory ran out. */
-bool kerb_arriving_paths(const struct kerb_network *network, struct kerb_groups *arriving);
+/* Groups the connections by the lane that they lead into. False if memory ran out. */
+bool kerb_arriving_connections(const struct kerb_network *network, struct kerb_groups *arriving);
 
-/* Whether a long vehicle passes each gate of a link on its hold. Elsewhere it could be in a junction that no
- * longer knows of it. */
+/* Whether a long vehicle passes each gate of a link within its storage. Elsewhere it could be in a junction
+ * that no longer knows of it. */
 bool kerb_long_fits_gates(const struct kerb_network *network, const struct kerb_long_sweeps *sweeps,
                           enum kerb_kind kind, uint32_t link);
 
@@ -59,9 +60,9 @@ struct kerb_stance kerb_stance_along(const struct kerb_network *network, const s
                                      const uint32_t *shapes, uint32_t count, double bend, double position,
                                      double *curvature);
 
-/* The bends with which a rig can enter each lane and path. */
+/* The bends with which a rig can enter each lane and connection. */
 struct kerb_bend_map {
-    struct kerb_bends *entering, *leaving; /* by lane. A path is entered as its lane is left */
+    struct kerb_bends *entering, *leaving; /* by lane. A connection is entered as its lane is left */
 };
 
 /* False if memory ran out. The caller frees it either way. */

@@ -5,7 +5,7 @@
 #include "net/check.h"
 #include "net/features.h"
 #include "net/mistake.h"
-#include "net/storage.h"
+#include "net/stream_tables.h"
 
 #include <stdlib.h>
 

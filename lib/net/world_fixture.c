@@ -1,7 +1,7 @@
 #include "net/world_fixture.h"
 
 #include "base/files/memory_fixture.h"
-#include "net/storage.h"
+#include "net/stream_tables.h"
 
 #include <criterion/criterion.h>
 
@@ -46,10 +46,10 @@ static void add_link(struct kerb_network *network, uint32_t link)
     for (uint32_t i = 0; i < 2; i++) {
         struct kerb_shape shape = add_shape(network, 105.0 * link, i, 95);
         ADD(network->lanes,
-            (struct kerb_lane){shape, link, link ? 2 : i, 1 - link, network->paces.count, 2,
-                               .holds = {{3, 92}, {6, 89}, KERB_EMPTY_STRETCH}, KERB_VEHICLE_KINDS});
-        ADD(network->paces, (struct kerb_pace){0, 13.9F, 0});
-        ADD(network->paces, (struct kerb_pace){50, 8.3F, 0.01F});
+            (struct kerb_lane){shape, link, link ? 2 : i, 1 - link, network->speed_limits.count, 2,
+                               .storage = {{3, 92}, {6, 89}, KERB_EMPTY_STRETCH}, KERB_VEHICLE_KINDS});
+        ADD(network->speed_limits, (struct kerb_speed_limit){0, 13.9F, 0});
+        ADD(network->speed_limits, (struct kerb_speed_limit){50, 8.3F, 0.01F});
     }
 }
 
@@ -63,7 +63,8 @@ static void add_network(struct kerb_network *network)
     add_link(network, 1);
     for (uint32_t i = 0; i < 2; i++) {
         struct kerb_shape shape = add_shape(network, 95, i, 10);
-        ADD(network->paths, (struct kerb_path){shape, i, i + 2, i, 13.9F, .access = KERB_VEHICLE_KINDS});
+        ADD(network->connections,
+            (struct kerb_connection){shape, i, i + 2, i, 13.9F, .access = KERB_VEHICLE_KINDS});
         ADD(network->phases, (struct kerb_phase){1U << i, 1U << i, 5, 30, 3, 2});
     }
     struct kerb_overlap apart = {{KERB_EMPTY_STRETCH, KERB_EMPTY_STRETCH}, {0, 0}};

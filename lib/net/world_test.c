@@ -3,7 +3,7 @@
 #include "base/files/memory_fixture.h"
 #include "base/files/sample_fixture.h"
 #include "net/features.h"
-#include "net/storage.h"
+#include "net/stream_tables.h"
 #include "net/world_fixture.h"
 
 #include <criterion/criterion.h>
@@ -182,7 +182,7 @@ Test(world, says_what_another_file_looks_like)
 
 Test(world, is_checked_when_written_and_when_read)
 {
-    world.network.paths.items[0].to_lane = 4;
+    world.network.connections.items[0].to_lane = 4;
     kerb_expect_refusal(pass(false, KERB_NEED_GRAPH), &error,
                         "will not write an inconsistent network: path 0");
 

@@ -24,9 +24,10 @@ static double free_speed(enum kerb_kind kind, double limit, double curvature)
     return curvature * speed * speed > cornering ? sqrt(cornering / curvature) : speed;
 }
 
-static double pace_speed(const struct kerb_network *network, enum kerb_kind kind, uint32_t pace)
+static double speed_under_limit(const struct kerb_network *network, enum kerb_kind kind, uint32_t limit)
 {
-    return free_speed(kind, network->paces.items[pace].speed_limit, network->paces.items[pace].curvature);
+    return free_speed(kind, network->speed_limits.items[limit].speed_limit,
+                      network->speed_limits.items[limit].curvature);
 }
 
 double kerb_link_cost(const struct kerb_network *network, enum kerb_kind kind, uint32_t link)
@@ -35,9 +36,10 @@ double kerb_link_cost(const struct kerb_network *network, enum kerb_kind kind, u
     const struct kerb_lane *lane = &network->lanes.items[road->first_lane];
     double seconds = 0;
     double end = lane->shape.length;
-    for (uint32_t pace = lane->first_pace + lane->pace_count; pace-- > lane->first_pace;) {
-        double from = kerb_min(network->paces.items[pace].from, end);
-        seconds += (end - from) / pace_speed(network, kind, pace);
+    for (uint32_t limit = lane->first_speed_limit + lane->speed_limit_count;
+         limit-- > lane->first_speed_limit;) {
+        double from = kerb_min(network->speed_limits.items[limit].from, end);
+        seconds += (end - from) / speed_under_limit(network, kind, limit);
         end = from;
     }
     bool back_street = road->road_class == KERB_LIVING_STREET || road->road_class == KERB_SERVICE;
@@ -51,24 +53,27 @@ static double slowing_penalty(double cruise, double slow)
     return drop * drop / (2 * speed_change * cruise);
 }
 
-static double control_penalty(const struct kerb_path *path)
+static double control_penalty(const struct kerb_connection *connection)
 {
-    if (path->signal != KERB_NONE)
-        return signal_penalty + (path->flags & KERB_PATH_GIVES_WAY ? give_way_penalty : 0);
-    if (path->flags & KERB_PATH_STOPS)
+    if (connection->signal != KERB_NONE)
+        return signal_penalty + (connection->flags & KERB_CONNECTION_GIVES_WAY ? give_way_penalty : 0);
+    if (connection->flags & KERB_CONNECTION_STOPS)
         return stop_penalty;
-    if (path->flags & KERB_PATH_LOOKS)
+    if (connection->flags & KERB_CONNECTION_LOOKS)
         return look_penalty;
-    return path->flags & KERB_PATH_GIVES_WAY ? give_way_penalty : 0;
+    return connection->flags & KERB_CONNECTION_GIVES_WAY ? give_way_penalty : 0;
 }
 
-double kerb_path_cost(const struct kerb_network *network, enum kerb_kind kind, const struct kerb_path *path)
+double kerb_connection_cost(const struct kerb_network *network, enum kerb_kind kind,
+                            const struct kerb_connection *connection)
 {
-    const struct kerb_lane *from = &network->lanes.items[path->from_lane];
-    const struct kerb_lane *to = &network->lanes.items[path->to_lane];
-    double speed = free_speed(kind, path->speed_limit, path->curvature);
-    return path->shape.length / speed +
-           slowing_penalty(pace_speed(network, kind, from->first_pace + from->pace_count - 1), speed) +
-           slowing_penalty(pace_speed(network, kind, to->first_pace), speed) + control_penalty(path) +
-           (path->turn == KERB_TURN_BACK ? turn_back_penalty : 0);
+    const struct kerb_lane *from = &network->lanes.items[connection->from_lane];
+    const struct kerb_lane *to = &network->lanes.items[connection->to_lane];
+    double speed = free_speed(kind, connection->speed_limit, connection->curvature);
+    return connection->shape.length / speed +
+           slowing_penalty(
+               speed_under_limit(network, kind, from->first_speed_limit + from->speed_limit_count - 1),
+               speed) +
+           slowing_penalty(speed_under_limit(network, kind, to->first_speed_limit), speed) +
+           control_penalty(connection) + (connection->turn == KERB_TURN_BACK ? turn_back_penalty : 0);
 }

@@ -8,6 +8,7 @@
 double kerb_link_cost(const struct kerb_network *network, enum kerb_kind kind, uint32_t link);
 
 /* From the end of one lane to the start of the next. */
-double kerb_path_cost(const struct kerb_network *network, enum kerb_kind kind, const struct kerb_path *path);
+double kerb_connection_cost(const struct kerb_network *network, enum kerb_kind kind,
+                            const struct kerb_connection *connection);
 
 #endif

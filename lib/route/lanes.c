@@ -19,11 +19,12 @@ unsigned kerb_lanes_after(const struct kerb_network *network, enum kerb_kind kin
     for (lanes &= kerb_all_lanes(from->lane_count); lanes; lanes &= lanes - 1) {
         const struct kerb_lane *lane =
             &network->lanes.items[from->first_lane + (uint32_t)__builtin_ctz(lanes)];
-        for (uint32_t i = 0; i < lane->path_count; i++) {
-            const struct kerb_path *path = &network->paths.items[lane->first_path + i];
-            if (path->to_lane - to->first_lane < to->lane_count &&
-                kerb_path_access(network, path) & KERB_KIND_BIT(kind))
-                entered |= 1U << (path->to_lane - to->first_lane);
+        for (uint32_t i = 0; i < lane->connection_count; i++) {
+            const struct kerb_connection *connection =
+                &network->connections.items[lane->first_connection + i];
+            if (connection->to_lane - to->first_lane < to->lane_count &&
+                kerb_connection_access(network, connection) & KERB_KIND_BIT(kind))
+                entered |= 1U << (connection->to_lane - to->first_lane);
         }
     }
     return entered;
@@ -37,11 +38,12 @@ static bool every_lane_makes_every_turn(const struct kerb_network *network, enum
     for (unsigned own = open & (open - 1) ? open : 0; own; own &= own - 1) {
         const struct kerb_lane *lane = &lanes[__builtin_ctz(own)];
         unsigned others = own & (own - 1) ? own & (own - 1) : open; /* the next lane, in a circle */
-        for (uint32_t i = 0; i < lane->path_count; i++) {
-            const struct kerb_path *path = &network->paths.items[lane->first_path + i];
-            if (kerb_path_access(network, path) & KERB_KIND_BIT(kind) &&
+        for (uint32_t i = 0; i < lane->connection_count; i++) {
+            const struct kerb_connection *connection =
+                &network->connections.items[lane->first_connection + i];
+            if (kerb_connection_access(network, connection) & KERB_KIND_BIT(kind) &&
                 !kerb_lanes_after(network, kind, link, others & -others,
-                                  network->lanes.items[path->to_lane].link))
+                                  network->lanes.items[connection->to_lane].link))
                 return false;
         }
     }
@@ -49,19 +51,21 @@ static bool every_lane_makes_every_turn(const struct kerb_network *network, enum
 }
 
 /* Where on a lane a vehicle may be while it changes, m along the kerbside lane. */
-static struct kerb_stretch changing_hold(const struct kerb_router *router, enum kerb_kind kind, uint32_t lane)
+static struct kerb_stretch changing_storage(const struct kerb_router *router, enum kerb_kind kind,
+                                            uint32_t lane)
 {
     const struct kerb_network *network = router->network;
     const struct kerb_fleet *fleet = &router->fleet;
-    struct kerb_stretch hold = kerb_lane_hold(network, fleet->sweeps, lane, fleet->sizes[kind], fleet->among);
+    struct kerb_stretch storage =
+        kerb_lane_storage(network, fleet->sweeps, lane, fleet->sizes[kind], fleet->among);
     struct kerb_stretch unshared = kerb_lane_unshared(network, lane);
-    hold = (struct kerb_stretch){fmaxf(hold.from, unshared.from + (float)KERB_RUN_OUT),
-                                 fminf(hold.to, unshared.to)};
-    if (kerb_stretch_is_empty(hold) || !(network->lanes.items[lane].access & KERB_KIND_BIT(kind)))
+    storage = (struct kerb_stretch){fmaxf(storage.from, unshared.from + (float)KERB_RUN_OUT),
+                                    fminf(storage.to, unshared.to)};
+    if (kerb_stretch_is_empty(storage) || !(network->lanes.items[lane].access & KERB_KIND_BIT(kind)))
         return KERB_EMPTY_STRETCH;
     uint32_t kerbside = link_of(network, lane)->first_lane;
-    return (struct kerb_stretch){(float)kerb_lane_abreast(network, lane, hold.from, kerbside),
-                                 (float)kerb_lane_abreast(network, lane, hold.to, kerbside)};
+    return (struct kerb_stretch){(float)kerb_lane_abreast(network, lane, storage.from, kerbside),
+                                 (float)kerb_lane_abreast(network, lane, storage.to, kerbside)};
 }
 
 static const struct kerb_station *station_of(const struct kerb_network *network, uint32_t lane,
@@ -70,16 +74,17 @@ static const struct kerb_station *station_of(const struct kerb_network *network,
     return &network->stations.items[network->lanes.items[lane].shape.first_station + index];
 }
 
-/* Whether a lane bends too sharply between a station and the next. `pace` moves on with the stations. */
-static bool bends_sharply(const struct kerb_network *network, uint32_t lane, uint32_t station, uint32_t *pace)
+/* Whether a lane bends too sharply between a station and the next. `limit` moves on with the stations. */
+static bool bends_sharply(const struct kerb_network *network, uint32_t lane, uint32_t station,
+                          uint32_t *limit)
 {
     const struct kerb_lane *own = &network->lanes.items[lane];
-    const struct kerb_pace *paces = network->paces.items + own->first_pace;
+    const struct kerb_speed_limit *limits = network->speed_limits.items + own->first_speed_limit;
     const struct kerb_station *start = station_of(network, lane, station);
-    while (*pace + 1 < own->pace_count && paces[*pace + 1].from <= start->position)
-        ++*pace;
-    for (uint32_t i = *pace; i < own->pace_count && paces[i].from < start[1].position; i++)
-        if (paces[i].curvature * KERB_CHANGE_RADIUS >= 1)
+    while (*limit + 1 < own->speed_limit_count && limits[*limit + 1].from <= start->position)
+        ++*limit;
+    for (uint32_t i = *limit; i < own->speed_limit_count && limits[i].from < start[1].position; i++)
+        if (limits[i].curvature * KERB_CHANGE_RADIUS >= 1)
             return true;
     return false;
 }
@@ -110,15 +115,15 @@ static struct kerb_stretch find_change_zone(const struct kerb_router *router, en
 {
     const struct kerb_network *network = router->network;
     double length = kerb_change_length(router, kind);
-    struct kerb_stretch inner = changing_hold(router, kind, lane);
-    struct kerb_stretch outer = changing_hold(router, kind, lane + 1);
+    struct kerb_stretch inner = changing_storage(router, kind, lane);
+    struct kerb_stretch outer = changing_storage(router, kind, lane + 1);
     const struct kerb_station *kerbside = station_of(network, link_of(network, lane)->first_lane, 0);
     struct kerb_stretch best = KERB_EMPTY_STRETCH;
     float from = fmaxf(inner.from, outer.from);
-    uint32_t paces[2] = {0, 0};
+    uint32_t limits[2] = {0, 0};
     for (uint32_t i = 0; i + 1 < network->lanes.items[lane].shape.station_count; i++) {
-        if (!run_alike(network, lane, i, length) || bends_sharply(network, lane, i, &paces[0]) ||
-            bends_sharply(network, lane + 1, i, &paces[1]))
+        if (!run_alike(network, lane, i, length) || bends_sharply(network, lane, i, &limits[0]) ||
+            bends_sharply(network, lane + 1, i, &limits[1]))
             from = fmaxf(from, kerbside[i + 1].position);
         float to = fminf(kerbside[i + 1].position, fminf(inner.to, outer.to));
         if (to > from && to - from >= kerb_min(best.to - best.from, roomy_changes * length))
@@ -160,12 +165,13 @@ static void survey_link(struct kerb_router *router, enum kerb_kind kind, const s
                 lanes[i].reached |= (uint8_t)(1U << k);
 }
 
-/* Whether a path is closed to the kind, though the turn that it makes is not. */
-static bool is_reserved(const struct kerb_network *network, enum kerb_kind kind, const struct kerb_path *path)
+/* Whether a connection is closed to the kind, though the turn that it makes is not. */
+static bool is_reserved(const struct kerb_network *network, enum kerb_kind kind,
+                        const struct kerb_connection *connection)
 {
-    return !(kerb_path_access(network, path) & KERB_KIND_BIT(kind)) &&
-           kerb_lanes_after(network, kind, network->lanes.items[path->from_lane].link, UINT8_MAX,
-                            network->lanes.items[path->to_lane].link);
+    return !(kerb_connection_access(network, connection) & KERB_KIND_BIT(kind)) &&
+           kerb_lanes_after(network, kind, network->lanes.items[connection->from_lane].link, UINT8_MAX,
+                            network->lanes.items[connection->to_lane].link);
 }
 
 static bool is_anything_reserved(const struct kerb_network *network, enum kerb_kind kind)
@@ -173,8 +179,8 @@ static bool is_anything_reserved(const struct kerb_network *network, enum kerb_k
     for (uint32_t i = 0; i < network->lanes.count; i++)
         if (link_of(network, i)->access & ~network->lanes.items[i].access & KERB_KIND_BIT(kind))
             return true;
-    for (uint32_t i = 0; i < network->paths.count; i++)
-        if (is_reserved(network, kind, &network->paths.items[i]))
+    for (uint32_t i = 0; i < network->connections.count; i++)
+        if (is_reserved(network, kind, &network->connections.items[i]))
             return true;
     return false;
 }

@@ -20,8 +20,8 @@ static inline double kerb_shortest_change(double vehicle_length)
 #define KERB_CHANGE_SLOPE 0.35     /* m sideways for each m of its length */
 #define KERB_CHANGE_RADIUS 33.2929 /* m of the tightest bend */
 
-/* False if the kind may use every lane and path of each link and turn that it may use at all, and lanes do
- * not matter. Then nothing below need be asked. */
+/* False if the kind may use every lane and connection of each link and turn that it may use at all, and lanes
+ * do not matter. Then nothing below need be asked. */
 bool kerb_lanes_differ(const struct kerb_router *router, enum kerb_kind kind);
 
 /* False if every lane that is open to the kind makes every turn of its link. Then any open lane serves any
@@ -36,7 +36,7 @@ unsigned kerb_lanes_reached(const struct kerb_router *router, enum kerb_kind kin
 unsigned kerb_lanes_reaching(const struct kerb_router *router, enum kerb_kind kind, uint32_t link,
                              unsigned lanes);
 
-/* The lanes of link `next` into which `lanes` of `link` have paths for the kind. */
+/* The lanes of link `next` into which `lanes` of `link` have connections for the kind. */
 unsigned kerb_lanes_after(const struct kerb_network *network, enum kerb_kind kind, uint32_t link,
                           unsigned lanes, uint32_t next);
 

@@ -45,15 +45,15 @@ static void lay_road(uint32_t count, double length, uint32_t lanes)
     for (uint32_t i = 0; i < count; i++)
         kerb_streets_link(&network, i, kerb_streets_junction(&network, (i + 1) * length, 0), lanes);
     kerb_streets_join(&network);
-    for (uint32_t i = 0; i < network.paths.count; i++)
-        network.paths.items[i].to_lane = network.paths.items[i].from_lane + lanes;
+    for (uint32_t i = 0; i < network.connections.count; i++)
+        network.connections.items[i].to_lane = network.connections.items[i].from_lane + lanes;
 }
 
 /* Only one lane of a link leads on. */
 static void lead_on_from(uint32_t link, uint32_t lane)
 {
     for (uint32_t i = 0; i < network.links.items[link].lane_count; i++)
-        lane_of(link, i)->path_count = i == lane;
+        lane_of(link, i)->connection_count = i == lane;
 }
 
 static bool has_route(enum kerb_kind kind, uint32_t from, unsigned lanes, uint32_t to)
@@ -85,7 +85,7 @@ Test(route_lanes, a_change_needs_room_for_the_kind)
     prepare();
     cr_expect(has_route(KERB_CAR, 0, 0, 2));
     cr_expect_not(has_route(KERB_BUS, 0, 0, 2));
-    /* The hold runs from 15 to 45 m, and a car changes in 12.5 m with 1.5 m to spare. */
+    /* The storage runs from 15 to 45 m, and a car changes in 12.5 m with 1.5 m to spare. */
     struct kerb_stretch window = kerb_change_window(router, KERB_CAR, 2, 3);
     cr_expect(window.from == 16.5F && window.to == 31);
 }
@@ -98,7 +98,7 @@ Test(route_lanes, no_change_crosses_a_closed_lane_or_lies_on_a_tight_bend)
     kerb_streets_admit(&network, 1, 1, BUSES);
     prepare();
     cr_expect(has_route(KERB_BUS, 0, 0, 2) && !has_route(KERB_CAR, 0, 0, 2));
-    network.paces.items[lane_of(1, 1)->first_pace].curvature = 1.0F / 20;
+    network.speed_limits.items[lane_of(1, 1)->first_speed_limit].curvature = 1.0F / 20;
     prepare();
     cr_expect_not(has_route(KERB_BUS, 0, 0, 2));
 }
@@ -123,7 +123,8 @@ Test(route_lanes, a_lane_binds_over_any_number_of_short_links)
     cr_expect(has_route(KERB_CAR, 0, 0, COUNT - 2) && !has_route(KERB_CAR, 0, 0, COUNT - 1));
 }
 
-/* A grid whose streets are roomy one way and cramped the other, with paths and closed lanes at random. */
+/* A grid whose streets are roomy one way and cramped the other, with connections and closed lanes at
+ * random. */
 static void lay_random_grid(struct kerb_random *random)
 {
     const uint32_t side = 4;
@@ -139,11 +140,11 @@ static void lay_random_grid(struct kerb_random *random)
         }
     }
     kerb_streets_join(&network);
-    for (struct kerb_path *path = network.paths.items; path < network.paths.items + network.paths.count;
-         path++) {
-        path->to_lane += kerb_random_below(
-            random, network.links.items[network.lanes.items[path->to_lane].link].lane_count);
-        path->access = kerb_random_below(random, 2) ? path->access : 0;
+    for (struct kerb_connection *connection = network.connections.items;
+         connection < network.connections.items + network.connections.count; connection++) {
+        connection->to_lane += kerb_random_below(
+            random, network.links.items[network.lanes.items[connection->to_lane].link].lane_count);
+        connection->access = kerb_random_below(random, 2) ? connection->access : 0;
     }
     for (uint32_t link = 0; link < network.links.count; link++)
         kerb_streets_admit(&network, link, kerb_random_below(random, 8), BUSES);
@@ -154,15 +155,15 @@ static void lay_random_grid(struct kerb_random *random)
 static void spread(uint32_t lane, bool *reached, uint32_t *found, uint32_t *count)
 {
     const struct kerb_lane *own = &network.lanes.items[lane];
-    for (uint32_t i = 0; i < own->path_count; i++) {
-        const struct kerb_path *path = &network.paths.items[own->first_path + i];
-        const struct kerb_lane *entered = &network.lanes.items[path->to_lane];
-        for (int side = -1; side <= 1 && kerb_path_access(&network, path) & KERB_KIND_BIT(KERB_CAR);
-             side += 2) {
-            for (uint32_t next = path->to_lane;
+    for (uint32_t i = 0; i < own->connection_count; i++) {
+        const struct kerb_connection *connection = &network.connections.items[own->first_connection + i];
+        const struct kerb_lane *entered = &network.lanes.items[connection->to_lane];
+        for (int side = -1;
+             side <= 1 && kerb_connection_access(&network, connection) & KERB_KIND_BIT(KERB_CAR); side += 2) {
+            for (uint32_t next = connection->to_lane;
                  next < network.lanes.count && network.lanes.items[next].link == entered->link &&
                  network.lanes.items[next].access != BUSES &&
-                 (next == path->to_lane || entered->shape.length == ROOMY);
+                 (next == connection->to_lane || entered->shape.length == ROOMY);
                  next += (uint32_t)side) {
                 if (!reached[next]) {
                     reached[next] = true;

@@ -48,7 +48,7 @@ static struct kerb_route route_of(enum kerb_kind kind, uint32_t from, uint32_t t
 Test(router, times_are_those_of_empty_roads)
 {
     prepare();
-    /* 100 m of lane and 4 m of path, at 10 m/s or a bicycle's 5.5. */
+    /* 100 m of lane and 4 m of connection, at 10 m/s or a bicycle's 5.5. */
     cr_expect_float_eq(route_of(KERB_CAR, street(0, 1), street(1, 2)).seconds, 10.4, 0.01);
     cr_expect_float_eq(route_of(KERB_BICYCLE, street(0, 1), street(1, 2)).seconds, 104 / 5.5, 0.01);
     cr_expect_float_eq(kerb_leg_seconds(router, KERB_CAR, street(0, 1), street(1, 2)), 10.4, 0.01);

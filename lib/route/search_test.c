@@ -48,10 +48,10 @@ static void ban_a_random_drive(struct kerb_network *network, struct kerb_random 
     uint32_t count = LONGEST_BAN - kerb_random_below(random, 2);
     for (uint32_t i = 1; i < count; i++) {
         const struct kerb_lane *lane = &network->lanes.items[network->links.items[links[i - 1]].first_lane];
-        if (lane->path_count == 0)
+        if (lane->connection_count == 0)
             return;
-        uint32_t path = lane->first_path + kerb_random_below(random, lane->path_count);
-        links[i] = network->lanes.items[network->paths.items[path].to_lane].link;
+        uint32_t connection = lane->first_connection + kerb_random_below(random, lane->connection_count);
+        links[i] = network->lanes.items[network->connections.items[connection].to_lane].link;
     }
     kerb_streets_ban(network, links, count, KERB_VEHICLE_KINDS ^ some_kinds(random, 2));
 }
@@ -73,11 +73,11 @@ static struct kerb_network random_network(struct kerb_random *random)
     for (uint32_t i = 0; i < network.links.count; i++) {
         kerb_streets_admit(&network, i, KERB_NONE, KERB_VEHICLE_KINDS ^ some_kinds(random, 8));
         network.links.items[i].local = some_kinds(random, 3) & network.links.items[i].access;
-        network.paces.items[i].speed_limit = (float)(4 + kerb_random_below(random, 25));
+        network.speed_limits.items[i].speed_limit = (float)(4 + kerb_random_below(random, 25));
     }
-    for (uint32_t i = 0; i < network.paths.count; i++) {
-        network.paths.items[i].access ^= some_kinds(random, 8);
-        network.paths.items[i].local = some_kinds(random, 12);
+    for (uint32_t i = 0; i < network.connections.count; i++) {
+        network.connections.items[i].access ^= some_kinds(random, 8);
+        network.connections.items[i].local = some_kinds(random, 12);
     }
     for (uint32_t bans = kerb_random_below(random, 30); bans > 0; bans--)
         ban_a_random_drive(&network, random);
@@ -103,15 +103,15 @@ static bool turn_into(const struct oracle *oracle, struct state *state, uint32_t
     const uint32_t links[LONGEST_BAN] = {state->links[0], state->links[1], state->links[2], next};
     const struct kerb_link *from = &network->links.items[links[2]];
     const struct kerb_link *to = &network->links.items[next];
-    const struct kerb_path *path = NULL;
-    for (uint32_t i = 0; i < network->paths.count; i++)
-        if (network->paths.items[i].from_lane == from->first_lane &&
-            network->paths.items[i].to_lane == to->first_lane)
-            path = &network->paths.items[i];
+    const struct kerb_connection *connection = NULL;
+    for (uint32_t i = 0; i < network->connections.count; i++)
+        if (network->connections.items[i].from_lane == from->first_lane &&
+            network->connections.items[i].to_lane == to->first_lane)
+            connection = &network->connections.items[i];
     unsigned bit = KERB_KIND_BIT(oracle->kind);
-    if (!path || !(from->access & path->access & to->access & bit) || is_banned(oracle, links))
+    if (!connection || !(from->access & connection->access & to->access & bit) || is_banned(oracle, links))
         return false;
-    bool local = (path->local | to->local) & bit;
+    bool local = (connection->local | to->local) & bit;
     if (state->run == CLOSING && !local)
         return false;
     if (state->run == OPENING)
@@ -119,7 +119,7 @@ static bool turn_into(const struct oracle *oracle, struct state *state, uint32_t
     else if (local)
         state->run = CLOSING;
     state->seconds += kerb_link_cost(network, oracle->kind, links[2]) +
-                      kerb_path_cost(network, oracle->kind, path) +
+                      kerb_connection_cost(network, oracle->kind, connection) +
                       (oracle->delays ? oracle->delays[next] : 0);
     memcpy(state->links, links + 1, sizeof state->links);
     return true;

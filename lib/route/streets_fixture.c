@@ -2,8 +2,8 @@
 
 #include <criterion/criterion.h>
 
-static const float speed_limit = 10; /* m/s */
-static const float path_length = 4;  /* m */
+static const float speed_limit = 10;      /* m/s */
+static const float connection_length = 4; /* m */
 
 uint32_t kerb_streets_junction(struct kerb_network *network, double x, double y)
 {
@@ -21,12 +21,12 @@ static void add_lane(struct kerb_network *network, struct kerb_vec from, struct 
     struct kerb_stretch large = {KERB_STREETS_LARGE_MARGIN, length - KERB_STREETS_LARGE_MARGIN};
     struct kerb_lane lane = {.shape = {network->stations.count, segments + 1, 1, length},
                              .link = network->links.count,
-                             .first_pace = network->paces.count,
-                             .pace_count = 1,
-                             .holds = {small, large, large},
+                             .first_speed_limit = network->speed_limits.count,
+                             .speed_limit_count = 1,
+                             .storage = {small, large, large},
                              .access = KERB_VEHICLE_KINDS};
     cr_assert(KERB_PUSH(network->lanes, lane) &&
-              KERB_PUSH(network->paces, (struct kerb_pace){0, speed_limit, 0}));
+              KERB_PUSH(network->speed_limits, (struct kerb_speed_limit){0, speed_limit, 0}));
     for (uint32_t i = 0; i <= segments; i++) {
         double share = (double)i / segments;
         struct kerb_vec at = kerb_along(kerb_between(from, to, share), left, -offset);
@@ -62,31 +62,31 @@ uint32_t kerb_streets_two_way(struct kerb_network *network, uint32_t from, uint3
     return there;
 }
 
-static void add_path(struct kerb_network *network, uint32_t lane, uint32_t link, enum kerb_turn turn)
+static void add_connection(struct kerb_network *network, uint32_t lane, uint32_t link, enum kerb_turn turn)
 {
-    struct kerb_path path = {.shape = {.length = path_length},
-                             .from_lane = lane,
-                             .to_lane = network->links.items[link].first_lane,
-                             .signal = KERB_NONE,
-                             .speed_limit = speed_limit,
-                             .turn = (uint8_t)turn,
-                             .access = KERB_VEHICLE_KINDS};
-    cr_assert(KERB_PUSH(network->paths, path));
-    network->lanes.items[lane].path_count++;
+    struct kerb_connection connection = {.shape = {.length = connection_length},
+                                         .from_lane = lane,
+                                         .to_lane = network->links.items[link].first_lane,
+                                         .signal = KERB_NONE,
+                                         .speed_limit = speed_limit,
+                                         .turn = (uint8_t)turn,
+                                         .access = KERB_VEHICLE_KINDS};
+    cr_assert(KERB_PUSH(network->connections, connection));
+    network->lanes.items[lane].connection_count++;
 }
 
 void kerb_streets_join(struct kerb_network *network)
 {
-    network->paths.count = 0;
+    network->connections.count = 0;
     for (uint32_t lane = 0; lane < network->lanes.count; lane++) {
         const struct kerb_link *link = &network->links.items[network->lanes.items[lane].link];
-        network->lanes.items[lane].first_path = network->paths.count;
-        network->lanes.items[lane].path_count = 0;
+        network->lanes.items[lane].first_connection = network->connections.count;
+        network->lanes.items[lane].connection_count = 0;
         for (uint32_t next = 0; next < network->links.count; next++)
             if (network->links.items[next].from == link->to && next != link->opposite)
-                add_path(network, lane, next, KERB_TURN_STRAIGHT);
-        if (network->lanes.items[lane].path_count == 0 && link->opposite != KERB_NONE) {
-            add_path(network, lane, link->opposite, KERB_TURN_BACK);
+                add_connection(network, lane, next, KERB_TURN_STRAIGHT);
+        if (network->lanes.items[lane].connection_count == 0 && link->opposite != KERB_NONE) {
+            add_connection(network, lane, link->opposite, KERB_TURN_BACK);
             network->junctions.items[link->to].flags |= KERB_JUNCTION_TERMINAL;
         }
     }

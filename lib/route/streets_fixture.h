@@ -4,8 +4,8 @@
 
 #include "net/network.h"
 
-/* m. Lanes run from junction to junction, right of the line between them, and holds stop short of both ends.
- */
+/* m. Lanes run from junction to junction, right of the line between them, and storage stops short of both
+ * ends. */
 #define KERB_STREETS_LANE_WIDTH 3.0
 #define KERB_STREETS_SMALL_MARGIN 5.0F
 #define KERB_STREETS_LARGE_MARGIN 15.0F

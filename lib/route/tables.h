@@ -19,7 +19,7 @@ enum {
     KERB_UNREACHABLE = 3 << 29
 };
 
-/* All the paths from one link to another. */
+/* All the connections from one link to another. */
 struct kerb_route_turn {
     uint32_t node, link; /* those that it leads into */
     uint32_t cost;       /* from the start of the link that it leaves */

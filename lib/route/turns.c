@@ -35,17 +35,18 @@ static bool list_link_turns(struct turns *turns, const struct kerb_network *netw
     uint32_t first = turns->count;
     for (uint32_t i = 0; i < from->lane_count; i++) {
         const struct kerb_lane *lane = &network->lanes.items[from->first_lane + i];
-        for (uint32_t j = 0; lanes >> i & 1 && j < lane->path_count; j++) {
-            const struct kerb_path *path = &network->paths.items[lane->first_path + j];
-            uint32_t next = network->lanes.items[path->to_lane].link;
+        for (uint32_t j = 0; lanes >> i & 1 && j < lane->connection_count; j++) {
+            const struct kerb_connection *connection =
+                &network->connections.items[lane->first_connection + j];
+            uint32_t next = network->lanes.items[connection->to_lane].link;
             const struct kerb_link *to = &network->links.items[next];
-            if (!(kerb_path_access(network, path) & KERB_KIND_BIT(kind)))
+            if (!(kerb_connection_access(network, connection) & KERB_KIND_BIT(kind)))
                 continue;
             struct kerb_route_turn turn = {
                 .link = next,
-                .cost = link_cost + kerb_cost_of(kerb_path_cost(network, kind, path)),
-                .local = (path->local | to->local) & KERB_KIND_BIT(kind),
-                .back = path->turn == KERB_TURN_BACK,
+                .cost = link_cost + kerb_cost_of(kerb_connection_cost(network, kind, connection)),
+                .local = (connection->local | to->local) & KERB_KIND_BIT(kind),
+                .back = connection->turn == KERB_TURN_BACK,
             };
             if (!offer(turns, first, turn))
                 return false;
@@ -148,7 +149,7 @@ bool kerb_router_add_turns(struct kerb_router *router, enum kerb_kind kind)
     bool ok = KERB_ALLOCATE(table->link_costs, table->link_count) &&
               KERB_RESERVE(first_turn, (size_t)table->node_count + 1) && KERB_PUSH(first_turn, 0) &&
               KERB_ALLOCATE(work.first_of_link, (size_t)table->link_count + 1) &&
-              KERB_RESERVE(work.of_links, (size_t)network->paths.count + 1) &&
+              KERB_RESERVE(work.of_links, (size_t)network->connections.count + 1) &&
               (!table->lanes || add_single_lanes(&work));
     for (uint32_t link = 0; ok && link < table->link_count; link++) {
         table->link_costs[link] = kerb_cost_of(kerb_link_cost(network, kind, link));

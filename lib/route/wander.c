@@ -15,8 +15,9 @@ static bool leads_on(const struct kerb_network *network, enum kerb_kind kind, ui
     for (; lanes; lanes &= lanes - 1) {
         const struct kerb_lane *lane =
             &network->lanes.items[network->links.items[link].first_lane + (uint32_t)__builtin_ctz(lanes)];
-        for (uint32_t i = 0; i < lane->path_count; i++)
-            if (kerb_path_access(network, &network->paths.items[lane->first_path + i]) & KERB_KIND_BIT(kind))
+        for (uint32_t i = 0; i < lane->connection_count; i++)
+            if (kerb_connection_access(network, &network->connections.items[lane->first_connection + i]) &
+                KERB_KIND_BIT(kind))
                 return true;
     }
     return false;

@@ -149,9 +149,10 @@ static void audit_move(const struct run *run, const struct kerb_sample *sample)
     if (before && !cells && before->speed - sample->speed > 9 * run->drive.step)
         cr_assert_fail("trip %u brakes from %g to %g m/s at %g s", sample->agent, before->speed,
                        sample->speed, now);
-    unsigned access = sample->lane < laid.lanes.count
-                          ? laid.lanes.items[sample->lane].access
-                          : kerb_path_access(&laid, &laid.paths.items[sample->lane - laid.lanes.count]);
+    unsigned access =
+        sample->lane < laid.lanes.count
+            ? laid.lanes.items[sample->lane].access
+            : kerb_connection_access(&laid, &laid.connections.items[sample->lane - laid.lanes.count]);
     if (!(access & KERB_KIND_BIT(run->demand.trips.items[sample->agent].kind)))
         cr_assert_fail("trip %u is where its kind may not be at %g s", sample->agent, now);
     if (run->drive.watch)
@@ -228,7 +229,7 @@ void kerb_drive(struct kerb_drive drive)
                                          .seed = drive.demand.seed,
                                          .focus =
                                              drive.focus ? *drive.focus : (struct kerb_focus){.radius = 0},
-                                         .zone_size = drive.zone_size,
+                                         .partition_size = drive.partition_size,
                                          .threads = drive.threads > 1 ? drive.threads : 1,
                                          .plain = drive.plain};
     sim_under_test = kerb_sim_create(&scenario, &settings, NULL, &imported.error);

@@ -57,8 +57,8 @@ static void lay_weave(void)
                                                              "highway=primary, oneway=yes\n",
              KERB_DRIVE_RIGHT);
     kerb_strip_last_resorts();
-    cr_assert_null(kerb_path_from(kerb_link_along(1, 2), 0, kerb_link_along(2, 4)));
-    cr_assert_null(kerb_path_from(kerb_link_along(1, 2), 1, kerb_link_along(2, 5)));
+    cr_assert_null(kerb_connection_from(kerb_link_along(1, 2), 0, kerb_link_along(2, 4)));
+    cr_assert_null(kerb_connection_from(kerb_link_along(1, 2), 1, kerb_link_along(2, 5)));
 }
 
 Test(lane_access, streams_that_must_swap_lanes_for_their_turns_all_arrive)
@@ -93,7 +93,7 @@ Test(lane_access, those_who_turn_at_random_never_stop_short_of_the_end_of_the_ro
     }
 }
 
-/* Has bus lanes at random, and as a rule no paths from the wrong lane. */
+/* Has bus lanes at random, and as a rule no connections from the wrong lane. */
 static void lay_awkward_town(uint64_t seed)
 {
     struct kerb_random random = kerb_random_for(seed, 1, 0);

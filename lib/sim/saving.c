@@ -25,10 +25,10 @@ static uint32_t fingerprint_network(const struct kerb_network *network)
         const struct kerb_lane *lane = &network->lanes.items[i];
         crc = WITH_NUMBERS(crc, lane->link, lane->shape.length, lane->shape.cell_count);
     }
-    for (uint32_t i = 0; i < network->paths.count; i++) {
-        const struct kerb_path *path = &network->paths.items[i];
-        crc =
-            WITH_NUMBERS(crc, path->from_lane, path->to_lane, path->signal, path->shape.length, path->flags);
+    for (uint32_t i = 0; i < network->connections.count; i++) {
+        const struct kerb_connection *connection = &network->connections.items[i];
+        crc = WITH_NUMBERS(crc, connection->from_lane, connection->to_lane, connection->signal,
+                           connection->shape.length, connection->flags);
     }
     crc = with_bytes(crc, network->phases.items, network->phases.count * sizeof *network->phases.items);
     return (uint32_t)with_bytes(crc, network->surfaces.corners.items,
@@ -57,9 +57,9 @@ static uint32_t fingerprint_demand(const struct kerb_demand *demand)
 static uint32_t fingerprint_settings(const struct kerb_core *core)
 {
     const struct kerb_sim_settings *settings = &core->settings;
-    uLong crc =
-        WITH_NUMBERS(0, settings->model, settings->walk, settings->step, (double)settings->seed,
-                     settings->zone_size, core->parameters->area.step, core->parameters->area.walker.radius);
+    uLong crc = WITH_NUMBERS(0, settings->model, settings->walk, settings->step, (double)settings->seed,
+                             settings->partition_size, core->parameters->area.step,
+                             core->parameters->area.walker.radius);
     return (uint32_t)with_bytes(crc, core->junction_engines, core->network->junctions.count);
 }
 

@@ -45,7 +45,7 @@ static void lay_busy_town(void)
     make_demand("mixed demand.period=150",
                 (struct kerb_demand_settings){.trips = 260, .walkers = 120, .inflow = 300, .seed = 3});
     settings = (struct kerb_sim_settings){
-        .step = 0.5, .end = 300, .seed = 3, .focus = {{-800, -300, 100, 300}, INFINITY}, .zone_size = 8};
+        .step = 0.5, .end = 300, .seed = 3, .focus = {{-800, -300, 100, 300}, INFINITY}, .partition_size = 8};
 }
 
 static struct kerb_sim *create(int threads)
@@ -133,7 +133,7 @@ Test(saving, a_town_with_lanes_cells_walkers_and_a_shared_street_goes_on_to_the_
     const uint32_t intervals[] = {37, 150, 301}; /* the last is once, midway */
     for (uint32_t i = 0; i < KERB_COUNT_OF(threads); i++) {
         struct film film = expect_alike(unbroken, threads[i], intervals[i]);
-        cr_expect_gt(film.most_in[KERB_LANES], 4 * settings.zone_size);
+        cr_expect_gt(film.most_in[KERB_LANES], 4 * settings.partition_size);
         cr_expect(film.most_in[KERB_CELLS] > 10 && film.most_in[KERB_TOWN] > 1 && film.most_walking > 50);
     }
     cr_expect(unbroken.tally.crossings > 20 && unbroken.tally.street_visits > 5 &&

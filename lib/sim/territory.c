@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const double run_up = 14;     /* m of hold before a gate, and after its landing */
+static const double run_up = 14;     /* m of storage before a gate, and after its landing */
 static const double probe_step = 10; /* m */
 
 static uint32_t read_numbers(const char *text, double *numbers, uint32_t most)
@@ -80,13 +80,13 @@ static struct kerb_stretch gateway_of(const struct kerb_core *core, const struct
     enum kerb_size size = core->largest == KERB_LONG ? KERB_LONG : KERB_LARGE;
     struct kerb_stretch gateway = {0, INFINITY};
     for (uint32_t lane = link->first_lane; lane < link->first_lane + link->lane_count; lane++) {
-        struct kerb_stretch hold = kerb_hold(core, lane, size, size);
-        gateway.from = fmaxf(gateway.from,
-                             (float)kerb_lane_abreast(network, lane, hold.from + run_up, link->first_lane));
-        gateway.to =
-            fminf(gateway.to, (float)kerb_lane_abreast(
-                                  network, lane, hold.to - run_up - kerb_landing(network), link->first_lane));
-        if (kerb_stretch_is_empty(hold))
+        struct kerb_stretch storage = kerb_storage(core, lane, size, size);
+        gateway.from = fmaxf(
+            gateway.from, (float)kerb_lane_abreast(network, lane, storage.from + run_up, link->first_lane));
+        gateway.to = fminf(gateway.to, (float)kerb_lane_abreast(network, lane,
+                                                                storage.to - run_up - kerb_landing(network),
+                                                                link->first_lane));
+        if (kerb_stretch_is_empty(storage))
             return KERB_EMPTY_STRETCH;
     }
     return gateway;

@@ -4,7 +4,7 @@
 #include "base/files/memory_fixture.h"
 #include "base/limits.h"
 #include "net/features.h"
-#include "net/storage.h"
+#include "net/stream_tables.h"
 
 #include <criterion/criterion.h>
 #include <stdlib.h>

@@ -8,7 +8,7 @@ enum {
     BATCH = 128
 };
 
-_Static_assert(offsetof(struct kerb_lane, shape) == 0 && offsetof(struct kerb_path, shape) == 0,
+_Static_assert(offsetof(struct kerb_lane, shape) == 0 && offsetof(struct kerb_connection, shape) == 0,
                "see shape_of");
 
 /* The segment that is sought is one of the `count` from `first`. */
@@ -21,11 +21,12 @@ struct search {
 static const struct kerb_shape *shape_of(const struct kerb_network *network, uint32_t lane)
 {
     /* Each begins with its shape. Which it is is a toss-up, so tables stand in for a branch. */
-    const char *const firsts[] = {(const char *)network->lanes.items, (const char *)network->paths.items};
+    const char *const firsts[] = {(const char *)network->lanes.items,
+                                  (const char *)network->connections.items};
     const uint32_t before[] = {0, network->lanes.count};
-    static const size_t sizes[] = {sizeof(struct kerb_lane), sizeof(struct kerb_path)};
-    bool on_path = lane >= network->lanes.count;
-    return (const void *)(firsts[on_path] + (lane - before[on_path]) * sizes[on_path]);
+    static const size_t sizes[] = {sizeof(struct kerb_lane), sizeof(struct kerb_connection)};
+    bool on_connection = lane >= network->lanes.count;
+    return (const void *)(firsts[on_connection] + (lane - before[on_connection]) * sizes[on_connection]);
 }
 
 static inline double pose_between(const struct kerb_station *a, struct kerb_sample *sample)

@@ -1,4 +1,5 @@
-/* The pose of a body that keeps to the middle of its lane or path, which follows from its position there. */
+/* The pose of a body that keeps to the middle of its lane or connection, which follows from its position
+ * there. */
 #ifndef KERB_TRACK_POSE_H
 #define KERB_TRACK_POSE_H
 

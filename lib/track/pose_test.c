@@ -29,9 +29,9 @@ Test(pose, follows_a_bend_with_uneven_stations_and_stops_at_its_end)
                                             0};
     }
     struct kerb_lane lane = {.shape = {0, 2, 1, stations[1].position}};
-    struct kerb_path path = {.shape = {0, STATIONS, 1, stations[STATIONS - 1].position}};
+    struct kerb_connection connection = {.shape = {0, STATIONS, 1, stations[STATIONS - 1].position}};
     struct kerb_network network = {
-        .stations = {stations, STATIONS, 0}, .lanes = {&lane, 1, 0}, .paths = {&path, 1, 0}};
+        .stations = {stations, STATIONS, 0}, .lanes = {&lane, 1, 0}, .connections = {&connection, 1, 0}};
     struct kerb_sample samples[SAMPLES];
     for (uint32_t i = 0; i < SAMPLES; i++)
         samples[i] =
@@ -42,7 +42,7 @@ Test(pose, follows_a_bend_with_uneven_stations_and_stops_at_its_end)
             cr_assert_eq(sample->x, -1);
             continue;
         }
-        double along = kerb_min(sample->position, sample->lane ? path.shape.length : lane.shape.length);
+        double along = kerb_min(sample->position, sample->lane ? connection.shape.length : lane.shape.length);
         cr_assert_lt(
             hypot(sample->x - radius * sin(along / radius), sample->y + radius * cos(along / radius)), 0.003);
         cr_assert_float_eq(sample->z, along / 10, 1e-5);

@@ -3,7 +3,7 @@
 #include "track/predictor.h"
 
 #include "base/limits.h"
-#include "net/storage.h"
+#include "net/stream_tables.h"
 
 #include <stdlib.h>
 
@@ -31,7 +31,7 @@ enum direction {
 bool kerb_predictor_start(struct kerb_predictor *predictor, const struct kerb_world *world)
 {
     if (world->has_network) {
-        predictor->lane_count = world->network.lanes.count + world->network.paths.count;
+        predictor->lane_count = world->network.lanes.count + world->network.connections.count;
         predictor->signal_count = world->network.signal_count;
     }
     if (!KERB_ALLOCATE(predictor->successors, predictor->lane_count) ||

@@ -33,7 +33,7 @@ struct kerb_predictor {
     struct kerb_track_header header;
     struct KERB_ARRAY(struct kerb_trace) traces;     /* by agent */
     struct KERB_ARRAY(struct kerb_pose_trace) poses; /* by agent; void until its trace has had one */
-    uint32_t lane_count;                             /* lanes and paths */
+    uint32_t lane_count;                             /* lanes and connections */
     uint32_t *successors; /* for each of those, the one that an agent last went on to; at first itself */
     uint32_t signal_count;
     uint8_t *colours;

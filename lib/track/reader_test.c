@@ -22,7 +22,8 @@ static bool read_whole(const char *bytes, size_t size)
         for (uint32_t i = 0; i < event.frame.sample_count; i++) {
             const struct kerb_sample *sample = &event.frame.samples[i];
             if (event.agents[sample->agent].kind >= KERB_KIND_COUNT || !isfinite(sample->x) ||
-                (sample->lane != KERB_NONE && sample->lane >= network->lanes.count + network->paths.count))
+                (sample->lane != KERB_NONE &&
+                 sample->lane >= network->lanes.count + network->connections.count))
                 cr_assert_fail("an unsound sample was served");
         }
     }

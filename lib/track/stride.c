@@ -32,9 +32,9 @@ void kerb_strider_free(struct kerb_strider *strider)
     *strider = (struct kerb_strider){0};
 }
 
-static const struct kerb_path *path_of(const struct kerb_network *network, uint32_t lane)
+static const struct kerb_connection *connection_of(const struct kerb_network *network, uint32_t lane)
 {
-    return lane < network->lanes.count ? NULL : &network->paths.items[lane - network->lanes.count];
+    return lane < network->lanes.count ? NULL : &network->connections.items[lane - network->lanes.count];
 }
 
 static double length_of(const struct kerb_network *network, uint32_t lane)
@@ -83,18 +83,18 @@ static void explore(struct search *search, uint32_t depth, uint32_t lane, double
     cost += length_of(network, lane) - from;
     if (cost >= search->best_cost || depth + 1 == KERB_MOST_LEGS)
         return;
-    const struct kerb_path *path = path_of(network, lane);
-    if (path) {
-        *leg = make_leg(network, lane, from, lane, path->shape.length);
-        explore(search, depth + 1, path->to_lane, 0, cost);
+    const struct kerb_connection *connection = connection_of(network, lane);
+    if (connection) {
+        *leg = make_leg(network, lane, from, lane, connection->shape.length);
+        explore(search, depth + 1, connection->to_lane, 0, cost);
         return;
     }
     const struct kerb_link *link = &network->links.items[network->lanes.items[lane].link];
     for (uint32_t last = link->first_lane; last < link->first_lane + link->lane_count; last++) {
         const struct kerb_lane *exit = &network->lanes.items[last];
         *leg = make_leg(network, lane, from, last, exit->shape.length);
-        for (uint32_t i = 0; i < exit->path_count; i++)
-            explore(search, depth + 1, network->lanes.count + exit->first_path + i, 0,
+        for (uint32_t i = 0; i < exit->connection_count; i++)
+            explore(search, depth + 1, network->lanes.count + exit->first_connection + i, 0,
                     cost + (last != lane) * SPARE_REACH);
     }
 }
@@ -162,15 +162,15 @@ uint32_t kerb_stride_legs(const struct kerb_stride *stride, const struct kerb_ne
 
 double kerb_leg_free_time(const struct kerb_leg *leg, const struct kerb_network *network)
 {
-    const struct kerb_path *path = path_of(network, leg->last_lane);
-    if (path)
-        return (leg->to - leg->from) / path->speed_limit;
+    const struct kerb_connection *connection = connection_of(network, leg->last_lane);
+    if (connection)
+        return (leg->to - leg->from) / connection->speed_limit;
     const struct kerb_lane *lane = &network->lanes.items[leg->last_lane];
-    const struct kerb_pace *paces = network->paces.items + lane->first_pace;
+    const struct kerb_speed_limit *limits = network->speed_limits.items + lane->first_speed_limit;
     double seconds = 0;
-    for (uint32_t i = 0; i < lane->pace_count && paces[i].from < leg->to; i++) {
-        double to = i + 1 < lane->pace_count ? kerb_min(paces[i + 1].from, leg->to) : leg->to;
-        seconds += kerb_max(to - kerb_max(paces[i].from, leg->from), 0) / paces[i].speed_limit;
+    for (uint32_t i = 0; i < lane->speed_limit_count && limits[i].from < leg->to; i++) {
+        double to = i + 1 < lane->speed_limit_count ? kerb_min(limits[i + 1].from, leg->to) : leg->to;
+        seconds += kerb_max(to - kerb_max(limits[i].from, leg->from), 0) / limits[i].speed_limit;
     }
     return seconds;
 }

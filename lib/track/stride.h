@@ -29,7 +29,7 @@ static inline struct kerb_vec kerb_sample_at(const struct kerb_sample *sample)
 static inline const struct kerb_shape *kerb_sample_shape(const struct kerb_network *network, uint32_t lane)
 {
     return lane < network->lanes.count ? &network->lanes.items[lane].shape
-                                       : &network->paths.items[lane - network->lanes.count].shape;
+                                       : &network->connections.items[lane - network->lanes.count].shape;
 }
 
 /* Where the agent is at a share of the stride, from 0 to 1. */
@@ -49,12 +49,12 @@ static inline double kerb_stride_length(const struct kerb_stride *stride)
     return kerb_distance(kerb_sample_at(&stride->from), kerb_sample_at(&stride->to));
 }
 
-/* The part of a stride on one link, or on one path through a junction. */
+/* The part of a stride on one link, or on one connection through a junction. */
 struct kerb_leg {
     uint32_t lane, last_lane; /* as in a sample: where it begins and, after any change of lane, ends */
     double from, to;          /* m along `last_lane` */
     double start, end;        /* s */
-    bool enters, leaves;      /* at the link's or path's start; at its end */
+    bool enters, leaves;      /* at the link's or connection's start; at its end */
 };
 
 static inline uint32_t kerb_leg_lane_changes(const struct kerb_leg *leg)

@@ -16,7 +16,7 @@ static uint32_t split(uint32_t from_lane, float from, uint32_t to_lane, float to
     return count;
 }
 
-Test(stride, crosses_a_path_that_no_frame_shows)
+Test(stride, crosses_a_connection_that_no_frame_shows)
 {
     struct kerb_leg legs[KERB_MOST_LEGS];
     cr_assert_eq(split(0, 91, 2, 6, legs), 3);

@@ -29,14 +29,14 @@ struct kerb_sample {
     float heading;     /* rad anticlockwise from +x; any turn when written, 0 to 2 pi when read */
     float speed;       /* m/s */
     float accel;       /* m/s2, forwards */
-    float position;    /* m along the lane or path; 0 on neither */
+    float position;    /* m along the lane or connection; 0 on neither */
     float wheel_angle; /* rad, positive to the left */
 
-    uint32_t lane;  /* a lane; or the network's count of lanes plus a path; or KERB_NONE, on neither */
+    uint32_t lane;  /* a lane; or the network's count of lanes plus a connection; or KERB_NONE, on neither */
     uint32_t agent; /* its number */
     uint8_t lights; /* KERB_LIGHT_* */
-    /* The body keeps to the middle of its lane or path, and its pose (x, y, z, heading and wheel angle) has
-     * not been worked out. That is the cheapest to write. A reader works it out, and never sets this. */
+    /* The body keeps to the middle of its lane or connection, and its pose (x, y, z, heading and wheel angle)
+     * has not been worked out. That is the cheapest to write. A reader works it out, and never sets this. */
     bool unposed;
     float articulation; /* rad by which the leading unit points left of the trailer: part of the pose */
 };

@@ -10,7 +10,7 @@
 enum {
     CROWD = 400,
     FRAMES = 250,
-    LANES = 6 /* with the paths */
+    LANES = 6 /* with the connections */
 };
 
 static struct kerb_world world;

@@ -5,7 +5,7 @@
 #include "base/text/decimal.h"
 #include "base/text/text.h"
 #include "geom/projection.h"
-#include "net/storage.h"
+#include "net/stream_tables.h"
 
 #include <stdarg.h>
 #include <stdlib.h>

@@ -30,11 +30,12 @@ static void print_lane(FILE *file, const struct kerb_network *network, const str
         (void)fprintf(file, " lane=\"-%u_%u\"", link + 1,
                       sample->lane - network->links.items[link].first_lane);
     } else {
-        uint32_t path = sample->lane - network->lanes.count;
+        uint32_t connection = sample->lane - network->lanes.count;
         uint32_t junction =
-            network->links.items[network->lanes.items[network->paths.items[path].from_lane].link].to;
+            network->links.items[network->lanes.items[network->connections.items[connection].from_lane].link]
+                .to;
         (void)fprintf(file, " lane=\":%u_%u_0\"", junction + 1,
-                      path - network->junctions.items[junction].first_path);
+                      connection - network->junctions.items[junction].first_connection);
     }
     double slope = atan2((double)before[1].z - before[0].z, (double)before[1].position - before[0].position);
     kerb_print_attribute(file, "slope", slope / KERB_DEGREES(1), ANGLE_DECIMALS);

@@ -125,34 +125,35 @@ static void list_kinds(unsigned kinds, char list[KINDS_WIDTH])
                            kerb_kind_name(kind));
 }
 
-/* The lane, or the path that leaves it. */
+/* The lane, or the connection that leaves it. */
 static bool emit_lane(struct kerb_feature_sink *sink, struct kerb_vehicle_figure *figure, uint32_t index,
-                      const struct kerb_path *path)
+                      const struct kerb_connection *connection)
 {
     static const char *const turns[KERB_TURN_COUNT] = {"straight", "left", "right", "back"};
     const struct kerb_network *network = &sink->job->world->network;
     const struct kerb_lane *lane = &network->lanes.items[index];
     const struct kerb_link *link = &network->links.items[lane->link];
-    const struct kerb_shape *shape = path ? &path->shape : &lane->shape;
+    const struct kerb_shape *shape = connection ? &connection->shape : &lane->shape;
     if (!KERB_RESIZE(figure->points, shape->station_count))
         return KERB_NO_MEMORY(sink->job->error);
     for (uint32_t i = 0; i < shape->station_count; i++) {
         const struct kerb_station *station = &network->stations.items[shape->first_station + i];
         figure->points.items[i] = (struct kerb_point){station->x, station->y, station->z};
     }
-    uint32_t next = path ? network->lanes.items[path->to_lane].link : 0;
+    uint32_t next = connection ? network->lanes.items[connection->to_lane].link : 0;
     struct kerb_source_id id = kerb_link_id(&sink->job->world->graph, network, lane->link);
     char kinds[KINDS_WIDTH];
-    list_kinds(path ? kerb_path_access(network, path) : lane->access, kinds);
+    list_kinds(connection ? kerb_connection_access(network, connection) : lane->access, kinds);
     const struct kerb_datum data[KERB_COUNT_OF(LANE_FIELDS)] = {
         NUMBER(lane->link),
         NUMBER(index - link->first_lane),
-        NUMBER(path ? (double)link->to : NAN),
-        NUMBER(path ? (double)next : NAN),
-        NUMBER(path ? (double)(path->to_lane - network->links.items[next].first_lane) : NAN),
-        TEXT(path ? turns[path->turn] : ""),
+        NUMBER(connection ? (double)link->to : NAN),
+        NUMBER(connection ? (double)next : NAN),
+        NUMBER(connection ? (double)(connection->to_lane - network->links.items[next].first_lane) : NAN),
+        TEXT(connection ? turns[connection->turn] : ""),
         TEXT(kerb_graph_name(&sink->job->world->graph, link->name)),
-        NUMBER(KMH * (path ? path->speed_limit : network->paces.items[lane->first_pace].speed_limit)),
+        NUMBER(KMH * (connection ? connection->speed_limit
+                                 : network->speed_limits.items[lane->first_speed_limit].speed_limit)),
         NUMBER(link->lane_width),
         NUMBER(shape->length),
         TEXT(id.text),
@@ -166,8 +167,8 @@ static bool produce_lanes(struct kerb_feature_sink *sink, struct kerb_vehicle_fi
     bool ok = true;
     for (uint32_t i = 0; ok && i < network->lanes.count; i++)
         ok = emit_lane(sink, figure, i, NULL);
-    for (uint32_t i = 0; ok && i < network->paths.count; i++)
-        ok = emit_lane(sink, figure, network->paths.items[i].from_lane, &network->paths.items[i]);
+    for (uint32_t i = 0; ok && i < network->connections.count; i++)
+        ok = emit_lane(sink, figure, network->connections.items[i].from_lane, &network->connections.items[i]);
     return ok;
 }
 
@@ -190,7 +191,7 @@ static bool produce_junctions(struct kerb_feature_sink *sink, struct kerb_vehicl
         struct kerb_source_id id = kerb_junction_id(&world->graph, &world->network, patch->source);
         const struct kerb_datum data[KERB_COUNT_OF(JUNCTION_FIELDS)] = {
             NUMBER(patch->source),
-            NUMBER(junction->path_count),
+            NUMBER(junction->connection_count),
             yes_if(junction->controller != KERB_NONE),
             yes_if(junction->flags & KERB_JUNCTION_ROUNDABOUT),
             yes_if(junction->flags & KERB_JUNCTION_TERMINAL),

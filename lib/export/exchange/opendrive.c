@@ -1,6 +1,6 @@
-/* OpenDRIVE 1.6. Each link is a one-way road and each path a connecting road, and traffic always runs the way
- * of s. The reference line is the middle of lane -1 (or 1), which laneOffset puts there. An id is one more
- * than the row of its link, junction or signal; connecting roads follow the links. */
+/* OpenDRIVE 1.6. Each link is a one-way road and each connection a connecting road, and traffic always runs
+ * the way of s. The reference line is the middle of lane -1 (or 1), which laneOffset puts there. An id is one
+ * more than the row of its link, junction or signal; connecting roads follow the links. */
 #include "export/exchange/job.h"
 #include "export/exchange/true_line.h"
 
@@ -23,7 +23,7 @@ struct drive {
     const struct kerb_network *network;
     bool keeps_left;
     int side;                     /* of the reference line that lanes are on: -1, or 1 under the rule LHT */
-    struct kerb_groups conflicts; /* by the junction of their first path */
+    struct kerb_groups conflicts; /* by the junction of their first connection */
     struct kerb_reference_line line;
     struct kerb_true_line exact; /* which takes its place along a designed road */
 };
@@ -52,15 +52,15 @@ static int lane_id(const struct drive *drive, uint32_t lane)
     return drive->side * (int)(lane_at_rank(drive, link, lane - link->first_lane) - link->first_lane + 1);
 }
 
-static uint32_t path_id(const struct drive *drive, uint32_t path)
+static uint32_t connection_id(const struct drive *drive, uint32_t connection)
 {
-    return drive->network->links.count + path + 1;
+    return drive->network->links.count + connection + 1;
 }
 
-/* Other programs would take a path from the wrong lane for a good one. */
-static bool is_exported(const struct drive *drive, uint32_t path)
+/* Other programs would take a connection from the wrong lane for a good one. */
+static bool is_exported(const struct drive *drive, uint32_t connection)
 {
-    return !(drive->network->paths.items[path].flags & KERB_PATH_LAST_RESORT);
+    return !(drive->network->connections.items[connection].flags & KERB_CONNECTION_LAST_RESORT);
 }
 
 static bool print_header(struct drive *drive)
@@ -134,17 +134,20 @@ static void print_course(struct drive *drive, const struct kerb_link *link)
     (void)fputs("    <lanes>\n", drive->file);
 }
 
-/* Sets the line's values to `halves` half-widths of a lane, or of a path if that is not NULL. */
-static void set_widths(struct drive *drive, uint32_t lane, const struct kerb_path *path, double halves)
+/* Sets the line's values to `halves` half-widths of a lane, or of a connection if that is not NULL. */
+static void set_widths(struct drive *drive, uint32_t lane, const struct kerb_connection *connection,
+                       double halves)
 {
     const struct kerb_network *network = drive->network;
     double first =
-        path ? kerb_lane_half_width(network, lane, network->lanes.items[lane].shape.station_count - 1) : 0;
-    double last = path ? kerb_lane_half_width(network, path->to_lane, 0) : 0;
+        connection ? kerb_lane_half_width(network, lane, network->lanes.items[lane].shape.station_count - 1)
+                   : 0;
+    double last = connection ? kerb_lane_half_width(network, connection->to_lane, 0) : 0;
     for (uint32_t i = 0; i < drive->line.values.count; i++)
         drive->line.values.items[i] =
-            halves * (path ? first + (last - first) * drive->line.stations[i].position / path->shape.length
-                           : kerb_lane_half_width(network, lane, i));
+            halves *
+            (connection ? first + (last - first) * drive->line.stations[i].position / connection->shape.length
+                        : kerb_lane_half_width(network, lane, i));
 }
 
 static void print_mark(FILE *file, const char *type)
@@ -161,15 +164,15 @@ static void print_centre(const struct drive *drive, bool painted)
     (void)fputs("</lane></center>\n", drive->file);
 }
 
-static void open_section(struct drive *drive, uint32_t inner_lane, const struct kerb_path *path)
+static void open_section(struct drive *drive, uint32_t inner_lane, const struct kerb_connection *connection)
 {
-    set_widths(drive, inner_lane, path, -drive->side);
+    set_widths(drive, inner_lane, connection, -drive->side);
     for (uint32_t i = 0; drive->exact.pieces.count && i < drive->line.values.count; i++)
         drive->line.values.items[i] += drive->exact.abreast.items[i].offset;
     kerb_reference_line_print_profile(&drive->line, "      <laneOffset", "s", drive->file);
     (void)fputs("      <laneSection s=\"0\">\n", drive->file);
     if (drive->side < 0)
-        print_centre(drive, !path);
+        print_centre(drive, !connection);
     (void)fputs(drive->side < 0 ? "        <right>\n" : "        <left>\n", drive->file);
 }
 
@@ -218,45 +221,47 @@ static void print_lane(struct drive *drive, const struct kerb_link *link, uint32
     (void)fputc('\n', drive->file);
     /* A limit changes across the whole road at once, so every lane takes the reference lane's places. */
     const struct kerb_lane *lane = &drive->network->lanes.items[lane_at_rank(drive, link, 0)];
-    const struct kerb_pace *paces = drive->network->paces.items + lane->first_pace;
-    for (uint32_t i = 0; i < lane->pace_count; i++)
-        if (i == 0 || paces[i].speed_limit != paces[i - 1].speed_limit)
+    const struct kerb_speed_limit *limits = drive->network->speed_limits.items + lane->first_speed_limit;
+    for (uint32_t i = 0; i < lane->speed_limit_count; i++)
+        if (i == 0 || limits[i].speed_limit != limits[i - 1].speed_limit)
             print_speed(drive->file,
-                        kerb_reference_line_length(&drive->line) * paces[i].from / lane->shape.length,
-                        paces[i].speed_limit);
+                        kerb_reference_line_length(&drive->line) * limits[i].from / lane->shape.length,
+                        limits[i].speed_limit);
     close_lane(drive, drive->network->lanes.items[index].access);
 }
 
-/* Types are those of Germany's catalogue of signs, which OpenDRIVE's readers know. A sign's id is its path's.
- */
+/* Types are those of Germany's catalogue of signs, which OpenDRIVE's readers know. A sign's id is its
+ * connection's. */
 static void print_sign(const struct drive *drive, uint32_t index)
 {
-    const struct kerb_path *path = &drive->network->paths.items[index];
-    const struct kerb_link *link = link_of(drive, path->from_lane);
+    const struct kerb_connection *connection = &drive->network->connections.items[index];
+    const struct kerb_link *link = link_of(drive, connection->from_lane);
     const char *type = "205";
-    if (path->signal != KERB_NONE || path->flags & KERB_PATH_STOPS)
-        type = path->signal != KERB_NONE ? "1000001" : "206";
+    if (connection->signal != KERB_NONE || connection->flags & KERB_CONNECTION_STOPS)
+        type = connection->signal != KERB_NONE ? "1000001" : "206";
     double kerb =
         link->lane_width * (kerb_is_outermost(drive) ? link->lane_count - 0.5 : 0.5) + SIGN_CLEARANCE;
-    int lane = lane_id(drive, path->from_lane);
+    int lane = lane_id(drive, connection->from_lane);
     (void)fprintf(drive->file,
                   "      <signal id=\"%u\" type=\"%s\" subtype=\"-1\" country=\"%s\" dynamic=\"%s\" "
                   "orientation=\"+\" zOffset=\"2\"",
-                  path_id(drive, index), type, path->signal != KERB_NONE ? "OpenDRIVE" : "DE",
-                  path->signal != KERB_NONE ? "yes" : "no");
+                  connection_id(drive, index), type, connection->signal != KERB_NONE ? "OpenDRIVE" : "DE",
+                  connection->signal != KERB_NONE ? "yes" : "no");
     kerb_print_attribute(drive->file, "s", kerb_reference_line_length(&drive->line), DECIMALS);
     kerb_print_attribute(drive->file, "t", drive->keeps_left ? kerb : -kerb, DECIMALS);
     (void)fprintf(drive->file, "><validity fromLane=\"%d\" toLane=\"%d\"/></signal>\n", lane, lane);
 }
 
-/* Whether a path is the first from its lane to have its signal, and so stands for the head that shows it. */
+/* Whether a connection is the first from its lane to have its signal, and so stands for the head that shows
+ * it. */
 static bool has_head(const struct drive *drive, uint32_t index)
 {
-    const struct kerb_path *paths = drive->network->paths.items;
-    for (uint32_t i = drive->network->lanes.items[paths[index].from_lane].first_path; i < index; i++)
-        if (is_exported(drive, i) && paths[i].signal == paths[index].signal)
+    const struct kerb_connection *connections = drive->network->connections.items;
+    for (uint32_t i = drive->network->lanes.items[connections[index].from_lane].first_connection; i < index;
+         i++)
+        if (is_exported(drive, i) && connections[i].signal == connections[index].signal)
             return false;
-    return is_exported(drive, index) && paths[index].signal != KERB_NONE;
+    return is_exported(drive, index) && connections[index].signal != KERB_NONE;
 }
 
 static void print_signs(const struct drive *drive, const struct kerb_link *link)
@@ -264,17 +269,18 @@ static void print_signs(const struct drive *drive, const struct kerb_link *link)
     (void)fputs("    <signals>\n", drive->file);
     for (uint32_t i = link->first_lane; i < link->first_lane + link->lane_count; i++) {
         const struct kerb_lane *lane = &drive->network->lanes.items[i];
-        bool all_give_way = lane->path_count > 0;
-        for (uint32_t path = lane->first_path; path < lane->first_path + lane->path_count; path++) {
-            const struct kerb_path *row = &drive->network->paths.items[path];
+        bool all_give_way = lane->connection_count > 0;
+        for (uint32_t connection = lane->first_connection;
+             connection < lane->first_connection + lane->connection_count; connection++) {
+            const struct kerb_connection *row = &drive->network->connections.items[connection];
             all_give_way &= row->signal == KERB_NONE &&
-                            row->flags & (KERB_PATH_GIVES_WAY | KERB_PATH_STOPS) &&
+                            row->flags & (KERB_CONNECTION_GIVES_WAY | KERB_CONNECTION_STOPS) &&
                             !(drive->network->junctions.items[link->to].flags & KERB_JUNCTION_TERMINAL);
-            if (has_head(drive, path))
-                print_sign(drive, path);
+            if (has_head(drive, connection))
+                print_sign(drive, connection);
         }
         if (all_give_way)
-            print_sign(drive, lane->first_path);
+            print_sign(drive, lane->first_connection);
     }
     (void)fputs("    </signals>\n", drive->file);
 }
@@ -287,11 +293,11 @@ static bool print_link(struct drive *drive, uint32_t index)
     if (!open_road(drive, index + 1, kerb_graph_name(&drive->job->world->graph, link->name), KERB_NONE,
                    &network->lanes.items[inner].shape))
         return false;
-    if (network->junctions.items[link->from].path_count)
+    if (network->junctions.items[link->from].connection_count)
         (void)fprintf(drive->file, "      <predecessor elementType=\"junction\" elementId=\"%u\"/>\n",
                       link->from + 1);
     /* Readers invent turns for a road that meets a junction with none. */
-    if (network->lanes.items[inner].path_count)
+    if (network->lanes.items[inner].connection_count)
         (void)fprintf(drive->file, "      <successor elementType=\"junction\" elementId=\"%u\"/>\n",
                       link->to + 1);
     print_course(drive, link);
@@ -305,26 +311,26 @@ static bool print_link(struct drive *drive, uint32_t index)
     return kerb_job_can_write(drive->job);
 }
 
-static bool print_path(struct drive *drive, uint32_t index)
+static bool print_connection(struct drive *drive, uint32_t index)
 {
-    const struct kerb_path *path = &drive->network->paths.items[index];
+    const struct kerb_connection *connection = &drive->network->connections.items[index];
     const struct kerb_lane *lanes = drive->network->lanes.items;
-    const struct kerb_link *link = link_of(drive, path->from_lane);
-    if (!open_road(drive, path_id(drive, index), "", link->to, &path->shape))
+    const struct kerb_link *link = link_of(drive, connection->from_lane);
+    if (!open_road(drive, connection_id(drive, index), "", link->to, &connection->shape))
         return false;
     (void)fprintf(drive->file,
                   "      <predecessor elementType=\"road\" elementId=\"%u\" contactPoint=\"end\"/>\n"
                   "      <successor elementType=\"road\" elementId=\"%u\" contactPoint=\"start\"/>\n",
-                  lanes[path->from_lane].link + 1, lanes[path->to_lane].link + 1);
+                  lanes[connection->from_lane].link + 1, lanes[connection->to_lane].link + 1);
     print_course(drive, link);
-    open_section(drive, path->from_lane, path);
-    open_lane(drive, drive->side, kerb_path_access(drive->network, path));
+    open_section(drive, connection->from_lane, connection);
+    open_lane(drive, drive->side, kerb_connection_access(drive->network, connection));
     (void)fprintf(drive->file, "            <link><predecessor id=\"%d\"/><successor id=\"%d\"/></link>\n",
-                  lane_id(drive, path->from_lane), lane_id(drive, path->to_lane));
-    set_widths(drive, path->from_lane, path, 2);
+                  lane_id(drive, connection->from_lane), lane_id(drive, connection->to_lane));
+    set_widths(drive, connection->from_lane, connection, 2);
     kerb_reference_line_print_profile(&drive->line, "            <width", "sOffset", drive->file);
-    print_speed(drive->file, 0, path->speed_limit);
-    close_lane(drive, kerb_path_access(drive->network, path));
+    print_speed(drive->file, 0, connection->speed_limit);
+    close_lane(drive, kerb_connection_access(drive->network, connection));
     close_section(drive, false);
     (void)fputs("  </road>\n", drive->file);
     return kerb_job_can_write(drive->job);
@@ -339,16 +345,18 @@ static void print_controllers(const struct drive *drive, const struct kerb_junct
     for (uint32_t signal = controller->first_signal;
          signal < controller->first_signal + controller->signal_count; signal++) {
         bool opened = false;
-        for (uint32_t path = junction->first_path; path < junction->first_path + junction->path_count;
-             path++) {
-            if (drive->network->paths.items[path].signal != signal || !has_head(drive, path))
+        for (uint32_t connection = junction->first_connection;
+             connection < junction->first_connection + junction->connection_count; connection++) {
+            if (drive->network->connections.items[connection].signal != signal ||
+                !has_head(drive, connection))
                 continue;
             if (!opened)
                 (void)fprintf(drive->file,
                               define ? "  <controller id=\"%u\">\n" : "    <controller id=\"%u\"/>\n",
                               signal + 1);
             if (define)
-                (void)fprintf(drive->file, "    <control signalId=\"%u\"/>\n", path_id(drive, path));
+                (void)fprintf(drive->file, "    <control signalId=\"%u\"/>\n",
+                              connection_id(drive, connection));
             opened = true;
         }
         if (opened && define)
@@ -361,23 +369,23 @@ static void print_junction(const struct drive *drive, uint32_t index)
     const struct kerb_network *network = drive->network;
     const struct kerb_junction *junction = &network->junctions.items[index];
     (void)fprintf(drive->file, "  <junction id=\"%u\" name=\"\">\n", index + 1);
-    for (uint32_t i = 0; i < junction->path_count; i++) {
-        uint32_t path = junction->first_path + i;
-        uint32_t lane = network->paths.items[path].from_lane;
-        if (is_exported(drive, path))
+    for (uint32_t i = 0; i < junction->connection_count; i++) {
+        uint32_t connection = junction->first_connection + i;
+        uint32_t lane = network->connections.items[connection].from_lane;
+        if (is_exported(drive, connection))
             (void)fprintf(
                 drive->file,
                 "    <connection id=\"%u\" incomingRoad=\"%u\" connectingRoad=\"%u\" contactPoint=\"start\">"
                 "<laneLink from=\"%d\" to=\"%d\"/></connection>\n",
-                i, network->lanes.items[lane].link + 1, path_id(drive, path), lane_id(drive, lane),
-                drive->side);
+                i, network->lanes.items[lane].link + 1, connection_id(drive, connection),
+                lane_id(drive, lane), drive->side);
     }
     for (uint32_t i = drive->conflicts.first[index]; i < drive->conflicts.first[index + 1]; i++) {
         const struct kerb_conflict *conflict = &network->conflicts.items[drive->conflicts.members[i]];
         bool second_yields = conflict->yielder == KERB_SECOND_YIELDS;
         (void)fprintf(drive->file, "    <priority high=\"%u\" low=\"%u\"/>\n",
-                      path_id(drive, conflict->paths[!second_yields]),
-                      path_id(drive, conflict->paths[second_yields]));
+                      connection_id(drive, conflict->connections[!second_yields]),
+                      connection_id(drive, conflict->connections[second_yields]));
     }
     print_controllers(drive, junction, false);
     (void)fputs("  </junction>\n", drive->file);
@@ -391,11 +399,11 @@ static bool group_conflicts(struct drive *drive)
     if (!KERB_ALLOCATE(junctions, network->conflicts.count))
         return false;
     for (uint32_t i = 0; i < network->conflicts.count; i++) {
-        const uint32_t *paths = network->conflicts.items[i].paths;
-        uint32_t junction = link_of(drive, network->paths.items[paths[0]].from_lane)->to;
+        const uint32_t *connections = network->conflicts.items[i].connections;
+        uint32_t junction = link_of(drive, network->connections.items[connections[0]].from_lane)->to;
         bool counts = network->conflicts.items[i].yielder != KERB_NEITHER_YIELDS &&
-                      is_exported(drive, paths[0]) && is_exported(drive, paths[1]) &&
-                      link_of(drive, network->paths.items[paths[1]].from_lane)->to == junction;
+                      is_exported(drive, connections[0]) && is_exported(drive, connections[1]) &&
+                      link_of(drive, network->connections.items[connections[1]].from_lane)->to == junction;
         junctions[i] = counts ? junction : KERB_NONE;
     }
     bool ok =
@@ -416,12 +424,12 @@ bool kerb_write_opendrive(struct kerb_job *job)
     bool ok = (group_conflicts(&drive) || KERB_NO_MEMORY(job->error)) && print_header(&drive);
     for (uint32_t i = 0; ok && i < network->links.count; i++)
         ok = print_link(&drive, i);
-    for (uint32_t i = 0; ok && i < network->paths.count; i++)
-        ok = !is_exported(&drive, i) || print_path(&drive, i);
+    for (uint32_t i = 0; ok && i < network->connections.count; i++)
+        ok = !is_exported(&drive, i) || print_connection(&drive, i);
     for (uint32_t i = 0; ok && i < network->junctions.count; i++)
         print_controllers(&drive, &network->junctions.items[i], true);
     for (uint32_t i = 0; ok && i < network->junctions.count; i++)
-        if (network->junctions.items[i].path_count)
+        if (network->junctions.items[i].connection_count)
             print_junction(&drive, i);
     if (ok)
         (void)fputs("</OpenDRIVE>\n", job->file);

@@ -1,5 +1,5 @@
-/* A lane or path as OpenDRIVE wants it: a few lines and cubics that join with no kink, and profiles along
- * them. */
+/* A lane or connection as OpenDRIVE wants it: a few lines and cubics that join with no kink, and profiles
+ * along them. */
 #ifndef KERB_EXPORT_EXCHANGE_REFERENCE_LINE_H
 #define KERB_EXPORT_EXCHANGE_REFERENCE_LINE_H
 

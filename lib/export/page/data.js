@@ -1,21 +1,21 @@
-/* Unpacks the parcels that pack_map.c and pack_reel.c make. Lengths are metres and times seconds. */
+/* Unpacks the payloads that pack_map.c and pack_frames.c make. Lengths are metres and times seconds. */
 "use strict";
 
 /**
  * @typedef {{x: number, y: number}} Point
  * @typedef {Record<string, Float64Array>} Columns
- * @typedef {{columns: [name: string, count: number, differences: boolean][], bytes: string}} Parcel
+ * @typedef {{columns: [name: string, count: number, differences: boolean][], bytes: string}} Payload
  * @typedef {{title: string, layer: string, zooms: number, top: number, ramp: number[],
  *     swatches: {text: string, colour: number}[]}} Key
  * @typedef {{layer: string, zooms: number, fills: boolean, closed: boolean, round: boolean, rim: number,
  *     edge: number, dash: number, gap: number}} Ink
  * @typedef {[end: number, ink: number, level: number, colour: number, width: number, pixels: number]} Batch
- * @typedef {Parcel & {title: string, credit: string, place: number[], stepsPerMetre: number,
+ * @typedef {Payload & {title: string, credit: string, place: number[], stepsPerMetre: number,
  *     middleScale: number, nearScale: number, paved: boolean, layers: string[], keys: Key[], inks: Ink[],
  *     batches: Batch[], names: Record<number, string>}} MapFacts
  * @typedef {[id: string, kind: number, length: number, width: number, depart: number, type: string,
  *     hitch: number, overhang: number]} Actor
- * @typedef {Parcel & {origin: number[], steps: {metre: number, turn: number, speed: number}, at: number | null,
+ * @typedef {Payload & {origin: number[], steps: {metre: number, turn: number, speed: number}, at: number | null,
  *     trails: number, oneFrameIn: number, oneAgentIn: number, megabytes: number, identityColours: number[],
  *     kindColours: number[], signalColours: number[], kinds: string[], keys: Record<string, Key>, tint: string,
  *     actors: Actor[]}} RunFacts
@@ -44,9 +44,9 @@ function clamp(value, low, high) {
     return Math.min(Math.max(value, low), high);
 }
 
-/** @param {Parcel} parcel */
-async function unpack(parcel) {
-    const text = atob(parcel.bytes);
+/** @param {Payload} payload */
+async function unpack(payload) {
+    const text = atob(payload.bytes);
     const deflated = new Uint8Array(text.length);
     for (let i = 0; i < text.length; i++) deflated[i] = text.charCodeAt(i);
     const Inflater = Reflect.get(window, "DecompressionStream");
@@ -56,7 +56,7 @@ async function unpack(parcel) {
     /** @type {Columns} */
     const columns = {};
     let at = 0;
-    for (const [name, count, differences] of parcel.columns) {
+    for (const [name, count, differences] of payload.columns) {
         const column = columns[name] = new Float64Array(count);
         for (let i = 0; i < count; i++) {
             let zigzag = 0;

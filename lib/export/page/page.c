@@ -1,6 +1,6 @@
 #include "export/page/page.h"
 
-#include "export/page/parcel.h"
+#include "export/page/payload.h"
 
 #include <stdlib.h>
 
@@ -11,7 +11,7 @@ static const unsigned char template[] = {
 static const char data_mark[] = "<!-- data -->";
 
 static const double megabyte = 1e6;
-static const double memory_per_byte = 5;  /* a reel takes about so much more than it does packed */
+static const double memory_per_byte = 5;  /* frames take about so much more than it does packed */
 static const double map_share = 0.5;      /* of a page that also has a run */
 static const double paved_junction = 500; /* bytes that one adds, with its links */
 static const double beyond_place = 1;     /* of a chosen place's height: the map is kept so far beyond it */
@@ -20,9 +20,9 @@ enum {
     WRAPPING = 400 /* bytes of the elements that hold the data, and of the note */
 };
 
-struct kerb_reel kerb_page_reel(const struct kerb_view_settings *settings)
+struct kerb_frames kerb_page_frames(const struct kerb_view_settings *settings)
 {
-    return (struct kerb_reel){.room = (size_t)(settings->megabytes * megabyte * memory_per_byte)};
+    return (struct kerb_frames){.room = (size_t)(settings->megabytes * megabyte * memory_per_byte)};
 }
 
 /* Paving is slow, so it is not tried where it could not fit. */
@@ -37,7 +37,7 @@ static bool can_pave(const struct kerb_world *world, const struct kerb_box *box,
 }
 
 /* Sets `packed`, and `omitted` to what was left out for it to fit. */
-static bool fit_map(const struct kerb_study *study, double room, char **packed, const char **omitted,
+static bool fit_map(const struct kerb_run_summary *summary, double room, char **packed, const char **omitted,
                     struct kerb_error *error)
 {
     static const struct {
@@ -47,19 +47,19 @@ static bool fit_map(const struct kerb_study *study, double room, char **packed, 
                  {false, true, "buildings"},
                  {true, false, "lanes"},
                  {false, false, "buildings and lanes"}};
-    const struct kerb_world *world = study->world;
-    struct kerb_box box = study->place;
+    const struct kerb_world *world = summary->world;
+    struct kerb_box box = summary->place;
     double margin = beyond_place * (box.north - box.south);
     box = (struct kerb_box){box.west - margin / 2, box.south - margin / 4, box.east + margin / 2,
                             box.north + margin / 4};
     bool has_buildings =
-        (world->backdrop.buildings.count > 0 && kerb_view_shows(study->settings, KERB_LAYER_BUILDINGS)) ||
+        (world->backdrop.buildings.count > 0 && kerb_view_shows(summary->settings, KERB_LAYER_BUILDINGS)) ||
         world->graph.design.relief.count > 0;
     for (uint32_t i = 0; i < KERB_COUNT_OF(tries); i++) {
         if ((!tries[i].buildings && !has_buildings) ||
             (tries[i].surfaces ? !can_pave(world, &box, room) : !world->has_network))
             continue;
-        struct kerb_map map = {study, box, 0, study->settings->layers,
+        struct kerb_map map = {summary, box, 0, summary->settings->layers,
                                .paved = tries[i].surfaces && world->has_network};
         map.layers &= tries[i].buildings ? ~0U : ~(1U << KERB_LAYER_BUILDINGS | 1U << KERB_LAYER_TERRAIN);
         bool ok = kerb_map_compose(&map, error) && ((*packed = kerb_pack_map(&map)) || KERB_NO_MEMORY(error));
@@ -71,38 +71,38 @@ static bool fit_map(const struct kerb_study *study, double room, char **packed, 
         *packed = NULL;
     }
     return KERB_FAIL(error, "the map is too large for a page of %g MB: raise --max-size, or choose a place",
-                     study->settings->megabytes);
+                     summary->settings->megabytes);
 }
 
-static bool fit_reel(const struct kerb_study *study, struct kerb_reel *reel, double room, char **packed,
-                     struct kerb_error *error)
+static bool fit_frames(const struct kerb_run_summary *summary, struct kerb_frames *frames, double room,
+                       char **packed, struct kerb_error *error)
 {
     for (bool thinned = true; thinned;) {
-        *packed = kerb_pack_reel(reel, study);
+        *packed = kerb_pack_frames(frames, summary);
         if (!*packed)
             return KERB_NO_MEMORY(error);
         if ((double)strlen(*packed) <= room)
             return true;
         free(*packed);
         *packed = NULL;
-        if (!kerb_reel_thin(reel, &thinned))
+        if (!kerb_frames_thin(frames, &thinned))
             return KERB_NO_MEMORY(error);
     }
     return KERB_FAIL(error, "the run is too large for a page of %g MB: raise --max-size",
-                     study->settings->megabytes);
+                     summary->settings->megabytes);
 }
 
-bool kerb_page_write(const struct kerb_study *study, struct kerb_reel *reel, struct kerb_output *output,
-                     struct kerb_warnings *warnings, struct kerb_error *error)
+bool kerb_page_write(const struct kerb_run_summary *summary, struct kerb_frames *frames,
+                     struct kerb_output *output, struct kerb_warnings *warnings, struct kerb_error *error)
 {
-    double megabytes = study->settings->megabytes;
+    double megabytes = summary->settings->megabytes;
     double room = megabytes * megabyte - (double)(sizeof template + WRAPPING);
     char *map = NULL;
     char *run = NULL;
     const char *omitted = "";
     bool ok =
-        fit_map(study, reel->stills.count > 0 ? map_share * room : 0.98 * room, &map, &omitted, error) &&
-        fit_reel(study, reel, room - (double)strlen(map), &run, error);
+        fit_map(summary, frames->stills.count > 0 ? map_share * room : 0.98 * room, &map, &omitted, error) &&
+        fit_frames(summary, frames, room - (double)strlen(map), &run, error);
     if (ok) {
         const char *text = (const char *)template;
         const char *mark = strstr(text, data_mark);
@@ -115,10 +115,10 @@ bool kerb_page_write(const struct kerb_study *study, struct kerb_reel *reel, str
     if (ok && *omitted)
         kerb_warn(warnings, "the map is simplified: raise --max-size, or choose a place",
                   "no %s, to fit %g MB", omitted, megabytes);
-    if (ok && reel->frame_shift + reel->actor_shift > 0)
+    if (ok && frames->frame_shift + frames->actor_shift > 0)
         kerb_warn(warnings, "the run is thinned: raise --max-size, or choose times or a place",
-                  "1 frame in %llu and 1 agent in %llu, to fit %g MB", 1ULL << reel->frame_shift,
-                  1ULL << reel->actor_shift, megabytes);
+                  "1 frame in %llu and 1 agent in %llu, to fit %g MB", 1ULL << frames->frame_shift,
+                  1ULL << frames->actor_shift, megabytes);
     free(map);
     free(run);
     return ok;

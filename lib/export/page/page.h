@@ -4,13 +4,13 @@
 #define KERB_EXPORT_PAGE_PAGE_H
 
 #include "base/files/output.h"
-#include "export/view/reel.h"
+#include "export/view/frames.h"
 
-/* An empty reel with room for what a page can hold. */
-struct kerb_reel kerb_page_reel(const struct kerb_view_settings *settings);
+/* No frames yet, but room for what a page can hold. */
+struct kerb_frames kerb_page_frames(const struct kerb_view_settings *settings);
 
-/* It may thin the reel. Whatever is left out is also counted in `warnings`. */
-bool kerb_page_write(const struct kerb_study *study, struct kerb_reel *reel, struct kerb_output *output,
-                     struct kerb_warnings *warnings, struct kerb_error *error);
+/* It may thin the frames. Whatever is left out is also counted in `warnings`. */
+bool kerb_page_write(const struct kerb_run_summary *summary, struct kerb_frames *frames,
+                     struct kerb_output *output, struct kerb_warnings *warnings, struct kerb_error *error);
 
 #endif

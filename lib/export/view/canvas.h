@@ -28,8 +28,9 @@ struct kerb_drawing_order {
 bool kerb_picture_draw(const struct kerb_drawing_order *order, struct kerb_output *output,
                        struct kerb_error *error);
 
-/* Paints the map or the chart that the study's settings ask for, and writes it. */
-bool kerb_picture_write(const struct kerb_study *study, struct kerb_output *output, struct kerb_error *error);
+/* Paints the map or the chart that the summary's settings ask for, and writes it. */
+bool kerb_picture_write(const struct kerb_run_summary *summary, struct kerb_output *output,
+                        struct kerb_error *error);
 
 /* Frees the fonts that cairo and fontconfig keep. Only for the end of a program. */
 void kerb_release_fonts(void);
@@ -40,8 +41,8 @@ void kerb_paint_figures(const struct kerb_canvas *canvas, const struct kerb_map 
 void kerb_paint_traffic(const struct kerb_canvas *canvas, const struct kerb_map *map);
 bool kerb_paint_labels(const struct kerb_canvas *canvas, const struct kerb_map *map);
 void kerb_paint_furniture(const struct kerb_canvas *canvas, const struct kerb_map *map);
-void kerb_paint_chart(const struct kerb_canvas *canvas, const struct kerb_study *study);
-bool kerb_paint_section(const struct kerb_canvas *canvas, const struct kerb_study *study,
+void kerb_paint_chart(const struct kerb_canvas *canvas, const struct kerb_run_summary *summary);
+bool kerb_paint_section(const struct kerb_canvas *canvas, const struct kerb_run_summary *summary,
                         struct kerb_error *error);
 void kerb_paint_credit(const struct kerb_canvas *canvas, const struct kerb_world *world);
 

@@ -10,22 +10,24 @@ static const char *name_of(const struct kerb_world *world, uint32_t link)
     return kerb_graph_name(&world->graph, world->network.links.items[link].name);
 }
 
-/* The straightest path on to a link of the same name; or NULL. */
-static const struct kerb_path *path_onwards(const struct kerb_world *world, uint32_t link)
+/* The straightest connection on to a link of the same name; or NULL. */
+static const struct kerb_connection *connection_onwards(const struct kerb_world *world, uint32_t link)
 {
     const struct kerb_network *network = &world->network;
     const struct kerb_link *road = &network->links.items[link];
-    const struct kerb_path *best = NULL;
+    const struct kerb_connection *best = NULL;
     double least = INFINITY;
     for (uint32_t index = road->first_lane; index < road->first_lane + road->lane_count; index++) {
         const struct kerb_lane *lane = &network->lanes.items[index];
-        for (uint32_t i = 0; i < lane->path_count; i++) {
-            const struct kerb_path *path = &network->paths.items[lane->first_path + i];
-            const struct kerb_station *stations = network->stations.items + path->shape.first_station;
-            double turn = fabsf(stations[path->shape.station_count - 1].heading - stations[0].heading);
-            const char *name = name_of(world, network->lanes.items[path->to_lane].link);
-            if (path->turn != KERB_TURN_BACK && turn < least && strcmp(name, name_of(world, link)) == 0) {
-                best = path;
+        for (uint32_t i = 0; i < lane->connection_count; i++) {
+            const struct kerb_connection *connection =
+                &network->connections.items[lane->first_connection + i];
+            const struct kerb_station *stations = network->stations.items + connection->shape.first_station;
+            double turn = fabsf(stations[connection->shape.station_count - 1].heading - stations[0].heading);
+            const char *name = name_of(world, network->lanes.items[connection->to_lane].link);
+            if (connection->turn != KERB_TURN_BACK && turn < least &&
+                strcmp(name, name_of(world, link)) == 0) {
+                best = connection;
                 least = turn;
             }
         }
@@ -44,11 +46,11 @@ static bool follow(struct kerb_charted_street *corridor, const struct kerb_world
     for (uint32_t link = first;
          link != KERB_NONE && !barred[link] && kerb_stretch_is_empty(corridor->stretches[link]);
          link = corridor->next[link]) {
-        const struct kerb_path *path = path_onwards(world, link);
+        const struct kerb_connection *connection = connection_onwards(world, link);
         double end =
             corridor->length + network->lanes.items[network->links.items[link].first_lane].shape.length;
         corridor->stretches[link] = (struct kerb_stretch){(float)corridor->length, (float)end};
-        corridor->length = end + (path ? path->shape.length : 0);
+        corridor->length = end + (connection ? connection->shape.length : 0);
         if (!KERB_PUSH(corridor->links, link))
             return false;
     }
@@ -87,8 +89,8 @@ bool kerb_corridor_find(struct kerb_charted_street *corridor, const struct kerb_
               KERB_ALLOCATE(corridor->next, network->links.count) &&
               KERB_ALLOCATE(barred, network->links.count);
     for (uint32_t link = 0; ok && link < network->links.count; link++) {
-        const struct kerb_path *path = path_onwards(world, link);
-        corridor->next[link] = path ? network->lanes.items[path->to_lane].link : KERB_NONE;
+        const struct kerb_connection *connection = connection_onwards(world, link);
+        corridor->next[link] = connection ? network->lanes.items[connection->to_lane].link : KERB_NONE;
         corridor->stretches[link] = KERB_EMPTY_STRETCH;
     }
     ok = ok && follow_longest(corridor, world, street, barred);
@@ -125,10 +127,11 @@ double kerb_corridor_place(const struct kerb_charted_street *corridor, const str
                    ? NAN
                    : stretch.from + (stretch.to - stretch.from) * sample->position / lane->shape.length;
     }
-    const struct kerb_path *path = &network->paths.items[sample->lane - network->lanes.count];
-    uint32_t link = network->lanes.items[path->from_lane].link;
+    const struct kerb_connection *connection =
+        &network->connections.items[sample->lane - network->lanes.count];
+    uint32_t link = network->lanes.items[connection->from_lane].link;
     if (kerb_stretch_is_empty(corridor->stretches[link]) ||
-        corridor->next[link] != network->lanes.items[path->to_lane].link)
+        corridor->next[link] != network->lanes.items[connection->to_lane].link)
         return NAN;
     return corridor->stretches[link].to + sample->position;
 }

@@ -27,7 +27,7 @@ struct kerb_ink kerb_ink_of(enum kerb_ink_name name)
         [KERB_INK_SHARED] = {KERB_LAYER_AREAS, KERB_ZOOM_ANY, .fills = true, .closed = true, .rim = 1,
                              .edge = 0xb08d5cff},
         [KERB_INK_MEASURE] = {KERB_LAYER_ROADS, KERB_ZOOM_FAR | KERB_ZOOM_MIDDLE, .round = true},
-        [KERB_INK_PATH] = {KERB_LAYER_PATHS, KERB_ZOOM_MIDDLE | KERB_ZOOM_NEAR, .round = true},
+        [KERB_INK_CONNECTION] = {KERB_LAYER_CONNECTIONS, KERB_ZOOM_MIDDLE | KERB_ZOOM_NEAR, .round = true},
         [KERB_INK_HEAT] = {KERB_LAYER_HEAT, KERB_ZOOM_ANY, .fills = true, .closed = true, .rim = 0.5},
     };
     if (name < KERB_INK_MARKING || name >= KERB_INK_SHARED)
@@ -101,7 +101,7 @@ static int compare_figures(const void *left, const void *right)
 
 bool kerb_map_compose(struct kerb_map *map, struct kerb_error *error)
 {
-    const struct kerb_world *world = map->study->world;
+    const struct kerb_world *world = map->summary->world;
     struct kerb_surface surface = {0};
     bool ok = !map->paved || kerb_surface_build(&surface, &world->graph, &world->network,
                                                 (struct kerb_surface_settings){.box = &map->box}, error);
@@ -132,15 +132,15 @@ uint32_t kerb_agent_colour(int tint, double share_of_top_speed, uint8_t kind, ui
     return tint == KERB_AGENTS_BY_KIND ? kerb_kind_colours[kind] : kerb_identity_colour(serial);
 }
 
-struct kerb_legend_key kerb_agent_key(const struct kerb_study *study, int tint)
+struct kerb_legend_key kerb_agent_key(const struct kerb_run_summary *summary, int tint)
 {
     if (tint == KERB_AGENTS_BY_SPEED)
         return (struct kerb_legend_key){"Speed, km/h", KERB_LAYER_AGENTS, KERB_ZOOM_ANY, KERB_RAMP_SPEED,
-                                        .top = kerb_study_top_speed(study)};
+                                        .top = kerb_run_summary_top_speed(summary)};
     struct kerb_legend_key key = {"Road users", KERB_LAYER_AGENTS, .zooms = KERB_ZOOM_ANY};
     uint32_t count = 0;
     for (enum kerb_kind kind = 0; tint == KERB_AGENTS_BY_KIND && kind < KERB_KIND_COUNT; kind++) {
-        if (study->kinds & KERB_KIND_BIT(kind)) {
+        if (summary->kinds & KERB_KIND_BIT(kind)) {
             key.swatches[count].text = kerb_kind_name(kind);
             key.swatches[count++].colour = kerb_kind_colours[kind];
         }

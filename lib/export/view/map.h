@@ -5,7 +5,7 @@
 
 #include "export/surface.h"
 #include "export/view/palette.h"
-#include "export/view/study.h"
+#include "export/view/run_summary.h"
 
 /* From afar roads are thin lines, then cased lines, and from near by their own surfaces. */
 enum {
@@ -35,7 +35,7 @@ enum kerb_ink_name {
     KERB_INK_MARKING, /* and one more for each further enum kerb_marking_type */
     KERB_INK_SHARED = KERB_INK_MARKING + KERB_MARKING_TYPE_COUNT,
     KERB_INK_MEASURE,
-    KERB_INK_PATH,
+    KERB_INK_CONNECTION,
     KERB_INK_HEAT,
     KERB_INK_SKETCH,
     KERB_INK_COUNT
@@ -104,7 +104,7 @@ struct kerb_legend_key {
 };
 
 struct kerb_map {
-    const struct kerb_study *study;
+    const struct kerb_run_summary *summary;
     struct kerb_box box; /* what lies outside it is left out */
     double scale;        /* pixels a metre at which it is to be painted; 0 if at any */
     uint32_t layers;     /* a bit for each enum kerb_layer that it is to have */
@@ -127,7 +127,7 @@ unsigned kerb_map_zoom(const struct kerb_map *map, double scale);
 
 /* The colour of an agent, or of its trail. */
 uint32_t kerb_agent_colour(int tint, double share_of_top_speed, uint8_t kind, uint32_t serial);
-struct kerb_legend_key kerb_agent_key(const struct kerb_study *study, int tint);
+struct kerb_legend_key kerb_agent_key(const struct kerb_run_summary *summary, int tint);
 
 /* Copies a user's text as valid UTF-8 with no controls, cut to fit. */
 void kerb_clean_text(char *clean, size_t size, const char *text);

@@ -1,5 +1,5 @@
-/* The layers that show who may go: a lamp for each signal at each stop line, and the paths through junctions.
- */
+/* The layers that show who may go: a lamp for each signal at each stop line, and the connections through
+ * junctions. */
 #include "export/paving.h"
 #include "export/view/map.h"
 
@@ -11,57 +11,59 @@ enum {
     SIGNALLED
 };
 
-static const struct kerb_legend_key path_key = {"Paths", KERB_LAYER_PATHS, KERB_ZOOM_MIDDLE | KERB_ZOOM_NEAR,
-                                                .swatches = {
-                                                    [PRIORITY] = {"has priority", 0x7ef0a0ff},
-                                                    [GIVES_WAY] = {"gives way", 0xffd84dff},
-                                                    [STOPS] = {"stops first", 0xff6f61ff},
-                                                    [LAST_RESORT] = {"from the wrong lane", 0xc4c8d0a0},
-                                                    [SIGNALLED] = {"a colour for each signal", 0x3b8fe0ff},
-                                                }};
+static const struct kerb_legend_key connection_key = {
+    "Paths", KERB_LAYER_CONNECTIONS, KERB_ZOOM_MIDDLE | KERB_ZOOM_NEAR,
+    .swatches = {
+        [PRIORITY] = {"has priority", 0x7ef0a0ff},
+        [GIVES_WAY] = {"gives way", 0xffd84dff},
+        [STOPS] = {"stops first", 0xff6f61ff},
+        [LAST_RESORT] = {"from the wrong lane", 0xc4c8d0a0},
+        [SIGNALLED] = {"a colour for each signal", 0x3b8fe0ff},
+    }};
 
-static unsigned standing_of(const struct kerb_path *path)
+static unsigned standing_of(const struct kerb_connection *connection)
 {
-    if (path->flags & KERB_PATH_LAST_RESORT)
+    if (connection->flags & KERB_CONNECTION_LAST_RESORT)
         return LAST_RESORT;
-    if (path->flags & KERB_PATH_STOPS)
+    if (connection->flags & KERB_CONNECTION_STOPS)
         return STOPS;
-    return path->flags & KERB_PATH_GIVES_WAY ? GIVES_WAY : PRIORITY;
+    return connection->flags & KERB_CONNECTION_GIVES_WAY ? GIVES_WAY : PRIORITY;
 }
 
 /* A line with an arrow's head, on a wider one of its signal's colour. */
-static bool add_path(struct kerb_map *map, const struct kerb_network *network, const struct kerb_path *path)
+static bool add_connection(struct kerb_map *map, const struct kerb_network *network,
+                           const struct kerb_connection *connection)
 {
     const double barb = 0.45; /* m to each side, and twice that back */
-    const struct kerb_station *stations = network->stations.items + path->shape.first_station;
+    const struct kerb_station *stations = network->stations.items + connection->shape.first_station;
     uint32_t first = map->rings.count;
-    for (uint32_t i = 0; i < path->shape.station_count; i++)
+    for (uint32_t i = 0; i < connection->shape.station_count; i++)
         if (!KERB_PUSH(map->points, (struct kerb_vec){stations[i].x, stations[i].y}))
             return false;
     struct kerb_vec tip = map->points.items[map->points.count - 1];
-    struct kerb_vec facing = kerb_facing(stations[path->shape.station_count - 1].heading);
+    struct kerb_vec facing = kerb_facing(stations[connection->shape.station_count - 1].heading);
     struct kerb_vec base = kerb_along(tip, facing, -2 * barb);
     if (!kerb_map_end_ring(map) || !KERB_PUSH(map->points, kerb_along(base, kerb_left_of(facing), barb)) ||
         !KERB_PUSH(map->points, tip) ||
         !KERB_PUSH(map->points, kerb_along(base, kerb_left_of(facing), -barb)) || !kerb_map_end_ring(map))
         return false;
-    unsigned standing = standing_of(path);
+    unsigned standing = standing_of(connection);
     struct kerb_figure line = {kerb_map_keep_rings(map, first),
-                               path_key.swatches[standing].colour,
+                               connection_key.swatches[standing].colour,
                                0.16F,
                                1,
-                               KERB_INK_PATH,
+                               KERB_INK_CONNECTION,
                                KERB_LEVEL_OVERLAY,
                                standing == LAST_RESORT ? 0 : 2};
     struct kerb_figure band = {{first, line.rings.count > 0},
-                               kerb_identity_colour(path->signal),
+                               kerb_identity_colour(connection->signal),
                                0.75F,
                                3.5F,
-                               KERB_INK_PATH,
+                               KERB_INK_CONNECTION,
                                KERB_LEVEL_OVERLAY,
                                1};
     return kerb_map_add(map, line) &&
-           (path->signal == KERB_NONE || standing == LAST_RESORT || kerb_map_add(map, band));
+           (connection->signal == KERB_NONE || standing == LAST_RESORT || kerb_map_add(map, band));
 }
 
 static bool add_lamps(struct kerb_map *map, const struct kerb_network *network, uint32_t index)
@@ -72,10 +74,12 @@ static bool add_lamps(struct kerb_map *map, const struct kerb_network *network, 
     uint32_t count = 0;
     for (uint32_t turn = 0; turn < KERB_COUNT_OF(from_the_right); turn++) {
         uint32_t signal = KERB_NONE;
-        for (uint32_t i = 0; signal == KERB_NONE && i < lane->path_count; i++) {
-            const struct kerb_path *path = &network->paths.items[lane->first_path + i];
-            if (path->turn == from_the_right[turn] && !(path->flags & KERB_PATH_LAST_RESORT))
-                signal = path->signal;
+        for (uint32_t i = 0; signal == KERB_NONE && i < lane->connection_count; i++) {
+            const struct kerb_connection *connection =
+                &network->connections.items[lane->first_connection + i];
+            if (connection->turn == from_the_right[turn] &&
+                !(connection->flags & KERB_CONNECTION_LAST_RESORT))
+                signal = connection->signal;
         }
         if (signal != KERB_NONE && (count == 0 || signals[count - 1] != signal))
             signals[count++] = signal;
@@ -95,14 +99,14 @@ static bool add_lamps(struct kerb_map *map, const struct kerb_network *network, 
 
 bool kerb_map_add_controls(struct kerb_map *map)
 {
-    const struct kerb_network *network = &map->study->world->network;
+    const struct kerb_network *network = &map->summary->world->network;
     bool ok = true;
     for (uint32_t i = 0; ok && i < network->lanes.count; i++)
         ok = kerb_lane_unshared(network, i).to < INFINITY || add_lamps(map, network, i);
-    if (!kerb_map_wants(map, KERB_INK_PATH) || network->paths.count == 0)
+    if (!kerb_map_wants(map, KERB_INK_CONNECTION) || network->connections.count == 0)
         return ok;
-    for (uint32_t i = 0; ok && i < network->paths.count; i++)
-        ok = add_path(map, network, &network->paths.items[i]);
-    kerb_map_add_key(map, path_key);
+    for (uint32_t i = 0; ok && i < network->connections.count; i++)
+        ok = add_connection(map, network, &network->connections.items[i]);
+    kerb_map_add_key(map, connection_key);
     return ok;
 }

@@ -139,7 +139,7 @@ static bool add_region(struct kerb_map *map, const struct kerb_design *design,
 
 bool kerb_map_add_design(struct kerb_map *map)
 {
-    const struct kerb_design *design = &map->study->world->graph.design;
+    const struct kerb_design *design = &map->summary->world->graph.design;
     bool ok = add_shading(map, design);
     for (uint32_t i = 0; ok && kerb_map_wants(map, KERB_INK_REGION) && i < design->regions.count; i++)
         ok = add_region(map, design, &design->regions.items[i]);

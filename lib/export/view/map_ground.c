@@ -12,7 +12,7 @@ static bool add_buildings(struct kerb_map *map)
     const double tall = 40;          /* m: the height that is drawn darkest */
     const double least_scale = 0.08; /* pixels a metre, below which a house is no more than dirt */
     const double shades = 4;
-    const struct kerb_backdrop *backdrop = &map->study->world->backdrop;
+    const struct kerb_backdrop *backdrop = &map->summary->world->backdrop;
     if (!kerb_map_wants(map, KERB_INK_BUILDING) || (map->scale > 0 && map->scale < least_scale))
         return true;
     for (uint32_t i = 0, ring = 0, corner = 0; i < backdrop->buildings.count; i++) {
@@ -60,7 +60,7 @@ static bool add_zones(struct kerb_map *map, const struct kerb_scene *scene, unsi
         }
         struct kerb_figure figure = {kerb_map_keep_rings(map, first), role_colours[zone->role],
                                      .ink = KERB_INK_AREA, .rank = zone->role};
-        if (scene == &map->study->world->network.shared_grounds)
+        if (scene == &map->summary->world->network.shared_grounds)
             figure = (struct kerb_figure){figure.rings, shared_colour, .ink = KERB_INK_SHARED};
         *found |= figure.rings.count ? 1U << zone->role : 0;
         if (!kerb_map_add(map, figure))
@@ -71,7 +71,7 @@ static bool add_zones(struct kerb_map *map, const struct kerb_scene *scene, unsi
 
 bool kerb_map_add_ground(struct kerb_map *map)
 {
-    const struct kerb_world *world = map->study->world;
+    const struct kerb_world *world = map->summary->world;
     const unsigned areas = 1U << KERB_ROLE_AREA;
     unsigned found = 0;
     unsigned shared = 0;
@@ -104,30 +104,30 @@ static double top_of(double *values, uint32_t count)
 }
 
 /* Crowds are counted by the square metre, and traffic by the hectare. */
-static double heat_of(const struct kerb_study *study, struct kerb_totals totals, bool crowd)
+static double heat_of(const struct kerb_run_summary *summary, struct kerb_totals totals, bool crowd)
 {
     const double hectare = 1e4; /* m2 */
-    double duration = kerb_study_to(study) - kerb_study_from(study);
+    double duration = kerb_run_summary_to(summary) - kerb_run_summary_from(summary);
     if (!(totals.seconds > 0 && duration > 0))
         return 0;
-    if (study->settings->heat == KERB_HEAT_SPEED)
+    if (summary->settings->heat == KERB_HEAT_SPEED)
         return kerb_mean_speed(totals) * KERB_KMH;
-    return totals.seconds / (duration * study->heat.side * study->heat.side) * (crowd ? 1 : hectare);
+    return totals.seconds / (duration * summary->heat.side * summary->heat.side) * (crowd ? 1 : hectare);
 }
 
 bool kerb_map_add_heat(struct kerb_map *map)
 {
-    const struct kerb_study *study = map->study;
-    const struct kerb_heat *heat = &study->heat;
-    bool crowd = study->kinds == KERB_KIND_BIT(KERB_PEDESTRIAN);
-    bool speed = study->settings->heat == KERB_HEAT_SPEED;
+    const struct kerb_run_summary *summary = map->summary;
+    const struct kerb_heat *heat = &summary->heat;
+    bool crowd = summary->kinds == KERB_KIND_BIT(KERB_PEDESTRIAN);
+    bool speed = summary->settings->heat == KERB_HEAT_SPEED;
     double *values = NULL;
     if (heat->squares.count == 0)
         return true;
     if (!KERB_ALLOCATE(values, heat->squares.count))
         return false;
     for (uint32_t i = 0; i < heat->squares.count; i++)
-        values[i] = heat_of(study, heat->squares.items[i].totals, crowd);
+        values[i] = heat_of(summary, heat->squares.items[i].totals, crowd);
     struct kerb_legend_key key = {.layer = KERB_LAYER_HEAT,
                                   .zooms = KERB_ZOOM_ANY,
                                   .ramp = speed ? KERB_RAMP_SPEED : KERB_RAMP_AMOUNT,
@@ -147,7 +147,7 @@ bool kerb_map_add_heat(struct kerb_map *map)
                 map->points,
                 (struct kerb_vec){(double)(square->column + (corner == 1 || corner == 2)) * heat->side,
                                   (double)(square->row + (corner >= 2)) * heat->side});
-        uint32_t colour = kerb_ramp_colour(key.ramp, heat_of(study, square->totals, crowd) / key.top);
+        uint32_t colour = kerb_ramp_colour(key.ramp, heat_of(summary, square->totals, crowd) / key.top);
         ok = ok && kerb_map_end_ring(map) &&
              kerb_map_add(map, (struct kerb_figure){kerb_map_keep_rings(map, map->rings.count - 1), colour,
                                                     .ink = KERB_INK_HEAT, .level = KERB_LEVEL_OVERLAY});

@@ -40,7 +40,7 @@ static double bow_of(double length, double chord)
 
 static bool add_stretches(struct kerb_map *map, double most_bow)
 {
-    const struct kerb_graph *graph = &map->study->world->graph;
+    const struct kerb_graph *graph = &map->summary->world->graph;
     struct stretch stretch = {0};
     for (uint32_t i = 0; i < graph->edges.count; i++) {
         const struct kerb_edge *edge = &graph->edges.items[i];

@@ -53,12 +53,12 @@ static uint32_t edge_colour(const struct work *work, const struct kerb_edge *edg
 static double measure_of(const struct work *work, uint32_t link)
 {
     const double hour = 3600; /* s */
-    const struct kerb_study *study = work->map->study;
-    struct kerb_totals totals = study->links[link].totals;
+    const struct kerb_run_summary *summary = work->map->summary;
+    struct kerb_totals totals = summary->links[link].totals;
     if (work->tint == KERB_ROADS_BY_SPEED || !(totals.seconds > 0))
         return kerb_mean_speed(totals) * KERB_KMH;
     return totals.metres / kerb_link_length(work->network, link) * hour /
-           (kerb_study_to(study) - kerb_study_from(study));
+           (kerb_run_summary_to(summary) - kerb_run_summary_from(summary));
 }
 
 /* 0 if the link is plain. */
@@ -76,14 +76,14 @@ static uint32_t link_colour(const struct work *work, uint32_t link)
 static void make_key(struct work *work)
 {
     struct kerb_legend_key *key = &work->key;
-    const struct kerb_study *study = work->map->study;
+    const struct kerb_run_summary *summary = work->map->summary;
     double most = 0;
     *key = (struct kerb_legend_key){"Roads", KERB_LAYER_ROADS, .zooms = KERB_ZOOM_FAR | KERB_ZOOM_MIDDLE};
     if (work->tint <= KERB_ROADS_BY_IDENTITY)
         return;
-    for (uint32_t i = 0; !study->links && i < work->graph->edges.count; i++)
+    for (uint32_t i = 0; !summary->links && i < work->graph->edges.count; i++)
         most = fmax(most, limit_of(&work->graph->edges.items[i]));
-    for (uint32_t i = 0; study->links && i < work->network->links.count; i++)
+    for (uint32_t i = 0; summary->links && i < work->network->links.count; i++)
         most = fmax(most, measure_of(work, i));
     static const char *const titles[] = {[KERB_ROADS_BY_LIMIT] = "Speed limit, km/h",
                                          [KERB_ROADS_BY_SPEED] = "Mean speed, km/h",
@@ -103,7 +103,7 @@ static bool add_edge(struct work *work, const struct kerb_edge *edge, unsigned *
     if (!kerb_map_end_ring(map))
         return false;
     const struct look *own = &looks[edge->road_class];
-    bool plain = work->tint != KERB_ROADS_BY_CLASS || map->study->settings->heat != KERB_HEAT_NONE;
+    bool plain = work->tint != KERB_ROADS_BY_CLASS || map->summary->settings->heat != KERB_HEAT_NONE;
     const struct look *look = plain ? &looks[KERB_SERVICE] : own;
     unsigned lanes = edge->flags & KERB_EDGE_SINGLE_TRACK
                          ? 1U
@@ -167,10 +167,11 @@ static bool add_measure(struct work *work, uint32_t index)
                (work->graph->side == KERB_DRIVE_LEFT ? 2 : -2);
     if (!push_shape(work, &lane->shape, left))
         return false;
-    for (uint32_t i = 0; i < lane->path_count; i++) {
-        const struct kerb_path *path = &work->network->paths.items[lane->first_path + i];
-        if (path->turn == KERB_TURN_STRAIGHT) {
-            if (!push_shape(work, &path->shape, left))
+    for (uint32_t i = 0; i < lane->connection_count; i++) {
+        const struct kerb_connection *connection =
+            &work->network->connections.items[lane->first_connection + i];
+        if (connection->turn == KERB_TURN_STRAIGHT) {
+            if (!push_shape(work, &connection->shape, left))
                 return false;
             break;
         }
@@ -241,15 +242,15 @@ static bool add_marking(struct kerb_map *map, const struct kerb_surface *surface
 
 bool kerb_map_add_roads(struct kerb_map *map, const struct kerb_surface *surface)
 {
-    const struct kerb_study *study = map->study;
-    struct work work = {map, &study->world->graph, &study->world->network,
-                        .tint = study->settings->road_tint};
+    const struct kerb_run_summary *summary = map->summary;
+    struct work work = {map, &summary->world->graph, &summary->world->network,
+                        .tint = summary->settings->road_tint};
     unsigned classes = 0;
     make_key(&work);
     bool ok = true;
     for (uint32_t i = 0; ok && i < work.graph->edges.count; i++)
         ok = add_edge(&work, &work.graph->edges.items[i], &classes);
-    for (uint32_t i = 0; ok && study->links && i < work.network->links.count; i++)
+    for (uint32_t i = 0; ok && summary->links && i < work.network->links.count; i++)
         ok = add_measure(&work, i);
     for (uint32_t i = 0; ok && i < surface->patches.count; i++)
         ok = add_patch(&work, surface, &surface->patches.items[i]);

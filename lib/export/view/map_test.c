@@ -1,13 +1,13 @@
 #include "export/view/map.h"
-#include "export/view/study_fixture.h"
+#include "export/view/run_summary_fixture.h"
 
 #include <criterion/criterion.h>
 
-TestSuite(map, .init = kerb_default_study, .fini = kerb_forget_study);
+TestSuite(map, .init = kerb_default_summary, .fini = kerb_forget_summary);
 
 static uint32_t count_figures(double scale, enum kerb_ink_name ink)
 {
-    struct kerb_map map = {&studied.study, studied.study.place, scale, studied.settings.layers,
+    struct kerb_map map = {&studied.summary, studied.summary.place, scale, studied.settings.layers,
                            .paved = true};
     cr_assert(kerb_map_compose(&map, &studied.error));
     uint32_t count = 0;
@@ -19,12 +19,12 @@ static uint32_t count_figures(double scale, enum kerb_ink_name ink)
 
 Test(map, roads_are_surfaces_only_from_near_by)
 {
-    cr_assert(kerb_study_sample_run());
+    cr_assert(kerb_summarise_sample_run());
     cr_expect_eq(count_figures(1, KERB_INK_ASPHALT), 0);
     cr_expect_gt(count_figures(1, KERB_INK_STREET), 0);
     cr_expect_eq(count_figures(5, KERB_INK_ASPHALT), 3);
     cr_expect_eq(count_figures(5, KERB_INK_STREET), 0);
-    cr_expect_eq(count_figures(5, KERB_INK_PATH), 0);
+    cr_expect_eq(count_figures(5, KERB_INK_CONNECTION), 0);
 }
 
 Test(map, text_is_cleaned_and_cut_between_characters)

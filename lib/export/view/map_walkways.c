@@ -41,5 +41,5 @@ static bool add_run(void *context, const struct kerb_walk_run *run)
 bool kerb_map_add_walkways(struct kerb_map *map)
 {
     return !map->paved || !kerb_map_wants(map, KERB_INK_WALKWAY) ||
-           kerb_walk_runs_visit(map->study->world, &map->box, add_run, map);
+           kerb_walk_runs_visit(map->summary->world, &map->box, add_run, map);
 }

@@ -81,11 +81,11 @@ void kerb_plot_name_axes(const struct kerb_plot *plot, const char *across, const
                     (struct kerb_lettering){1, 0.5, -KERB_PI / 2, .colour = KERB_DARK});
 }
 
-void kerb_plot_titles(const struct kerb_plot *plot, const struct kerb_study *study, const char *title,
+void kerb_plot_titles(const struct kerb_plot *plot, const struct kerb_run_summary *summary, const char *title,
                       const char *detail)
 {
     double em = plot->canvas->em;
-    kerb_paint_text(plot->canvas, study->settings->title ? study->settings->title : title,
+    kerb_paint_text(plot->canvas, summary->settings->title ? summary->settings->title : title,
                     (struct kerb_vec){plot->frame.west, 1.8 * em},
                     (struct kerb_lettering){1.25, .colour = KERB_DARK, .bold = true});
     kerb_paint_text(plot->canvas, detail, (struct kerb_vec){plot->frame.west, 3.5 * em},
@@ -93,36 +93,36 @@ void kerb_plot_titles(const struct kerb_plot *plot, const struct kerb_study *stu
 }
 
 /* A line across the diagram at each signal on the street. */
-static void paint_signals(const struct kerb_plot *plot, const struct kerb_study *study)
+static void paint_signals(const struct kerb_plot *plot, const struct kerb_run_summary *summary)
 {
-    const struct kerb_network *network = &study->world->network;
-    for (uint32_t i = 0; i < study->corridor.links.count; i++) {
-        uint32_t link = study->corridor.links.items[i];
+    const struct kerb_network *network = &summary->world->network;
+    for (uint32_t i = 0; i < summary->corridor.links.count; i++) {
+        uint32_t link = summary->corridor.links.items[i];
         if (network->junctions.items[network->links.items[link].to].controller == KERB_NONE)
             continue;
-        struct kerb_vec end = kerb_plot_at(plot, plot->values.east, study->corridor.stretches[link].to);
+        struct kerb_vec end = kerb_plot_at(plot, plot->values.east, summary->corridor.stretches[link].to);
         kerb_paint_line(plot->canvas, (struct kerb_vec){plot->frame.west, end.y}, end, 1, KERB_MUTED);
         kerb_paint_text(plot->canvas, " signals", end, (struct kerb_lettering){0.75, .colour = KERB_MUTED});
     }
 }
 
-static void paint_time_space(const struct kerb_canvas *canvas, const struct kerb_study *study)
+static void paint_time_space(const struct kerb_canvas *canvas, const struct kerb_run_summary *summary)
 {
     static const char *const points[] = {"east", "north", "west", "south"};
-    const struct kerb_charted_street *corridor = &study->corridor;
-    const struct kerb_network *network = &study->world->network;
+    const struct kerb_charted_street *corridor = &summary->corridor;
+    const struct kerb_network *network = &summary->world->network;
     bool along_x = corridor->links.count == 0;
     struct kerb_plot plot = kerb_plot_start(
         canvas,
-        (struct kerb_box){kerb_study_from(study), along_x ? study->roamed.west : 0, kerb_study_to(study),
-                          along_x ? study->roamed.east : corridor->length},
+        (struct kerb_box){kerb_run_summary_from(summary), along_x ? summary->roamed.west : 0,
+                          kerb_run_summary_to(summary), along_x ? summary->roamed.east : corridor->length},
         5);
     kerb_plot_axes(&plot, "Time, s", along_x ? "x, m" : "Distance along the street, m");
-    paint_signals(&plot, study);
-    double top = kerb_study_top_speed(study) / KERB_KMH;
-    int tint = study->settings->agent_tint;
-    for (uint32_t i = 0; i < study->pieces.count; i++) {
-        const struct kerb_trace_piece *piece = &study->pieces.items[i];
+    paint_signals(&plot, summary);
+    double top = kerb_run_summary_top_speed(summary) / KERB_KMH;
+    int tint = summary->settings->agent_tint;
+    for (uint32_t i = 0; i < summary->pieces.count; i++) {
+        const struct kerb_trace_piece *piece = &summary->pieces.items[i];
         kerb_paint_line(canvas, kerb_plot_at(&plot, piece->from.x, piece->from.y),
                         kerb_plot_at(&plot, piece->to.x, piece->to.y), 1.2,
                         kerb_agent_colour(tint, piece->speed / top, piece->kind, piece->serial));
@@ -136,15 +136,16 @@ static void paint_time_space(const struct kerb_canvas *canvas, const struct kerb
             &network->links.items[corridor->links.items[corridor->links.count - 1]];
         struct kerb_vec from = kerb_plan(network->junctions.items[first->from].at);
         double heading = kerb_heading(kerb_minus(kerb_plan(network->junctions.items[last->to].at), from));
-        name = kerb_graph_name(&study->world->graph, first->name);
+        name = kerb_graph_name(&summary->world->graph, first->name);
         used = kerb_snprintf(detail, sizeof detail, "Going %s from %.0f, %.0f. ",
                              points[(lrint(heading / (KERB_PI / 2)) + 4) % 4], from.x, from.y);
     }
-    if (study->one_in > 1)
-        (void)snprintf(detail + used, sizeof detail - (size_t)used, "1 agent in %u is drawn.", study->one_in);
-    kerb_plot_titles(&plot, study, *name ? name : "Time and space", detail);
-    struct kerb_legend_key key = kerb_agent_key(study, tint);
-    if (tint != KERB_AGENTS_BY_IDENTITY && kerb_view_shows(study->settings, KERB_LAYER_LEGEND))
+    if (summary->one_in > 1)
+        (void)snprintf(detail + used, sizeof detail - (size_t)used, "1 agent in %u is drawn.",
+                       summary->one_in);
+    kerb_plot_titles(&plot, summary, *name ? name : "Time and space", detail);
+    struct kerb_legend_key key = kerb_agent_key(summary, tint);
+    if (tint != KERB_AGENTS_BY_IDENTITY && kerb_view_shows(summary->settings, KERB_LAYER_LEGEND))
         (void)kerb_paint_key(
             canvas, &key, (struct kerb_vec){plot.frame.east - KERB_KEY_WIDTH * canvas->em, canvas->em / 2});
 }
@@ -158,10 +159,11 @@ static double percentage(const struct kerb_histogram *histogram, int64_t first, 
     return 100 * (double)sum / kerb_max((double)histogram->total, 1);
 }
 
-static void paint_histogram(const struct kerb_canvas *canvas, const struct kerb_study *study, bool speed)
+static void paint_histogram(const struct kerb_canvas *canvas, const struct kerb_run_summary *summary,
+                            bool speed)
 {
     const double most_bars = 80;
-    const struct kerb_histogram *histogram = speed ? &study->speeds : &study->accels;
+    const struct kerb_histogram *histogram = speed ? &summary->speeds : &summary->accels;
     int64_t merged = 1;
     while ((double)histogram->counts.count / (double)merged > most_bars)
         merged *= merged == 4 ? 5 : 2;
@@ -183,15 +185,15 @@ static void paint_histogram(const struct kerb_canvas *canvas, const struct kerb_
     cairo_fill(canvas->cairo);
     char detail[KERB_CAPTION_SIZE];
     (void)kerb_snprintf(detail, sizeof detail, "%" PRIu64 " samples from %g to %g s, in bins of %g",
-                        histogram->total, kerb_study_from(study), kerb_study_to(study),
+                        histogram->total, kerb_run_summary_from(summary), kerb_run_summary_to(summary),
                         width * (double)merged);
-    kerb_plot_titles(&plot, study, speed ? "Speeds" : "Accelerations", detail);
+    kerb_plot_titles(&plot, summary, speed ? "Speeds" : "Accelerations", detail);
 }
 
-void kerb_paint_chart(const struct kerb_canvas *canvas, const struct kerb_study *study)
+void kerb_paint_chart(const struct kerb_canvas *canvas, const struct kerb_run_summary *summary)
 {
-    if (study->settings->chart == KERB_CHART_TIME_SPACE)
-        paint_time_space(canvas, study);
+    if (summary->settings->chart == KERB_CHART_TIME_SPACE)
+        paint_time_space(canvas, summary);
     else
-        paint_histogram(canvas, study, study->settings->chart == KERB_CHART_SPEED);
+        paint_histogram(canvas, summary, summary->settings->chart == KERB_CHART_SPEED);
 }

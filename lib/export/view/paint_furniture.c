@@ -128,24 +128,26 @@ void kerb_paint_credit(const struct kerb_canvas *canvas, const struct kerb_world
     kerb_paint_text(canvas, credit, at, lettering);
 }
 
-static void describe_times(const struct kerb_study *study, char *text, size_t size)
+static void describe_times(const struct kerb_run_summary *summary, char *text, size_t size)
 {
     int used = 0;
     *text = '\0';
-    if (study->links || study->settings->heat != KERB_HEAT_NONE)
-        used = kerb_snprintf(text, size, "From %g to %g s", kerb_study_from(study), kerb_study_to(study));
-    if (!isnan(study->moment) && kerb_view_shows(study->settings, KERB_LAYER_AGENTS))
+    if (summary->links || summary->settings->heat != KERB_HEAT_NONE)
+        used = kerb_snprintf(text, size, "From %g to %g s", kerb_run_summary_from(summary),
+                             kerb_run_summary_to(summary));
+    if (!isnan(summary->moment) && kerb_view_shows(summary->settings, KERB_LAYER_AGENTS))
         used += kerb_snprintf(text + used, size - (size_t)used, "%s %g s", used ? ", and agents at" : "At",
-                              study->moment);
-    if (study->one_in > 1)
-        (void)snprintf(text + used, size - (size_t)used, ", with the trails of 1 agent in %u", study->one_in);
+                              summary->moment);
+    if (summary->one_in > 1)
+        (void)snprintf(text + used, size - (size_t)used, ", with the trails of 1 agent in %u",
+                       summary->one_in);
 }
 
-static void paint_heading(const struct kerb_canvas *canvas, const struct kerb_study *study)
+static void paint_heading(const struct kerb_canvas *canvas, const struct kerb_run_summary *summary)
 {
     char times[2 * KERB_CAPTION_SIZE];
-    describe_times(study, times, sizeof times);
-    const char *title = study->settings->title ? study->settings->title : "";
+    describe_times(summary, times, sizeof times);
+    const char *title = summary->settings->title ? summary->settings->title : "";
     double em = canvas->em;
     struct kerb_lettering large = fitted(
         canvas, title, (struct kerb_lettering){1.25, .colour = KERB_DARK, .bold = true}, canvas->width / 2);
@@ -163,8 +165,8 @@ static void paint_heading(const struct kerb_canvas *canvas, const struct kerb_st
 
 void kerb_paint_furniture(const struct kerb_canvas *canvas, const struct kerb_map *map)
 {
-    if (kerb_view_shows(map->study->settings, KERB_LAYER_LEGEND))
+    if (kerb_view_shows(map->summary->settings, KERB_LAYER_LEGEND))
         paint_legend(canvas, map);
-    paint_heading(canvas, map->study);
+    paint_heading(canvas, map->summary);
     paint_scale_bar(canvas);
 }

@@ -110,7 +110,7 @@ bool kerb_paint_labels(const struct kerb_canvas *canvas, const struct kerb_map *
     bool ok = true;
     for (uint32_t i = 0; ok && i < map->labels.count; i++) {
         const struct kerb_label *label = &map->labels.items[i];
-        const char *name = kerb_graph_name(&map->study->world->graph, label->name);
+        const char *name = kerb_graph_name(&map->summary->world->graph, label->name);
         struct kerb_vec from = kerb_pixel_of(canvas, label->from);
         struct kerb_vec to = kerb_pixel_of(canvas, label->to);
         struct kerb_vec along = kerb_unit(from.x <= to.x ? kerb_minus(to, from) : kerb_minus(from, to));

@@ -153,7 +153,7 @@ static void paint_curve(const struct kerb_plot *plot, const struct levels *level
     cairo_stroke(plot->canvas->cairo);
 }
 
-static void paint(const struct kerb_canvas *canvas, const struct kerb_study *study,
+static void paint(const struct kerb_canvas *canvas, const struct kerb_run_summary *summary,
                   const struct levels *levels, const char *name)
 {
     const double upper_share = 0.72;
@@ -184,22 +184,22 @@ static void paint(const struct kerb_canvas *canvas, const struct kerb_study *stu
     char detail[KERB_CAPTION_SIZE];
     (void)kerb_snprintf(detail, sizeof detail, "%.0f m from %.0f, %.0f. The steepest grade is %.1f %%.",
                         values.east, levels->items[0].at.x, levels->items[0].at.y, 100 * steepest);
-    kerb_plot_titles(&upper, study, *name ? name : "Long section", detail);
+    kerb_plot_titles(&upper, summary, *name ? name : "Long section", detail);
     const struct kerb_legend_key key = {"Section", .swatches = {{"road", KERB_DARK},
                                                                 {"ground", earth},
                                                                 {"cut", cutting},
                                                                 {"fill", bank},
                                                                 {"bridge or tunnel", span}}};
-    if (kerb_view_shows(study->settings, KERB_LAYER_LEGEND))
+    if (kerb_view_shows(summary->settings, KERB_LAYER_LEGEND))
         (void)kerb_paint_key(
             canvas, &key, (struct kerb_vec){upper.frame.east - KERB_KEY_WIDTH * canvas->em, canvas->em / 2});
 }
 
-bool kerb_paint_section(const struct kerb_canvas *canvas, const struct kerb_study *study,
+bool kerb_paint_section(const struct kerb_canvas *canvas, const struct kerb_run_summary *summary,
                         struct kerb_error *error)
 {
-    const struct kerb_graph *graph = &study->world->graph;
-    const char *name = study->settings->street;
+    const struct kerb_graph *graph = &summary->world->graph;
+    const char *name = summary->settings->street;
     if (name && !kerb_find_street(graph, name, &name, error))
         return false;
     double *lengths;
@@ -212,7 +212,7 @@ bool kerb_paint_section(const struct kerb_canvas *canvas, const struct kerb_stud
     struct levels levels = {0};
     bool ok = follow(&levels, graph, edge) || KERB_NO_MEMORY(error);
     if (ok && levels.count > 0)
-        paint(canvas, study, &levels, kerb_graph_name(graph, graph->edges.items[edge].name));
+        paint(canvas, summary, &levels, kerb_graph_name(graph, graph->edges.items[edge].name));
     free(levels.items);
     return ok;
 }

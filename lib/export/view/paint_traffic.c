@@ -132,32 +132,32 @@ static bool is_hidden(const struct kerb_map *map, struct kerb_vec at, int level)
 static void paint_bodies(const struct kerb_canvas *canvas, const struct kerb_map *map, int lowest,
                          int highest, bool faint)
 {
-    const struct kerb_study *study = map->study;
-    double top = kerb_study_top_speed(study) / KERB_KMH;
-    for (uint32_t i = 0; kerb_view_shows(study->settings, KERB_LAYER_AGENTS) && i < study->bodies.count;
+    const struct kerb_run_summary *summary = map->summary;
+    double top = kerb_run_summary_top_speed(summary) / KERB_KMH;
+    for (uint32_t i = 0; kerb_view_shows(summary->settings, KERB_LAYER_AGENTS) && i < summary->bodies.count;
          i++) {
-        const struct kerb_drawn_body *body = &study->bodies.items[i];
-        int level = (int)kerb_sample_level(&study->world->network, &body->sample);
+        const struct kerb_drawn_body *body = &summary->bodies.items[i];
+        int level = (int)kerb_sample_level(&summary->world->network, &body->sample);
         if (level >= lowest && level <= highest &&
             (!faint || is_hidden(map, kerb_sample_at(&body->sample), level)))
             paint_body(canvas, body,
-                       kerb_agent_colour(study->settings->agent_tint, body->sample.speed / top, body->kind,
+                       kerb_agent_colour(summary->settings->agent_tint, body->sample.speed / top, body->kind,
                                          body->serial),
                        faint);
     }
 }
 
-static void paint_trails(const struct kerb_canvas *canvas, const struct kerb_study *study)
+static void paint_trails(const struct kerb_canvas *canvas, const struct kerb_run_summary *summary)
 {
-    double top = kerb_study_top_speed(study) / KERB_KMH;
-    double span = kerb_min(study->settings->trails, study->moment - study->first);
-    for (uint32_t i = 0; i < study->pieces.count; i++) {
-        const struct kerb_trace_piece *piece = &study->pieces.items[i];
-        double age = (study->moment - piece->time) / span;
+    double top = kerb_run_summary_top_speed(summary) / KERB_KMH;
+    double span = kerb_min(summary->settings->trails, summary->moment - summary->first);
+    for (uint32_t i = 0; i < summary->pieces.count; i++) {
+        const struct kerb_trace_piece *piece = &summary->pieces.items[i];
+        double age = (summary->moment - piece->time) / span;
         if (!(age >= 0 && age < 1))
             continue;
         uint32_t colour =
-            kerb_agent_colour(study->settings->agent_tint, piece->speed / top, piece->kind, piece->serial);
+            kerb_agent_colour(summary->settings->agent_tint, piece->speed / top, piece->kind, piece->serial);
         kerb_paint_line(canvas, kerb_pixel_of(canvas, piece->from), kerb_pixel_of(canvas, piece->to),
                         kerb_max((piece->kind >= KERB_BICYCLE ? 0.06 : 0.5) * canvas->scale, 1.6),
                         kerb_faded(colour, 0.9 - 0.7 * age));
@@ -166,15 +166,16 @@ static void paint_trails(const struct kerb_canvas *canvas, const struct kerb_stu
 
 static void paint_lamps(const struct kerb_canvas *canvas, const struct kerb_map *map)
 {
-    const struct kerb_study *study = map->study;
-    bool numbered = kerb_view_shows(study->settings, KERB_LAYER_PATHS) && canvas->scale > 2 * KERB_NEAR_SCALE;
+    const struct kerb_run_summary *summary = map->summary;
+    bool numbered =
+        kerb_view_shows(summary->settings, KERB_LAYER_CONNECTIONS) && canvas->scale > 2 * KERB_NEAR_SCALE;
     for (uint32_t i = 0; canvas->scale >= KERB_NEAR_SCALE / 2 && i < map->lamps.count; i++) {
         const struct kerb_lamp *lamp = &map->lamps.items[i];
         struct kerb_vec from = kerb_pixel_of(canvas, lamp->from);
         struct kerb_vec to = kerb_pixel_of(canvas, lamp->to);
-        if (kerb_view_shows(study->settings, KERB_LAYER_SIGNALS) && !isnan(study->moment))
+        if (kerb_view_shows(summary->settings, KERB_LAYER_SIGNALS) && !isnan(summary->moment))
             kerb_paint_line(canvas, from, to, kerb_max(0.7 * canvas->scale, 2.5),
-                            kerb_signal_colours[study->colours[lamp->signal]]);
+                            kerb_signal_colours[summary->colours[lamp->signal]]);
         if (!numbered)
             continue;
         char number[16];
@@ -188,12 +189,12 @@ static void paint_lamps(const struct kerb_canvas *canvas, const struct kerb_map 
 
 void kerb_paint_traffic(const struct kerb_canvas *canvas, const struct kerb_map *map)
 {
-    const struct kerb_study *study = map->study;
-    bool layered = kerb_map_zoom(map, canvas->scale) == KERB_ZOOM_NEAR && study->pieces.count == 0 &&
-                   study->heat.squares.count == 0;
+    const struct kerb_run_summary *summary = map->summary;
+    bool layered = kerb_map_zoom(map, canvas->scale) == KERB_ZOOM_NEAR && summary->pieces.count == 0 &&
+                   summary->heat.squares.count == 0;
     int level = layered ? 0 : KERB_LEVEL_OVERLAY;
     kerb_paint_figures(canvas, map, KERB_LEVEL_BENEATH, level);
-    paint_trails(canvas, study);
+    paint_trails(canvas, summary);
     paint_bodies(canvas, map, 0, level, false);
     while (level < KERB_LEVEL_OVERLAY) {
         level++;

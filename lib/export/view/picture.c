@@ -52,15 +52,15 @@ static cairo_surface_t *make_surface(const struct kerb_drawing_order *order, str
     return surface;
 }
 
-static bool paint_map(const struct kerb_canvas *canvas, const struct kerb_study *study,
+static bool paint_map(const struct kerb_canvas *canvas, const struct kerb_run_summary *summary,
                       struct kerb_error *error)
 {
-    struct kerb_map map = {study, canvas->box, canvas->scale, study->settings->layers,
-                           .paved = study->world->has_network && canvas->scale >= KERB_NEAR_SCALE};
+    struct kerb_map map = {summary, canvas->box, canvas->scale, summary->settings->layers,
+                           .paved = summary->world->has_network && canvas->scale >= KERB_NEAR_SCALE};
     bool ok = kerb_map_compose(&map, error);
     if (ok) {
-        if (study->bodies.count > 0 || study->pieces.count > 0)
-            kerb_map_add_key(&map, kerb_agent_key(study, study->settings->agent_tint));
+        if (summary->bodies.count > 0 || summary->pieces.count > 0)
+            kerb_map_add_key(&map, kerb_agent_key(summary, summary->settings->agent_tint));
         kerb_paint_traffic(canvas, &map);
         ok = kerb_paint_labels(canvas, &map) || KERB_NO_MEMORY(error);
         kerb_paint_furniture(canvas, &map);
@@ -101,34 +101,35 @@ bool kerb_picture_draw(const struct kerb_drawing_order *order, struct kerb_outpu
                   KERB_FAIL(error, "%s: cannot be drawn: %s", output->name, cairo_status_to_string(status)));
 }
 
-static bool paint_study(const struct kerb_canvas *blank, const void *subject, struct kerb_error *error)
+static bool paint_summary(const struct kerb_canvas *blank, const void *subject, struct kerb_error *error)
 {
-    const struct kerb_study *study = subject;
+    const struct kerb_run_summary *summary = subject;
     struct kerb_canvas canvas = *blank;
-    canvas.box = study->place;
-    canvas.scale = canvas.width / (study->place.east - study->place.west);
+    canvas.box = summary->place;
+    canvas.scale = canvas.width / (summary->place.east - summary->place.west);
     bool ok = true;
-    if (study->settings->chart == KERB_CHART_MAP)
-        ok = paint_map(&canvas, study, error);
-    else if (study->settings->chart == KERB_CHART_SECTION)
-        ok = kerb_paint_section(&canvas, study, error);
+    if (summary->settings->chart == KERB_CHART_MAP)
+        ok = paint_map(&canvas, summary, error);
+    else if (summary->settings->chart == KERB_CHART_SECTION)
+        ok = kerb_paint_section(&canvas, summary, error);
     else
-        kerb_paint_chart(&canvas, study);
-    kerb_paint_credit(&canvas, study->world);
+        kerb_paint_chart(&canvas, summary);
+    kerb_paint_credit(&canvas, summary->world);
     return ok;
 }
 
-bool kerb_picture_write(const struct kerb_study *study, struct kerb_output *output, struct kerb_error *error)
+bool kerb_picture_write(const struct kerb_run_summary *summary, struct kerb_output *output,
+                        struct kerb_error *error)
 {
-    const struct kerb_view_settings *settings = study->settings;
+    const struct kerb_view_settings *settings = summary->settings;
     const double *size = settings->size;
     const struct kerb_drawing_order order = {settings->format,
                                              size[0],
                                              size[1],
                                              kerb_max(sqrt(size[0] * size[1]) / 90, 12),
                                              settings->chart == KERB_CHART_MAP ? KERB_PAPER : KERB_WHITE,
-                                             kerb_world_credit(study->world),
-                                             paint_study,
-                                             study};
+                                             kerb_world_credit(summary->world),
+                                             paint_summary,
+                                             summary};
     return kerb_picture_draw(&order, output, error);
 }

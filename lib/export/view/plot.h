@@ -15,7 +15,7 @@ struct kerb_plot kerb_plot_start(const struct kerb_canvas *canvas, struct kerb_b
 struct kerb_vec kerb_plot_at(const struct kerb_plot *plot, double x, double y);
 void kerb_plot_axes(const struct kerb_plot *plot, const char *across, const char *up);
 void kerb_plot_name_axes(const struct kerb_plot *plot, const char *across, const char *up);
-void kerb_plot_titles(const struct kerb_plot *plot, const struct kerb_study *study, const char *title,
+void kerb_plot_titles(const struct kerb_plot *plot, const struct kerb_run_summary *summary, const char *title,
                       const char *detail);
 
 #endif

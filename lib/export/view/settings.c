@@ -16,7 +16,8 @@ const char *const kerb_layer_names[] = {"buildings", "areas",   "roads",  "marki
 
 struct kerb_view_settings kerb_view_defaults(void)
 {
-    return (struct kerb_view_settings){.layers = ((1U << KERB_LAYER_COUNT) - 1) & ~(1U << KERB_LAYER_PATHS),
+    return (struct kerb_view_settings){.layers =
+                                           ((1U << KERB_LAYER_COUNT) - 1) & ~(1U << KERB_LAYER_CONNECTIONS),
                                        .kinds = KERB_ALL_KINDS,
                                        .size = {1600, 1200},
                                        .centre = {NAN, NAN},

@@ -5,7 +5,7 @@
 #include "base/algorithms/order.h"
 #include "base/limits.h"
 #include "geom/projection.h"
-#include "net/storage.h"
+#include "net/stream_tables.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -37,7 +37,7 @@ struct arena {
 /* A header or a block, as it is in the file. */
 struct frame {
     uint64_t offset;
-    const Kerb__Pbf__Parcel *parcel;
+    const Kerb__Pbf__Payload *payload;
     bool is_header;
 };
 
@@ -297,12 +297,12 @@ static bool read_header(struct reader *reader)
     return true;
 }
 
-static const char *name_compression(const Kerb__Pbf__Parcel *parcel)
+static const char *name_compression(const Kerb__Pbf__Payload *payload)
 {
-    if (parcel->has_lzma || parcel->has_bzip2)
-        return parcel->has_lzma ? "LZMA" : "bzip2";
-    if (parcel->has_lz4 || parcel->has_zstd)
-        return parcel->has_lz4 ? "LZ4" : "Zstandard";
+    if (payload->has_lzma || payload->has_bzip2)
+        return payload->has_lzma ? "LZMA" : "bzip2";
+    if (payload->has_lz4 || payload->has_zstd)
+        return payload->has_lz4 ? "LZ4" : "Zstandard";
     return "an unknown method";
 }
 
@@ -323,20 +323,20 @@ static bool read_bytes(struct round *round, size_t size, ProtobufCBinaryData *by
     return true;
 }
 
-static bool check_parcel(struct round *round, const Kerb__Pbf__Parcel *parcel)
+static bool check_payload(struct round *round, const Kerb__Pbf__Payload *payload)
 {
-    if (!parcel)
+    if (!payload)
         return damaged(&round->error, "a blob cannot be decoded");
-    if (parcel->has_raw)
+    if (payload->has_raw)
         return true;
-    if (!parcel->has_zlib)
+    if (!payload->has_zlib)
         return KERB_FAIL(&round->error,
                          "a blob is compressed with %s, and only zlib is read: rewrite the file "
                          "with `osmium cat`",
-                         name_compression(parcel));
-    if (parcel->raw_size < 0 || parcel->raw_size > KERB_LARGEST_PBF_PARCEL)
+                         name_compression(payload));
+    if (payload->raw_size < 0 || payload->raw_size > KERB_LARGEST_PBF_PAYLOAD)
         return damaged(&round->error, "a blob inflates to over the 32 MiB allowed");
-    round->inflated += (uint64_t)parcel->raw_size;
+    round->inflated += (uint64_t)payload->raw_size;
     return kerb_may_unpack(kerb_input_stored_size(round->input), round->inflated) ||
            KERB_FAIL(&round->error, "it unpacks to over %d times its size, as no real map does",
                      KERB_MOST_UNPACKING);
@@ -361,9 +361,9 @@ static bool fetch_frame(struct round *round)
     const Kerb__Pbf__Label *label = kerb__pbf__label__unpack(&allocator, bytes.len, bytes.data);
     if (!label)
         return damaged(&round->error, "a blob's header cannot be decoded");
-    if (label->parcel_size < 0 || label->parcel_size > KERB_LARGEST_PBF_PARCEL)
+    if (label->payload_size < 0 || label->payload_size > KERB_LARGEST_PBF_PAYLOAD)
         return damaged(&round->error, "a blob is over the 32 MiB allowed");
-    if (!read_bytes(round, (size_t)label->parcel_size, &bytes, NULL))
+    if (!read_bytes(round, (size_t)label->payload_size, &bytes, NULL))
         return false;
     frame.is_header = strcmp(label->type, "OSMHeader") == 0;
     if (!frame.is_header && strcmp(label->type, "OSMData") != 0)
@@ -371,8 +371,8 @@ static bool fetch_frame(struct round *round)
     round->has_header |= frame.is_header;
     if (!round->has_header)
         return damaged(&round->error, "data comes before the header");
-    frame.parcel = kerb__pbf__parcel__unpack(&allocator, bytes.len, bytes.data);
-    if (!check_parcel(round, frame.parcel))
+    frame.payload = kerb__pbf__payload__unpack(&allocator, bytes.len, bytes.data);
+    if (!check_payload(round, frame.payload))
         return false;
     round->frames[round->count++] = frame;
     return true;
@@ -396,13 +396,13 @@ static bool fetch_round(struct round *round)
 
 static bool decode_frame(struct reader *reader, const struct frame *frame)
 {
-    ProtobufCBinaryData content = frame->parcel->raw;
-    if (!frame->parcel->has_raw) {
-        uLongf size = (uLongf)frame->parcel->raw_size;
+    ProtobufCBinaryData content = frame->payload->raw;
+    if (!frame->payload->has_raw) {
+        uLongf size = (uLongf)frame->payload->raw_size;
         content = (ProtobufCBinaryData){size, arena_allocate(&reader->arena, size)};
         if (!content.data)
             return KERB_NO_MEMORY(reader->error);
-        if (uncompress(content.data, &size, frame->parcel->zlib.data, frame->parcel->zlib.len) != Z_OK ||
+        if (uncompress(content.data, &size, frame->payload->zlib.data, frame->payload->zlib.len) != Z_OK ||
             size != content.len)
             return damaged(reader->error, "a blob does not inflate");
     }

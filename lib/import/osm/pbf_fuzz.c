@@ -6,15 +6,15 @@
 #include <stdlib.h>
 #include <zlib.h>
 
-/* The wire types, and the fields of a frame's label and parcel. */
+/* The wire types, and the fields of a frame's label and payload. */
 enum {
     NUMBER = 0,
     SIZED = 2,
     LABEL_TYPE = 1 << 3 | SIZED,
     LABEL_SIZE = 3 << 3 | NUMBER,
-    PARCEL_RAW = 1 << 3 | SIZED,
-    PARCEL_SIZE = 2 << 3 | NUMBER,
-    PARCEL_ZLIB = 3 << 3 | SIZED
+    PAYLOAD_RAW = 1 << 3 | SIZED,
+    PAYLOAD_SIZE = 2 << 3 | NUMBER,
+    PAYLOAD_ZLIB = 3 << 3 | SIZED
 };
 
 enum {
@@ -118,34 +118,34 @@ static void put_mutated(struct kerb_bytes *bytes, struct span message, struct ke
     free(inner.items);
 }
 
-static void put_mutated_parcel(struct kerb_bytes *bytes, struct span parcel, struct kerb_random *random)
+static void put_mutated_payload(struct kerb_bytes *bytes, struct span payload, struct kerb_random *random)
 {
     static uint8_t buffer[MOST_CONTENT];
     uLongf size = sizeof buffer;
     struct field field;
-    if (find_field(parcel, PARCEL_ZLIB, &field) &&
+    if (find_field(payload, PAYLOAD_ZLIB, &field) &&
         uncompress(buffer, &size, field.content.at, size_of(field.content)) == Z_OK) {
         field.content = (struct span){buffer, buffer + size};
-    } else if (!find_field(parcel, PARCEL_RAW, &field)) {
-        put_mutated(bytes, parcel, random);
+    } else if (!find_field(payload, PAYLOAD_RAW, &field)) {
+        put_mutated(bytes, payload, random);
         return;
     }
     struct kerb_bytes content = {0};
     put_mutated(&content, field.content, random);
     size = sizeof buffer;
     if (kerb_random_below(random, 16) == 0 && compress(buffer, &size, content.items, content.count) == Z_OK) {
-        put_number(bytes, PARCEL_SIZE);
+        put_number(bytes, PAYLOAD_SIZE);
         put_number(bytes, content.count);
-        put_field(bytes, PARCEL_ZLIB, (struct span){buffer, buffer + size});
+        put_field(bytes, PAYLOAD_ZLIB, (struct span){buffer, buffer + size});
     } else {
-        put_field(bytes, PARCEL_RAW, span_of(&content));
+        put_field(bytes, PAYLOAD_RAW, span_of(&content));
     }
     free(content.items);
 }
 
 struct frame {
     const uint8_t *start;
-    struct span type, parcel;
+    struct span type, payload;
 };
 
 static bool take_frame(struct span *rest, struct frame *frame)
@@ -158,12 +158,12 @@ static bool take_frame(struct span *rest, struct frame *frame)
         return false;
     struct span label = {rest->at + sizeof size, rest->at + sizeof size + ntohl(size)};
     struct field type;
-    struct field parcel;
-    if (!find_field(label, LABEL_TYPE, &type) || !find_field(label, LABEL_SIZE, &parcel) ||
-        parcel.number > (size_t)(rest->end - label.end))
+    struct field payload;
+    if (!find_field(label, LABEL_TYPE, &type) || !find_field(label, LABEL_SIZE, &payload) ||
+        payload.number > (size_t)(rest->end - label.end))
         return false;
-    *frame = (struct frame){rest->at, type.content, {label.end, label.end + parcel.number}};
-    rest->at = frame->parcel.end;
+    *frame = (struct frame){rest->at, type.content, {label.end, label.end + payload.number}};
+    rest->at = frame->payload.end;
     return true;
 }
 
@@ -177,23 +177,23 @@ size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t room, unsigned
         chosen = kerb_random_below(&random, ++count) == 0 ? frame : chosen;
     if (!chosen.start || kerb_random_below(&random, 16) == 0)
         return LLVMFuzzerMutate(data, size, room);
-    struct kerb_bytes parcel = {0};
+    struct kerb_bytes payload = {0};
     struct kerb_bytes label = {0};
     struct kerb_bytes whole = {0};
-    put_mutated_parcel(&parcel, chosen.parcel, &random);
+    put_mutated_payload(&payload, chosen.payload, &random);
     put_field(&label, LABEL_TYPE, chosen.type);
     put_number(&label, LABEL_SIZE);
-    put_number(&label, parcel.count);
+    put_number(&label, payload.count);
     kerb_fuzz_append(&whole, data, (size_t)(chosen.start - data));
     kerb_fuzz_append(&whole, &(uint32_t){htonl(label.count)}, sizeof(uint32_t));
     kerb_fuzz_append(&whole, label.items, label.count);
-    kerb_fuzz_append(&whole, parcel.items, parcel.count);
-    kerb_fuzz_append(&whole, chosen.parcel.end, (size_t)(rest.end - chosen.parcel.end));
+    kerb_fuzz_append(&whole, payload.items, payload.count);
+    kerb_fuzz_append(&whole, chosen.payload.end, (size_t)(rest.end - chosen.payload.end));
     if (whole.count <= room) {
         memcpy(data, whole.items, whole.count);
         size = whole.count;
     }
-    free(parcel.items);
+    free(payload.items);
     free(label.items);
     free(whole.items);
     return size;

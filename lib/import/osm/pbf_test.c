@@ -52,20 +52,20 @@ static void set_up(void)
 
 TestSuite(pbf, .init = set_up);
 
-static void write_label(const char *type, size_t parcel_size)
+static void write_label(const char *type, size_t payload_size)
 {
     Kerb__Pbf__Label label = KERB__PBF__LABEL__INIT;
     label.type = (char *)type;
-    label.parcel_size = (int32_t)parcel_size;
+    label.payload_size = (int32_t)payload_size;
     memset(file + file_size, 0, 4);
     file[file_size + 3] = (uint8_t)kerb__pbf__label__pack(&label, file + file_size + 4);
     file_size += 4U + file[file_size + 3];
 }
 
-static void write_parcel(const char *type, const Kerb__Pbf__Parcel *parcel)
+static void write_payload(const char *type, const Kerb__Pbf__Payload *payload)
 {
-    write_label(type, kerb__pbf__parcel__get_packed_size(parcel));
-    file_size += kerb__pbf__parcel__pack(parcel, file + file_size);
+    write_label(type, kerb__pbf__payload__get_packed_size(payload));
+    file_size += kerb__pbf__payload__pack(payload, file + file_size);
 }
 
 static void write_frame(const char *type, const ProtobufCMessage *message, bool deflated)
@@ -75,13 +75,13 @@ static void write_frame(const char *type, const ProtobufCMessage *message, bool 
     uLongf packed_size = sizeof packed;
     size_t size = protobuf_c_message_pack(message, raw);
     cr_assert_eq(compress(packed, &packed_size, raw, size), Z_OK);
-    Kerb__Pbf__Parcel parcel = KERB__PBF__PARCEL__INIT;
-    parcel.has_raw = !deflated;
-    parcel.raw = (ProtobufCBinaryData){size, raw};
-    parcel.has_zlib = parcel.has_raw_size = deflated;
-    parcel.zlib = (ProtobufCBinaryData){packed_size, packed};
-    parcel.raw_size = (int32_t)size;
-    write_parcel(type, &parcel);
+    Kerb__Pbf__Payload payload = KERB__PBF__PAYLOAD__INIT;
+    payload.has_raw = !deflated;
+    payload.raw = (ProtobufCBinaryData){size, raw};
+    payload.has_zlib = payload.has_raw_size = deflated;
+    payload.zlib = (ProtobufCBinaryData){packed_size, packed};
+    payload.raw_size = (int32_t)size;
+    write_payload(type, &payload);
 }
 
 static void write_file(bool deflated)
@@ -174,11 +174,11 @@ Test(pbf, locations_on_ways)
 
 Test(pbf, features_and_compressions_that_are_not_read_are_named)
 {
-    Kerb__Pbf__Parcel parcel = KERB__PBF__PARCEL__INIT;
-    parcel.has_zstd = true;
-    parcel.zstd = texts[HIGHWAY];
+    Kerb__Pbf__Payload payload = KERB__PBF__PAYLOAD__INIT;
+    payload.has_zstd = true;
+    payload.zstd = texts[HIGHWAY];
     write_file(true);
-    write_parcel("OSMData", &parcel);
+    write_payload("OSMData", &payload);
     expect_refusal("Zstandard");
     features[1] = "Teleporters";
     write_file(true);
@@ -193,12 +193,12 @@ Test(pbf, sizes_past_the_limits_are_refused_before_they_are_read)
     write_file(true);
     write_label("OSMData", (32 << 20) + 1);
     expect_refusal("32 MiB");
-    Kerb__Pbf__Parcel parcel = KERB__PBF__PARCEL__INIT;
-    parcel.has_zlib = parcel.has_raw_size = true;
-    parcel.zlib = texts[HIGHWAY];
-    parcel.raw_size = INT32_MAX;
+    Kerb__Pbf__Payload payload = KERB__PBF__PAYLOAD__INIT;
+    payload.has_zlib = payload.has_raw_size = true;
+    payload.zlib = texts[HIGHWAY];
+    payload.raw_size = INT32_MAX;
     write_file(true);
-    write_parcel("OSMData", &parcel);
+    write_payload("OSMData", &payload);
     expect_refusal("32 MiB");
     write_file(true);
     memcpy(file + file_size, (uint8_t[]){0, 1, 0, 1}, 4);

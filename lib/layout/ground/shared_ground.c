@@ -1,5 +1,6 @@
-/* The open ground of shared streets. It reaches out from their lanes and paths to the walls of buildings, or
- * to where a pavement would end if there is no wall near. No vehicle that is still in a lane can touch it. */
+/* The open ground of shared streets. It reaches out from their lanes and connections to the walls of
+ * buildings, or to where a pavement would end if there is no wall near. No vehicle that is still in a lane
+ * can touch it. */
 #include "layout/shared_street.h"
 
 #include "geom/polyline.h"
@@ -10,10 +11,10 @@
 
 static const double pitch = 2.5;           /* m between two looks for a wall */
 static const double farthest_wall = 16;    /* m from the middle of a lane */
-static const double widest_junction = 100; /* m that a path may lie from any lane */
+static const double widest_junction = 100; /* m that a connection may lie from any lane */
 static const double unwalled = 3;          /* m beyond the edge of a lane */
 static const double into_wall = 0.6;       /* m, which the building takes back */
-static const double overlap = 0.3;         /* m at the ends of a lane or path */
+static const double overlap = 0.3;         /* m at the ends of a lane or connection */
 static const double lane_margin = 0.15;    /* m round the bodies of vehicles in lanes */
 static const double level_gap = 0.75;      /* beyond which a lane is off the ground */
 static const double index_cell = 16;       /* m */
@@ -26,7 +27,7 @@ enum {
     GAP_SECTIONS = 10
 };
 
-/* A look to either side of a lane or path. */
+/* A look to either side of a lane or connection. */
 struct section {
     struct kerb_vec at, facing;
     double walls[2]; /* m to the right and to the left; 0 if there is none */
@@ -172,8 +173,8 @@ static bool add_link(struct work *work, const struct kerb_link *link)
         ok = add_stretch(work, &lane->shape, 0, unshared.from - KERB_APRON, link->lane_width) &&
              (isinf(unshared.to) ||
               add_stretch(work, &lane->shape, unshared.to + KERB_APRON, INFINITY, link->lane_width));
-        for (uint32_t k = 0; ok && unshared.to < INFINITY && k < lane->path_count; k++)
-            ok = add_stretch(work, &network->paths.items[lane->first_path + k].shape, 0, INFINITY,
+        for (uint32_t k = 0; ok && unshared.to < INFINITY && k < lane->connection_count; k++)
+            ok = add_stretch(work, &network->connections.items[lane->first_connection + k].shape, 0, INFINITY,
                              link->lane_width);
     }
     return ok;

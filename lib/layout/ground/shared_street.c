@@ -1,5 +1,5 @@
 /* Chooses the junctions of shared streets, and places the gates. A junction is wholly inside or wholly
- * outside. Every link between the two has a gate within its hold, with room to stop before the junction
+ * outside. Every link between the two has a gate within its storage, with room to stop before the junction
  * ahead. Where a link is too short for that, the junction at its far end is taken in too; but a junction that
  * would bring many with it stays in lanes, and the street is shared on each side of it. */
 #include "layout/shared_street.h"
@@ -36,14 +36,15 @@ static void limit_depth(const struct work *work, uint32_t index, bool entering, 
     const struct kerb_link *link = &work->network->links.items[index];
     for (uint32_t i = link->first_lane; i < link->first_lane + link->lane_count; i++) {
         const struct kerb_lane *lane = &work->network->lanes.items[i];
-        struct kerb_stretch hold = lane->holds[KERB_HOLD_LARGE];
+        struct kerb_stretch storage = lane->storage[KERB_STORAGE_LARGE];
         double length = lane->shape.length;
         double room = work->chosen[index] ? crossing_room : 0;
-        double least = entering ? length - hold.to : hold.from - KERB_APRON;
-        double most =
-            entering ? length - kerb_max(hold.from, room) : kerb_min(hold.to, length - room) - KERB_RUN_OUT;
+        double least = entering ? length - storage.to : storage.from - KERB_APRON;
+        double most = entering ? length - kerb_max(storage.from, room)
+                               : kerb_min(storage.to, length - room) - KERB_RUN_OUT;
         depths->from = (float)kerb_max(depths->from, least + slack);
-        depths->to = kerb_stretch_is_empty(hold) ? 0 : (float)kerb_min(depths->to, most - KERB_APRON - slack);
+        depths->to =
+            kerb_stretch_is_empty(storage) ? 0 : (float)kerb_min(depths->to, most - KERB_APRON - slack);
     }
 }
 
@@ -60,9 +61,10 @@ static double gate_distance(const struct work *work, uint32_t index, bool enteri
     return (work->chosen[index] ? depths.to : depths.from) + KERB_APRON;
 }
 
-static uint32_t junction_of(const struct kerb_network *network, uint32_t path)
+static uint32_t junction_of(const struct kerb_network *network, uint32_t connection)
 {
-    return network->links.items[network->lanes.items[network->paths.items[path].from_lane].link].to;
+    return network->links.items[network->lanes.items[network->connections.items[connection].from_lane].link]
+        .to;
 }
 
 static bool tie(struct work *work, uint32_t from, uint32_t to)
@@ -90,8 +92,8 @@ static bool survey_junctions(struct work *work)
         }
     }
     for (uint32_t i = 0; ok && i < network->conflicts.count; i++) {
-        uint32_t first = junction_of(network, network->conflicts.items[i].paths[0]);
-        uint32_t second = junction_of(network, network->conflicts.items[i].paths[1]);
+        uint32_t first = junction_of(network, network->conflicts.items[i].connections[0]);
+        uint32_t second = junction_of(network, network->conflicts.items[i].connections[1]);
         ok = tie(work, first, second) && tie(work, second, first);
     }
     return ok && kerb_groups_build(&work->ties, work->tied_from.items, work->tied_from.count, count);
@@ -179,15 +181,19 @@ static void warn_of_limits(const struct work *work, struct kerb_warnings *warnin
     }
 }
 
-static void slow_link(struct kerb_network *network, const struct kerb_link *link, bool lanes, bool paths,
-                      float limit)
+static void slow_link(struct kerb_network *network, const struct kerb_link *link, bool lanes,
+                      bool connections, float limit)
 {
     for (uint32_t i = link->first_lane; i < link->first_lane + link->lane_count; i++) {
         const struct kerb_lane *lane = &network->lanes.items[i];
-        for (uint32_t k = lane->first_pace; lanes && k < lane->first_pace + lane->pace_count; k++)
-            network->paces.items[k].speed_limit = fminf(network->paces.items[k].speed_limit, limit);
-        for (uint32_t k = lane->first_path; paths && k < lane->first_path + lane->path_count; k++)
-            network->paths.items[k].speed_limit = fminf(network->paths.items[k].speed_limit, limit);
+        for (uint32_t k = lane->first_speed_limit;
+             lanes && k < lane->first_speed_limit + lane->speed_limit_count; k++)
+            network->speed_limits.items[k].speed_limit =
+                fminf(network->speed_limits.items[k].speed_limit, limit);
+        for (uint32_t k = lane->first_connection;
+             connections && k < lane->first_connection + lane->connection_count; k++)
+            network->connections.items[k].speed_limit =
+                fminf(network->connections.items[k].speed_limit, limit);
     }
 }
 

@@ -47,7 +47,7 @@ Test(shared_street, an_unknown_name_lists_the_nearest)
     cr_expect_not_null(strstr(imported.error.message, "way 77 is not in the map"));
 }
 
-Test(shared_street, a_gate_outside_its_hold_is_refused_on_reading)
+Test(shared_street, a_gate_outside_its_storage_is_refused_on_reading)
 {
     kerb_lay_town(TOWN);
     cr_assert(kerb_share_street("High Street"));

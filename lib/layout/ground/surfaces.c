@@ -164,7 +164,7 @@ static bool add_buildings(struct paving *paving, struct shapes *shapes)
     return true;
 }
 
-/* Adds the ground under each stretch of a lane or path that is near an area and on its level. */
+/* Adds the ground under each stretch of a lane or connection that is near an area and on its level. */
 static bool add_track(struct paving *paving, struct shapes *shapes, const struct kerb_shape *shape,
                       double width)
 {
@@ -223,8 +223,9 @@ static bool find_built_up(struct paving *paving)
         const struct kerb_lane *lane = &network->lanes.items[i];
         double width = network->links.items[lane->link].lane_width;
         ok = add_track(paving, &shapes, &lane->shape, width);
-        for (uint32_t j = 0; ok && j < lane->path_count; j++)
-            ok = add_track(paving, &shapes, &network->paths.items[lane->first_path + j].shape, width);
+        for (uint32_t j = 0; ok && j < lane->connection_count; j++)
+            ok = add_track(paving, &shapes, &network->connections.items[lane->first_connection + j].shape,
+                           width);
     }
     paving->built_up = shapes;
     ok = ok && KERB_ALLOCATE(paving->built_up_boxes, shapes.count);

@@ -1,5 +1,5 @@
-/* The line that a path takes through its junction. It is the simplest curve between its two lanes, unless
- * that would leave the streets that were merged into the junction. */
+/* The line that a connection takes through its junction. It is the simplest curve between its two lanes,
+ * unless that would leave the streets that were merged into the junction. */
 #include "layout/layout.h"
 
 #include <stdlib.h>
@@ -7,7 +7,7 @@
 static const double turning_radius = 4.5; /* m: about the least on which a car's centre turns */
 static const double mini_radius = 4.5;    /* m */
 static const double furthest_stray = 4;   /* m beyond the edge of the streets */
-static const double guide_spacing = 11;   /* m at least between two points that a path is led through */
+static const double guide_spacing = 11;   /* m at least between two points that a connection is led through */
 
 enum {
     END_KNOTS = 16 /* of a street that leads to a junction, which count as part of it */
@@ -103,8 +103,8 @@ static bool draw_simplest(const struct layout *layout, const struct move *move, 
     return true;
 }
 
-bool kerb_draw_path(const struct layout *layout, const struct move *move, struct kerb_pose start,
-                    struct kerb_pose end, struct kerb_curve *curve)
+bool kerb_draw_connection(const struct layout *layout, const struct move *move, struct kerb_pose start,
+                          struct kerb_pose end, struct kerb_curve *curve)
 {
     curve->count = 0;
     if (!KERB_PUSH(*curve, start) || !draw_simplest(layout, move, end, curve))

@@ -55,7 +55,7 @@ Test(lane_use, a_turn_from_a_bus_lane_is_made_by_others_from_the_next)
     cr_expect_eq(kerb_open_lanes(&laid, KERB_CAR, link_along(1, 5)), 6);
     cr_expect_eq(kerb_open_lanes(&laid, KERB_BUS, link_along(1, 5)), 7);
     expect_lanes(4, 2, 3);
-    cr_expect_eq(kerb_path_from(kerb_link_along(1, 5), 0, kerb_link_along(5, 3))->access,
+    cr_expect_eq(kerb_connection_from(kerb_link_along(1, 5), 0, kerb_link_along(5, 3))->access,
                  KERB_KIND_BIT(KERB_BUS));
     kerb_lay(FROM_THE_WEST(", turn:lanes=left|through|right"), KERB_DRIVE_LEFT);
     keep_for_buses(1, 5, 4);
@@ -68,11 +68,12 @@ Test(lane_use, where_a_bus_lane_begins_its_lane_ends_for_cars)
              "w2 2 3: highway=primary, oneway=yes, lanes=2\n",
              KERB_DRIVE_RIGHT);
     keep_for_buses(2, 3, 2);
-    cr_assert_eq(laid.paths.count, 3);
-    const struct kerb_path *paths = laid.paths.items;
+    cr_assert_eq(laid.connections.count, 3);
+    const struct kerb_connection *connections = laid.connections.items;
     uint32_t bus_lane = kerb_link_along(2, 3)->first_lane;
-    cr_expect(paths[0].to_lane == bus_lane && paths[0].access == KERB_KIND_BIT(KERB_BUS));
-    cr_expect(paths[1].to_lane == bus_lane + 1 && paths[1].access == KERB_VEHICLE_KINDS);
-    cr_expect(paths[1].flags & KERB_PATH_LAST_RESORT && paths[1].flags & KERB_PATH_GIVES_WAY);
-    cr_expect(paths[2].to_lane == bus_lane + 1 && paths[2].flags == 0);
+    cr_expect(connections[0].to_lane == bus_lane && connections[0].access == KERB_KIND_BIT(KERB_BUS));
+    cr_expect(connections[1].to_lane == bus_lane + 1 && connections[1].access == KERB_VEHICLE_KINDS);
+    cr_expect(connections[1].flags & KERB_CONNECTION_LAST_RESORT &&
+              connections[1].flags & KERB_CONNECTION_GIVES_WAY);
+    cr_expect(connections[2].to_lane == bus_lane + 1 && connections[2].flags == 0);
 }

@@ -1,4 +1,4 @@
-/* Makes a link of each direction of each street between junctions, with its lanes and their paces. */
+/* Makes a link of each direction of each street between junctions, with its lanes and their speed limits. */
 #include "layout/batches.h"
 #include "layout/layout.h"
 #include "layout/shape.h"
@@ -12,8 +12,8 @@ static const double even_turn = KERB_DEGREES(6);     /* up to which it may bend 
 static const double uneven_turn = KERB_DEGREES(0.5); /* that a heading may then be out by */
 static const double straight_bulge = 0.32;           /* rad m: turn times length, eight times the sagitta */
 static const double even_slope = 0.02;               /* m of height, or levels, lost between two stations */
-static const double shortest_pace = 12;              /* m */
-static const double like_curvature = 1.6;            /* the ratio within one pace */
+static const double shortest_limit_stretch = 12;     /* m */
+static const double like_curvature = 1.6;            /* the ratio within one struct kerb_speed_limit */
 
 /* A cross-section of a street. */
 struct section {
@@ -167,35 +167,38 @@ static void thin_sections(struct laying *work, uint32_t lane_count)
     }
 }
 
-static bool same_pace(const struct kerb_pace *pace, const struct section *section, float position)
+static bool same_speed_limit(const struct kerb_speed_limit *limit, const struct section *section,
+                             float position)
 {
-    if (pace->speed_limit != section->speed_limit)
+    if (limit->speed_limit != section->speed_limit)
         return false;
-    if (section->felt > pace->curvature * like_curvature)
-        return pace->curvature > 0 && position - pace->from < shortest_pace;
-    return section->felt * like_curvature >= pace->curvature || position - pace->from < shortest_pace;
+    if (section->felt > limit->curvature * like_curvature)
+        return limit->curvature > 0 && position - limit->from < shortest_limit_stretch;
+    return section->felt * like_curvature >= limit->curvature ||
+           position - limit->from < shortest_limit_stretch;
 }
 
 static bool add_lane(struct laying *work, const struct kerb_station *stations)
 {
     struct kerb_network *network = &work->part;
     uint32_t first_station = network->stations.count;
-    struct kerb_lane lane = {.link = network->links.count, .first_pace = network->paces.count};
-    if (!KERB_RESERVE(network->paces, (size_t)network->paces.count + work->sections.count))
+    struct kerb_lane lane = {.link = network->links.count, .first_speed_limit = network->speed_limits.count};
+    if (!KERB_RESERVE(network->speed_limits, (size_t)network->speed_limits.count + work->sections.count))
         return false;
     for (uint32_t i = 0; i < work->sections.count; i++) {
         const struct section *section = &work->sections.items[i];
         if (section->kept && !KERB_PUSH(network->stations, stations[i]))
             return false;
-        struct kerb_pace *pace = &network->paces.items[network->paces.count - (i > 0)];
-        if (i > 0 && (i + 1 == work->sections.count || same_pace(pace, section, stations[i].position)))
-            pace->curvature = (float)kerb_max(pace->curvature, section->felt);
+        struct kerb_speed_limit *limit = &network->speed_limits.items[network->speed_limits.count - (i > 0)];
+        if (i > 0 &&
+            (i + 1 == work->sections.count || same_speed_limit(limit, section, stations[i].position)))
+            limit->curvature = (float)kerb_max(limit->curvature, section->felt);
         else
-            network->paces.items[network->paces.count++] =
-                (struct kerb_pace){stations[i].position, section->speed_limit, section->felt};
+            network->speed_limits.items[network->speed_limits.count++] =
+                (struct kerb_speed_limit){stations[i].position, section->speed_limit, section->felt};
     }
     lane.shape = kerb_shape_close(network, first_station);
-    lane.pace_count = network->paces.count - lane.first_pace;
+    lane.speed_limit_count = network->speed_limits.count - lane.first_speed_limit;
     return KERB_PUSH(network->lanes, lane);
 }
 
@@ -306,11 +309,12 @@ static bool keep_links(void *context, void *desk)
             !KERB_PUSH(layout->lane_ends, stations[lane->shape.station_count - 1]))
             return false;
         lane->link += network->links.count;
-        lane->first_pace += network->paces.count;
+        lane->first_speed_limit += network->speed_limits.count;
         lane->shape.first_station += network->stations.count;
     }
     return KERB_MOVE_ALL(network->links, part->links) && KERB_MOVE_ALL(network->link_arcs, part->link_arcs) &&
-           KERB_MOVE_ALL(network->lanes, part->lanes) && KERB_MOVE_ALL(network->paces, part->paces) &&
+           KERB_MOVE_ALL(network->lanes, part->lanes) &&
+           KERB_MOVE_ALL(network->speed_limits, part->speed_limits) &&
            KERB_MOVE_ALL(network->stations, part->stations) &&
            KERB_MOVE_ALL(layout->link_courses, work->link_courses);
 }
@@ -328,7 +332,7 @@ static void clear_laying(void *desk)
  */
 static bool expect_lanes(struct layout *layout)
 {
-    const size_t stations_a_lane = 48; /* with its paths: more than most maps have */
+    const size_t stations_a_lane = 48; /* with its connections: more than most maps have */
     size_t links = 0;
     size_t lanes = 0;
     for (uint32_t course = 0; course < 2 * layout->streets.count; course++) {

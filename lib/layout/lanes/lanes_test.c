@@ -29,7 +29,7 @@ Test(lanes, a_lane_has_as_many_whole_cells_as_fit_and_at_least_one)
     cr_expect_eq(laid.lanes.items->shape.cell_count, 1);
 }
 
-Test(lanes, a_mapped_corner_becomes_a_bend_with_a_pace_of_its_own)
+Test(lanes, a_mapped_corner_becomes_a_bend_with_a_speed_limit_of_its_own)
 {
     kerb_lay("n1 0 0\nn2 200 0\nn3 200 200\nw1 1 2 3: highway=primary, oneway=yes\n", KERB_DRIVE_RIGHT);
     const struct kerb_lane *lane = laid.lanes.items;
@@ -39,7 +39,7 @@ Test(lanes, a_mapped_corner_becomes_a_bend_with_a_pace_of_its_own)
                          (stations[i].position - stations[i - 1].position),
                      1 / 5.0);
     float sharpest = 0;
-    for (uint32_t i = 0; i < lane->pace_count; i++)
-        sharpest = fmaxf(sharpest, laid.paces.items[i].curvature);
-    cr_expect(laid.paces.items[0].curvature == 0 && sharpest > 0.08 && sharpest < 0.2, "%g", sharpest);
+    for (uint32_t i = 0; i < lane->speed_limit_count; i++)
+        sharpest = fmaxf(sharpest, laid.speed_limits.items[i].curvature);
+    cr_expect(laid.speed_limits.items[0].curvature == 0 && sharpest > 0.08 && sharpest < 0.2, "%g", sharpest);
 }

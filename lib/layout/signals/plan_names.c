@@ -50,13 +50,14 @@ void kerb_name_groups(const struct kerb_network *network, const struct kerb_cont
 {
     const struct kerb_junction *junction = &network->junctions.items[controller->junction];
     memset(groups, 0, KERB_MAX_SIGNALS * sizeof *groups);
-    for (uint32_t i = 0; i < junction->path_count; i++) {
-        const struct kerb_path *path = &network->paths.items[junction->first_path + i];
-        if (path->signal == KERB_NONE)
+    for (uint32_t i = 0; i < junction->connection_count; i++) {
+        const struct kerb_connection *connection =
+            &network->connections.items[junction->first_connection + i];
+        if (connection->signal == KERB_NONE)
             continue;
-        struct kerb_signal_group *group = &groups[path->signal - controller->first_signal];
-        group->link = network->lanes.items[path->from_lane].link;
-        group->turns |= 1U << path->turn;
+        struct kerb_signal_group *group = &groups[connection->signal - controller->first_signal];
+        group->link = network->lanes.items[connection->from_lane].link;
+        group->turns |= 1U << connection->turn;
     }
     for (uint32_t i = 0; i < controller->signal_count; i++)
         name_group(network, groups, i);
@@ -78,8 +79,8 @@ static bool is_entered_at(const struct kerb_controller_finder *finder, uint32_t 
 {
     const struct kerb_network *network = finder->network;
     const struct kerb_junction *junction = junction_of(network, controller);
-    for (uint32_t i = 0; junction->vertex != KERB_NONE && i < junction->path_count; i++) {
-        uint32_t lane = network->paths.items[junction->first_path + i].from_lane;
+    for (uint32_t i = 0; junction->vertex != KERB_NONE && i < junction->connection_count; i++) {
+        uint32_t lane = network->connections.items[junction->first_connection + i].from_lane;
         const struct kerb_link *link = &network->links.items[network->lanes.items[lane].link];
         uint32_t arc = network->link_arcs.items[link->first_arc + link->arc_count - 1];
         if (vertex_is(finder->graph, kerb_arc_head(finder->graph, arc), id))

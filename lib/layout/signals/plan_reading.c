@@ -56,7 +56,7 @@ struct reading {
     const struct kerb_network *network;
     struct kerb_warnings *warnings;
     struct kerb_controller_finder finder;
-    struct kerb_rivals *rivals;
+    struct kerb_foe_groups *foes;
     unsigned long *heading_lines;                /* for each controller */
     struct kerb_controller *controllers;         /* their first_phase is in `phases` */
     struct KERB_ARRAY(struct kerb_phase) phases; /* the network's, then the file's */
@@ -187,7 +187,7 @@ static void warn_of_crossing(const struct reading *reading, const struct part *p
     const struct section *section = &reading->section;
     const struct kerb_controller *original = &reading->network->controllers.items[section->controller];
     for (uint32_t signal = 0; signal < original->signal_count; signal++) {
-        uint32_t crossing = part->green & reading->rivals[original->first_signal + signal].crossing &
+        uint32_t crossing = part->green & reading->foes[original->first_signal + signal].crossing &
                             ~companions_of(reading->network, original, signal);
         if (part->green & 1U << signal && crossing) {
             kerb_warn(
@@ -215,7 +215,7 @@ static void set_calls(struct reading *reading)
     }
     if (!retimed)
         kerb_choose_calls(phases, edited->phase_count, reading->section.groups,
-                          reading->rivals + edited->first_signal, edited->signal_count);
+                          reading->foes + edited->first_signal, edited->signal_count);
 }
 
 static bool close_section(struct reading *reading, unsigned long *blamed_line, struct kerb_error *error)
@@ -296,8 +296,8 @@ static bool take_setting(void *context, const struct kerb_setting *setting, stru
 static bool copy_plans(struct reading *reading)
 {
     const struct kerb_network *network = reading->network;
-    reading->rivals = kerb_find_rivals(network);
-    if (!reading->rivals || !KERB_ALLOCATE(reading->heading_lines, network->controllers.count) ||
+    reading->foes = kerb_find_foe_groups(network);
+    if (!reading->foes || !KERB_ALLOCATE(reading->heading_lines, network->controllers.count) ||
         !KERB_ALLOCATE(reading->controllers, network->controllers.count) ||
         !KERB_RESIZE(reading->phases, network->phases.count))
         return false;
@@ -340,7 +340,7 @@ bool kerb_plans_read(const char *path, const struct kerb_graph *graph, struct ke
                KERB_FAIL_WITHIN(error, "%s: line %lu", reading.name, line)) &&
               (install_plans(&reading, network) || KERB_NO_MEMORY(error));
     kerb_projection_close(reading.finder.projection);
-    free(reading.rivals);
+    free(reading.foes);
     free(reading.heading_lines);
     free(reading.controllers);
     free(reading.phases.items);

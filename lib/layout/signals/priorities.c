@@ -1,12 +1,12 @@
-/* Decides who gives way in each conflict. Each rule is above 0 if the first path has priority, below 0 if the
- * second has, and 0 if it leaves the matter to the next rule. */
+/* Decides who gives way in each conflict. Each rule is above 0 if the first connection has priority, below 0
+ * if the second has, and 0 if it leaves the matter to the next rule. */
 #include "layout/layout.h"
 
 static const double opposite_angle = KERB_DEGREES(135);
 static const double gentle_angle = KERB_DEGREES(35);
 
 struct party {
-    const struct kerb_path *path;
+    const struct kerb_connection *connection;
     const struct move *move;
     const struct kerb_link *entry;
     double heading; /* at the end of its lane */
@@ -15,9 +15,10 @@ struct party {
 static inline struct party party_of(const struct layout *layout, uint32_t index)
 {
     const struct kerb_network *network = layout->network;
-    const struct kerb_path *path = &network->paths.items[index];
-    return (struct party){path, move_of(layout, index), &network->links.items[entry_of(network, path)],
-                          final_heading(network, path->from_lane)};
+    const struct kerb_connection *connection = &network->connections.items[index];
+    return (struct party){connection, move_of(layout, index),
+                          &network->links.items[entry_of(network, connection)],
+                          final_heading(network, connection->from_lane)};
 }
 
 static double angle_between(const struct party *a, const struct party *b)
@@ -27,12 +28,12 @@ static double angle_between(const struct party *a, const struct party *b)
 
 static bool signals_part(const struct kerb_network *network, const struct party *a, const struct party *b)
 {
-    if (a->path->signal == KERB_NONE || b->path->signal == KERB_NONE)
+    if (a->connection->signal == KERB_NONE || b->connection->signal == KERB_NONE)
         return false;
     const struct kerb_controller *controller =
         &network->controllers.items[network->junctions.items[a->entry->to].controller];
-    uint32_t both = 1U << (a->path->signal - controller->first_signal) |
-                    1U << (b->path->signal - controller->first_signal);
+    uint32_t both = 1U << (a->connection->signal - controller->first_signal) |
+                    1U << (b->connection->signal - controller->first_signal);
     for (uint32_t i = 0; i < controller->phase_count; i++)
         if ((network->phases.items[controller->first_phase + i].green & both) == both)
             return false;
@@ -44,13 +45,13 @@ static bool has_sign(const struct party *party)
     return party->move->control == KERB_CONTROL_GIVE_WAY || party->move->control == KERB_CONTROL_STOP;
 }
 
-/* Other threads may be adding to its path's flags. */
+/* Other threads may be adding to its connection's flags. */
 static bool is_last_resort(const struct party *party)
 {
     uint8_t flags;
 #pragma omp atomic read
-    flags = party->path->flags;
-    return flags & KERB_PATH_LAST_RESORT;
+    flags = party->connection->flags;
+    return flags & KERB_CONNECTION_LAST_RESORT;
 }
 
 /* How much a road counts for where nothing is signed. */
@@ -77,7 +78,7 @@ static bool merge_gently(const struct party *a, const struct party *b)
 static int by_rule_of_the_road(const struct layout *layout, const struct party *a, const struct party *b)
 {
     double angle = angle_between(a, b);
-    int across = turns_across(layout, b->path->turn) - turns_across(layout, a->path->turn);
+    int across = turns_across(layout, b->connection->turn) - turns_across(layout, a->connection->turn);
     if (fabs(angle) > opposite_angle)
         return across;
     if (a->move->mini)
@@ -97,11 +98,11 @@ static int compare(const struct layout *layout, const struct party *a, const str
         rule = has_sign(b) - has_sign(a);
     if (!rule && (a->entry == b->entry || !merge_gently(a, b)))
         rule = is_last_resort(b) - is_last_resort(a);
-    if (a->path->from_lane == b->path->from_lane)
+    if (a->connection->from_lane == b->connection->from_lane)
         return 0;
     if (rule || a->entry == b->entry)
         return rule;
-    rule = (b->path->turn == KERB_TURN_BACK) - (a->path->turn == KERB_TURN_BACK);
+    rule = (b->connection->turn == KERB_TURN_BACK) - (a->connection->turn == KERB_TURN_BACK);
     return rule ? rule : by_rule_of_the_road(layout, a, b);
 }
 
@@ -111,8 +112,8 @@ void kerb_layout_priorities(struct layout *layout)
 #pragma omp parallel for num_threads(layout->threads) schedule(dynamic, 4096)
     for (uint32_t i = 0; i < network->conflicts.count; i++) {
         struct kerb_conflict *conflict = &network->conflicts.items[i];
-        const struct party parties[2] = {party_of(layout, conflict->paths[0]),
-                                         party_of(layout, conflict->paths[1])};
+        const struct party parties[2] = {party_of(layout, conflict->connections[0]),
+                                         party_of(layout, conflict->connections[1])};
         int rule = compare(layout, &parties[0], &parties[1]);
         if (!rule)
             continue;
@@ -123,11 +124,11 @@ void kerb_layout_priorities(struct layout *layout)
         bool looks = has_sign(yielder) || parties[rule < 0].entry->flags & KERB_LINK_ROUNDABOUT
                          ? parties[0].entry != parties[1].entry
                          : !merge_gently(&parties[0], &parties[1]);
-        uint8_t flags = KERB_PATH_GIVES_WAY | (looks ? KERB_PATH_LOOKS : 0);
+        uint8_t flags = KERB_CONNECTION_GIVES_WAY | (looks ? KERB_CONNECTION_LOOKS : 0);
 #pragma omp atomic
-        network->paths.items[conflict->paths[rule > 0]].flags |= flags;
+        network->connections.items[conflict->connections[rule > 0]].flags |= flags;
     }
-    for (uint32_t path = 0; path < network->paths.count; path++)
-        if (move_of(layout, path)->control == KERB_CONTROL_STOP)
-            network->paths.items[path].flags |= KERB_PATH_STOPS;
+    for (uint32_t connection = 0; connection < network->connections.count; connection++)
+        if (move_of(layout, connection)->control == KERB_CONTROL_STOP)
+            network->connections.items[connection].flags |= KERB_CONNECTION_STOPS;
 }

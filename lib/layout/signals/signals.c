@@ -35,9 +35,9 @@ struct plan {
 };
 
 /* A slip lane with a sign of its own passes the signals by. */
-static bool obeys_signals(const struct layout *layout, uint32_t path)
+static bool obeys_signals(const struct layout *layout, uint32_t connection)
 {
-    uint8_t control = move_of(layout, path)->control;
+    uint8_t control = move_of(layout, connection)->control;
     return control != KERB_CONTROL_GIVE_WAY && control != KERB_CONTROL_STOP;
 }
 
@@ -58,10 +58,11 @@ static uint32_t importance(const struct kerb_link *link)
 static void find_approaches(struct plan *plan)
 {
     const struct kerb_network *network = plan->layout->network;
-    for (uint32_t path = plan->junction->first_path;
-         path < plan->junction->first_path + plan->junction->path_count; path++) {
-        uint32_t link = entry_of(network, &network->paths.items[path]);
-        if (!obeys_signals(plan->layout, path) || approach_of(plan, link) || plan->count == MOST_APPROACHES)
+    for (uint32_t connection = plan->junction->first_connection;
+         connection < plan->junction->first_connection + plan->junction->connection_count; connection++) {
+        uint32_t link = entry_of(network, &network->connections.items[connection]);
+        if (!obeys_signals(plan->layout, connection) || approach_of(plan, link) ||
+            plan->count == MOST_APPROACHES)
             continue;
         uint32_t at = plan->count++;
         for (; at > 0 && importance(&network->links.items[plan->approaches[at - 1].link]) <
@@ -78,13 +79,13 @@ static bool are_opposite(const struct approach *a, const struct approach *b)
     return fabs(kerb_wrap(a->heading - b->heading)) > opposite_angle;
 }
 
-/* Conflicts are in the order of their first paths. */
-static uint32_t first_conflict(const struct kerb_network *network, uint32_t path)
+/* Conflicts are in the order of their first connections. */
+static uint32_t first_conflict(const struct kerb_network *network, uint32_t connection)
 {
     uint32_t low = 0;
     for (uint32_t high = network->conflicts.count; low < high;) {
         uint32_t middle = low + (high - low) / 2;
-        if (network->conflicts.items[middle].paths[0] < path)
+        if (network->conflicts.items[middle].connections[0] < connection)
             low = middle + 1;
         else
             high = middle;
@@ -95,17 +96,18 @@ static uint32_t first_conflict(const struct kerb_network *network, uint32_t path
 static bool interfere(const struct plan *plan, const struct approach *a, const struct approach *b)
 {
     const struct kerb_network *network = plan->layout->network;
-    uint32_t end = plan->junction->first_path + plan->junction->path_count;
-    for (uint32_t i = first_conflict(network, plan->junction->first_path);
-         i < network->conflicts.count && network->conflicts.items[i].paths[0] < end; i++) {
+    uint32_t end = plan->junction->first_connection + plan->junction->connection_count;
+    for (uint32_t i = first_conflict(network, plan->junction->first_connection);
+         i < network->conflicts.count && network->conflicts.items[i].connections[0] < end; i++) {
         const struct kerb_conflict *conflict = &network->conflicts.items[i];
-        const struct kerb_path *paths[2] = {&network->paths.items[conflict->paths[0]],
-                                            &network->paths.items[conflict->paths[1]]};
-        uint32_t entries[2] = {entry_of(network, paths[0]), entry_of(network, paths[1])};
+        const struct kerb_connection *connections[2] = {
+            &network->connections.items[conflict->connections[0]],
+            &network->connections.items[conflict->connections[1]]};
+        uint32_t entries[2] = {entry_of(network, connections[0]), entry_of(network, connections[1])};
         bool between = (entries[0] == a->link && entries[1] == b->link) ||
                        (entries[0] == b->link && entries[1] == a->link);
-        if (between && !((paths[0]->flags | paths[1]->flags) & KERB_PATH_LAST_RESORT) &&
-            paths[0]->turn != KERB_TURN_BACK && paths[1]->turn != KERB_TURN_BACK &&
+        if (between && !((connections[0]->flags | connections[1]->flags) & KERB_CONNECTION_LAST_RESORT) &&
+            connections[0]->turn != KERB_TURN_BACK && connections[1]->turn != KERB_TURN_BACK &&
             !kerb_stretch_is_empty(conflict->overlaps[KERB_SMALL].stretches[0]))
             return true;
     }
@@ -159,10 +161,11 @@ static float walking_time(const struct plan *plan, uint32_t stage)
 
 static float clearing_time(const struct plan *plan)
 {
-    const struct kerb_path *paths = plan->layout->network->paths.items + plan->junction->first_path;
+    const struct kerb_connection *connections =
+        plan->layout->network->connections.items + plan->junction->first_connection;
     double longest = 0;
-    for (uint32_t i = 0; i < plan->junction->path_count; i++)
-        longest = kerb_max(longest, paths[i].shape.length);
+    for (uint32_t i = 0; i < plan->junction->connection_count; i++)
+        longest = kerb_max(longest, connections[i].shape.length);
     return (float)kerb_clamp(round(longest / clearing_speed), 1, longest_all_red);
 }
 
@@ -189,7 +192,8 @@ static bool add_stage(const struct plan *plan, uint32_t stage)
         if (own->stage != stage)
             continue;
         const struct kerb_lane *lane = &network->lanes.items[network->links.items[own->link].first_lane];
-        float speed = network->paces.items[lane->first_pace + lane->pace_count - 1].speed_limit;
+        float speed =
+            network->speed_limits.items[lane->first_speed_limit + lane->speed_limit_count - 1].speed_limit;
         phase.amber =
             (float)kerb_clamp(roundf(1 + speed / 6), phase.amber, 5); /* to react, and to brake at 3 m/s2 */
         phase.calls |= 1U << own->signals[0];
@@ -222,12 +226,13 @@ static bool add_controller(struct plan *plan, uint32_t junction)
         own->signals[0] = controller.signal_count++;
         own->signals[1] = needs_protection(plan, own) ? controller.signal_count++ : own->signals[0];
     }
-    for (uint32_t index = plan->junction->first_path;
-         index < plan->junction->first_path + plan->junction->path_count; index++) {
-        struct kerb_path *path = &network->paths.items[index];
-        const struct approach *own = approach_of(plan, entry_of(network, path));
+    for (uint32_t index = plan->junction->first_connection;
+         index < plan->junction->first_connection + plan->junction->connection_count; index++) {
+        struct kerb_connection *connection = &network->connections.items[index];
+        const struct approach *own = approach_of(plan, entry_of(network, connection));
         if (own && obeys_signals(plan->layout, index))
-            path->signal = controller.first_signal + own->signals[turns_across(plan->layout, path->turn)];
+            connection->signal =
+                controller.first_signal + own->signals[turns_across(plan->layout, connection->turn)];
     }
     for (uint32_t stage = 0; stage < plan->stage_count; stage++)
         if (!add_stage(plan, stage))
@@ -243,8 +248,8 @@ bool kerb_layout_signals(struct layout *layout)
     for (uint32_t index = 0; index < layout->network->junctions.count; index++) {
         struct plan plan = {.layout = layout, .junction = &layout->network->junctions.items[index]};
         unsigned controls = 0;
-        for (uint32_t i = 0; i < plan.junction->path_count; i++)
-            controls |= 1U << move_of(layout, plan.junction->first_path + i)->control;
+        for (uint32_t i = 0; i < plan.junction->connection_count; i++)
+            controls |= 1U << move_of(layout, plan.junction->first_connection + i)->control;
         if (!(controls & (1U << KERB_CONTROL_SIGNAL | 1U << KERB_CONTROL_CROSSING)) ||
             plan.junction->flags & KERB_JUNCTION_TERMINAL)
             continue;

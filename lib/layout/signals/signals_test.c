@@ -6,7 +6,7 @@ TestSuite(signals, .fini = kerb_forget_lanes);
 
 static uint32_t signal_bit(int64_t from, uint32_t lane, int64_t to)
 {
-    return 1U << kerb_path_from(kerb_link_along(from, 5), lane, kerb_link_along(5, to))->signal;
+    return 1U << kerb_connection_from(kerb_link_along(from, 5), lane, kerb_link_along(5, to))->signal;
 }
 
 Test(signals, opposite_approaches_share_a_stage_and_the_greater_road_has_the_first)

@@ -6,8 +6,9 @@ TestSuite(bans, .fini = kerb_forget_lanes);
 
 static unsigned kinds_from_the_west(int64_t corner, int64_t end)
 {
-    const struct kerb_path *path = kerb_path_from(kerb_link_along(11, 1), 0, kerb_link_along(corner, end));
-    return path ? path->access : 0;
+    const struct kerb_connection *connection =
+        kerb_connection_from(kerb_link_along(11, 1), 0, kerb_link_along(corner, end));
+    return connection ? connection->access : 0;
 }
 
 Test(bans, a_turn_via_a_way_stays_banned_in_a_merged_junction_except_for_buses)
@@ -18,7 +19,7 @@ Test(bans, a_turn_via_a_way_stays_banned_in_a_merged_junction_except_for_buses)
     cr_expect_eq(kinds_from_the_west(3, 14), KERB_KIND_BIT(KERB_BUS));
     cr_expect_eq(kinds_from_the_west(4, 16), KERB_KIND_BIT(KERB_BUS));
     cr_expect_eq(kinds_from_the_west(2, 12), KERB_VEHICLE_KINDS);
-    cr_expect_not_null(kerb_path_from(kerb_link_along(13, 2), 0, kerb_link_along(3, 14)));
+    cr_expect_not_null(kerb_connection_from(kerb_link_along(13, 2), 0, kerb_link_along(3, 14)));
 }
 
 Test(bans, an_only_restriction_at_an_inner_node_bans_the_rest)

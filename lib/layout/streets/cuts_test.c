@@ -13,7 +13,7 @@ Test(cuts, a_single_track_has_passing_places_and_nobody_may_stand_between_them)
         const struct kerb_lane *lane = &laid.lanes.items[link->first_lane];
         bool narrow = link->flags & KERB_LINK_SINGLE_TRACK;
         narrows += narrow;
-        cr_expect_eq(kerb_stretch_is_empty(lane->holds[KERB_HOLD_SMALL_ALONE]), narrow);
+        cr_expect_eq(kerb_stretch_is_empty(lane->storage[KERB_STORAGE_SMALL_ALONE]), narrow);
         cr_expect_float_eq(fabs(kerb_shape_at(&laid, &lane->shape, lane->shape.length / 2).y),
                            narrow ? 0 : link->lane_width / 2, 0.05);
         cr_expect_leq(lane->shape.length, 121);

@@ -14,6 +14,6 @@ Test(spacing, carriageways_mapped_too_close_move_apart_without_a_step_at_a_node)
     const struct kerb_lane *east = &laid.lanes.items[kerb_link_along(3, 4)->first_lane + 1];
     cr_expect_gt(kerb_shape_at(&laid, &west->shape, 150).y - kerb_shape_at(&laid, &east->shape, 150).y,
                  KERB_LARGE_WIDTH);
-    cr_expect_gt(east->holds[KERB_HOLD_LARGE].to - east->holds[KERB_HOLD_LARGE].from, 250);
-    cr_expect_eq(kerb_path_from(kerb_link_along(3, 4), 0, kerb_link_along(4, 5))->curvature, 0);
+    cr_expect_gt(east->storage[KERB_STORAGE_LARGE].to - east->storage[KERB_STORAGE_LARGE].from, 250);
+    cr_expect_eq(kerb_connection_from(kerb_link_along(3, 4), 0, kerb_link_along(4, 5))->curvature, 0);
 }

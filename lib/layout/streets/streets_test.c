@@ -4,7 +4,7 @@
 
 TestSuite(streets, .fini = kerb_forget_lanes);
 
-Test(streets, edges_with_the_same_lanes_are_one_link_with_a_pace_for_each_limit)
+Test(streets, edges_with_the_same_lanes_are_one_link_that_keeps_each_speed_limit)
 {
     kerb_lay("n1 0 0\nn2 300 0\nn3 600 0\nw1 1 2: highway=primary, maxspeed=72\nw2 2 3: highway=primary, "
              "maxspeed=36\n",
@@ -12,10 +12,10 @@ Test(streets, edges_with_the_same_lanes_are_one_link_with_a_pace_for_each_limit)
     const struct kerb_link *link = kerb_link_along(1, 2);
     cr_expect_eq(link, kerb_link_along(2, 3));
     const struct kerb_lane *lane = &laid.lanes.items[link->first_lane];
-    cr_assert_eq(lane->pace_count, 2);
-    const struct kerb_pace *paces = laid.paces.items + lane->first_pace;
-    cr_expect(fabs(paces[0].speed_limit - 20.0) < 0.01 && fabs(paces[1].speed_limit - 10.0) < 0.01);
-    cr_expect_float_eq(kerb_shape_at(&laid, &lane->shape, paces[1].from).x, 300, 3);
+    cr_assert_eq(lane->speed_limit_count, 2);
+    const struct kerb_speed_limit *limits = laid.speed_limits.items + lane->first_speed_limit;
+    cr_expect(fabs(limits[0].speed_limit - 20.0) < 0.01 && fabs(limits[1].speed_limit - 10.0) < 0.01);
+    cr_expect_float_eq(kerb_shape_at(&laid, &lane->shape, limits[1].from).x, 300, 3);
 }
 
 Test(streets, driveways_get_lanes_only_on_request)
@@ -34,7 +34,7 @@ Test(streets, a_ring_that_meets_nothing_is_a_link_that_leads_into_itself)
     kerb_lay("n1 0 0\nn2 200 0\nn3 200 200\nn4 0 200\nw1 1 2 3 4 1: highway=primary, oneway=yes\n",
              KERB_DRIVE_RIGHT);
     cr_assert_eq(laid.links.count, 1);
-    cr_expect_not_null(kerb_path_from(laid.links.items, 0, laid.links.items));
+    cr_expect_not_null(kerb_connection_from(laid.links.items, 0, laid.links.items));
 }
 
 Test(streets, a_roundabout_has_no_more_lanes_than_fit)

@@ -1,7 +1,7 @@
 #include "layout/bodies.h"
 
-static const float near_junction = 18; /* m from a lane's end */
-static const float path_turn = 0.22F;  /* rad that one pose stands for */
+static const float near_junction = 18;      /* m from a lane's end */
+static const float connection_turn = 0.22F; /* rad that one pose stands for */
 static const float level_step = 0.125F;
 static const float most_parts = 64; /* of one segment */
 
@@ -137,12 +137,12 @@ bool kerb_pieces_add_lane(struct pieces *pieces, uint32_t lane, struct kerb_stre
                        (struct kerb_stretch){greater(stretch.from, middle), stretch.to});
 }
 
-bool kerb_pieces_add_path(struct pieces *pieces, uint32_t path)
+bool kerb_pieces_add_connection(struct pieces *pieces, uint32_t connection)
 {
     const struct kerb_network *network = pieces->network;
-    const struct kerb_path *own = &network->paths.items[path];
+    const struct kerb_connection *own = &network->connections.items[connection];
     uint32_t junction = network->links.items[network->lanes.items[own->from_lane].link].to;
-    const struct tracing tracing = {path_turn, 0, (float)junction, {-INFINITY, INFINITY}};
+    const struct tracing tracing = {connection_turn, 0, (float)junction, {-INFINITY, INFINITY}};
     return add_stretch(pieces, &tracing, &own->shape, (struct kerb_stretch){0, own->shape.length});
 }
 

@@ -13,12 +13,12 @@ enum {
 };
 
 struct sweep {
-    uint32_t path;
+    uint32_t connection;
     uint32_t first_piece, piece_count, pose_count;
     struct kerb_box boxes[KERB_STORED_SIZES];
 };
 
-/* A box in half the room, as there is one for each path when memory is fullest. */
+/* A box in half the room, as there is one for each connection when memory is fullest. */
 struct rough_box {
     float west, south, east, north;
 };
@@ -26,7 +26,7 @@ struct rough_box {
 /* Boxes that hold the sweeps. */
 struct bounds {
     const struct layout *layout;
-    struct rough_box *paths;
+    struct rough_box *connections;
     struct kerb_box *junctions;
     struct kerb_grid grid; /* of the junctions */
 };
@@ -40,20 +40,23 @@ struct comparison {
     struct kerb_conflicts found;
 };
 
-/* The part of its entry lane that a sweep covers. A lane without a hold belongs to the sweeps into it. */
+/* The part of its entry lane that a sweep covers. A lane without queue storage belongs to the sweeps into
+ * it. */
 static struct kerb_stretch lead_in(const struct kerb_lane *lane, enum kerb_size size)
 {
-    struct kerb_stretch hold = lane->holds[size == KERB_SMALL ? KERB_HOLD_SMALL_ALONE : KERB_HOLD_LARGE];
-    if (size == KERB_LARGE && kerb_stretch_is_empty(hold))
-        hold = lane->holds[KERB_HOLD_SMALL_AMONG_LARGE];
-    return (struct kerb_stretch){kerb_stretch_is_empty(hold) ? lane->shape.length : hold.to,
+    struct kerb_stretch storage =
+        lane->storage[size == KERB_SMALL ? KERB_STORAGE_SMALL_ALONE : KERB_STORAGE_LARGE];
+    if (size == KERB_LARGE && kerb_stretch_is_empty(storage))
+        storage = lane->storage[KERB_STORAGE_SMALL_AMONG_LARGE];
+    return (struct kerb_stretch){kerb_stretch_is_empty(storage) ? lane->shape.length : storage.to,
                                  lane->shape.length};
 }
 
 static struct kerb_stretch lead_out(const struct kerb_lane *lane, enum kerb_size size)
 {
-    struct kerb_stretch hold = lane->holds[size == KERB_SMALL ? KERB_HOLD_SMALL_ALONE : KERB_HOLD_LARGE];
-    return (struct kerb_stretch){0, kerb_stretch_is_empty(hold) ? lane->shape.length : hold.from};
+    struct kerb_stretch storage =
+        lane->storage[size == KERB_SMALL ? KERB_STORAGE_SMALL_ALONE : KERB_STORAGE_LARGE];
+    return (struct kerb_stretch){0, kerb_stretch_is_empty(storage) ? lane->shape.length : storage.from};
 }
 
 static struct kerb_stretch longest_lead_in(const struct kerb_lane *lane)
@@ -78,16 +81,17 @@ static void bound_junction(const struct kerb_network *network, uint32_t index, s
 {
     const struct kerb_junction *junction = &network->junctions.items[index];
     bounds->junctions[index] = KERB_EMPTY_BOX;
-    for (uint32_t i = junction->first_path; i < junction->first_path + junction->path_count; i++) {
-        const struct kerb_path *path = &network->paths.items[i];
-        const struct kerb_lane *from = &network->lanes.items[path->from_lane];
-        const struct kerb_lane *to = &network->lanes.items[path->to_lane];
+    for (uint32_t i = junction->first_connection; i < junction->first_connection + junction->connection_count;
+         i++) {
+        const struct kerb_connection *connection = &network->connections.items[i];
+        const struct kerb_lane *from = &network->lanes.items[connection->from_lane];
+        const struct kerb_lane *to = &network->lanes.items[connection->to_lane];
         struct kerb_box box = KERB_EMPTY_BOX;
         kerb_bodies_bound(network, &from->shape, longest_lead_in(from), LARGE_REACH, &box);
-        kerb_bodies_bound(network, &path->shape, (struct kerb_stretch){0, path->shape.length}, LARGE_REACH,
-                          &box);
+        kerb_bodies_bound(network, &connection->shape, (struct kerb_stretch){0, connection->shape.length},
+                          LARGE_REACH, &box);
         kerb_bodies_bound(network, &to->shape, lead_out(to, KERB_LARGE), LARGE_REACH, &box);
-        bounds->paths[i] = roughen(box);
+        bounds->connections[i] = roughen(box);
         kerb_box_join(&bounds->junctions[index], &box);
     }
 }
@@ -95,18 +99,19 @@ static void bound_junction(const struct kerb_network *network, uint32_t index, s
 static bool add_sweep(struct comparison *work, uint32_t index)
 {
     struct pieces *pieces = &work->pieces;
-    const struct kerb_path *path = &pieces->network->paths.items[index];
-    const struct kerb_lane *from = &pieces->network->lanes.items[path->from_lane];
-    const struct kerb_lane *to = &pieces->network->lanes.items[path->to_lane];
+    const struct kerb_connection *connection = &pieces->network->connections.items[index];
+    const struct kerb_lane *from = &pieces->network->lanes.items[connection->from_lane];
+    const struct kerb_lane *to = &pieces->network->lanes.items[connection->to_lane];
     struct kerb_stretch ranges[KERB_STORED_SIZES];
     for (enum kerb_size size = 0; size < KERB_STORED_SIZES; size++)
         ranges[size] = (struct kerb_stretch){lead_in(from, size).from - from->shape.length,
-                                             path->shape.length + lead_out(to, size).to};
+                                             connection->shape.length + lead_out(to, size).to};
     struct sweep sweep = {index, pieces->done.count, .boxes = {KERB_EMPTY_BOX, KERB_EMPTY_BOX}};
     kerb_pieces_begin(pieces, index, ranges);
-    if (!kerb_pieces_add_lane(pieces, path->from_lane, longest_lead_in(from), -from->shape.length) ||
-        !kerb_pieces_add_path(pieces, index) ||
-        !kerb_pieces_add_lane(pieces, path->to_lane, lead_out(to, KERB_LARGE), path->shape.length) ||
+    if (!kerb_pieces_add_lane(pieces, connection->from_lane, longest_lead_in(from), -from->shape.length) ||
+        !kerb_pieces_add_connection(pieces, index) ||
+        !kerb_pieces_add_lane(pieces, connection->to_lane, lead_out(to, KERB_LARGE),
+                              connection->shape.length) ||
         !kerb_pieces_end(pieces))
         return false;
     sweep.piece_count = pieces->done.count - sweep.first_piece;
@@ -166,8 +171,8 @@ static bool gather_sweeps(struct comparison *work, uint32_t own)
     const struct kerb_junction *junctions = work->pieces.network->junctions.items;
     struct kerb_box box = KERB_EMPTY_BOX;
     work->sweeps.count = work->pieces.done.count = 0;
-    for (uint32_t i = 0; i < junctions[own].path_count; i++) {
-        if (!add_sweep(work, junctions[own].first_path + i))
+    for (uint32_t i = 0; i < junctions[own].connection_count; i++) {
+        if (!add_sweep(work, junctions[own].first_connection + i))
             return false;
         for (enum kerb_size size = 0; size < KERB_STORED_SIZES; size++)
             kerb_box_join(&box, &work->sweeps.items[i].boxes[size]);
@@ -178,9 +183,10 @@ static bool gather_sweeps(struct comparison *work, uint32_t own)
         qsort(work->near.items, work->near.count, sizeof *work->near.items, ascending);
     for (uint32_t i = 0; i < work->near.count; i++) {
         const struct kerb_junction *other = &junctions[work->near.items[i]];
-        for (uint32_t path = other->first_path;
-             work->near.items[i] > own && path < other->first_path + other->path_count; path++)
-            if (meets(&box, work->bounds->paths[path]) && !add_sweep(work, path))
+        for (uint32_t connection = other->first_connection;
+             work->near.items[i] > own && connection < other->first_connection + other->connection_count;
+             connection++)
+            if (meets(&box, work->bounds->connections[connection]) && !add_sweep(work, connection))
                 return false;
     }
     return true;
@@ -188,13 +194,13 @@ static bool gather_sweeps(struct comparison *work, uint32_t own)
 
 static bool compare_junction(struct comparison *work, uint32_t index)
 {
-    uint32_t path_count = work->pieces.network->junctions.items[index].path_count;
-    if (path_count > 0 && !gather_sweeps(work, index))
+    uint32_t connection_count = work->pieces.network->junctions.items[index].connection_count;
+    if (connection_count > 0 && !gather_sweeps(work, index))
         return false;
-    for (uint32_t i = 0; i < path_count; i++) {
+    for (uint32_t i = 0; i < connection_count; i++) {
         const struct sweep *a = &work->sweeps.items[i];
         for (const struct sweep *b = a; b < work->sweeps.items + work->sweeps.count; b++) {
-            struct kerb_conflict conflict = {.paths = {a->path, b->path}};
+            struct kerb_conflict conflict = {.connections = {a->connection, b->connection}};
             bool small = find_overlap(work, a, b, KERB_SMALL, &conflict.overlaps[KERB_SMALL]);
             bool large = find_overlap(work, a, b, KERB_LARGE, &conflict.overlaps[KERB_LARGE]);
             if ((small || large) && !KERB_PUSH(work->found, conflict))
@@ -235,11 +241,12 @@ static void clear_comparison(void *desk)
 
 bool kerb_layout_conflicts(struct layout *layout)
 {
-    const double cell_size = 96;       /* m */
-    const size_t conflicts_a_path = 8; /* more than most maps have; room that is never used takes no memory */
+    const double cell_size = 96; /* m */
+    /* More than most maps have; room that is never used takes no memory. */
+    const size_t conflicts_a_connection = 8;
     struct kerb_network *network = layout->network;
     struct bounds bounds = {.layout = layout};
-    bool ok = KERB_ALLOCATE(bounds.paths, network->paths.count) &&
+    bool ok = KERB_ALLOCATE(bounds.connections, network->connections.count) &&
               KERB_ALLOCATE(bounds.junctions, network->junctions.count);
     uint32_t count = ok ? network->junctions.count : 0;
 #pragma omp parallel for num_threads(layout->threads) schedule(dynamic, 256)
@@ -248,11 +255,11 @@ bool kerb_layout_conflicts(struct layout *layout)
     struct batches batches = {count,           BATCH_JUNCTIONS,   sizeof(struct comparison),
                               &bounds,         compare_junctions, keep_conflicts,
                               clear_comparison};
-    ok = ok && KERB_RESERVE(network->conflicts, conflicts_a_path * network->paths.count) &&
+    ok = ok && KERB_RESERVE(network->conflicts, conflicts_a_connection * network->connections.count) &&
          kerb_grid_build(&bounds.grid, bounds.junctions, count, cell_size) &&
          kerb_run_batches(&batches, layout->threads);
     kerb_grid_free(&bounds.grid);
-    free(bounds.paths);
+    free(bounds.connections);
     free(bounds.junctions);
     return ok;
 }

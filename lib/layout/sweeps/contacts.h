@@ -376,7 +376,7 @@ INLINED bool may_block(const struct pose_pair *pair, const struct bearing *beari
     return wide_bits(wide_less(wide_max(bearing->apart, (float)KERB_LEAST_GAP - excess), wide_of(0))) != 0;
 }
 
-/* One piece's comparison with another, for holds. */
+/* One piece's comparison with another, for storage. */
 struct blocking {
     struct pose_pair pair;
     const struct kinship *kinship;
@@ -407,7 +407,7 @@ INLINED struct intrusion intrusion_of(const struct bearing *bearing, wide distan
 
 /* Lists the hits, or only one if that blocks the whole pose. True if it does. */
 INLINED bool list_blocks(struct blocking *work, const struct bearing *bearing, struct intrusion intrusion,
-                         uint32_t hold)
+                         uint32_t storage_case)
 {
     unsigned partial = wide_bits(wide_less(
         wide_min(-bearing->slides[0] - intrusion.from, intrusion.to - bearing->slides[0]), wide_of(0)));
@@ -417,18 +417,19 @@ INLINED bool list_blocks(struct blocking *work, const struct bearing *bearing, s
     wide_store(ends[0], intrusion.from + (middle - CLEARANCE));
     wide_store(ends[1], intrusion.to + (middle + CLEARANCE));
     for (unsigned hits = whole ? whole & (0 - whole) : intrusion.hits; hits; hits &= hits - 1)
-        *work->next++ = (struct block){{ends[0][__builtin_ctz(hits)], ends[1][__builtin_ctz(hits)]}, hold};
+        *work->next++ =
+            (struct block){{ends[0][__builtin_ctz(hits)], ends[1][__builtin_ctz(hits)]}, storage_case};
     return whole != 0;
 }
 
 /* False if no smaller bodies can block the pose either. */
-INLINED bool add_blocks(struct blocking *work, enum kerb_hold_case hold)
+INLINED bool add_blocks(struct blocking *work, enum kerb_storage_case storage_case)
 {
     const struct pose_pair *pair = &work->pair;
-    if (!(work->undecided.poses[hold] >> pair->first & 1))
+    if (!(work->undecided.poses[storage_case] >> pair->first & 1))
         return true;
-    enum kerb_size own = hold == KERB_HOLD_LARGE ? KERB_LARGE : KERB_SMALL;
-    enum kerb_size other = hold == KERB_HOLD_SMALL_ALONE ? KERB_SMALL : KERB_LARGE;
+    enum kerb_size own = storage_case == KERB_STORAGE_LARGE ? KERB_LARGE : KERB_SMALL;
+    enum kerb_size other = storage_case == KERB_STORAGE_SMALL_ALONE ? KERB_SMALL : KERB_LARGE;
     struct bearing bearing = bearing_of(pair, own, other);
     if (!touching(&bearing))
         return false;
@@ -436,8 +437,8 @@ INLINED bool add_blocks(struct blocking *work, enum kerb_hold_case hold)
     if (!may_block(pair, &bearing, distance))
         return false;
     float reach = half_length_of(own) + half_length_of(other) + (float)KERB_LEAST_GAP;
-    if (list_blocks(work, &bearing, intrusion_of(&bearing, distance, reach), hold))
-        work->undecided.poses[hold] &= (uint8_t) ~(1U << pair->first);
+    if (list_blocks(work, &bearing, intrusion_of(&bearing, distance, reach), storage_case))
+        work->undecided.poses[storage_case] &= (uint8_t) ~(1U << pair->first);
     return true;
 }
 
@@ -446,19 +447,20 @@ static uint32_t find_blocks(const struct piece *own, const struct piece *other, 
 {
     struct blocking work = {pair_of(own, other), kinship, *undecided, blocks};
     const struct kerb_box *box = &other->sizes[KERB_LARGE].box;
-    work.undecided.poses[KERB_HOLD_LARGE] &= (uint8_t)poses_within(own, KERB_LARGE, box);
-    work.undecided.poses[KERB_HOLD_SMALL_AMONG_LARGE] &= (uint8_t)poses_within(own, KERB_SMALL, box);
-    work.undecided.poses[KERB_HOLD_SMALL_ALONE] &=
+    work.undecided.poses[KERB_STORAGE_LARGE] &= (uint8_t)poses_within(own, KERB_LARGE, box);
+    work.undecided.poses[KERB_STORAGE_SMALL_AMONG_LARGE] &= (uint8_t)poses_within(own, KERB_SMALL, box);
+    work.undecided.poses[KERB_STORAGE_SMALL_ALONE] &=
         (uint8_t)poses_within(own, KERB_SMALL, &other->sizes[KERB_SMALL].box);
     const struct undecided near = work.undecided;
     for (unsigned poses = near.poses[0] | near.poses[1] | near.poses[2]; poses; poses &= poses - 1) {
         work.pair.first = (uint32_t)__builtin_ctz(poses);
         for (work.pair.second = 0; work.pair.second < PIECE_POSES; work.pair.second += WIDE)
-            (void)(add_blocks(&work, KERB_HOLD_LARGE) && add_blocks(&work, KERB_HOLD_SMALL_AMONG_LARGE) &&
-                   add_blocks(&work, KERB_HOLD_SMALL_ALONE));
+            (void)(add_blocks(&work, KERB_STORAGE_LARGE) &&
+                   add_blocks(&work, KERB_STORAGE_SMALL_AMONG_LARGE) &&
+                   add_blocks(&work, KERB_STORAGE_SMALL_ALONE));
     }
-    for (int hold = 0; hold < KERB_HOLD_CASE_COUNT; hold++)
-        undecided->poses[hold] ^= near.poses[hold] ^ work.undecided.poses[hold];
+    for (int storage_case = 0; storage_case < KERB_STORAGE_CASE_COUNT; storage_case++)
+        undecided->poses[storage_case] ^= near.poses[storage_case] ^ work.undecided.poses[storage_case];
     return (uint32_t)(work.next - blocks);
 }
 

@@ -1,4 +1,4 @@
-/* Holds and conflicts are judged against true bodies, placed every few centimetres. */
+/* Storage and conflicts are judged against true bodies, placed every few centimetres. */
 #include "layout/lanes_fixture.h"
 
 #include <criterion/criterion.h>
@@ -40,12 +40,12 @@ static void line_up(struct row *row, const struct kerb_shape *shape, enum kerb_s
 static struct kerb_overlap overlap_of(uint32_t a, uint32_t b, enum kerb_size size)
 {
     for (uint32_t i = 0; i < laid.conflicts.count; i++)
-        if (laid.conflicts.items[i].paths[0] == a && laid.conflicts.items[i].paths[1] == b)
+        if (laid.conflicts.items[i].connections[0] == a && laid.conflicts.items[i].connections[1] == b)
             return laid.conflicts.items[i].overlaps[size];
     return (struct kerb_overlap){{KERB_EMPTY_STRETCH, KERB_EMPTY_STRETCH}, {0, 0}};
 }
 
-static bool holds(struct kerb_stretch stretch, double position)
+static bool storage(struct kerb_stretch stretch, double position)
 {
     return stretch.from <= position && position <= stretch.to;
 }
@@ -54,8 +54,8 @@ static bool holds(struct kerb_stretch stretch, double position)
 static int count_contacts(uint32_t a, uint32_t b, enum kerb_size size, int *missed)
 {
     struct row rows[2];
-    line_up(&rows[0], &laid.paths.items[a].shape, size);
-    line_up(&rows[1], &laid.paths.items[b].shape, size);
+    line_up(&rows[0], &laid.connections.items[a].shape, size);
+    line_up(&rows[1], &laid.connections.items[b].shape, size);
     struct kerb_overlap overlap = overlap_of(a, b, size);
     int count = 0;
     for (int i = 0; i < rows[0].count; i++) {
@@ -65,58 +65,58 @@ static int count_contacts(uint32_t a, uint32_t b, enum kerb_size size, int *miss
                 !kerb_rectangles_touch(&rows[0].bodies[i], &rows[1].bodies[j]))
                 continue;
             count++;
-            *missed += !holds(overlap.stretches[0], i * step) || !holds(overlap.stretches[1], j * step) ||
+            *missed += !storage(overlap.stretches[0], i * step) || !storage(overlap.stretches[1], j * step) ||
                        lead > overlap.leads[0] || -lead > overlap.leads[1];
         }
     }
     return count;
 }
 
-Test(contacts, bodies_on_paths_touch_only_within_their_conflict)
+Test(contacts, bodies_on_connections_touch_only_within_their_conflict)
 {
     kerb_lay(awkward, KERB_DRIVE_RIGHT);
     int count = 0;
     int missed = 0;
-    for (uint32_t a = 0; a < laid.paths.count; a++)
-        for (uint32_t b = a; b < laid.paths.count; b++)
+    for (uint32_t a = 0; a < laid.connections.count; a++)
+        for (uint32_t b = a; b < laid.connections.count; b++)
             for (enum kerb_size size = 0; size < KERB_STORED_SIZES; size++)
                 count += count_contacts(a, b, size, &missed);
     cr_expect_gt(count, 10000);
     cr_expect_eq(missed, 0, "%d", missed);
 }
 
-/* Whether a body on a lane touches one on a path that neither leaves nor enters it, or is too far along to be
- * next in its queue. */
-static bool is_hit(uint32_t lane, double position, enum kerb_size size, const struct kerb_path *path,
-                   const struct row *row)
+/* Whether a body on a lane touches one on a connection that neither leaves nor enters it, or is too far along
+ * to be next in its queue. */
+static bool is_hit(uint32_t lane, double position, enum kerb_size size,
+                   const struct kerb_connection *connection, const struct row *row)
 {
     const struct kerb_shape *shape = &laid.lanes.items[lane].shape;
     struct kerb_rectangle own = body_on(shape, position, size);
     double reach = own.half_length + row->bodies[0].half_length + KERB_LEAST_GAP;
     for (int i = 0; i < row->count; i++) {
-        bool queued = (path->from_lane == lane && shape->length + i * step - position < reach) ||
-                      (path->to_lane == lane && position + path->shape.length - i * step < reach);
+        bool queued = (connection->from_lane == lane && shape->length + i * step - position < reach) ||
+                      (connection->to_lane == lane && position + connection->shape.length - i * step < reach);
         if (!queued && kerb_rectangles_touch(&own, &row->bodies[i]))
             return true;
     }
     return false;
 }
 
-Test(contacts, a_body_on_a_hold_touches_none_on_a_path_but_the_next_in_its_queue)
+Test(contacts, a_body_in_storage_touches_none_on_a_connection_but_the_next_in_its_queue)
 {
     kerb_lay(awkward, KERB_DRIVE_RIGHT);
     int tried = 0;
     int hit = 0;
-    for (int hold = 0; hold < KERB_HOLD_CASE_COUNT; hold++) {
-        for (const struct kerb_path *path = laid.paths.items; path < laid.paths.items + laid.paths.count;
-             path++) {
+    for (int storage = 0; storage < KERB_STORAGE_CASE_COUNT; storage++) {
+        for (const struct kerb_connection *connection = laid.connections.items;
+             connection < laid.connections.items + laid.connections.count; connection++) {
             struct row row = {0};
-            line_up(&row, &path->shape, hold == KERB_HOLD_SMALL_ALONE ? KERB_SMALL : KERB_LARGE);
+            line_up(&row, &connection->shape, storage == KERB_STORAGE_SMALL_ALONE ? KERB_SMALL : KERB_LARGE);
             for (uint32_t lane = 0; lane < laid.lanes.count; lane++) {
-                struct kerb_stretch stretch = laid.lanes.items[lane].holds[hold];
+                struct kerb_stretch stretch = laid.lanes.items[lane].storage[storage];
                 for (int i = 0; i <= 20 && !kerb_stretch_is_empty(stretch); i++, tried++)
                     hit += is_hit(lane, stretch.from + (stretch.to - stretch.from) * (i / 20.0),
-                                  hold == KERB_HOLD_LARGE ? KERB_LARGE : KERB_SMALL, path, &row);
+                                  storage == KERB_STORAGE_LARGE ? KERB_LARGE : KERB_SMALL, connection, &row);
             }
         }
     }
@@ -124,7 +124,7 @@ Test(contacts, a_body_on_a_hold_touches_none_on_a_path_but_the_next_in_its_queue
     cr_expect_eq(hit, 0, "%d", hit);
 }
 
-/* A sum that any change to a hold or a conflict changes. */
+/* A sum that any change to a lane's storage or to a conflict changes. */
 static double lay_and_sum(bool plain, int threads)
 {
     lay_settings.plain = plain;
@@ -132,8 +132,8 @@ static double lay_and_sum(bool plain, int threads)
     kerb_lay(awkward, KERB_DRIVE_LEFT);
     double sum = 0;
     for (uint32_t i = 0; i < laid.lanes.count; i++)
-        for (int hold = 0; hold < KERB_HOLD_CASE_COUNT; hold++)
-            sum += laid.lanes.items[i].holds[hold].from + 2.0 * laid.lanes.items[i].holds[hold].to;
+        for (int storage = 0; storage < KERB_STORAGE_CASE_COUNT; storage++)
+            sum += laid.lanes.items[i].storage[storage].from + 2.0 * laid.lanes.items[i].storage[storage].to;
     for (uint32_t i = 0; i < laid.conflicts.count; i++) {
         for (int k = 0; k < 2 * KERB_STORED_SIZES; k++) {
             const struct kerb_overlap *overlap = &laid.conflicts.items[i].overlaps[k / 2];

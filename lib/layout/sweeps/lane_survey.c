@@ -4,28 +4,28 @@
 
 #include <stdlib.h>
 
-static const float shortest_hold = 0.1F; /* m */
-static const float longest_patch = 56;   /* m */
+static const float shortest_storage = 0.1F; /* m */
+static const float longest_patch = 56;      /* m */
 
 static bool group_shapes(struct lane_survey *survey)
 {
-    const double district_size = 128; /* m */
+    const double tile_size = 128; /* m */
     const struct kerb_network *network = survey->network;
-    uint32_t *districts;
-    if (!KERB_ALLOCATE(districts, network->lanes.count))
+    uint32_t *tiles;
+    if (!KERB_ALLOCATE(tiles, network->lanes.count))
         return false;
     for (uint32_t lane = 0; lane < network->lanes.count; lane++) {
         /* The two directions of a street go together. */
         const struct kerb_link *link = &network->links.items[network->lanes.items[lane].link];
         const struct kerb_station *start =
             &network->stations.items[network->lanes.items[lane].shape.first_station];
-        districts[lane] = link->opposite < network->lanes.items[lane].link
-                              ? districts[network->links.items[link->opposite].first_lane]
-                              : kerb_z_order((struct kerb_vec){start->x, start->y}, district_size);
+        tiles[lane] = link->opposite < network->lanes.items[lane].link
+                          ? tiles[network->links.items[link->opposite].first_lane]
+                          : kerb_z_order((struct kerb_vec){start->x, start->y}, tile_size);
     }
-    bool ok = kerb_arriving_paths(network, &survey->arriving) &&
-              kerb_groups_build(&survey->districts, districts, network->lanes.count, KERB_Z_ORDER_COUNT);
-    free(districts);
+    bool ok = kerb_arriving_connections(network, &survey->arriving) &&
+              kerb_groups_build(&survey->tiles, tiles, network->lanes.count, KERB_Z_ORDER_COUNT);
+    free(tiles);
     return ok;
 }
 
@@ -52,7 +52,7 @@ bool kerb_lane_survey_start(struct lane_survey *survey, const struct kerb_networ
 void kerb_lane_survey_free(struct lane_survey *survey)
 {
     kerb_groups_free(&survey->arriving);
-    kerb_groups_free(&survey->districts);
+    kerb_groups_free(&survey->tiles);
     free(survey->first_patches);
     free(survey->patch_lanes);
 }
@@ -78,37 +78,39 @@ void kerb_family_find(const struct lane_survey *survey, uint32_t own, double rea
         double end = member.offset + lane->shape.length;
         bool joined = alone && i > 0 &&
                       survey->arriving.first[member.shape + 1] - survey->arriving.first[member.shape] > 1;
-        for (uint32_t j = 0;
-             !joined && member.offset >= 0 && end < lanes[own].shape.length + reach && j < lane->path_count;
+        for (uint32_t j = 0; !joined && member.offset >= 0 && end < lanes[own].shape.length + reach &&
+                             j < lane->connection_count;
              j++) {
-            const struct kerb_path *path = &network->paths.items[lane->first_path + j];
-            adopt(family, network->lanes.count + lane->first_path + j, end);
-            adopt(family, path->to_lane, end + path->shape.length);
+            const struct kerb_connection *connection =
+                &network->connections.items[lane->first_connection + j];
+            adopt(family, network->lanes.count + lane->first_connection + j, end);
+            adopt(family, connection->to_lane, end + connection->shape.length);
         }
         for (uint32_t j = survey->arriving.first[member.shape];
              member.offset <= 0 && member.offset > -reach && j < survey->arriving.first[member.shape + 1];
              j++) {
-            const struct kerb_path *path = &network->paths.items[survey->arriving.members[j]];
+            const struct kerb_connection *connection =
+                &network->connections.items[survey->arriving.members[j]];
             adopt(family, network->lanes.count + survey->arriving.members[j],
-                  member.offset - path->shape.length);
-            adopt(family, path->from_lane,
-                  member.offset - path->shape.length - lanes[path->from_lane].shape.length);
+                  member.offset - connection->shape.length);
+            adopt(family, connection->from_lane,
+                  member.offset - connection->shape.length - lanes[connection->from_lane].shape.length);
         }
     }
 }
 
 static bool note_block(struct clearing *clearing, struct block block)
 {
-    struct kerb_stretch *open = &clearing->open[block.hold];
+    struct kerb_stretch *open = &clearing->open[block.storage_case];
     if (block.stretch.from <= open->from)
         open->from = (float)kerb_max(open->from, block.stretch.to);
     else if (block.stretch.to >= open->to)
         open->to = (float)kerb_min(open->to, block.stretch.from);
     else {
         /* Most overlap the one before. */
-        for (uint32_t i = clearing->blocks.count, tries = 0; i-- > 0 && tries++ < KERB_HOLD_CASE_COUNT;) {
+        for (uint32_t i = clearing->blocks.count, tries = 0; i-- > 0 && tries++ < KERB_STORAGE_CASE_COUNT;) {
             struct block *known = &clearing->blocks.items[i];
-            if (known->hold != block.hold || known->stretch.from > block.stretch.to ||
+            if (known->storage_case != block.storage_case || known->stretch.from > block.stretch.to ||
                 known->stretch.to < block.stretch.from)
                 continue;
             known->stretch = (struct kerb_stretch){(float)kerb_min(known->stretch.from, block.stretch.from),
@@ -135,31 +137,31 @@ static int by_start(const void *a, const void *b)
     return (first > second) - (first < second);
 }
 
-static struct kerb_stretch longest_clear_run(const struct clearing *clearing, uint32_t hold,
+static struct kerb_stretch longest_clear_run(const struct clearing *clearing, uint32_t storage_case,
                                              struct kerb_stretch within)
 {
     struct kerb_stretch best = KERB_EMPTY_STRETCH;
-    float from = fmaxf(within.from, clearing->open[hold].from);
-    float end = fminf(within.to, clearing->open[hold].to);
+    float from = fmaxf(within.from, clearing->open[storage_case].from);
+    float end = fminf(within.to, clearing->open[storage_case].to);
     for (uint32_t i = 0; i <= clearing->blocks.count; i++) {
         struct block block =
-            i < clearing->blocks.count ? clearing->blocks.items[i] : (struct block){{end, end}, hold};
-        if (block.hold != hold)
+            i < clearing->blocks.count ? clearing->blocks.items[i] : (struct block){{end, end}, storage_case};
+        if (block.storage_case != storage_case)
             continue;
         float to = (float)kerb_min(block.stretch.from, end);
-        if (to - from > kerb_max(best.to - best.from, shortest_hold))
+        if (to - from > kerb_max(best.to - best.from, shortest_storage))
             best = (struct kerb_stretch){from, to};
         from = (float)kerb_max(from, block.stretch.to);
     }
     return best;
 }
 
-void kerb_clearing_finish(struct clearing *clearing, struct kerb_stretch holds[KERB_HOLD_CASE_COUNT])
+void kerb_clearing_finish(struct clearing *clearing, struct kerb_stretch storage[KERB_STORAGE_CASE_COUNT])
 {
     if (clearing->blocks.count > 1)
         qsort(clearing->blocks.items, clearing->blocks.count, sizeof(struct block), by_start);
     struct kerb_stretch within = {0, INFINITY};
-    for (uint32_t hold = 0; hold < KERB_HOLD_CASE_COUNT; hold++)
-        holds[hold] = within = longest_clear_run(clearing, hold, within);
+    for (uint32_t storage_case = 0; storage_case < KERB_STORAGE_CASE_COUNT; storage_case++)
+        storage[storage_case] = within = longest_clear_run(clearing, storage_case, within);
     clearing->blocks.count = 0;
 }

@@ -1,4 +1,4 @@
-/* What every search for holds needs: the lanes in patches, the shapes that carry on a lane's queue, and the
+/* What every search for storage needs: the lanes in patches, the shapes that carry on a lane's queue, and the
  * runs of a lane that stay clear. */
 #ifndef KERB_LAYOUT_SWEEPS_LANE_SURVEY_H
 #define KERB_LAYOUT_SWEEPS_LANE_SURVEY_H
@@ -12,11 +12,11 @@ enum {
 /* Lanes are cut into equal patches, which are numbered on from some other items of the caller's. */
 struct lane_survey {
     const struct kerb_network *network;
-    struct kerb_groups arriving; /* by lane, the paths into it */
+    struct kerb_groups arriving; /* by lane, the connections into it */
     uint32_t *first_patches;     /* by lane, and one more */
     uint32_t *patch_lanes;       /* by item */
     uint32_t item_count;
-    struct kerb_groups districts; /* the lanes, so that those which follow one another are near */
+    struct kerb_groups tiles; /* the lanes, so that those which follow one another are near */
 };
 
 /* False if memory ran out. The caller frees it either way. */
@@ -33,7 +33,7 @@ static inline struct kerb_stretch stretch_of_patch(const struct lane_survey *sur
     return (struct kerb_stretch){(float)(length * index / count), (float)(length * (index + 1) / count)};
 }
 
-/* A lane or path that a lane's queue runs on to or comes from. Shapes are numbered lanes first. */
+/* A lane or connection that a lane's queue runs on to or comes from. Shapes are numbered lanes first. */
 struct relative {
     uint32_t shape;
     float offset; /* m: where it starts, along the lane */
@@ -45,7 +45,7 @@ struct family {
 };
 
 /* Finds the lane's relatives within `reach` m of its ends. With `alone`, it goes on only through lanes that
- * no other path leads into. */
+ * no other connection leads into. */
 void kerb_family_find(const struct lane_survey *survey, uint32_t own, double reach, bool alone,
                       struct family *family);
 
@@ -58,17 +58,17 @@ static inline struct kinship kinship_with(const struct family *family, uint32_t 
     return kinship;
 }
 
-/* What is clear of a lane, for each of three holds that lie one within the next. Free `blocks.items` to
- * release it. */
+/* What is clear of a lane, for each of three stretches of storage that lie one within the next. Free
+ * `blocks.items` to release it. */
 struct clearing {
-    struct kerb_stretch open[KERB_HOLD_CASE_COUNT]; /* what blocks at the lane's two ends have left */
-    struct KERB_ARRAY(struct block) blocks;         /* those between */
+    struct kerb_stretch open[KERB_STORAGE_CASE_COUNT]; /* what blocks at the lane's two ends have left */
+    struct KERB_ARRAY(struct block) blocks;            /* those between */
 };
 
 /* False if memory ran out. */
 bool kerb_clearing_block(struct clearing *clearing, const struct block *blocks, uint32_t count);
 
 /* The longest clear run for each, within that of the one before. */
-void kerb_clearing_finish(struct clearing *clearing, struct kerb_stretch holds[KERB_HOLD_CASE_COUNT]);
+void kerb_clearing_finish(struct clearing *clearing, struct kerb_stretch storage[KERB_STORAGE_CASE_COUNT]);
 
 #endif

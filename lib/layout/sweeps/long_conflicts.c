@@ -1,5 +1,5 @@
-/* Finds every pair of sweeps on which a long vehicle could touch any other. The items are the paths, each
- * with all of the lanes either side that lies outside their holds. */
+/* Finds every pair of sweeps on which a long vehicle could touch any other. The items are the connections,
+ * each with all of the lanes either side that lies outside their storage. */
 #include "layout/batches.h"
 #include "layout/sweeps/long_survey.h"
 
@@ -8,14 +8,14 @@
 static const struct kerb_fineness fineness = {0.08F, 0.22F};
 
 enum {
-    BATCH_PATHS = 512
+    BATCH_CONNECTIONS = 512
 };
 
 struct search {
     const struct long_survey *survey;
-    struct kerb_box *boxes; /* by path */
+    struct kerb_box *boxes; /* by connection */
     struct kerb_grid grid;
-    struct kerb_groups stored; /* the network's conflicts, by their first path */
+    struct kerb_groups stored; /* the network's conflicts, by their first connection */
 };
 
 /* One thread's state. */
@@ -26,15 +26,15 @@ struct searcher {
     struct KERB_ARRAY(struct kerb_long_conflict) found;
 };
 
-/* m along its entry lane at which a sweep begins. A lane without a hold belongs to the sweeps into it, but a
- * small or large vehicle can still set off from where it stands among smaller ones. */
+/* m along its entry lane at which a sweep begins. A lane without queue storage belongs to the sweeps into it,
+ * but a small or large vehicle can still set off from where it stands among smaller ones. */
 static float lead_in(const struct long_survey *survey, uint32_t lane, enum kerb_size size)
 {
     for (int among = KERB_LONG; among >= (int)size; among--) {
-        struct kerb_stretch hold =
-            kerb_lane_hold(survey->network, survey->sweeps, lane, size, (enum kerb_size)among);
-        if (!kerb_stretch_is_empty(hold))
-            return hold.to;
+        struct kerb_stretch storage =
+            kerb_lane_storage(survey->network, survey->sweeps, lane, size, (enum kerb_size)among);
+        if (!kerb_stretch_is_empty(storage))
+            return storage.to;
     }
     return survey->network->lanes.items[lane].shape.length;
 }
@@ -42,32 +42,33 @@ static float lead_in(const struct long_survey *survey, uint32_t lane, enum kerb_
 /* m along its exit lane at which it ends. */
 static float lead_out(const struct long_survey *survey, uint32_t lane, enum kerb_size size)
 {
-    struct kerb_stretch hold = survey->sweeps->holds[lane][size];
-    return kerb_stretch_is_empty(hold) ? survey->network->lanes.items[lane].shape.length : hold.from;
+    struct kerb_stretch storage = survey->sweeps->storage[lane][size];
+    return kerb_stretch_is_empty(storage) ? survey->network->lanes.items[lane].shape.length : storage.from;
 }
 
 static struct kerb_stretch route_of(const void *context, uint32_t item, uint32_t rig, struct kerb_way *way)
 {
     const struct long_survey *survey = context;
-    const struct kerb_path *path = &survey->network->paths.items[item];
+    const struct kerb_connection *connection = &survey->network->connections.items[item];
     *way = way_of(survey, rig, survey->network->lanes.count + item);
-    float from = way->start + lead_in(survey, path->from_lane, size_of_rig(rig));
+    float from = way->start + lead_in(survey, connection->from_lane, size_of_rig(rig));
     return (struct kerb_stretch){fminf(from, (float)-kerb_rig_lead(&survey->rigs[rig])),
-                                 path->shape.length + lead_out(survey, path->to_lane, size_of_rig(rig))};
+                                 connection->shape.length +
+                                     lead_out(survey, connection->to_lane, size_of_rig(rig))};
 }
 
-static struct kerb_box bound_path(const struct long_survey *survey, uint32_t index)
+static struct kerb_box bound_connection(const struct long_survey *survey, uint32_t index)
 {
-    const struct kerb_path *path = &survey->network->paths.items[index];
-    const struct kerb_shape *before = &survey->network->lanes.items[path->from_lane].shape;
+    const struct kerb_connection *connection = &survey->network->connections.items[index];
+    const struct kerb_shape *before = &survey->network->lanes.items[connection->from_lane].shape;
     float from = before->length;
     for (enum kerb_size size = KERB_SMALL; size < KERB_SIZE_COUNT; size++)
-        from = fminf(from, lead_in(survey, path->from_lane, size));
+        from = fminf(from, lead_in(survey, connection->from_lane, size));
     struct kerb_box box = KERB_EMPTY_BOX;
     kerb_long_bound(survey, before, (struct kerb_stretch){from, before->length}, &box);
-    kerb_long_bound(survey, &path->shape, (struct kerb_stretch){0, path->shape.length}, &box);
-    kerb_long_bound(survey, &survey->network->lanes.items[path->to_lane].shape,
-                    (struct kerb_stretch){0, lead_out(survey, path->to_lane, KERB_LONG)}, &box);
+    kerb_long_bound(survey, &connection->shape, (struct kerb_stretch){0, connection->shape.length}, &box);
+    kerb_long_bound(survey, &survey->network->lanes.items[connection->to_lane].shape,
+                    (struct kerb_stretch){0, lead_out(survey, connection->to_lane, KERB_LONG)}, &box);
     return box;
 }
 
@@ -117,16 +118,16 @@ static void add_overlaps(const struct searcher *searcher, const struct tracks *a
 
 /* Where only long vehicles meet, whoever gives way to others at the junction gives way to one who does not.
  */
-static enum kerb_yielder choose_yielder(const struct kerb_network *network, const uint32_t paths[2])
+static enum kerb_yielder choose_yielder(const struct kerb_network *network, const uint32_t connections[2])
 {
-    const struct kerb_path *a = &network->paths.items[paths[0]];
-    const struct kerb_path *b = &network->paths.items[paths[1]];
+    const struct kerb_connection *a = &network->connections.items[connections[0]];
+    const struct kerb_connection *b = &network->connections.items[connections[1]];
     const struct kerb_link *entries[2] = {&network->links.items[network->lanes.items[a->from_lane].link],
                                           &network->links.items[network->lanes.items[b->from_lane].link]};
     if (entries[0] == entries[1] || entries[0]->to != entries[1]->to || a->signal != KERB_NONE ||
-        b->signal != KERB_NONE || !((a->flags ^ b->flags) & KERB_PATH_GIVES_WAY))
+        b->signal != KERB_NONE || !((a->flags ^ b->flags) & KERB_CONNECTION_GIVES_WAY))
         return KERB_NEITHER_YIELDS;
-    return a->flags & KERB_PATH_GIVES_WAY ? KERB_FIRST_YIELDS : KERB_SECOND_YIELDS;
+    return a->flags & KERB_CONNECTION_GIVES_WAY ? KERB_FIRST_YIELDS : KERB_SECOND_YIELDS;
 }
 
 /* What the network has of the pair. */
@@ -136,7 +137,7 @@ static struct kerb_long_conflict stored_conflict(const struct search *search, ui
     struct kerb_long_conflict conflict = {{first, second}, NO_OVERLAP, KERB_YIELDER_COUNT};
     for (uint32_t i = search->stored.first[first]; i < search->stored.first[first + 1]; i++) {
         const struct kerb_conflict *stored = &network->conflicts.items[search->stored.members[i]];
-        if (stored->paths[1] != second)
+        if (stored->connections[1] != second)
             continue;
         for (int size = 0; size < KERB_STORED_SIZES; size++)
             if (!kerb_stretch_is_empty(stored->overlaps[size].stretches[0]))
@@ -144,7 +145,7 @@ static struct kerb_long_conflict stored_conflict(const struct search *search, ui
         conflict.yielder = stored->yielder;
     }
     if (conflict.yielder == KERB_YIELDER_COUNT)
-        conflict.yielder = (uint8_t)choose_yielder(network, conflict.paths);
+        conflict.yielder = (uint8_t)choose_yielder(network, conflict.connections);
     return conflict;
 }
 
@@ -153,7 +154,7 @@ static int ascending(const void *a, const void *b)
     return (*(const uint32_t *)a > *(const uint32_t *)b) - (*(const uint32_t *)a < *(const uint32_t *)b);
 }
 
-/* Lists in order the paths that could touch one, and those that it has stored conflicts with. */
+/* Lists in order the connections that could touch one, and those that it has stored conflicts with. */
 static bool find_near(struct searcher *searcher, const struct tracks *own)
 {
     const struct search *search = searcher->search;
@@ -162,28 +163,29 @@ static bool find_near(struct searcher *searcher, const struct tracks *own)
     if (own->first < own->end && !kerb_grid_find(&search->grid, &own->box, near))
         return false;
     for (uint32_t i = search->stored.first[own->item]; i < search->stored.first[own->item + 1]; i++)
-        if (!KERB_PUSH(*near, search->survey->network->conflicts.items[search->stored.members[i]].paths[1]))
+        if (!KERB_PUSH(*near,
+                       search->survey->network->conflicts.items[search->stored.members[i]].connections[1]))
             return false;
     if (near->count > 1)
         qsort(near->items, near->count, sizeof *near->items, ascending);
     return true;
 }
 
-static bool compare_path(struct searcher *searcher, uint32_t path)
+static bool compare_connection(struct searcher *searcher, uint32_t connection)
 {
     struct tracks own;
     kerb_shelf_tidy(&searcher->shelf);
-    if (!kerb_shelf_fetch(&searcher->shelf, path, &own) || !find_near(searcher, &own))
+    if (!kerb_shelf_fetch(&searcher->shelf, connection, &own) || !find_near(searcher, &own))
         return false;
     for (uint32_t i = 0; i < searcher->near.count; i++) {
         uint32_t other = searcher->near.items[i];
         struct tracks theirs;
-        if (other < path || (i > 0 && other == searcher->near.items[i - 1]))
+        if (other < connection || (i > 0 && other == searcher->near.items[i - 1]))
             continue;
         if (!kerb_shelf_fetch(&searcher->shelf, other, &theirs))
             return false;
-        struct kerb_long_conflict conflict = stored_conflict(searcher->search, path, other);
-        if (other == path)
+        struct kerb_long_conflict conflict = stored_conflict(searcher->search, connection, other);
+        if (other == connection)
             add_own_overlaps(searcher, &own, &conflict.overlap);
         else
             add_overlaps(searcher, &own, &theirs, &conflict.overlap);
@@ -193,14 +195,14 @@ static bool compare_path(struct searcher *searcher, uint32_t path)
     return true;
 }
 
-static bool compare_paths(void *context, void *desk, uint32_t first, uint32_t end)
+static bool compare_connections(void *context, void *desk, uint32_t first, uint32_t end)
 {
     struct searcher *searcher = desk;
     searcher->search = context;
     kerb_shelf_start(&searcher->shelf, searcher->search->survey, route_of, searcher->search->survey,
                      fineness);
-    for (uint32_t path = first; path < end; path++)
-        if (!compare_path(searcher, path))
+    for (uint32_t connection = first; connection < end; connection++)
+        if (!compare_connection(searcher, connection))
             return false;
     return true;
 }
@@ -227,8 +229,8 @@ static bool group_stored(struct search *search)
     if (!KERB_ALLOCATE(keys, network->conflicts.count))
         return false;
     for (uint32_t i = 0; i < network->conflicts.count; i++)
-        keys[i] = network->conflicts.items[i].paths[0];
-    bool ok = kerb_groups_build(&search->stored, keys, network->conflicts.count, network->paths.count);
+        keys[i] = network->conflicts.items[i].connections[0];
+    bool ok = kerb_groups_build(&search->stored, keys, network->conflicts.count, network->connections.count);
     free(keys);
     return ok;
 }
@@ -237,13 +239,14 @@ bool kerb_long_conflicts(const struct long_survey *survey)
 {
     const double cell_size = 128; /* m */
     struct search search = {.survey = survey};
-    bool ok = group_stored(&search) && KERB_ALLOCATE(search.boxes, survey->network->paths.count);
-    uint32_t count = ok ? survey->network->paths.count : 0;
+    bool ok = group_stored(&search) && KERB_ALLOCATE(search.boxes, survey->network->connections.count);
+    uint32_t count = ok ? survey->network->connections.count : 0;
 #pragma omp parallel for num_threads(survey->threads) schedule(dynamic, 1024)
-    for (uint32_t path = 0; path < count; path++)
-        search.boxes[path] = bound_path(survey, path);
-    struct batches batches = {count,         BATCH_PATHS, sizeof(struct searcher), &search,
-                              compare_paths, keep_found,  clear_searcher};
+    for (uint32_t connection = 0; connection < count; connection++)
+        search.boxes[connection] = bound_connection(survey, connection);
+    struct batches batches = {count,         BATCH_CONNECTIONS,   sizeof(struct searcher),
+                              &search,       compare_connections, keep_found,
+                              clear_searcher};
     ok = ok && kerb_grid_build(&search.grid, search.boxes, count, cell_size) &&
          kerb_run_batches(&batches, survey->threads);
     kerb_grid_free(&search.grid);

@@ -1,4 +1,4 @@
-/* What the searches for holds and conflicts among long vehicles share. Small and large bodies count as two
+/* What the searches for storage and conflicts among long vehicles share. Small and large bodies count as two
  * more rigs, and every rig's slides are packed into pieces, in the place of large bodies, so that the same
  * kernels compare them. */
 #ifndef KERB_LAYOUT_SWEEPS_LONG_SURVEY_H

@@ -48,7 +48,7 @@ bool kerb_long_sweeps_find(struct kerb_long_sweeps *sweeps, const struct kerb_ne
                                  .reach = LARGE_REACH,
                                  .threads = threads > 1 ? threads : 1};
     bool ok = KERB_ALLOCATE(survey.rigs, survey.rig_count) && KERB_ALLOCATE(survey.maps, survey.rig_count) &&
-              KERB_ALLOCATE(sweeps->holds, network->lanes.count);
+              KERB_ALLOCATE(sweeps->storage, network->lanes.count);
     for (enum kerb_size size = KERB_SMALL; ok && size < KERB_LONG; size++)
         survey.rigs[size] =
             (struct kerb_rig){.length = 2 * half_length_of(size), .width = 2 * half_width_of(size)};
@@ -71,7 +71,7 @@ bool kerb_long_sweeps_find(struct kerb_long_sweeps *sweeps, const struct kerb_ne
 void kerb_long_sweeps_free(struct kerb_long_sweeps *sweeps)
 {
     free(sweeps->rigs.items);
-    free(sweeps->holds);
+    free(sweeps->storage);
     free(sweeps->conflicts.items);
     *sweeps = (struct kerb_long_sweeps){0};
 }

@@ -1,4 +1,4 @@
-/* Holds and conflicts among long vehicles, which are found from a stored network when a run has any. */
+/* Storage and conflicts among long vehicles, which are found from a stored network when a run has any. */
 #ifndef KERB_LAYOUT_SWEEPS_LONG_SWEEPS_H
 #define KERB_LAYOUT_SWEEPS_LONG_SWEEPS_H
 

@@ -1,4 +1,4 @@
-/* Holds and conflicts among long vehicles are judged against true bodies, placed along random drives. */
+/* Storage and conflicts among long vehicles are judged against true bodies, placed along random drives. */
 #include "layout/sweeps/long_sweeps.h"
 
 #include "base/random.h"
@@ -30,9 +30,9 @@ struct moment {
     struct kerb_rectangle parts[3]; /* the outline first */
     struct drive drive;
     double driven;   /* m from the drive's start to the middle */
-    double position; /* m on the hold's lane, or on the sweep */
+    double position; /* m on the lane with the storage, or on the sweep */
     uint32_t rig;
-    uint32_t lane, path; /* whose hold or sweep it is on; the other is KERB_NONE */
+    uint32_t lane, connection; /* whose storage or sweep it is on; the other is KERB_NONE */
 };
 
 static struct kerb_long_sweeps sweeps;
@@ -54,19 +54,19 @@ static void sweep(struct kerb_long_sweeps *found, int threads)
     cr_assert(kerb_long_sweeps_find(found, &laid, threads));
 }
 
-static struct kerb_stretch hold_for(uint32_t rig, uint32_t lane)
+static struct kerb_stretch storage_for(uint32_t rig, uint32_t lane)
 {
-    return sweeps.holds[lane][rig < KERB_LONG ? rig : KERB_LONG];
+    return sweeps.storage[lane][rig < KERB_LONG ? rig : KERB_LONG];
 }
 
 static struct drive draw_drive(uint32_t lane, struct kerb_random *random)
 {
     struct drive drive = {{lane}, {0}, 1};
-    while (drive.count < DRIVE_SHAPES && laid.lanes.items[lane].path_count > 0) {
-        uint32_t path =
-            laid.lanes.items[lane].first_path + kerb_random_below(random, laid.lanes.items[lane].path_count);
-        drive.shapes[drive.count++] = laid.lanes.count + path;
-        drive.shapes[drive.count++] = lane = laid.paths.items[path].to_lane;
+    while (drive.count < DRIVE_SHAPES && laid.lanes.items[lane].connection_count > 0) {
+        uint32_t connection = laid.lanes.items[lane].first_connection +
+                              kerb_random_below(random, laid.lanes.items[lane].connection_count);
+        drive.shapes[drive.count++] = laid.lanes.count + connection;
+        drive.shapes[drive.count++] = lane = laid.connections.items[connection].to_lane;
     }
     for (uint32_t i = 0; i < drive.count; i++)
         drive.starts[i + 1] = drive.starts[i] + kerb_shape_numbered(&laid, drive.shapes[i])->length;
@@ -81,20 +81,21 @@ static bool place(struct moment *moment)
     uint32_t at = 0;
     while (at + 1 < drive->count && drive->starts[at + 1] < moment->driven + kerb_rig_lead(rig))
         at++;
-    moment->lane = moment->path = KERB_NONE;
+    moment->lane = moment->connection = KERB_NONE;
     if (at % 2 == 0) {
-        struct kerb_stretch hold = hold_for(moment->rig, drive->shapes[at]);
+        struct kerb_stretch storage = storage_for(moment->rig, drive->shapes[at]);
         double position = moment->driven - drive->starts[at];
         if (at + 1 == drive->count &&
             moment->driven >
-                (kerb_stretch_is_empty(hold) ? drive->starts[at + 1] : drive->starts[at] + hold.to))
+                (kerb_stretch_is_empty(storage) ? drive->starts[at + 1] : drive->starts[at] + storage.to))
             return false;
-        at = kerb_stretch_is_empty(hold) || position < hold.from ? at - 1 : at + (position > hold.to);
+        at =
+            kerb_stretch_is_empty(storage) || position < storage.from ? at - 1 : at + (position > storage.to);
     }
     if (at % 2 == 0)
         moment->lane = drive->shapes[at];
     else
-        moment->path = drive->shapes[at] - laid.lanes.count;
+        moment->connection = drive->shapes[at] - laid.lanes.count;
     moment->position = moment->driven - drive->starts[at];
     struct kerb_stance stance =
         kerb_stance_along(&laid, rig, drive->shapes, drive->count, 0, moment->driven, NULL);
@@ -127,15 +128,16 @@ static bool are_kept_apart(const struct moment *a, const struct moment *b)
 {
     if (a->lane != KERB_NONE || b->lane != KERB_NONE)
         return too_near_in_queue(a, b) || too_near_in_queue(b, a);
-    if (a->path == b->path &&
+    if (a->connection == b->connection &&
         fabs(a->position - b->position) < (rigs[a->rig].length + rigs[b->rig].length) / 2 + KERB_LEAST_GAP)
         return true;
-    const struct moment *pair[2] = {a->path < b->path ? a : b, a->path < b->path ? b : a};
+    const struct moment *pair[2] = {a->connection < b->connection ? a : b,
+                                    a->connection < b->connection ? b : a};
     for (uint32_t i = 0; i < sweeps.conflicts.count; i++) {
         const struct kerb_long_conflict *conflict = &sweeps.conflicts.items[i];
         bool covers = true;
         for (int k = 0; k < 2 && covers; k++)
-            covers = conflict->paths[k] == pair[k]->path &&
+            covers = conflict->connections[k] == pair[k]->connection &&
                      pair[k]->position >= conflict->overlap.stretches[k].from &&
                      pair[k]->position <= conflict->overlap.stretches[k].to &&
                      pair[k]->position - pair[1 - k]->position <= conflict->overlap.leads[k];
@@ -152,11 +154,11 @@ static void judge(uint32_t wanted)
     while (moments.count < wanted) {
         struct moment moment = {.drive = draw_drive(kerb_random_below(&random, laid.lanes.count), &random),
                                 .rig = kerb_random_below(&random, KERB_COUNT_OF(rigs))};
-        struct kerb_stretch hold = hold_for(moment.rig, moment.drive.shapes[0]);
-        for (moment.driven = hold.from; !kerb_stretch_is_empty(hold) && place(&moment);) {
+        struct kerb_stretch storage = storage_for(moment.rig, moment.drive.shapes[0]);
+        for (moment.driven = storage.from; !kerb_stretch_is_empty(storage) && place(&moment);) {
             cr_assert(KERB_PUSH(moments, moment));
             bool inside =
-                moment.lane != KERB_NONE && moment.position < hold_for(moment.rig, moment.lane).to - 20;
+                moment.lane != KERB_NONE && moment.position < storage_for(moment.rig, moment.lane).to - 20;
             moment.driven += kerb_random_unit(&random) * (inside ? 20 : 6);
         }
     }
@@ -171,7 +173,8 @@ static void judge(uint32_t wanted)
             if (!are_kept_apart(a, b))
                 cr_assert_fail(
                     "rig %u on lane %d, path %d, at %.2f touches rig %u on lane %d, path %d, at %.2f", a->rig,
-                    (int)a->lane, (int)a->path, a->position, b->rig, (int)b->lane, (int)b->path, b->position);
+                    (int)a->lane, (int)a->connection, a->position, b->rig, (int)b->lane, (int)b->connection,
+                    b->position);
         }
     }
     cr_expect_gt(contacts, wanted);
@@ -205,11 +208,12 @@ Test(long_sweeps, leave_most_of_a_plain_street_to_stand_on)
     sweep(&sweeps, 1);
     uint32_t index = kerb_link_along(1, 5)->first_lane;
     const struct kerb_lane *lane = &laid.lanes.items[index];
-    const struct kerb_stretch *holds = sweeps.holds[index];
-    cr_expect_leq(holds[KERB_SMALL].to, lane->holds[KERB_HOLD_SMALL_AMONG_LARGE].to);
-    cr_expect_gt(holds[KERB_SMALL].to, lane->shape.length - 25);
-    cr_expect(holds[KERB_LONG].to < holds[KERB_LARGE].to && holds[KERB_LARGE].to < holds[KERB_SMALL].to);
-    cr_expect_gt(holds[KERB_LONG].to - holds[KERB_LONG].from, 120);
+    const struct kerb_stretch *storage = sweeps.storage[index];
+    cr_expect_leq(storage[KERB_SMALL].to, lane->storage[KERB_STORAGE_SMALL_AMONG_LARGE].to);
+    cr_expect_gt(storage[KERB_SMALL].to, lane->shape.length - 25);
+    cr_expect(storage[KERB_LONG].to < storage[KERB_LARGE].to &&
+              storage[KERB_LARGE].to < storage[KERB_SMALL].to);
+    cr_expect_gt(storage[KERB_LONG].to - storage[KERB_LONG].from, 120);
 }
 
 Test(long_sweeps, keep_every_stored_conflict_and_do_not_depend_on_threads)
@@ -218,14 +222,14 @@ Test(long_sweeps, keep_every_stored_conflict_and_do_not_depend_on_threads)
     struct kerb_long_sweeps other = {0};
     sweep(&sweeps, 1);
     sweep(&other, 7);
-    cr_expect_arr_eq(other.holds, sweeps.holds, laid.lanes.count * sizeof *sweeps.holds);
+    cr_expect_arr_eq(other.storage, sweeps.storage, laid.lanes.count * sizeof *sweeps.storage);
     cr_expect_eq(other.conflicts.count, sweeps.conflicts.count);
     kerb_long_sweeps_free(&other);
     uint32_t kept = 0;
     for (uint32_t i = 0; i < laid.conflicts.count; i++)
         for (uint32_t j = 0; j < sweeps.conflicts.count; j++)
-            kept += memcmp(laid.conflicts.items[i].paths, sweeps.conflicts.items[j].paths,
-                           sizeof laid.conflicts.items->paths) == 0 &&
+            kept += memcmp(laid.conflicts.items[i].connections, sweeps.conflicts.items[j].connections,
+                           sizeof laid.conflicts.items->connections) == 0 &&
                     laid.conflicts.items[i].yielder == sweeps.conflicts.items[j].yielder;
     cr_expect_eq(kept, laid.conflicts.count);
 }

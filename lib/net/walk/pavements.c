@@ -112,9 +112,9 @@ static double room_ahead(const struct kerb_network *network, uint32_t link)
     const struct kerb_link *own = link == KERB_NONE ? NULL : &network->links.items[link];
     for (uint32_t i = 0; own && i < own->lane_count; i++) {
         const struct kerb_lane *lane = &network->lanes.items[own->first_lane + i];
-        struct kerb_stretch hold = lane->holds[KERB_HOLD_SMALL_ALONE];
-        if (!kerb_stretch_is_empty(hold))
-            ahead = kerb_max(ahead, hold.to - lane->shape.length + KERB_SMALL_LENGTH / 2 + bumper_room);
+        struct kerb_stretch storage = lane->storage[KERB_STORAGE_SMALL_ALONE];
+        if (!kerb_stretch_is_empty(storage))
+            ahead = kerb_max(ahead, storage.to - lane->shape.length + KERB_SMALL_LENGTH / 2 + bumper_room);
     }
     return ahead;
 }
@@ -125,8 +125,8 @@ static struct rung end_rung(const struct work *work, const struct street *street
     const struct kerb_network *network = work->network;
     const struct kerb_junction *junction =
         &network->junctions.items[last ? street->link->to : street->link->from];
-    double ahead = junction->flags & KERB_JUNCTION_JOINT && junction->path_count > 0
-                       ? network->paths.items[junction->first_path].shape.length / 2
+    double ahead = junction->flags & KERB_JUNCTION_JOINT && junction->connection_count > 0
+                       ? network->connections.items[junction->first_connection].shape.length / 2
                        : room_ahead(network, last ? (uint32_t)(street->link - network->links.items)
                                                   : street->link->opposite);
     ahead = kerb_min(ahead, junction_depth) * (last ? 1 : -1);

@@ -55,7 +55,7 @@ static struct kerb_stretch unshared_part(const struct kerb_network *network, uin
 {
     if (shape < network->lanes.count)
         return kerb_lane_unshared(network, shape);
-    float end = kerb_path_is_shared(network, shape - network->lanes.count) ? -INFINITY : INFINITY;
+    float end = kerb_connection_is_shared(network, shape - network->lanes.count) ? -INFINITY : INFINITY;
     return (struct kerb_stretch){-end, end};
 }
 
@@ -108,7 +108,7 @@ static bool add_shape(struct kerb_sweeps *sweeps, const struct kerb_network *net
 struct cutting {
     struct kerb_sweeps *sweeps;
     const struct kerb_network *network;
-    struct kerb_groups arriving; /* by lane, the paths into it */
+    struct kerb_groups arriving; /* by lane, the connections into it */
     struct kerb_slides slides;
 };
 
@@ -155,10 +155,10 @@ static bool cut_behind(const struct cutting *cutting, uint32_t lane, double end,
     bool ok = end <= first || cut_slides(cutting, lane, start);
     for (uint32_t i = cutting->arriving.first[lane];
          ok && depth > 0 && start > first && i < cutting->arriving.first[lane + 1]; i++) {
-        const struct kerb_path *path = &network->paths.items[cutting->arriving.members[i]];
+        const struct kerb_connection *connection = &network->connections.items[cutting->arriving.members[i]];
         ok = cut_slides(cutting, network->lanes.count + cutting->arriving.members[i],
-                        start - path->shape.length) &&
-             cut_behind(cutting, path->from_lane, start - path->shape.length, depth - 1);
+                        start - connection->shape.length) &&
+             cut_behind(cutting, connection->from_lane, start - connection->shape.length, depth - 1);
     }
     return ok;
 }
@@ -176,20 +176,20 @@ static bool add_long_shape(struct cutting *cutting, const struct kerb_long_rig *
         return false;
     if (shape < network->lanes.count || cutting->slides.count == 0)
         return cut_slides(cutting, shape, 0);
-    const struct kerb_path *path = &network->paths.items[shape - network->lanes.count];
-    return cut_behind(cutting, path->from_lane, 0, most_junctions) && cut_slides(cutting, shape, 0) &&
-           cut_slides(cutting, path->to_lane, path->shape.length);
+    const struct kerb_connection *connection = &network->connections.items[shape - network->lanes.count];
+    return cut_behind(cutting, connection->from_lane, 0, most_junctions) && cut_slides(cutting, shape, 0) &&
+           cut_slides(cutting, connection->to_lane, connection->shape.length);
 }
 
 static bool add_rigs(struct kerb_sweeps *sweeps, const struct kerb_network *network,
                      const struct kerb_box *box, const struct kerb_long_rigs *rigs)
 {
     struct cutting cutting = {.sweeps = sweeps, .network = network};
-    bool ok = kerb_arriving_paths(network, &cutting.arriving);
+    bool ok = kerb_arriving_connections(network, &cutting.arriving);
     for (uint32_t i = 0; ok && i < rigs->count; i++) {
         struct kerb_bend_map map;
         ok = kerb_bend_map_build(&map, network, &rigs->items[i], 1);
-        for (uint32_t shape = 0; ok && shape < network->lanes.count + network->paths.count; shape++)
+        for (uint32_t shape = 0; ok && shape < network->lanes.count + network->connections.count; shape++)
             ok = !is_near(network, kerb_shape_numbered(network, shape), box) ||
                  add_long_shape(&cutting, &rigs->items[i], &map, shape);
         kerb_bend_map_free(&map);
@@ -204,7 +204,7 @@ bool kerb_sweeps_build(struct kerb_sweeps *sweeps, const struct kerb_network *ne
 {
     *sweeps = (struct kerb_sweeps){0};
     bool ok = true;
-    for (uint32_t shape = 0; ok && shape < network->lanes.count + network->paths.count; shape++)
+    for (uint32_t shape = 0; ok && shape < network->lanes.count + network->connections.count; shape++)
         ok = !is_near(network, kerb_shape_numbered(network, shape), box) || add_shape(sweeps, network, shape);
     return ok && (!rigs || rigs->count == 0 || add_rigs(sweeps, network, box, rigs)) &&
            KERB_PUSH(sweeps->first_pieces, sweeps->pieces.count) &&

@@ -1,5 +1,6 @@
-/* The ground that vehicles can cover. Each lane and path is cut into pieces, and the body at the middle of a
- * piece is grown to contain it anywhere on that piece. So ground that no piece touches is never driven on. */
+/* The ground that vehicles can cover. Each lane and connection is cut into pieces, and the body at the middle
+ * of a piece is grown to contain it anywhere on that piece. So ground that no piece touches is never driven
+ * on. */
 #ifndef KERB_NET_WALK_SWEEPS_H
 #define KERB_NET_WALK_SWEEPS_H
 
@@ -20,7 +21,7 @@ struct kerb_sweep {
     float level;
     float half_length,
         half_width; /* m, of part of a long vehicle, already grown; 0 for small and large bodies */
-    uint32_t shape; /* a lane, or the count of lanes plus a path */
+    uint32_t shape; /* a lane, or the count of lanes plus a connection */
     uint8_t use;    /* KERB_SWEPT_* */
 };
 

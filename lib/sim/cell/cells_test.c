@@ -36,8 +36,8 @@ static double ring_flow(const char *set, double wanted, double *density)
                                    .demand.density = wanted / 7.5,
                                    .watch = watch_flow});
     *density = (double)driven.tally.trips.running /
-               (laid.lanes.items->shape.cell_count + laid.paths.items->shape.cell_count);
-    return metres_driven / (laid.lanes.items->shape.length + laid.paths.items->shape.length) /
+               (laid.lanes.items->shape.cell_count + laid.connections.items->shape.cell_count);
+    return metres_driven / (laid.lanes.items->shape.length + laid.connections.items->shape.length) /
            (end - warm_up);
 }
 

@@ -1,59 +1,59 @@
-/* Riders and the closed stretches of road. A rider can always stop at once, so it threatens only the road
+/* Vehicles and the closed stretches of road. A vehicle can always stop at once, so it threatens only the road
  * that this second's move covers. */
 #include "sim/cell/state.h"
 
 #include <string.h>
 
-/* A rider cannot creep, so two crossings within one cell could bar it by turns for ever. After this many s it
- * claims the road up to its next cell. */
+/* A vehicle cannot creep, so two crossings within one cell could bar it by turns for ever. After this many s
+ * it claims the road up to its next cell. */
 static const uint32_t longest_bar = 45;
 
-static uint32_t strip_count(const struct kerb_cell_traffic *cells)
+static uint32_t strip_count(const struct kerb_cell_engine *cells)
 {
-    return cells->network->lanes.count + cells->network->paths.count;
+    return cells->network->lanes.count + cells->network->connections.count;
 }
 
-uint32_t kerb_closed_cell(const struct kerb_cell_traffic *cells, const struct rider *rider, uint32_t strip,
+uint32_t kerb_closed_cell(const struct kerb_cell_engine *cells, const struct vehicle *vehicle, uint32_t strip,
                           bool is_on_it)
 {
     const struct strip *own = &cells->strips[strip];
-    double from = kerb_closures_beyond(&cells->core->closures, strip, errand_of(cells, rider)->size,
-                                       is_on_it ? position_in(cells, rider, rider->cell) : -INFINITY);
+    double from = kerb_closures_beyond(&cells->core->closures, strip, trip_state_of(cells, vehicle)->size,
+                                       is_on_it ? position_in(cells, vehicle, vehicle->cell) : -INFINITY);
     if (from == INFINITY)
         return KERB_NONE;
     return own->first_cell +
            (uint32_t)kerb_clamp(ceil((from - SHORT_OF_CLOSURE) / own->cell_length - 0.5), 0, own->cell_count);
 }
 
-/* The strip of a rider's next cell; KERB_NONE if it has none. */
-static uint32_t strip_ahead(const struct kerb_cell_traffic *cells, const struct rider *rider)
+/* The strip of a vehicle's next cell; KERB_NONE if it has none. */
+static uint32_t strip_ahead(const struct kerb_cell_engine *cells, const struct vehicle *vehicle)
 {
-    const struct strip *own = &cells->strips[rider->strip];
-    if (rider->cell + 1 < own->first_cell + own->cell_count)
-        return rider->strip;
-    return is_lane(cells, rider->strip) ? rider->path : own->next;
+    const struct strip *own = &cells->strips[vehicle->strip];
+    if (vehicle->cell + 1 < own->first_cell + own->cell_count)
+        return vehicle->strip;
+    return is_lane(cells, vehicle->strip) ? vehicle->connection : own->next;
 }
 
-static bool is_barred(const struct kerb_cell_traffic *cells, const struct rider *rider)
+static bool is_barred(const struct kerb_cell_engine *cells, const struct vehicle *vehicle)
 {
-    uint32_t ahead = strip_ahead(cells, rider);
-    return kerb_closed_cell(cells, rider, rider->strip, true) <= rider->cell + 1 ||
-           (ahead != rider->strip && ahead != KERB_NONE &&
-            kerb_closed_cell(cells, rider, ahead, false) == cells->strips[ahead].first_cell);
+    uint32_t ahead = strip_ahead(cells, vehicle);
+    return kerb_closed_cell(cells, vehicle, vehicle->strip, true) <= vehicle->cell + 1 ||
+           (ahead != vehicle->strip && ahead != KERB_NONE &&
+            kerb_closed_cell(cells, vehicle, ahead, false) == cells->strips[ahead].first_cell);
 }
 
-void kerb_closures_heed(struct kerb_cell_traffic *cells)
+void kerb_closures_heed(struct kerb_cell_engine *cells)
 {
-    for (struct rider *rider = cells->riders.items; rider < cells->riders.items + cells->riders.count;
-         rider++) {
-        struct errand *errand = errand_of(cells, rider);
-        errand->barred = rider->speed > 0 ? 0 : errand->barred + is_barred(cells, rider);
-        if (kerb_closures_first(&cells->core->closures, lane_of(cells, rider)))
-            rider->plain_until = 0;
+    for (struct vehicle *vehicle = cells->vehicles.items;
+         vehicle < cells->vehicles.items + cells->vehicles.count; vehicle++) {
+        struct trip_state *trip_state = trip_state_of(cells, vehicle);
+        trip_state->barred = vehicle->speed > 0 ? 0 : trip_state->barred + is_barred(cells, vehicle);
+        if (kerb_closures_first(&cells->core->closures, lane_of(cells, vehicle)))
+            vehicle->plain_until = 0;
     }
 }
 
-static void leave_trace(struct kerb_cell_traffic *cells, struct trace trace)
+static void leave_trace(struct kerb_cell_engine *cells, struct trace trace)
 {
     struct traces *traces = &cells->traces;
     trace.next = traces->firsts[trace.strip];
@@ -61,20 +61,20 @@ static void leave_trace(struct kerb_cell_traffic *cells, struct trace trace)
         traces->firsts[trace.strip] = traces->all.count - 1;
 }
 
-/* On the strips that its move is on, and on the path and the lane that it is bound for. */
-static void trace_rider(struct kerb_cell_traffic *cells, const struct rider *rider)
+/* On the strips that its move is on, and on the connection and the lane that it is bound for. */
+static void trace_vehicle(struct kerb_cell_engine *cells, const struct vehicle *vehicle)
 {
-    const struct errand *errand = errand_of(cells, rider);
+    const struct trip_state *trip_state = trip_state_of(cells, vehicle);
     const struct kerb_demand *demand = cells->core->demand;
-    struct move move = kerb_rider_move(cells, rider);
+    struct move move = kerb_cell_vehicle_move(cells, vehicle);
     struct trace trace = {
         .from = (float)move.from,
         .length = (float)move.length,
-        .braking = (float)kerb_trip_vehicle(demand, &demand->trips.items[rider->trip])->braking.mean,
-        .size = errand->size};
-    uint32_t ahead = strip_ahead(cells, rider);
-    if (errand->barred > longest_bar && ahead != KERB_NONE)
-        trace.claim = (cells->strips[rider->strip].cell_length + cells->strips[ahead].cell_length) / 2;
+        .braking = (float)kerb_trip_vehicle(demand, &demand->trips.items[vehicle->trip])->braking.mean,
+        .size = trip_state->size};
+    uint32_t ahead = strip_ahead(cells, vehicle);
+    if (trip_state->barred > longest_bar && ahead != KERB_NONE)
+        trace.claim = (cells->strips[vehicle->strip].cell_length + cells->strips[ahead].cell_length) / 2;
     if (move.old_lane != KERB_NONE) {
         struct trace beside = trace;
         beside.strip = move.old_lane;
@@ -84,10 +84,10 @@ static void trace_rider(struct kerb_cell_traffic *cells, const struct rider *rid
     uint32_t strips[LONGEST_TRAIL + 3];
     uint32_t count = move.count;
     memcpy(strips, move.strips, count * sizeof *strips);
-    if (rider->path != KERB_NONE && rider->path != rider->strip)
-        strips[count++] = rider->path;
-    if (rider->path != KERB_NONE)
-        strips[count++] = cells->strips[rider->path].next;
+    if (vehicle->connection != KERB_NONE && vehicle->connection != vehicle->strip)
+        strips[count++] = vehicle->connection;
+    if (vehicle->connection != KERB_NONE)
+        strips[count++] = cells->strips[vehicle->connection].next;
     for (uint32_t i = 0; i < count; i++) {
         trace.strip = strips[i];
         leave_trace(cells, trace);
@@ -95,7 +95,7 @@ static void trace_rider(struct kerb_cell_traffic *cells, const struct rider *rid
     }
 }
 
-static bool trace_riders(struct kerb_cell_traffic *cells)
+static bool trace_vehicles(struct kerb_cell_engine *cells)
 {
     struct traces *traces = &cells->traces;
     if (!traces->firsts) {
@@ -105,17 +105,17 @@ static bool trace_riders(struct kerb_cell_traffic *cells)
     }
     for (; traces->all.count > 0; traces->all.count--)
         traces->firsts[traces->all.items[traces->all.count - 1].strip] = KERB_NONE;
-    for (uint32_t i = 0; i < cells->riders.count; i++)
-        trace_rider(cells, &cells->riders.items[i]);
+    for (uint32_t i = 0; i < cells->vehicles.count; i++)
+        trace_vehicle(cells, &cells->vehicles.items[i]);
     return traces->current = true;
 }
 
 struct kerb_threat kerb_cells_threat(struct kerb_engine *engine, const struct kerb_closure *closure)
 {
-    struct kerb_cell_traffic *cells = (struct kerb_cell_traffic *)engine;
+    struct kerb_cell_engine *cells = (struct kerb_cell_engine *)engine;
     const struct traces *traces = &cells->traces;
     struct kerb_threat threat = {.seconds = INFINITY};
-    if (!traces->current && !trace_riders(cells))
+    if (!traces->current && !trace_vehicles(cells))
         return threat;
     for (uint32_t i = traces->firsts[closure->shape]; i != KERB_NONE; i = traces->all.items[i].next) {
         const struct trace *trace = &traces->all.items[i];

@@ -1,4 +1,4 @@
-/* Shows riders part of the way through their moves, along the curves that their cells lie on. */
+/* Shows vehicles part of the way through their moves, along the curves that their cells lie on. */
 #include "net/towing.h"
 #include "sim/cell/state.h"
 #include "track/pose.h"
@@ -9,24 +9,24 @@ enum {
     MOST_BEHIND = 16 /* strips */
 };
 
-struct move kerb_rider_move(const struct kerb_cell_traffic *cells, const struct rider *rider)
+struct move kerb_cell_vehicle_move(const struct kerb_cell_engine *cells, const struct vehicle *vehicle)
 {
-    const struct errand *errand = errand_of(cells, rider);
-    double to = position_in(cells, rider, rider->cell);
-    if (errand->trail_update != cells->update) {
-        double from = position_in(cells, rider, rider->cell - rider->speed);
-        return (struct move){&rider->strip, 1, KERB_NONE, from, to - from, 0};
+    const struct trip_state *trip_state = trip_state_of(cells, vehicle);
+    double to = position_in(cells, vehicle, vehicle->cell);
+    if (trip_state->trail_update != cells->update) {
+        double from = position_in(cells, vehicle, vehicle->cell - vehicle->speed);
+        return (struct move){&vehicle->strip, 1, KERB_NONE, from, to - from, 0};
     }
-    struct move move = {errand->trail, errand->trail_count, errand->old_lane,
-                        errand->from,  to - errand->from,   errand->delay};
+    struct move move = {trip_state->trail, trip_state->trail_count, trip_state->old_lane,
+                        trip_state->from,  to - trip_state->from,   trip_state->delay};
     for (uint32_t i = 0; i + 1 < move.count; i++)
         move.length += shape_of(cells, move.strips[i])->length;
     return move;
 }
 
-/* Eases a rider across from its old lane, when a share of its move is done. Returns the m that it goes to the
- * left. A long body yaws less, or its ends would swing off the road. */
-static double blend_change(const struct kerb_cell_traffic *cells, const struct move *move, double done,
+/* Eases a vehicle across from its old lane, when a share of its move is done. Returns the m that it goes to
+ * the left. A long body yaws less, or its ends would swing off the road. */
+static double blend_change(const struct kerb_cell_engine *cells, const struct move *move, double done,
                            double length, struct kerb_station *at)
 {
     const struct kerb_network *network = cells->network;
@@ -43,47 +43,48 @@ static double blend_change(const struct kerb_cell_traffic *cells, const struct m
     return leftwards;
 }
 
-/* The path from a link into a lane, or KERB_NONE. */
-static uint32_t path_between(const struct kerb_network *network, uint32_t from_link, uint32_t lane)
+/* The connection from a link into a lane, or KERB_NONE. */
+static uint32_t connection_between(const struct kerb_network *network, uint32_t from_link, uint32_t lane)
 {
     const struct kerb_link *link = &network->links.items[from_link];
     uint32_t found = KERB_NONE;
     for (const struct kerb_lane *from = &network->lanes.items[link->first_lane];
          from < &network->lanes.items[link->first_lane + link->lane_count]; from++)
-        for (uint32_t path = from->first_path; path < from->first_path + from->path_count; path++)
-            if (network->paths.items[path].to_lane == lane &&
-                (found == KERB_NONE || network->paths.items[found].flags & KERB_PATH_LAST_RESORT))
-                found = path;
+        for (uint32_t connection = from->first_connection;
+             connection < from->first_connection + from->connection_count; connection++)
+            if (network->connections.items[connection].to_lane == lane &&
+                (found == KERB_NONE || network->connections.items[found].flags & KERB_CONNECTION_LAST_RESORT))
+                found = connection;
     return found;
 }
 
-/* Where an articulated rider is, `position` m along its move. Cells keep no history, so the strips behind it
- * are those by which its route leads there. */
-static struct kerb_stance stance_of(const struct kerb_cell_traffic *cells, const struct rider *rider,
+/* Where an articulated vehicle is, `position` m along its move. Cells keep no history, so the strips behind
+ * it are those by which its route leads there. */
+static struct kerb_stance stance_of(const struct kerb_cell_engine *cells, const struct vehicle *vehicle,
                                     const struct kerb_rig *rig, const struct move *move, double position)
 {
     const struct kerb_network *network = cells->network;
-    const struct errand *errand = errand_of(cells, rider);
+    const struct trip_state *trip_state = trip_state_of(cells, vehicle);
     uint32_t strips[MOST_BEHIND + LONGEST_TRAIL + 3] = {0};
     uint32_t *first = strips + MOST_BEHIND;
     uint32_t *end = first;
-    uint32_t leg = errand->leg;
+    uint32_t leg = trip_state->leg;
     for (uint32_t i = 0; i < move->count; i++) {
         *end++ = move->strips[i];
         leg -= i > 0 && leg > 0 && !is_lane(cells, move->strips[i]);
     }
-    if (rider->path != KERB_NONE && rider->path != rider->strip)
-        *end++ = rider->path;
-    if (rider->path != KERB_NONE)
-        *end++ = cells->strips[rider->path].next;
+    if (vehicle->connection != KERB_NONE && vehicle->connection != vehicle->strip)
+        *end++ = vehicle->connection;
+    if (vehicle->connection != KERB_NONE)
+        *end++ = cells->strips[vehicle->connection].next;
     while (first > strips && position < trailer_memory && leg > 0) {
         uint32_t before = cells->strips[*first].from_lane;
         if (is_lane(cells, *first)) {
-            uint32_t path = path_between(
-                network, kerb_leg_link(cells->core->router, errand->route.legs[leg - 1]), *first);
-            if (path == KERB_NONE)
+            uint32_t connection = connection_between(
+                network, kerb_leg_link(cells->core->router, trip_state->route.legs[leg - 1]), *first);
+            if (connection == KERB_NONE)
                 break;
-            before = network->lanes.count + path;
+            before = network->lanes.count + connection;
         } else {
             leg--;
         }
@@ -105,10 +106,10 @@ static void articulate(const struct kerb_rig *rig, struct kerb_stance stance,
     sample->heading += yaw;
 }
 
-static struct kerb_sample sample_of(const struct kerb_cell_traffic *cells, const struct rider *rider,
+static struct kerb_sample sample_of(const struct kerb_cell_engine *cells, const struct vehicle *vehicle,
                                     double elapsed)
 {
-    struct move move = kerb_rider_move(cells, rider);
+    struct move move = kerb_cell_vehicle_move(cells, vehicle);
     double seconds = kerb_max(1 - move.delay, 1e-3);
     double done = kerb_clamp((elapsed - move.delay) / seconds, 0, 1);
     double position = move.from + done * move.length;
@@ -123,7 +124,7 @@ static struct kerb_sample sample_of(const struct kerb_cell_traffic *cells, const
     const struct kerb_demand *demand = cells->core->demand;
     if (move.old_lane != KERB_NONE) {
         leftwards = blend_change(cells, &move, done,
-                                 kerb_trip_vehicle(demand, &demand->trips.items[rider->trip])->length, &at);
+                                 kerb_trip_vehicle(demand, &demand->trips.items[vehicle->trip])->length, &at);
         lights |= leftwards > 0 ? KERB_LIGHT_LEFT : KERB_LIGHT_RIGHT;
         if (done == 0) {
             at.position = (float)kerb_lane_abreast(cells->network, strip, at.position, move.old_lane);
@@ -138,14 +139,14 @@ static struct kerb_sample sample_of(const struct kerb_cell_traffic *cells, const
         .speed = (float)(hypot(move.length, leftwards) / seconds),
         .position = at.position,
         .lane = strip,
-        .agent = rider->trip,
+        .agent = vehicle->trip,
         .lights = lights,
     };
-    if (demand->long_sweeps.holds && errand_of(cells, rider)->size == KERB_LONG) {
+    if (demand->long_sweeps.storage && trip_state_of(cells, vehicle)->size == KERB_LONG) {
         const struct kerb_rig rig =
-            kerb_vehicle_rig(kerb_trip_vehicle(demand, &demand->trips.items[rider->trip]));
+            kerb_vehicle_rig(kerb_trip_vehicle(demand, &demand->trips.items[vehicle->trip]));
         if (kerb_rig_bends(&rig))
-            articulate(&rig, stance_of(cells, rider, &rig, &move, move.from + done * move.length), &on_line,
+            articulate(&rig, stance_of(cells, vehicle, &rig, &move, move.from + done * move.length), &on_line,
                        &sample);
     }
     return sample;
@@ -153,11 +154,11 @@ static struct kerb_sample sample_of(const struct kerb_cell_traffic *cells, const
 
 uint32_t kerb_cells_sample(const struct kerb_engine *engine, bool posed, struct kerb_sample *samples)
 {
-    const struct kerb_cell_traffic *cells = (const struct kerb_cell_traffic *)engine;
+    const struct kerb_cell_engine *cells = (const struct kerb_cell_engine *)engine;
     (void)posed; /* they always are */
     double elapsed =
         cells->core->settings.raw_cells ? 0 : kerb_clamp(cells->core->now - (cells->update - 1), 0, 1);
-    for (uint32_t i = 0; i < cells->riders.count; i++)
-        samples[i] = sample_of(cells, &cells->riders.items[i], elapsed);
-    return cells->riders.count;
+    for (uint32_t i = 0; i < cells->vehicles.count; i++)
+        samples[i] = sample_of(cells, &cells->vehicles.items[i], elapsed);
+    return cells->vehicles.count;
 }

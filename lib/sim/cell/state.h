@@ -1,8 +1,8 @@
 /* What the files of the cell engine share.
  *
- * Lanes and paths are strips of cells, numbered lanes first. A vehicle that moves takes its new cell at once,
- * and gives up its old one only at the end of the update. So vehicles are moved one after another, and yet
- * each sees all the others where they were. */
+ * Lanes and connections are strips of cells, numbered lanes first. A vehicle that moves takes its new cell at
+ * once, and gives up its old one only at the end of the update. So vehicles are moved one after another, and
+ * yet each sees all the others where they were. */
 #ifndef KERB_SIM_CELL_STATE_H
 #define KERB_SIM_CELL_STATE_H
 
@@ -13,38 +13,38 @@
 
 #include <limits.h>
 
-#define SHORT_OF_CLOSURE 0.02 /* m by which a rider stays so */
+#define SHORT_OF_CLOSURE 0.02 /* m by which a vehicle stays so */
 
 enum {
     LONGEST_TRAIL = 6,   /* strips that one move may enter */
     CELLS_AT_ONCE = 7,   /* that one load can tell about */
-    SEEKING_SECONDS = 20 /* of driving, within which a rider seeks the lane for its turn */
+    SEEKING_SECONDS = 20 /* of driving, within which a vehicle seeks the lane for its turn */
 };
 
-/* A path's flags are also its controls. */
+/* A connection's flags are also its controls. */
 enum {
     STRIP_NARROW = 1,   /* a lane that is a single track */
-    STRIP_GUARDED = 128 /* a path that meets others, or leads into a single track */
+    STRIP_GUARDED = 128 /* a connection that meets others, or leads into a single track */
 };
 
 struct strip {
     _Alignas(KERB_CACHE_LINE) uint32_t first_cell, cell_count;
     uint32_t open_cells; /* those before a limit, as it will be after this update */
-    uint32_t link;       /* of a lane, or of the lane that a path leads to */
-    uint32_t next;       /* for a path that lane; for a lane its first path's strip */
+    uint32_t link;       /* of a lane, or of the lane that a connection leads to */
+    uint32_t next;       /* for a connection that lane; for a lane its first connection's strip */
     union {
-        uint32_t path_count; /* of a lane */
-        uint32_t signal;     /* of a path */
+        uint32_t connection_count; /* of a lane */
+        uint32_t signal;           /* of a connection */
     };
-    uint32_t number; /* of a path, in its junction */
+    uint32_t number; /* of a connection, in its junction */
     uint32_t load;   /* of a lane: the vehicles on it or on their way into it */
     union {
         uint32_t clear_cells; /* of a lane: those before a limit as it is now */
-        uint32_t from_lane;   /* of a path */
+        uint32_t from_lane;   /* of a connection */
     };
-    uint32_t junction; /* of a path */
-    /* Numbers of updates: until which a path is in use, and until which someone is about to use it or has
-     * long waited for a single track. */
+    uint32_t junction; /* of a connection */
+    /* Numbers of updates: until which a connection is in use, and until which someone is about to use it or
+     * has long waited for a single track. */
     uint32_t busy, wanted;
     float speed;               /* cells a second that its limits and bends allow */
     float length, cell_length; /* m */
@@ -52,40 +52,41 @@ struct strip {
     uint8_t sides; /* of a lane: bit 0 if there is another towards the kerb, and bit 1 away from it */
 };
 
-/* As much of a strip as choosing a path needs, so that the others stay out of the cache. */
+/* As much of a strip as choosing a connection needs, so that the others stay out of the cache. */
 struct signpost {
     uint32_t link;
     uint8_t flags;
 };
 
-/* The last updates in which a junction's paths are busy or wanted: by one lane, and by all the others. */
-struct stir {
+/* The last updates in which a junction's connections are busy or wanted: by one lane, and by all the
+ * others. */
+struct activity {
     uint32_t lane, by_lane, by_others;
 };
 
 /* What moves and junctions need, in one cache line. */
-struct rider {
+struct vehicle {
     uint32_t cell, vacated;   /* where it is, and where it was before its move */
     uint32_t plain_until;     /* the cell before which it need look only at cells; 0 near a gate */
     uint32_t heeded_from[2];  /* the cell from which others must know of it: as it moves, and as it stands */
-    uint32_t luck;            /* its own random number */
+    uint32_t random_key;      /* its own random number */
     uint8_t speed, top_speed; /* cells a second */
     uint8_t sides;            /* as its strip has, or both if it is bound */
     int8_t
         bound; /* the side to which it must change before it can go on: 1 away from the kerb, -1 towards it */
 
     uint32_t strip;
-    uint32_t path; /* the strip that it is on or will leave its lane by; KERB_NONE if its trip ends there, or
-                      it is bound */
-    uint32_t last_cell; /* of its strip, or where its trip ends */
+    uint32_t connection; /* the strip that it is on or will leave its lane by; KERB_NONE if its trip ends
+                      there, or it is bound */
+    uint32_t last_cell;  /* of its strip, or where its trip ends */
     uint32_t trip;
-    uint32_t errand;     /* its index among those */
+    uint32_t trip_state; /* its index among those */
     float desired_speed; /* cells a second */
     float limit_factor;
 };
 
-/* The rest, which stays in one place while riders are moved up. */
-struct errand {
+/* The rest of a vehicle, which stays in one place while vehicles are moved up. */
+struct trip_state {
     struct kerb_itinerary route;
     uint32_t leg;    /* that it is on, or on its way into */
     uint32_t barred; /* s for which closures have kept it in its cell */
@@ -135,7 +136,7 @@ struct traces {
     bool current;
 };
 
-struct kerb_cell_traffic {
+struct kerb_cell_engine {
     struct kerb_engine engine;
     struct kerb_core *core;
     struct kerb_junctions *junctions;
@@ -145,23 +146,23 @@ struct kerb_cell_traffic {
 
     uint32_t update; /* one more than the current second */
     bool updating;   /* a second has begun in this step */
-    bool has_stops;  /* in this update, something other than a taken cell or a junction may stop a rider */
+    bool has_stops;  /* in this update, something other than a taken cell or a junction may stop a vehicle */
 
     struct strip *strips;
     struct signpost *signposts; /* by strip */
 
-    struct stir *stirs; /* by junction */
-    bool *taken;        /* by cell, and a word more */
-    struct KERB_ARRAY(struct rider) riders;
-    struct KERB_ARRAY(struct errand) errands;
-    struct kerb_indices free_errands;
-    struct kerb_indices arrivals; /* the riders that arrive at the end of this second */
-    struct kerb_indices listed;   /* riders; scratch */
+    struct activity *activities; /* by junction */
+    bool *taken;                 /* by cell, and a word more */
+    struct KERB_ARRAY(struct vehicle) vehicles;
+    struct KERB_ARRAY(struct trip_state) trip_states;
+    struct kerb_indices free_trip_states;
+    struct kerb_indices arrivals; /* the vehicles that arrive at the end of this second */
+    struct kerb_indices listed;   /* vehicles; scratch */
     struct kerb_precedence precedence;
     struct traces traces;
 };
 
-static inline bool is_taken(const struct kerb_cell_traffic *cells, uint32_t cell)
+static inline bool is_taken(const struct kerb_cell_engine *cells, uint32_t cell)
 {
     return cells->taken[cell];
 }
@@ -183,7 +184,7 @@ static inline uint32_t greater(uint32_t a, uint32_t b)
     return a > b ? a : b;
 }
 
-static inline uint32_t free_from(const struct kerb_cell_traffic *cells, uint32_t cell, uint32_t most)
+static inline uint32_t free_from(const struct kerb_cell_engine *cells, uint32_t cell, uint32_t most)
 {
     uint32_t free = free_at_once(cells->taken + cell);
     while (free >= CELLS_AT_ONCE && free < most && !is_taken(cells, cell + free))
@@ -191,13 +192,14 @@ static inline uint32_t free_from(const struct kerb_cell_traffic *cells, uint32_t
     return lesser(free, most);
 }
 
-/* Notes that a path is busy or wanted until an update. */
-static inline void stir_junction(struct kerb_cell_traffic *cells, const struct strip *path, uint32_t until)
+/* Notes that a connection is busy or wanted until an update. */
+static inline void note_activity(struct kerb_cell_engine *cells, const struct strip *connection,
+                                 uint32_t until)
 {
-    struct stir *stir = &cells->stirs[path->junction];
-    uint32_t own = stir->lane == path->from_lane ? UINT32_MAX : 0;
-    *stir = (struct stir){path->from_lane, greater(stir->by_lane & own, until),
-                          greater(stir->by_others, stir->by_lane & ~own)};
+    struct activity *activity = &cells->activities[connection->junction];
+    uint32_t own = activity->lane == connection->from_lane ? UINT32_MAX : 0;
+    *activity = (struct activity){connection->from_lane, greater(activity->by_lane & own, until),
+                                  greater(activity->by_others, activity->by_lane & ~own)};
 }
 
 /* Cells alone keep apart those who come from one lane, or are in different junctions. */
@@ -206,25 +208,25 @@ static inline bool meets_in_cells(const struct kerb_foe *foe)
     return foe->size == KERB_SMALL && !foe->diverges && !foe->elsewhere;
 }
 
-static inline bool is_lane(const struct kerb_cell_traffic *cells, uint32_t strip)
+static inline bool is_lane(const struct kerb_cell_engine *cells, uint32_t strip)
 {
     return strip < cells->network->lanes.count;
 }
 
-static inline const struct kerb_shape *shape_of(const struct kerb_cell_traffic *cells, uint32_t strip)
+static inline const struct kerb_shape *shape_of(const struct kerb_cell_engine *cells, uint32_t strip)
 {
     const struct kerb_network *network = cells->network;
     return is_lane(cells, strip) ? &network->lanes.items[strip].shape
-                                 : &network->paths.items[strip - network->lanes.count].shape;
+                                 : &network->connections.items[strip - network->lanes.count].shape;
 }
 
 /* Of a cell's centre, m along its strip. */
-static inline double centre_of(const struct kerb_cell_traffic *cells, uint32_t strip, uint32_t cell)
+static inline double centre_of(const struct kerb_cell_engine *cells, uint32_t strip, uint32_t cell)
 {
     return (cell - cells->strips[strip].first_cell + 0.5) * cells->strips[strip].cell_length;
 }
 
-static inline uint32_t cell_at(const struct kerb_cell_traffic *cells, uint32_t strip, double position)
+static inline uint32_t cell_at(const struct kerb_cell_engine *cells, uint32_t strip, double position)
 {
     const struct strip *own = &cells->strips[strip];
     return own->first_cell +
@@ -232,7 +234,7 @@ static inline uint32_t cell_at(const struct kerb_cell_traffic *cells, uint32_t s
 }
 
 /* The cell of another lane of the same link that is beside this one. */
-static inline uint32_t cell_beside(const struct kerb_cell_traffic *cells, uint32_t strip, uint32_t cell,
+static inline uint32_t cell_beside(const struct kerb_cell_engine *cells, uint32_t strip, uint32_t cell,
                                    uint32_t other)
 {
     const struct strip *own = &cells->strips[strip];
@@ -240,133 +242,137 @@ static inline uint32_t cell_beside(const struct kerb_cell_traffic *cells, uint32
            (uint32_t)((uint64_t)(cell - own->first_cell) * cells->strips[other].cell_count / own->cell_count);
 }
 
-/* The lane that a rider is on, or on its way into. */
-static inline uint32_t lane_of(const struct kerb_cell_traffic *cells, const struct rider *rider)
+/* The lane that a vehicle is on, or on its way into. */
+static inline uint32_t lane_of(const struct kerb_cell_engine *cells, const struct vehicle *vehicle)
 {
-    return is_lane(cells, rider->strip) ? rider->strip : cells->strips[rider->strip].next;
+    return is_lane(cells, vehicle->strip) ? vehicle->strip : cells->strips[vehicle->strip].next;
 }
 
-/* The lane that a bound rider must change into. */
-static inline uint32_t lane_beside(const struct rider *rider)
+/* The lane that a bound vehicle must change into. */
+static inline uint32_t lane_beside(const struct vehicle *vehicle)
 {
-    return rider->bound > 0 ? rider->strip + 1 : rider->strip - 1;
+    return vehicle->bound > 0 ? vehicle->strip + 1 : vehicle->strip - 1;
 }
 
-static inline struct errand *errand_of(const struct kerb_cell_traffic *cells, const struct rider *rider)
+static inline struct trip_state *trip_state_of(const struct kerb_cell_engine *cells,
+                                               const struct vehicle *vehicle)
 {
-    return &cells->errands.items[rider->errand];
+    return &cells->trip_states.items[vehicle->trip_state];
 }
 
 /* Every vehicle takes one cell. */
-static inline struct kerb_transit transit_of(const struct errand *errand, uint32_t from_lane, uint32_t lane)
+static inline struct kerb_transit transit_of(const struct trip_state *trip_state, uint32_t from_lane,
+                                             uint32_t lane)
 {
-    return (struct kerb_transit){errand->route.trip, from_lane, lane, errand->size, 1};
+    return (struct kerb_transit){trip_state->route.trip, from_lane, lane, trip_state->size, 1};
 }
 
-/* Where a rider is shown while it has a cell of its strip, m. */
-static inline double position_in(const struct kerb_cell_traffic *cells, const struct rider *rider,
+/* Where a vehicle is shown while it has a cell of its strip, m. */
+static inline double position_in(const struct kerb_cell_engine *cells, const struct vehicle *vehicle,
                                  uint32_t cell)
 {
-    const struct errand *errand = errand_of(cells, rider);
-    return centre_of(cells, rider->strip, cell) + (cell == errand->offset_cell ? errand->offset : 0);
+    const struct trip_state *trip_state = trip_state_of(cells, vehicle);
+    return centre_of(cells, vehicle->strip, cell) +
+           (cell == trip_state->offset_cell ? trip_state->offset : 0);
 }
 
-static inline bool has_room(const struct kerb_cell_traffic *cells, uint32_t lane)
+static inline bool has_room(const struct kerb_cell_engine *cells, uint32_t lane)
 {
     return cells->strips[lane].load < cells->strips[lane].clear_cells;
 }
 
-static inline bool has_gate(const struct kerb_cell_traffic *cells, uint32_t lane)
+static inline bool has_gate(const struct kerb_cell_engine *cells, uint32_t lane)
 {
     return cells->gates && cells->gates[lane] != INFINITY;
 }
 
 /* strips.c */
-bool kerb_strips_create(struct kerb_cell_traffic *cells);
+bool kerb_strips_create(struct kerb_cell_engine *cells);
 
-/* riders.c */
+/* vehicles.c */
 
 /* Returns it with no cell yet, and it owns the itinerary. NULL if memory ran out. */
-struct rider *kerb_rider_add(struct kerb_cell_traffic *cells, const struct kerb_itinerary *itinerary);
-void kerb_rider_seat(struct kerb_cell_traffic *cells, struct rider *rider, uint32_t lane, uint32_t cell);
+struct vehicle *kerb_cell_vehicle_add(struct kerb_cell_engine *cells, const struct kerb_itinerary *itinerary);
+void kerb_cell_vehicle_put(struct kerb_cell_engine *cells, struct vehicle *vehicle, uint32_t lane,
+                           uint32_t cell);
 
-/* The last rider takes its place. */
-void kerb_rider_remove(struct kerb_cell_traffic *cells, uint32_t index);
+/* The last vehicle takes its place. */
+void kerb_cell_vehicle_remove(struct kerb_cell_engine *cells, uint32_t index);
 
 bool kerb_cells_insert(struct kerb_engine *engine, uint32_t number);
-void kerb_riders_arrive(struct kerb_cell_traffic *cells);
+void kerb_cell_vehicles_arrive(struct kerb_cell_engine *cells);
 
 /* gates.c */
 
-/* Offers the lanes each rider that has passed a gate, the foremost of a lane first. One that is refused
+/* Offers the lanes each vehicle that has passed a gate, the foremost of a lane first. One that is refused
  * stays, and so do those behind it. */
-void kerb_riders_leave(struct kerb_cell_traffic *cells);
+void kerb_cell_vehicles_leave(struct kerb_cell_engine *cells);
 
 /* Keeps those who are coming to a gate behind the room that there is beyond it. */
-void kerb_cell_gates_heed(struct kerb_cell_traffic *cells);
+void kerb_cell_gates_heed(struct kerb_cell_engine *cells);
 
 struct kerb_room kerb_cells_room(const struct kerb_engine *engine, uint32_t lane);
 bool kerb_cells_take(struct kerb_engine *engine, const struct kerb_traveller *traveller);
 
 /* moves.c */
-void kerb_riders_move(struct kerb_cell_traffic *cells);
+void kerb_cell_vehicles_move(struct kerb_cell_engine *cells);
 
-/* Works out what a rider needs to know about the strip that it has come to. */
-void kerb_rider_settle(struct kerb_cell_traffic *cells, struct rider *rider);
+/* Works out what a vehicle needs to know about the strip that it has come to. */
+void kerb_cell_vehicle_settle(struct kerb_cell_engine *cells, struct vehicle *vehicle);
 
 /* junctions.c */
 
-/* Whether a rider at `distance` cells from the end of `lane` may enter its path in this update. */
-bool kerb_junction_admits(struct kerb_cell_traffic *cells, const struct rider *rider, uint32_t lane,
-                          uint32_t path, uint32_t distance);
+/* Whether a vehicle at `distance` cells from the end of `lane` may enter its connection in this update. */
+bool kerb_junction_admits(struct kerb_cell_engine *cells, const struct vehicle *vehicle, uint32_t lane,
+                          uint32_t connection, uint32_t distance);
 
 /* For one that does. */
-void kerb_junction_enter(struct kerb_cell_traffic *cells, struct errand *errand, uint32_t path);
+void kerb_junction_enter(struct kerb_cell_engine *cells, struct trip_state *trip_state, uint32_t connection);
 
-/* Lets others, and the signals, know of some riders that are in a junction or coming to one. */
-void kerb_junctions_heed(struct kerb_cell_traffic *cells, const uint32_t *riders, uint32_t count);
+/* Lets others, and the signals, know of some vehicles that are in a junction or coming to one. */
+void kerb_junctions_heed(struct kerb_cell_engine *cells, const uint32_t *vehicles, uint32_t count);
 
 /* ways.c */
 
-/* The path from a lane, which is `ahead` legs beyond the rider's, into its next; KERB_NONE if the trip ends
- * there, or cannot go on from that lane.
- */
-uint32_t kerb_way_on(struct kerb_cell_traffic *cells, const struct rider *rider, uint32_t lane,
+/* The connection from a lane, which is `ahead` legs beyond the vehicle's, into its next; KERB_NONE if the
+ * trip ends there, or cannot go on from that lane. */
+uint32_t kerb_way_on(struct kerb_cell_engine *cells, const struct vehicle *vehicle, uint32_t lane,
                      uint32_t ahead);
 
-/* Called as a rider comes to a lane, and while one finds no room beyond its junction. */
-void kerb_way_review(struct kerb_cell_traffic *cells, struct rider *rider);
-void kerb_way_escape(struct kerb_cell_traffic *cells, struct rider *rider);
+/* Called as a vehicle comes to a lane, and while one finds no room beyond its junction. */
+void kerb_way_review(struct kerb_cell_engine *cells, struct vehicle *vehicle);
+void kerb_way_escape(struct kerb_cell_engine *cells, struct vehicle *vehicle);
 
 /* For one that is bound, and has stood at its stop for another second without a gap in the lane beside. */
-void kerb_way_wait_to_change(struct kerb_cell_traffic *cells, struct rider *rider);
+void kerb_way_wait_to_change(struct kerb_cell_engine *cells, struct vehicle *vehicle);
 
 /* samples.c */
 
 uint32_t kerb_cells_sample(const struct kerb_engine *engine, bool posed, struct kerb_sample *samples);
-struct move kerb_rider_move(const struct kerb_cell_traffic *cells, const struct rider *rider);
+struct move kerb_cell_vehicle_move(const struct kerb_cell_engine *cells, const struct vehicle *vehicle);
 
 /* closures.c */
 
 struct kerb_threat kerb_cells_threat(struct kerb_engine *engine, const struct kerb_closure *closure);
 
-/* The cell of a strip, or the one after its last, that a closure keeps a rider short of; or KERB_NONE. */
-uint32_t kerb_closed_cell(const struct kerb_cell_traffic *cells, const struct rider *rider, uint32_t strip,
+/* The cell of a strip, or the one after its last, that a closure keeps a vehicle short of; or KERB_NONE. */
+uint32_t kerb_closed_cell(const struct kerb_cell_engine *cells, const struct vehicle *vehicle, uint32_t strip,
                           bool is_on_it);
 
 /* Before the moves. Those on a strip with a closure will make theirs with care. */
-void kerb_closures_heed(struct kerb_cell_traffic *cells);
+void kerb_closures_heed(struct kerb_cell_engine *cells);
 
 /* changes.c */
 
-/* The side to which a picky rider must change on a lane, which is `ahead` legs beyond its own; or 0. */
-int kerb_bound_side(const struct kerb_cell_traffic *cells, const struct rider *rider, uint32_t lane,
+/* The side to which a lane-bound vehicle must change on a lane, which is `ahead` legs beyond its own; or
+ * 0. */
+int kerb_bound_side(const struct kerb_cell_engine *cells, const struct vehicle *vehicle, uint32_t lane,
                     uint32_t ahead);
 
 /* The cell in which one who is bound for that side waits for a gap. */
-uint32_t kerb_bound_stop(const struct kerb_cell_traffic *cells, uint32_t lane, int side);
+uint32_t kerb_bound_stop(const struct kerb_cell_engine *cells, uint32_t lane, int side);
 
-/* Moves a rider sideways, if it wants to and may, and leaves its new cell to be taken by its move. */
-bool kerb_rider_change_lane(struct kerb_cell_traffic *cells, struct rider *rider);
+/* Moves a vehicle sideways, if it wants to and may, and leaves its new cell to be taken by its move. */
+bool kerb_cell_vehicle_change_lane(struct kerb_cell_engine *cells, struct vehicle *vehicle);
 
 #endif

@@ -1,26 +1,27 @@
 /* Lays out the cells. */
 #include "sim/cell/state.h"
 
-static double allowed_speed(const struct kerb_cell_traffic *cells, double speed_limit, double curvature)
+static double allowed_speed(const struct kerb_cell_engine *cells, double speed_limit, double curvature)
 {
     double cornering = cells->core->parameters->vehicles[KERB_CAR].cornering.mean;
     return speed_limit * speed_limit * curvature > cornering ? sqrt(cornering / curvature) : speed_limit;
 }
 
-/* A lane has one speed: that which takes as long as its paces do. */
-static struct strip strip_of_lane(const struct kerb_cell_traffic *cells, const struct kerb_lane *lane)
+/* A lane has one speed: that which takes as long as its speed limits do. */
+static struct strip strip_of_lane(const struct kerb_cell_engine *cells, const struct kerb_lane *lane)
 {
     const struct kerb_link *link = &cells->network->links.items[lane->link];
-    const struct kerb_pace *paces = cells->network->paces.items + lane->first_pace;
+    const struct kerb_speed_limit *limits = cells->network->speed_limits.items + lane->first_speed_limit;
     uint32_t number = (uint32_t)(lane - cells->network->lanes.items) - link->first_lane;
     double seconds = 0;
-    for (uint32_t i = 0; i < lane->pace_count; i++)
-        seconds += ((i + 1 < lane->pace_count ? paces[i + 1].from : lane->shape.length) - paces[i].from) /
-                   allowed_speed(cells, paces[i].speed_limit, paces[i].curvature);
+    for (uint32_t i = 0; i < lane->speed_limit_count; i++)
+        seconds +=
+            ((i + 1 < lane->speed_limit_count ? limits[i + 1].from : lane->shape.length) - limits[i].from) /
+            allowed_speed(cells, limits[i].speed_limit, limits[i].curvature);
     return (struct strip){
         .link = lane->link,
-        .next = cells->network->lanes.count + lane->first_path,
-        .path_count = lane->path_count,
+        .next = cells->network->lanes.count + lane->first_connection,
+        .connection_count = lane->connection_count,
         .clear_cells = lane->shape.cell_count,
         .speed = (float)(lane->shape.length / seconds / cells->network->cell_length),
         .flags = link->flags & KERB_LINK_SINGLE_TRACK && link->opposite != KERB_NONE ? STRIP_NARROW : 0,
@@ -28,39 +29,39 @@ static struct strip strip_of_lane(const struct kerb_cell_traffic *cells, const s
     };
 }
 
-static struct strip strip_of_path(const struct kerb_cell_traffic *cells, uint32_t index)
+static struct strip strip_of_connection(const struct kerb_cell_engine *cells, uint32_t index)
 {
-    const struct kerb_path *path = &cells->network->paths.items[index];
+    const struct kerb_connection *connection = &cells->network->connections.items[index];
     const struct kerb_foes *foes = &cells->junctions->foes;
-    bool guarded = cells->strips[path->to_lane].flags & STRIP_NARROW;
+    bool guarded = cells->strips[connection->to_lane].flags & STRIP_NARROW;
     for (uint32_t i = foes->firsts[index]; i < foes->firsts[index + 1]; i++)
         guarded |= meets_in_cells(&foes->all[i]);
     return (struct strip){
-        .link = cells->strips[path->to_lane].link,
-        .next = path->to_lane,
-        .from_lane = path->from_lane,
-        .junction = cells->network->links.items[cells->strips[path->from_lane].link].to,
-        .signal = path->signal,
-        .number = kerb_path_number(cells->network, index),
-        .speed =
-            (float)(allowed_speed(cells, path->speed_limit, path->curvature) / cells->network->cell_length),
-        .flags = kerb_path_controls(cells->junctions, index) | (guarded ? STRIP_GUARDED : 0),
+        .link = cells->strips[connection->to_lane].link,
+        .next = connection->to_lane,
+        .from_lane = connection->from_lane,
+        .junction = cells->network->links.items[cells->strips[connection->from_lane].link].to,
+        .signal = connection->signal,
+        .number = kerb_connection_number(cells->network, index),
+        .speed = (float)(allowed_speed(cells, connection->speed_limit, connection->curvature) /
+                         cells->network->cell_length),
+        .flags = kerb_connection_controls(cells->junctions, index) | (guarded ? STRIP_GUARDED : 0),
     };
 }
 
-bool kerb_strips_create(struct kerb_cell_traffic *cells)
+bool kerb_strips_create(struct kerb_cell_engine *cells)
 {
     const struct kerb_network *network = cells->network;
-    size_t count = (size_t)network->lanes.count + network->paths.count;
+    size_t count = (size_t)network->lanes.count + network->connections.count;
     if (count >= KERB_NONE || !KERB_ALLOCATE_LINES(cells->strips, count) ||
         !KERB_ALLOCATE_LINES(cells->signposts, count) ||
-        !KERB_ALLOCATE(cells->stirs, network->junctions.count))
+        !KERB_ALLOCATE(cells->activities, network->junctions.count))
         return false;
     uint64_t cell_count = 0;
     for (uint32_t index = 0; index < count; index++) {
         struct strip *strip = &cells->strips[index];
         *strip = is_lane(cells, index) ? strip_of_lane(cells, &network->lanes.items[index])
-                                       : strip_of_path(cells, index - network->lanes.count);
+                                       : strip_of_connection(cells, index - network->lanes.count);
 
         strip->first_cell = (uint32_t)cell_count;
         strip->open_cells = strip->cell_count = shape_of(cells, index)->cell_count;

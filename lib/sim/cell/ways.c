@@ -1,102 +1,105 @@
-/* Which way a rider goes: its next path, a way round a jam, or another exit out of gridlock. */
+/* Which way a vehicle goes: its next connection, a way round a jam, or another exit out of gridlock. */
 #include "sim/cell/state.h"
 #include "sim/core/rerouting.h"
 
-static bool is_much_emptier(const struct kerb_cell_traffic *cells, uint32_t path, uint32_t other)
+static bool is_much_emptier(const struct kerb_cell_engine *cells, uint32_t connection, uint32_t other)
 {
-    const struct strip *into = &cells->strips[cells->strips[path].next];
+    const struct strip *into = &cells->strips[cells->strips[connection].next];
     uint32_t lane = cells->strips[other].next;
-    if (has_room(cells, lane) != has_room(cells, cells->strips[path].next))
+    if (has_room(cells, lane) != has_room(cells, cells->strips[connection].next))
         return !has_room(cells, lane);
     return cells->strips[lane].load > into->load + (into->cell_count > 1);
 }
 
-/* Of a lane's paths into a leg's link, the natural one, unless another leads to a much emptier lane. */
-static inline __attribute__((always_inline)) uint32_t best_path(const struct kerb_cell_traffic *cells,
-                                                                const struct kerb_itinerary *route,
-                                                                uint32_t lane, uint32_t leg, bool picky)
+/* Of a lane's connections into a leg's link, the natural one, unless another leads to a much emptier lane. */
+static inline __attribute__((always_inline)) uint32_t best_connection(const struct kerb_cell_engine *cells,
+                                                                      const struct kerb_itinerary *route,
+                                                                      uint32_t lane, uint32_t leg,
+                                                                      bool lane_bound)
 {
     uint32_t link = kerb_itinerary_link(cells->core, route, leg);
-    unsigned entering = picky ? kerb_itinerary_entering(cells->core, route, leg) : 0;
+    unsigned entering = lane_bound ? kerb_itinerary_entering(cells->core, route, leg) : 0;
     const struct strip *own = &cells->strips[lane];
     uint32_t best = KERB_NONE;
-    for (uint32_t path = own->next; path < own->next + own->path_count; path++)
-        if (cells->signposts[path].link == link &&
-            (!picky ||
-             kerb_itinerary_allows(cells->core, route, path - cells->network->lanes.count, entering)) &&
-            (best == KERB_NONE || is_much_emptier(cells, path, best)))
-            best = path;
+    for (uint32_t connection = own->next; connection < own->next + own->connection_count; connection++)
+        if (cells->signposts[connection].link == link &&
+            (!lane_bound ||
+             kerb_itinerary_allows(cells->core, route, connection - cells->network->lanes.count, entering)) &&
+            (best == KERB_NONE || is_much_emptier(cells, connection, best)))
+            best = connection;
     return best;
 }
 
-/* Kept apart, so that it costs other riders nothing. */
-static __attribute__((noinline)) uint32_t best_picky_path(const struct kerb_cell_traffic *cells,
-                                                          const struct kerb_itinerary *route, uint32_t lane,
-                                                          uint32_t leg)
+/* Kept apart, so that it costs other vehicles nothing. */
+static __attribute__((noinline)) uint32_t best_lane_bound_connection(const struct kerb_cell_engine *cells,
+                                                                     const struct kerb_itinerary *route,
+                                                                     uint32_t lane, uint32_t leg)
 {
-    return best_path(cells, route, lane, leg, true);
+    return best_connection(cells, route, lane, leg, true);
 }
 
-uint32_t kerb_way_on(struct kerb_cell_traffic *cells, const struct rider *rider, uint32_t lane,
+uint32_t kerb_way_on(struct kerb_cell_engine *cells, const struct vehicle *vehicle, uint32_t lane,
                      uint32_t ahead)
 {
-    struct errand *errand = errand_of(cells, rider);
-    uint32_t leg = errand->leg + ahead;
-    if (!errand->route.ends)
-        kerb_itinerary_wander(cells->core, &errand->route, leg + 2 + errand->route.picky);
-    if (leg + 1 == errand->route.leg_count || has_gate(cells, lane))
+    struct trip_state *trip_state = trip_state_of(cells, vehicle);
+    uint32_t leg = trip_state->leg + ahead;
+    if (!trip_state->route.ends)
+        kerb_itinerary_wander(cells->core, &trip_state->route, leg + 2 + trip_state->route.lane_bound);
+    if (leg + 1 == trip_state->route.leg_count || has_gate(cells, lane))
         return KERB_NONE;
-    return errand->route.picky ? best_picky_path(cells, &errand->route, lane, leg + 1)
-                               : best_path(cells, &errand->route, lane, leg + 1, false);
+    return trip_state->route.lane_bound ? best_lane_bound_connection(cells, &trip_state->route, lane, leg + 1)
+                                        : best_connection(cells, &trip_state->route, lane, leg + 1, false);
 }
 
-static struct kerb_rerouting rerouting_of(const struct kerb_cell_traffic *cells, const struct rider *rider)
+static struct kerb_rerouting rerouting_of(const struct kerb_cell_engine *cells, const struct vehicle *vehicle)
 {
     struct kerb_core *core = cells->core;
-    struct errand *errand = errand_of(cells, rider);
-    return (struct kerb_rerouting){core,           core->search, &core->tally.driving,
-                                   &errand->route, errand->leg,  rider->strip};
+    struct trip_state *trip_state = trip_state_of(cells, vehicle);
+    return (struct kerb_rerouting){
+        core, core->search, &core->tally.driving, &trip_state->route, trip_state->leg, vehicle->strip};
 }
 
-void kerb_way_review(struct kerb_cell_traffic *cells, struct rider *rider)
+void kerb_way_review(struct kerb_cell_engine *cells, struct vehicle *vehicle)
 {
-    struct errand *errand = errand_of(cells, rider);
-    if (errand->route.wanders) {
-        errand->leg -= kerb_itinerary_forget(&errand->route, errand->leg);
-    } else if (kerb_review_is_due(cells->core, &errand->route)) {
-        struct kerb_rerouting driver = rerouting_of(cells, rider);
-        (void)kerb_reroute_round_jams(&driver, cells->strips[rider->strip].length);
+    struct trip_state *trip_state = trip_state_of(cells, vehicle);
+    if (trip_state->route.wanders) {
+        trip_state->leg -= kerb_itinerary_forget(&trip_state->route, trip_state->leg);
+    } else if (kerb_review_is_due(cells->core, &trip_state->route)) {
+        struct kerb_rerouting driver = rerouting_of(cells, vehicle);
+        (void)kerb_reroute_round_jams(&driver, cells->strips[vehicle->strip].length);
     }
 }
 
-static enum kerb_prospect prospect_of(void *context, uint32_t path)
+static enum kerb_prospect prospect_of(void *context, uint32_t connection)
 {
-    const struct kerb_cell_traffic *cells = context;
-    return has_room(cells, cells->network->paths.items[path].to_lane) ? KERB_ROOM_TO_STAND : KERB_FULL;
+    const struct kerb_cell_engine *cells = context;
+    return has_room(cells, cells->network->connections.items[connection].to_lane) ? KERB_ROOM_TO_STAND
+                                                                                  : KERB_FULL;
 }
 
-void kerb_way_escape(struct kerb_cell_traffic *cells, struct rider *rider)
+void kerb_way_escape(struct kerb_cell_engine *cells, struct vehicle *vehicle)
 {
-    if (has_room(cells, cells->strips[rider->path].next))
+    if (has_room(cells, cells->strips[vehicle->connection].next))
         return;
-    double blocked_since = errand_of(cells, rider)->approach.blocked_since;
-    struct kerb_rerouting driver = rerouting_of(cells, rider);
-    if (kerb_gridlock_look_is_due(cells->core, rider->strip, blocked_since) &&
+    double blocked_since = trip_state_of(cells, vehicle)->approach.blocked_since;
+    struct kerb_rerouting driver = rerouting_of(cells, vehicle);
+    if (kerb_gridlock_look_is_due(cells->core, vehicle->strip, blocked_since) &&
         kerb_gridlock_escape(&driver, blocked_since, prospect_of, cells))
-        kerb_rider_settle(cells, rider);
+        kerb_cell_vehicle_settle(cells, vehicle);
 }
 
-void kerb_way_wait_to_change(struct kerb_cell_traffic *cells, struct rider *rider)
+void kerb_way_wait_to_change(struct kerb_cell_engine *cells, struct vehicle *vehicle)
 {
     const double longest_stand = 10; /* s, after which a driver looks for another way */
     struct kerb_core *core = cells->core;
-    struct errand *errand = errand_of(cells, rider);
-    errand->held_up = true;
-    double since = errand->approach.blocked_since = kerb_min(errand->approach.blocked_since, core->now);
-    kerb_wait_begin(&core->waits[rider->strip], rider->trip, lane_beside(rider));
-    struct kerb_rerouting driver = rerouting_of(cells, rider);
+    struct trip_state *trip_state = trip_state_of(cells, vehicle);
+    trip_state->held_up = true;
+    double since = trip_state->approach.blocked_since =
+        kerb_min(trip_state->approach.blocked_since, core->now);
+    kerb_wait_begin(&core->waits[vehicle->strip], vehicle->trip, lane_beside(vehicle));
+    struct kerb_rerouting driver = rerouting_of(cells, vehicle);
     if ((round(core->now - since) == longest_stand && kerb_reroute_after_missed_turn(&driver)) ||
-        (!has_gate(cells, rider->strip) && kerb_gridlock_look_is_due(core, rider->strip, since) &&
+        (!has_gate(cells, vehicle->strip) && kerb_gridlock_look_is_due(core, vehicle->strip, since) &&
          kerb_gridlock_escape(&driver, since, prospect_of, cells)))
-        kerb_rider_settle(cells, rider);
+        kerb_cell_vehicle_settle(cells, vehicle);
 }

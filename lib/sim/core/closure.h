@@ -5,9 +5,9 @@
 #include "net/network.h"
 #include "sim/core/archive.h"
 
-/* Part of a lane or path. */
+/* Part of a lane or connection. */
 struct kerb_closure {
-    uint32_t shape; /* a lane, or the count of lanes plus a path */
+    uint32_t shape; /* a lane, or the count of lanes plus a connection */
     /* The positions, within the shape, that the centre of a body of each size must keep out of. Each
      * holds those of the smaller sizes. */
     struct kerb_stretch stretches[KERB_SIZE_COUNT];
@@ -34,10 +34,12 @@ struct kerb_listed_closure {
 /* The lane that a shape is, or leads into. Its queue holds all who are on the shape, or are bound for it. */
 static inline uint32_t kerb_lane_entered(const struct kerb_network *network, uint32_t shape)
 {
-    return shape < network->lanes.count ? shape : network->paths.items[shape - network->lanes.count].to_lane;
+    return shape < network->lanes.count ? shape
+                                        : network->connections.items[shape - network->lanes.count].to_lane;
 }
 
-/* Those in force, in a list for each lane and the paths into it. Set the network, and leave the rest zero. */
+/* Those in force, in a list for each lane and the connections into it. Set the network, and leave the rest
+ * zero. */
 struct kerb_closures {
     const struct kerb_network *network;
     struct KERB_ARRAY(struct kerb_listed_closure) all;
@@ -69,7 +71,7 @@ static inline const struct kerb_listed_closure *kerb_closures_next(const struct 
 /* Whether a vehicle between two positions of a lane is too near one to set off or change lane. */
 bool kerb_closures_near(const struct kerb_closures *closures, uint32_t lane, double from, double to);
 
-/* Where the first one on a lane or path begins, of those beyond `position`, m; or INFINITY. */
+/* Where the first one on a lane or connection begins, of those beyond `position`, m; or INFINITY. */
 double kerb_closures_beyond(const struct kerb_closures *closures, uint32_t shape, enum kerb_size size,
                             double position);
 

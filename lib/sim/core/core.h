@@ -39,7 +39,7 @@ struct kerb_sim_settings {
     double end;  /* s; INFINITY for when every trip is over */
     uint64_t seed;
     struct kerb_focus focus; /* outside it vehicles are in cells; a radius of 0 for none */
-    uint32_t zone_size;      /* the fewest vehicles in lanes that a thread takes on; 0 for the usual */
+    uint32_t partition_size; /* the fewest vehicles in lanes that a thread takes on; 0 for the usual */
     /* These change no agent's way. */
     int threads;    /* 0 for all cores */
     bool plain;     /* do without AVX2 */
@@ -110,10 +110,10 @@ static inline uint32_t kerb_itinerary_link(const struct kerb_core *core,
     return link < core->network->links.count ? link : kerb_leg_link(core->router, link);
 }
 
-static inline struct kerb_stretch kerb_hold(const struct kerb_core *core, uint32_t lane, enum kerb_size size,
-                                            enum kerb_size among)
+static inline struct kerb_stretch kerb_storage(const struct kerb_core *core, uint32_t lane,
+                                               enum kerb_size size, enum kerb_size among)
 {
-    return kerb_lane_hold(core->network, &core->demand->long_sweeps, lane, size, among);
+    return kerb_lane_storage(core->network, &core->demand->long_sweeps, lane, size, among);
 }
 
 static inline struct kerb_room kerb_room_in(const struct kerb_core *core, enum kerb_engine_name name,
@@ -136,7 +136,7 @@ static inline bool kerb_hand_to(struct kerb_core *core, enum kerb_engine_name na
 }
 
 /* What the vehicles on the roads could do about a closure. One that has yet to be let into a junction is
- * always able to stop before whatever lies beyond its hold. */
+ * always able to stop before whatever lies beyond its storage. */
 struct kerb_threat kerb_road_threat(const struct kerb_core *core, const struct kerb_closure *closure);
 
 /* Every vehicle that can stop short of the closure does, until it is reopened. So once no threat to it is

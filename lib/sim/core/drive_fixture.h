@@ -21,7 +21,7 @@ struct kerb_drive {
     const struct kerb_focus *focus; /* or NULL */
     double step;                    /* s; 0 for half a second */
     double end;                     /* s; 0 to fail unless all arrive within a day */
-    uint32_t zone_size;             /* as in a simulation's settings */
+    uint32_t partition_size;        /* as in a simulation's settings */
     int threads;                    /* 0 for one */
     bool plain;
     void (*meddle)(struct kerb_core *core); /* called between steps, unless NULL */

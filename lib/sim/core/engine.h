@@ -70,7 +70,7 @@ struct kerb_engine {
 /* Where an engine's part of the lanes ends. All zeros if nobody leaves it by a gate. */
 struct kerb_gates {
     /* By lane: the position at which vehicles leave, or INFINITY. Either all the lanes of a link have one or
-     * none has, and it lies within the hold of each size that may come. */
+     * none has, and it lies within the storage of each size that may come. */
     float *positions;
     uint8_t *beyond;           /* by lane: the enum kerb_engine_name that takes them */
     struct kerb_indices lanes; /* those with a gate */

@@ -35,7 +35,7 @@ struct escape {
     uint32_t goal; /* link, or KERB_NONE */
     struct escape_step {
         uint32_t lane, leg;
-        uint32_t tried; /* paths */
+        uint32_t tried; /* connections */
         double seconds; /* from the start of the driver's link to the start of this one */
     } steps[DEEPEST_PASSAGE + 1];
     struct kerb_indices legs;       /* of the best route so far */
@@ -78,42 +78,44 @@ static void consider(struct escape *escape, uint32_t depth)
         escape->legs.items[depth + i] = found.legs[i];
 }
 
-/* Fills in the step after the one at `depth`. False if the driver may not take the path, or has been there.
- */
-static bool step_along(struct escape *escape, uint32_t depth, const struct kerb_path *path)
+/* Fills in the step after the one at `depth`. False if the driver may not take the connection, or has been
+ * there. */
+static bool step_along(struct escape *escape, uint32_t depth, const struct kerb_connection *connection)
 {
     const struct kerb_core *core = escape->driver->core;
     enum kerb_kind kind = escape->driver->itinerary->kind;
     struct escape_step *step = &escape->steps[depth];
-    uint32_t link = core->network->lanes.items[path->to_lane].link;
+    uint32_t link = core->network->lanes.items[connection->to_lane].link;
     uint32_t leg = kerb_leg_after(core->router, kind, step->leg, link);
-    bool visited = path->to_lane == core->waits[escape->driver->lane].blocked_by;
+    bool visited = connection->to_lane == core->waits[escape->driver->lane].blocked_by;
     for (uint32_t i = 1; i <= depth; i++)
-        visited |= escape->steps[i].lane == path->to_lane;
-    if (leg == KERB_NONE || visited || !(kerb_path_access(core->network, path) & KERB_KIND_BIT(kind)))
+        visited |= escape->steps[i].lane == connection->to_lane;
+    if (leg == KERB_NONE || visited ||
+        !(kerb_connection_access(core->network, connection) & KERB_KIND_BIT(kind)))
         return false;
-    bool local = (path->local | core->network->links.items[link].local) & KERB_KIND_BIT(kind);
-    step[1] = (struct escape_step){path->to_lane, leg, 0,
+    bool local = (connection->local | core->network->links.items[link].local) & KERB_KIND_BIT(kind);
+    step[1] = (struct escape_step){connection->to_lane, leg, 0,
                                    step->seconds + kerb_leg_seconds(core->router, kind, step->leg, leg) +
                                        core->jams.delays[link] + local * local_penalty};
     return true;
 }
 
 static void search_passages(struct escape *escape,
-                            enum kerb_prospect (*prospect)(void *context, uint32_t path), void *context)
+                            enum kerb_prospect (*prospect)(void *context, uint32_t connection), void *context)
 {
     const struct kerb_network *network = escape->driver->core->network;
     for (uint32_t depth = 0, tries = 0; tries < MOST_TRIES; tries++) {
         struct escape_step *step = &escape->steps[depth];
         const struct kerb_lane *lane = &network->lanes.items[step->lane];
-        if (step->tried == lane->path_count) {
+        if (step->tried == lane->connection_count) {
             if (depth-- == 0)
                 return;
             continue;
         }
-        uint32_t path = lane->first_path + step->tried++;
-        enum kerb_prospect found =
-            step_along(escape, depth, &network->paths.items[path]) ? prospect(context, path) : KERB_FULL;
+        uint32_t connection = lane->first_connection + step->tried++;
+        enum kerb_prospect found = step_along(escape, depth, &network->connections.items[connection])
+                                       ? prospect(context, connection)
+                                       : KERB_FULL;
         if (found == KERB_ROOM_TO_STAND)
             consider(escape, depth + 1);
         else if (found == KERB_WAY_THROUGH && depth + 1 < DEEPEST_PASSAGE)
@@ -127,7 +129,7 @@ bool kerb_gridlock_look_is_due(const struct kerb_core *core, uint32_t lane, doub
 }
 
 bool kerb_gridlock_escape(const struct kerb_rerouting *driver, double blocked_since,
-                          enum kerb_prospect (*prospect)(void *context, uint32_t path), void *context)
+                          enum kerb_prospect (*prospect)(void *context, uint32_t connection), void *context)
 {
     struct kerb_core *core = driver->core;
     struct kerb_itinerary *itinerary = driver->itinerary;

@@ -30,7 +30,7 @@ static inline void kerb_wait_end(struct kerb_wait *wait, uint32_t trip)
     wait->waiting &= wait->trip != trip;
 }
 
-/* What a vehicle would find if it took a path. */
+/* What a vehicle would find if it took a connection. */
 enum kerb_prospect {
     KERB_FULL,
     KERB_ROOM_TO_STAND,
@@ -43,6 +43,6 @@ bool kerb_gridlock_look_is_due(const struct kerb_core *core, uint32_t lane, doub
 
 /* Does so, while no other thread is at work. True if it has replaced the legs after the driver's. */
 bool kerb_gridlock_escape(const struct kerb_rerouting *driver, double blocked_since,
-                          enum kerb_prospect (*prospect)(void *context, uint32_t path), void *context);
+                          enum kerb_prospect (*prospect)(void *context, uint32_t connection), void *context);
 
 #endif

@@ -41,7 +41,7 @@ struct kerb_itinerary kerb_itinerary_of(const struct kerb_core *core, uint32_t t
         .ends = routed,
         .kind = asked->kind,
         .last_lanes = {UINT8_MAX, routed ? 0 : first_lanes(core, asked)},
-        .picky = kerb_lanes_differ(core->router, asked->kind),
+        .lane_bound = kerb_lanes_differ(core->router, asked->kind),
         .reviewed = -INFINITY,
         .key = kerb_trip_key(core->demand, asked),
         .trip = trip,
@@ -123,11 +123,11 @@ unsigned kerb_lanes_to_start_in(struct kerb_core *core, uint32_t trip)
 }
 
 bool kerb_itinerary_allows(const struct kerb_core *core, const struct kerb_itinerary *itinerary,
-                           uint32_t path, unsigned entering)
+                           uint32_t connection, unsigned entering)
 {
     const struct kerb_network *network = core->network;
-    const struct kerb_path *own = &network->paths.items[path];
-    return kerb_path_access(network, own) & KERB_KIND_BIT(itinerary->kind) &&
+    const struct kerb_connection *own = &network->connections.items[connection];
+    return kerb_connection_access(network, own) & KERB_KIND_BIT(itinerary->kind) &&
            entering & kerb_lane_bit(network, own->to_lane);
 }
 

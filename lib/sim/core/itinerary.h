@@ -21,9 +21,9 @@ struct kerb_itinerary {
     uint8_t kind;          /* enum kerb_kind */
     uint8_t missed_turns;  /* so far, which are bounded lest it go round for ever */
     struct kerb_wander_lanes last_lanes;
-    bool picky;     /* not every lane of a link, or path of a turn, serves its kind */
-    float reviewed; /* s: when the driver last thought about jams */
-    uint64_t key;   /* of the trip, for its random numbers */
+    bool lane_bound; /* not every lane of a link, or connection of a turn, serves its kind */
+    float reviewed;  /* s: when the driver last thought about jams */
+    uint64_t key;    /* of the trip, for its random numbers */
     uint32_t trip;
     uint32_t turns_drawn;
 };
@@ -71,9 +71,9 @@ unsigned kerb_itinerary_entering(const struct kerb_core *core, const struct kerb
 /* Those in which a trip can set off and need no change before its first turn. */
 unsigned kerb_lanes_to_start_in(struct kerb_core *core, uint32_t trip);
 
-/* Whether it may take a path into a link that it can enter by these lanes. */
+/* Whether it may take a connection into a link that it can enter by these lanes. */
 bool kerb_itinerary_allows(const struct kerb_core *core, const struct kerb_itinerary *itinerary,
-                           uint32_t path, unsigned entering);
+                           uint32_t connection, unsigned entering);
 
 /* Replaces the legs after `leg`. One that turns at random draws more from `last_lanes`, which the caller has
  * set. False if memory ran out. */

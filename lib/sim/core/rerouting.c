@@ -14,10 +14,11 @@ static uint32_t list_proper_exits(const struct kerb_network *network, enum kerb_
 {
     const struct kerb_lane *lane = &network->lanes.items[index];
     uint32_t count = 0;
-    for (uint32_t i = 0; i < lane->path_count && count < MOST_EXITS; i++) {
-        const struct kerb_path *path = &network->paths.items[lane->first_path + i];
-        uint32_t link = network->lanes.items[path->to_lane].link;
-        if (!(path->flags & KERB_PATH_LAST_RESORT) && kerb_path_access(network, path) & KERB_KIND_BIT(kind) &&
+    for (uint32_t i = 0; i < lane->connection_count && count < MOST_EXITS; i++) {
+        const struct kerb_connection *connection = &network->connections.items[lane->first_connection + i];
+        uint32_t link = network->lanes.items[connection->to_lane].link;
+        if (!(connection->flags & KERB_CONNECTION_LAST_RESORT) &&
+            kerb_connection_access(network, connection) & KERB_KIND_BIT(kind) &&
             (count == 0 || exits[count - 1] != link))
             exits[count++] = link;
     }

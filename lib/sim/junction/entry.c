@@ -7,7 +7,7 @@ static const double least_patience = 0.2; /* the share of it that a long queue l
 static uint32_t signal_at(const struct kerb_junctions *junctions, const struct kerb_entry_calls *calls,
                           const struct kerb_request *request, uint32_t index)
 {
-    return junctions->core->network->paths.items[calls->path(request, index)].signal;
+    return junctions->core->network->connections.items[calls->connection(request, index)].signal;
 }
 
 /* There is nowhere to stand between the signals of one passage, so the driver waits for all to be green, and
@@ -22,7 +22,7 @@ enum kerb_light kerb_entry_read_lights(struct kerb_junctions *junctions, const s
     bool weary = signals->now - approach->red_since > longest_reds;
     enum kerb_light light = KERB_LIGHT_SAYS_GO;
     request->red_for = longest_nap;
-    for (uint32_t i = 0; i < request->path_count; i++) {
+    for (uint32_t i = 0; i < request->connection_count; i++) {
         uint32_t signal = signal_at(junctions, calls, request, i);
         if (signal == KERB_NONE)
             continue;
@@ -53,7 +53,7 @@ enum kerb_light kerb_entry_read_lights(struct kerb_junctions *junctions, const s
 void kerb_entry_tell_lights(struct kerb_junctions *junctions, const struct kerb_entry_calls *calls,
                             const struct kerb_request *request, bool passing)
 {
-    for (uint32_t i = 0; i < request->path_count; i++) {
+    for (uint32_t i = 0; i < request->connection_count; i++) {
         uint32_t signal = signal_at(junctions, calls, request, i);
         if (signal != KERB_NONE && passing)
             kerb_signal_use(&junctions->signals, signal, calls->seconds_to(request, i));
@@ -68,7 +68,7 @@ bool kerb_entry_is_let_in(const struct kerb_core *core, const struct kerb_reques
 {
     const struct kerb_approach *approach = request->approach;
     double queued =
-        request->controls & KERB_PATH_CHANGES_RING ? 0 : approach->yielding_since - *request->entered;
+        request->controls & KERB_CONNECTION_CHANGES_RING ? 0 : approach->yielding_since - *request->entered;
     return core->now - approach->yielding_since >=
                kerb_max(approach->patience - queued / 4, least_patience * approach->patience) ||
            core->now - approach->blocked_since > KERB_ZIP_WAIT;
@@ -86,6 +86,6 @@ void kerb_entry_note_wait(struct kerb_junctions *junctions, const struct kerb_en
         return;
     }
     approach->yielding_since = kerb_min(approach->yielding_since, core->now);
-    if (request->controls & KERB_PATH_SIGNALLED)
+    if (request->controls & KERB_CONNECTION_SIGNALLED)
         kerb_entry_tell_lights(junctions, calls, request, false);
 }

@@ -2,8 +2,8 @@
  * the traffic that has priority, unless the driver has waited so long as to be let in. These rules are the
  * same in every engine. Each engine knows where its own vehicles are, so it is asked about room and gaps.
  *
- * A passage is the paths from one place where a vehicle may stand to the next. It is entered whole or not at
- * all. */
+ * A passage is the connections from one place where a vehicle may stand to the next. It is entered whole or
+ * not at all. */
 #ifndef KERB_SIM_JUNCTION_ENTRY_H
 #define KERB_SIM_JUNCTION_ENTRY_H
 
@@ -32,8 +32,8 @@ struct kerb_request {
     bool *held_up; /* set once the approach has a time; an engine keeps it at hand, to leave the approach
                       unread */
     struct kerb_transit transit; /* from the driver's lane to the last of the passage */
-    uint32_t path_count;
-    unsigned controls;     /* kerb_path_controls, of all the paths together */
+    uint32_t connection_count;
+    unsigned controls;     /* kerb_connection_controls, of all the connections together */
     float distance;        /* m to the line */
     bool standing;         /* at the line */
     const double *entered; /* s: when the driver came to the link */
@@ -53,8 +53,8 @@ enum kerb_answer {
 
 /* What the engine knows. The request is the first member of whatever else it needs for that. */
 struct kerb_entry_calls {
-    uint32_t (*path)(const struct kerb_request *request, uint32_t index);
-    /* Until the vehicle is at the start of that path of the passage. */
+    uint32_t (*connection)(const struct kerb_request *request, uint32_t index);
+    /* Until the vehicle is at the start of that connection of the passage. */
     double (*seconds_to)(const struct kerb_request *request, uint32_t index);
     /* KERB_GO; or KERB_NO_ROOM, with `blocked_by` set; or KERB_DEFERRED. */
     enum kerb_answer (*find_room)(struct kerb_request *request);
@@ -65,9 +65,9 @@ struct kerb_entry_calls {
 /* m from the line, further from which it is no use asking. */
 static inline float kerb_decision_distance(unsigned controls)
 {
-    if (controls & KERB_PATH_STOPS)
+    if (controls & KERB_CONNECTION_STOPS)
         return KERB_AT_THE_LINE;
-    return controls & KERB_PATH_LOOKS ? KERB_SIGHT_DISTANCE : INFINITY;
+    return controls & KERB_CONNECTION_LOOKS ? KERB_SIGHT_DISTANCE : INFINITY;
 }
 
 /* The parts of the two functions below that most vehicles never need. */
@@ -89,17 +89,17 @@ static inline __attribute__((always_inline)) enum kerb_answer
 kerb_entry_ask(struct kerb_junctions *junctions, const struct kerb_entry_calls *calls,
                struct kerb_request *request)
 {
-    enum kerb_light light = request->controls & KERB_PATH_SIGNALLED
+    enum kerb_light light = request->controls & KERB_CONNECTION_SIGNALLED
                                 ? kerb_entry_read_lights(junctions, calls, request)
                                 : KERB_LIGHT_SAYS_GO;
     if (light == KERB_LIGHT_SAYS_WAIT)
         return KERB_AT_RED;
     if (request->distance > kerb_decision_distance(request->controls) ||
-        (request->controls & KERB_PATH_STOPS && !request->standing))
+        (request->controls & KERB_CONNECTION_STOPS && !request->standing))
         return KERB_NOT_YET;
     enum kerb_answer answer = calls->find_room(request);
-    if (answer == KERB_GO && request->controls & KERB_PATH_CHANGES_DISTRICT &&
-        !kerb_district_admits(&junctions->districts, request->transit, request->approach->yielding_since))
+    if (answer == KERB_GO && request->controls & KERB_CONNECTION_CHANGES_COMPONENT &&
+        !kerb_component_admits(&junctions->components, request->transit, request->approach->yielding_since))
         answer = KERB_GIVE_WAY;
     if (answer == KERB_GO)
         answer = calls->find_gap(request,
@@ -123,10 +123,10 @@ static inline void kerb_approach_end(struct kerb_core *core, struct kerb_approac
 static inline void kerb_entry_take(struct kerb_junctions *junctions, const struct kerb_entry_calls *calls,
                                    const struct kerb_request *request)
 {
-    if (request->controls & KERB_PATH_SIGNALLED)
+    if (request->controls & KERB_CONNECTION_SIGNALLED)
         kerb_entry_tell_lights(junctions, calls, request, true);
-    if (request->controls & KERB_PATH_CHANGES_DISTRICT)
-        kerb_district_move(&junctions->districts, request->transit);
+    if (request->controls & KERB_CONNECTION_CHANGES_COMPONENT)
+        kerb_component_move(&junctions->components, request->transit);
     if (*request->held_up)
         kerb_approach_end(junctions->core, request->approach, request->transit.from_lane,
                           request->transit.trip);

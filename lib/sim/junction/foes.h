@@ -1,5 +1,5 @@
-/* Each conflict as each of its two paths sees it: who could be touched, by what size of vehicle, and who
- * gives way. */
+/* Each conflict as each of its two connections sees it: who could be touched, by what size of vehicle, and
+ * who gives way. */
 #ifndef KERB_SIM_JUNCTION_FOES_H
 #define KERB_SIM_JUNCTION_FOES_H
 
@@ -13,22 +13,22 @@ enum kerb_priority {
 
 enum {
     KERB_FAR_FOE =
-        63 /* in place of the number of a path that is in another junction, or late in a large one */
+        63 /* in place of the number of a connection that is in another junction, or late in a large one */
 };
 
 struct kerb_foe {
     uint32_t conflict;  /* among the network's, or the long ones if that is its size */
-    uint8_t side : 1;   /* the own path's index in the conflict */
+    uint8_t side : 1;   /* the own connection's index in the conflict */
     bool elsewhere : 1; /* the other is in another junction */
     bool diverges : 1;  /* both leave one lane */
-    uint8_t priority;   /* enum kerb_priority of the own path */
+    uint8_t priority;   /* enum kerb_priority of the own connection */
     uint8_t size;       /* the least enum kerb_size that one of two vehicles must have for them to touch */
-    uint8_t number;     /* of the other path within the junction, or KERB_FAR_FOE */
+    uint8_t number;     /* of the other connection within the junction, or KERB_FAR_FOE */
 };
 
 /* Those that no vehicle of the demand is large enough for are left out. */
 struct kerb_foes {
-    uint32_t *firsts; /* by path, and one more */
+    uint32_t *firsts; /* by connection, and one more */
     struct kerb_foe *all;
 };
 
@@ -36,22 +36,24 @@ struct kerb_foes {
 bool kerb_foes_create(struct kerb_foes *foes, const struct kerb_core *core);
 void kerb_foes_free(struct kerb_foes *foes);
 
-/* A path's number within its junction, as a foe has it. */
-static inline uint8_t kerb_path_number(const struct kerb_network *network, uint32_t path)
+/* A connection's number within its junction, as a foe has it. */
+static inline uint8_t kerb_connection_number(const struct kerb_network *network, uint32_t connection)
 {
     uint32_t junction =
-        network->links.items[network->lanes.items[network->paths.items[path].from_lane].link].to;
-    return (uint8_t)kerb_min(path - network->junctions.items[junction].first_path, KERB_FAR_FOE);
+        network->links.items[network->lanes.items[network->connections.items[connection].from_lane].link].to;
+    return (uint8_t)kerb_min(connection - network->junctions.items[junction].first_connection, KERB_FAR_FOE);
 }
 
-/* `number` is that of the own path. With it the conflict is seldom read, which is seldom in the cache. */
-static inline uint32_t kerb_foe_path(const struct kerb_core *core, const struct kerb_foe *foe, uint32_t path,
-                                     uint32_t number)
+/* `number` is that of the own connection. With it the conflict is seldom read, which is seldom in the
+ * cache. */
+static inline uint32_t kerb_foe_connection(const struct kerb_core *core, const struct kerb_foe *foe,
+                                           uint32_t connection, uint32_t number)
 {
     if (number != KERB_FAR_FOE && foe->number != KERB_FAR_FOE)
-        return path - number + foe->number;
-    return foe->size == KERB_LONG ? core->demand->long_sweeps.conflicts.items[foe->conflict].paths[!foe->side]
-                                  : core->network->conflicts.items[foe->conflict].paths[!foe->side];
+        return connection - number + foe->number;
+    return foe->size == KERB_LONG
+               ? core->demand->long_sweeps.conflicts.items[foe->conflict].connections[!foe->side]
+               : core->network->conflicts.items[foe->conflict].connections[!foe->side];
 }
 
 /* Whether it is about two vehicles of which the larger has this size. */

@@ -4,28 +4,29 @@ bool kerb_junctions_create(struct kerb_junctions *junctions, struct kerb_core *c
 {
     *junctions = (struct kerb_junctions){.core = core};
     return kerb_signals_create(&junctions->signals, core->network) &&
-           kerb_districts_create(&junctions->districts, core) && kerb_foes_create(&junctions->foes, core);
+           kerb_components_create(&junctions->components, core) && kerb_foes_create(&junctions->foes, core);
 }
 
 void kerb_junctions_archive(struct kerb_junctions *junctions, struct kerb_archive *archive)
 {
     kerb_signals_archive(&junctions->signals, archive);
-    kerb_districts_archive(&junctions->districts, archive);
+    kerb_components_archive(&junctions->components, archive);
 }
 
 void kerb_junctions_free(struct kerb_junctions *junctions)
 {
     kerb_signals_free(&junctions->signals);
-    kerb_districts_free(&junctions->districts);
+    kerb_components_free(&junctions->components);
     kerb_foes_free(&junctions->foes);
 }
 
-uint8_t kerb_path_controls(const struct kerb_junctions *junctions, uint32_t path)
+uint8_t kerb_connection_controls(const struct kerb_junctions *junctions, uint32_t connection)
 {
-    const struct kerb_path *own = &junctions->core->network->paths.items[path];
-    const uint32_t *from = junctions->districts.of_lanes[own->from_lane];
-    const uint32_t *to = junctions->districts.of_lanes[own->to_lane];
-    return (uint8_t)(own->flags % KERB_PATH_SIGNALLED | (own->signal != KERB_NONE ? KERB_PATH_SIGNALLED : 0) |
-                     (from[KERB_RING] != to[KERB_RING] ? KERB_PATH_CHANGES_RING : 0) |
-                     (from[KERB_REGION] != to[KERB_REGION] ? KERB_PATH_CHANGES_REGION : 0));
+    const struct kerb_connection *own = &junctions->core->network->connections.items[connection];
+    const uint32_t *from = junctions->components.of_lanes[own->from_lane];
+    const uint32_t *to = junctions->components.of_lanes[own->to_lane];
+    return (uint8_t)(own->flags % KERB_CONNECTION_SIGNALLED |
+                     (own->signal != KERB_NONE ? KERB_CONNECTION_SIGNALLED : 0) |
+                     (from[KERB_RING] != to[KERB_RING] ? KERB_CONNECTION_CHANGES_RING : 0) |
+                     (from[KERB_REGION] != to[KERB_REGION] ? KERB_CONNECTION_CHANGES_REGION : 0));
 }

@@ -18,7 +18,8 @@ static void watch_line(const struct kerb_core *core, const struct kerb_sample *s
 {
     if (!before || before->lane >= laid.lanes.count || sample->lane < laid.lanes.count)
         return;
-    on_red += kerb_colour_now(laid.paths.items[sample->lane - laid.lanes.count].signal) == KERB_COLOUR_RED;
+    on_red +=
+        kerb_colour_now(laid.connections.items[sample->lane - laid.lanes.count].signal) == KERB_COLOUR_RED;
     double time = core->now - sample->position / sample->speed;
     in_platoon = time - last_crossing < 10 ? in_platoon + 1 : 1;
     if (in_platoon > 4) {

@@ -1,5 +1,5 @@
-/* Turns the alarms that motion raises into work, and does each zone's work in one order. */
-#include "sim/lane/foresight.h"
+/* Turns the alarms that motion raises into work, and does each partition's work in one order. */
+#include "sim/lane/prefetch.h"
 
 enum {
     BLOCKS_AT_ONCE = 32 /* few enough to be still in the nearest cache when their roads are read */
@@ -29,125 +29,129 @@ static inline uint32_t list_alarms(const struct alarms *alarms, size_t offset, u
     return count;
 }
 
-static uint32_t end_of_batch(const struct home *home, uint32_t first)
+static uint32_t end_of_batch(const struct slot_range *slot_range, uint32_t first)
 {
-    return home->end_block - first < BLOCKS_AT_ONCE ? home->end_block : first + BLOCKS_AT_ONCE;
+    return slot_range->end_block - first < BLOCKS_AT_ONCE ? slot_range->end_block : first + BLOCKS_AT_ONCE;
 }
 
-void kerb_home_move(struct kerb_traffic *traffic, uint32_t leaf)
+void kerb_slot_range_move(struct kerb_lane_engine *traffic, uint32_t leaf)
 {
-    const struct home *home = &traffic->zoning.homes[leaf];
+    const struct slot_range *slot_range = &traffic->partitioning.slot_ranges[leaf];
     struct alarms *alarms = traffic->motion.alarms;
     uint32_t slots[BLOCKS_AT_ONCE * KERB_BLOCK];
-    for (uint32_t first = home->first_block; first < home->end_block; first += BLOCKS_AT_ONCE) {
-        traffic->move(&traffic->motion, first, end_of_batch(home, first));
+    for (uint32_t first = slot_range->first_block; first < slot_range->end_block; first += BLOCKS_AT_ONCE) {
+        traffic->move(&traffic->motion, first, end_of_batch(slot_range, first));
         uint32_t count =
-            list_alarms(alarms, offsetof(struct alarms, read), first, end_of_batch(home, first), slots);
-        foresee_readings(traffic, slots, count);
+            list_alarms(alarms, offsetof(struct alarms, read), first, end_of_batch(slot_range, first), slots);
+        prefetch_readings(traffic, slots, count);
         for (const uint32_t *slot = slots; slot < slots + count; slot++) {
             kerb_speeds_read(traffic, *slot);
             if (traffic->steepest > 0 && kerb_speed_uphill(traffic, *slot) < INFINITY)
-                alarms[*slot / KERB_BLOCK].think |= (uint8_t)(1U << *slot % KERB_BLOCK);
+                alarms[*slot / KERB_BLOCK].look_ahead |= (uint8_t)(1U << *slot % KERB_BLOCK);
         }
     }
 }
 
-void kerb_home_wake(struct kerb_traffic *traffic, uint32_t leaf)
+void kerb_slot_range_wake(struct kerb_lane_engine *traffic, uint32_t leaf)
 {
-    struct home *home = &traffic->zoning.homes[leaf];
-    struct zone *zone = &traffic->zoning.zones[2 * leaf + 1];
+    struct slot_range *slot_range = &traffic->partitioning.slot_ranges[leaf];
+    struct partition *partition = &traffic->partitioning.partitions[2 * leaf + 1];
     struct alarms *alarms = traffic->motion.alarms;
     uint32_t slots[BLOCKS_AT_ONCE * KERB_BLOCK];
-    home->strays.count = 0;
-    for (uint32_t first = home->first_block; first < home->end_block; first += BLOCKS_AT_ONCE) {
-        uint32_t end = end_of_batch(home, first);
+    slot_range->remote_vehicles.count = 0;
+    for (uint32_t first = slot_range->first_block; first < slot_range->end_block; first += BLOCKS_AT_ONCE) {
+        uint32_t end = end_of_batch(slot_range, first);
         uint32_t count = list_alarms(alarms, offsetof(struct alarms, decide), first, end, slots);
         for (const uint32_t *slot = slots; slot < slots + count; slot++) {
-            foresee_decisions(traffic, slot, count - (uint32_t)(slot - slots));
+            prefetch_decisions(traffic, slot, count - (uint32_t)(slot - slots));
             kerb_change_decide(traffic, *slot);
             if (traffic->vehicles[*slot].intent.side)
-                alarms[*slot / KERB_BLOCK].think |= (uint8_t)(1U << *slot % KERB_BLOCK);
+                alarms[*slot / KERB_BLOCK].look_ahead |= (uint8_t)(1U << *slot % KERB_BLOCK);
         }
-        count = list_alarms(alarms, offsetof(struct alarms, think), first, end, slots);
+        count = list_alarms(alarms, offsetof(struct alarms, look_ahead), first, end, slots);
         for (const uint32_t *slot = slots; slot < slots + count; slot++) {
-            if (traffic->vehicles[*slot].zone == zone->number)
-                wake(zone, *slot);
+            if (traffic->vehicles[*slot].partition == partition->number)
+                wake(partition, *slot);
             else
-                kerb_got_memory(
-                    traffic->core,
-                    KERB_PUSH(home->strays, (struct stray){*slot, traffic->vehicles[*slot].zone}));
+                kerb_got_memory(traffic->core, KERB_PUSH(slot_range->remote_vehicles,
+                                                         (struct remote_vehicle){
+                                                             *slot, traffic->vehicles[*slot].partition}));
         }
     }
     if (kerb_is_surveying(traffic->core))
-        kerb_delays_survey(traffic, home);
+        kerb_delays_survey(traffic, slot_range);
 }
 
-static void think(struct zone *zone, uint32_t slot)
+static void look_ahead(struct partition *partition, uint32_t slot)
 {
-    struct kerb_traffic *traffic = zone->traffic;
+    struct kerb_lane_engine *traffic = partition->traffic;
     struct vehicle *vehicle = &traffic->vehicles[slot];
-    enum verdict verdict = kerb_progress_update(zone, slot);
-    if (verdict == DONE && vehicle->intent.side)
-        verdict = kerb_change_make(zone, slot);
-    if (verdict == DONE)
-        verdict = kerb_grants_seek(zone, slot);
+    enum outcome outcome = kerb_progress_update(partition, slot);
+    if (outcome == DONE && vehicle->intent.side)
+        outcome = kerb_change_make(partition, slot);
+    if (outcome == DONE)
+        outcome = kerb_reservations_seek(partition, slot);
     vehicle->pending = false;
-    if (verdict == REFERRED)
-        kerb_got_memory(traffic->core, KERB_PUSH(zone->referred, slot));
-    if (verdict != DONE)
+    if (outcome == DEFERRED)
+        kerb_got_memory(traffic->core, KERB_PUSH(partition->deferred, slot));
+    if (outcome != DONE)
         return;
-    kerb_outlook_refresh(traffic, slot);
-    if (zone->half_width > 1)
-        vehicle->zone = kerb_zone_of(traffic, vehicle);
+    kerb_look_ahead_refresh(traffic, slot);
+    if (partition->half_width > 1)
+        vehicle->partition = kerb_partition_of(traffic, vehicle);
 }
 
-static void take_on(struct zone *zone)
+static void take_on(struct partition *partition)
 {
-    const struct zoning *zoning = &zone->traffic->zoning;
-    for (const struct home *home = zoning->homes; home < zoning->homes + zoning->leaf_count; home++)
-        for (uint32_t i = 0; i < home->strays.count; i++)
-            if (home->strays.items[i].zone == zone->number)
-                wake(zone, home->strays.items[i].slot);
-    for (int side = -1; side <= 1 && zone->half_width > 1; side += 2) {
-        const struct zone *half = zone + side * (ptrdiff_t)(zone->half_width / 2);
-        for (uint32_t i = 0; i < half->referred.count; i++)
-            wake(zone, half->referred.items[i]);
+    const struct partitioning *partitioning = &partition->traffic->partitioning;
+    for (const struct slot_range *slot_range = partitioning->slot_ranges;
+         slot_range < partitioning->slot_ranges + partitioning->leaf_count; slot_range++)
+        for (uint32_t i = 0; i < slot_range->remote_vehicles.count; i++)
+            if (slot_range->remote_vehicles.items[i].partition == partition->number)
+                wake(partition, slot_range->remote_vehicles.items[i].slot);
+    for (int side = -1; side <= 1 && partition->half_width > 1; side += 2) {
+        const struct partition *half = partition + side * (ptrdiff_t)(partition->half_width / 2);
+        for (uint32_t i = 0; i < half->deferred.count; i++)
+            wake(partition, half->deferred.items[i]);
     }
 }
 
 /* Where the map is divided the order of the slots serves, which is kinder to the cache. */
-static void put_in_order(struct zone *zone)
+static void put_in_order(struct partition *partition)
 {
-    struct kerb_traffic *traffic = zone->traffic;
-    if (traffic->zoning.leaf_count > 1)
+    struct kerb_lane_engine *traffic = partition->traffic;
+    if (traffic->partitioning.leaf_count > 1)
         return;
-    for (const uint32_t *slot = zone->agenda.items; slot < zone->agenda.items + zone->agenda.count; slot++)
+    for (const uint32_t *slot = partition->agenda.items;
+         slot < partition->agenda.items + partition->agenda.count; slot++)
         kerb_precedence_note(&traffic->precedence, traffic->vehicles[*slot].trip, *slot);
-    kerb_precedence_list(&traffic->precedence, zone->agenda.items);
+    kerb_precedence_list(&traffic->precedence, partition->agenda.items);
 }
 
-void kerb_zone_think(struct zone *zone)
+void kerb_partition_look_ahead(struct partition *partition)
 {
-    zone->referred.count = 0;
-    take_on(zone);
-    kerb_zone_finish(zone);
+    partition->deferred.count = 0;
+    take_on(partition);
+    kerb_partition_finish(partition);
 }
 
 /* Those who are waiting to give way come last, so that priority counts within one step too. */
-void kerb_zone_finish(struct zone *zone)
+void kerb_partition_finish(struct partition *partition)
 {
-    const struct vehicle *vehicles = zone->traffic->vehicles;
-    if (zone->agenda.count == 0)
+    const struct vehicle *vehicles = partition->traffic->vehicles;
+    if (partition->agenda.count == 0)
         return;
-    put_in_order(zone);
-    for (uint32_t done = 0, yielded = 0; done < zone->agenda.count || yielded < zone->yielders.count;) {
-        bool late = done == zone->agenda.count;
-        foresee_thoughts(zone->traffic, zone->agenda.items + done, zone->agenda.count - done);
-        uint32_t slot = late ? zone->yielders.items[yielded++] : zone->agenda.items[done++];
+    put_in_order(partition);
+    for (uint32_t done = 0, yielded = 0;
+         done < partition->agenda.count || yielded < partition->yielders.count;) {
+        bool late = done == partition->agenda.count;
+        prefetch_look_aheads(partition->traffic, partition->agenda.items + done,
+                             partition->agenda.count - done);
+        uint32_t slot = late ? partition->yielders.items[yielded++] : partition->agenda.items[done++];
         if (late || !vehicles[slot].gives_way)
-            think(zone, slot);
+            look_ahead(partition, slot);
         else
-            kerb_got_memory(zone->traffic->core, KERB_PUSH(zone->yielders, slot));
+            kerb_got_memory(partition->traffic->core, KERB_PUSH(partition->yielders, slot));
     }
-    zone->agenda.count = zone->yielders.count = 0;
+    partition->agenda.count = partition->yielders.count = 0;
 }

@@ -91,14 +91,14 @@ Test(changes, two_streams_weave_through_each_other)
               (int)driven.tally.driving.lane_changes, driven.end);
 }
 
-Test(changes, a_driver_changes_early_where_the_other_lane_has_no_hold_near_the_junction)
+Test(changes, a_driver_changes_early_where_the_other_lane_has_no_storage_near_the_junction)
 {
     kerb_lay("n1 -800 0\nn2 0 0\nn3 200 0\nn4 0 200\nw1 1 2 3: highway=primary, oneway=yes, lanes=2\n"
              "w2 2 4: highway=primary\n",
              KERB_DRIVE_RIGHT);
     struct kerb_lane *offside = &laid.lanes.items[kerb_link_along(1, 2)->first_lane + 1];
-    for (int hold = 0; hold < KERB_HOLD_CASE_COUNT; hold++)
-        offside->holds[hold].to = 300;
+    for (int storage = 0; storage < KERB_STORAGE_CASE_COUNT; storage++)
+        offside->storage[storage].to = 300;
     kerb_add_trips(KERB_TRUCK, (struct kerb_vec){-780, -2}, (struct kerb_vec){0, 150}, 0, 1, 0);
     kerb_drive((struct kerb_drive){.end = 200});
     cr_expect(driven.tally.trips.arrived == 1 && driven.tally.driving.lane_changes == 1 &&

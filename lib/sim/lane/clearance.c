@@ -1,9 +1,9 @@
 /* Makes room for large vehicles, where and when they come, so that one changes nothing far from it.
  *
- * A large vehicle is announced on the paths that it will soon take. That raises the margins of the lane ends
- * which it sweeps there. Whoever joins such a lane leaves those margins, and whoever is on it already takes
- * them up if that breaks no grant, or else drives on. The large vehicle has no grant for a path until all
- * have. */
+ * A large vehicle is announced on the connections that it will soon take. That raises the margins of the lane
+ * ends which it sweeps there. Whoever joins such a lane leaves those margins, and whoever is on it already
+ * takes them up if that breaks no reservation, or else drives on. The large vehicle has no reservation for a
+ * connection until all have. */
 #include "sim/lane/stages.h"
 #include "sim/lane/swept_ends.h"
 
@@ -22,9 +22,9 @@ struct lane_clearance {
 
 struct clearance {
     struct swept_ends ends;
-    uint8_t *announced; /* by path: an enum kerb_size */
+    uint8_t *announced; /* by connection: an enum kerb_size */
     struct lane_clearance *lanes;
-    struct kerb_indices announced_paths;
+    struct kerb_indices announced_connections;
     struct kerb_indices raised;  /* the lanes that have margins */
     struct kerb_indices pending; /* those that are not yet cleared */
 };
@@ -39,92 +39,92 @@ static uint8_t with_at_least(uint8_t margins, enum lane_end end, enum kerb_size 
     return size > margin_at(margins, end) ? with_margin(margins, end, size) : margins;
 }
 
-/* Takes up one end's margin, if the place's vehicle is clear of it and sure to stay so. It must be able to
- * get to `needed`, for those behind it to have their room. */
-static void take_up(struct kerb_traffic *traffic, uint32_t index, enum lane_end end, double needed)
+/* Takes up one end's margin, if the occupancy's vehicle is clear of it and sure to stay so. It must be able
+ * to get to `needed`, for those behind it to have their room. */
+static void take_up(struct kerb_lane_engine *traffic, uint32_t index, enum lane_end end, double needed)
 {
-    struct place *place = place_at(traffic, index);
-    const struct vehicle *vehicle = &traffic->vehicles[place->vehicle];
+    struct occupancy *occupancy = occupancy_at(traffic, index);
+    const struct vehicle *vehicle = &traffic->vehicles[occupancy->vehicle];
     uint8_t margins =
-        with_at_least(place->margins, end, margin_at(lane_at(traffic, place->lane)->margins, end));
-    struct kerb_stretch before = hold_at(traffic, place);
-    struct kerb_stretch after = hold_within(traffic, place->lane, place->size, margins);
+        with_at_least(occupancy->margins, end, margin_at(lane_at(traffic, occupancy->lane)->margins, end));
+    struct kerb_stretch before = storage_at(traffic, occupancy);
+    struct kerb_stretch after = storage_within(traffic, occupancy->lane, occupancy->size, margins);
     bool stops_sooner = !kerb_stretch_is_empty(before) && after.to < before.to;
-    double position = position_of(traffic, place);
-    double furthest =
-        kerb_max(position + (place->final ? 0 : braking_distance(traffic, place->vehicle, 0)), needed);
-    if (place->ghost || (vehicle->ghost != KERB_NONE && index == vehicle->first))
-        furthest = kerb_max(furthest, metres_between(place->origin, vehicle->change_to));
-    bool passes = place->leaves && !place->ghost;
-    if (margins == place->margins ||
+    double position = position_of(traffic, occupancy);
+    double furthest = kerb_max(
+        position + (occupancy->final ? 0 : braking_distance(traffic, occupancy->vehicle, 0)), needed);
+    if (occupancy->shadow || (vehicle->shadow != KERB_NONE && index == vehicle->first))
+        furthest = kerb_max(furthest, metres_between(occupancy->origin, vehicle->change_to));
+    bool passes = occupancy->leaves && !occupancy->shadow;
+    if (margins == occupancy->margins ||
         (!kerb_stretch_is_empty(before) &&
          (kerb_stretch_is_empty(after) || (after.from > before.from && position < after.from) ||
           (stops_sooner && !passes && furthest > after.to))))
         return;
-    place->margins = margins;
+    occupancy->margins = margins;
     if (passes)
-        place_at(traffic, place->next)->margins_before = margins;
+        occupancy_at(traffic, occupancy->next)->margins_before = margins;
     if (stops_sooner && index == vehicle->last) {
-        place->line = place->origin + ticks_of(after.to);
-        kerb_lane_plan(traffic, place->vehicle);
-        wake(whole_zone(&traffic->zoning), place->vehicle);
+        occupancy->line = occupancy->origin + ticks_of(after.to);
+        kerb_lane_plan(traffic, occupancy->vehicle);
+        wake(root_partition(&traffic->partitioning), occupancy->vehicle);
     }
 }
 
 /* True once all who are on the lane leave its margins. */
-static bool clear_lane(struct kerb_traffic *traffic, uint32_t number)
+static bool clear_lane(struct kerb_lane_engine *traffic, uint32_t number)
 {
     struct lane *lane = lane_at(traffic, number);
     double clear_to = -INFINITY; /* m that the rear of the next must get to */
     lane->cleared = lane->margins;
     for (uint32_t index = lane->tail; unless_gone(traffic, index) != KERB_NONE;
-         index = place_at(traffic, index)->ahead) {
-        const struct place *place = place_at(traffic, index);
-        const struct vehicle *vehicle = &traffic->vehicles[place->vehicle];
+         index = occupancy_at(traffic, index)->ahead) {
+        const struct occupancy *occupancy = occupancy_at(traffic, index);
+        const struct vehicle *vehicle = &traffic->vehicles[occupancy->vehicle];
         double needed = clear_to + vehicle->half_length;
-        for (enum lane_end end = LANE_START; end <= LANE_END && place->margins != lane->margins;
+        for (enum lane_end end = LANE_START; end <= LANE_END && occupancy->margins != lane->margins;
              end += LANE_END) {
             take_up(traffic, index, end, needed);
-            enum kerb_size left = margin_at(with_at_least(place->margins, end, place->size), end);
+            enum kerb_size left = margin_at(with_at_least(occupancy->margins, end, occupancy->size), end);
             if (left < margin_at(lane->cleared, end))
                 lane->cleared = with_margin(lane->cleared, end, left);
         }
-        needed = kerb_max(needed, hold_at(traffic, place).from + room_margin);
-        clear_to = position_of(traffic, place) >= needed
+        needed = kerb_max(needed, storage_at(traffic, occupancy).from + room_margin);
+        clear_to = position_of(traffic, occupancy) >= needed
                        ? -INFINITY
                        : needed + vehicle->half_length + vehicle->standing_gap;
     }
     return lane->cleared == lane->margins;
 }
 
-static void try_to_clear(struct kerb_traffic *traffic, uint32_t lane)
+static void try_to_clear(struct kerb_lane_engine *traffic, uint32_t lane)
 {
     struct clearance *clearance = traffic->clearance;
     if (!clear_lane(traffic, lane) && !clearance->lanes[lane].pending)
         clearance->lanes[lane].pending = kerb_got_memory(traffic->core, KERB_PUSH(clearance->pending, lane));
 }
 
-static void set_margins(struct kerb_traffic *traffic, uint32_t number, uint8_t margins)
+static void set_margins(struct kerb_lane_engine *traffic, uint32_t number, uint8_t margins)
 {
     struct lane *lane = lane_at(traffic, number);
     if (margins == lane->margins)
         return;
-    kerb_districts_resize(&traffic->junctions->districts, number,
-                          hold_within(traffic, number, KERB_SMALL, lane->margins),
-                          hold_within(traffic, number, KERB_SMALL, margins));
+    kerb_components_resize(&traffic->junctions->components, number,
+                           storage_within(traffic, number, KERB_SMALL, lane->margins),
+                           storage_within(traffic, number, KERB_SMALL, margins));
     lane->margins = margins;
     try_to_clear(traffic, number);
 }
 
-static void announce_on(struct kerb_traffic *traffic, uint32_t path, enum kerb_size size)
+static void announce_on(struct kerb_lane_engine *traffic, uint32_t connection, enum kerb_size size)
 {
     struct clearance *clearance = traffic->clearance;
-    if (clearance->announced[path] >= size ||
-        (clearance->announced[path] == KERB_SMALL &&
-         !kerb_got_memory(traffic->core, KERB_PUSH(clearance->announced_paths, path))))
+    if (clearance->announced[connection] >= size ||
+        (clearance->announced[connection] == KERB_SMALL &&
+         !kerb_got_memory(traffic->core, KERB_PUSH(clearance->announced_connections, connection))))
         return;
-    clearance->announced[path] = (uint8_t)size;
-    for (uint32_t i = clearance->ends.firsts[path]; i < clearance->ends.firsts[path + 1]; i++) {
+    clearance->announced[connection] = (uint8_t)size;
+    for (uint32_t i = clearance->ends.firsts[connection]; i < clearance->ends.firsts[connection + 1]; i++) {
         const struct swept_end *swept = &clearance->ends.all.items[i];
         struct lane_clearance *lane = &clearance->lanes[swept->lane];
         if (swept->size > size)
@@ -137,7 +137,7 @@ static void announce_on(struct kerb_traffic *traffic, uint32_t path, enum kerb_s
     }
 }
 
-void kerb_clearance_announce(struct kerb_traffic *traffic, const struct vehicle *vehicle, uint32_t leg)
+void kerb_clearance_announce(struct kerb_lane_engine *traffic, const struct vehicle *vehicle, uint32_t leg)
 {
     const struct kerb_itinerary *route = &vehicle->route;
     for (double seconds = 0;
@@ -146,36 +146,38 @@ void kerb_clearance_announce(struct kerb_traffic *traffic, const struct vehicle 
         uint32_t next = link_on_route(traffic, vehicle, leg + 1);
         for (const struct lane *lane = lane_at(traffic, link->first_lane);
              lane < lane_at(traffic, link->first_lane + link->lane_count); lane++)
-            for (uint32_t path = lane->first_path; path < lane->first_path + lane->path_count; path++)
-                if (path_at(traffic, path)->to_link == next)
-                    announce_on(traffic, path, vehicle->size);
+            for (uint32_t connection = lane->first_connection;
+                 connection < lane->first_connection + lane->connection_count; connection++)
+                if (connection_at(traffic, connection)->to_link == next)
+                    announce_on(traffic, connection, vehicle->size);
         if (leg + 2 < route->leg_count)
             seconds += kerb_leg_seconds(traffic->core->router, route->kind, route->legs[leg + 1],
                                         route->legs[leg + 2]);
     }
 }
 
-static void announce_vehicle(struct kerb_traffic *traffic, const struct vehicle *vehicle)
+static void announce_vehicle(struct kerb_lane_engine *traffic, const struct vehicle *vehicle)
 {
-    for (uint32_t index = vehicle->first; index != KERB_NONE; index = place_at(traffic, index)->next) {
-        const struct place *place = place_at(traffic, index);
-        struct kerb_stretch hold = hold_at(traffic, place);
-        if (place->path != KERB_NONE &&
-            (kerb_stretch_is_empty(hold) || position_of(traffic, place) <= hold.from))
-            announce_on(traffic, place->path, vehicle->size);
+    for (uint32_t index = vehicle->first; index != KERB_NONE; index = occupancy_at(traffic, index)->next) {
+        const struct occupancy *occupancy = occupancy_at(traffic, index);
+        struct kerb_stretch storage = storage_at(traffic, occupancy);
+        if (occupancy->connection != KERB_NONE &&
+            (kerb_stretch_is_empty(storage) || position_of(traffic, occupancy) <= storage.from))
+            announce_on(traffic, occupancy->connection, vehicle->size);
     }
-    kerb_clearance_announce(traffic, vehicle, place_at(traffic, vehicle->last)->leg);
+    kerb_clearance_announce(traffic, vehicle, occupancy_at(traffic, vehicle->last)->leg);
 }
 
-static void survey(struct kerb_traffic *traffic)
+static void survey(struct kerb_lane_engine *traffic)
 {
     struct clearance *clearance = traffic->clearance;
-    for (; clearance->announced_paths.count > 0; clearance->announced_paths.count--)
-        clearance->announced[clearance->announced_paths.items[clearance->announced_paths.count - 1]] =
+    for (; clearance->announced_connections.count > 0; clearance->announced_connections.count--)
+        clearance
+            ->announced[clearance->announced_connections.items[clearance->announced_connections.count - 1]] =
             KERB_SMALL;
     for (uint32_t i = 0; i < clearance->raised.count; i++)
         clearance->lanes[clearance->raised.items[i]].wanted = NO_MARGINS;
-    for (uint32_t slot = 0; slot < block_count(&traffic->zoning) * KERB_BLOCK; slot++)
+    for (uint32_t slot = 0; slot < block_count(&traffic->partitioning) * KERB_BLOCK; slot++)
         if (traffic->vehicles[slot].trip != KERB_NONE && traffic->vehicles[slot].size > KERB_SMALL)
             announce_vehicle(traffic, &traffic->vehicles[slot]);
     uint32_t kept = 0;
@@ -190,7 +192,7 @@ static void survey(struct kerb_traffic *traffic)
     clearance->raised.count = kept;
 }
 
-void kerb_clearance_update(struct kerb_traffic *traffic)
+void kerb_clearance_update(struct kerb_lane_engine *traffic)
 {
     struct clearance *clearance = traffic->clearance;
     if (!clearance)
@@ -206,24 +208,25 @@ void kerb_clearance_update(struct kerb_traffic *traffic)
     clearance->pending.count = kept;
 }
 
-enum kerb_size kerb_clearance_on(const struct kerb_traffic *traffic, uint32_t path)
+enum kerb_size kerb_clearance_on(const struct kerb_lane_engine *traffic, uint32_t connection)
 {
-    return traffic->clearance->announced[path];
+    return traffic->clearance->announced[connection];
 }
 
-enum verdict kerb_clearance_seek(struct zone *zone, uint32_t path, enum kerb_size size, uint32_t *lane)
+enum outcome kerb_clearance_seek(struct partition *partition, uint32_t connection, enum kerb_size size,
+                                 uint32_t *lane)
 {
-    struct kerb_traffic *traffic = zone->traffic;
+    struct kerb_lane_engine *traffic = partition->traffic;
     struct clearance *clearance = traffic->clearance;
-    if (zone->whole)
-        announce_on(traffic, path, size);
+    if (partition->is_root)
+        announce_on(traffic, connection, size);
 
-    for (uint32_t i = clearance->ends.firsts[path]; i < clearance->ends.firsts[path + 1]; i++) {
+    for (uint32_t i = clearance->ends.firsts[connection]; i < clearance->ends.firsts[connection + 1]; i++) {
         const struct swept_end *swept = &clearance->ends.all.items[i];
         if (swept->size != size || margin_at(lane_at(traffic, swept->lane)->cleared, swept->end) >= size)
             continue;
-        if (!zone->whole)
-            return REFERRED;
+        if (!partition->is_root)
+            return DEFERRED;
         clearance->lanes[swept->lane].awaited_until = (float)(traffic->core->now + awaited_for);
         *lane = swept->lane;
         return REFUSED;
@@ -231,68 +234,70 @@ enum verdict kerb_clearance_seek(struct zone *zone, uint32_t path, enum kerb_siz
     return DONE;
 }
 
-static bool is_granted_to_larger(const struct kerb_traffic *traffic, uint32_t path, enum kerb_size size)
+static bool is_reserved_for_larger(const struct kerb_lane_engine *traffic, uint32_t connection,
+                                   enum kerb_size size)
 {
-    const struct lane *lane = lane_at(traffic, path_at(traffic, path)->to_lane);
+    const struct lane *lane = lane_at(traffic, connection_at(traffic, connection)->to_lane);
     for (uint32_t index = lane->tail; unless_gone(traffic, index) != KERB_NONE;
-         index = place_at(traffic, index)->ahead) {
-        const struct place *place = place_at(traffic, index);
-        struct kerb_stretch hold = hold_at(traffic, place);
-        if (position_of(traffic, place) > lane->swept_to)
+         index = occupancy_at(traffic, index)->ahead) {
+        const struct occupancy *occupancy = occupancy_at(traffic, index);
+        struct kerb_stretch storage = storage_at(traffic, occupancy);
+        if (position_of(traffic, occupancy) > lane->swept_to)
             break;
-        if (place->path == path && place->size > size &&
-            (kerb_stretch_is_empty(hold) || position_of(traffic, place) < hold.from))
+        if (occupancy->connection == connection && occupancy->size > size &&
+            (kerb_stretch_is_empty(storage) || position_of(traffic, occupancy) < storage.from))
             return true;
     }
     return false;
 }
 
-bool kerb_clearance_waives(const struct kerb_traffic *traffic, uint32_t lane, enum kerb_size size)
+bool kerb_clearance_waives(const struct kerb_lane_engine *traffic, uint32_t lane, enum kerb_size size)
 {
     const struct clearance *clearance = traffic->clearance;
     if (!clearance)
         return true;
     const struct kerb_groups *groups = &clearance->ends.of_lanes;
     for (uint32_t i = groups->first[lane]; i < groups->first[lane + 1]; i++)
-        if (is_granted_to_larger(traffic, clearance->ends.all.items[groups->members[i]].path, size))
+        if (is_reserved_for_larger(traffic, clearance->ends.all.items[groups->members[i]].connection, size))
             return false;
     return traffic->core->now >= clearance->lanes[lane].awaited_until;
 }
 
-void kerb_clearance_waived(struct kerb_traffic *traffic, uint32_t lane)
+void kerb_clearance_waived(struct kerb_lane_engine *traffic, uint32_t lane)
 {
     try_to_clear(traffic, lane);
 }
 
-bool kerb_clearance_create(struct kerb_traffic *traffic)
+bool kerb_clearance_create(struct kerb_lane_engine *traffic)
 {
     return traffic->core->largest == KERB_SMALL ||
            (KERB_ALLOCATE(traffic->clearance, 1) &&
-            KERB_ALLOCATE(traffic->clearance->announced, traffic->network->paths.count) &&
+            KERB_ALLOCATE(traffic->clearance->announced, traffic->network->connections.count) &&
             KERB_ALLOCATE(traffic->clearance->lanes, traffic->network->lanes.count) &&
             kerb_swept_ends_find(&traffic->clearance->ends, traffic->junctions));
 }
 
-void kerb_clearance_archive(struct kerb_traffic *traffic, struct kerb_archive *archive)
+void kerb_clearance_archive(struct kerb_lane_engine *traffic, struct kerb_archive *archive)
 {
     struct clearance *clearance = traffic->clearance;
     if (!clearance)
         return;
-    KERB_ARCHIVE_ITEMS(archive, clearance->announced, traffic->network->paths.count);
+    KERB_ARCHIVE_ITEMS(archive, clearance->announced, traffic->network->connections.count);
     KERB_ARCHIVE_ITEMS(archive, clearance->lanes, traffic->network->lanes.count);
-    KERB_ARCHIVE_ARRAY(archive, clearance->announced_paths);
+    KERB_ARCHIVE_ARRAY(archive, clearance->announced_connections);
     KERB_ARCHIVE_ARRAY(archive, clearance->raised);
     KERB_ARCHIVE_ARRAY(archive, clearance->pending);
 }
 
-void kerb_clearance_free(struct kerb_traffic *traffic)
+void kerb_clearance_free(struct kerb_lane_engine *traffic)
 {
     struct clearance *clearance = traffic->clearance;
     if (!clearance)
         return;
     kerb_swept_ends_free(&clearance->ends);
-    void *arrays[] = {clearance->announced,    clearance->lanes,         clearance->announced_paths.items,
-                      clearance->raised.items, clearance->pending.items, clearance};
+    void *arrays[] = {
+        clearance->announced,    clearance->lanes,         clearance->announced_connections.items,
+        clearance->raised.items, clearance->pending.items, clearance};
     for (uint32_t i = 0; i < KERB_COUNT_OF(arrays); i++)
         free(arrays[i]);
 }

@@ -32,11 +32,11 @@ Test(clearance, cars_stand_at_the_line_until_trucks_come_and_then_further_back)
     kerb_add_trips(KERB_CAR, (struct kerb_vec){-2, 180}, (struct kerb_vec){-2, -180}, 0, 100, 8);
     kerb_add_trips(KERB_TRUCK, (struct kerb_vec){2, -180}, (struct kerb_vec){180, -2}, 400, 40, 12);
     kerb_drive((struct kerb_drive){.end = 800, .watch = watch_the_line});
-    const struct kerb_stretch *holds = laid.lanes.items[approach].holds;
+    const struct kerb_stretch *storage = laid.lanes.items[approach].storage;
     cr_assert(truck_seen);
-    cr_assert_gt(holds[KERB_HOLD_SMALL_ALONE].to, holds[KERB_HOLD_SMALL_AMONG_LARGE].to + 0.5);
-    cr_expect_float_eq(heads[0], holds[KERB_HOLD_SMALL_ALONE].to, 0.05);
-    cr_expect_float_eq(heads[1], holds[KERB_HOLD_SMALL_AMONG_LARGE].to, 0.05);
+    cr_assert_gt(storage[KERB_STORAGE_SMALL_ALONE].to, storage[KERB_STORAGE_SMALL_AMONG_LARGE].to + 0.5);
+    cr_expect_float_eq(heads[0], storage[KERB_STORAGE_SMALL_ALONE].to, 0.05);
+    cr_expect_float_eq(heads[1], storage[KERB_STORAGE_SMALL_AMONG_LARGE].to, 0.05);
 }
 
 /* The drive's audit fails the test if the truck's swing touches it. */

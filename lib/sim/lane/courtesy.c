@@ -6,7 +6,7 @@ enum {
     FOLLOWERS_ASKED = 8
 };
 
-bool kerb_will_slow_to(const struct kerb_traffic *traffic, uint32_t slot, double speed, double urgency)
+bool kerb_will_slow_to(const struct kerb_lane_engine *traffic, uint32_t slot, double speed, double urgency)
 {
     const struct kerb_change_parameters *change = &traffic->core->parameters->change;
     struct kerb_random random =
@@ -17,37 +17,38 @@ bool kerb_will_slow_to(const struct kerb_traffic *traffic, uint32_t slot, double
     return speed < CRAWL || speed_of(traffic, slot) - speed <= kerb_min(willing, able);
 }
 
-uint32_t kerb_find_helper(const struct kerb_traffic *traffic, uint32_t index, double rear, double speed,
+uint32_t kerb_find_helper(const struct kerb_lane_engine *traffic, uint32_t index, double rear, double speed,
                           double urgency)
 {
     for (int asked = 0; index != KERB_NONE && asked < FOLLOWERS_ASKED;
-         asked++, index = place_at(traffic, index)->behind) {
-        const struct place *place = place_at(traffic, index);
-        const struct vehicle *other = &traffic->vehicles[place->vehicle];
-        struct kerb_stretch hold = hold_at(traffic, place);
+         asked++, index = occupancy_at(traffic, index)->behind) {
+        const struct occupancy *occupancy = occupancy_at(traffic, index);
+        const struct vehicle *other = &traffic->vehicles[occupancy->vehicle];
+        struct kerb_stretch storage = storage_at(traffic, occupancy);
         double limit = rear - other->half_length - other->standing_gap; /* of its centre */
-        if (kerb_stretch_is_empty(hold) || limit < hold.from)
+        if (kerb_stretch_is_empty(storage) || limit < storage.from)
             break;
         double slack = is_courteous(traffic, other) ? other->standing_gap - KERB_LEAST_GAP : 0;
         double needed = is_courteous(traffic, other) ? 0.5 : 1;
         double courteous = traffic->core->now - other->courtesy.began;
-        if (!place->leaves && (courteous < longest_courtesy || courteous > 3 * longest_courtesy) &&
-            limit + slack - position_of(traffic, place) >=
-                needed * braking_distance(traffic, place->vehicle, speed) &&
-            kerb_will_slow_to(traffic, place->vehicle, speed, urgency))
+        if (!occupancy->leaves && (courteous < longest_courtesy || courteous > 3 * longest_courtesy) &&
+            limit + slack - position_of(traffic, occupancy) >=
+                needed * braking_distance(traffic, occupancy->vehicle, speed) &&
+            kerb_will_slow_to(traffic, occupancy->vehicle, speed, urgency))
             return index;
     }
     return KERB_NONE;
 }
 
-void kerb_hold_back(struct zone *zone, uint32_t slot, uint32_t other, uint32_t offset, double seconds)
+void kerb_hold_back(struct partition *partition, uint32_t slot, uint32_t other, uint32_t offset,
+                    double seconds)
 {
-    struct kerb_traffic *traffic = zone->traffic;
+    struct kerb_lane_engine *traffic = partition->traffic;
     struct courtesy *courtesy = &traffic->vehicles[slot].courtesy;
     double began =
         (float)traffic->core->now - courtesy->began < longest_courtesy ? courtesy->began : traffic->core->now;
     *courtesy = (struct courtesy){traffic->core->now + seconds, (float)began, other,
                                   other == KERB_NONE ? KERB_NONE : traffic->vehicles[other].trip, offset};
     traffic->vehicles[slot].courteous = true;
-    wake(zone, slot);
+    wake(partition, slot);
 }

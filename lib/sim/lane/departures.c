@@ -1,4 +1,5 @@
-/* Puts vehicles on the road: in a hold, in a gap that nobody need brake hard for, and against no grant. */
+/* Puts vehicles on the road: within a lane's storage, in a gap that nobody need brake hard for, and against
+ * no reservation. */
 #include "sim/lane/stages.h"
 
 static const double polite_wait = 10;     /* s before others let a driver pull out */
@@ -7,42 +8,44 @@ enum {
     FOLLOWERS_CHECKED = 3
 };
 
-static double start_position(const struct kerb_traffic *traffic, const struct vehicle *vehicle, uint32_t lane,
-                             struct kerb_stretch hold)
+static double start_position(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
+                             uint32_t lane, struct kerb_stretch storage)
 {
     const struct kerb_trip *trip = &traffic->core->demand->trips.items[vehicle->trip];
     if (trip->form == KERB_TRIP_INFLOW)
-        return hold.from;
+        return storage.from;
     return kerb_clamp(
         kerb_lane_abreast(traffic->network, kerbside_of(traffic, lane), trip->start.position, lane),
-        hold.from, hold.to);
+        storage.from, storage.to);
 }
 
 /* The most at which a vehicle can enter and still slow for every bend, and for the lane's end. */
-static double entry_speed(const struct kerb_traffic *traffic, uint32_t slot, const struct opening *opening)
+static double entry_speed(const struct kerb_lane_engine *traffic, uint32_t slot,
+                          const struct opening *opening)
 {
     const struct vehicle *vehicle = &traffic->vehicles[slot];
     const struct lane *lane = lane_at(traffic, opening->lane);
     double braking = braking_of(traffic, slot);
-    double squared = braking * (hold_within(traffic, opening->lane, vehicle->size, opening->margins).to -
+    double squared = braking * (storage_within(traffic, opening->lane, vehicle->size, opening->margins).to -
                                 opening->position);
     if (opening->required.count)
         squared =
             braking *
             kerb_max(kerb_required_stop(traffic, opening->lane, opening->required) - opening->position, 0);
-    for (const struct pace *pace = traffic->roads.paces + lane->first_pace; pace->from != INT32_MAX; pace++) {
-        double speed = cruising_speed(vehicle, pace->speed_limit, pace->openness);
-        double distance = metres_between(0, pace->from) - opening->position;
+    for (const struct speed_limit *limit = traffic->roads.speed_limits + lane->first_speed_limit;
+         limit->from != INT32_MAX; limit++) {
+        double speed = cruising_speed(vehicle, limit->speed_limit, limit->openness);
+        double distance = metres_between(0, limit->from) - opening->position;
         squared = kerb_min(squared, speed * speed + 2 * braking * kerb_max(distance, 0));
     }
     return sqrt(squared);
 }
 
-static bool fits_behind_leader(const struct kerb_traffic *traffic, uint32_t slot, struct opening *opening)
+static bool fits_behind_leader(const struct kerb_lane_engine *traffic, uint32_t slot, struct opening *opening)
 {
     if (unless_gone(traffic, opening->neighbours.ahead) == KERB_NONE)
         return true;
-    const struct place *ahead = place_at(traffic, opening->neighbours.ahead);
+    const struct occupancy *ahead = occupancy_at(traffic, opening->neighbours.ahead);
     double gap = position_of(traffic, ahead) - opening->position -
                  traffic->vehicles[ahead->vehicle].half_length - traffic->vehicles[slot].half_length;
     double matched = kerb_min(opening->speed, speed_of(traffic, ahead->vehicle));
@@ -54,16 +57,16 @@ static bool fits_behind_leader(const struct kerb_traffic *traffic, uint32_t slot
     return spare >= 0;
 }
 
-static bool fits_before_followers(const struct kerb_traffic *traffic, uint32_t slot,
+static bool fits_before_followers(const struct kerb_lane_engine *traffic, uint32_t slot,
                                   const struct opening *opening)
 {
     double rear = opening->position - traffic->vehicles[slot].half_length;
     uint32_t index = opening->neighbours.behind;
     for (int i = 0; i < FOLLOWERS_CHECKED && index != KERB_NONE;
-         i++, index = place_at(traffic, index)->behind) {
-        uint32_t follower = place_at(traffic, index)->vehicle;
-        double gap =
-            rear - position_of(traffic, place_at(traffic, index)) - traffic->vehicles[follower].half_length;
+         i++, index = occupancy_at(traffic, index)->behind) {
+        uint32_t follower = occupancy_at(traffic, index)->vehicle;
+        double gap = rear - position_of(traffic, occupancy_at(traffic, index)) -
+                     traffic->vehicles[follower].half_length;
         if (gap < KERB_LEAST_GAP +
                       speed_of(traffic, follower) *
                           kerb_max(MOTION_OF(traffic, follower, headway), traffic->core->settings.step) +
@@ -71,11 +74,11 @@ static bool fits_before_followers(const struct kerb_traffic *traffic, uint32_t s
             return false;
     }
     return kerb_queue_admits(traffic, opening->neighbours.behind, rear) &&
-           !kerb_queue_is_reserved(traffic, opening->lane, opening->neighbours.behind,
-                                   traffic->vehicles[slot].trip);
+           !kerb_queue_space_is_reserved(traffic, opening->lane, opening->neighbours.behind,
+                                         traffic->vehicles[slot].trip);
 }
 
-static void ask_to_be_let_out(struct kerb_traffic *traffic, const struct vehicle *vehicle,
+static void ask_to_be_let_out(struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
                               const struct opening *opening)
 {
     double due = traffic->core->demand->trips.items[vehicle->trip].depart;
@@ -86,48 +89,48 @@ static void ask_to_be_let_out(struct kerb_traffic *traffic, const struct vehicle
     uint32_t helper = kerb_find_helper(traffic, opening->neighbours.behind, rear, 0, INFINITY);
     bool helped = helper != KERB_NONE && kerb_queue_admits(traffic, helper, rear);
     /* Near the start of the lane, the next to be let in behind a helper would need that one to move on. */
-    const struct promise *promise = &traffic->promises[opening->lane];
-    if (!helped || position_of(traffic, place_at(traffic, helper)) < 0 ||
-        (promise->trip == vehicle->trip && promise->until > traffic->core->now))
+    const struct space_reservation *space_reservation = &traffic->space_reservations[opening->lane];
+    if (!helped || position_of(traffic, occupancy_at(traffic, helper)) < 0 ||
+        (space_reservation->trip == vehicle->trip && space_reservation->until > traffic->core->now))
         claim_lane(traffic, opening->lane, vehicle->trip, traffic->core->now);
     if (!helped)
         return;
-    const struct place *place = place_at(traffic, helper);
-    struct vehicle *other = &traffic->vehicles[place->vehicle];
-    kerb_hold_back(whole_zone(&traffic->zoning), place->vehicle, KERB_NONE,
-                   place->origin + ticks_of(rear - other->half_length - other->standing_gap),
+    const struct occupancy *occupancy = occupancy_at(traffic, helper);
+    struct vehicle *other = &traffic->vehicles[occupancy->vehicle];
+    kerb_hold_back(root_partition(&traffic->partitioning), occupancy->vehicle, KERB_NONE,
+                   occupancy->origin + ticks_of(rear - other->half_length - other->standing_gap),
                    3 * traffic->intervals.retry * traffic->core->settings.step);
 }
 
 /* Sets the opening's margins. A large vehicle waits until nobody could be stuck behind it and yet in its
  * sweep. */
-static struct kerb_stretch find_hold(const struct kerb_traffic *traffic, const struct vehicle *vehicle,
-                                     struct opening *opening)
+static struct kerb_stretch find_storage(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
+                                        struct opening *opening)
 {
     const struct lane *lane = lane_at(traffic, opening->lane);
     if (vehicle->size > KERB_SMALL &&
         margin_at(lane->cleared, LANE_START) < margin_at(lane->margins, LANE_START))
         return KERB_EMPTY_STRETCH;
     opening->margins = lane->margins;
-    if (kerb_stretch_is_empty(hold_of(traffic, vehicle, opening->lane)) &&
+    if (kerb_stretch_is_empty(storage_of(traffic, vehicle, opening->lane)) &&
         kerb_clearance_waives(traffic, opening->lane, vehicle->size))
         opening->margins = NO_MARGINS;
-    return hold_within(traffic, opening->lane, vehicle->size, opening->margins);
+    return storage_within(traffic, opening->lane, vehicle->size, opening->margins);
 }
 
 /* Sets what the opening requires. Nobody may come to wait for a change ahead of one who is in the middle of
  * one. */
-static bool leads_on(const struct kerb_traffic *traffic, const struct vehicle *vehicle,
+static bool leads_on(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
                      struct opening *opening)
 {
     if (!kerb_required_find(traffic, vehicle, opening->lane, 0, opening->position, &opening->required))
         return false;
     uint32_t behind = opening->neighbours.behind;
     return !opening->required.count || behind == KERB_NONE ||
-           traffic->vehicles[place_at(traffic, behind)->vehicle].ghost == KERB_NONE;
+           traffic->vehicles[occupancy_at(traffic, behind)->vehicle].shadow == KERB_NONE;
 }
 
-static struct opening find_opening(struct kerb_traffic *traffic, uint32_t slot)
+static struct opening find_opening(struct kerb_lane_engine *traffic, uint32_t slot)
 {
     const float tolerated_cost = 3; /* more than the best lane's, before waiting for that one is better */
     const struct vehicle *vehicle = &traffic->vehicles[slot];
@@ -139,17 +142,17 @@ static struct opening find_opening(struct kerb_traffic *traffic, uint32_t slot)
     struct opening wished = best;
     for (uint32_t i = 0; i < link->lane_count; i++) {
         struct opening opening = {.lane = link->first_lane + i};
-        struct kerb_stretch hold = find_hold(traffic, vehicle, &opening);
-        if (kerb_stretch_is_empty(hold))
+        struct kerb_stretch storage = find_storage(traffic, vehicle, &opening);
+        if (kerb_stretch_is_empty(storage))
             continue;
-        opening.position = start_position(traffic, vehicle, opening.lane, hold);
+        opening.position = start_position(traffic, vehicle, opening.lane, storage);
         opening.neighbours = kerb_queue_find(traffic, opening.lane, opening.position);
-        if (vehicle->route.picky && !leads_on(traffic, vehicle, &opening))
+        if (vehicle->route.lane_bound && !leads_on(traffic, vehicle, &opening))
             continue;
         opening.speed = trip->form == KERB_TRIP_INFLOW ? entry_speed(traffic, slot, &opening) : 0;
         /* With a long way to the junction any lane will do, and the kerb is the natural one. */
-        opening.merit = -costs[i] * kerb_min(50 / (hold.to - opening.position + 1), 1) *
-                            (hold.to - opening.position < 300) -
+        opening.merit = -costs[i] * kerb_min(50 / (storage.to - opening.position + 1), 1) *
+                            (storage.to - opening.position < 300) -
                         (opening.speed > 0 && vehicle->route.kind == KERB_CAR ? 1e-4 : 0.5) * i;
         if (kerb_closures_near(&traffic->core->closures, opening.lane, opening.position,
                                opening.position + opening.speed * opening.speed / 2))
@@ -172,32 +175,32 @@ static struct opening find_opening(struct kerb_traffic *traffic, uint32_t slot)
     return best;
 }
 
-void kerb_departure_place(struct kerb_traffic *traffic, uint32_t slot, const struct opening *opening)
+void kerb_departure_occupy(struct kerb_lane_engine *traffic, uint32_t slot, const struct opening *opening)
 {
     struct vehicle *vehicle = &traffic->vehicles[slot];
-    struct zone *zone = whole_zone(&traffic->zoning);
+    struct partition *partition = root_partition(&traffic->partitioning);
     traffic->motion.now[slot].speed = (float)opening->speed;
-    vehicle->first = vehicle->place = vehicle->last =
-        kerb_queue_join(zone, slot, opening->lane, odometer_of(traffic, slot) - ticks_of(opening->position),
-                        opening->neighbours.ahead);
-    struct place *place = place_at(traffic, vehicle->place);
-    place->leg = opening->leg;
-    if (place->margins != opening->margins) {
-        place->margins = opening->margins;
-        place->line = place->origin + ticks_of(hold_at(traffic, place).to);
+    vehicle->first = vehicle->occupancy = vehicle->last =
+        kerb_queue_join(partition, slot, opening->lane,
+                        odometer_of(traffic, slot) - ticks_of(opening->position), opening->neighbours.ahead);
+    struct occupancy *occupancy = occupancy_at(traffic, vehicle->occupancy);
+    occupancy->leg = opening->leg;
+    if (occupancy->margins != opening->margins) {
+        occupancy->margins = opening->margins;
+        occupancy->line = occupancy->origin + ticks_of(storage_at(traffic, occupancy).to);
         kerb_clearance_waived(traffic, opening->lane);
     }
-    kerb_queue_leave_hint(traffic, vehicle->place);
+    kerb_queue_leave_hint(traffic, vehicle->occupancy);
     kerb_lane_plan_with(traffic, slot, opening->required);
     kerb_speeds_read(traffic, slot);
-    wake(zone, slot);
-    kerb_district_move(&traffic->junctions->districts, transit_of(vehicle, KERB_NONE, opening->lane));
+    wake(partition, slot);
+    kerb_component_move(&traffic->junctions->components, transit_of(vehicle, KERB_NONE, opening->lane));
     traffic->running++;
 }
 
 bool kerb_lanes_insert(struct kerb_engine *engine, uint32_t number)
 {
-    struct kerb_traffic *traffic = (struct kerb_traffic *)engine;
+    struct kerb_lane_engine *traffic = (struct kerb_lane_engine *)engine;
     struct kerb_core *core = traffic->core;
     const struct kerb_trip *trip = &core->demand->trips.items[number];
     bool placed = trip->form == KERB_TRIP_PLACED;
@@ -206,10 +209,10 @@ bool kerb_lanes_insert(struct kerb_engine *engine, uint32_t number)
     uint32_t kerbside = traffic->roads.links[trip->start.link].first_lane;
     struct kerb_transit transit = {number, KERB_NONE, kerbside, .size = kerb_trip_size(core->demand, trip)};
     /* Those who are already on the road come first, so one that is not claims nothing by waiting. */
-    if (!placed && !kerb_district_admits(&traffic->junctions->districts, transit, NEVER))
+    if (!placed && !kerb_component_admits(&traffic->junctions->components, transit, NEVER))
         return false;
     struct kerb_itinerary itinerary = kerb_itinerary_of(core, number);
-    uint32_t slot = kerb_zone_reserve(whole_zone(&traffic->zoning), 1, 0)
+    uint32_t slot = kerb_partition_reserve(root_partition(&traffic->partitioning), 1, 0)
                         ? kerb_fleet_add(traffic, &itinerary, kerbside)
                         : KERB_NONE;
     if (slot == KERB_NONE)
@@ -227,8 +230,8 @@ bool kerb_lanes_insert(struct kerb_engine *engine, uint32_t number)
         kerb_fleet_remove(traffic, slot);
         return false;
     }
-    kerb_departure_place(traffic, slot, &opening);
-    redeem_lane(traffic, opening.lane, number);
+    kerb_departure_occupy(traffic, slot, &opening);
+    release_lane(traffic, opening.lane, number);
     kerb_trip_depart(core, number, core->now);
     return true;
 }

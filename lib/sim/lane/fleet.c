@@ -4,7 +4,7 @@
 
 #include <stdlib.h>
 
-void kerb_fleet_park(struct kerb_traffic *traffic, uint32_t slot)
+void kerb_fleet_park(struct kerb_lane_engine *traffic, uint32_t slot)
 {
     uint32_t odometer = odometer_of(traffic, slot);
     traffic->vehicles[slot].trip = KERB_NONE;
@@ -15,7 +15,7 @@ void kerb_fleet_park(struct kerb_traffic *traffic, uint32_t slot)
     MOTION_OF(traffic, slot, desired_speed) = 1;
 }
 
-bool kerb_fleet_reserve(struct kerb_traffic *traffic, size_t blocks)
+bool kerb_fleet_reserve(struct kerb_lane_engine *traffic, size_t blocks)
 {
     size_t before = traffic->block_capacity;
     if (blocks <= before)
@@ -24,7 +24,8 @@ bool kerb_fleet_reserve(struct kerb_traffic *traffic, size_t blocks)
     struct motion *motion = &traffic->motion;
     if (after > UINT32_MAX / KERB_BLOCK ||
         !kerb_lines_grow(&traffic->vehicles, before, after, KERB_BLOCK * sizeof *traffic->vehicles) ||
-        !kerb_lines_grow(&traffic->turnings, before, after, KERB_BLOCK * sizeof *traffic->turnings) ||
+        !kerb_lines_grow(&traffic->sample_caches, before, after,
+                         KERB_BLOCK * sizeof *traffic->sample_caches) ||
         !kerb_lines_grow(&motion->before, before, after, KERB_BLOCK * sizeof *motion->before) ||
         !kerb_lines_grow(&motion->now, before, after, KERB_BLOCK * sizeof *motion->now) ||
         !kerb_lines_grow(&motion->blocks, before, after, sizeof *motion->blocks) ||
@@ -36,18 +37,18 @@ bool kerb_fleet_reserve(struct kerb_traffic *traffic, size_t blocks)
     return true;
 }
 
-void kerb_fleet_free(struct kerb_traffic *traffic)
+void kerb_fleet_free(struct kerb_lane_engine *traffic)
 {
     for (uint32_t slot = 0; slot < traffic->block_capacity * KERB_BLOCK; slot++)
         if (traffic->vehicles[slot].trip != KERB_NONE)
             kerb_itinerary_free(&traffic->vehicles[slot].route);
-    void *arrays[] = {traffic->vehicles,   traffic->turnings,      traffic->motion.before,
+    void *arrays[] = {traffic->vehicles,   traffic->sample_caches, traffic->motion.before,
                       traffic->motion.now, traffic->motion.blocks, traffic->motion.alarms};
     for (uint32_t i = 0; i < KERB_COUNT_OF(arrays); i++)
         free(arrays[i]);
 }
 
-static void draw_driver(struct kerb_traffic *traffic, uint32_t slot)
+static void draw_driver(struct kerb_lane_engine *traffic, uint32_t slot)
 {
     struct vehicle *vehicle = &traffic->vehicles[slot];
     const struct kerb_core *core = traffic->core;
@@ -70,24 +71,25 @@ static void draw_driver(struct kerb_traffic *traffic, uint32_t slot)
     vehicle->standing_gap = (float)kerb_max(driver.min_gap * kerb_max(balance, 1), KERB_LEAST_GAP);
 }
 
-/* KERB_NONE if the home is full. */
-static uint32_t open_block(const struct kerb_traffic *traffic, struct home *home)
+/* KERB_NONE if the slot range is full. */
+static uint32_t open_block(const struct kerb_lane_engine *traffic, struct slot_range *slot_range)
 {
-    while (home->open_block < home->end_block &&
-           traffic->motion.alarms[home->open_block].occupied == UINT8_MAX)
-        home->open_block++;
-    return home->open_block < home->end_block ? home->open_block : KERB_NONE;
+    while (slot_range->open_block < slot_range->end_block &&
+           traffic->motion.alarms[slot_range->open_block].occupied == UINT8_MAX)
+        slot_range->open_block++;
+    return slot_range->open_block < slot_range->end_block ? slot_range->open_block : KERB_NONE;
 }
 
-static uint32_t take_slot(struct kerb_traffic *traffic, uint32_t lane)
+static uint32_t take_slot(struct kerb_lane_engine *traffic, uint32_t lane)
 {
-    const struct zoning *zoning = &traffic->zoning;
+    const struct partitioning *partitioning = &traffic->partitioning;
     uint32_t junction = lane_at(traffic, lane)->junction;
-    struct home *last = &zoning->homes[zoning->leaf_count - 1];
+    struct slot_range *last = &partitioning->slot_ranges[partitioning->leaf_count - 1];
     uint32_t block = KERB_NONE;
-    for (struct home *home = &zoning->homes[zone_for(zoning, (struct span){junction, junction}) / 2];
-         home <= last && block == KERB_NONE; home++)
-        block = open_block(traffic, home);
+    for (struct slot_range *slot_range =
+             &partitioning->slot_ranges[partition_for(partitioning, (struct span){junction, junction}) / 2];
+         slot_range <= last && block == KERB_NONE; slot_range++)
+        block = open_block(traffic, slot_range);
     if (block == KERB_NONE) {
         if (!kerb_got_memory(traffic->core, kerb_fleet_reserve(traffic, (size_t)last->end_block + 1)))
             return KERB_NONE;
@@ -99,7 +101,8 @@ static uint32_t take_slot(struct kerb_traffic *traffic, uint32_t lane)
     return block * KERB_BLOCK + seat;
 }
 
-uint32_t kerb_fleet_add(struct kerb_traffic *traffic, const struct kerb_itinerary *itinerary, uint32_t lane)
+uint32_t kerb_fleet_add(struct kerb_lane_engine *traffic, const struct kerb_itinerary *itinerary,
+                        uint32_t lane)
 {
     uint32_t slot = take_slot(traffic, lane);
     if (slot == KERB_NONE)
@@ -107,15 +110,15 @@ uint32_t kerb_fleet_add(struct kerb_traffic *traffic, const struct kerb_itinerar
     const struct kerb_demand *demand = traffic->core->demand;
     const struct kerb_vehicle_parameters *body =
         kerb_trip_vehicle(demand, &demand->trips.items[itinerary->trip]);
-    traffic->turnings[slot] = (struct turning){0};
+    traffic->sample_caches[slot] = (struct sample_cache){0};
     traffic->vehicles[slot] = (struct vehicle){
         .trip = itinerary->trip,
         .first = KERB_NONE,
-        .ghost = KERB_NONE,
+        .shadow = KERB_NONE,
         .waits = KERB_NONE,
         .held_speed = INFINITY,
         .size = (uint8_t)kerb_vehicle_size(body),
-        .zone = (uint8_t)traffic->zoning.leaf_count,
+        .partition = (uint8_t)traffic->partitioning.leaf_count,
         .route = *itinerary,
         .half_length = (float)body->length / 2,
         .power = (float)body->power,
@@ -132,15 +135,15 @@ uint32_t kerb_fleet_add(struct kerb_traffic *traffic, const struct kerb_itinerar
     return slot;
 }
 
-void kerb_fleet_remove(struct kerb_traffic *traffic, uint32_t slot)
+void kerb_fleet_remove(struct kerb_lane_engine *traffic, uint32_t slot)
 {
     uint32_t block = slot / KERB_BLOCK;
     kerb_itinerary_free(&traffic->vehicles[slot].route);
     kerb_fleet_park(traffic, slot);
     traffic->motion.alarms[block].occupied &= (uint8_t) ~(1U << slot % KERB_BLOCK);
-    struct home *home = traffic->zoning.homes;
-    while (block >= home->end_block)
-        home++;
-    if (block < home->open_block)
-        home->open_block = block;
+    struct slot_range *slot_range = traffic->partitioning.slot_ranges;
+    while (block >= slot_range->end_block)
+        slot_range++;
+    if (block < slot_range->open_block)
+        slot_range->open_block = block;
 }

@@ -12,18 +12,18 @@ struct body {
     float speed;
 };
 
-static inline struct body body_at(const struct kerb_traffic *traffic, uint32_t index, double origin)
+static inline struct body body_at(const struct kerb_lane_engine *traffic, uint32_t index, double origin)
 {
     if (unless_gone(traffic, index) == KERB_NONE)
         return (struct body){.slot = KERB_NONE};
-    const struct place *place = place_at(traffic, index);
-    float centre = (float)(position_of(traffic, place) - origin);
-    float half_length = (float)half_length_of(place);
-    return (struct body){place->vehicle, centre + half_length, centre - half_length,
-                         speed_of(traffic, place->vehicle)};
+    const struct occupancy *occupancy = occupancy_at(traffic, index);
+    float centre = (float)(position_of(traffic, occupancy) - origin);
+    float half_length = (float)half_length_of(occupancy);
+    return (struct body){occupancy->vehicle, centre + half_length, centre - half_length,
+                         speed_of(traffic, occupancy->vehicle)};
 }
 
-static inline struct idm_driver driver_of(const struct kerb_traffic *traffic, uint32_t slot)
+static inline struct idm_driver driver_of(const struct kerb_lane_engine *traffic, uint32_t slot)
 {
     return (struct idm_driver){MOTION_OF(traffic, slot, min_gap), MOTION_OF(traffic, slot, acceleration),
                                braking_of(traffic, slot), MOTION_OF(traffic, slot, headway),
@@ -31,7 +31,8 @@ static inline struct idm_driver driver_of(const struct kerb_traffic *traffic, ui
 }
 
 /* What a leader takes from its follower's acceleration, m/s2, 0 or less. */
-static inline float hindrance(const struct kerb_traffic *traffic, struct body follower, struct body leader)
+static inline float hindrance(const struct kerb_lane_engine *traffic, struct body follower,
+                              struct body leader)
 {
     if (follower.slot == KERB_NONE || leader.slot == KERB_NONE)
         return 0;
@@ -41,7 +42,7 @@ static inline float hindrance(const struct kerb_traffic *traffic, struct body fo
 }
 
 /* Whether a follower need brake no harder than is comfortable. */
-static bool is_bearable(const struct kerb_traffic *traffic, struct body follower, float imposed)
+static bool is_bearable(const struct kerb_lane_engine *traffic, struct body follower, float imposed)
 {
     if (follower.slot == KERB_NONE)
         return true;
@@ -52,7 +53,7 @@ static bool is_bearable(const struct kerb_traffic *traffic, struct body follower
 }
 
 /* Whether a gap is wide enough now and after `seconds` at the present speeds, and so at all times between. */
-static bool gap_serves(const struct kerb_traffic *traffic, struct body follower, struct body leader,
+static bool gap_serves(const struct kerb_lane_engine *traffic, struct body follower, struct body leader,
                        double weight, double extra, double seconds)
 {
     if (follower.slot == KERB_NONE || leader.slot == KERB_NONE)
@@ -77,18 +78,20 @@ static bool stands_clear(struct body follower, struct body leader)
     return follower.speed < standstill && leader.rear - follower.front >= KERB_LEAST_GAP + standstill;
 }
 
-static bool bends_sharply(const struct kerb_traffic *traffic, const struct lane *lane, double from, double to)
+static bool bends_sharply(const struct kerb_lane_engine *traffic, const struct lane *lane, double from,
+                          double to)
 {
     if (lane->openness >= least_openness)
         return false;
-    for (const struct pace *pace = traffic->roads.paces + lane->first_pace; pace->from < ticks_of(to); pace++)
-        if (pace->openness < least_openness && pace[1].from > ticks_of(from))
+    for (const struct speed_limit *limit = traffic->roads.speed_limits + lane->first_speed_limit;
+         limit->from < ticks_of(to); limit++)
+        if (limit->openness < least_openness && limit[1].from > ticks_of(from))
             return true;
     return false;
 }
 
 /* The length of an unhurried change, m. */
-static double usual_change(const struct kerb_traffic *traffic, uint32_t slot)
+static double usual_change(const struct kerb_lane_engine *traffic, uint32_t slot)
 {
     const double usual_speed = 20; /* m/s, at which a change takes the time in the parameters */
     double speed = speed_of(traffic, slot);
@@ -97,15 +100,16 @@ static double usual_change(const struct kerb_traffic *traffic, uint32_t slot)
                     shortest_change(&traffic->vehicles[slot]));
 }
 
-/* The length of a change from here, or 0 if it would not lie within both holds, where the lanes run alike. */
-static double fit_change(const struct kerb_traffic *traffic, uint32_t slot, uint32_t lane, double position,
-                         uint32_t changes)
+/* The length of a change from here, or 0 if it would not lie within the storage of both lanes, where they run
+ * alike. */
+static double fit_change(const struct kerb_lane_engine *traffic, uint32_t slot, uint32_t lane,
+                         double position, uint32_t changes)
 {
     const struct vehicle *vehicle = &traffic->vehicles[slot];
-    const struct place *place = place_at(traffic, vehicle->last);
-    double own_position = position_of(traffic, place);
-    struct kerb_stretch own = hold_at(traffic, place);
-    struct kerb_stretch other = hold_of(traffic, vehicle, lane);
+    const struct occupancy *occupancy = occupancy_at(traffic, vehicle->last);
+    double own_position = position_of(traffic, occupancy);
+    struct kerb_stretch own = storage_at(traffic, occupancy);
+    struct kerb_stretch other = storage_of(traffic, vehicle, lane);
     double usual = usual_change(traffic, slot);
     double room =
         kerb_min(own.to - own_position, kerb_min(other.to, gate_of(traffic, lane)) - position) - 0.1;
@@ -124,16 +128,16 @@ static double fit_change(const struct kerb_traffic *traffic, uint32_t slot, uint
         braking_distance(traffic, slot, 0) > 1.3 * (other.to - position))
         return 0;
     double drift =
-        kerb_lane_abreast(traffic->network, lane, position + length, place->lane) - own_position - length;
+        kerb_lane_abreast(traffic->network, lane, position + length, occupancy->lane) - own_position - length;
     double reach = length + braking_distance(traffic, slot, 0);
     if (fabs(drift) > KERB_CHANGE_DRIFT ||
         kerb_closures_near(&traffic->core->closures, lane, position, position + reach) ||
-        kerb_closures_near(&traffic->core->closures, place->lane, own_position, own_position + reach) ||
+        kerb_closures_near(&traffic->core->closures, occupancy->lane, own_position, own_position + reach) ||
         bends_sharply(traffic, lane_at(traffic, lane), position, position + length))
         return 0;
     /* Lanes lie further apart on bends. */
     struct kerb_station from =
-        kerb_shape_at(traffic->network, shape_of(traffic, place->lane), own_position + length / 2);
+        kerb_shape_at(traffic->network, shape_of(traffic, occupancy->lane), own_position + length / 2);
     struct kerb_station to = kerb_shape_at(traffic->network, shape_of(traffic, lane), position + length / 2);
     return kerb_distance((struct kerb_vec){from.x, from.y}, (struct kerb_vec){to.x, to.y}) <=
                    KERB_CHANGE_SLOPE * length
@@ -142,7 +146,7 @@ static double fit_change(const struct kerb_traffic *traffic, uint32_t slot, uint
 }
 
 /* Whether a leader leaves room to finish the change, if it goes on as it is. */
-static bool lets_finish(const struct kerb_traffic *traffic, struct body self, struct body leader,
+static bool lets_finish(const struct kerb_lane_engine *traffic, struct body self, struct body leader,
                         double length, double seconds)
 {
     return leader.slot == KERB_NONE || leader.rear - self.front + leader.speed * seconds >=
@@ -150,7 +154,7 @@ static bool lets_finish(const struct kerb_traffic *traffic, struct body self, st
 }
 
 /* What the vehicle costs a follower who would otherwise have its leader, m/s2, as far as its driver cares. */
-static inline float burden_on(const struct kerb_traffic *traffic, struct body follower, struct body self,
+static inline float burden_on(const struct kerb_lane_engine *traffic, struct body follower, struct body self,
                               struct body leader)
 {
     return traffic->vehicles[self.slot].politeness *
@@ -158,39 +162,41 @@ static inline float burden_on(const struct kerb_traffic *traffic, struct body fo
 }
 
 /* What leaving its lane gains, m/s2. */
-static inline float relief_of(const struct kerb_traffic *traffic, const struct place *place, struct body self,
-                              struct body leader)
+static inline float relief_of(const struct kerb_lane_engine *traffic, const struct occupancy *occupancy,
+                              struct body self, struct body leader)
 {
-    return burden_on(traffic, body_at(traffic, place->behind, position_of(traffic, place)), self, leader) -
+    return burden_on(traffic, body_at(traffic, occupancy->behind, position_of(traffic, occupancy)), self,
+                     leader) -
            hindrance(traffic, self, leader);
 }
 
-static inline struct body own_body(const struct kerb_traffic *traffic, uint32_t slot)
+static inline struct body own_body(const struct kerb_lane_engine *traffic, uint32_t slot)
 {
     float half_length = traffic->vehicles[slot].half_length;
     return (struct body){slot, half_length, -half_length, speed_of(traffic, slot)};
 }
 
-unsigned kerb_glance_aside(const struct kerb_traffic *traffic, uint32_t slot, unsigned sides)
+unsigned kerb_glance_aside(const struct kerb_lane_engine *traffic, uint32_t slot, unsigned sides)
 {
     struct vehicle *vehicle = &traffic->vehicles[slot];
-    const struct place *place = place_at(traffic, vehicle->last);
-    double own_position = position_of(traffic, place);
+    const struct occupancy *occupancy = occupancy_at(traffic, vehicle->last);
+    double own_position = position_of(traffic, occupancy);
     double length = usual_change(traffic, slot);
     struct body self = own_body(traffic, slot);
-    struct body old_leader = body_at(traffic, place->ahead, own_position);
-    if (length > hold_at(traffic, place).to - own_position ||
+    struct body old_leader = body_at(traffic, occupancy->ahead, own_position);
+    if (length > storage_at(traffic, occupancy).to - own_position ||
         !lets_finish(traffic, self, old_leader, length, length / kerb_max(self.speed, CRAWL / 2)))
         return 0;
-    float relief = relief_of(traffic, place, self, old_leader) - vehicle->threshold;
+    float relief = relief_of(traffic, occupancy, self, old_leader) - vehicle->threshold;
     unsigned hopeful = 0;
     for (unsigned rest = sides; rest; rest &= rest - 1) {
         int side = rest & 1 ? -1 : 1;
         float spare = relief - (float)(side * traffic->core->parameters->change.kerb_bias);
         if (spare <= 0)
             continue;
-        uint32_t lane = place->lane + (uint32_t)side;
-        double position = roughly_abreast(&traffic->roads, lane_at(traffic, place->lane), own_position, side);
+        uint32_t lane = occupancy->lane + (uint32_t)side;
+        double position =
+            roughly_abreast(&traffic->roads, lane_at(traffic, occupancy->lane), own_position, side);
         struct neighbours neighbours =
             kerb_queue_find_again(traffic, lane, position, &vehicle->beside[side > 0]);
         struct body leader = body_at(traffic, neighbours.ahead, position);
@@ -202,15 +208,15 @@ unsigned kerb_glance_aside(const struct kerb_traffic *traffic, uint32_t slot, un
     return hopeful;
 }
 
-struct appraisal kerb_appraise_lane(const struct kerb_traffic *traffic, uint32_t slot, uint32_t lane,
+struct appraisal kerb_appraise_lane(const struct kerb_lane_engine *traffic, uint32_t slot, uint32_t lane,
                                     uint32_t changes)
 {
     const struct kerb_change_parameters *change = &traffic->core->parameters->change;
     const struct vehicle *vehicle = &traffic->vehicles[slot];
-    const struct place *place = place_at(traffic, vehicle->last);
-    double own_position = position_of(traffic, place);
+    const struct occupancy *occupancy = occupancy_at(traffic, vehicle->last);
+    double own_position = position_of(traffic, occupancy);
     struct appraisal result = {.position =
-                                   kerb_lane_abreast(traffic->network, place->lane, own_position, lane)};
+                                   kerb_lane_abreast(traffic->network, occupancy->lane, own_position, lane)};
     result.neighbours = kerb_queue_find(traffic, lane, result.position);
     struct body self = own_body(traffic, slot);
     struct body leader = body_at(traffic, result.neighbours.ahead, result.position);
@@ -220,8 +226,8 @@ struct appraisal kerb_appraise_lane(const struct kerb_traffic *traffic, uint32_t
                  (vehicle->plan.required.count && stands_clear(follower, self)));
     if (!fits && !changes)
         return result;
-    struct body old_leader = body_at(traffic, place->ahead, own_position);
-    result.gain = relief_of(traffic, place, self, old_leader) + hindrance(traffic, self, leader) -
+    struct body old_leader = body_at(traffic, occupancy->ahead, own_position);
+    result.gain = relief_of(traffic, occupancy, self, old_leader) + hindrance(traffic, self, leader) -
                   burden_on(traffic, follower, self, leader);
     if (!changes && result.gain + fabs(change->kerb_bias) < vehicle->threshold)
         return result;
@@ -231,14 +237,14 @@ struct appraisal kerb_appraise_lane(const struct kerb_traffic *traffic, uint32_t
     bool at_stop =
         vehicle->plan.required.count && own_position > vehicle->plan.change_by - KERB_CHANGE_MARGIN;
     if (length == 0 || !lets_finish(traffic, self, old_leader, length, seconds) ||
-        (!at_stop && !kerb_queue_admits(traffic, place->behind, own_position + self.rear)))
+        (!at_stop && !kerb_queue_admits(traffic, occupancy->behind, own_position + self.rear)))
         return result;
     result.length = (float)length;
-    /* One who must change is bound by no promise, for the room that was promised may be behind its own queue.
-     */
+    /* One who must change is bound by no space reservation, for the room that was reserved may be behind its
+     * own queue. */
     uint32_t trip = vehicle->plan.required.count ? KERB_NONE : vehicle->trip;
     if (!fits || !kerb_queue_admits(traffic, result.neighbours.behind, result.position + self.rear) ||
-        kerb_queue_is_reserved(traffic, lane, result.neighbours.behind, trip))
+        kerb_queue_space_is_reserved(traffic, lane, result.neighbours.behind, trip))
         return result;
     double extra = change->courtesy_weight * vehicle->politeness;
     result.safe = is_bearable(traffic, follower, hindrance(traffic, follower, self)) &&

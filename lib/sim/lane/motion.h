@@ -38,8 +38,8 @@ struct motion_block {
     uint32_t slow_at[KERB_BLOCK];    /* where the speed must be down to slow_to */
     float slow_to[KERB_BLOCK];
     uint32_t decide_at[KERB_BLOCK], decide_step[KERB_BLOCK]; /* it looks at other lanes once past both */
-    uint32_t think_at[KERB_BLOCK], think_step[KERB_BLOCK];   /* it thinks once past either */
-    uint32_t ask_at[KERB_BLOCK];                             /* and once within notice of this */
+    uint32_t look_ahead_at[KERB_BLOCK], look_ahead_step[KERB_BLOCK]; /* and ahead once past either */
+    uint32_t ask_at[KERB_BLOCK];                                     /* and once within notice of this */
     uint32_t stop_at[KERB_BLOCK];
     struct leaders leaders[LEADER_COUNT];
 };
@@ -47,7 +47,7 @@ struct motion_block {
 /* For a block, a bit for each slot. */
 struct alarms {
     uint8_t occupied;
-    uint8_t read, decide, think;
+    uint8_t read, decide, look_ahead;
 };
 
 /* How long before a junction a driver asks for it, s. */

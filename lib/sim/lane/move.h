@@ -107,8 +107,8 @@ FOLLOWING_INLINE void raise_alarms(const struct motion *motion, struct seats at,
     wide to_ask = metres_of(wide_load_count(block->ask_at + seat) - odometer);
     unsigned far =
         wide_bits(wide_less(wide_of(0), beyond_notice(motion->notice, to_ask, speed, own->braking)));
-    unsigned asleep = wide_sign_bits((odometer - wide_load_count(block->think_at + seat)) &
-                                     (motion->step - wide_load_count(block->think_step + seat)));
+    unsigned asleep = wide_sign_bits((odometer - wide_load_count(block->look_ahead_at + seat)) &
+                                     (motion->step - wide_load_count(block->look_ahead_step + seat)));
     unsigned decided = wide_sign_bits((odometer - wide_load_count(block->decide_at + seat)) |
                                       (motion->step - wide_load_count(block->decide_step + seat)));
     unsigned unchanged = wide_sign_bits(odometer - wide_load_count(block->read_at + seat));
@@ -116,7 +116,7 @@ FOLLOWING_INLINE void raise_alarms(const struct motion *motion, struct seats at,
     unsigned present = (unsigned)alarms->occupied >> seat & ((1U << WIDE) - 1);
     alarms->read |= (uint8_t)((present & ~unchanged) << seat);
     alarms->decide |= (uint8_t)((present & ~decided) << seat);
-    alarms->think |= (uint8_t)((present & ~(far & asleep)) << seat);
+    alarms->look_ahead |= (uint8_t)((present & ~(far & asleep)) << seat);
 }
 
 FOLLOWING_INLINE void look(const struct motion *motion, struct seats at, struct moving *own)

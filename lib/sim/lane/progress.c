@@ -1,51 +1,55 @@
-/* Catches a vehicle's places up with its odometer: lanes reached and left, changes finished, arrivals. */
+/* Catches a vehicle's occupancies up with its odometer: lanes reached and left, changes finished,
+ * arrivals. */
 #include "sim/lane/stages.h"
 
-double kerb_goal_position(const struct kerb_traffic *traffic, const struct place *place)
+double kerb_goal_position(const struct kerb_lane_engine *traffic, const struct occupancy *occupancy)
 {
-    const struct vehicle *vehicle = &traffic->vehicles[place->vehicle];
-    double gate = gate_of(traffic, place->lane);
-    if (!kerb_is_last_leg(&vehicle->route, place->leg))
+    const struct vehicle *vehicle = &traffic->vehicles[occupancy->vehicle];
+    double gate = gate_of(traffic, occupancy->lane);
+    if (!kerb_is_last_leg(&vehicle->route, occupancy->leg))
         return gate;
-    struct kerb_stretch hold = hold_at(traffic, place);
-    /* Among its own size, what lies beyond that hold is swept by the paths out, for which it has no grant. */
-    if (kerb_stretch_is_empty(hold))
-        hold = hold_within(traffic, place->lane, vehicle->size, NO_MARGINS);
-    uint32_t kerbside = kerbside_of(traffic, place->lane);
+    struct kerb_stretch storage = storage_at(traffic, occupancy);
+    /* Among its own size, what lies beyond that storage is swept by the connections out, for which it has no
+     * reservation. */
+    if (kerb_stretch_is_empty(storage))
+        storage = storage_within(traffic, occupancy->lane, vehicle->size, NO_MARGINS);
+    uint32_t kerbside = kerbside_of(traffic, occupancy->lane);
     double position = vehicle->route.wanders
-                          ? lane_at(traffic, place->lane)->length
+                          ? lane_at(traffic, occupancy->lane)->length
                           : traffic->core->demand->trips.items[vehicle->trip].goal.position;
-    if (!vehicle->route.wanders && place->lane != kerbside)
-        position = kerb_lane_abreast(traffic->network, kerbside, position, place->lane);
-    return kerb_min(kerb_stretch_is_empty(hold) ? position : kerb_clamp(position, hold.from, hold.to), gate);
+    if (!vehicle->route.wanders && occupancy->lane != kerbside)
+        position = kerb_lane_abreast(traffic->network, kerbside, position, occupancy->lane);
+    return kerb_min(
+        kerb_stretch_is_empty(storage) ? position : kerb_clamp(position, storage.from, storage.to), gate);
 }
 
-static inline void quit_path(struct kerb_traffic *traffic, struct place *place)
+static inline void quit_connection(struct kerb_lane_engine *traffic, struct occupancy *occupancy)
 {
-    struct path *path = path_at(traffic, place->path);
-    place->uses_path = false;
-    traffic->roads.junctions[place->junction].taken &= ~((uint64_t)(--path->users == 0) << path->bit);
+    struct connection *connection = connection_at(traffic, occupancy->connection);
+    occupancy->uses_connection = false;
+    traffic->roads.junctions[occupancy->junction].taken &=
+        ~((uint64_t)(--connection->users == 0) << connection->bit);
 }
 
-static inline void leave_first(struct zone *zone, struct vehicle *vehicle)
+static inline void leave_first(struct partition *partition, struct vehicle *vehicle)
 {
     uint32_t first = vehicle->first;
-    struct place *place = place_at(zone->traffic, first);
+    struct occupancy *occupancy = occupancy_at(partition->traffic, first);
     if (vehicle->size == KERB_LONG)
-        kerb_trailer_leave(zone->traffic, vehicle, place);
-    vehicle->first = place->next;
-    if (place->uses_path)
-        quit_path(zone->traffic, place);
-    kerb_queue_leave(zone, first);
+        kerb_trailer_leave(partition->traffic, vehicle, occupancy);
+    vehicle->first = occupancy->next;
+    if (occupancy->uses_connection)
+        quit_connection(partition->traffic, occupancy);
+    kerb_queue_leave(partition, first);
 }
 
-static void finish_change(struct zone *zone, struct vehicle *vehicle)
+static void finish_change(struct partition *partition, struct vehicle *vehicle)
 {
-    kerb_queue_leave(zone, vehicle->ghost);
-    vehicle->ghost = KERB_NONE;
+    kerb_queue_leave(partition, vehicle->shadow);
+    vehicle->shadow = KERB_NONE;
 }
 
-static void arrive(struct kerb_traffic *traffic, uint32_t slot, double travelled, double overshoot)
+static void arrive(struct kerb_lane_engine *traffic, uint32_t slot, double travelled, double overshoot)
 {
     const struct vehicle *vehicle = &traffic->vehicles[slot];
     double time = traffic->core->now -
@@ -53,63 +57,63 @@ static void arrive(struct kerb_traffic *traffic, uint32_t slot, double travelled
     kerb_trip_arrive(traffic->core, vehicle->trip, time, travelled - overshoot);
 }
 
-static void leave_the_road(struct zone *zone, uint32_t slot)
+static void leave_the_road(struct partition *partition, uint32_t slot)
 {
-    struct kerb_traffic *traffic = zone->traffic;
+    struct kerb_lane_engine *traffic = partition->traffic;
     struct vehicle *vehicle = &traffic->vehicles[slot];
-    const struct place *place = place_at(traffic, vehicle->last);
+    const struct occupancy *occupancy = occupancy_at(traffic, vehicle->last);
     double travelled = vehicle->travelled - distance_to(traffic, slot, vehicle->travelled_at);
-    if (kerb_goal_position(traffic, place) == gate_of(traffic, place->lane))
+    if (kerb_goal_position(traffic, occupancy) == gate_of(traffic, occupancy->lane))
         kerb_gate_pass(traffic, slot, travelled);
     else
-        arrive(traffic, slot, travelled, -distance_to(traffic, slot, place->line));
-    kerb_district_move(&traffic->junctions->districts, transit_of(vehicle, place->lane, KERB_NONE));
+        arrive(traffic, slot, travelled, -distance_to(traffic, slot, occupancy->line));
+    kerb_component_move(&traffic->junctions->components, transit_of(vehicle, occupancy->lane, KERB_NONE));
     traffic->running--;
-    if (vehicle->ghost != KERB_NONE)
-        finish_change(zone, vehicle);
+    if (vehicle->shadow != KERB_NONE)
+        finish_change(partition, vehicle);
     while (vehicle->first != KERB_NONE)
-        leave_first(zone, vehicle);
-    kerb_waits_prune(zone, vehicle, true);
+        leave_first(partition, vehicle);
+    kerb_waits_prune(partition, vehicle, true);
     kerb_fleet_remove(traffic, slot);
 }
 
 /* Nothing wakes a vehicle as it comes to a link, so it is taken to have driven freely since. */
-void kerb_progress_note(struct kerb_traffic *traffic, uint32_t slot)
+void kerb_progress_note(struct kerb_lane_engine *traffic, uint32_t slot)
 {
     struct vehicle *vehicle = &traffic->vehicles[slot];
-    uint32_t index = place_under(traffic, slot);
-    if (index == vehicle->place)
+    uint32_t index = occupancy_under(traffic, slot);
+    if (index == vehicle->occupancy)
         return;
-    vehicle->place = index;
-    vehicle->entered = traffic->core->now + distance_to(traffic, slot, place_at(traffic, index)->start) /
+    vehicle->occupancy = index;
+    vehicle->entered = traffic->core->now + distance_to(traffic, slot, occupancy_at(traffic, index)->start) /
                                                 greater(vehicle->road_speed, speed_of(traffic, slot));
     vehicle->travelled -= distance_to(traffic, slot, vehicle->travelled_at);
     vehicle->travelled_at = odometer_of(traffic, slot);
 }
 
-enum verdict kerb_progress_update(struct zone *zone, uint32_t slot)
+enum outcome kerb_progress_update(struct partition *partition, uint32_t slot)
 {
-    struct kerb_traffic *traffic = zone->traffic;
+    struct kerb_lane_engine *traffic = partition->traffic;
     struct vehicle *vehicle = &traffic->vehicles[slot];
-    if (vehicle->ghost != KERB_NONE && has_reached(traffic, slot, vehicle->change_to))
-        finish_change(zone, vehicle);
+    if (vehicle->shadow != KERB_NONE && has_reached(traffic, slot, vehicle->change_to))
+        finish_change(partition, vehicle);
     kerb_progress_note(traffic, slot);
-    while (vehicle->first != vehicle->place &&
-           has_reached(traffic, slot, clearing_of(place_at(traffic, vehicle->first))))
-        leave_first(zone, vehicle);
-    struct place *place = place_at(traffic, vehicle->place);
-    if (place->uses_path) {
-        struct kerb_stretch hold = hold_at(traffic, place);
-        if (!kerb_stretch_is_empty(hold) && position_of(traffic, place) >= hold.from)
-            quit_path(traffic, place);
+    while (vehicle->first != vehicle->occupancy &&
+           has_reached(traffic, slot, clearing_of(occupancy_at(traffic, vehicle->first))))
+        leave_first(partition, vehicle);
+    struct occupancy *occupancy = occupancy_at(traffic, vehicle->occupancy);
+    if (occupancy->uses_connection) {
+        struct kerb_stretch storage = storage_at(traffic, occupancy);
+        if (!kerb_stretch_is_empty(storage) && position_of(traffic, occupancy) >= storage.from)
+            quit_connection(traffic, occupancy);
     }
     if (vehicle->waits != KERB_NONE)
-        kerb_waits_prune(zone, vehicle, false);
-    if (!place->final || !has_reached(traffic, slot, place->line) ||
+        kerb_waits_prune(partition, vehicle, false);
+    if (!occupancy->final || !has_reached(traffic, slot, occupancy->line) ||
         traffic->core->trips.departed.items[vehicle->trip] == traffic->core->now)
         return DONE;
-    if (!zone->whole)
-        return REFERRED;
-    leave_the_road(zone, slot);
+    if (!partition->is_root)
+        return DEFERRED;
+    leave_the_road(partition, slot);
     return REFUSED;
 }

@@ -19,7 +19,7 @@ Test(rare_cases, a_third_leader_is_remembered_in_time_when_the_road_gets_faster)
                "mixed demand.period=200 car.min_gap=5 truck.min_gap=6 bus.min_gap=6");
 }
 
-Test(rare_cases, a_car_ends_its_trip_before_a_stretch_that_it_has_no_grant_for)
+Test(rare_cases, a_car_ends_its_trip_before_a_stretch_that_it_has_no_reservation_for)
 {
     drive_town(287, KERB_MODEL_STOPPING, 0.2,
                "mixed demand.period=200 car.cornering=1 truck.braking=3.5 bus.limit_factor=0.7");
@@ -46,7 +46,7 @@ Test(rare_cases, a_bicycle_that_gets_ahead_of_a_car_leaves_it_room)
                "truck.politeness=0 bus.min_gap=4 bus.politeness=0");
 }
 
-Test(rare_cases, nobody_sets_off_in_the_room_that_a_truck_needs_to_reach_its_hold)
+Test(rare_cases, nobody_sets_off_in_the_room_that_a_truck_needs_to_reach_its_storage)
 {
     drive_town(
         5232, KERB_MODEL_IDM, 1,

@@ -12,8 +12,8 @@ static const double rounding = 0.05;      /* m */
 static const double longest_stand = 10;   /* s, after which a driver looks for another way */
 
 /* The road on which a vehicle may stand until it has made its changes, m along the kerbside lane. */
-static struct kerb_stretch standing_room(const struct kerb_traffic *traffic, const struct vehicle *vehicle,
-                                         struct required_changes required)
+static struct kerb_stretch standing_room(const struct kerb_lane_engine *traffic,
+                                         const struct vehicle *vehicle, struct required_changes required)
 {
     double each = kerb_change_length(traffic->core->router, vehicle->route.kind) + KERB_CHANGE_MARGIN;
     return (struct kerb_stretch){(float)(required.stop - vehicle->half_length - stopping_short),
@@ -23,16 +23,16 @@ static struct kerb_stretch standing_room(const struct kerb_traffic *traffic, con
 
 /* Moves a stop back behind those of a lane's vehicles that must change the other way. False if it was clear.
  */
-static bool give_way(const struct kerb_traffic *traffic, const struct vehicle *vehicle, uint32_t lane,
+static bool give_way(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle, uint32_t lane,
                      struct required_changes *required)
 {
     bool moved = false;
     for (uint32_t index = lane_at(traffic, lane)->head; index != KERB_NONE;
-         index = place_at(traffic, index)->behind) {
-        const struct place *place = place_at(traffic, index);
-        if (place->leaves || place->ghost)
+         index = occupancy_at(traffic, index)->behind) {
+        const struct occupancy *occupancy = occupancy_at(traffic, index);
+        if (occupancy->leaves || occupancy->shadow)
             continue;
-        const struct vehicle *other = &traffic->vehicles[place->vehicle];
+        const struct vehicle *other = &traffic->vehicles[occupancy->vehicle];
         if (other == vehicle || other->plan.required.count * required->count >= 0)
             continue;
         struct kerb_stretch own = standing_room(traffic, vehicle, *required);
@@ -46,7 +46,7 @@ static bool give_way(const struct kerb_traffic *traffic, const struct vehicle *v
 }
 
 /* The last stop for the changes from a lane to another that is no earlier than `earliest`. */
-static bool find_stop(const struct kerb_traffic *traffic, const struct vehicle *vehicle, uint32_t lane,
+static bool find_stop(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle, uint32_t lane,
                       int count, double earliest, struct required_changes *required)
 {
     struct kerb_stretch window =
@@ -64,7 +64,7 @@ static bool find_stop(const struct kerb_traffic *traffic, const struct vehicle *
 }
 
 /* Cells need no length of road for a change, so those who are bound for them leave it until then. */
-unsigned kerb_lanes_to_leave_by(const struct kerb_traffic *traffic, const struct vehicle *vehicle,
+unsigned kerb_lanes_to_leave_by(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
                                 uint32_t leg)
 {
     uint32_t kerbside = traffic->roads.links[link_on_route(traffic, vehicle, leg)].first_lane;
@@ -74,7 +74,7 @@ unsigned kerb_lanes_to_leave_by(const struct kerb_traffic *traffic, const struct
     return kerb_itinerary_leaving(traffic->core, &vehicle->route, leg);
 }
 
-bool kerb_required_find(const struct kerb_traffic *traffic, const struct vehicle *vehicle, uint32_t lane,
+bool kerb_required_find(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle, uint32_t lane,
                         uint32_t leg, double earliest, struct required_changes *required)
 {
     unsigned leaving = kerb_lanes_to_leave_by(traffic, vehicle, leg);
@@ -91,21 +91,22 @@ bool kerb_required_find(const struct kerb_traffic *traffic, const struct vehicle
     return false;
 }
 
-double kerb_required_stop(const struct kerb_traffic *traffic, uint32_t lane, struct required_changes required)
+double kerb_required_stop(const struct kerb_lane_engine *traffic, uint32_t lane,
+                          struct required_changes required)
 {
     return kerb_lane_abreast(traffic->network, kerbside_of(traffic, lane), required.stop, lane);
 }
 
-/* Whether the place `ahead`, or one beyond it, could keep a vehicle short of `end` while it waits to change
- * to a side. */
-static bool holds_up(const struct kerb_traffic *traffic, const struct vehicle *vehicle, int side,
+/* Whether the occupancy `ahead`, or one beyond it, could keep a vehicle short of `end` while it waits to
+ * change to a side. */
+static bool holds_up(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle, int side,
                      uint32_t ahead, double end)
 {
     double clear_to = end + vehicle->half_length + vehicle->standing_gap + stopping_short;
-    for (; ahead != KERB_NONE; ahead = place_at(traffic, ahead)->ahead) {
-        const struct place *place = place_at(traffic, ahead);
-        const struct vehicle *other = &traffic->vehicles[place->vehicle];
-        if (position_of(traffic, place) - other->half_length >= clear_to)
+    for (; ahead != KERB_NONE; ahead = occupancy_at(traffic, ahead)->ahead) {
+        const struct occupancy *occupancy = occupancy_at(traffic, ahead);
+        const struct vehicle *other = &traffic->vehicles[occupancy->vehicle];
+        if (position_of(traffic, occupancy) - other->half_length >= clear_to)
             break;
         if (other->last == ahead && other->plan.required.count * side > 0 &&
             other->plan.change_by - other->half_length < clear_to)
@@ -114,19 +115,20 @@ static bool holds_up(const struct kerb_traffic *traffic, const struct vehicle *v
     return false;
 }
 
-bool kerb_required_in_the_way(const struct kerb_traffic *traffic, const struct vehicle *vehicle, int side,
+bool kerb_required_in_the_way(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle, int side,
                               const struct appraisal *change)
 {
-    const struct place *place = place_at(traffic, vehicle->last);
+    const struct occupancy *occupancy = occupancy_at(traffic, vehicle->last);
     return holds_up(traffic, vehicle, -side, change->neighbours.ahead, change->position + change->length) ||
-           holds_up(traffic, vehicle, side, place->ahead, position_of(traffic, place) + change->length);
+           holds_up(traffic, vehicle, side, occupancy->ahead,
+                    position_of(traffic, occupancy) + change->length);
 }
 
-void kerb_required_review(struct kerb_traffic *traffic, uint32_t slot)
+void kerb_required_review(struct kerb_lane_engine *traffic, uint32_t slot)
 {
     struct vehicle *vehicle = &traffic->vehicles[slot];
     struct lane_plan *plan = &vehicle->plan;
-    uint32_t lane = place_at(traffic, vehicle->last)->lane;
+    uint32_t lane = occupancy_at(traffic, vehicle->last)->lane;
     struct required_changes later;
     if (!find_stop(traffic, vehicle, lane, plan->required.count, plan->required.stop + 2 * rounding, &later))
         return;
@@ -134,22 +136,22 @@ void kerb_required_review(struct kerb_traffic *traffic, uint32_t slot)
     plan->change_by = (float)kerb_required_stop(traffic, lane, later);
 }
 
-enum verdict kerb_required_wait(struct zone *zone, uint32_t slot, uint32_t beside, double seconds)
+enum outcome kerb_required_wait(struct partition *partition, uint32_t slot, uint32_t beside, double seconds)
 {
-    struct kerb_traffic *traffic = zone->traffic;
+    struct kerb_lane_engine *traffic = partition->traffic;
     struct vehicle *vehicle = &traffic->vehicles[slot];
-    const struct place *place = place_at(traffic, vehicle->last);
+    const struct occupancy *occupancy = occupancy_at(traffic, vehicle->last);
     double rank = 0;
-    if (!kerb_queue_drains(traffic, place->ahead, &rank))
+    if (!kerb_queue_drains(traffic, occupancy->ahead, &rank))
         return DONE;
     vehicle->held_up = true;
     vehicle->approach.blocked_since = kerb_min(vehicle->approach.blocked_since, traffic->core->now);
-    kerb_wait_begin(&traffic->core->waits[place->lane], vehicle->trip, beside);
+    kerb_wait_begin(&traffic->core->waits[occupancy->lane], vehicle->trip, beside);
     if (traffic->core->now - vehicle->approach.blocked_since > KERB_ZIP_WAIT)
         claim_lane(traffic, beside, vehicle->trip, vehicle->approach.blocked_since);
     bool was_patient = vehicle->plan.waited <= longest_stand;
     vehicle->plan.waited += (float)seconds;
     if (was_patient && vehicle->plan.waited > longest_stand)
-        kerb_route_miss_turn(zone, slot);
-    return vehicle->plan.required.count && kerb_route_escape(zone, slot) == REFERRED ? REFERRED : DONE;
+        kerb_route_miss_turn(partition, slot);
+    return vehicle->plan.required.count && kerb_route_escape(partition, slot) == DEFERRED ? DEFERRED : DONE;
 }

@@ -61,32 +61,33 @@ static bool is_parallel(const struct kerb_network *network, const struct kerb_li
     return true;
 }
 
-static void add_paces(struct roads *roads, const struct kerb_network *network, uint32_t index,
-                      uint32_t *count)
+static void add_speed_limits(struct roads *roads, const struct kerb_network *network, uint32_t index,
+                             uint32_t *count)
 {
     const struct kerb_lane *from = &network->lanes.items[index];
-    const struct kerb_pace *paces = network->paces.items + from->first_pace;
+    const struct kerb_speed_limit *limits = network->speed_limits.items + from->first_speed_limit;
     struct lane *lane = &roads->lanes[index];
-    lane->first_pace = *count;
+    lane->first_speed_limit = *count;
     lane->speed_limit = lane->openness = INFINITY;
-    for (const struct kerb_pace *pace = paces; pace < paces + from->pace_count; pace++) {
-        float openness = openness_of(pace->curvature);
-        roads->paces[(*count)++] = (struct pace){ticks_of(pace->from), pace->speed_limit, openness};
-        lane->speed_limit = (float)kerb_min(lane->speed_limit, pace->speed_limit);
+    for (const struct kerb_speed_limit *limit = limits; limit < limits + from->speed_limit_count; limit++) {
+        float openness = openness_of(limit->curvature);
+        roads->speed_limits[(*count)++] =
+            (struct speed_limit){ticks_of(limit->from), limit->speed_limit, openness};
+        lane->speed_limit = (float)kerb_min(lane->speed_limit, limit->speed_limit);
         lane->openness = (float)kerb_min(lane->openness, openness);
-        lane->flags |= pace->speed_limit != paces->speed_limit ? LANE_MIXED_LIMITS : 0;
+        lane->flags |= limit->speed_limit != limits->speed_limit ? LANE_MIXED_LIMITS : 0;
     }
-    roads->paces[(*count)++] = (struct pace){.from = INT32_MAX};
+    roads->speed_limits[(*count)++] = (struct speed_limit){.from = INT32_MAX};
 }
 
 static uint8_t exit_flags(const struct kerb_network *network, const struct kerb_lane *lane)
 {
     bool leads_on = false;
     bool sees_late = true;
-    for (uint32_t i = 0; i < lane->path_count; i++) {
-        uint8_t flags = network->paths.items[lane->first_path + i].flags;
-        leads_on |= !(flags & KERB_PATH_LAST_RESORT);
-        sees_late &= (flags & (KERB_PATH_LOOKS | KERB_PATH_STOPS)) != 0;
+    for (uint32_t i = 0; i < lane->connection_count; i++) {
+        uint8_t flags = network->connections.items[lane->first_connection + i].flags;
+        leads_on |= !(flags & KERB_CONNECTION_LAST_RESORT);
+        sees_late &= (flags & (KERB_CONNECTION_LOOKS | KERB_CONNECTION_STOPS)) != 0;
     }
     return (leads_on ? LANE_LEADS_ON : 0) | (sees_late ? LANE_SEES_LATE : 0);
 }
@@ -95,36 +96,36 @@ static bool add_lanes(struct roads *roads, const struct kerb_core *core, const u
 {
     const struct kerb_network *network = core->network;
     const float *gates = core->gates[KERB_LANES].positions;
-    size_t pace_count = 0;
+    size_t speed_limit_count = 0;
     for (uint32_t i = 0; i < network->lanes.count; i++)
-        pace_count += network->lanes.items[i].pace_count + 1;
-    if (pace_count > UINT32_MAX || !KERB_ALLOCATE_LINES(roads->lanes, network->lanes.count) ||
+        speed_limit_count += network->lanes.items[i].speed_limit_count + 1;
+    if (speed_limit_count > UINT32_MAX || !KERB_ALLOCATE_LINES(roads->lanes, network->lanes.count) ||
         !KERB_ALLOCATE_LINES(roads->links, network->links.count) ||
-        !KERB_ALLOCATE_LINES(roads->paces, pace_count))
+        !KERB_ALLOCATE_LINES(roads->speed_limits, speed_limit_count))
         return false;
-    uint32_t paces = 0;
+    uint32_t limits = 0;
     for (uint32_t i = 0; i < network->lanes.count; i++) {
         const struct kerb_lane *lane = &network->lanes.items[i];
         const struct kerb_link *link = &network->links.items[lane->link];
         roads->links[lane->link] = (struct link){link->first_lane, link->lane_count, 0};
-        struct kerb_stretch narrowest = kerb_hold(core, i, core->largest, core->largest);
+        struct kerb_stretch narrowest = kerb_storage(core, i, core->largest, core->largest);
         roads->lanes[i] = (struct lane){
             .head = KERB_NONE,
             .tail = KERB_NONE,
-            .hold = kerb_hold(core, i, KERB_SMALL, KERB_SMALL),
+            .storage = kerb_storage(core, i, KERB_SMALL, KERB_SMALL),
             .swept_to = kerb_stretch_is_empty(narrowest) ? INFINITY : narrowest.from,
             .length = lane->shape.length,
             .link = lane->link,
             .junction = numbers[link->to],
-            .first_path = lane->first_path,
-            .path_count = (uint16_t)kerb_min(lane->path_count, UINT16_MAX),
-            .pace_count = (uint16_t)kerb_min(lane->pace_count, UINT16_MAX),
+            .first_connection = lane->first_connection,
+            .connection_count = (uint16_t)kerb_min(lane->connection_count, UINT16_MAX),
+            .speed_limit_count = (uint16_t)kerb_min(lane->speed_limit_count, UINT16_MAX),
             .number = (uint8_t)(i - link->first_lane),
             .lane_count = (uint8_t)link->lane_count,
             .flags = exit_flags(network, lane) | (is_parallel(network, link) ? LANE_PARALLEL : 0) |
                      (gates && gates[i] != INFINITY ? LANE_GATED : 0),
         };
-        add_paces(roads, network, i, &paces);
+        add_speed_limits(roads, network, i, &limits);
     }
     return true;
 }
@@ -152,36 +153,36 @@ static bool add_skews(struct roads *roads, const struct kerb_network *network)
     return ok;
 }
 
-static bool add_paths(struct roads *roads, const struct kerb_junctions *junctions)
+static bool add_connections(struct roads *roads, const struct kerb_junctions *junctions)
 {
     const struct kerb_network *network = junctions->core->network;
-    if (!KERB_ALLOCATE_LINES(roads->paths, network->paths.count))
+    if (!KERB_ALLOCATE_LINES(roads->connections, network->connections.count))
         return false;
-    for (uint32_t i = 0; i < network->paths.count; i++) {
-        const struct kerb_path *path = &network->paths.items[i];
+    for (uint32_t i = 0; i < network->connections.count; i++) {
+        const struct kerb_connection *connection = &network->connections.items[i];
 
-        uint32_t junction = network->links.items[roads->lanes[path->from_lane].link].to;
+        uint32_t junction = network->links.items[roads->lanes[connection->from_lane].link].to;
 
-        roads->paths[i] = (struct path){
-            .to_lane = path->to_lane,
-            .to_link = roads->lanes[path->to_lane].link,
-            .length = ticks_of(path->shape.length),
-            .speed_limit = path->speed_limit,
-            .openness = openness_of(path->curvature),
-            .bit = kerb_path_number(network, i) & (unsigned)KERB_FAR_FOE,
+        roads->connections[i] = (struct connection){
+            .to_lane = connection->to_lane,
+            .to_link = roads->lanes[connection->to_lane].link,
+            .length = ticks_of(connection->shape.length),
+            .speed_limit = connection->speed_limit,
+            .openness = openness_of(connection->curvature),
+            .bit = kerb_connection_number(network, i) & (unsigned)KERB_FAR_FOE,
             .turn = network->junctions.items[junction].flags & KERB_JUNCTION_JOINT
                         ? KERB_TURN_STRAIGHT
-                        : path->turn % (unsigned)KERB_TURN_COUNT,
-            .flags = kerb_path_controls(junctions, i),
+                        : connection->turn % (unsigned)KERB_TURN_COUNT,
+            .flags = kerb_connection_controls(junctions, i),
         };
     }
     return true;
 }
 
-/* A grant looks at the lanes out of its junction. It may change the room on a ring, which is kept with the
- * ring's first lane, or call a controller, which is kept with its first path. */
+/* A reservation looks at the lanes out of its junction. It may change the room on a ring, which is kept with
+ * the ring's first lane, or call a controller, which is kept with its first connection. */
 static bool add_reaches(struct roads *roads, const struct kerb_network *network,
-                        const struct kerb_districts *districts)
+                        const struct kerb_components *components)
 {
     uint32_t *keepers; /* by ring, and then by controller: one more than a junction */
     uint32_t *controllers = NULL;
@@ -192,14 +193,15 @@ static bool add_reaches(struct roads *roads, const struct kerb_network *network,
             controllers[network->controllers.items[i].first_signal + k] = network->links.count + i;
     for (uint32_t i = 0; ok && i < network->junctions.count; i++)
         roads->junctions[i] = (struct junction){1ULL << KERB_FAR_FOE, {i, i}};
-    for (const struct kerb_path *path = network->paths.items;
-         ok && path < network->paths.items + network->paths.count; path++) {
-        uint32_t junction = roads->lanes[path->from_lane].junction;
+    for (const struct kerb_connection *connection = network->connections.items;
+         ok && connection < network->connections.items + network->connections.count; connection++) {
+        uint32_t junction = roads->lanes[connection->from_lane].junction;
         struct span *reach = &roads->junctions[junction].reach;
-        *reach = span_with(*reach, roads->lanes[path->to_lane].junction);
-        const uint32_t shared[] = {districts->of_lanes[path->from_lane][KERB_RING],
-                                   districts->of_lanes[path->to_lane][KERB_RING],
-                                   path->signal == KERB_NONE ? KERB_NONE : controllers[path->signal]};
+        *reach = span_with(*reach, roads->lanes[connection->to_lane].junction);
+        const uint32_t shared[] = {components->of_lanes[connection->from_lane][KERB_RING],
+                                   components->of_lanes[connection->to_lane][KERB_RING],
+                                   connection->signal == KERB_NONE ? KERB_NONE
+                                                                   : controllers[connection->signal]};
         for (const uint32_t *thing = shared; thing < shared + KERB_COUNT_OF(shared); thing++) {
             if (*thing == KERB_NONE)
                 continue;
@@ -218,18 +220,21 @@ static void add_foes(struct roads *roads, const struct kerb_junctions *junctions
 {
     const struct kerb_core *core = junctions->core;
     const struct kerb_foes *foes = &junctions->foes;
-    for (uint32_t index = 0; index < core->network->paths.count; index++) {
-        struct path *path = &roads->paths[index];
+    for (uint32_t index = 0; index < core->network->connections.count; index++) {
+        struct connection *connection = &roads->connections[index];
         for (const struct kerb_foe *foe = foes->all + foes->firsts[index];
              foe < foes->all + foes->firsts[index + 1]; foe++) {
-            path->rivals |= 1ULL << foe->number;
+            connection->foe_vehicles |= 1ULL << foe->number;
             if (!foe->elsewhere || foe->size > KERB_SMALL)
                 continue;
             struct span *reach =
-                &roads->junctions[roads->lanes[core->network->paths.items[index].from_lane].junction].reach;
+                &roads->junctions[roads->lanes[core->network->connections.items[index].from_lane].junction]
+                     .reach;
             *reach = span_with(
-                *reach,
-                roads->lanes[roads->paths[kerb_foe_path(core, foe, index, path->bit)].to_lane].junction);
+                *reach, roads
+                            ->lanes[roads->connections[kerb_foe_connection(core, foe, index, connection->bit)]
+                                        .to_lane]
+                            .junction);
         }
     }
 }
@@ -259,9 +264,9 @@ bool kerb_roads_create(struct roads *roads, const struct kerb_junctions *junctio
     uint32_t *numbers;
     bool ok = KERB_ALLOCATE(numbers, network->junctions.count) && number_junctions(network, numbers) &&
               add_lanes(roads, junctions->core, numbers) && add_skews(roads, network) &&
-              add_paths(roads, junctions) &&
+              add_connections(roads, junctions) &&
               KERB_ALLOCATE_LINES(roads->junctions, network->junctions.count) &&
-              add_reaches(roads, network, &junctions->districts) && lay_end_to_end(roads);
+              add_reaches(roads, network, &junctions->components) && lay_end_to_end(roads);
     if (ok)
         add_foes(roads, junctions);
     free(numbers);
@@ -270,8 +275,8 @@ bool kerb_roads_create(struct roads *roads, const struct kerb_junctions *junctio
 
 void kerb_roads_free(struct roads *roads)
 {
-    void *arrays[] = {roads->lanes, roads->paths,       roads->links, roads->junctions,
-                      roads->paces, roads->link_starts, roads->skews};
+    void *arrays[] = {roads->lanes,        roads->connections, roads->links, roads->junctions,
+                      roads->speed_limits, roads->link_starts, roads->skews};
     for (uint32_t i = 0; i < KERB_COUNT_OF(arrays); i++)
         free(arrays[i]);
 }

@@ -1,6 +1,6 @@
 /* The network as the lane engine keeps it: all that a junction is asked about, in as few cache lines as will
- * hold it. Lanes, paths and links keep the network's numbers. Junctions are numbered along a curve that fills
- * the map, so that a range of them is one patch of it. */
+ * hold it. Lanes, connections and links keep the network's numbers. Junctions are numbered along a curve that
+ * fills the map, so that a range of them is one patch of it. */
 #ifndef KERB_SIM_LANE_ROADS_H
 #define KERB_SIM_LANE_ROADS_H
 
@@ -8,8 +8,8 @@
 #include "sim/junction/junctions.h"
 #include "sim/lane/motion.h"
 
-/* As struct kerb_pace. A lane's last is followed by one that is never reached. */
-struct pace {
+/* As struct kerb_speed_limit. A lane's last is followed by one that is never reached. */
+struct speed_limit {
     uint32_t from; /* ticks */
     float speed_limit;
     float openness; /* sqrt(m): the root of the bend's radius */
@@ -17,12 +17,12 @@ struct pace {
 
 enum {
     LANE_MIXED_LIMITS = 1,
-    LANE_LEADS_ON = 2,  /* by a path that is no last resort */
-    LANE_SEES_LATE = 4, /* on every path out of it */
-    LANE_PARALLEL = 8,  /* positions that are abreast on its link's lanes are about equal */
-    LANE_GATED = 16,    /* vehicles leave for another engine on it */
-    LANE_HINTED = 32,   /* it is long enough to need hints for finding a place */
-    LANE_PROMISED = 64  /* its promise may be in force */
+    LANE_LEADS_ON = 2,       /* by a connection that is no last resort */
+    LANE_SEES_LATE = 4,      /* on every connection out of it */
+    LANE_PARALLEL = 8,       /* positions that are abreast on its link's lanes are about equal */
+    LANE_GATED = 16,         /* vehicles leave for another engine on it */
+    LANE_HINTED = 32,        /* it is long enough to need hints for finding an occupancy */
+    LANE_SPACE_RESERVED = 64 /* its space reservation may be in force */
 };
 
 /* Large vehicles swing wide, so where one is coming the others stand further back. A lane's margins are the
@@ -42,25 +42,25 @@ static inline enum kerb_size margin_at(uint8_t margins, enum lane_end end)
 }
 
 struct lane {
-    uint32_t head, tail;      /* of its queue: places, or KERB_NONE */
-    uint32_t leavers;         /* places with a grant to leave */
-    struct kerb_stretch hold; /* of a small vehicle with no margins */
-    float swept_to;           /* m beyond which no vehicle is in the sweep of the path that it came by */
-    float length;             /* m */
+    uint32_t head, tail;         /* of its queue: occupancies, or KERB_NONE */
+    uint32_t leavers;            /* occupancies with a reservation to leave */
+    struct kerb_stretch storage; /* of a small vehicle with no margins */
+    float swept_to; /* m beyond which no vehicle is in the sweep of the connection that it came by */
+    float length;   /* m */
     uint32_t link;
-    uint32_t junction; /* at its end, to whose zone it belongs */
-    uint32_t first_path, first_pace;
-    uint16_t path_count;         /* no more are taken */
-    uint16_t pace_count;         /* more are, but searched from the first */
-    float speed_limit, openness; /* the least of its paces' */
+    uint32_t junction; /* at its end, to whose partition it belongs */
+    uint32_t first_connection, first_speed_limit;
+    uint16_t connection_count;   /* no more are taken */
+    uint16_t speed_limit_count;  /* more are, but searched from the first */
+    float speed_limit, openness; /* the least along it */
     uint8_t number, lane_count;  /* in its link */
     uint8_t flags;               /* LANE_* */
     uint8_t margins;             /* that those who join it must leave */
     uint8_t cleared;             /* those of them that all who are on it do leave */
 };
 
-struct path {
-    uint64_t rivals; /* the bits of the paths that it has conflicts with */
+struct connection {
+    uint64_t foe_vehicles; /* the bits of the connections that it has conflicts with */
     uint32_t to_lane, to_link;
     uint32_t length; /* ticks */
     float speed_limit, openness;
@@ -85,16 +85,16 @@ struct span {
 };
 
 struct junction {
-    uint64_t taken;    /* the bits of the paths that have users */
-    struct span reach; /* whose state a grant here may read or change */
+    uint64_t taken;    /* the bits of the connections that have users */
+    struct span reach; /* whose state a reservation here may read or change */
 };
 
 struct roads {
     struct lane *lanes;
-    struct path *paths;
+    struct connection *connections;
     struct link *links;
     struct junction *junctions;
-    struct pace *paces;
+    struct speed_limit *speed_limits;
     float
         *skews; /* m by which each lane is longer than the next one in, up to every SKEW_SPACING of a link */
 

@@ -7,11 +7,11 @@ TestSuite(roundabouts, .fini = kerb_forget_drive);
 static const struct kerb_vec even_arms[] = {{180, 0}, {0, 180}, {-180, 0}, {0, -180}};
 
 /* Cars an hour, when 30 queue on each arm for each other arm. */
-static double saturate(const struct kerb_vec *arms, uint32_t zone_size)
+static double saturate(const struct kerb_vec *arms, uint32_t partition_size)
 {
     for (int i = 0; i < 12; i++)
         kerb_add_trips(KERB_CAR, arms[i % 4], arms[(i + 1 + i / 4) % 4], i / 4.0, 30, 3);
-    kerb_drive((struct kerb_drive){.zone_size = zone_size});
+    kerb_drive((struct kerb_drive){.partition_size = partition_size});
     return 12 * 30 * 3600 / driven.end;
 }
 
@@ -29,11 +29,11 @@ Test(roundabouts, two_cars_do_not_lock_one_that_has_room_for_two)
     cr_expect_gt(flow, 1100, "%g", flow);
 }
 
-Test(roundabouts, one_lane_of_two_does_not_fill_up_even_across_zones)
+Test(roundabouts, one_lane_of_two_does_not_fill_up_even_across_partitions)
 {
     kerb_lay_roundabout(16, 2, KERB_DRIVE_RIGHT);
-    for (uint32_t zone_size = 0; zone_size <= 8; zone_size += 8) {
-        double flow = saturate(even_arms, zone_size);
+    for (uint32_t partition_size = 0; partition_size <= 8; partition_size += 8) {
+        double flow = saturate(even_arms, partition_size);
         cr_expect_eq(driven.tally.driving.gridlocks_undone, 0);
         cr_expect_gt(flow, 2400, "%g", flow);
     }

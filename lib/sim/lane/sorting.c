@@ -1,4 +1,4 @@
-/* Puts the slots, and the places after them, in the order of the map. Neighbours on the road are then
+/* Puts the slots, and the occupancies after them, in the order of the map. Neighbours on the road are then
  * neighbours in memory, and each leaf's vehicles are together. It works in place, to need little memory. */
 #include "base/algorithms/order.h"
 #include "sim/lane/stages.h"
@@ -13,31 +13,31 @@ enum {
 };
 
 struct sorting {
-    struct kerb_traffic *traffic;
+    struct kerb_lane_engine *traffic;
     uint32_t slot_count;
-    uint32_t *slots;  /* the new for each old one; KERB_NONE if it is free */
-    uint32_t *order;  /* the old slots of the vehicles, in their new order */
-    uint32_t *places; /* the new for each old one */
-    uint32_t place_count;
+    uint32_t *slots;       /* the new for each old one; KERB_NONE if it is free */
+    uint32_t *order;       /* the old slots of the vehicles, in their new order */
+    uint32_t *occupancies; /* the new for each old one */
+    uint32_t occupancy_count;
     struct wait *waits; /* all those in force, anew */
     uint32_t wait_count;
 };
 
-static const struct lane *last_lane(const struct kerb_traffic *traffic, uint32_t slot)
+static const struct lane *last_lane(const struct kerb_lane_engine *traffic, uint32_t slot)
 {
-    return lane_at(traffic, place_at(traffic, traffic->vehicles[slot].last)->lane);
+    return lane_at(traffic, occupancy_at(traffic, traffic->vehicles[slot].last)->lane);
 }
 
 static bool put_in_order(struct sorting *sorting)
 {
-    const struct kerb_traffic *traffic = sorting->traffic;
+    const struct kerb_lane_engine *traffic = sorting->traffic;
     uint32_t *keys = sorting->order;
     uint32_t count = 0;
     for (uint32_t slot = 0; slot < sorting->slot_count; slot++) {
         sorting->slots[slot] = KERB_NONE;
         if (!(traffic->motion.alarms[slot / KERB_BLOCK].occupied >> slot % KERB_BLOCK & 1))
             continue;
-        double position = position_of(traffic, place_at(traffic, traffic->vehicles[slot].last));
+        double position = position_of(traffic, occupancy_at(traffic, traffic->vehicles[slot].last));
         sorting->slots[slot] = count;
         keys[count++] = (traffic->roads.link_starts[last_lane(traffic, slot)->link] +
                          (uint32_t)kerb_clamp(position, 0, KERB_LONGEST_LANE)) /
@@ -54,9 +54,10 @@ static bool put_in_order(struct sorting *sorting)
     return true;
 }
 
-static uint32_t leaves_for(const struct kerb_traffic *traffic)
+static uint32_t leaves_for(const struct kerb_lane_engine *traffic)
 {
-    uint32_t size = traffic->core->settings.zone_size ? traffic->core->settings.zone_size : USUAL_LEAF;
+    uint32_t size =
+        traffic->core->settings.partition_size ? traffic->core->settings.partition_size : USUAL_LEAF;
     uint32_t leaves = 1;
     while (leaves < MOST_LEAVES && traffic->running / (2 * leaves) >= size)
         leaves *= 2;
@@ -66,25 +67,25 @@ static uint32_t leaves_for(const struct kerb_traffic *traffic)
 /* Gives each leaf as many vehicles. */
 static void divide(struct sorting *sorting)
 {
-    struct kerb_traffic *traffic = sorting->traffic;
-    struct zoning *zoning = &traffic->zoning;
-    uint32_t leaves = zoning->leaf_count = leaves_for(traffic);
+    struct kerb_lane_engine *traffic = sorting->traffic;
+    struct partitioning *partitioning = &traffic->partitioning;
+    uint32_t leaves = partitioning->leaf_count = leaves_for(traffic);
     uint32_t block = 0;
     for (uint32_t leaf = 0; leaf < leaves; leaf++) {
         uint32_t first = (uint32_t)((uint64_t)traffic->running * leaf / leaves);
         uint32_t count = (uint32_t)((uint64_t)traffic->running * (leaf + 1) / leaves) - first;
         uint32_t junction = leaf ? last_lane(traffic, sorting->order[first])->junction : 0;
-        zoning->firsts[leaf] =
-            leaf && junction < zoning->firsts[leaf - 1] ? zoning->firsts[leaf - 1] : junction;
+        partitioning->firsts[leaf] =
+            leaf && junction < partitioning->firsts[leaf - 1] ? partitioning->firsts[leaf - 1] : junction;
         for (uint32_t i = 0; i < count; i++)
             sorting->slots[sorting->order[first + i]] = block * KERB_BLOCK + i;
-        struct home *home = &zoning->homes[leaf];
-        home->first_block = home->open_block = block;
+        struct slot_range *slot_range = &partitioning->slot_ranges[leaf];
+        slot_range->first_block = slot_range->open_block = block;
         block += (count + (leaf + 1 < leaves ? count / SPARE_SHARE : 0) + KERB_BLOCK - 1) / KERB_BLOCK;
-        home->end_block = block;
+        slot_range->end_block = block;
     }
-    zoning->firsts[leaves] = traffic->network->junctions.count;
-    kerb_zones_shape(traffic);
+    partitioning->firsts[leaves] = traffic->network->junctions.count;
+    kerb_partitions_shape(traffic);
 }
 
 static uint32_t renumbered(const uint32_t *numbers, uint32_t old)
@@ -92,34 +93,34 @@ static uint32_t renumbered(const uint32_t *numbers, uint32_t old)
     return old == KERB_NONE ? KERB_NONE : numbers[old];
 }
 
-static void number_places(struct sorting *sorting)
+static void number_occupancies(struct sorting *sorting)
 {
-    const struct kerb_traffic *traffic = sorting->traffic;
-    memset(sorting->places, UINT8_MAX, traffic->places.count * sizeof *sorting->places);
+    const struct kerb_lane_engine *traffic = sorting->traffic;
+    memset(sorting->occupancies, UINT8_MAX, traffic->occupancies.count * sizeof *sorting->occupancies);
     for (uint32_t i = 0; i < traffic->running; i++) {
         const struct vehicle *vehicle = &traffic->vehicles[sorting->order[i]];
-        for (uint32_t index = vehicle->ghost == KERB_NONE ? vehicle->first : vehicle->ghost;
-             index != KERB_NONE; index = place_at(traffic, index)->next)
-            sorting->places[index] = sorting->place_count++;
+        for (uint32_t index = vehicle->shadow == KERB_NONE ? vehicle->first : vehicle->shadow;
+             index != KERB_NONE; index = occupancy_at(traffic, index)->next)
+            sorting->occupancies[index] = sorting->occupancy_count++;
     }
 }
 
-static void renumber_place(const struct sorting *sorting, struct place *place, uint32_t index)
+static void renumber_occupancy(const struct sorting *sorting, struct occupancy *occupancy, uint32_t index)
 {
-    place->vehicle = sorting->slots[place->vehicle];
-    place->ahead = renumbered(sorting->places, place->ahead);
-    place->behind = renumbered(sorting->places, place->behind);
-    place->next = renumbered(sorting->places, place->next);
-    if (place->ahead == KERB_NONE)
-        lane_at(sorting->traffic, place->lane)->head = index;
-    if (place->behind == KERB_NONE)
-        lane_at(sorting->traffic, place->lane)->tail = index;
+    occupancy->vehicle = sorting->slots[occupancy->vehicle];
+    occupancy->ahead = renumbered(sorting->occupancies, occupancy->ahead);
+    occupancy->behind = renumbered(sorting->occupancies, occupancy->behind);
+    occupancy->next = renumbered(sorting->occupancies, occupancy->next);
+    if (occupancy->ahead == KERB_NONE)
+        lane_at(sorting->traffic, occupancy->lane)->head = index;
+    if (occupancy->behind == KERB_NONE)
+        lane_at(sorting->traffic, occupancy->lane)->tail = index;
 }
 
 /* A leader that has left the road had lapsed before it did, and a courtesy to one is to nobody. */
 static void renumber_vehicle(struct sorting *sorting, uint32_t slot)
 {
-    struct kerb_traffic *traffic = sorting->traffic;
+    struct kerb_lane_engine *traffic = sorting->traffic;
     struct vehicle *vehicle = &traffic->vehicles[slot];
     uint32_t *link = &vehicle->waits;
     for (uint32_t index = vehicle->waits; index != KERB_NONE; index = traffic->waits.items[index].next) {
@@ -145,11 +146,11 @@ static void renumber_vehicle(struct sorting *sorting, uint32_t slot)
             sorting
                 ->slots[*other < sorting->slot_count && sorting->slots[*other] != KERB_NONE ? *other : slot];
     }
-    vehicle->zone = kerb_zone_of(traffic, vehicle);
-    uint32_t *places[] = {&vehicle->first, &vehicle->place,     &vehicle->last,
-                          &vehicle->ghost, &vehicle->beside[0], &vehicle->beside[1]};
-    for (uint32_t i = 0; i < KERB_COUNT_OF(places); i++)
-        *places[i] = renumbered(sorting->places, *places[i]);
+    vehicle->partition = kerb_partition_of(traffic, vehicle);
+    uint32_t *occupancies[] = {&vehicle->first,  &vehicle->occupancy, &vehicle->last,
+                               &vehicle->shadow, &vehicle->beside[0], &vehicle->beside[1]};
+    for (uint32_t i = 0; i < KERB_COUNT_OF(occupancies); i++)
+        *occupancies[i] = renumbered(sorting->occupancies, *occupancies[i]);
 }
 
 /* All that one slot holds. */
@@ -159,13 +160,13 @@ struct contents {
     uint32_t columns[COLUMN_COUNT];
 };
 
-static char *cell_of(const struct kerb_traffic *traffic, uint32_t slot, size_t column)
+static char *cell_of(const struct kerb_lane_engine *traffic, uint32_t slot, size_t column)
 {
     return (char *)&traffic->motion.blocks[slot / KERB_BLOCK] +
            (column * KERB_BLOCK + slot % KERB_BLOCK) * sizeof(uint32_t);
 }
 
-static void lift(const struct kerb_traffic *traffic, uint32_t slot, struct contents *contents)
+static void lift(const struct kerb_lane_engine *traffic, uint32_t slot, struct contents *contents)
 {
     contents->vehicle = traffic->vehicles[slot];
     contents->state = traffic->motion.now[slot];
@@ -173,7 +174,7 @@ static void lift(const struct kerb_traffic *traffic, uint32_t slot, struct conte
         memcpy(&contents->columns[i], cell_of(traffic, slot, i), sizeof(uint32_t));
 }
 
-static void put(struct kerb_traffic *traffic, uint32_t slot, const struct contents *contents)
+static void put(struct kerb_lane_engine *traffic, uint32_t slot, const struct contents *contents)
 {
     traffic->vehicles[slot] = contents->vehicle;
     traffic->motion.now[slot] = contents->state;
@@ -185,7 +186,7 @@ static void put(struct kerb_traffic *traffic, uint32_t slot, const struct conten
 /* Each that is put down displaces the next, until one comes to a slot that is free or has been emptied. */
 static void move_vehicles(struct sorting *sorting)
 {
-    struct kerb_traffic *traffic = sorting->traffic;
+    struct kerb_lane_engine *traffic = sorting->traffic;
     memset(traffic->motion.alarms, 0, traffic->block_capacity * sizeof *traffic->motion.alarms);
     for (uint32_t start = 0; start < sorting->slot_count; start++) {
         struct contents hands[2];
@@ -201,80 +202,81 @@ static void move_vehicles(struct sorting *sorting)
             put(traffic, to, &hands[hand]);
         }
     }
-    uint32_t end = (uint32_t)kerb_max(sorting->slot_count, block_count(&traffic->zoning) * KERB_BLOCK);
+    uint32_t end = (uint32_t)kerb_max(sorting->slot_count, block_count(&traffic->partitioning) * KERB_BLOCK);
     for (uint32_t slot = 0; slot < end; slot++)
         if (!(traffic->motion.alarms[slot / KERB_BLOCK].occupied >> slot % KERB_BLOCK & 1))
             kerb_fleet_park(traffic, slot);
-    memset(traffic->turnings, 0, end * sizeof *traffic->turnings);
+    memset(traffic->sample_caches, 0, end * sizeof *traffic->sample_caches);
 }
 
-static void move_places(struct sorting *sorting)
+static void move_occupancies(struct sorting *sorting)
 {
-    struct kerb_traffic *traffic = sorting->traffic;
-    for (uint32_t start = 0; start < traffic->places.count; start++) {
-        struct place carried = *place_at(traffic, start);
-        for (uint32_t from = start; sorting->places[from] != KERB_NONE;) {
-            uint32_t to = sorting->places[from];
-            struct place displaced = *place_at(traffic, to);
-            sorting->places[from] = KERB_NONE;
-            *place_at(traffic, to) = carried;
+    struct kerb_lane_engine *traffic = sorting->traffic;
+    for (uint32_t start = 0; start < traffic->occupancies.count; start++) {
+        struct occupancy carried = *occupancy_at(traffic, start);
+        for (uint32_t from = start; sorting->occupancies[from] != KERB_NONE;) {
+            uint32_t to = sorting->occupancies[from];
+            struct occupancy displaced = *occupancy_at(traffic, to);
+            sorting->occupancies[from] = KERB_NONE;
+            *occupancy_at(traffic, to) = carried;
             carried = displaced;
             from = to;
         }
     }
     /* A hint may still name any of the rest. */
-    for (uint32_t index = sorting->place_count; index < traffic->places.count; index++)
-        place_at(traffic, index)->lane = KERB_NONE;
-    traffic->places.count = sorting->place_count;
+    for (uint32_t index = sorting->occupancy_count; index < traffic->occupancies.count; index++)
+        occupancy_at(traffic, index)->lane = KERB_NONE;
+    traffic->occupancies.count = sorting->occupancy_count;
 }
 
 static void rearrange(struct sorting *sorting)
 {
-    struct kerb_traffic *traffic = sorting->traffic;
+    struct kerb_lane_engine *traffic = sorting->traffic;
     divide(sorting);
-    number_places(sorting);
+    number_occupancies(sorting);
     for (uint32_t i = 0; i < traffic->running; i++)
         renumber_vehicle(sorting, sorting->order[i]);
-    for (uint32_t index = 0; index < traffic->places.count; index++)
-        if (sorting->places[index] != KERB_NONE)
-            renumber_place(sorting, place_at(traffic, index), sorting->places[index]);
+    for (uint32_t index = 0; index < traffic->occupancies.count; index++)
+        if (sorting->occupancies[index] != KERB_NONE)
+            renumber_occupancy(sorting, occupancy_at(traffic, index), sorting->occupancies[index]);
     move_vehicles(sorting);
-    move_places(sorting);
+    move_occupancies(sorting);
     if (sorting->wait_count)
         memcpy(traffic->waits.items, sorting->waits, sorting->wait_count * sizeof *sorting->waits);
     traffic->waits.count = sorting->wait_count;
-    for (uint32_t index = 0; index < traffic->places.count; index++)
+    for (uint32_t index = 0; index < traffic->occupancies.count; index++)
         kerb_queue_leave_hint(traffic, index);
 }
 
 /* A small fleet is in the cache in any order, and gains only by closing its gaps. */
-static bool is_due(const struct kerb_traffic *traffic)
+static bool is_due(const struct kerb_lane_engine *traffic)
 {
-    const struct zoning *zoning = &traffic->zoning;
+    const struct partitioning *partitioning = &traffic->partitioning;
     uint32_t running = traffic->running;
-    if (leaves_for(traffic) > zoning->leaf_count && running > zoning->sorted_count + zoning->sorted_count / 4)
+    if (leaves_for(traffic) > partitioning->leaf_count &&
+        running > partitioning->sorted_count + partitioning->sorted_count / 4)
         return true;
-    return traffic->core->steps - zoning->sorted_step >= traffic->intervals.sort &&
-           (zoning->leaf_count > 1 || leaves_for(traffic) > 1 ||
-            block_count(zoning) * KERB_BLOCK > running + running / 8 + KERB_BLOCK);
+    return traffic->core->steps - partitioning->sorted_step >= traffic->intervals.sort &&
+           (partitioning->leaf_count > 1 || leaves_for(traffic) > 1 ||
+            block_count(partitioning) * KERB_BLOCK > running + running / 8 + KERB_BLOCK);
 }
 
-void kerb_fleet_sort(struct kerb_traffic *traffic)
+void kerb_fleet_sort(struct kerb_lane_engine *traffic)
 {
     if (!is_due(traffic))
         return;
-    uint32_t running = traffic->zoning.sorted_count = traffic->running;
-    traffic->zoning.sorted_step = traffic->core->steps;
-    struct sorting sorting = {traffic, .slot_count = block_count(&traffic->zoning) * KERB_BLOCK};
+    uint32_t running = traffic->partitioning.sorted_count = traffic->running;
+    traffic->partitioning.sorted_step = traffic->core->steps;
+    struct sorting sorting = {traffic, .slot_count = block_count(&traffic->partitioning) * KERB_BLOCK};
     if (kerb_got_memory(traffic->core, KERB_ALLOCATE(sorting.slots, sorting.slot_count) &&
                                            KERB_ALLOCATE(sorting.order, running) &&
-                                           KERB_ALLOCATE(sorting.places, traffic->places.count) &&
+                                           KERB_ALLOCATE(sorting.occupancies, traffic->occupancies.count) &&
                                            KERB_ALLOCATE(sorting.waits, traffic->waits.count) &&
                                            kerb_fleet_reserve(traffic, blocks_for(running)) &&
                                            put_in_order(&sorting)))
         rearrange(&sorting);
     free(sorting.slots);
     free(sorting.order);
-    free(sorting.places);
+    free(sorting.occupancies);
     free(sorting.waits);
 }

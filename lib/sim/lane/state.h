@@ -1,18 +1,18 @@
-/* The sparse part of the lane engine: what a vehicle thinks about when something wakes it.
+/* The sparse part of the lane engine: the look-ahead that a vehicle does when something wakes it.
  *
- * Each lane has a queue of places, in the order in which vehicles pass along it. A vehicle has a place in the
- * lane that it is on, in those that it has lately left, and in those that it has been granted. It leaves a
- * hold only with a grant, for the whole passage to the next hold, and only if there will be room for it
- * there. Grants are ranked, and one waits only for those of lower rank, so whoever is in a junction gets out
- * of it. */
+ * Each lane has a queue of occupancies, in the order in which vehicles pass along it. A vehicle has an
+ * occupancy in the lane that it is on, in those that it has lately left, and in those that it has reserved.
+ * It leaves a lane's queue storage only with a reservation, for the whole passage to the next lane that has
+ * some, and only if there will be room for it there. Reservations are ranked, and one waits only for those of
+ * lower rank, so whoever is in a junction gets out of it. */
 #ifndef KERB_SIM_LANE_STATE_H
 #define KERB_SIM_LANE_STATE_H
 
 #include "sim/core/precedence.h"
-#include "sim/core/sharing.h"
+#include "sim/core/scheduling.h"
+#include "sim/lane/partitions.h"
 #include "sim/lane/roads.h"
 #include "sim/lane/vehicle.h"
-#include "sim/lane/zones.h"
 
 #define CRAWL 3.0         /* m/s */
 #define NEVER INFINITY    /* s */
@@ -20,13 +20,13 @@
 
 /* In steps. */
 struct intervals {
-    uint32_t think, decide; /* between two looks at a junction, and at the other lanes */
-    uint32_t retry;         /* between two tries to set off */
+    uint32_t look_ahead, decide; /* between two looks at a junction, and at the other lanes */
+    uint32_t retry;              /* between two tries to set off */
     uint32_t sort;
     uint32_t longest_sleep;
 };
 
-struct kerb_traffic {
+struct kerb_lane_engine {
     struct kerb_engine engine;
     struct kerb_core *core;
     struct kerb_junctions *junctions;
@@ -39,15 +39,15 @@ struct kerb_traffic {
 
     uint32_t running; /* vehicles */
     struct motion motion;
-    struct vehicle *vehicles; /* by slot */
-    struct turning *turnings; /* by slot */
+    struct vehicle *vehicles;           /* by slot */
+    struct sample_cache *sample_caches; /* by slot */
     uint32_t block_capacity;
-    struct KERB_ARRAY(struct place) places;
+    struct KERB_ARRAY(struct occupancy) occupancies;
     struct KERB_ARRAY(struct wait) waits;
-    struct zoning zoning;
-    struct promise *promises; /* by lane */
-    uint32_t *first_hints;    /* by lane */
-    uint32_t *hints;          /* for each stretch of a long lane, a place that was lately there */
+    struct partitioning partitioning;
+    struct space_reservation *space_reservations; /* by lane */
+    uint32_t *first_hints;                        /* by lane */
+    uint32_t *hints; /* for each stretch of a long lane, an occupancy that was lately there */
 
     float *limits; /* by lane, m: the room beyond its gate; NULL if there are no gates */
     struct KERB_ARRAY(struct kerb_traveller) leavers;
@@ -55,7 +55,7 @@ struct kerb_traffic {
 
     struct kerb_search *searches[MOST_LEAVES]; /* by thread after the first; NULL until it needs one */
     struct kerb_precedence precedence;
-    struct kerb_sharing sharing;
+    struct kerb_scheduler scheduler;
 };
 
 /* A vehicle's entry in one of the columns of its block. */
@@ -77,131 +77,132 @@ static inline double metres_between(uint32_t from, uint32_t to)
     return (int32_t)(to - from) * (1.0 / TICKS_PER_METRE);
 }
 
-static inline uint32_t odometer_of(const struct kerb_traffic *traffic, uint32_t slot)
+static inline uint32_t odometer_of(const struct kerb_lane_engine *traffic, uint32_t slot)
 {
     return traffic->motion.now[slot].odometer;
 }
 
-static inline float speed_of(const struct kerb_traffic *traffic, uint32_t slot)
+static inline float speed_of(const struct kerb_lane_engine *traffic, uint32_t slot)
 {
     return traffic->motion.now[slot].speed;
 }
 
-static inline float braking_of(const struct kerb_traffic *traffic, uint32_t slot)
+static inline float braking_of(const struct kerb_lane_engine *traffic, uint32_t slot)
 {
     return traffic->motion.now[slot].braking;
 }
 
-static inline bool has_reached(const struct kerb_traffic *traffic, uint32_t slot, uint32_t reading)
+static inline bool has_reached(const struct kerb_lane_engine *traffic, uint32_t slot, uint32_t reading)
 {
     return (int32_t)(odometer_of(traffic, slot) - reading) >= 0;
 }
 
 /* How far a vehicle has to go until its odometer shows `reading`, m. */
-static inline double distance_to(const struct kerb_traffic *traffic, uint32_t slot, uint32_t reading)
+static inline double distance_to(const struct kerb_lane_engine *traffic, uint32_t slot, uint32_t reading)
 {
     return metres_between(odometer_of(traffic, slot), reading);
 }
 
 /* The gap to a leader with the given offset, m. */
-static inline double gap_to(const struct kerb_traffic *traffic, uint32_t slot, uint32_t leader,
+static inline double gap_to(const struct kerb_lane_engine *traffic, uint32_t slot, uint32_t leader,
                             uint32_t offset)
 {
     return distance_to(traffic, slot, odometer_of(traffic, leader) + offset);
 }
 
-static inline struct place *place_at(const struct kerb_traffic *traffic, uint32_t place)
+static inline struct occupancy *occupancy_at(const struct kerb_lane_engine *traffic, uint32_t occupancy)
 {
-    return &traffic->places.items[place];
+    return &traffic->occupancies.items[occupancy];
 }
 
-static inline struct lane *lane_at(const struct kerb_traffic *traffic, uint32_t lane)
+static inline struct lane *lane_at(const struct kerb_lane_engine *traffic, uint32_t lane)
 {
     return &traffic->roads.lanes[lane];
 }
 
-static inline struct path *path_at(const struct kerb_traffic *traffic, uint32_t path)
+static inline struct connection *connection_at(const struct kerb_lane_engine *traffic, uint32_t connection)
 {
-    return &traffic->roads.paths[path];
+    return &traffic->roads.connections[connection];
 }
 
-static inline const struct kerb_shape *shape_of(const struct kerb_traffic *traffic, uint32_t lane)
+static inline const struct kerb_shape *shape_of(const struct kerb_lane_engine *traffic, uint32_t lane)
 {
     return &traffic->network->lanes.items[lane].shape;
 }
 
-static inline uint32_t kerbside_of(const struct kerb_traffic *traffic, uint32_t lane)
+static inline uint32_t kerbside_of(const struct kerb_lane_engine *traffic, uint32_t lane)
 {
     return lane - lane_at(traffic, lane)->number;
 }
 
 /* Where vehicles leave for another engine, m along a lane; or INFINITY. */
-static inline double gate_of(const struct kerb_traffic *traffic, uint32_t lane)
+static inline double gate_of(const struct kerb_lane_engine *traffic, uint32_t lane)
 {
     return lane_at(traffic, lane)->flags & LANE_GATED ? traffic->core->gates[KERB_LANES].positions[lane]
                                                       : INFINITY;
 }
 
 /* Of the vehicle's centre, m along the lane: below 0 while it is still on its way there. */
-static inline double position_of(const struct kerb_traffic *traffic, const struct place *place)
+static inline double position_of(const struct kerb_lane_engine *traffic, const struct occupancy *occupancy)
 {
-    return metres_between(place->origin, odometer_of(traffic, place->vehicle));
+    return metres_between(occupancy->origin, odometer_of(traffic, occupancy->vehicle));
 }
 
-static inline double half_length_of(const struct place *place)
+static inline double half_length_of(const struct occupancy *occupancy)
 {
-    return metres_between(0, place->half_length);
+    return metres_between(0, occupancy->half_length);
 }
 
-/* The reading at which a place is gone. */
-static inline uint32_t clearing_of(const struct place *place)
+/* The reading at which an occupancy is gone. */
+static inline uint32_t clearing_of(const struct occupancy *occupancy)
 {
-    return place->end + place->half_length + (uint32_t)(KERB_LEAST_GAP * TICKS_PER_METRE);
+    return occupancy->end + occupancy->half_length + (uint32_t)(KERB_LEAST_GAP * TICKS_PER_METRE);
 }
 
-/* KERB_NONE for a place that is gone, as are all ahead of it. */
-static inline uint32_t unless_gone(const struct kerb_traffic *traffic, uint32_t index)
+/* KERB_NONE for an occupancy that is gone, as are all ahead of it. */
+static inline uint32_t unless_gone(const struct kerb_lane_engine *traffic, uint32_t index)
 {
-    return index == KERB_NONE || has_reached(traffic, place_at(traffic, index)->vehicle,
-                                             clearing_of(place_at(traffic, index)))
+    return index == KERB_NONE || has_reached(traffic, occupancy_at(traffic, index)->vehicle,
+                                             clearing_of(occupancy_at(traffic, index)))
                ? KERB_NONE
                : index;
 }
 
-/* The place of the lane that a vehicle is on or entering. */
-static inline uint32_t place_under(const struct kerb_traffic *traffic, uint32_t slot)
+/* The occupancy of the lane that a vehicle is on or entering. */
+static inline uint32_t occupancy_under(const struct kerb_lane_engine *traffic, uint32_t slot)
 {
     const struct vehicle *vehicle = &traffic->vehicles[slot];
-    uint32_t index = vehicle->place;
-    while (index != vehicle->last && has_reached(traffic, slot, place_at(traffic, index)->end))
-        index = place_at(traffic, index)->next;
+    uint32_t index = vehicle->occupancy;
+    while (index != vehicle->last && has_reached(traffic, slot, occupancy_at(traffic, index)->end))
+        index = occupancy_at(traffic, index)->next;
     return index;
 }
 
-/* The hold of a size of vehicle that leaves these margins. It is empty if either end's is. */
-static inline struct kerb_stretch hold_within(const struct kerb_traffic *traffic, uint32_t lane,
-                                              enum kerb_size size, uint8_t margins)
+/* The storage of a size of vehicle that leaves these margins. It is empty if either end's is. */
+static inline struct kerb_stretch storage_within(const struct kerb_lane_engine *traffic, uint32_t lane,
+                                                 enum kerb_size size, uint8_t margins)
 {
     if (size == KERB_SMALL && margins == NO_MARGINS)
-        return lane_at(traffic, lane)->hold;
-    struct kerb_stretch start = kerb_hold(traffic->core, lane, size, margin_at(margins, LANE_START));
-    struct kerb_stretch end = kerb_hold(traffic->core, lane, size, margin_at(margins, LANE_END));
+        return lane_at(traffic, lane)->storage;
+    struct kerb_stretch start = kerb_storage(traffic->core, lane, size, margin_at(margins, LANE_START));
+    struct kerb_stretch end = kerb_storage(traffic->core, lane, size, margin_at(margins, LANE_END));
     return kerb_stretch_is_empty(start) || kerb_stretch_is_empty(end)
                ? KERB_EMPTY_STRETCH
                : (struct kerb_stretch){start.from, end.to};
 }
 
 /* For a vehicle that joins the lane now. */
-static inline struct kerb_stretch hold_of(const struct kerb_traffic *traffic, const struct vehicle *vehicle,
-                                          uint32_t lane)
+static inline struct kerb_stretch storage_of(const struct kerb_lane_engine *traffic,
+                                             const struct vehicle *vehicle, uint32_t lane)
 {
-    return hold_within(traffic, lane, vehicle->size, lane_at(traffic, lane)->margins);
+    return storage_within(traffic, lane, vehicle->size, lane_at(traffic, lane)->margins);
 }
 
 /* For one that has joined it. */
-static inline struct kerb_stretch hold_at(const struct kerb_traffic *traffic, const struct place *place)
+static inline struct kerb_stretch storage_at(const struct kerb_lane_engine *traffic,
+                                             const struct occupancy *occupancy)
 {
-    return hold_within(traffic, place->lane, place->size, place->margins);
+    return storage_within(traffic, occupancy->lane, occupancy->size, occupancy->margins);
 }
 
 /* The speed that a driver keeps to on a stretch of road. No bend takes it below a crawl. */
@@ -211,13 +212,14 @@ static inline float cruising_speed(const struct vehicle *vehicle, float speed_li
                   greater(vehicle->grip * openness, 2));
 }
 
-static inline float speed_on(const struct vehicle *vehicle, const struct path *path)
+static inline float speed_on(const struct vehicle *vehicle, const struct connection *connection)
 {
-    return cruising_speed(vehicle, path->speed_limit, path->openness);
+    return cruising_speed(vehicle, connection->speed_limit, connection->openness);
 }
 
 /* What a vehicle needs to come down to `final_speed` in comfort if it begins in the next step, m. */
-static inline double braking_distance(const struct kerb_traffic *traffic, uint32_t slot, double final_speed)
+static inline double braking_distance(const struct kerb_lane_engine *traffic, uint32_t slot,
+                                      double final_speed)
 {
     double speed = speed_of(traffic, slot);
     return kerb_max(speed * speed - final_speed * final_speed, 0) / (2 * braking_of(traffic, slot)) +
@@ -225,15 +227,15 @@ static inline double braking_distance(const struct kerb_traffic *traffic, uint32
 }
 
 /* Whether firm braking is enough. Once motion is braking for that point, it stays so. */
-static inline bool can_stop_within(const struct kerb_traffic *traffic, uint32_t slot, double distance)
+static inline bool can_stop_within(const struct kerb_lane_engine *traffic, uint32_t slot, double distance)
 {
     double speed = speed_of(traffic, slot) - FIRM_BRAKING * traffic->core->settings.step;
     return distance >= 0 && (speed < 0 || speed * (speed + FIRM_BRAKING * traffic->core->settings.step) <=
                                               2 * FIRM_BRAKING * distance);
 }
 
-/* Whether a vehicle is near enough to its line to ask for a grant, as motion judges it. */
-static inline bool is_within_notice(const struct kerb_traffic *traffic, const struct place *last)
+/* Whether a vehicle is near enough to its line to ask for a reservation, as motion judges it. */
+static inline bool is_within_notice(const struct kerb_lane_engine *traffic, const struct occupancy *last)
 {
     const struct kinematics *state = &traffic->motion.now[last->vehicle];
     float distance = (float)(int32_t)(last->line - NOTICE_DISTANCE * TICKS_PER_METRE - state->odometer);
@@ -241,12 +243,12 @@ static inline bool is_within_notice(const struct kerb_traffic *traffic, const st
                          state->braking) <= 0;
 }
 
-static inline bool step_has_come(const struct kerb_traffic *traffic, uint32_t step)
+static inline bool step_has_come(const struct kerb_lane_engine *traffic, uint32_t step)
 {
     return (int32_t)(traffic->core->steps - step) >= 0;
 }
 
-static inline bool is_courteous(const struct kerb_traffic *traffic, const struct vehicle *vehicle)
+static inline bool is_courteous(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle)
 {
     return vehicle->courteous && vehicle->courtesy.until > traffic->core->now;
 }

@@ -1,5 +1,6 @@
-/* A margin lies in the sweeps of the paths into its lane or out of it, so conflicts tell who touches it. Only
- * at the edge of the network is there no such path, and there all who come near are taken to. */
+/* A margin lies in the sweeps of the connections into its lane or out of it, so conflicts tell who touches
+ * it. Only at the edge of the network is there no such connection, and there all who come near are taken
+ * to. */
 #include "sim/lane/swept_ends.h"
 
 #include "geom/grid.h"
@@ -11,7 +12,7 @@ static const double grid_cell = 64; /* m */
 struct search {
     const struct kerb_core *core;
     struct swept_ends *ends;
-    struct KERB_ARRAY(struct swept_end) outer; /* margins at the edge, with no path yet */
+    struct KERB_ARRAY(struct swept_end) outer; /* margins at the edge, with no connection yet */
     struct KERB_ARRAY(struct kerb_box) boxes;  /* of those */
     struct kerb_grid grid;
     struct kerb_indices near;
@@ -19,12 +20,13 @@ struct search {
 };
 
 /* The positions that a size of vehicle gives up at one end of a lane for a larger. If it can then stand
- * nowhere, the paths out do not sweep the lane, so all that it has left to drive counts for the far end. */
+ * nowhere, the connections out do not sweep the lane, so all that it has left to drive counts for the far
+ * end. */
 static struct kerb_stretch margin_of(const struct kerb_core *core, uint32_t lane, enum lane_end end,
                                      enum kerb_size size, enum kerb_size among)
 {
-    struct kerb_stretch own = kerb_hold(core, lane, size, size);
-    struct kerb_stretch left = kerb_hold(core, lane, size, among);
+    struct kerb_stretch own = kerb_storage(core, lane, size, size);
+    struct kerb_stretch left = kerb_storage(core, lane, size, among);
     if (kerb_stretch_is_empty(left))
         return end == LANE_END && !kerb_stretch_is_empty(own)
                    ? (struct kerb_stretch){own.from, core->network->lanes.items[lane].shape.length}
@@ -50,39 +52,39 @@ static struct kerb_stretch whole_margin(const struct kerb_core *core, uint32_t l
 static void add_end(struct search *search, struct swept_end found)
 {
     struct swept_ends *ends = search->ends;
-    for (uint32_t i = ends->firsts[found.path]; i < ends->all.count; i++)
+    for (uint32_t i = ends->firsts[found.connection]; i < ends->all.count; i++)
         if (ends->all.items[i].lane == found.lane && ends->all.items[i].end == found.end &&
             ends->all.items[i].size == found.size)
             return;
     search->ok &= KERB_PUSH(ends->all, found);
 }
 
-static void add_touched(struct search *search, uint32_t path, enum kerb_size size, uint32_t lane,
+static void add_touched(struct search *search, uint32_t connection, enum kerb_size size, uint32_t lane,
                         struct kerb_stretch touched)
 {
     for (enum lane_end end = LANE_START; end <= LANE_END; end += LANE_END) {
         struct kerb_stretch margin = whole_margin(search->core, lane, end, size);
         if (margin.from <= touched.to && touched.from <= margin.to)
-            add_end(search, (struct swept_end){lane, path, (uint8_t)end, (uint8_t)size});
+            add_end(search, (struct swept_end){lane, connection, (uint8_t)end, (uint8_t)size});
     }
 }
 
-static void add_foe(struct search *search, uint32_t path, const struct kerb_foe *foe)
+static void add_foe(struct search *search, uint32_t connection, const struct kerb_foe *foe)
 {
     const struct kerb_network *network = search->core->network;
     enum kerb_size size = foe->size == KERB_LONG ? KERB_LONG : KERB_LARGE;
-    const struct kerb_path *other =
-        &network->paths.items[kerb_foe_path(search->core, foe, path, KERB_FAR_FOE)];
+    const struct kerb_connection *other =
+        &network->connections.items[kerb_foe_connection(search->core, foe, connection, KERB_FAR_FOE)];
     struct kerb_stretch touched = kerb_foe_overlap(search->core, foe, size)->stretches[!foe->side];
     float before = network->lanes.items[other->from_lane].shape.length;
     float after = other->shape.length;
     if (kerb_stretch_is_empty(touched))
         return;
     if (touched.from < 0)
-        add_touched(search, path, size, other->from_lane,
+        add_touched(search, connection, size, other->from_lane,
                     (struct kerb_stretch){touched.from + before, touched.to + before});
     if (touched.to > after)
-        add_touched(search, path, size, other->to_lane,
+        add_touched(search, connection, size, other->to_lane,
                     (struct kerb_stretch){touched.from - after, touched.to - after});
 }
 
@@ -119,13 +121,13 @@ static void list_outer_margins(struct search *search)
     const struct kerb_network *network = search->core->network;
     bool *entered;
     search->ok &= KERB_ALLOCATE(entered, network->lanes.count);
-    for (uint32_t path = 0; search->ok && path < network->paths.count; path++)
-        entered[network->paths.items[path].to_lane] = true;
+    for (uint32_t connection = 0; search->ok && connection < network->connections.count; connection++)
+        entered[network->connections.items[connection].to_lane] = true;
     for (uint32_t lane = 0; search->ok && lane < network->lanes.count; lane++) {
         for (enum kerb_size size = KERB_LARGE; size <= search->core->largest; size++) {
             if (!entered[lane])
                 add_outer(search, lane, LANE_START, size);
-            if (!entered[lane] || network->lanes.items[lane].path_count == 0)
+            if (!entered[lane] || network->lanes.items[lane].connection_count == 0)
                 add_outer(search, lane, LANE_END, size);
         }
     }
@@ -137,14 +139,15 @@ static void list_outer_margins(struct search *search)
 static void add_outer_near(struct search *search, uint32_t index)
 {
     const struct kerb_core *core = search->core;
-    const struct kerb_path *path = &core->network->paths.items[index];
-    const struct kerb_shape *from = &core->network->lanes.items[path->from_lane].shape;
-    const struct kerb_shape *to = &core->network->lanes.items[path->to_lane].shape;
+    const struct kerb_connection *connection = &core->network->connections.items[index];
+    const struct kerb_shape *from = &core->network->lanes.items[connection->from_lane].shape;
+    const struct kerb_shape *to = &core->network->lanes.items[connection->to_lane].shape;
     for (enum kerb_size size = KERB_LARGE; size <= core->largest; size++) {
-        struct kerb_stretch before = kerb_hold(core, path->from_lane, size, size);
-        struct kerb_stretch after = kerb_hold(core, path->to_lane, size, size);
+        struct kerb_stretch before = kerb_storage(core, connection->from_lane, size, size);
+        struct kerb_stretch after = kerb_storage(core, connection->to_lane, size, size);
         struct kerb_box box = KERB_EMPTY_BOX;
-        include_stretch(core->network, &path->shape, (struct kerb_stretch){0, path->shape.length}, 0, &box);
+        include_stretch(core->network, &connection->shape, (struct kerb_stretch){0, connection->shape.length},
+                        0, &box);
         include_stretch(core->network, from,
                         (struct kerb_stretch){kerb_stretch_is_empty(before) ? 0 : before.to, from->length}, 0,
                         &box);
@@ -154,7 +157,7 @@ static void add_outer_near(struct search *search, uint32_t index)
         search->ok &= kerb_grid_find(&search->grid, &box, &search->near);
         for (uint32_t i = 0; search->ok && i < search->near.count; i++) {
             struct swept_end outer = search->outer.items[search->near.items[i]];
-            outer.path = index;
+            outer.connection = index;
             if (outer.size == size)
                 add_end(search, outer);
         }
@@ -179,14 +182,14 @@ bool kerb_swept_ends_find(struct swept_ends *ends, const struct kerb_junctions *
     const struct kerb_foes *foes = &junctions->foes;
     *ends = (struct swept_ends){0};
     struct search search = {junctions->core, ends,
-                            .ok = KERB_ALLOCATE(ends->firsts, (size_t)network->paths.count + 1)};
+                            .ok = KERB_ALLOCATE(ends->firsts, (size_t)network->connections.count + 1)};
     list_outer_margins(&search);
-    for (uint32_t path = 0; search.ok && path < network->paths.count; path++) {
-        for (uint32_t i = foes->firsts[path]; i < foes->firsts[path + 1]; i++)
-            add_foe(&search, path, &foes->all[i]);
+    for (uint32_t connection = 0; search.ok && connection < network->connections.count; connection++) {
+        for (uint32_t i = foes->firsts[connection]; i < foes->firsts[connection + 1]; i++)
+            add_foe(&search, connection, &foes->all[i]);
         if (search.outer.count > 0)
-            add_outer_near(&search, path);
-        ends->firsts[path + 1] = ends->all.count;
+            add_outer_near(&search, connection);
+        ends->firsts[connection + 1] = ends->all.count;
     }
     kerb_grid_free(&search.grid);
     free(search.outer.items);

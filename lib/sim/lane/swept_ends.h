@@ -1,4 +1,4 @@
-/* Which ends of lanes a large vehicle sweeps on each path: those where a smaller one could otherwise be
+/* Which ends of lanes a large vehicle sweeps on each connection: those where a smaller one could otherwise be
  * standing. */
 #ifndef KERB_SIM_LANE_SWEPT_ENDS_H
 #define KERB_SIM_LANE_SWEPT_ENDS_H
@@ -6,14 +6,14 @@
 #include "sim/lane/roads.h"
 
 struct swept_end {
-    uint32_t lane, path;
+    uint32_t lane, connection;
     uint8_t end;  /* enum lane_end */
     uint8_t size; /* that sweeps it */
 };
 
 struct swept_ends {
-    struct KERB_ARRAY(struct swept_end) all; /* by path */
-    uint32_t *firsts;                        /* by path, and one more */
+    struct KERB_ARRAY(struct swept_end) all; /* by connection */
+    uint32_t *firsts;                        /* by connection, and one more */
     struct kerb_groups of_lanes;
 };
 

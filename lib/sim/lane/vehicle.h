@@ -5,27 +5,29 @@
 #include "base/pages.h"
 #include "sim/junction/entry.h"
 
-/* In the queue of one lane. A vehicle gives a place up when it next thinks after its rear has left the lane.
- * Until then the place is gone, and nobody follows it. */
-struct place {
+/* In the queue of one lane. A vehicle gives an occupancy up when it next looks ahead after its rear has left
+ * the lane. Until then the occupancy is gone, and nobody follows it. */
+struct occupancy {
     _Alignas(KERB_CACHE_LINE) uint32_t vehicle; /* slot */
-    uint32_t lane;                              /* KERB_NONE while the place is free */
-    uint32_t path, junction;     /* by which it comes in; the path is KERB_NONE if it began on this link */
-    uint32_t start, origin, end; /* the readings at the start of that path, and at both ends of the lane */
-    uint32_t line;               /* and at the end of the hold, or at the goal if the place is final */
-    uint32_t ahead, behind;      /* in the queue, or KERB_NONE */
-    uint32_t next; /* the same vehicle's, or the one that it is changing into; or the next free place */
+    uint32_t lane;                              /* KERB_NONE while the occupancy is free */
+    /* By which it comes in; the connection is KERB_NONE if it began on this link. */
+    uint32_t connection, junction;
+    /* The readings at the start of that connection, and at both ends of the lane. */
+    uint32_t start, origin, end;
+    uint32_t line;          /* and at the end of the storage, or at the goal if the occupancy is final */
+    uint32_t ahead, behind; /* in the queue, or KERB_NONE */
+    uint32_t next; /* the same vehicle's, or the one that it is changing into; or the next free occupancy */
     uint32_t leg;  /* index into the vehicle's legs */
-    double rank;   /* of the grant that it came with; 0 if none */
-    uint32_t half_length;   /* the vehicle's, in ticks */
-    bool leaves : 1;        /* the vehicle has a grant to leave this link */
-    bool final : 1;         /* it leaves the road, or the engine, on this link */
-    bool ghost : 1;         /* it is changing out of this lane */
-    bool uses_path : 1;     /* it is counted among the path's users */
-    bool waits_turn : 1;    /* it sleeps until the vehicle ahead has a grant */
-    uint8_t size : 2;       /* the vehicle's */
-    uint8_t margins;        /* that it leaves for larger vehicles, as a lane has them */
-    uint8_t margins_before; /* likewise, on the lane that its path leaves */
+    double rank;   /* of the reservation that it came with; 0 if none */
+    uint32_t half_length;     /* the vehicle's, in ticks */
+    bool leaves : 1;          /* the vehicle has a reservation to leave this link */
+    bool final : 1;           /* it leaves the road, or the engine, on this link */
+    bool shadow : 1;          /* it is changing out of this lane */
+    bool uses_connection : 1; /* it is counted among the connection's users */
+    bool waits_turn : 1;      /* it sleeps until the vehicle ahead has a reservation */
+    uint8_t size : 2;         /* the vehicle's */
+    uint8_t margins;          /* that it leaves for larger vehicles, as a lane has them */
+    uint8_t margins_before;   /* likewise, on the lane that its connection leaves */
 };
 
 /* Until another vehicle is past, this one stays short of a point or a lead behind it. */
@@ -51,7 +53,7 @@ struct required_changes {
     int8_t count; /* above 0 away from the kerb, and below 0 towards it */
 };
 
-/* How the lanes of the last granted link suit the route. */
+/* How the lanes of the last reserved link suit the route. */
 struct lane_plan {
     uint8_t costs[KERB_MAX_LANES];
     uint8_t best;    /* the nearest lane of least cost */
@@ -71,14 +73,14 @@ struct intent {
     bool imperative; /* it will do if a follower gives up speed for it */
 };
 
-/* What every thought needs comes first. */
+/* What every look-ahead needs comes first. */
 struct vehicle {
     _Alignas(KERB_CACHE_LINE) uint32_t trip; /* KERB_NONE while the slot is free */
-    uint32_t first, last;                    /* places: the oldest and the furthest */
-    uint32_t place;                          /* that of the lane that it was last seen on or entering */
-    uint32_t ghost;                          /* in the lane that it is changing out of, or KERB_NONE */
+    uint32_t first, last;                    /* occupancies: the oldest and the furthest */
+    uint32_t occupancy;                      /* that of the lane that it was last seen on or entering */
+    uint32_t shadow;                         /* in the lane that it is changing out of, or KERB_NONE */
     uint32_t waits;                          /* the first, or KERB_NONE */
-    uint32_t pace;                           /* the last one found, as a hint */
+    uint32_t speed_limit_hint;               /* the last one found, as a hint */
     float desired_speed;                     /* m/s */
     float limit_factor;
     float grip;         /* sqrt(m)/s: the root of the sideways acceleration that it takes bends at */
@@ -87,12 +89,12 @@ struct vehicle {
     int32_t ask_within; /* ticks from the line, further from which it is no use asking */
     uint8_t size;       /* enum kerb_size */
 
-    uint8_t zone;   /* the least that holds all its places */
-    bool pending;   /* it is on an agenda */
-    bool gives_way; /* at the junction that it has been refused at */
-    bool courteous; /* its courtesy may not be over */
-    bool held_up;   /* its approach may have a time */
-    bool sees_late; /* it cannot judge the coming junction until it is near */
+    uint8_t partition; /* the least that holds all its occupancies */
+    bool pending;      /* it is on an agenda */
+    bool gives_way;    /* at the junction that it has been refused at */
+    bool courteous;    /* its courtesy may not be over */
+    bool held_up;      /* its approach may have a time */
+    bool sees_late;    /* it cannot judge the coming junction until it is near */
     struct intent intent;
     bool at_red; /* the last time that it asked */
 
@@ -102,7 +104,7 @@ struct vehicle {
     float standing_gap; /* m that it leaves in a queue */
     float politeness, threshold;
     float power;  /* W/kg */
-    float bend;   /* rad between its units, as it came to its oldest place, or to its ghost */
+    float bend;   /* rad between its units, as it came to its oldest occupancy, or to its shadow */
     bool dawdles; /* under the stopping model, and held_speed is what it slows to */
 
     double entered; /* s: about when it came to its link */
@@ -110,7 +112,7 @@ struct vehicle {
     double travelled; /* m, at the reading travelled_at */
     uint32_t travelled_at;
     uint32_t rested_step; /* when it may next make a free change of lane */
-    uint32_t beside[2];   /* places that it last saw towards the kerb and away from it, as hints */
+    uint32_t beside[2];   /* occupancies that it last saw towards the kerb and away from it, as hints */
 
     struct courtesy courtesy;
     uint32_t green_step; /* before which its red light cannot change */
@@ -120,8 +122,8 @@ struct vehicle {
     uint32_t dawdle_step; /* when it next slows for no reason, under the stopping model */
 };
 
-/* The lane or path that a vehicle's last sample was on. Whatever could make it wrong zeroes it. */
-struct turning {
+/* The lane or connection that a vehicle's last sample was on. Whatever could make it wrong zeroes it. */
+struct sample_cache {
     uint32_t start, length; /* ticks */
     uint32_t strip;         /* the lane of a sample */
     uint32_t trip;

@@ -7,7 +7,7 @@
 static const double brake_light = -0.6; /* m/s2 */
 static const double standstill = 0.1;   /* m/s */
 
-static struct kerb_sample sample_pedestrian(const struct kerb_space *space,
+static struct kerb_sample sample_pedestrian(const struct kerb_area_engine *areas,
                                             const struct pedestrian *pedestrian)
 {
     return (struct kerb_sample){.x = pedestrian->walker.at.x,
@@ -17,10 +17,10 @@ static struct kerb_sample sample_pedestrian(const struct kerb_space *space,
                                 .speed = pedestrian->speed,
                                 .accel = pedestrian->accel,
                                 .lane = KERB_NONE,
-                                .agent = space->visits.items[pedestrian->visit].number};
+                                .agent = areas->visits.items[pedestrian->visit].number};
 }
 
-static struct kerb_sample sample_vehicle(const struct kerb_space *space, const struct vehicle *vehicle)
+static struct kerb_sample sample_vehicle(const struct kerb_area_engine *areas, const struct vehicle *vehicle)
 {
     const struct kerb_driver *driver = &vehicle->driver;
     const struct kerb_outline *outline = &driver->presence.body.outline;
@@ -33,58 +33,58 @@ static struct kerb_sample sample_vehicle(const struct kerb_space *space, const s
                                 .accel = (float)driver->accel,
                                 .wheel_angle = (float)atan(2 * outline->half_length * driver->curvature),
                                 .lane = KERB_NONE,
-                                .agent = space->visits.items[vehicle->visit].number,
+                                .agent = areas->visits.items[vehicle->visit].number,
                                 .lights = braking ? KERB_LIGHT_BRAKE : 0};
 }
 
 uint32_t kerb_areas_sample(const struct kerb_engine *engine, bool posed, struct kerb_sample *samples)
 {
-    const struct kerb_space *space = (const struct kerb_space *)engine;
+    const struct kerb_area_engine *areas = (const struct kerb_area_engine *)engine;
     (void)posed; /* they always are */
     uint32_t count = 0;
-    for (uint32_t i = 0; i < space->pedestrians.count; i++)
-        samples[count++] = sample_pedestrian(space, &space->pedestrians.items[i]);
-    for (uint32_t i = 0; i < space->vehicles.count; i++)
-        if (!space->vehicles.items[i].driver.presence.absent)
-            samples[count++] = sample_vehicle(space, &space->vehicles.items[i]);
+    for (uint32_t i = 0; i < areas->pedestrians.count; i++)
+        samples[count++] = sample_pedestrian(areas, &areas->pedestrians.items[i]);
+    for (uint32_t i = 0; i < areas->vehicles.count; i++)
+        if (!areas->vehicles.items[i].driver.presence.absent)
+            samples[count++] = sample_vehicle(areas, &areas->vehicles.items[i]);
     return count;
 }
 
-static void arrive(struct kerb_space *space, uint32_t visit, double distance, struct kerb_vec at)
+static void arrive(struct kerb_area_engine *areas, uint32_t visit, double distance, struct kerb_vec at)
 {
-    space->visits.items[visit].trip.to = at;
-    kerb_trip_arrive(space->core, space->visits.items[visit].number, now_of(space), distance);
+    areas->visits.items[visit].trip.to = at;
+    kerb_trip_arrive(areas->core, areas->visits.items[visit].number, now_of(areas), distance);
 }
 
 struct kerb_vec kerb_areas_arrival(const struct kerb_engine *engine, uint32_t trip)
 {
-    const struct kerb_space *space = (const struct kerb_space *)engine;
-    return space->visits.items[trip - space->core->demand->trips.count].trip.to;
+    const struct kerb_area_engine *areas = (const struct kerb_area_engine *)engine;
+    return areas->visits.items[trip - areas->core->demand->trips.count].trip.to;
 }
 
-void kerb_space_remove_arrivals(struct kerb_space *space)
+void kerb_areas_remove_arrivals(struct kerb_area_engine *areas)
 {
-    for (uint32_t i = space->pedestrians.count; space->anyone_arrived && i-- > 0;) {
-        struct pedestrian *pedestrian = &space->pedestrians.items[i];
+    for (uint32_t i = areas->pedestrians.count; areas->anyone_arrived && i-- > 0;) {
+        struct pedestrian *pedestrian = &areas->pedestrians.items[i];
         if (pedestrian->progress != ARRIVED)
             continue;
-        arrive(space, pedestrian->visit, pedestrian->distance, pedestrian->walker.at);
-        space->core->tally.squeezes += pedestrian->squeezed;
+        arrive(areas, pedestrian->visit, pedestrian->distance, pedestrian->walker.at);
+        areas->core->tally.squeezes += pedestrian->squeezed;
         free(pedestrian->way);
-        *pedestrian = space->pedestrians.items[--space->pedestrians.count];
-        space->index.intact = false;
+        *pedestrian = areas->pedestrians.items[--areas->pedestrians.count];
+        areas->index.intact = false;
     }
-    space->anyone_arrived = false;
+    areas->anyone_arrived = false;
     uint32_t kept = 0;
-    for (uint32_t i = 0; i < space->vehicles.count; i++) {
-        struct vehicle *vehicle = &space->vehicles.items[i];
+    for (uint32_t i = 0; i < areas->vehicles.count; i++) {
+        struct vehicle *vehicle = &areas->vehicles.items[i];
         if (vehicle->arrived) {
-            arrive(space, vehicle->visit, vehicle->distance, vehicle->driver.presence.body.outline.at);
+            arrive(areas, vehicle->visit, vehicle->distance, vehicle->driver.presence.body.outline.at);
             free(vehicle->course.items);
         } else if (kept++ != i) {
-            space->vehicles.items[kept - 1] = *vehicle;
-            space->vehicles.items[kept - 1].driver.course = &space->vehicles.items[kept - 1].course;
+            areas->vehicles.items[kept - 1] = *vehicle;
+            areas->vehicles.items[kept - 1].driver.course = &areas->vehicles.items[kept - 1].course;
         }
     }
-    space->vehicles.count = kept;
+    areas->vehicles.count = kept;
 }

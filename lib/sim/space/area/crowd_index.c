@@ -16,9 +16,9 @@ void kerb_crowd_index_free(struct crowd_index *index)
 {
     for (uint32_t i = 0; i < index->blocks.count; i++)
         free(index->blocks.items[i].items);
-    void *arrays[] = {index->first_slots.items, index->cells.items,    index->pedestrians.items,
-                      index->x.items,           index->y.items,        index->marks.items,
-                      index->next_marks.items,  index->outlooks.items, index->neighbourhoods.items,
+    void *arrays[] = {index->first_slots.items, index->cells.items,      index->pedestrians.items,
+                      index->x.items,           index->y.items,          index->marks.items,
+                      index->next_marks.items,  index->wall_views.items, index->neighbourhoods.items,
                       index->blocks.items};
     for (uint32_t i = 0; i < KERB_COUNT_OF(arrays); i++)
         free(arrays[i]);
@@ -47,27 +47,27 @@ static bool make_room(struct crowd_index *index, uint32_t count)
            KERB_RESIZE(index->pedestrians, count) && KERB_RESIZE(index->x, (size_t)count + KERB_BLOCK) &&
            KERB_RESIZE(index->y, (size_t)count + KERB_BLOCK) &&
            KERB_RESIZE(index->marks, (size_t)count + 1) &&
-           KERB_RESIZE(index->next_marks, (size_t)count + 1) && KERB_RESIZE(index->outlooks, count) &&
+           KERB_RESIZE(index->next_marks, (size_t)count + 1) && KERB_RESIZE(index->wall_views, count) &&
            KERB_RESIZE(index->neighbourhoods, count) &&
            (blocks <= index->blocks.count || KERB_RESIZE(index->blocks, blocks));
 }
 
 /* Lists the marks by pedestrian, in `next_marks`. Pedestrians themselves lie in other threads' caches, so
  * they are read only if they must be. */
-static void gather_marks(struct kerb_space *space)
+static void gather_marks(struct kerb_area_engine *areas)
 {
-    struct crowd_index *index = &space->index;
-    uint32_t count = space->pedestrians.count;
+    struct crowd_index *index = &areas->index;
+    uint32_t count = areas->pedestrians.count;
     if (index->intact) {
         for (uint32_t slot = 0; slot < count; slot++)
             index->next_marks.items[index->pedestrians.items[slot]] = index->marks.items[slot];
         return;
     }
-    const struct kerb_ground *ground = space->pedestrians.items[0].ground;
+    const struct kerb_ground *ground = areas->pedestrians.items[0].ground;
     index->all_in_sight = ground->walls.convex;
     for (uint32_t i = 0; i < count; i++) {
-        const struct pedestrian *pedestrian = &space->pedestrians.items[i];
-        index->next_marks.items[i] = kerb_walker_mark(&space->model, &pedestrian->walker,
+        const struct pedestrian *pedestrian = &areas->pedestrians.items[i];
+        index->next_marks.items[i] = kerb_walker_mark(&areas->model, &pedestrian->walker,
                                                       pedestrian->walker.at, pedestrian->walker.velocity);
         index->all_in_sight &= pedestrian->ground == ground;
     }
@@ -94,12 +94,12 @@ static void sort_into_cells(struct crowd_index *index, uint32_t count)
 }
 
 /* Puts each pedestrian at the number of its slot, so that neighbours lie together in memory. */
-static void tidy(struct kerb_space *space)
+static void tidy(struct kerb_area_engine *areas)
 {
-    struct pedestrian *pedestrians = space->pedestrians.items;
-    uint32_t *sources = space->index.pedestrians.items;
-    space->index.next_tidying = now_of(space) + tidying_interval;
-    for (uint32_t start = 0; start < space->pedestrians.count; start++) {
+    struct pedestrian *pedestrians = areas->pedestrians.items;
+    uint32_t *sources = areas->index.pedestrians.items;
+    areas->index.next_tidying = now_of(areas) + tidying_interval;
+    for (uint32_t start = 0; start < areas->pedestrians.count; start++) {
         if (sources[start] == start)
             continue;
         struct pedestrian lifted = pedestrians[start];
@@ -111,42 +111,43 @@ static void tidy(struct kerb_space *space)
     }
 }
 
-static unsigned find_outlooks(void *context, uint32_t block)
+static unsigned find_wall_views(void *context, uint32_t block)
 {
-    const struct kerb_space *space = context;
-    for (uint32_t slot = block * SLOTS_IN_BLOCK; slot < end_of_block(space, block); slot++) {
-        const struct pedestrian *pedestrian = &space->pedestrians.items[space->index.pedestrians.items[slot]];
+    const struct kerb_area_engine *areas = context;
+    for (uint32_t slot = block * SLOTS_IN_BLOCK; slot < end_of_block(areas, block); slot++) {
+        const struct pedestrian *pedestrian = &areas->pedestrians.items[areas->index.pedestrians.items[slot]];
         const struct kerb_walls *walls = &pedestrian->ground->walls;
-        space->index.outlooks.items[slot] =
-            (struct outlook){walls, kerb_walls_distance(walls, pedestrian->walker.at, NULL)};
+        areas->index.wall_views.items[slot] =
+            (struct wall_view){walls, kerb_walls_distance(walls, pedestrian->walker.at, NULL)};
     }
     return 0;
 }
 
-static struct kerb_vec place_of(const struct kerb_space *space, uint32_t slot)
+static struct kerb_vec place_of(const struct kerb_area_engine *areas, uint32_t slot)
 {
-    return kerb_along(space->model.origin,
-                      (struct kerb_vec){space->index.x.items[slot], space->index.y.items[slot]}, 1);
+    return kerb_along(areas->model.origin,
+                      (struct kerb_vec){areas->index.x.items[slot], areas->index.y.items[slot]}, 1);
 }
 
-static bool are_in_sight(const struct kerb_space *space, uint32_t slot, uint32_t other)
+static bool are_in_sight(const struct kerb_area_engine *areas, uint32_t slot, uint32_t other)
 {
-    const struct outlook *a = &space->index.outlooks.items[slot];
-    const struct outlook *b = &space->index.outlooks.items[other];
+    const struct wall_view *a = &areas->index.wall_views.items[slot];
+    const struct wall_view *b = &areas->index.wall_views.items[other];
     if (a->walls != b->walls || a->walls->convex)
         return a->walls == b->walls;
-    struct kerb_vec between = kerb_minus(place_of(space, slot), place_of(space, other));
+    struct kerb_vec between = kerb_minus(place_of(areas, slot), place_of(areas, other));
     return kerb_dot(between, between) < (a->room + b->room) * (a->room + b->room) ||
-           kerb_walls_clear(a->walls, place_of(space, slot), place_of(space, other), 0);
+           kerb_walls_clear(a->walls, place_of(areas, slot), place_of(areas, other), 0);
 }
 
 /* Moves those out of sight to the end, and returns how many others there are. */
-static uint32_t sort_by_sight(const struct kerb_space *space, uint32_t slot, uint32_t *others, uint32_t count)
+static uint32_t sort_by_sight(const struct kerb_area_engine *areas, uint32_t slot, uint32_t *others,
+                              uint32_t count)
 {
     uint32_t seen = 0;
     for (uint32_t i = 0; i < count; i++) {
         uint32_t other = others[i];
-        if (are_in_sight(space, slot, other)) {
+        if (are_in_sight(areas, slot, other)) {
             others[i] = others[seen];
             others[seen++] = other;
         }
@@ -154,9 +155,9 @@ static uint32_t sort_by_sight(const struct kerb_space *space, uint32_t slot, uin
     return seen;
 }
 
-static bool list_neighbours(const struct kerb_space *space, uint32_t slot, struct kerb_indices *list)
+static bool list_neighbours(const struct kerb_area_engine *areas, uint32_t slot, struct kerb_indices *list)
 {
-    const struct crowd_index *index = &space->index;
+    const struct crowd_index *index = &areas->index;
     const uint32_t *first = index->first_slots.items;
     uint32_t column = cell_along(index, index->x.items[slot]);
     uint32_t row = cell_along(index, index->y.items[slot]);
@@ -171,17 +172,17 @@ static bool list_neighbours(const struct kerb_space *space, uint32_t slot, struc
             scan.end = first[cell_number(index, i, j) + span];
             if (!KERB_RESERVE(*list, (size_t)list->count + scan.end - scan.first + 2 * (size_t)KERB_BLOCK))
                 return false;
-            list->count += space->model.kernels->scan(&scan, list->items + list->count);
+            list->count += areas->model.kernels->scan(&scan, list->items + list->count);
         }
     }
     uint32_t *others = list->items + begin;
     uint32_t count = list->count - begin;
-    uint32_t seen = index->all_in_sight ? count : sort_by_sight(space, slot, others, count);
+    uint32_t seen = index->all_in_sight ? count : sort_by_sight(areas, slot, others, count);
     uint32_t filler = -seen % KERB_BLOCK;
     if (seen < count)
         memmove(others + seen + filler, others + seen, (count - seen) * sizeof *others);
     for (uint32_t i = 0; i < filler; i++)
-        others[seen + i] = space->pedestrians.count;
+        others[seen + i] = areas->pedestrians.count;
     list->count += filler;
     index->neighbourhoods.items[slot] = (struct neighbourhood){begin, seen + filler, count - seen};
     return true;
@@ -190,49 +191,49 @@ static bool list_neighbours(const struct kerb_space *space, uint32_t slot, struc
 /* 1 if memory ran out. */
 static unsigned list_block(void *context, uint32_t block)
 {
-    const struct kerb_space *space = context;
-    struct kerb_indices list = space->index.blocks.items[block];
+    const struct kerb_area_engine *areas = context;
+    struct kerb_indices list = areas->index.blocks.items[block];
     bool ok = true;
     list.count = 0;
-    for (uint32_t slot = block * SLOTS_IN_BLOCK; ok && slot < end_of_block(space, block); slot++)
-        ok = list_neighbours(space, slot, &list);
-    space->index.blocks.items[block] = list;
+    for (uint32_t slot = block * SLOTS_IN_BLOCK; ok && slot < end_of_block(areas, block); slot++)
+        ok = list_neighbours(areas, slot, &list);
+    areas->index.blocks.items[block] = list;
     return !ok;
 }
 
-void kerb_crowd_index_update(struct kerb_space *space)
+void kerb_crowd_index_update(struct kerb_area_engine *areas)
 {
-    struct crowd_index *index = &space->index;
-    uint32_t count = space->pedestrians.count;
+    struct crowd_index *index = &areas->index;
+    uint32_t count = areas->pedestrians.count;
     if ((index->intact && !index->stale) || count == 0)
         return;
-    index->per_metre = 1 / (space->parameters->area.walker.reach * (1 + space->parameters->area.skin));
+    index->per_metre = 1 / (areas->parameters->area.walker.reach * (1 + areas->parameters->area.skin));
     if (!make_room(index, count)) {
-        space->failed = true;
+        areas->failed = true;
         return;
     }
-    gather_marks(space);
+    gather_marks(areas);
     sort_into_cells(index, count);
-    if (count >= LARGE_CROWD && now_of(space) >= index->next_tidying)
-        tidy(space);
+    if (count >= LARGE_CROWD && now_of(areas) >= index->next_tidying)
+        tidy(areas);
     if (!index->all_in_sight)
-        (void)for_each_block(space, find_outlooks);
-    space->failed |= for_each_block(space, list_block) != 0;
+        (void)for_each_block(areas, find_wall_views);
+    areas->failed |= for_each_block(areas, list_block) != 0;
     index->stale = false;
     index->intact = true;
 }
 
-void kerb_crowd_index_find(struct kerb_space *space, struct kerb_vec at, double range)
+void kerb_crowd_index_find(struct kerb_area_engine *areas, struct kerb_vec at, double range)
 {
-    const struct crowd_index *index = &space->index;
-    uint32_t count = space->pedestrians.count;
-    struct kerb_indices *found = &space->found;
+    const struct crowd_index *index = &areas->index;
+    uint32_t count = areas->pedestrians.count;
+    struct kerb_indices *found = &areas->found;
     found->count = 0;
-    space->failed |= !KERB_RESERVE(*found, count);
-    if (count == 0 || space->failed)
+    areas->failed |= !KERB_RESERVE(*found, count);
+    if (count == 0 || areas->failed)
         return;
-    at = kerb_minus(at, space->model.origin);
-    range += space->parameters->area.walker.reach * space->parameters->area.skin / 2;
+    at = kerb_minus(at, areas->model.origin);
+    range += areas->parameters->area.walker.reach * areas->parameters->area.skin / 2;
     double across = 2 * range * index->per_metre + 2;
     if (across * across > count) {
         for (uint32_t slot = 0; slot < count; slot++)

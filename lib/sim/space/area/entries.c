@@ -22,14 +22,14 @@ struct kerb_outline kerb_entries_path_of(const struct kerb_presence *presence)
                                   entry_headway * speed);
 }
 
-static struct vehicle vehicle_for(const struct kerb_space *space, uint32_t index, struct kerb_ground *ground,
-                                  struct kerb_vec facing, double speed)
+static struct vehicle vehicle_for(const struct kerb_area_engine *areas, uint32_t index,
+                                  struct kerb_ground *ground, struct kerb_vec facing, double speed)
 {
-    const struct visit *visit = &space->visits.items[index];
-    const struct kerb_vehicle_parameters *body = body_of(space, &visit->trip);
+    const struct visit *visit = &areas->visits.items[index];
+    const struct kerb_vehicle_parameters *body = body_of(areas, &visit->trip);
     struct kerb_outline outline = {visit->trip.from, facing, body->length / 2, body->width / 2};
     return (struct vehicle){.driver = kerb_driver_start(outline, kerb_mode_of(visit->trip.kind), speed,
-                                                        kerb_space_desired_speed(space, visit), NULL),
+                                                        kerb_areas_desired_speed(areas, visit), NULL),
                             .ground = ground,
                             .visit = index};
 }
@@ -60,58 +60,59 @@ static bool fit(const struct kerb_walls *walls, struct kerb_outline *outline)
     return least < INFINITY;
 }
 
-static bool add_vehicle(struct kerb_space *space, struct vehicle vehicle)
+static bool add_vehicle(struct kerb_area_engine *areas, struct vehicle vehicle)
 {
-    if (!KERB_PUSH(space->vehicles, vehicle)) {
+    if (!KERB_PUSH(areas->vehicles, vehicle)) {
         free(vehicle.course.items);
-        space->failed = true;
+        areas->failed = true;
         return false;
     }
-    for (uint32_t i = 0; i < space->vehicles.count; i++)
-        space->vehicles.items[i].driver.course = &space->vehicles.items[i].course;
+    for (uint32_t i = 0; i < areas->vehicles.count; i++)
+        areas->vehicles.items[i].driver.course = &areas->vehicles.items[i].course;
     return true;
 }
 
-static enum obstacle line_up(struct kerb_space *space, uint32_t index, struct kerb_ground *ground)
+static enum obstacle line_up(struct kerb_area_engine *areas, uint32_t index, struct kerb_ground *ground)
 {
-    const struct visit *visit = &space->visits.items[index];
-    struct kerb_goal goal = kerb_space_goal(space, visit, 0);
-    space->failed |= !kerb_ground_find_way(ground, visit->trip.from, &goal, &space->way);
-    if (space->failed || space->way.count == 0)
+    const struct visit *visit = &areas->visits.items[index];
+    struct kerb_goal goal = kerb_areas_goal(areas, visit, 0);
+    areas->failed |= !kerb_ground_find_way(ground, visit->trip.from, &goal, &areas->way);
+    if (areas->failed || areas->way.count == 0)
         return NO_WAY;
-    const struct kerb_vec *ahead = space->way.items + 1;
-    while (ahead + 1 < space->way.items + space->way.count &&
+    const struct kerb_vec *ahead = areas->way.items + 1;
+    while (ahead + 1 < areas->way.items + areas->way.count &&
            kerb_distance(*ahead, visit->trip.from) < sight_distance)
         ahead++;
     struct vehicle vehicle =
-        vehicle_for(space, index, ground, kerb_unit(kerb_minus(*ahead, visit->trip.from)), 0);
+        vehicle_for(areas, index, ground, kerb_unit(kerb_minus(*ahead, visit->trip.from)), 0);
     struct kerb_presence *presence = &vehicle.driver.presence;
     if (!fit(&ground->walls, &presence->body.outline))
         return NO_ROOM_AT_START;
     *presence = kerb_presence_of(presence->body);
     presence->absent = true;
-    return kerb_vehicles_plan(space, &vehicle, NULL, PLANNING_BUDGET) && add_vehicle(space, vehicle)
+    return kerb_vehicles_plan(areas, &vehicle, NULL, PLANNING_BUDGET) && add_vehicle(areas, vehicle)
                ? NO_OBSTACLE
                : NO_COURSE;
 }
 
-bool kerb_entries_line_up(struct kerb_space *space, uint32_t index, struct kerb_ground *ground)
+bool kerb_entries_line_up(struct kerb_area_engine *areas, uint32_t index, struct kerb_ground *ground)
 {
-    const struct visit *visit = &space->visits.items[index];
-    for (uint32_t i = 0; i < space->vehicles.count; i++) {
-        const struct kerb_presence *other = &space->vehicles.items[i].driver.presence;
+    const struct visit *visit = &areas->visits.items[index];
+    for (uint32_t i = 0; i < areas->vehicles.count; i++) {
+        const struct kerb_presence *other = &areas->vehicles.items[i].driver.presence;
         if (other->absent &&
             kerb_distance(other->body.outline.at, visit->trip.from) < 2 * other->body.outline.half_length + 1)
             return false;
     }
-    enum obstacle obstacle = line_up(space, index, ground);
+    enum obstacle obstacle = line_up(areas, index, ground);
     if (obstacle != NO_OBSTACLE)
-        kerb_space_refuse(space, visit, obstacle);
+        kerb_areas_refuse(areas, visit, obstacle);
     return true;
 }
 
 /* What keeps a vehicle from appearing. With `politely` it also leaves room for those who are on their way. */
-static enum kerb_hindrance find_obstruction(const struct kerb_space *space, const struct vehicle *vehicle,
+static enum kerb_hindrance find_obstruction(const struct kerb_area_engine *areas,
+                                            const struct vehicle *vehicle,
                                             const struct kerb_presence *presence, bool politely)
 {
     if (!kerb_walls_admit(&vehicle->ground->walls, &presence->claim, KERB_TIGHT_MARGIN))
@@ -119,8 +120,8 @@ static enum kerb_hindrance find_obstruction(const struct kerb_space *space, cons
     struct kerb_outline own = presence->claim;
     if (politely)
         own = kerb_outline_stretched(own, entry_gap + entry_headway * kerb_norm(presence->body.velocity));
-    for (uint32_t i = 0; i < space->vehicles.count; i++) {
-        const struct kerb_presence *other = &space->vehicles.items[i].driver.presence;
+    for (uint32_t i = 0; i < areas->vehicles.count; i++) {
+        const struct kerb_presence *other = &areas->vehicles.items[i].driver.presence;
         struct kerb_outline path = politely ? kerb_entries_path_of(other) : other->claim;
         if (politely && kerb_dot(other->body.outline.facing, own.facing) < 0.5)
             path = kerb_outline_stretched(path, 4 * own.half_length);
@@ -129,25 +130,25 @@ static enum kerb_hindrance find_obstruction(const struct kerb_space *space, cons
         if (!other->absent && kerb_outlines_meet(&own, &path, 3 * KERB_WALKER_MARGIN))
             return KERB_BY_VEHICLE;
     }
-    for (uint32_t i = 0; i < space->pedestrians.count; i++)
-        if (kerb_outline_near(&own, space->pedestrians.items[i].walker.at,
-                              space->parameters->area.walker.radius + KERB_WALKER_MARGIN))
+    for (uint32_t i = 0; i < areas->pedestrians.count; i++)
+        if (kerb_outline_near(&own, areas->pedestrians.items[i].walker.at,
+                              areas->parameters->area.walker.radius + KERB_WALKER_MARGIN))
             return KERB_BY_WALKER;
     return KERB_UNHINDERED;
 }
 
-static void try_to_appear(struct kerb_space *space, struct vehicle *vehicle)
+static void try_to_appear(struct kerb_area_engine *areas, struct vehicle *vehicle)
 {
     struct kerb_driver *driver = &vehicle->driver;
-    struct visit *visit = &space->visits.items[vehicle->visit];
-    enum kerb_hindrance hindrance = find_obstruction(space, vehicle, &driver->presence, true);
+    struct visit *visit = &areas->visits.items[vehicle->visit];
+    enum kerb_hindrance hindrance = find_obstruction(areas, vehicle, &driver->presence, true);
     if (hindrance == KERB_BY_VEHICLE)
-        kerb_narrows_find(space, vehicle);
-    else if (!kerb_narrows_ask(space, vehicle))
+        kerb_narrows_find(areas, vehicle);
+    else if (!kerb_narrows_ask(areas, vehicle))
         hindrance = KERB_BY_VEHICLE;
-    driver->crawl = hindrance == KERB_BY_WALKER ? driver->crawl + space->model.step : 0;
+    driver->crawl = hindrance == KERB_BY_WALKER ? driver->crawl + areas->model.step : 0;
     driver->presence.pressing = false;
-    if (driver->crawl > kerb_steering_of(space->parameters, driver->presence.body.mode)->patience)
+    if (driver->crawl > kerb_steering_of(areas->parameters, driver->presence.body.mode)->patience)
         kerb_driver_press(driver);
     if (hindrance != KERB_UNHINDERED)
         return;
@@ -160,27 +161,27 @@ static void try_to_appear(struct kerb_space *space, struct vehicle *vehicle)
         body.velocity = kerb_scaled(body.outline.facing, top * quarters / 4);
         struct kerb_presence moving = kerb_presence_of(body);
         driver->presence.absent = true;
-        if (find_obstruction(space, vehicle, &moving, true) == KERB_UNHINDERED) {
+        if (find_obstruction(areas, vehicle, &moving, true) == KERB_UNHINDERED) {
             driver->presence = moving;
             driver->speed = top * quarters / 4;
             break;
         }
         driver->presence.absent = false;
     }
-    kerb_space_depart(space, visit);
+    kerb_areas_depart(areas, visit);
 }
 
-bool kerb_entries_take(struct kerb_space *space, uint32_t index, struct kerb_ground *ground,
+bool kerb_entries_take(struct kerb_area_engine *areas, uint32_t index, struct kerb_ground *ground,
                        struct kerb_vec facing, double speed)
 {
-    struct vehicle vehicle = vehicle_for(space, index, ground, facing, speed);
-    return find_obstruction(space, &vehicle, &vehicle.driver.presence, false) == KERB_UNHINDERED &&
-           kerb_vehicles_plan(space, &vehicle, NULL, PLANNING_BUDGET) && add_vehicle(space, vehicle);
+    struct vehicle vehicle = vehicle_for(areas, index, ground, facing, speed);
+    return find_obstruction(areas, &vehicle, &vehicle.driver.presence, false) == KERB_UNHINDERED &&
+           kerb_vehicles_plan(areas, &vehicle, NULL, PLANNING_BUDGET) && add_vehicle(areas, vehicle);
 }
 
-void kerb_entries_try(struct kerb_space *space)
+void kerb_entries_try(struct kerb_area_engine *areas)
 {
-    for (uint32_t i = 0; i < space->vehicles.count && !space->failed; i++)
-        if (space->vehicles.items[i].driver.presence.absent)
-            try_to_appear(space, &space->vehicles.items[i]);
+    for (uint32_t i = 0; i < areas->vehicles.count && !areas->failed; i++)
+        if (areas->vehicles.items[i].driver.presence.absent)
+            try_to_appear(areas, &areas->vehicles.items[i]);
 }

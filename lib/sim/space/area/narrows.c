@@ -1,21 +1,21 @@
-/* Where two vehicles cannot pass, they take turns. Nobody is granted a narrow stretch while someone coming
+/* Where two vehicles cannot pass, they take turns. Nobody may reserve a narrow stretch while someone coming
  * the other way holds it, or has waited much longer for it. Nor does anyone enter one, or set off towards
  * one, without room to stand clear of the oncoming traffic wherever it may next have to wait. */
 #include "sim/space/area/state.h"
 
 static const double least_standoff = 16; /* m short of the narrows, which leaves the other room to come out */
 static const double standoff_lengths = 2.2; /* the same, in lengths of the longest vehicle */
-static const double lapse = 4;              /* s of standing short of them after which a grant is given up */
-static const double pull_aside = 25;        /* m before that */
-static const double turn_time = 20;         /* s for which one direction may keep the other waiting */
-static const double longest_queue = 100;    /* m before the line, from which a driver keeps to the side */
-static const double swing = 0.5;            /* lengths, for each radian of a bend */
-static const double queue_gap = 1.5;        /* m */
-static const double street_width = 8;       /* m to each side of a course, within which a vehicle is on it */
+static const double lapse = 4;       /* s of standing short of them after which a reservation is given up */
+static const double pull_aside = 25; /* m before that */
+static const double turn_time = 20;  /* s for which one direction may keep the other waiting */
+static const double longest_queue = 100; /* m before the line, from which a driver keeps to the side */
+static const double swing = 0.5;         /* lengths, for each radian of a bend */
+static const double queue_gap = 1.5;     /* m */
+static const double street_width = 8;    /* m to each side of a course, within which a vehicle is on it */
 
-static double standoff_of(const struct kerb_space *space)
+static double standoff_of(const struct kerb_area_engine *areas)
 {
-    return kerb_max(least_standoff, standoff_lengths * space->longest);
+    return kerb_max(least_standoff, standoff_lengths * areas->longest);
 }
 
 static double half_length_of(const struct vehicle *vehicle)
@@ -29,14 +29,14 @@ static bool is_narrow(const struct kerb_course_point *point, double width, doubl
     return point->spare < width + swing * longer * kerb_min(point->bend, 1);
 }
 
-void kerb_narrows_find(const struct kerb_space *space, struct vehicle *vehicle)
+void kerb_narrows_find(const struct kerb_area_engine *areas, struct vehicle *vehicle)
 {
     const struct kerb_course *course = &vehicle->course;
-    double gap = 2 * standoff_of(space) + space->longest;
+    double gap = 2 * standoff_of(areas) + areas->longest;
     struct narrows narrows = {
         .first = KERB_NONE, .next = KERB_NONE, .in_the_way = KERB_NONE, .waiting_since = INFINITY};
     for (uint32_t i = vehicle->driver.point; i < course->count && narrows.next == KERB_NONE; i++) {
-        if (!is_narrow(&course->items[i], space->widest, space->longest) || course->items[i].gear < 0)
+        if (!is_narrow(&course->items[i], areas->widest, areas->longest) || course->items[i].gear < 0)
             continue;
         /* Narrows with no room to wait between them are one. */
         if (narrows.first != KERB_NONE &&
@@ -71,18 +71,19 @@ static bool oppose(const struct vehicle *a, const struct vehicle *b)
     return false;
 }
 
-static bool is_rival(const struct vehicle *other, const struct vehicle *vehicle)
+static bool is_foe(const struct vehicle *other, const struct vehicle *vehicle)
 {
     return other != vehicle && other->narrows.first != KERB_NONE && other->yields_to == KERB_NONE;
 }
 
-static const struct vehicle *find_opponent(const struct kerb_space *space, const struct vehicle *vehicle)
+static const struct vehicle *find_opponent(const struct kerb_area_engine *areas,
+                                           const struct vehicle *vehicle)
 {
-    double since = kerb_min(vehicle->narrows.waiting_since, now_of(space));
-    for (uint32_t i = 0; i < space->vehicles.count; i++) {
-        const struct vehicle *other = &space->vehicles.items[i];
-        if (is_rival(other, vehicle) &&
-            (other->narrows.granted || other->narrows.waiting_since < since - turn_time) &&
+    double since = kerb_min(vehicle->narrows.waiting_since, now_of(areas));
+    for (uint32_t i = 0; i < areas->vehicles.count; i++) {
+        const struct vehicle *other = &areas->vehicles.items[i];
+        if (is_foe(other, vehicle) &&
+            (other->narrows.reserved || other->narrows.waiting_since < since - turn_time) &&
             oppose(vehicle, other))
             return other;
     }
@@ -90,16 +91,16 @@ static const struct vehicle *find_opponent(const struct kerb_space *space, const
 }
 
 /* If the turn has changed, the other side's wait starts again, so that a whole platoon can follow. */
-static void grant(struct kerb_space *space, struct vehicle *vehicle)
+static void reserve(struct kerb_area_engine *areas, struct vehicle *vehicle)
 {
-    for (uint32_t i = 0; isfinite(vehicle->narrows.waiting_since) && i < space->vehicles.count; i++) {
-        struct vehicle *other = &space->vehicles.items[i];
-        if (is_rival(other, vehicle) && isfinite(other->narrows.waiting_since) &&
+    for (uint32_t i = 0; isfinite(vehicle->narrows.waiting_since) && i < areas->vehicles.count; i++) {
+        struct vehicle *other = &areas->vehicles.items[i];
+        if (is_foe(other, vehicle) && isfinite(other->narrows.waiting_since) &&
             other->narrows.waiting_since > vehicle->narrows.waiting_since && vehicle->stalled > lapse &&
             oppose(vehicle, other))
-            other->narrows.waiting_since = now_of(space);
+            other->narrows.waiting_since = now_of(areas);
     }
-    vehicle->narrows.granted = true;
+    vehicle->narrows.reserved = true;
     vehicle->narrows.waiting_since = INFINITY;
 }
 
@@ -110,15 +111,16 @@ struct file {
     uint32_t stuck; /* one who stands beyond the start of the narrows, and will not leave room to come out */
 };
 
-static struct file survey_file(const struct kerb_space *space, const struct vehicle *vehicle, uint32_t end)
+static struct file survey_file(const struct kerb_area_engine *areas, const struct vehicle *vehicle,
+                               uint32_t end)
 {
     const struct kerb_course_point *points = vehicle->course.items;
     double entry = points[vehicle->narrows.first].position;
-    double exit = points[vehicle->narrows.last].position + standoff_of(space);
+    double exit = points[vehicle->narrows.last].position + standoff_of(areas);
     struct file file = {0, KERB_NONE, KERB_NONE};
     double least = INFINITY;
-    for (const struct vehicle *other = space->vehicles.items;
-         other < space->vehicles.items + space->vehicles.count; other++) {
+    for (const struct vehicle *other = areas->vehicles.items;
+         other < areas->vehicles.items + areas->vehicles.count; other++) {
         const struct kerb_outline *outline = &other->driver.presence.body.outline;
         if (other == vehicle || other->driver.presence.absent || end <= vehicle->driver.point)
             continue;
@@ -138,34 +140,34 @@ static struct file survey_file(const struct kerb_space *space, const struct vehi
 }
 
 /* Where the vehicle's centre waits for the narrows that start at a point. */
-static double line_before(const struct kerb_space *space, const struct vehicle *vehicle, uint32_t point)
+static double line_before(const struct kerb_area_engine *areas, const struct vehicle *vehicle, uint32_t point)
 {
-    return vehicle->course.items[point].position - standoff_of(space) - half_length_of(vehicle);
+    return vehicle->course.items[point].position - standoff_of(areas) - half_length_of(vehicle);
 }
 
 /* The visit of a vehicle that must move on before there is room beyond the narrows, or KERB_NONE. */
-static uint32_t find_in_the_way(const struct kerb_space *space, const struct vehicle *vehicle)
+static uint32_t find_in_the_way(const struct kerb_area_engine *areas, const struct vehicle *vehicle)
 {
     const struct narrows *narrows = &vehicle->narrows;
     if (narrows->next == KERB_NONE)
-        return survey_file(space, vehicle, vehicle->course.count - 1).stuck;
-    struct file file = survey_file(space, vehicle, narrows->next);
-    double clear = vehicle->course.items[narrows->last].position + standoff_of(space);
-    return file.stuck == KERB_NONE && line_before(space, vehicle, narrows->next) - file.length < clear
+        return survey_file(areas, vehicle, vehicle->course.count - 1).stuck;
+    struct file file = survey_file(areas, vehicle, narrows->next);
+    double clear = vehicle->course.items[narrows->last].position + standoff_of(areas);
+    return file.stuck == KERB_NONE && line_before(areas, vehicle, narrows->next) - file.length < clear
                ? file.nearest
                : file.stuck;
 }
 
 /* Whether one that sets off now could pull aside before it reaches the back of the queue. */
-static bool has_room_to_queue(const struct kerb_space *space, const struct vehicle *vehicle)
+static bool has_room_to_queue(const struct kerb_area_engine *areas, const struct vehicle *vehicle)
 {
     double needed = kerb_clamp(4 * half_length_of(vehicle), pull_aside / 2, pull_aside);
-    return line_before(space, vehicle, vehicle->narrows.first) -
-               survey_file(space, vehicle, vehicle->narrows.first).length >
+    return line_before(areas, vehicle, vehicle->narrows.first) -
+               survey_file(areas, vehicle, vehicle->narrows.first).length >
            needed;
 }
 
-bool kerb_narrows_ask(struct kerb_space *space, struct vehicle *vehicle)
+bool kerb_narrows_ask(struct kerb_area_engine *areas, struct vehicle *vehicle)
 {
     struct kerb_driver *driver = &vehicle->driver;
     struct narrows *narrows = &vehicle->narrows;
@@ -175,40 +177,40 @@ bool kerb_narrows_ask(struct kerb_space *space, struct vehicle *vehicle)
     driver->stop_at = INFINITY;
     driver->keeps_side = false;
     if (narrows->first != KERB_NONE &&
-        driver->position > points[narrows->last].position + standoff_of(space) - 1)
-        kerb_narrows_find(space, vehicle);
+        driver->position > points[narrows->last].position + standoff_of(areas) - 1)
+        kerb_narrows_find(areas, vehicle);
     if (narrows->first == KERB_NONE || vehicle->yields_to != KERB_NONE)
         return true;
-    double line = line_before(space, vehicle, narrows->first);
+    double line = line_before(areas, vehicle, narrows->first);
     bool within = !absent && driver->position >= points[narrows->first].position - half_length;
     /* One that is in a queue cannot use its turn, and must not hold up the other side for it. */
     bool queuing = driver->position < line + half_length && driver->hindrance == KERB_BY_VEHICLE &&
                    vehicle->stalled > lapse;
-    narrows->granted &= !queuing;
+    narrows->reserved &= !queuing;
     double stopping = driver->speed * driver->speed / (2 * KERB_EASY_BRAKING);
     driver->keeps_side =
-        driver->position > line - longest_queue && (driver->position < line || !narrows->granted);
-    if (narrows->granted)
+        driver->position > line - longest_queue && (driver->position < line || !narrows->reserved);
+    if (narrows->reserved)
         return true;
     if (driver->position < line - stopping - pull_aside)
-        return !absent || line > longest_queue || has_room_to_queue(space, vehicle);
-    const struct vehicle *opponent = within ? NULL : find_opponent(space, vehicle);
+        return !absent || line > longest_queue || has_room_to_queue(areas, vehicle);
+    const struct vehicle *opponent = within ? NULL : find_opponent(areas, vehicle);
     if (within)
         narrows->in_the_way = KERB_NONE;
-    else if (is_reviewing(space, vehicle->visit) ||
+    else if (is_reviewing(areas, vehicle->visit) ||
              (!opponent && !queuing && narrows->in_the_way == KERB_NONE))
-        narrows->in_the_way = find_in_the_way(space, vehicle);
+        narrows->in_the_way = find_in_the_way(areas, vehicle);
     bool at_line = driver->position > line - 1;
     if (queuing || narrows->in_the_way != KERB_NONE)
         narrows->waiting_since = INFINITY;
     else if (!opponent)
-        grant(space, vehicle);
+        reserve(areas, vehicle);
     else if (at_line || absent)
-        narrows->waiting_since = kerb_min(narrows->waiting_since, now_of(space));
+        narrows->waiting_since = kerb_min(narrows->waiting_since, now_of(areas));
     if (!opponent && narrows->in_the_way == KERB_NONE)
         return true;
     driver->stop_at = line;
     if (at_line)
         vehicle->blocker = narrows->in_the_way != KERB_NONE ? narrows->in_the_way : opponent->visit;
-    return !absent || has_room_to_queue(space, vehicle);
+    return !absent || has_room_to_queue(areas, vehicle);
 }

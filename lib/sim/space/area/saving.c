@@ -3,58 +3,58 @@
 
 #include <stdlib.h>
 
-void kerb_space_empty(struct kerb_space *space)
+void kerb_areas_empty(struct kerb_area_engine *areas)
 {
-    for (; space->pedestrians.count > 0; space->pedestrians.count--)
-        free(space->pedestrians.items[space->pedestrians.count - 1].way);
-    for (; space->vehicles.count > 0; space->vehicles.count--)
-        free(space->vehicles.items[space->vehicles.count - 1].course.items);
+    for (; areas->pedestrians.count > 0; areas->pedestrians.count--)
+        free(areas->pedestrians.items[areas->pedestrians.count - 1].way);
+    for (; areas->vehicles.count > 0; areas->vehicles.count--)
+        free(areas->vehicles.items[areas->vehicles.count - 1].course.items);
 }
 
-static void archive_grounds(struct kerb_space *space, struct kerb_archive *archive)
+static void archive_grounds(struct kerb_area_engine *areas, struct kerb_archive *archive)
 {
-    for (size_t i = 0; i < ground_count(space); i++) {
-        bool made = space->grounds[i] != NULL;
+    for (size_t i = 0; i < ground_count(areas); i++) {
+        bool made = areas->grounds[i] != NULL;
         KERB_ARCHIVE(archive, made);
-        if (!made && space->grounds[i]) {
-            kerb_ground_free(space->grounds[i]);
-            free(space->grounds[i]);
-            space->grounds[i] = NULL;
+        if (!made && areas->grounds[i]) {
+            kerb_ground_free(areas->grounds[i]);
+            free(areas->grounds[i]);
+            areas->grounds[i] = NULL;
         }
-        archive->failed |= made && !kerb_space_ground_at(space, i);
+        archive->failed |= made && !kerb_areas_ground_at(areas, i);
         if (made && !archive->failed)
-            kerb_ground_archive(space->grounds[i], &space->world->graph.scene, archive);
+            kerb_ground_archive(areas->grounds[i], &areas->world->graph.scene, archive);
     }
 }
 
-static struct kerb_ground *ground_of(struct kerb_space *space, uint32_t visit,
+static struct kerb_ground *ground_of(struct kerb_area_engine *areas, uint32_t visit,
                                      const struct kerb_archive *archive)
 {
-    return archive->failed ? NULL : kerb_space_ground(space, &space->visits.items[visit].trip);
+    return archive->failed ? NULL : kerb_areas_ground(areas, &areas->visits.items[visit].trip);
 }
 
-static void archive_agents(struct kerb_space *space, struct kerb_archive *archive)
+static void archive_agents(struct kerb_area_engine *areas, struct kerb_archive *archive)
 {
-    KERB_ARCHIVE_ARRAY(archive, space->pedestrians);
-    for (uint32_t i = 0; i < space->pedestrians.count; i++) {
-        struct pedestrian *pedestrian = &space->pedestrians.items[i];
+    KERB_ARCHIVE_ARRAY(archive, areas->pedestrians);
+    for (uint32_t i = 0; i < areas->pedestrians.count; i++) {
+        struct pedestrian *pedestrian = &areas->pedestrians.items[i];
         KERB_ARCHIVE_OWNED(archive, pedestrian->way, pedestrian->way_count);
-        pedestrian->ground = ground_of(space, pedestrian->visit, archive);
+        pedestrian->ground = ground_of(areas, pedestrian->visit, archive);
     }
-    KERB_ARCHIVE_ARRAY(archive, space->vehicles);
-    for (uint32_t i = 0; i < space->vehicles.count; i++) {
-        struct vehicle *vehicle = &space->vehicles.items[i];
+    KERB_ARCHIVE_ARRAY(archive, areas->vehicles);
+    for (uint32_t i = 0; i < areas->vehicles.count; i++) {
+        struct vehicle *vehicle = &areas->vehicles.items[i];
         KERB_ARCHIVE_OWNED_ARRAY(archive, vehicle->course);
-        vehicle->ground = ground_of(space, vehicle->visit, archive);
+        vehicle->ground = ground_of(areas, vehicle->visit, archive);
         vehicle->driver.course = &vehicle->course;
         vehicle->driver.hinderer = NULL;
     }
 }
 
 /* The order of a pedestrian's neighbours is that in which their forces are summed. */
-static void archive_index(struct kerb_space *space, struct kerb_archive *archive)
+static void archive_index(struct kerb_area_engine *areas, struct kerb_archive *archive)
 {
-    struct crowd_index *index = &space->index;
+    struct crowd_index *index = &areas->index;
     KERB_ARCHIVE(archive, index->stale);
     KERB_ARCHIVE(archive, index->intact);
     KERB_ARCHIVE(archive, index->next_tidying);
@@ -69,7 +69,7 @@ static void archive_index(struct kerb_space *space, struct kerb_archive *archive
     KERB_ARCHIVE_ARRAY(archive, index->y);
     KERB_ARCHIVE_ARRAY(archive, index->marks);
     KERB_ARCHIVE_ARRAY(archive, index->next_marks);
-    KERB_ARCHIVE_ARRAY(archive, index->outlooks);
+    KERB_ARCHIVE_ARRAY(archive, index->wall_views);
     KERB_ARCHIVE_ARRAY(archive, index->neighbourhoods);
     for (uint32_t i = 0; kerb_is_loading(archive) && i < index->blocks.count; i++)
         free(index->blocks.items[i].items);
@@ -77,25 +77,25 @@ static void archive_index(struct kerb_space *space, struct kerb_archive *archive
     for (uint32_t i = 0; i < index->blocks.count; i++)
         KERB_ARCHIVE_OWNED_ARRAY(archive, index->blocks.items[i]);
     for (uint32_t slot = 0;
-         !archive->failed && index->intact && !index->all_in_sight && slot < space->pedestrians.count; slot++)
-        index->outlooks.items[slot].walls =
-            &space->pedestrians.items[index->pedestrians.items[slot]].ground->walls;
+         !archive->failed && index->intact && !index->all_in_sight && slot < areas->pedestrians.count; slot++)
+        index->wall_views.items[slot].walls =
+            &areas->pedestrians.items[index->pedestrians.items[slot]].ground->walls;
 }
 
 void kerb_areas_archive(struct kerb_engine *engine, struct kerb_archive *archive)
 {
-    struct kerb_space *space = (struct kerb_space *)engine;
+    struct kerb_area_engine *areas = (struct kerb_area_engine *)engine;
     if (kerb_is_loading(archive))
-        kerb_space_empty(space);
-    space->chained = false;
-    KERB_ARCHIVE(archive, space->tick);
-    KERB_ARCHIVE(archive, space->longest);
-    KERB_ARCHIVE(archive, space->widest);
-    KERB_ARCHIVE(archive, space->next_foreseen);
-    KERB_ARCHIVE_ARRAY(archive, space->visits);
-    KERB_ARCHIVE_ARRAY(archive, space->vias);
-    KERB_ARCHIVE_ARRAY(archive, space->parties);
-    archive_grounds(space, archive);
-    archive_agents(space, archive);
-    archive_index(space, archive);
+        kerb_areas_empty(areas);
+    areas->chained = false;
+    KERB_ARCHIVE(archive, areas->tick);
+    KERB_ARCHIVE(archive, areas->longest);
+    KERB_ARCHIVE(archive, areas->widest);
+    KERB_ARCHIVE(archive, areas->next_foreseen);
+    KERB_ARCHIVE_ARRAY(archive, areas->visits);
+    KERB_ARCHIVE_ARRAY(archive, areas->vias);
+    KERB_ARCHIVE_ARRAY(archive, areas->parties);
+    archive_grounds(areas, archive);
+    archive_agents(areas, archive);
+    archive_index(areas, archive);
 }

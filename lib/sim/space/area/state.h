@@ -5,7 +5,7 @@
 
 #include "models/forces/driver.h"
 #include "models/forces/walker.h"
-#include "sim/core/sharing.h"
+#include "sim/core/scheduling.h"
 #include "sim/space/common/ground.h"
 
 /* Draws for a trip's traits, apart from those of lanes, of demand and of noise. */
@@ -70,7 +70,7 @@ struct narrows {
     uint32_t first, last; /* points; first is KERB_NONE if there are none ahead */
     uint32_t next;        /* the first point of the narrows after these, or KERB_NONE */
     uint32_t in_the_way;  /* the visit of a vehicle for which it has no room beyond, or KERB_NONE */
-    bool granted;
+    bool reserved;
     double waiting_since; /* s; infinite if it is not waiting */
 };
 
@@ -96,7 +96,7 @@ struct neighbourhood {
     uint32_t first, seen_count, hidden_count;
 };
 
-struct outlook {
+struct wall_view {
     const struct kerb_walls *walls;
     double room; /* m to the nearest of them */
 };
@@ -112,7 +112,7 @@ struct crowd_index {
     bool stale;                      /* someone has moved too far for the lists */
     bool intact;                     /* nobody has come or gone since the lists were made */
     double next_tidying;             /* s */
-    bool all_in_sight;               /* everyone is on one convex surface, and `outlooks` is not filled */
+    bool all_in_sight;               /* everyone is on one convex surface, and `wall_views` is not filled */
     double per_metre;                /* cells */
     uint32_t stride, mask;           /* cell (column, row) is number (row * stride + column) & mask */
     struct kerb_indices first_slots; /* by cell, and one more */
@@ -120,7 +120,7 @@ struct crowd_index {
     struct kerb_indices pedestrians; /* by slot */
     struct KERB_ARRAY(float) x, y;   /* by slot, as marks were when the lists were made */
     struct kerb_marks KERB_ARRAY(struct kerb_mark) marks, next_marks; /* by slot, and then KERB_NOBODY */
-    struct KERB_ARRAY(struct outlook) outlooks;                       /* by slot */
+    struct KERB_ARRAY(struct wall_view) wall_views;                   /* by slot */
     struct KERB_ARRAY(struct neighbourhood) neighbourhoods;           /* by slot */
     struct KERB_ARRAY(struct kerb_indices) blocks;                    /* of slots */
 };
@@ -136,13 +136,13 @@ struct party {
     uint32_t count;
 };
 
-struct kerb_space {
+struct kerb_area_engine {
     struct kerb_engine engine;
     struct kerb_core *core;
     const struct kerb_world *world;
     const struct kerb_parameters *parameters;
     struct kerb_space_model model;
-    struct kerb_sharing sharing;
+    struct kerb_scheduler scheduler;
     double longest, widest; /* m, of the vehicles that have come here or soon will */
     uint32_t next_foreseen; /* the first area trip that is not among those */
     uint32_t substeps;
@@ -179,105 +179,106 @@ static inline size_t ground_sorts(const struct kerb_demand *demand)
     return 1 + (size_t)demand->types.count;
 }
 
-static inline size_t ground_count(const struct kerb_space *space)
+static inline size_t ground_count(const struct kerb_area_engine *areas)
 {
-    return (size_t)space->world->network.surfaces.zones.count * ground_sorts(space->core->demand);
+    return (size_t)areas->world->network.surfaces.zones.count * ground_sorts(areas->core->demand);
 }
 
-static inline const struct kerb_vehicle_parameters *body_of(const struct kerb_space *space,
+static inline const struct kerb_vehicle_parameters *body_of(const struct kerb_area_engine *areas,
                                                             const struct kerb_area_trip *trip)
 {
-    return &space->core->demand->types.items[trip->type];
+    return &areas->core->demand->types.items[trip->type];
 }
 
-static inline double now_of(const struct kerb_space *space)
+static inline double now_of(const struct kerb_area_engine *areas)
 {
-    return (double)space->tick * space->model.step;
+    return (double)areas->tick * areas->model.step;
 }
 
 /* Does `work` for each block of slots, on as many threads as pays. Its context is the space. */
-static inline unsigned for_each_block(struct kerb_space *space, unsigned (*work)(void *, uint32_t))
+static inline unsigned for_each_block(struct kerb_area_engine *areas, unsigned (*work)(void *, uint32_t))
 {
-    uint32_t count = space->pedestrians.count;
-    return kerb_share_blocks(&space->sharing, (count + SLOTS_IN_BLOCK - 1) / SLOTS_IN_BLOCK,
-                             count >= LARGE_CROWD ? space->core->settings.threads : 1, work, space);
+    uint32_t count = areas->pedestrians.count;
+    return kerb_schedule_blocks(&areas->scheduler, (count + SLOTS_IN_BLOCK - 1) / SLOTS_IN_BLOCK,
+                                count >= LARGE_CROWD ? areas->core->settings.threads : 1, work, areas);
 }
 
-static inline uint32_t end_of_block(const struct kerb_space *space, uint32_t block)
+static inline uint32_t end_of_block(const struct kerb_area_engine *areas, uint32_t block)
 {
     uint32_t end = (block + 1) * SLOTS_IN_BLOCK;
-    return end < space->pedestrians.count ? end : space->pedestrians.count;
+    return end < areas->pedestrians.count ? end : areas->pedestrians.count;
 }
 
 /* Whether this is one of the steps on which an agent thinks again. */
-static inline bool is_reviewing(const struct kerb_space *space, uint32_t number)
+static inline bool is_reviewing(const struct kerb_area_engine *areas, uint32_t number)
 {
-    return ((uint32_t)space->tick + number) % space->review_ticks == 0;
+    return ((uint32_t)areas->tick + number) % areas->review_ticks == 0;
 }
 
 /* areas.c */
 
 /* Takes note of the sizes of the vehicles that will soon come. */
-void kerb_space_foresee(struct kerb_space *space);
+void kerb_areas_foresee(struct kerb_area_engine *areas);
 
 /* NULL if memory ran out. */
-struct kerb_ground *kerb_space_ground_at(struct kerb_space *space, size_t index);
-struct kerb_ground *kerb_space_ground(struct kerb_space *space, const struct kerb_area_trip *trip);
-struct kerb_goal kerb_space_goal(const struct kerb_space *space, const struct visit *visit, uint32_t leg);
+struct kerb_ground *kerb_areas_ground_at(struct kerb_area_engine *areas, size_t index);
+struct kerb_ground *kerb_areas_ground(struct kerb_area_engine *areas, const struct kerb_area_trip *trip);
+struct kerb_goal kerb_areas_goal(const struct kerb_area_engine *areas, const struct visit *visit,
+                                 uint32_t leg);
 
 /* saving.c */
 
 void kerb_areas_archive(struct kerb_engine *engine, struct kerb_archive *archive);
 
 /* Leaves nobody on the surfaces. */
-void kerb_space_empty(struct kerb_space *space);
+void kerb_areas_empty(struct kerb_area_engine *areas);
 
 /* arrivals.c */
 
 uint32_t kerb_areas_sample(const struct kerb_engine *engine, bool posed, struct kerb_sample *samples);
-void kerb_space_remove_arrivals(struct kerb_space *space);
+void kerb_areas_remove_arrivals(struct kerb_area_engine *areas);
 
 /* departures.c */
 bool kerb_areas_insert(struct kerb_engine *engine, uint32_t trip);
-void kerb_space_refuse(struct kerb_space *space, const struct visit *visit, enum obstacle cause);
-void kerb_space_depart(struct kerb_space *space, struct visit *visit);
-double kerb_space_desired_speed(const struct kerb_space *space, const struct visit *visit);
+void kerb_areas_refuse(struct kerb_area_engine *areas, const struct visit *visit, enum obstacle cause);
+void kerb_areas_depart(struct kerb_area_engine *areas, struct visit *visit);
+double kerb_areas_desired_speed(const struct kerb_area_engine *areas, const struct visit *visit);
 
 /* entries.c */
 /* False if it is to wait, behind one that is absent at the same place. */
-bool kerb_entries_line_up(struct kerb_space *space, uint32_t index, struct kerb_ground *ground);
-void kerb_entries_try(struct kerb_space *space);
-bool kerb_entries_take(struct kerb_space *space, uint32_t index, struct kerb_ground *ground,
+bool kerb_entries_line_up(struct kerb_area_engine *areas, uint32_t index, struct kerb_ground *ground);
+void kerb_entries_try(struct kerb_area_engine *areas);
+bool kerb_entries_take(struct kerb_area_engine *areas, uint32_t index, struct kerb_ground *ground,
                        struct kerb_vec facing, double speed);
 /* The ground ahead of a vehicle on which nobody should appear. */
 struct kerb_outline kerb_entries_path_of(const struct kerb_presence *presence);
 
 /* crowd_index.c */
-void kerb_crowd_index_update(struct kerb_space *space);
+void kerb_crowd_index_update(struct kerb_area_engine *areas);
 /* Fills space->found with the slots of all who are within `range` of a point, and perhaps others. */
-void kerb_crowd_index_find(struct kerb_space *space, struct kerb_vec at, double range);
+void kerb_crowd_index_find(struct kerb_area_engine *areas, struct kerb_vec at, double range);
 void kerb_crowd_index_free(struct crowd_index *index);
 
 /* crowd.c */
-void kerb_crowd_walk(struct kerb_space *space);
+void kerb_crowd_walk(struct kerb_area_engine *areas);
 /* Gives it a way for its leg from where it is. False, and it keeps the old, if there is none. */
-bool kerb_crowd_find_way(struct kerb_space *space, struct pedestrian *pedestrian);
+bool kerb_crowd_find_way(struct kerb_area_engine *areas, struct pedestrian *pedestrian);
 
 /* vehicles.c */
-void kerb_vehicles_drive(struct kerb_space *space);
+void kerb_vehicles_drive(struct kerb_area_engine *areas);
 /* Gives it a course for the rest of its trip, round `obstacles` unless that is NULL. False, and it keeps the
  * old, if none is found within the budget. */
-bool kerb_vehicles_plan(struct kerb_space *space, struct vehicle *vehicle,
+bool kerb_vehicles_plan(struct kerb_area_engine *areas, struct vehicle *vehicle,
                         const struct kerb_outlines *obstacles, uint32_t budget);
 /* The same for a course that takes it clear of `to_leave`. */
-bool kerb_vehicles_plan_retreat(struct kerb_space *space, struct vehicle *vehicle,
+bool kerb_vehicles_plan_retreat(struct kerb_area_engine *areas, struct vehicle *vehicle,
                                 const struct kerb_outlines *obstacles, const struct kerb_outlines *to_leave);
 
 /* narrows.c: sets where the vehicle must stop. True if it need not wait where it is. */
-bool kerb_narrows_ask(struct kerb_space *space, struct vehicle *vehicle);
-void kerb_narrows_find(const struct kerb_space *space, struct vehicle *vehicle);
+bool kerb_narrows_ask(struct kerb_area_engine *areas, struct vehicle *vehicle);
+void kerb_narrows_find(const struct kerb_area_engine *areas, struct vehicle *vehicle);
 
 /* deadlocks.c */
-void kerb_deadlocks_undo(struct kerb_space *space);
+void kerb_deadlocks_undo(struct kerb_area_engine *areas);
 
 #endif

@@ -23,120 +23,122 @@ static double reach_of(const struct vehicle *vehicle, const struct kerb_goal *go
     return kerb_max(last ? goal_reach : waypoint_reach, outline->half_length + 1.5 * goal_reach - room);
 }
 
-static struct kerb_course_request request_for(const struct kerb_space *space, const struct vehicle *vehicle,
+static struct kerb_course_request request_for(const struct kerb_area_engine *areas,
+                                              const struct vehicle *vehicle,
                                               const struct kerb_outlines *obstacles, uint32_t budget)
 {
     const struct kerb_body *body = &vehicle->driver.presence.body;
     return (struct kerb_course_request){
         .ground = vehicle->ground,
         .start = body->outline,
-        .curvature = kerb_steering_limit(kerb_steering_of(space->parameters, body->mode),
+        .curvature = kerb_steering_limit(kerb_steering_of(areas->parameters, body->mode),
                                          body->outline.half_length, 0),
         .obstacles = obstacles,
-        .kerb_side = space->model.kerb_side,
+        .kerb_side = areas->model.kerb_side,
         .budget = budget,
         .leg = vehicle->leg};
 }
 
 /* Takes the course if it was found, and frees it if not. */
-static bool adopt(struct kerb_space *space, struct vehicle *vehicle, struct kerb_course course, bool found)
+static bool adopt(struct kerb_area_engine *areas, struct vehicle *vehicle, struct kerb_course course,
+                  bool found)
 {
-    if (!found || space->failed) {
+    if (!found || areas->failed) {
         free(course.items);
         return false;
     }
     const struct kerb_body *body = &vehicle->driver.presence.body;
-    kerb_course_survey(&course, &vehicle->ground->walls, &space->world->graph.scene, &body->outline,
-                       kerb_steering_of(space->parameters, body->mode)->cornering);
+    kerb_course_survey(&course, &vehicle->ground->walls, &areas->world->graph.scene, &body->outline,
+                       kerb_steering_of(areas->parameters, body->mode)->cornering);
     free(vehicle->course.items);
     vehicle->course = course;
     kerb_driver_restart(&vehicle->driver, &vehicle->course);
     vehicle->stalled = 0;
     vehicle->best = -least_progress / 2;
     vehicle->blocker = vehicle->yields_to = KERB_NONE;
-    bool had_turn = vehicle->narrows.granted;
-    kerb_narrows_find(space, vehicle);
-    vehicle->narrows.granted = had_turn && vehicle->narrows.first != KERB_NONE &&
-                               course.items[vehicle->narrows.first].position < clear_run;
+    bool had_turn = vehicle->narrows.reserved;
+    kerb_narrows_find(areas, vehicle);
+    vehicle->narrows.reserved = had_turn && vehicle->narrows.first != KERB_NONE &&
+                                course.items[vehicle->narrows.first].position < clear_run;
     return true;
 }
 
-bool kerb_vehicles_plan(struct kerb_space *space, struct vehicle *vehicle,
+bool kerb_vehicles_plan(struct kerb_area_engine *areas, struct vehicle *vehicle,
                         const struct kerb_outlines *obstacles, uint32_t budget)
 {
-    const struct visit *visit = &space->visits.items[vehicle->visit];
-    struct kerb_course_request request = request_for(space, vehicle, obstacles, budget);
+    const struct visit *visit = &areas->visits.items[vehicle->visit];
+    struct kerb_course_request request = request_for(areas, vehicle, obstacles, budget);
     struct kerb_course course = {0};
     bool found = true;
     for (; found && request.leg <= visit->trip.via_count; request.leg++) {
-        struct kerb_goal goal = kerb_space_goal(space, visit, request.leg);
+        struct kerb_goal goal = kerb_areas_goal(areas, visit, request.leg);
         request.goal = &goal;
         request.reach = reach_of(vehicle, &goal, request.leg == visit->trip.via_count);
-        space->failed |= !kerb_course_extend(&course, &request, &found);
+        areas->failed |= !kerb_course_extend(&course, &request, &found);
         request.goal = NULL;
         if (found) {
             request.start.at = course.items[course.count - 1].at;
             request.start.facing = course.items[course.count - 1].facing;
         }
     }
-    return adopt(space, vehicle, course, found);
+    return adopt(areas, vehicle, course, found);
 }
 
-bool kerb_vehicles_plan_retreat(struct kerb_space *space, struct vehicle *vehicle,
+bool kerb_vehicles_plan_retreat(struct kerb_area_engine *areas, struct vehicle *vehicle,
                                 const struct kerb_outlines *obstacles, const struct kerb_outlines *to_leave)
 {
-    struct kerb_course_request request = request_for(space, vehicle, obstacles, RETREAT_BUDGET);
+    struct kerb_course_request request = request_for(areas, vehicle, obstacles, RETREAT_BUDGET);
     request.to_leave = to_leave;
     struct kerb_course course = {0};
     bool found = false;
-    space->failed |= !kerb_course_extend(&course, &request, &found);
-    found = adopt(space, vehicle, course, found);
-    vehicle->narrows.granted &= !found;
+    areas->failed |= !kerb_course_extend(&course, &request, &found);
+    found = adopt(areas, vehicle, course, found);
+    vehicle->narrows.reserved &= !found;
     return found;
 }
 
-static void look_for_walkers(struct kerb_space *space, const struct vehicle *vehicle, double range)
+static void look_for_walkers(struct kerb_area_engine *areas, const struct vehicle *vehicle, double range)
 {
     const struct kerb_presence *presence = &vehicle->driver.presence;
     struct kerb_vec at = presence->body.outline.at;
-    space->passers.count = 0;
-    kerb_crowd_index_find(space, at, range);
-    for (uint32_t i = 0; i < space->found.count; i++) {
-        uint32_t slot = space->found.items[i];
-        const struct pedestrian *pedestrian = &space->pedestrians.items[space->index.pedestrians.items[slot]];
+    areas->passers.count = 0;
+    kerb_crowd_index_find(areas, at, range);
+    for (uint32_t i = 0; i < areas->found.count; i++) {
+        uint32_t slot = areas->found.items[i];
+        const struct pedestrian *pedestrian = &areas->pedestrians.items[areas->index.pedestrians.items[slot]];
         if (kerb_distance(at, pedestrian->walker.at) > range)
             continue;
         /* What stops a vehicle but not a pedestrian is a kerb or a bollard, and hides nothing. */
         const struct kerb_walls *walls = &pedestrian->ground->walls;
         bool hidden = !kerb_walls_clear(walls, pedestrian->walker.at, at, 0);
-        space->failed |=
-            !KERB_PUSH(space->passers,
+        areas->failed |=
+            !KERB_PUSH(areas->passers,
                        (struct kerb_passer){pedestrian->walker.at, pedestrian->walker.velocity, hidden}) ||
-            !KERB_PUSH(space->encounters, (struct encounter){slot, {presence, hidden}});
+            !KERB_PUSH(areas->encounters, (struct encounter){slot, {presence, hidden}});
     }
 }
 
-static void look_for_vehicles(struct kerb_space *space, const struct vehicle *vehicle, double range)
+static void look_for_vehicles(struct kerb_area_engine *areas, const struct vehicle *vehicle, double range)
 {
     struct kerb_vec at = vehicle->driver.presence.body.outline.at;
-    space->near_vehicles.count = 0;
-    for (const struct vehicle *other = space->vehicles.items;
-         other < space->vehicles.items + space->vehicles.count; other++) {
+    areas->near_vehicles.count = 0;
+    for (const struct vehicle *other = areas->vehicles.items;
+         other < areas->vehicles.items + areas->vehicles.count; other++) {
         const struct kerb_presence *presence = &other->driver.presence;
         struct kerb_vec between = kerb_minus(presence->claim.at, at);
         double within = range + presence->claim.half_length;
         if (other == vehicle || kerb_dot(between, between) > within * within)
             continue;
         bool hidden = !kerb_walls_clear(&vehicle->ground->walls, at, presence->body.outline.at, 0);
-        space->failed |= !KERB_PUSH(space->near_vehicles, (struct kerb_sighting){presence, hidden});
+        areas->failed |= !KERB_PUSH(areas->near_vehicles, (struct kerb_sighting){presence, hidden});
     }
 }
 
-static void note_progress(const struct kerb_space *space, struct vehicle *vehicle)
+static void note_progress(const struct kerb_area_engine *areas, struct vehicle *vehicle)
 {
     const struct kerb_driver *driver = &vehicle->driver;
     vehicle->leg = vehicle->course.items[driver->point].leg;
-    vehicle->stalled += space->model.step;
+    vehicle->stalled += areas->model.step;
     if (driver->position > vehicle->best + least_progress) {
         vehicle->best = driver->position;
         vehicle->stalled = 0;
@@ -151,49 +153,49 @@ static void note_progress(const struct kerb_space *space, struct vehicle *vehicl
         driver->position >= vehicle->course.items[vehicle->course.count - 1].position - end_tolerance;
 }
 
-static void drive(struct kerb_space *space, struct vehicle *vehicle)
+static void drive(struct kerb_area_engine *areas, struct vehicle *vehicle)
 {
     struct kerb_driver *driver = &vehicle->driver;
-    double range = kerb_driver_range(&space->model, driver);
-    look_for_walkers(space, vehicle, range);
+    double range = kerb_driver_range(&areas->model, driver);
+    look_for_walkers(areas, vehicle, range);
     if (driver->presence.absent)
         return;
-    look_for_vehicles(space, vehicle, 2 * range);
+    look_for_vehicles(areas, vehicle, 2 * range);
     vehicle->blocker = KERB_NONE;
-    (void)kerb_narrows_ask(space, vehicle);
+    (void)kerb_narrows_ask(areas, vehicle);
     if (vehicle->yields_to != KERB_NONE)
         driver->stop_at =
             kerb_min(driver->stop_at, vehicle->course.items[vehicle->course.count - 1].position);
-    struct kerb_driver_view view = {&vehicle->ground->walls, space->passers.items, space->near_vehicles.items,
-                                    space->passers.count, space->near_vehicles.count};
+    struct kerb_driver_view view = {&vehicle->ground->walls, areas->passers.items, areas->near_vehicles.items,
+                                    areas->passers.count, areas->near_vehicles.count};
     struct kerb_vec before = driver->presence.body.outline.at;
-    kerb_driver_step(&space->model, driver, &view);
+    kerb_driver_step(&areas->model, driver, &view);
     vehicle->distance += kerb_distance(before, driver->presence.body.outline.at);
-    note_progress(space, vehicle);
+    note_progress(areas, vehicle);
 }
 
 /* Groups the encounters by pedestrian. */
-static bool list_sightings(struct kerb_space *space)
+static bool list_sightings(struct kerb_area_engine *areas)
 {
-    const struct encounter *encounters = space->encounters.items;
-    space->first_sightings.count = 0;
-    if (!KERB_RESIZE(space->first_sightings, (size_t)space->pedestrians.count + 2) ||
-        !KERB_RESERVE(space->sightings, space->encounters.count))
+    const struct encounter *encounters = areas->encounters.items;
+    areas->first_sightings.count = 0;
+    if (!KERB_RESIZE(areas->first_sightings, (size_t)areas->pedestrians.count + 2) ||
+        !KERB_RESERVE(areas->sightings, areas->encounters.count))
         return false;
-    uint32_t *first = space->first_sightings.items;
-    for (uint32_t i = 0; i < space->encounters.count; i++)
+    uint32_t *first = areas->first_sightings.items;
+    for (uint32_t i = 0; i < areas->encounters.count; i++)
         first[encounters[i].slot + 2]++;
-    for (uint32_t slot = 2; slot < space->first_sightings.count; slot++)
+    for (uint32_t slot = 2; slot < areas->first_sightings.count; slot++)
         first[slot] += first[slot - 1];
-    for (uint32_t i = 0; i < space->encounters.count; i++)
-        space->sightings.items[first[encounters[i].slot + 1]++] = encounters[i].sighting;
+    for (uint32_t i = 0; i < areas->encounters.count; i++)
+        areas->sightings.items[first[encounters[i].slot + 1]++] = encounters[i].sighting;
     return true;
 }
 
-void kerb_vehicles_drive(struct kerb_space *space)
+void kerb_vehicles_drive(struct kerb_area_engine *areas)
 {
-    space->encounters.count = 0;
-    for (uint32_t i = 0; i < space->vehicles.count && !space->failed; i++)
-        drive(space, &space->vehicles.items[i]);
-    space->failed |= space->encounters.count > 0 && !list_sightings(space);
+    areas->encounters.count = 0;
+    for (uint32_t i = 0; i < areas->vehicles.count && !areas->failed; i++)
+        drive(areas, &areas->vehicles.items[i]);
+    areas->failed |= areas->encounters.count > 0 && !list_sightings(areas);
 }

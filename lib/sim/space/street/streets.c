@@ -30,8 +30,8 @@ static void fit_models(struct kerb_streets *streets, const struct kerb_space_mod
         if (!kerb_shared_link_of(network, lane->link))
             continue;
         curvature = kerb_max(curvature, tightest_turn(network, &lane->shape));
-        for (uint32_t k = lane->first_path; k < lane->first_path + lane->path_count; k++)
-            curvature = kerb_max(curvature, tightest_turn(network, &network->paths.items[k].shape));
+        for (uint32_t k = lane->first_connection; k < lane->first_connection + lane->connection_count; k++)
+            curvature = kerb_max(curvature, tightest_turn(network, &network->connections.items[k].shape));
     }
     for (uint32_t type = 0; type < streets->core->demand->types.count; type++) {
         struct steering *own = &streets->steerings[type];
@@ -61,16 +61,16 @@ struct kerb_streets *kerb_streets_create(struct kerb_junctions *junctions,
 
 void kerb_streets_archive(struct kerb_streets *streets, struct kerb_archive *archive)
 {
-    for (uint32_t i = 0; kerb_is_loading(archive) && i < streets->guests.count; i++)
-        kerb_guest_free(&streets->guests.items[i]);
-    KERB_ARCHIVE_ARRAY(archive, streets->guests);
-    for (uint32_t i = 0; i < streets->guests.count; i++) {
-        struct guest *guest = &streets->guests.items[i];
-        KERB_ARCHIVE_OWNED_ARRAY(archive, guest->course);
-        KERB_ARCHIVE_OWNED_ARRAY(archive, guest->reaches);
-        kerb_itinerary_archive(streets->core, &guest->traveller.itinerary, archive);
-        guest->driver.course = &guest->course;
-        guest->driver.hinderer = NULL;
+    for (uint32_t i = 0; kerb_is_loading(archive) && i < streets->vehicles.count; i++)
+        kerb_street_vehicle_free(&streets->vehicles.items[i]);
+    KERB_ARCHIVE_ARRAY(archive, streets->vehicles);
+    for (uint32_t i = 0; i < streets->vehicles.count; i++) {
+        struct vehicle *vehicle = &streets->vehicles.items[i];
+        KERB_ARCHIVE_OWNED_ARRAY(archive, vehicle->course);
+        KERB_ARCHIVE_OWNED_ARRAY(archive, vehicle->segments);
+        kerb_itinerary_archive(streets->core, &vehicle->traveller.itinerary, archive);
+        vehicle->driver.course = &vehicle->course;
+        vehicle->driver.hinderer = NULL;
     }
 }
 
@@ -78,10 +78,10 @@ void kerb_streets_free(struct kerb_streets *streets)
 {
     if (!streets)
         return;
-    for (uint32_t i = 0; i < streets->guests.count; i++)
-        kerb_guest_free(&streets->guests.items[i]);
+    for (uint32_t i = 0; i < streets->vehicles.count; i++)
+        kerb_street_vehicle_free(&streets->vehicles.items[i]);
     void *arrays[] = {streets->steerings,
-                      streets->guests.items,
+                      streets->vehicles.items,
                       streets->sightings.items,
                       streets->near_vehicles.items,
                       streets->passers.items,
@@ -92,23 +92,26 @@ void kerb_streets_free(struct kerb_streets *streets)
 }
 
 /* True if it is no longer in the street. */
-static bool see_off(struct kerb_streets *streets, struct guest *guest)
+static bool see_off(struct kerb_streets *streets, struct vehicle *vehicle)
 {
     struct kerb_core *core = streets->core;
-    uint32_t last = guest->reaches.count - 1;
-    if (guest->driver.position < guest->end || guest->granted < last)
+    uint32_t last = vehicle->segments.count - 1;
+    if (vehicle->driver.position < vehicle->end || vehicle->reserved < last)
         return false;
-    struct kerb_traveller traveller = {guest->traveller.itinerary,   guest->traveller.leg + last / 2,
-                                       reach_at(guest, last)->shape, position_on(guest, last),
-                                       guest->driver.speed,          guest->traveller.travelled};
-    if (guest->arrives)
+    struct kerb_traveller traveller = {vehicle->traveller.itinerary,
+                                       vehicle->traveller.leg + last / 2,
+                                       segment_at(vehicle, last)->shape,
+                                       position_on(vehicle, last),
+                                       vehicle->driver.speed,
+                                       vehicle->traveller.travelled};
+    if (vehicle->arrives)
         kerb_trip_arrive(core, traveller.itinerary.trip, core->now, traveller.travelled);
     else if (kerb_hand_to(core, KERB_LANES, &traveller))
-        guest->traveller.itinerary.leg_capacity = 0;
+        vehicle->traveller.itinerary.leg_capacity = 0;
     else
         return false;
-    kerb_district_move(&streets->junctions->districts, transit_of(guest, traveller.lane, KERB_NONE));
-    kerb_road_reopen(core, guest->guard);
+    kerb_component_move(&streets->junctions->components, transit_of(vehicle, traveller.lane, KERB_NONE));
+    kerb_road_reopen(core, vehicle->guard);
     core->tally.street_visits++;
     return true;
 }
@@ -116,41 +119,41 @@ static bool see_off(struct kerb_streets *streets, struct guest *guest)
 void kerb_streets_hand_over(struct kerb_streets *streets)
 {
     uint32_t kept = 0;
-    for (uint32_t i = 0; i < streets->guests.count; i++) {
-        if (!streets->failed && see_off(streets, &streets->guests.items[i]))
-            kerb_guest_free(&streets->guests.items[i]);
+    for (uint32_t i = 0; i < streets->vehicles.count; i++) {
+        if (!streets->failed && see_off(streets, &streets->vehicles.items[i]))
+            kerb_street_vehicle_free(&streets->vehicles.items[i]);
         else if (kept++ != i)
-            streets->guests.items[kept - 1] = streets->guests.items[i];
+            streets->vehicles.items[kept - 1] = streets->vehicles.items[i];
     }
-    streets->guests.count = kept;
+    streets->vehicles.count = kept;
 }
 
 bool kerb_streets_take(struct kerb_streets *streets, const struct kerb_traveller *traveller)
 {
-    struct guest guest = kerb_guest_of(streets, traveller);
-    return kerb_guest_welcome(streets, &guest);
+    struct vehicle vehicle = kerb_street_vehicle_of(streets, traveller);
+    return kerb_street_vehicle_add(streets, &vehicle);
 }
 
-/* The rear of the hindmost vehicle of a lane that guests rejoin, m; or INFINITY. */
+/* The rear of the hindmost vehicle in a lane that leads out of the street, m; or INFINITY. */
 static double hindmost_on(const struct kerb_streets *streets, uint32_t lane)
 {
     return kerb_room_in(streets->core, KERB_LANES, lane).limit + KERB_LEAST_GAP;
 }
 
-static bool is_in_the_way(const struct kerb_streets *streets, const struct guest *newcomer)
+static bool is_in_the_way(const struct kerb_streets *streets, const struct vehicle *newcomer)
 {
     struct kerb_outline own = newcomer->driver.presence.claim;
     own.half_length += KERB_LEAST_GAP;
-    for (uint32_t i = 0; i < streets->guests.count; i++) {
-        const struct guest *other = &streets->guests.items[i];
+    for (uint32_t i = 0; i < streets->vehicles.count; i++) {
+        const struct vehicle *other = &streets->vehicles.items[i];
         if (kerb_outlines_meet(&own, &other->driver.presence.claim, 0.1))
             return true;
-        for (uint32_t reach = other->reach; reach <= other->granted; reach++) {
-            double behind = newcomer->driver.position - position_on(other, reach);
+        for (uint32_t segment = other->segment; segment <= other->reserved; segment++) {
+            double behind = newcomer->driver.position - position_on(other, segment);
             double room =
                 own.half_length + half_length_of(other) + QUEUE_GAP + entry_headway * other->driver.speed;
-            if (reach_at(other, reach)->shape == newcomer->traveller.lane && behind > 0 &&
-                (reach < other->granted || behind < room))
+            if (segment_at(other, segment)->shape == newcomer->traveller.lane && behind > 0 &&
+                (segment < other->reserved || behind < room))
                 return true;
         }
     }
@@ -162,14 +165,14 @@ static bool is_in_the_way(const struct kerb_streets *streets, const struct guest
 }
 
 /* Whether it would stand too near a vehicle in the lane, ahead or behind. */
-static bool is_cut_off(const struct kerb_streets *streets, const struct guest *guest)
+static bool is_cut_off(const struct kerb_streets *streets, const struct vehicle *vehicle)
 {
-    uint32_t lane = guest->traveller.lane;
-    double position = guest->driver.position;
-    float clear =
-        (float)(half_length_of(guest) + KERB_LARGE_LENGTH / 2 + kerb_extra_apron(streets->core) + QUEUE_GAP);
+    uint32_t lane = vehicle->traveller.lane;
+    double position = vehicle->driver.position;
+    float clear = (float)(half_length_of(vehicle) + KERB_LARGE_LENGTH / 2 + kerb_extra_apron(streets->core) +
+                          QUEUE_GAP);
     if (position < kerb_lane_unshared(streets->network, lane).from)
-        return hindmost_on(streets, lane) < position + half_length_of(guest) + QUEUE_GAP;
+        return hindmost_on(streets, lane) < position + half_length_of(vehicle) + QUEUE_GAP;
     const struct kerb_link *link = &streets->network->links.items[streets->network->lanes.items[lane].link];
     struct kerb_stretch around = {(float)position - clear, (float)position + clear};
     for (uint32_t i = link->first_lane; i < link->first_lane + link->lane_count; i++) {
@@ -183,11 +186,11 @@ static bool is_cut_off(const struct kerb_streets *streets, const struct guest *g
 }
 
 /* Where a size of vehicle can set off on a lane. A small one may have no room to leave for others. */
-static struct kerb_stretch starting_hold(const struct kerb_streets *streets, enum kerb_size size,
-                                         uint32_t lane)
+static struct kerb_stretch starting_storage(const struct kerb_streets *streets, enum kerb_size size,
+                                            uint32_t lane)
 {
-    struct kerb_stretch hold = hold_for(streets, size, lane);
-    return kerb_stretch_is_empty(hold) ? kerb_hold(streets->core, lane, size, size) : hold;
+    struct kerb_stretch storage = storage_for(streets, size, lane);
+    return kerb_stretch_is_empty(storage) ? kerb_storage(streets->core, lane, size, size) : storage;
 }
 
 bool kerb_streets_insert(struct kerb_streets *streets, uint32_t number, const struct kerb_walkers *walkers)
@@ -204,23 +207,23 @@ bool kerb_streets_insert(struct kerb_streets *streets, uint32_t number, const st
         do {
             traveller.lane = link->first_lane + (uint32_t)__builtin_ctz(lanes);
             lanes &= lanes - 1;
-        } while (lanes && kerb_stretch_is_empty(starting_hold(streets, size, traveller.lane)));
-        struct kerb_stretch hold = starting_hold(streets, size, traveller.lane);
+        } while (lanes && kerb_stretch_is_empty(starting_storage(streets, size, traveller.lane)));
+        struct kerb_stretch storage = starting_storage(streets, size, traveller.lane);
         traveller.position = kerb_clamp(
             kerb_lane_abreast(streets->network, link->first_lane, traveller.position, traveller.lane),
-            hold.from, hold.to);
+            storage.from, storage.to);
     }
-    struct guest guest = kerb_guest_of(streets, &traveller);
+    struct vehicle vehicle = kerb_street_vehicle_of(streets, &traveller);
     /* Those who are already on the road come first, so only half of a lane's room is for setting off. */
-    struct kerb_stretch hold = starting_hold(streets, size, traveller.lane);
-    if (!kerb_turns_have_room(streets, &guest, traveller.lane, (hold.from + hold.to) / 2) ||
-        is_cut_off(streets, &guest))
+    struct kerb_stretch storage = starting_storage(streets, size, traveller.lane);
+    if (!kerb_turns_have_room(streets, &vehicle, traveller.lane, (storage.from + storage.to) / 2) ||
+        is_cut_off(streets, &vehicle))
         return false;
     struct kerb_box box = KERB_EMPTY_BOX;
-    kerb_box_include(&box, guest.driver.presence.body.outline.at, KERB_LARGE_LENGTH);
+    kerb_box_include(&box, vehicle.driver.presence.body.outline.at, KERB_LARGE_LENGTH);
     kerb_streets_look(streets, walkers, box);
-    if (is_in_the_way(streets, &guest) ||
-        !kerb_got_memory(streets->core, kerb_guest_welcome(streets, &guest)))
+    if (is_in_the_way(streets, &vehicle) ||
+        !kerb_got_memory(streets->core, kerb_street_vehicle_add(streets, &vehicle)))
         return false;
     kerb_trip_depart(streets->core, number, streets->core->now);
     return true;
@@ -231,41 +234,41 @@ struct kerb_room kerb_streets_room(const struct kerb_streets *streets, uint32_t 
 {
     const float *gates = streets->core->gates[KERB_LANES].positions;
     double beyond = KERB_APRON + kerb_extra_apron(streets->core) - ground_margin;
-    for (uint32_t i = 0; i < streets->guests.count; i++) {
-        const struct guest *guest = &streets->guests.items[i];
-        uint32_t lane = guest->traveller.lane;
+    for (uint32_t i = 0; i < streets->vehicles.count; i++) {
+        const struct vehicle *vehicle = &streets->vehicles.items[i];
+        uint32_t lane = vehicle->traveller.lane;
         if (streets->network->lanes.items[lane].link != streets->network->lanes.items[gated].link ||
-            guest->traveller.position < kerb_lane_unshared(streets->network, lane).from)
+            vehicle->traveller.position < kerb_lane_unshared(streets->network, lane).from)
             continue;
-        double stopping = guest->driver.speed * guest->driver.speed / (2 * KERB_HARDEST_BRAKING);
-        beyond = kerb_min(beyond, position_on(guest, 0) - gates[lane] - half_length_of(guest) -
+        double stopping = vehicle->driver.speed * vehicle->driver.speed / (2 * KERB_HARDEST_BRAKING);
+        beyond = kerb_min(beyond, position_on(vehicle, 0) - gates[lane] - half_length_of(vehicle) -
                                       KERB_LEAST_GAP + kerb_min(stopping, leader_credit));
     }
     return (struct kerb_room){gates[gated] + beyond, 0};
 }
 
-static void prepare_to_rejoin(struct kerb_streets *streets, struct guest *guest)
+static void prepare_to_rejoin(struct kerb_streets *streets, struct vehicle *vehicle)
 {
-    const struct reach *last = reach_at(guest, guest->reaches.count - 1);
+    const struct segment *last = segment_at(vehicle, vehicle->segments.count - 1);
     float gate = kerb_lane_unshared(streets->network, last->shape).from;
-    guest->limit = INFINITY;
-    if (!isfinite(gate) || (guest->reaches.count == 1 && guest->traveller.position >= gate))
+    vehicle->limit = INFINITY;
+    if (!isfinite(gate) || (vehicle->segments.count == 1 && vehicle->traveller.position >= gate))
         return;
-    guest->limit = last->origin + hindmost_on(streets, last->shape);
+    vehicle->limit = last->origin + hindmost_on(streets, last->shape);
     /* A vehicle that is in a closure when it rejoins is not stopped by it. */
     struct kerb_stretch place = {gate - 1, gate + (float)KERB_RUN_OUT};
-    if (guest->guard == KERB_NONE && guest->granted + 1 == guest->reaches.count &&
-        last->origin + gate - guest->driver.position < guard_from)
-        guest->guard =
+    if (vehicle->guard == KERB_NONE && vehicle->reserved + 1 == vehicle->segments.count &&
+        last->origin + gate - vehicle->driver.position < guard_from)
+        vehicle->guard =
             kerb_road_close(streets->core, &(struct kerb_closure){last->shape, {place, place, place}});
 }
 
 void kerb_streets_plan(struct kerb_streets *streets)
 {
-    for (uint32_t i = 0; i < streets->guests.count && !streets->failed; i++) {
-        kerb_turns_escape(streets, &streets->guests.items[i]);
+    for (uint32_t i = 0; i < streets->vehicles.count && !streets->failed; i++) {
+        kerb_turns_escape(streets, &streets->vehicles.items[i]);
         if (!streets->failed)
-            prepare_to_rejoin(streets, &streets->guests.items[i]);
+            prepare_to_rejoin(streets, &streets->vehicles.items[i]);
     }
     kerb_got_memory(streets->core, !streets->failed);
 }
@@ -273,9 +276,9 @@ void kerb_streets_plan(struct kerb_streets *streets)
 const struct kerb_sighting *kerb_streets_sightings(struct kerb_streets *streets, uint32_t *count)
 {
     streets->sightings.count = 0;
-    for (uint32_t i = 0; i < streets->guests.count; i++)
+    for (uint32_t i = 0; i < streets->vehicles.count; i++)
         streets->failed |= !KERB_PUSH(
-            streets->sightings, (struct kerb_sighting){&streets->guests.items[i].driver.presence, false});
+            streets->sightings, (struct kerb_sighting){&streets->vehicles.items[i].driver.presence, false});
     *count = streets->sightings.count;
     return streets->sightings.items;
 }

@@ -27,8 +27,8 @@ bool kerb_streets_take(struct kerb_streets *streets, const struct kerb_traveller
 /* The vehicles as pedestrians see them, until one comes or goes. */
 const struct kerb_sighting *kerb_streets_sightings(struct kerb_streets *streets, uint32_t *count);
 
-/* Fills a sample for each running vehicle, with the lane or path that it is following, and returns how many.
- */
+/* Fills a sample for each running vehicle, with the lane or connection that it is following, and returns how
+ * many. */
 uint32_t kerb_streets_sample(const struct kerb_streets *streets, struct kerb_sample *samples);
 
 #endif

@@ -61,8 +61,8 @@ Test(shared_traffic, a_driver_with_no_room_beyond_a_junction_takes_another_exit)
     kerb_lay_town(KERB_CROSSROADS("note=none", "highway=tertiary, name=High Street", "highway=tertiary"));
     cr_assert(kerb_share_street("High Street"));
     const struct kerb_lane *north = &laid.lanes.items[kerb_link_along(5, 4)->first_lane];
-    for (uint32_t i = 0; i < north->pace_count; i++)
-        laid.paces.items[north->first_pace + i].speed_limit = 0.1F;
+    for (uint32_t i = 0; i < north->speed_limit_count; i++)
+        laid.speed_limits.items[north->first_speed_limit + i].speed_limit = 0.1F;
     kerb_go_out((struct kerb_outing){.trips =
                                          "a,0,2,-90,2,35,car\nb,2,2,-90,2,35,car\nc,4,2,-90,2,35,car\n"
                                          "d,6,2,-90,2,35,car\ne,8,2,-90,2,35,car\nf,9,2,-90,2,35,car\n"});

@@ -1,80 +1,82 @@
 /* Where nobody has priority, vehicles take a junction in the order in which they come to it. A turn covers
- * every path up to the next lane on which the vehicle can stand. */
+ * every connection up to the next lane on which the vehicle can stand. */
 #include "sim/core/rerouting.h"
 #include "sim/space/street/state.h"
 
 static const double notice = 6;   /* m beyond its stopping distance at which a driver asks */
-static const double standoff = 1; /* m short of the end of its hold, for those who turn wide */
+static const double standoff = 1; /* m short of the end of its storage, for those who turn wide */
 
 static const double standstill = 0.1; /* m/s */
 
 struct request {
     struct kerb_request asked;
     struct kerb_streets *streets;
-    struct guest *guest;
-    uint32_t end; /* the reach at which its passage ends */
+    struct vehicle *vehicle;
+    uint32_t end; /* the segment at which its passage ends */
 };
 
 /* The lane at which its next turn would end. */
-static uint32_t passage_end(const struct kerb_streets *streets, const struct guest *guest)
+static uint32_t passage_end(const struct kerb_streets *streets, const struct vehicle *vehicle)
 {
-    uint32_t reach = guest->granted + 2;
-    while (reach + 1 < guest->reaches.count &&
-           kerb_stretch_is_empty(hold_for(streets, guest->size, reach_at(guest, reach)->shape)))
-        reach += 2;
-    return reach;
+    uint32_t segment = vehicle->reserved + 2;
+    while (segment + 1 < vehicle->segments.count &&
+           kerb_stretch_is_empty(storage_for(streets, vehicle->size, segment_at(vehicle, segment)->shape)))
+        segment += 2;
+    return segment;
 }
 
-/* Whether its next turn could touch the paths of `other` between two of that one's lanes. */
-static bool clashes_with(const struct kerb_streets *streets, const struct guest *guest,
-                         const struct guest *other, uint32_t from, uint32_t to)
+/* Whether its next turn could touch the connections of `other` between two of that one's lanes. */
+static bool clashes_with(const struct kerb_streets *streets, const struct vehicle *vehicle,
+                         const struct vehicle *other, uint32_t from, uint32_t to)
 {
     const struct kerb_foes *foes = &streets->junctions->foes;
-    enum kerb_size size = guest->size > other->size ? guest->size : other->size;
+    enum kerb_size size = vehicle->size > other->size ? vehicle->size : other->size;
     uint32_t lanes = streets->network->lanes.count;
-    for (uint32_t i = guest->granted + 1, end = passage_end(streets, guest); i < end && from < to; i += 2) {
-        uint32_t path = reach_at(guest, i)->shape - lanes;
-        for (const struct kerb_foe *foe = foes->all + foes->firsts[path];
-             foe < foes->all + foes->firsts[path + 1]; foe++)
+    for (uint32_t i = vehicle->reserved + 1, end = passage_end(streets, vehicle); i < end && from < to;
+         i += 2) {
+        uint32_t connection = segment_at(vehicle, i)->shape - lanes;
+        for (const struct kerb_foe *foe = foes->all + foes->firsts[connection];
+             foe < foes->all + foes->firsts[connection + 1]; foe++)
             for (uint32_t k = from + 1; k < to && kerb_foe_concerns(foe, size); k += 2)
-                if (reach_at(other, k)->shape - lanes ==
-                    kerb_foe_path(streets->core, foe, path, KERB_FAR_FOE))
+                if (segment_at(other, k)->shape - lanes ==
+                    kerb_foe_connection(streets->core, foe, connection, KERB_FAR_FOE))
                     return true;
     }
     return false;
 }
 
-bool kerb_turns_have_room(const struct kerb_streets *streets, const struct guest *guest, uint32_t lane,
+bool kerb_turns_have_room(const struct kerb_streets *streets, const struct vehicle *vehicle, uint32_t lane,
                           double end)
 {
-    struct kerb_stretch hold = hold_for(streets, guest->size, lane);
+    struct kerb_stretch storage = storage_for(streets, vehicle->size, lane);
     double gate = kerb_lane_unshared(streets->network, lane).from;
     double taken = 0;
-    for (uint32_t i = 0; i < streets->guests.count; i++) {
-        const struct guest *other = &streets->guests.items[i];
+    for (uint32_t i = 0; i < streets->vehicles.count; i++) {
+        const struct vehicle *other = &streets->vehicles.items[i];
         /* On a lane with two gates, those beyond the second are in another queue. */
-        if (other != guest && reach_at(other, other->granted)->shape == lane &&
-            (other->granted > 0 || other->traveller.position < gate || gate == -INFINITY))
+        if (other != vehicle && segment_at(other, other->reserved)->shape == lane &&
+            (other->reserved > 0 || other->traveller.position < gate || gate == -INFINITY))
             taken += 2 * half_length_of(other) + QUEUE_GAP;
     }
-    return kerb_stretch_is_empty(hold) || taken <= kerb_max(kerb_min(end, hold.to - standoff) - hold.from, 0);
+    return kerb_stretch_is_empty(storage) ||
+           taken <= kerb_max(kerb_min(end, storage.to - standoff) - storage.from, 0);
 }
 
-static bool is_next_in_line(const struct kerb_streets *streets, const struct guest *guest)
+static bool is_next_in_line(const struct kerb_streets *streets, const struct vehicle *vehicle)
 {
-    for (uint32_t i = 0; i < streets->guests.count; i++) {
-        const struct guest *other = &streets->guests.items[i];
-        if (reach_at(other, other->granted)->shape == reach_at(guest, guest->granted)->shape &&
-            position_on(other, other->granted) > position_on(guest, guest->granted))
+    for (uint32_t i = 0; i < streets->vehicles.count; i++) {
+        const struct vehicle *other = &streets->vehicles.items[i];
+        if (segment_at(other, other->reserved)->shape == segment_at(vehicle, vehicle->reserved)->shape &&
+            position_on(other, other->reserved) > position_on(vehicle, vehicle->reserved))
             return false;
     }
     return true;
 }
 
-static uint32_t path_of(const struct kerb_request *asked, uint32_t index)
+static uint32_t connection_of(const struct kerb_request *asked, uint32_t index)
 {
     const struct request *request = (const struct request *)asked;
-    return reach_at(request->guest, request->guest->granted + 1 + 2 * index)->shape -
+    return segment_at(request->vehicle, request->vehicle->reserved + 1 + 2 * index)->shape -
            request->streets->network->lanes.count;
 }
 
@@ -89,12 +91,12 @@ static double seconds_to(const struct kerb_request *asked, uint32_t index)
 static enum kerb_answer find_room(struct kerb_request *asked)
 {
     const struct request *request = (struct request *)asked;
-    const struct guest *guest = request->guest;
-    const struct reach *end = reach_at(guest, request->end);
-    bool rejoins = request->end + 1 == guest->reaches.count && !guest->arrives;
+    const struct vehicle *vehicle = request->vehicle;
+    const struct segment *end = segment_at(vehicle, request->end);
+    bool rejoins = request->end + 1 == vehicle->segments.count && !vehicle->arrives;
     asked->blocked_by = end->shape;
-    return kerb_turns_have_room(request->streets, guest, end->shape,
-                                rejoins ? guest->end - end->origin : INFINITY)
+    return kerb_turns_have_room(request->streets, vehicle, end->shape,
+                                rejoins ? vehicle->end - end->origin : INFINITY)
                ? KERB_GO
                : KERB_NO_ROOM;
 }
@@ -103,108 +105,112 @@ static enum kerb_answer find_room(struct kerb_request *asked)
 static enum kerb_answer find_gap(struct kerb_request *asked, bool insists)
 {
     const struct kerb_streets *streets = ((struct request *)asked)->streets;
-    struct guest *guest = ((struct request *)asked)->guest;
+    struct vehicle *vehicle = ((struct request *)asked)->vehicle;
     (void)insists;
-    guest->has_room = true;
-    for (uint32_t i = 0; i < streets->guests.count; i++) {
-        const struct guest *other = &streets->guests.items[i];
-        bool earlier = other->asked < guest->asked || (other->asked == guest->asked && other < guest);
-        if (other != guest &&
-            clashes_with(streets, guest, other, other->held,
-                         earlier && other->has_room ? passage_end(streets, other) : other->granted))
+    vehicle->has_room = true;
+    for (uint32_t i = 0; i < streets->vehicles.count; i++) {
+        const struct vehicle *other = &streets->vehicles.items[i];
+        bool earlier = other->asked < vehicle->asked || (other->asked == vehicle->asked && other < vehicle);
+        if (other != vehicle &&
+            clashes_with(streets, vehicle, other, other->held,
+                         earlier && other->has_room ? passage_end(streets, other) : other->reserved))
             return KERB_GIVE_WAY;
     }
     return KERB_GO;
 }
 
-static const struct kerb_entry_calls entry_calls = {path_of, seconds_to, find_room, find_gap};
+static const struct kerb_entry_calls entry_calls = {connection_of, seconds_to, find_room, find_gap};
 
 /* The vehicle is next in line, `distance` m from it. */
-static bool take_turn(struct kerb_streets *streets, struct guest *guest, double distance)
+static bool take_turn(struct kerb_streets *streets, struct vehicle *vehicle, double distance)
 {
-    uint32_t end = passage_end(streets, guest);
-    bool standing = guest->driver.speed < standstill;
+    uint32_t end = passage_end(streets, vehicle);
+    bool standing = vehicle->driver.speed < standstill;
     struct request request = {
-        {&guest->approach, &guest->held_up,
-         transit_of(guest, reach_at(guest, guest->granted)->shape, reach_at(guest, end)->shape),
-         (end - guest->granted) / 2, .distance = standing ? 0 : (float)distance, .standing = standing,
-         .entered = &guest->asked},
+        {&vehicle->approach, &vehicle->held_up,
+         transit_of(vehicle, segment_at(vehicle, vehicle->reserved)->shape, segment_at(vehicle, end)->shape),
+         (end - vehicle->reserved) / 2, .distance = standing ? 0 : (float)distance, .standing = standing,
+         .entered = &vehicle->asked},
         streets,
-        guest,
+        vehicle,
         end};
-    for (uint32_t i = 0; i < request.asked.path_count; i++)
-        request.asked.controls |= kerb_path_controls(streets->junctions, path_of(&request.asked, i));
-    guest->has_room = false;
+    for (uint32_t i = 0; i < request.asked.connection_count; i++)
+        request.asked.controls |=
+            kerb_connection_controls(streets->junctions, connection_of(&request.asked, i));
+    vehicle->has_room = false;
     if (kerb_entry_ask(streets->junctions, &entry_calls, &request.asked) != KERB_GO)
         return false;
     kerb_entry_take(streets->junctions, &entry_calls, &request.asked);
-    guest->granted = end;
+    vehicle->reserved = end;
     return true;
 }
 
-double kerb_turns_ask(struct kerb_streets *streets, struct guest *guest)
+double kerb_turns_ask(struct kerb_streets *streets, struct vehicle *vehicle)
 {
-    for (uint32_t reach = guest->held + 2; reach <= guest->granted; reach += 2) {
-        struct kerb_stretch hold = hold_for(streets, guest->size, reach_at(guest, reach)->shape);
+    for (uint32_t segment = vehicle->held + 2; segment <= vehicle->reserved; segment += 2) {
+        struct kerb_stretch storage =
+            storage_for(streets, vehicle->size, segment_at(vehicle, segment)->shape);
         /* One that has come to stand at its line is as clear as it can get. */
-        double clear = kerb_min(hold.from, hold.to - standoff / 2);
-        if (!kerb_stretch_is_empty(hold) && position_on(guest, reach) >= clear)
-            guest->held = reach;
+        double clear = kerb_min(storage.from, storage.to - standoff / 2);
+        if (!kerb_stretch_is_empty(storage) && position_on(vehicle, segment) >= clear)
+            vehicle->held = segment;
     }
-    if (guest->granted + 1 == guest->reaches.count)
+    if (vehicle->reserved + 1 == vehicle->segments.count)
         return INFINITY;
-    struct kerb_stretch hold = hold_for(streets, guest->size, reach_at(guest, guest->granted)->shape);
-    double line = reach_at(guest, guest->granted)->origin + kerb_max(hold.to - standoff, hold.from);
-    double speed = guest->driver.speed;
-    if (line - guest->driver.position > speed * speed / (2 * KERB_EASY_BRAKING) + notice ||
-        !is_next_in_line(streets, guest)) {
-        guest->has_room = false;
+    struct kerb_stretch storage =
+        storage_for(streets, vehicle->size, segment_at(vehicle, vehicle->reserved)->shape);
+    double line =
+        segment_at(vehicle, vehicle->reserved)->origin + kerb_max(storage.to - standoff, storage.from);
+    double speed = vehicle->driver.speed;
+    if (line - vehicle->driver.position > speed * speed / (2 * KERB_EASY_BRAKING) + notice ||
+        !is_next_in_line(streets, vehicle)) {
+        vehicle->has_room = false;
         return line;
     }
-    guest->asked = kerb_min(guest->asked, streets->core->now);
-    if (!take_turn(streets, guest, line - guest->driver.position))
+    vehicle->asked = kerb_min(vehicle->asked, streets->core->now);
+    if (!take_turn(streets, vehicle, line - vehicle->driver.position))
         return line;
-    guest->asked = INFINITY;
-    guest->has_room = false;
+    vehicle->asked = INFINITY;
+    vehicle->has_room = false;
     /* The next line is looked for in the next step. */
-    return guest->granted + 1 == guest->reaches.count
+    return vehicle->reserved + 1 == vehicle->segments.count
                ? INFINITY
-               : reach_at(guest, guest->granted)->origin +
-                     hold_for(streets, guest->size, reach_at(guest, guest->granted)->shape).from;
+               : segment_at(vehicle, vehicle->reserved)->origin +
+                     storage_for(streets, vehicle->size, segment_at(vehicle, vehicle->reserved)->shape).from;
 }
 
-static enum kerb_prospect prospect_of(void *context, uint32_t path)
+static enum kerb_prospect prospect_of(void *context, uint32_t connection)
 {
     const struct request *request = context;
     const struct kerb_streets *streets = request->streets;
-    uint32_t lane = streets->network->paths.items[path].to_lane;
-    if (kerb_stretch_is_empty(hold_for(streets, request->guest->size, lane)))
+    uint32_t lane = streets->network->connections.items[connection].to_lane;
+    if (kerb_stretch_is_empty(storage_for(streets, request->vehicle->size, lane)))
         return KERB_WAY_THROUGH;
-    return kerb_turns_have_room(streets, request->guest, lane,
+    return kerb_turns_have_room(streets, request->vehicle, lane,
                                 fabsf(kerb_lane_unshared(streets->network, lane).from))
                ? KERB_ROOM_TO_STAND
                : KERB_FULL;
 }
 
-void kerb_turns_escape(struct kerb_streets *streets, struct guest *guest)
+void kerb_turns_escape(struct kerb_streets *streets, struct vehicle *vehicle)
 {
     struct kerb_core *core = streets->core;
-    struct kerb_traveller *traveller = &guest->traveller;
+    struct kerb_traveller *traveller = &vehicle->traveller;
     struct kerb_rerouting driver = {core,
                                     core->search,
                                     &core->tally.driving,
                                     &traveller->itinerary,
-                                    traveller->leg + guest->reach / 2,
-                                    reach_at(guest, guest->reach)->shape};
-    if (guest->has_room || guest->held != guest->granted || guest->reach != guest->granted ||
-        guest->driver.speed > 0 ||
-        !kerb_gridlock_look_is_due(core, driver.lane, guest->approach.blocked_since) ||
-        !kerb_gridlock_escape(&driver, guest->approach.blocked_since, prospect_of,
-                              &(struct request){.streets = streets, .guest = guest}))
+                                    traveller->leg + vehicle->segment / 2,
+                                    segment_at(vehicle, vehicle->segment)->shape};
+    if (vehicle->has_room || vehicle->held != vehicle->reserved || vehicle->segment != vehicle->reserved ||
+        vehicle->driver.speed > 0 ||
+        !kerb_gridlock_look_is_due(core, driver.lane, vehicle->approach.blocked_since) ||
+        !kerb_gridlock_escape(&driver, vehicle->approach.blocked_since, prospect_of,
+                              &(struct request){.streets = streets, .vehicle = vehicle}))
         return;
     traveller->lane = driver.lane;
     traveller->leg = driver.leg;
-    traveller->position = guest->driver.position = position_on(guest, guest->reach);
-    guest->reach = guest->granted = guest->held = guest->driver.point = 0;
-    streets->failed |= !kerb_guest_plan(streets, guest);
+    traveller->position = vehicle->driver.position = position_on(vehicle, vehicle->segment);
+    vehicle->segment = vehicle->reserved = vehicle->held = vehicle->driver.point = 0;
+    streets->failed |= !kerb_street_vehicle_plan(streets, vehicle);
 }

@@ -15,7 +15,7 @@ static const double longest_turn = 15;    /* s for which walkers may follow one 
 static const double drivers_turn = 10;    /* s after that */
 static const double longest_wait = 110;   /* s before it looks for another way */
 static const double close_vehicle = 5;    /* m */
-static const double at_stop_line = 1.5;   /* m into a path */
+static const double at_stop_line = 1.5;   /* m into a connection */
 static const double along_street =
     0.6; /* the sine of the angle to the crossing, of traffic along its street */
 
@@ -130,11 +130,13 @@ static bool lights_allow(const struct kerb_walkers *walkers, const struct line *
         const struct kerb_swept *swept = &line->swept.items[i];
         if (swept->shape < network->lanes.count || kerb_stretch_is_empty(swept->stretches[KERB_SMALL]))
             continue;
-        const struct kerb_path *path = &network->paths.items[swept->shape - network->lanes.count];
-        struct kerb_vec facing = kerb_facing(network->stations.items[path->shape.first_station].heading);
-        if (path->signal != KERB_NONE && fabs(kerb_cross(across, facing)) > along_street &&
-            (path->turn == KERB_TURN_STRAIGHT || swept->stretches[KERB_SMALL].from < at_stop_line) &&
-            kerb_signal_colour(walkers->signals, path->signal) != KERB_COLOUR_RED)
+        const struct kerb_connection *connection =
+            &network->connections.items[swept->shape - network->lanes.count];
+        struct kerb_vec facing =
+            kerb_facing(network->stations.items[connection->shape.first_station].heading);
+        if (connection->signal != KERB_NONE && fabs(kerb_cross(across, facing)) > along_street &&
+            (connection->turn == KERB_TURN_STRAIGHT || swept->stretches[KERB_SMALL].from < at_stop_line) &&
+            kerb_signal_colour(walkers->signals, connection->signal) != KERB_COLOUR_RED)
             return false;
     }
     return true;

@@ -69,8 +69,8 @@ Test(walkways, go_round_every_corner_clear_of_the_largest_vehicle)
     lay(KERB_CROSSROADS("highway=traffic_signals", "highway=primary, lanes=4", "highway=residential"));
     for (uint32_t i = 0; i < laid.lanes.count; i++)
         expect_clear_of(&laid.lanes.items[i].shape);
-    for (uint32_t i = 0; i < laid.paths.count; i++)
-        expect_clear_of(&laid.paths.items[i].shape);
+    for (uint32_t i = 0; i < laid.connections.count; i++)
+        expect_clear_of(&laid.connections.items[i].shape);
     cr_expect(is_one_piece());
     cr_expect_gt(length_of(KERB_WALKWAY_PAVEMENT, -INFINITY), 1450);
     cr_expect_gt(length_of(KERB_WALKWAY_SIGNAL, -INFINITY), 40);

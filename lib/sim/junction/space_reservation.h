@@ -1,0 +1,42 @@
+/* Keeps the next room in a lane or a component for the trip that has waited longest. Times are s. */
+#ifndef KERB_SIM_JUNCTION_SPACE_RESERVATION_H
+#define KERB_SIM_JUNCTION_SPACE_RESERVATION_H
+
+#include <math.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+/* All zeros is none. */
+struct space_reservation {
+    double until;
+    double since; /* when the trip began to wait */
+    uint32_t trip;
+};
+
+/* It must be claimed again every few seconds, and goes to whoever has waited longer. */
+static inline void space_reservation_claim(struct space_reservation *space_reservation, uint32_t trip,
+                                           double waiting_since, double now)
+{
+    const double lasts = 3;
+    if (space_reservation->until <= now || space_reservation->trip == trip ||
+        space_reservation->since > waiting_since)
+        *space_reservation = (struct space_reservation){now + lasts, waiting_since, trip};
+}
+
+/* Space reservations could wait for one another in a circle, so each lapses for a while now and then. */
+static inline bool space_reservation_excludes(const struct space_reservation *space_reservation,
+                                              uint32_t trip, double now)
+{
+    const double cycle = 60;
+    const double lapse = 15;
+    return space_reservation->until > now && space_reservation->trip != trip &&
+           fmod(now - space_reservation->since, cycle) < cycle - lapse;
+}
+
+static inline void space_reservation_release(struct space_reservation *space_reservation, uint32_t trip)
+{
+    if (space_reservation->trip == trip)
+        space_reservation->until = 0;
+}
+
+#endif
