@@ -185,7 +185,7 @@ sanitize: | $(SETUP) ## run both kinds of test under ASan and UBSan
 bench: all $(BUILD)/bare-kernel ## measure speed and size, beside SUMO; BENCHMARKS="road maps" picks some
 	$(WITH_TOOLS) KERB_KERNEL=$(abspath $(BUILD)/bare-kernel) scripts/bench/run $(BENCHMARKS)
 
-$(BUILD)/bare-kernel: $(call objects_of,lib/sim/lane/kernel_bench.c)
+$(BUILD)/bare-kernel: $(call objects_of,lib/sim/lane/kernel/kernel_bench.c)
 	$(CC) $(CFLAGS) $(LDFLAGS) $^ -fopenmp -lm -o $@
 
 # The experiments' own Makefile runs in its folder.

@@ -1,5 +1,13 @@
 /* Turns the alarms that motion raises into work, and does each partition's work in one order. */
-#include "sim/lane/prefetch.h"
+#include "sim/lane/agenda.h"
+#include "sim/lane/changing/changes.h"
+#include "sim/lane/delays.h"
+#include "sim/lane/driving/look_ahead.h"
+#include "sim/lane/driving/speeds.h"
+#include "sim/lane/junctions/reservations.h"
+#include "sim/lane/state/partition_tree.h"
+#include "sim/lane/state/prefetch.h"
+#include "sim/lane/trips/progress.h"
 
 enum {
     BLOCKS_AT_ONCE = 32 /* few enough to be still in the nearest cache when their roads are read */

@@ -1,5 +1,6 @@
 /* Tells the survey of jams how long each slow vehicle has been held up. */
-#include "sim/lane/stages.h"
+#include "sim/lane/delays.h"
+#include "sim/lane/trips/progress.h"
 
 static void survey_vehicle(struct kerb_lane_engine *traffic, struct slot_range *slot_range, uint32_t slot)
 {

@@ -1,6 +1,18 @@
 /* The lane engine's step. Motion raises alarms, and only the vehicles that have one look at the road. */
 #include "sim/lane/lanes.h"
-#include "sim/lane/stages.h"
+#include "sim/lane/agenda.h"
+#include "sim/lane/delays.h"
+#include "sim/lane/driving/closures.h"
+#include "sim/lane/junctions/clearance.h"
+#include "sim/lane/poses/samples.h"
+#include "sim/lane/saving.h"
+#include "sim/lane/state/fleet.h"
+#include "sim/lane/state/partition_tree.h"
+#include "sim/lane/state/queues.h"
+#include "sim/lane/state/scheduling.h"
+#include "sim/lane/state/sorting.h"
+#include "sim/lane/trips/departures.h"
+#include "sim/lane/trips/gates.h"
 
 #include <stdlib.h>
 

@@ -1,5 +1,8 @@
 /* Saves and loads the lane engine. Between steps every agenda is empty, and hints change no result. */
-#include "sim/lane/stages.h"
+#include "sim/lane/saving.h"
+#include "sim/lane/junctions/clearance.h"
+#include "sim/lane/state/fleet.h"
+#include "sim/lane/state/partition_tree.h"
 
 static void archive_partitions(struct kerb_lane_engine *traffic, struct kerb_archive *archive)
 {

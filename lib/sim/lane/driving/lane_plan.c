@@ -1,0 +1,318 @@
+/* Which lanes and connections suit a route. A cost of 1 is about the trouble of one unhurried change of
+ * lane. */
+#include "sim/lane/driving/lane_plan.h"
+#include "sim/lane/driving/required_changes.h"
+#include "sim/lane/state/queues.h"
+
+static const double horizon = 350; /* m of links beyond which lanes do not matter yet */
+static const float last_resort_cost = 40;
+static const float dropped_lane_cost = 8;
+static const float full_lane_cost = 3;
+static const float fanning_cost = 0.1F; /* of any connection but a lane's natural one */
+static const double long_wait = 8;      /* s, after which any lane with room is better than the right one */
+enum {
+    MOST_LEGS = 6,
+    DEAREST = UINT8_MAX
+};
+
+static inline bool may_take(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
+                            uint32_t connection)
+{
+    return !vehicle->route.lane_bound ||
+           kerb_itinerary_allows(traffic->core, &vehicle->route, connection, UINT8_MAX);
+}
+
+/* The cheapest connection from a lane into a link, given the cost of entering each of its lanes. That is
+ * infinite for one that a lane-bound vehicle must keep out of. For any other, `lane_bound` is NULL. */
+static inline __attribute__((always_inline)) uint32_t cheapest_among(const struct kerb_lane_engine *traffic,
+                                                                     const struct vehicle *lane_bound,
+                                                                     const struct lane *from, uint32_t link,
+                                                                     const float *entering, float *least)
+{
+    uint32_t first_lane = traffic->roads.links[link].first_lane;
+    uint32_t best = KERB_NONE;
+    *least = DEAREST;
+    for (uint32_t index = from->first_connection; index < from->first_connection + from->connection_count;
+         index++) {
+        const struct connection *connection = connection_at(traffic, index);
+        if (connection->to_link != link ||
+            (lane_bound &&
+             (isinf(entering[connection->to_lane - first_lane]) || !may_take(traffic, lane_bound, index))))
+            continue;
+        float cost = entering[connection->to_lane - first_lane] + (best == KERB_NONE ? 0 : fanning_cost);
+        if (connection->flags & KERB_CONNECTION_LAST_RESORT)
+            cost += from->flags & LANE_LEADS_ON ? last_resort_cost : dropped_lane_cost;
+        if (best == KERB_NONE || cost < *least) {
+            best = index;
+            *least = cost;
+        }
+    }
+    return best;
+}
+
+/* Most vehicles get a search that asks nothing about them. */
+static inline __attribute__((always_inline)) uint32_t
+cheapest_connection(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
+                    const struct lane *from, uint32_t link, const float *entering, float *least)
+{
+    return vehicle->route.lane_bound ? cheapest_among(traffic, vehicle, from, link, entering, least)
+                                     : cheapest_among(traffic, NULL, from, link, entering, least);
+}
+
+static inline const struct link *link_ahead(const struct kerb_lane_engine *traffic,
+                                            const struct vehicle *vehicle, uint32_t leg)
+{
+    return &traffic->roads.links[link_on_route(traffic, vehicle, leg)];
+}
+
+/* Turns the cost of leaving a link by each lane into that of entering by it. */
+static void allow_changes(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
+                          const struct link *link, float *costs)
+{
+    struct kerb_stretch storage = storage_of(traffic, vehicle, link->first_lane);
+    double changes = (storage.to - storage.from) / (1.5 * shortest_change(vehicle));
+    if (changes < 1)
+        return;
+    float each = (float)(0.7 + 12 / changes);
+    for (uint32_t i = 1; i < link->lane_count; i++)
+        costs[i] = lesser(costs[i], costs[i - 1] + each);
+    for (uint32_t i = link->lane_count - 1; i-- > 0;)
+        costs[i] = lesser(costs[i], costs[i + 1] + each);
+}
+
+/* The cost of entering each lane of a leg's link, less that of the best. */
+static void entering_costs(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
+                           uint32_t leg, float *costs)
+{
+    uint32_t end = leg;
+    for (double length = 0; end + 1 < vehicle->route.leg_count && end < leg + MOST_LEGS &&
+                            link_ahead(traffic, vehicle, end)->lane_count > 1;
+         end++) {
+        length += lane_at(traffic, link_ahead(traffic, vehicle, end)->first_lane)->length;
+        if (length > horizon)
+            break;
+    }
+    for (uint32_t i = 0; i < KERB_MAX_LANES; i++)
+        costs[i] = 0;
+    while (end-- > leg) {
+        const struct link *link = link_ahead(traffic, vehicle, end);
+        float leaving[KERB_MAX_LANES];
+        float least = INFINITY;
+        uint32_t next = link_on_route(traffic, vehicle, end + 1);
+        for (uint32_t i = 0; i < link->lane_count; i++) {
+            cheapest_connection(traffic, vehicle, lane_at(traffic, link->first_lane + i), next, costs,
+                                &leaving[i]);
+            least = lesser(least, leaving[i]);
+        }
+        for (uint32_t i = 0; i < link->lane_count; i++)
+            costs[i] = leaving[i] - least;
+        allow_changes(traffic, vehicle, link, costs);
+    }
+    unsigned entering =
+        vehicle->route.lane_bound ? kerb_itinerary_entering(traffic->core, &vehicle->route, leg) : UINT8_MAX;
+    for (unsigned barred = (uint8_t)~entering; barred; barred &= barred - 1)
+        costs[__builtin_ctz(barred)] = INFINITY;
+}
+
+void kerb_lane_costs(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle, uint32_t leg,
+                     float *costs)
+{
+    const struct link *link = link_ahead(traffic, vehicle, leg);
+    for (uint32_t i = 0; i < link->lane_count; i++)
+        costs[i] = 0;
+    if (link->lane_count == 1 || leg + 1 == vehicle->route.leg_count)
+        return;
+    float entering[KERB_MAX_LANES];
+    entering_costs(traffic, vehicle, leg + 1, entering);
+    uint32_t next = link_on_route(traffic, vehicle, leg + 1);
+    for (uint32_t i = 0; i < link->lane_count; i++)
+        cheapest_connection(traffic, vehicle, lane_at(traffic, link->first_lane + i), next, entering,
+                            &costs[i]);
+}
+
+uint32_t kerb_choose_connection(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
+                                uint32_t lane, uint32_t leg)
+{
+    uint32_t link = link_on_route(traffic, vehicle, leg + 1);
+    const struct lane *from = lane_at(traffic, lane);
+    uint32_t choices = 0;
+    uint32_t only = KERB_NONE;
+    for (uint32_t index = from->first_connection; index < from->first_connection + from->connection_count;
+         index++) {
+        bool leads = connection_at(traffic, index)->to_link == link;
+        choices += leads;
+        only = leads ? index : only;
+    }
+    if (choices < 2)
+        return only;
+    const struct link *next = &traffic->roads.links[link];
+    float costs[KERB_MAX_LANES];
+    entering_costs(traffic, vehicle, leg + 1, costs);
+    for (uint32_t i = 0; i < next->lane_count; i++) {
+        double rank = 0;
+        if (!kerb_stretch_is_empty(storage_of(traffic, vehicle, next->first_lane + i)) &&
+            !kerb_queue_has_room(traffic, next->first_lane + i, vehicle, 0, &rank))
+            costs[i] +=
+                traffic->core->now - vehicle->approach.blocked_since > long_wait ? DEAREST : full_lane_cost;
+    }
+    float cost;
+    return cheapest_connection(traffic, vehicle, from, link, costs, &cost);
+}
+
+double kerb_goal_position(const struct kerb_lane_engine *traffic, const struct occupancy *occupancy)
+{
+    const struct vehicle *vehicle = &traffic->vehicles[occupancy->vehicle];
+    double gate = gate_of(traffic, occupancy->lane);
+    if (!kerb_is_last_leg(&vehicle->route, occupancy->leg))
+        return gate;
+    struct kerb_stretch storage = storage_at(traffic, occupancy);
+    /* Among its own size, what lies beyond that storage is swept by the connections out, for which it has no
+     * reservation. */
+    if (kerb_stretch_is_empty(storage))
+        storage = storage_within(traffic, occupancy->lane, vehicle->size, NO_MARGINS);
+    uint32_t kerbside = kerbside_of(traffic, occupancy->lane);
+    double position = vehicle->route.wanders
+                          ? lane_at(traffic, occupancy->lane)->length
+                          : traffic->core->demand->trips.items[vehicle->trip].goal.position;
+    if (!vehicle->route.wanders && occupancy->lane != kerbside)
+        position = kerb_lane_abreast(traffic->network, kerbside, position, occupancy->lane);
+    return kerb_min(
+        kerb_stretch_is_empty(storage) ? position : kerb_clamp(position, storage.from, storage.to), gate);
+}
+
+/* The nearest of some lanes with a proper connection for the next turn, counted from the kerb. */
+static uint32_t nearest_proper_lane(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
+                                    const struct link *link, uint32_t next, uint32_t own, unsigned lanes)
+{
+    for (uint32_t i = 0; i < 2 * link->lane_count; i++) {
+        uint32_t index = i % 2 ? own - (i + 1) / 2 : own + i / 2;
+        if (index >= link->lane_count || !(lanes >> index & 1))
+            continue;
+        const struct lane *lane = lane_at(traffic, link->first_lane + index);
+        for (uint32_t connection = lane->first_connection;
+             connection < lane->first_connection + lane->connection_count; connection++)
+            if (connection_at(traffic, connection)->to_link == next &&
+                !(connection_at(traffic, connection)->flags & KERB_CONNECTION_LAST_RESORT) &&
+                may_take(traffic, vehicle, connection))
+                return index;
+    }
+    return own;
+}
+
+/* The lanes of a set that can be reached from one of them without leaving it. */
+static unsigned lanes_around(unsigned lanes, uint32_t own)
+{
+    unsigned run = 1U << own;
+    for (unsigned before = 0; run != before; run |= (run << 1 | run >> 1) & lanes)
+        before = run;
+    return run;
+}
+
+/* Finds the last point at which the changes to a proper lane can begin. */
+static void plan_escape(struct kerb_lane_engine *traffic, uint32_t slot, uint32_t proper)
+{
+    const double margin = 1.5; /* m */
+    struct vehicle *vehicle = &traffic->vehicles[slot];
+    const struct occupancy *occupancy = occupancy_at(traffic, vehicle->last);
+    struct kerb_stretch own = storage_at(traffic, occupancy);
+    struct kerb_stretch other = storage_of(traffic, vehicle, proper);
+    double changes = fabs((double)proper - occupancy->lane);
+    double last_start =
+        kerb_min(own.to, kerb_lane_abreast(traffic->network, proper, other.to, occupancy->lane)) -
+        changes * (shortest_change(vehicle) + margin);
+    double earliest = kerb_max(kerb_max(own.from, other.from) + margin, position_of(traffic, occupancy));
+    if (vehicle->shadow != KERB_NONE && vehicle->first == vehicle->last)
+        earliest = metres_between(occupancy->origin, vehicle->change_to) + 0.1;
+    bool turns = lane_at(traffic, occupancy->lane)->flags & LANE_LEADS_ON;
+    /* Two who want each other's lanes must not come to stand side by side. */
+    double stagger = 2 * vehicle->half_length + 3 * vehicle->standing_gap + margin;
+    if (proper > occupancy->lane && turns &&
+        last_start - stagger >
+            earliest + braking_distance(traffic, slot, 0) * (position_of(traffic, occupancy) >= 0))
+        last_start -= stagger;
+    vehicle->plan.wrong = true;
+    vehicle->plan.change_by =
+        !kerb_stretch_is_empty(other) && last_start >= earliest ? (float)last_start : -INFINITY;
+    vehicle->plan.waits = turns && vehicle->plan.change_by - position_of(traffic, occupancy) >=
+                                       braking_distance(traffic, slot, 0);
+}
+
+/* A driver looks at the other lanes from when a change could begin. */
+static void plan_decisions(struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
+                           const struct occupancy *occupancy)
+{
+    const struct lane *lane = lane_at(traffic, occupancy->lane);
+    struct kerb_stretch storage = storage_at(traffic, occupancy);
+    uint32_t from = odometer_of(traffic, occupancy->vehicle) + FAR_TICKS;
+    if (lane->lane_count > 1 && storage.to - storage.from >= shortest_change(vehicle)) {
+        double cleared =
+            occupancy->connection == KERB_NONE
+                ? 0
+                : metres_between(occupancy->origin, occupancy->start) + vehicle->half_length + KERB_LEAST_GAP;
+        from = occupancy->origin + ticks_of(kerb_max(storage.from, cleared)) + 1;
+        if (vehicle->shadow != KERB_NONE && vehicle->first == vehicle->last)
+            from = vehicle->change_to;
+    }
+    MOTION_OF(traffic, occupancy->vehicle, decide_at) = from;
+    MOTION_OF(traffic, occupancy->vehicle, decide_step) = traffic->core->steps;
+}
+
+/* The vehicle's stop is known, so only a new route, which needs no change from its lane, makes a difference.
+ */
+void kerb_lane_plan(struct kerb_lane_engine *traffic, uint32_t slot)
+{
+    const struct vehicle *vehicle = &traffic->vehicles[slot];
+    const struct occupancy *occupancy = occupancy_at(traffic, vehicle->last);
+    bool still = vehicle->plan.required.count && !(kerb_lanes_to_leave_by(traffic, vehicle, occupancy->leg) >>
+                                                       lane_at(traffic, occupancy->lane)->number &
+                                                   1);
+    kerb_lane_plan_with(traffic, slot, still ? vehicle->plan.required : (struct required_changes){0});
+}
+
+void kerb_lane_plan_with(struct kerb_lane_engine *traffic, uint32_t slot, struct required_changes required)
+{
+    struct vehicle *vehicle = &traffic->vehicles[slot];
+    struct occupancy *occupancy = occupancy_at(traffic, vehicle->last);
+    const struct lane *lane = lane_at(traffic, occupancy->lane);
+    uint32_t own = lane->number;
+    struct lane_plan *plan = &vehicle->plan;
+    *plan = (struct lane_plan){.best = (uint8_t)own, .change_by = -INFINITY};
+    vehicle->gives_way = false;
+    vehicle->sees_late = lane->flags & LANE_SEES_LATE;
+    vehicle->ask_within = vehicle->sees_late ? KERB_SIGHT_DISTANCE * TICKS_PER_METRE : INT32_MAX;
+    occupancy->final =
+        kerb_is_last_leg(&vehicle->route, occupancy->leg) || (lane->flags & LANE_GATED && !required.count);
+    if (occupancy->final)
+        occupancy->line = occupancy->origin + ticks_of(kerb_goal_position(traffic, occupancy));
+    plan_decisions(traffic, vehicle, occupancy);
+    if (lane->lane_count == 1 || occupancy->leg + 1 == vehicle->route.leg_count)
+        return;
+    const struct link *link = &traffic->roads.links[lane->link];
+    float costs[KERB_MAX_LANES] = {0};
+    kerb_lane_costs(traffic, vehicle, occupancy->leg, costs);
+    for (uint32_t i = 0; i < link->lane_count; i++)
+        plan->costs[i] = (uint8_t)kerb_min(costs[i] + 0.5, DEAREST);
+    if (required.count) {
+        plan->required = required;
+        plan->best = (uint8_t)((int)own + required.count);
+        plan->wrong = plan->waits = true;
+        plan->change_by = (float)kerb_required_stop(traffic, occupancy->lane, required);
+        return;
+    }
+    if (plan->costs[own] == 0)
+        return; /* No lane is better, and this one has a proper connection. */
+    unsigned lanes = vehicle->route.lane_bound
+                         ? lanes_around(kerb_lanes_to_leave_by(traffic, vehicle, occupancy->leg), own)
+                         : UINT8_MAX;
+    for (uint32_t i = 0; i < link->lane_count; i++)
+        if (lanes >> i & 1 && plan->costs[i] + 0.5 * fabs((double)i - own) <
+                                  plan->costs[plan->best] + 0.5 * fabs((double)plan->best - own))
+            plan->best = (uint8_t)i;
+    uint32_t proper = nearest_proper_lane(traffic, vehicle, link,
+                                          link_on_route(traffic, vehicle, occupancy->leg + 1), own, lanes);
+    if (proper == own)
+        return;
+    if ((proper > own) != (plan->best > own) || plan->best == own)
+        plan->best = (uint8_t)proper;
+    plan_escape(traffic, slot, link->first_lane + proper);
+}

@@ -1,0 +1,31 @@
+/* Which lanes and connections suit a route. */
+#ifndef KERB_SIM_LANE_DRIVING_LANE_PLAN_H
+#define KERB_SIM_LANE_DRIVING_LANE_PLAN_H
+
+#include "route/lanes.h"
+#include "sim/lane/state/state.h"
+
+/* The shortest change of lane that a vehicle can steer, m. */
+static inline double shortest_change(const struct vehicle *vehicle)
+{
+    return kerb_shortest_change(2 * vehicle->half_length);
+}
+
+/* Fills `costs` for the lanes of the link of a leg, by the trouble of following the route from each. */
+void kerb_lane_costs(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle, uint32_t leg,
+                     float *costs);
+
+/* Plans for a vehicle's last occupancy, whenever that or the route beyond it is new. */
+void kerb_lane_plan(struct kerb_lane_engine *traffic, uint32_t slot);
+
+/* The same for a vehicle that has just taken an occupancy, with what kerb_required_find gave for it. */
+void kerb_lane_plan_with(struct kerb_lane_engine *traffic, uint32_t slot, struct required_changes required);
+
+/* The best connection from a lane of one leg into the next leg. */
+uint32_t kerb_choose_connection(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
+                                uint32_t lane, uint32_t leg);
+
+/* Where a vehicle leaves the road or the engine, m along the lane of its final occupancy. */
+double kerb_goal_position(const struct kerb_lane_engine *traffic, const struct occupancy *occupancy);
+
+#endif

@@ -1,0 +1,223 @@
+/* Settles who goes first between a vehicle that asks for a passage and those that have reserved theirs. */
+#include "sim/lane/junctions/foe_vehicles.h"
+#include "sim/lane/junctions/clearance.h"
+#include "sim/lane/state/partition_tree.h"
+
+static const double tolerated_wait = 1;  /* s that a driver who gives way will stand beyond the line */
+static const double clearly_first = 0.3; /* s */
+static const double usual_effort = 0.85; /* of the most acceleration, over a whole start */
+
+double kerb_travel_time(const struct kerb_lane_engine *traffic, uint32_t slot, double distance,
+                        double top_speed)
+{
+    double speed = speed_of(traffic, slot);
+    if (distance <= 0 || speed >= top_speed)
+        return 2 * kerb_max(distance, 0) / (speed + top_speed);
+    double accel = usual_effort * MOTION_OF(traffic, slot, acceleration);
+    double reached = kerb_min(sqrt(speed * speed + 2 * accel * distance), top_speed);
+    return (reached - speed) / accel +
+           (distance - (reached * reached - speed * speed) / (2 * accel)) / reached;
+}
+
+/* One of the two vehicles in a conflict. Positions are along its connection. */
+struct party {
+    uint32_t slot;
+    uint32_t origin;    /* the odometer at the connection's start */
+    uint8_t margins[2]; /* that it leaves on the lanes before the connection and after it */
+    double position;
+    double from, to; /* where it could touch the other, outside its own storage */
+    double lead;
+    double top_speed;
+};
+
+/* False if the vehicle is past the conflict, or never in it. */
+static bool describe(const struct kerb_lane_engine *traffic, struct party *party, uint32_t index,
+                     const struct kerb_overlap *overlap, int side)
+{
+    const struct connection *connection = connection_at(traffic, index);
+    const struct vehicle *vehicle = &traffic->vehicles[party->slot];
+    party->position = -distance_to(traffic, party->slot, party->origin);
+    if (party->position >= overlap->stretches[side].to)
+        return false;
+    uint32_t from = traffic->network->connections.items[index].from_lane;
+    struct kerb_stretch before = storage_within(traffic, from, vehicle->size, party->margins[0]);
+    struct kerb_stretch after =
+        storage_within(traffic, connection->to_lane, vehicle->size, party->margins[1]);
+
+    party->from = overlap->stretches[side].from;
+    party->to = overlap->stretches[side].to;
+    if (!kerb_stretch_is_empty(before))
+        party->from = kerb_max(party->from, before.to - lane_at(traffic, from)->length);
+    if (!kerb_stretch_is_empty(after))
+        party->to = kerb_min(party->to, metres_between(0, connection->length) + after.from);
+    party->lead = overlap->leads[side];
+    party->top_speed = speed_on(vehicle, connection);
+    return party->from < party->to && party->position < party->to;
+}
+
+static double time_to_reach(const struct kerb_lane_engine *traffic, const struct party *party)
+{
+    return kerb_travel_time(traffic, party->slot, party->from - party->position, party->top_speed);
+}
+
+/* How long until `other` may enter the conflict behind `party`. */
+static double time_to_admit(const struct kerb_lane_engine *traffic, const struct party *party,
+                            const struct party *other)
+{
+    return kerb_travel_time(traffic, party->slot,
+                            kerb_min(party->to, other->from + party->lead) - party->position,
+                            party->top_speed);
+}
+
+static double slack_of(const struct kerb_lane_engine *traffic, const struct party *asker,
+                       const struct party *other, enum kerb_priority priority)
+{
+    if (other->from - other->position <= braking_distance(traffic, other->slot, 0))
+        return -1;
+    if (priority != KERB_YIELDS)
+        return time_to_reach(traffic, other) - time_to_reach(traffic, asker) - clearly_first;
+    double margin = traffic->vehicles[asker->slot].sees_late ? traffic->core->parameters->gap_margin : 0;
+    return time_to_reach(traffic, other) - time_to_admit(traffic, asker, other) - margin;
+}
+
+static void weigh(struct partition *partition, uint32_t slot, const struct movement *movement,
+                  const struct kerb_foe *foe, const struct occupancy *occupancy, double rank)
+{
+    struct kerb_lane_engine *traffic = partition->traffic;
+    enum kerb_size size =
+        occupancy->size > traffic->vehicles[slot].size ? occupancy->size : traffic->vehicles[slot].size;
+    if (!kerb_foe_concerns(foe, size))
+        return;
+    const struct kerb_overlap *overlap = kerb_foe_overlap(traffic->core, foe, size);
+    struct party parties[2] = {
+        {slot, movement->start,
+         .margins = {movement->margins_before, lane_at(traffic, movement->lane)->margins}},
+        {occupancy->vehicle, occupancy->start, .margins = {occupancy->margins_before, occupancy->margins}}};
+    if (!describe(traffic, &parties[1], occupancy->connection, overlap, 1 - foe->side) ||
+        !describe(traffic, &parties[0], movement->connection, overlap, foe->side))
+        return;
+    struct foe_vehicle foe_vehicle = {
+        .rank = occupancy->rank,
+        .slot = occupancy->vehicle,
+        .delay =
+            (float)(time_to_admit(traffic, &parties[1], &parties[0]) - time_to_reach(traffic, &parties[0])),
+        .slack =
+            occupancy->rank > rank ? (float)slack_of(traffic, &parties[0], &parties[1], foe->priority) : -1,
+        .has_priority = foe->priority == KERB_YIELDS,
+    };
+    for (int i = 0; i < 2; i++) {
+        const struct party *first = &parties[1 - i];
+        foe_vehicle.stops[i] = parties[i].origin + ticks_of(parties[i].from);
+        foe_vehicle.releases[i] = first->origin + ticks_of(first->to) - 2;
+        foe_vehicle.offsets[i] = parties[i].origin - first->origin + ticks_of(KERB_LEAST_GAP - first->lead);
+    }
+    kerb_got_memory(traffic->core, KERB_PUSH(partition->foe_vehicles, foe_vehicle));
+}
+
+static enum outcome weigh_users(struct partition *partition, uint32_t slot, const struct movement *movement,
+                                const struct kerb_foe *foe, double rank)
+{
+    const struct kerb_lane_engine *traffic = partition->traffic;
+    uint32_t connection = kerb_foe_connection(traffic->core, foe, movement->connection,
+                                              connection_at(traffic, movement->connection)->bit);
+    if (foe->size > traffic->vehicles[slot].size && foe->size > kerb_clearance_on(traffic, connection))
+        return DONE;
+    __builtin_prefetch(kerb_foe_overlap(traffic->core, foe, foe->size));
+    __builtin_prefetch(&traffic->network->connections.items[connection].from_lane);
+    const struct lane *lane = lane_at(traffic, connection_at(traffic, connection)->to_lane);
+    if (foe->elsewhere && !partition->is_root &&
+        !partition_covers(partition, (struct span){lane->junction, lane->junction}))
+        return DEFERRED;
+    for (uint32_t index = lane->tail; index != KERB_NONE; index = occupancy_at(traffic, index)->ahead) {
+        const struct occupancy *occupancy = occupancy_at(traffic, index);
+        if (position_of(traffic, occupancy) > lane->swept_to)
+            break;
+        if (occupancy->connection == connection && occupancy->vehicle != slot)
+            weigh(partition, slot, movement, foe, occupancy, rank);
+    }
+    return DONE;
+}
+
+static enum outcome list_foe_vehicles(struct partition *partition, uint32_t slot, double rank)
+{
+    const struct roads *roads = &partition->traffic->roads;
+    const struct kerb_foes *foes = &partition->traffic->junctions->foes;
+    partition->foe_vehicles.count = 0;
+    for (const struct movement *movement = partition->passage.items;
+         movement < partition->passage.items + partition->passage.count; movement++) {
+        uint64_t taken = roads->junctions[movement->junction].taken &
+                         roads->connections[movement->connection].foe_vehicles;
+        if (!taken)
+            continue;
+        const struct kerb_foe *end = foes->all + foes->firsts[movement->connection + 1];
+        for (const struct kerb_foe *foe = foes->all + foes->firsts[movement->connection]; foe < end; foe++)
+            if (taken >> foe->number & 1 && weigh_users(partition, slot, movement, foe, rank) == DEFERRED)
+                return DEFERRED;
+    }
+    return DONE;
+}
+
+/* Letting one foe go first can use up the slack to another. */
+enum outcome kerb_foe_vehicles_find(struct partition *partition, uint32_t slot, double *rank)
+{
+    const struct kerb_lane_engine *traffic = partition->traffic;
+    if (list_foe_vehicles(partition, slot, *rank) == DEFERRED)
+        return DEFERRED;
+    double delay = 0;
+    bool held_up = false;
+    for (bool settled = false; !settled;) {
+        settled = true;
+        for (uint32_t i = 0; i < partition->foe_vehicles.count; i++) {
+            const struct foe_vehicle *foe_vehicle = &partition->foe_vehicles.items[i];
+            double behind_it =
+                foe_vehicle->delay + (foe_vehicle->has_priority ? MOTION_OF(traffic, slot, headway) / 2 : 0);
+            if (foe_vehicle->rank > *rank && foe_vehicle->slack > delay)
+                continue;
+            settled &= foe_vehicle->rank <= *rank && behind_it <= delay;
+            *rank = kerb_max(*rank, foe_vehicle->rank);
+            delay = kerb_max(delay, behind_it);
+            held_up |= foe_vehicle->has_priority && foe_vehicle->delay > tolerated_wait;
+        }
+    }
+    return held_up ? REFUSED : DONE;
+}
+
+static void add_wait(struct partition *partition, uint32_t slot, struct wait wait)
+{
+    struct kerb_lane_engine *traffic = partition->traffic;
+    uint32_t index = partition->waits.first;
+    partition->waits = (struct spares){traffic->waits.items[index].next, partition->waits.count - 1};
+    wait.next = traffic->vehicles[slot].waits;
+    traffic->waits.items[index] = wait;
+    traffic->vehicles[slot].waits = index;
+    wake(partition, slot);
+}
+
+void kerb_foe_vehicles_bind(struct partition *partition, uint32_t slot, double rank)
+{
+    const struct kerb_lane_engine *traffic = partition->traffic;
+    for (const struct foe_vehicle *foe_vehicle = partition->foe_vehicles.items;
+         foe_vehicle < partition->foe_vehicles.items + partition->foe_vehicles.count; foe_vehicle++) {
+        int waiter = foe_vehicle->rank > rank;
+        uint32_t first = waiter ? slot : foe_vehicle->slot;
+        add_wait(partition, waiter ? foe_vehicle->slot : slot,
+                 (struct wait){first, traffic->vehicles[first].trip, foe_vehicle->releases[waiter],
+                               foe_vehicle->stops[waiter], foe_vehicle->offsets[waiter], KERB_NONE});
+    }
+}
+
+void kerb_waits_prune(struct partition *partition, struct vehicle *vehicle, bool all)
+{
+    const struct kerb_lane_engine *traffic = partition->traffic;
+    for (uint32_t *link = &vehicle->waits; *link != KERB_NONE;) {
+        uint32_t index = *link;
+        struct wait *wait = &traffic->waits.items[index];
+        if (!all && !wait_is_over(traffic, wait)) {
+            link = &wait->next;
+            continue;
+        }
+        *link = wait->next;
+        wait->next = partition->waits.first;
+        partition->waits = (struct spares){index, partition->waits.count + 1};
+    }
+}

@@ -1,0 +1,369 @@
+/* Lets vehicles into junctions. A vehicle asks once everyone ahead has a reservation. It gets one if the
+ * junction's rules let it enter, for which this finds the room at the far end and the gap among its foes. It
+ * is never taken back. */
+#include "sim/lane/junctions/reservations.h"
+#include "sim/lane/driving/lane_plan.h"
+#include "sim/lane/driving/required_changes.h"
+#include "sim/lane/driving/speeds.h"
+#include "sim/lane/junctions/clearance.h"
+#include "sim/lane/junctions/foe_vehicles.h"
+#include "sim/lane/junctions/roundabouts.h"
+#include "sim/lane/junctions/routes.h"
+#include "sim/lane/state/partition_tree.h"
+#include "sim/lane/state/queues.h"
+
+static const double standstill = 0.5; /* m/s */
+static const double full_stop = 0.1;  /* m/s, at a stop sign */
+
+static const double long_wait = 20;     /* s without room, after which the whole passage is kept clear */
+static const double platoon_drag = 1.3; /* how much longer than alone a driver may take to a signal */
+static const double rank_step = 1e-6;
+
+/* One vehicle's request, whose passage is kept in the partition. */
+struct request {
+    struct kerb_request asked;
+    struct partition *partition;
+    struct kerb_lane_engine *traffic;
+    struct vehicle *vehicle;
+    uint32_t slot;
+    struct required_changes required; /* on the last lane of the passage */
+    bool swept;                       /* it is blocked by someone who stands in its sweep */
+    double least;                     /* the rank that it must be above */
+    double rank;                      /* that it gets */
+    const struct movement *first, *end;
+};
+
+/* Lists the movements up to the next lane with storage, or to the end of the trip. */
+static enum outcome lay_passage(struct request *request)
+{
+    struct kerb_lane_engine *traffic = request->traffic;
+    struct vehicle *vehicle = request->vehicle;
+    struct partition *partition = request->partition;
+    const struct occupancy *last = occupancy_at(traffic, vehicle->last);
+    struct movement movement = {.lane = last->lane, .origin = last->origin};
+    uint8_t margins = last->margins;
+    partition->passage.count = 0;
+    for (uint32_t leg = last->leg; !movement.has_storage; leg++) {
+        const struct lane *lane = lane_at(traffic, movement.lane);
+        if (!vehicle->route.ends)
+            kerb_itinerary_wander(traffic->core, &vehicle->route, leg + 3);
+        if (leg + 1 == vehicle->route.leg_count || lane->flags & LANE_GATED)
+            break;
+        movement.junction = lane->junction;
+        if (!partition->is_root &&
+            !partition_covers(partition, traffic->roads.junctions[movement.junction].reach))
+            return DEFERRED;
+        movement.connection = kerb_choose_connection(traffic, vehicle, movement.lane, leg);
+        if (movement.connection == KERB_NONE)
+            return REFUSED;
+        const struct connection *connection = connection_at(traffic, movement.connection);
+        __builtin_prefetch(traffic->junctions->foes.all +
+                           traffic->junctions->foes.firsts[movement.connection]);
+        __builtin_prefetch(traffic->roads.speed_limits +
+                           lane_at(traffic, connection->to_lane)->first_speed_limit);
+        /* Announcing a connection changes the storage, so the driver asks again. */
+        if (vehicle->size > KERB_SMALL && kerb_clearance_on(traffic, movement.connection) < vehicle->size) {
+            if (!partition->is_root)
+                return DEFERRED;
+            kerb_clearance_announce(traffic, vehicle, leg);
+            return REFUSED;
+        }
+        movement.start = movement.origin + ticks_of(lane->length);
+        movement.origin = movement.start + connection->length;
+        movement.lane = connection->to_lane;
+        movement.margins_before = margins;
+        margins = lane_at(traffic, movement.lane)->margins;
+        movement.has_storage = !kerb_stretch_is_empty(storage_of(traffic, vehicle, movement.lane));
+        request->asked.controls |= connection->flags;
+        if (!kerb_got_memory(traffic->core, KERB_PUSH(partition->passage, movement)))
+            return REFUSED;
+    }
+    request->first = partition->passage.items;
+    request->end = request->first + partition->passage.count;
+    request->asked.connection_count = partition->passage.count;
+    request->asked.transit = transit_of(vehicle, last->lane, movement.lane);
+    if (request->asked.controls & KERB_CONNECTION_CHANGES_REGION && !partition->is_root)
+        return DEFERRED;
+    return partition->passage.count > 0 ? DONE : REFUSED;
+}
+
+/* Whether a vehicle may join a queue ahead of this occupancy, if their conflicts allow. */
+static bool may_be_passed(const struct request *request, const struct movement *movement,
+                          const struct occupancy *occupancy)
+{
+    if (has_reached(request->traffic, occupancy->vehicle, occupancy->start) ||
+        occupancy->vehicle == request->slot || request->required.count ||
+        occupancy->size != request->vehicle->size ||
+        occupancy->margins != lane_at(request->traffic, movement->lane)->margins)
+        return false;
+    /* One that has already reserved the way on must not be held up by a vehicle that has not. */
+    return !movement->has_storage || occupancy->next == KERB_NONE;
+}
+
+/* Whoever must leave for one space reservation to be kept is bound by no other. */
+static bool is_in_the_way(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle)
+{
+    uint32_t lane = occupancy_at(traffic, vehicle->last)->lane;
+    return lane_excludes(traffic, lane, vehicle->trip) && reserved_size(traffic, lane) > vehicle->size &&
+           kerb_stretch_is_empty(
+               storage_within(traffic, lane, reserved_size(traffic, lane), lane_at(traffic, lane)->margins));
+}
+
+/* Whether the vehicle is sure to get through a lane's queue, or into its storage. Raises the least rank to
+ * that of whoever it must stay behind. */
+static bool may_join(struct request *request, const struct movement *movement)
+{
+    const struct kerb_lane_engine *traffic = request->traffic;
+    const struct vehicle *vehicle = request->vehicle;
+    uint32_t tail = lane_at(traffic, movement->lane)->tail;
+    uint32_t fixed = tail;
+    double more = 0; /* m: the most by which one that may be passed needs more room behind another */
+    for (; fixed != KERB_NONE && may_be_passed(request, movement, occupancy_at(traffic, fixed));
+         fixed = occupancy_at(traffic, fixed)->ahead) {
+        const struct vehicle *other = &traffic->vehicles[occupancy_at(traffic, fixed)->vehicle];
+        more = kerb_max(more, other->half_length + other->standing_gap - vehicle->half_length -
+                                  vehicle->standing_gap);
+    }
+    bool fits = !movement->has_storage && kerb_queue_drains(traffic, fixed, &request->least);
+    if (movement->has_storage && fixed != tail) {
+        /* The same vehicles can make a longer queue in another order. */
+        more += kerb_max(vehicle->half_length - half_length_of(occupancy_at(traffic, tail)), 0);
+        fits = kerb_queue_has_room(traffic, movement->lane, vehicle, more, &request->least);
+        fixed = fits ? fixed : tail;
+    }
+    if (fixed != KERB_NONE)
+        request->least = kerb_max(request->least, occupancy_at(traffic, fixed)->rank);
+    return fits || (movement->has_storage &&
+                    kerb_queue_has_room(traffic, movement->lane, vehicle, 0, &request->least));
+}
+
+static enum kerb_answer find_room(struct kerb_request *asked)
+{
+    struct request *request = (struct request *)asked;
+    const struct kerb_lane_engine *traffic = request->traffic;
+    const struct vehicle *vehicle = request->vehicle;
+    asked->blocked_by = asked->transit.lane;
+    if (vehicle->route.lane_bound &&
+        !kerb_required_find(traffic, vehicle, asked->transit.lane,
+                            occupancy_at(traffic, vehicle->last)->leg + asked->connection_count, 0,
+                            &request->required))
+        return KERB_NO_ROOM;
+    for (const struct movement *movement = request->first; movement < request->end; movement++) {
+        asked->blocked_by = movement->lane;
+        if ((lane_excludes(traffic, movement->lane, vehicle->trip) && !is_in_the_way(traffic, vehicle)) ||
+            (lane_at(traffic, movement->lane)->tail != KERB_NONE && !may_join(request, movement)))
+            return KERB_NO_ROOM;
+    }
+    for (const struct movement *movement = request->first;
+         vehicle->size > KERB_SMALL && movement < request->end; movement++) {
+        enum outcome outcome =
+            kerb_clearance_seek(request->partition, movement->connection, vehicle->size, &asked->blocked_by);
+        request->swept = outcome == REFUSED;
+        if (outcome != DONE)
+            return outcome == REFUSED ? KERB_NO_ROOM : KERB_DEFERRED;
+    }
+    return KERB_GO;
+}
+
+/* Above the least, and below every reservation that this one goes ahead of. Within that, reservations that
+ * will be over sooner rank lower, which leaves later ones the most freedom. */
+static double choose_rank(const struct request *request)
+{
+    const struct kerb_lane_engine *traffic = request->traffic;
+    const struct partition *partition = request->partition;
+    double least = request->least;
+    double most = INFINITY;
+    for (uint32_t i = 0; i < partition->foe_vehicles.count; i++)
+        if (partition->foe_vehicles.items[i].rank > least)
+            most = kerb_min(most, partition->foe_vehicles.items[i].rank);
+    for (const struct movement *movement = request->first; movement < request->end; movement++)
+        for (uint32_t index = lane_at(traffic, movement->lane)->tail;
+             index != KERB_NONE && occupancy_at(traffic, index)->rank > least;
+             index = occupancy_at(traffic, index)->ahead)
+            most = kerb_min(most, occupancy_at(traffic, index)->rank);
+    const struct movement *last = request->end - 1;
+    double over = traffic->core->now +
+                  kerb_travel_time(traffic, request->slot, distance_to(traffic, request->slot, last->origin),
+                                   speed_on(request->vehicle, connection_at(traffic, last->connection)));
+    double rank = kerb_min(kerb_max(over, least + rank_step), least + (most - least) * 0.9);
+    return rank > least && rank < most ? rank : NAN;
+}
+
+static void take_movement(const struct request *request, const struct movement *movement, double rank)
+{
+    struct kerb_lane_engine *traffic = request->traffic;
+    struct vehicle *vehicle = request->vehicle;
+    uint32_t ahead = lane_at(traffic, movement->lane)->tail;
+    while (ahead != KERB_NONE && occupancy_at(traffic, ahead)->rank > rank)
+        ahead = occupancy_at(traffic, ahead)->ahead;
+    uint32_t index =
+        kerb_queue_join(request->partition, request->slot, movement->lane, movement->origin, ahead);
+    struct occupancy *occupancy = occupancy_at(traffic, index);
+    struct connection *connection = connection_at(traffic, movement->connection);
+    occupancy->connection = movement->connection;
+    occupancy->junction = movement->junction;
+    occupancy->start = movement->start;
+    occupancy->margins_before = movement->margins_before;
+    occupancy->leg = occupancy_at(traffic, vehicle->last)->leg + 1;
+    occupancy->rank = rank;
+    occupancy->uses_connection = connection->bit != KERB_FAR_FOE;
+    connection->users += occupancy->uses_connection;
+    traffic->roads.junctions[movement->junction].taken |= 1ULL << connection->bit;
+    kerb_queue_release(request->partition, vehicle->last);
+    vehicle->last = occupancy_at(traffic, vehicle->last)->next = index;
+    release_lane(traffic, movement->lane, vehicle->trip);
+}
+
+static enum kerb_answer find_gap(struct kerb_request *asked, bool insists)
+{
+    struct request *request = (struct request *)asked;
+    const struct kerb_lane_engine *traffic = request->traffic;
+    struct partition *partition = request->partition;
+    enum outcome outcome = DONE;
+    if (asked->controls & KERB_CONNECTION_CHANGES_RING)
+        outcome =
+            kerb_ring_admits(partition, request->vehicle, asked->transit.lane,
+                             occupancy_at(traffic, request->vehicle->last)->leg + asked->connection_count);
+    if (outcome == DONE) {
+        outcome = kerb_foe_vehicles_find(partition, request->slot, &request->least);
+        outcome = outcome == REFUSED && insists ? DONE : outcome;
+    }
+    if (outcome != DONE)
+        return outcome == REFUSED ? KERB_GIVE_WAY : KERB_DEFERRED;
+    request->rank = choose_rank(request);
+    if (isnan(request->rank))
+        return KERB_GIVE_WAY;
+    for (const struct foe_vehicle *foe_vehicle = partition->foe_vehicles.items;
+         foe_vehicle < partition->foe_vehicles.items + partition->foe_vehicles.count; foe_vehicle++)
+        if (foe_vehicle->rank > request->least &&
+            !partition_contains(partition, traffic->vehicles[foe_vehicle->slot].partition))
+            return KERB_DEFERRED;
+    if (!kerb_partition_reserve(partition, asked->connection_count, partition->foe_vehicles.count))
+        return partition->is_root ? KERB_GIVE_WAY : KERB_DEFERRED;
+    return KERB_GO;
+}
+
+static uint32_t connection_of(const struct kerb_request *asked, uint32_t index)
+{
+    return ((const struct request *)asked)->first[index].connection;
+}
+
+static double seconds_to(const struct kerb_request *asked, uint32_t index)
+{
+    const struct request *request = (const struct request *)asked;
+    const struct movement *movement = &request->first[index];
+    return platoon_drag * kerb_travel_time(request->traffic, request->slot,
+                                           distance_to(request->traffic, request->slot, movement->start),
+                                           speed_on(request->vehicle,
+                                                    connection_at(request->traffic, movement->connection)));
+}
+
+static const struct kerb_entry_calls entry_calls = {connection_of, seconds_to, find_room, find_gap};
+
+static void reserve(const struct request *request)
+{
+    struct kerb_lane_engine *traffic = request->traffic;
+    struct vehicle *vehicle = request->vehicle;
+    kerb_entry_take(traffic->junctions, &entry_calls, &request->asked);
+    if (vehicle->shadow != KERB_NONE)
+        kerb_queue_release(request->partition, vehicle->shadow);
+    for (const struct movement *movement = request->first; movement < request->end; movement++)
+        take_movement(request, movement, request->rank);
+    if (request->partition->foe_vehicles.count)
+        kerb_foe_vehicles_bind(request->partition, request->slot, request->least);
+
+    vehicle->plan.required = request->required;
+    kerb_route_review(request->partition, request->slot);
+    kerb_lane_plan(traffic, request->slot);
+}
+
+/* Whether all who are ahead will go on, in both lanes during a change. */
+static bool is_next(struct request *request)
+{
+    const struct kerb_lane_engine *traffic = request->traffic;
+    const struct vehicle *vehicle = request->vehicle;
+    const struct occupancy *last = occupancy_at(traffic, vehicle->last);
+    request->least = last->rank;
+    if (last->ahead != KERB_NONE && !kerb_queue_drains(traffic, last->ahead, &request->least))
+        return false;
+    if (vehicle->shadow == KERB_NONE || vehicle->first != vehicle->last ||
+        occupancy_at(traffic, vehicle->shadow)->ahead == KERB_NONE)
+        return true;
+    const struct occupancy *shadow = occupancy_at(traffic, vehicle->shadow);
+    const struct occupancy *ahead = occupancy_at(traffic, shadow->ahead);
+    double needed = metres_between(shadow->origin, vehicle->change_to) + vehicle->half_length +
+                    vehicle->standing_gap + KERB_LEAST_GAP;
+    return position_of(traffic, ahead) - half_length_of(ahead) > needed ||
+           kerb_queue_drains(traffic, shadow->ahead, &request->least);
+}
+
+/* For one that stands at its line with no room. Claiming lanes would keep whoever is in its sweep from
+ * leaving. */
+static enum outcome wait_for_room(const struct request *request)
+{
+    struct kerb_lane_engine *traffic = request->traffic;
+    double since = request->vehicle->approach.blocked_since;
+    for (const struct movement *movement = request->first; !request->swept && movement < request->end;
+         movement++)
+        if (traffic->core->now - since >
+            (movement->lane == request->asked.blocked_by ? KERB_ZIP_WAIT : long_wait))
+            claim_lane(traffic, movement->lane, request->vehicle->trip, since);
+    return kerb_route_escape(request->partition, request->slot);
+}
+
+static enum outcome ask(struct request *request, int32_t distance)
+{
+    struct kerb_lane_engine *traffic = request->traffic;
+    struct vehicle *vehicle = request->vehicle;
+    if (!is_next(request))
+        return REFUSED;
+    if (vehicle->plan.wrong)
+        kerb_route_miss_turn(request->partition, request->slot);
+    enum outcome outcome = lay_passage(request);
+    if (outcome != DONE)
+        return outcome;
+    struct kerb_request *asked = &request->asked;
+    asked->distance = (float)distance / TICKS_PER_METRE;
+    asked->standing = speed_of(traffic, request->slot) <
+                          (asked->controls & KERB_CONNECTION_STOPS ? full_stop : standstill) &&
+                      asked->distance <= KERB_AT_THE_LINE;
+    vehicle->gives_way = asked->controls & KERB_CONNECTION_GIVES_WAY;
+    vehicle->sees_late = asked->controls & (KERB_CONNECTION_LOOKS | KERB_CONNECTION_STOPS);
+    enum kerb_answer answer = kerb_entry_ask(traffic->junctions, &entry_calls, asked);
+    vehicle->at_red = answer == KERB_AT_RED;
+    if (vehicle->at_red)
+        vehicle->green_step =
+            traffic->core->steps + (uint32_t)(asked->red_for / traffic->core->settings.step);
+    else
+        vehicle->ask_within =
+            vehicle->sees_late ? (int32_t)ticks_of(kerb_decision_distance(asked->controls)) : INT32_MAX;
+    if (answer == KERB_GO) {
+        reserve(request);
+        return DONE;
+    }
+    if (answer == KERB_NO_ROOM && asked->standing)
+        return wait_for_room(request);
+    return answer == KERB_DEFERRED ? DEFERRED : REFUSED;
+}
+
+enum outcome kerb_reservations_seek(struct partition *partition, uint32_t slot)
+{
+    struct kerb_lane_engine *traffic = partition->traffic;
+    struct vehicle *vehicle = &traffic->vehicles[slot];
+    uint32_t before = vehicle->last;
+    enum outcome outcome = DONE;
+    vehicle->at_red = false;
+    while (outcome == DONE) {
+        const struct occupancy *last = occupancy_at(traffic, vehicle->last);
+        int32_t distance = (int32_t)(last->line - odometer_of(traffic, slot));
+        if (distance > vehicle->ask_within || last->final || !is_within_notice(traffic, last) ||
+            is_courteous(traffic, vehicle) || vehicle->plan.waits ||
+            position_of(traffic, last) <= vehicle->plan.change_by)
+            break;
+        struct kerb_request asked = {&vehicle->approach, &vehicle->held_up, .entered = &vehicle->entered};
+        outcome = ask(&(struct request){asked, partition, traffic, vehicle, .slot = slot}, distance);
+    }
+    if (vehicle->last != before)
+        kerb_speeds_read_on(traffic, slot, before);
+    return outcome == DEFERRED ? DEFERRED : DONE;
+}

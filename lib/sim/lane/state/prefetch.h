@@ -1,0 +1,91 @@
+/* Fetches what the next vehicles of a list will read, while those before them are dealt with. Each fetch
+ * finds its address in what an earlier one has brought. It changes only speed. */
+#ifndef KERB_SIM_LANE_STATE_PREFETCH_H
+#define KERB_SIM_LANE_STATE_PREFETCH_H
+
+#include "sim/lane/state/state.h"
+
+/* To a compiler, a function that only prefetches does nothing, and a call to it may be dropped. */
+#define PREFETCH static inline __attribute__((always_inline)) void
+
+PREFETCH fetch_vehicle(const struct kerb_lane_engine *traffic, uint32_t slot)
+{
+    for (size_t line = 0; line < 3; line++)
+        __builtin_prefetch((const char *)&traffic->vehicles[slot] + line * KERB_CACHE_LINE);
+}
+
+static inline const struct occupancy *last_of(const struct kerb_lane_engine *traffic, uint32_t slot)
+{
+    return occupancy_at(traffic, traffic->vehicles[slot].last);
+}
+
+PREFETCH fetch_connection_into(const struct kerb_lane_engine *traffic, const struct occupancy *occupancy)
+{
+    __builtin_prefetch(
+        connection_at(traffic, occupancy->connection == KERB_NONE ? 0 : occupancy->connection));
+}
+
+/* The next leg, or the last if there is no more. */
+static inline uint32_t leg_after(const struct kerb_lane_engine *traffic, uint32_t slot)
+{
+    uint32_t leg = last_of(traffic, slot)->leg;
+    return leg + (leg + 1 < traffic->vehicles[slot].route.leg_count);
+}
+
+static inline const struct link *link_after(const struct kerb_lane_engine *traffic, uint32_t slot)
+{
+    return &traffic->roads.links[link_on_route(traffic, &traffic->vehicles[slot], leg_after(traffic, slot))];
+}
+
+/* In both, `slots` has `count` left, the present one included. */
+PREFETCH prefetch_decisions(const struct kerb_lane_engine *traffic, const uint32_t *slots, uint32_t count)
+{
+    if (count <= 6)
+        return;
+    fetch_vehicle(traffic, slots[6]);
+    __builtin_prefetch(last_of(traffic, slots[3]));
+}
+
+PREFETCH prefetch_look_aheads(const struct kerb_lane_engine *traffic, const uint32_t *slots, uint32_t count)
+{
+    if (count <= 5)
+        return;
+    fetch_vehicle(traffic, slots[5]);
+
+    __builtin_prefetch(occupancy_at(traffic, traffic->vehicles[slots[4]].first));
+    __builtin_prefetch(last_of(traffic, slots[4]));
+
+    const struct occupancy *first = occupancy_at(traffic, traffic->vehicles[slots[3]].first);
+    __builtin_prefetch(lane_at(traffic, first->lane));
+    fetch_connection_into(traffic, first);
+    __builtin_prefetch(lane_at(traffic, last_of(traffic, slots[3])->lane));
+    __builtin_prefetch(traffic->vehicles[slots[3]].route.legs + last_of(traffic, slots[3])->leg + 1);
+
+    const struct lane *lane = lane_at(traffic, last_of(traffic, slots[2])->lane);
+    __builtin_prefetch(connection_at(traffic, lane->first_connection));
+    __builtin_prefetch(connection_at(traffic, lane->first_connection + lane->connection_count / 2));
+    __builtin_prefetch(connection_at(traffic, lane->first_connection + lane->connection_count -
+                                                  (lane->connection_count > 0)));
+    __builtin_prefetch(&traffic->roads.junctions[lane->junction]);
+    __builtin_prefetch(&traffic->junctions->foes.firsts[lane->first_connection]);
+    __builtin_prefetch(link_after(traffic, slots[2]));
+
+    __builtin_prefetch(lane_at(traffic, link_after(traffic, slots[1])->first_lane));
+}
+
+/* Readings come a few at a time, so each fetch is made for all of them at once. */
+PREFETCH prefetch_readings(const struct kerb_lane_engine *traffic, const uint32_t *slots, uint32_t count)
+{
+    for (uint32_t i = 0; i < count; i++)
+        __builtin_prefetch(occupancy_at(traffic, traffic->vehicles[slots[i]].occupancy));
+    for (uint32_t i = 0; i < count; i++) {
+        const struct vehicle *vehicle = &traffic->vehicles[slots[i]];
+        const struct occupancy *last = occupancy_at(traffic, vehicle->last);
+        __builtin_prefetch(traffic->roads.speed_limits + vehicle->speed_limit_hint);
+        __builtin_prefetch(lane_at(traffic, occupancy_at(traffic, vehicle->occupancy)->lane));
+        fetch_connection_into(traffic, last);
+        __builtin_prefetch(traffic->roads.speed_limits + lane_at(traffic, last->lane)->first_speed_limit);
+    }
+}
+
+#endif

@@ -1,0 +1,105 @@
+/* Catches a vehicle's occupancies up with its odometer: lanes reached and left, changes finished,
+ * arrivals. */
+#include "sim/lane/trips/progress.h"
+#include "sim/lane/driving/lane_plan.h"
+#include "sim/lane/junctions/foe_vehicles.h"
+#include "sim/lane/poses/trailers.h"
+#include "sim/lane/state/fleet.h"
+#include "sim/lane/state/partition_tree.h"
+#include "sim/lane/state/queues.h"
+#include "sim/lane/trips/gates.h"
+
+static inline void quit_connection(struct kerb_lane_engine *traffic, struct occupancy *occupancy)
+{
+    struct connection *connection = connection_at(traffic, occupancy->connection);
+    occupancy->uses_connection = false;
+    traffic->roads.junctions[occupancy->junction].taken &=
+        ~((uint64_t)(--connection->users == 0) << connection->bit);
+}
+
+static inline void leave_first(struct partition *partition, struct vehicle *vehicle)
+{
+    uint32_t first = vehicle->first;
+    struct occupancy *occupancy = occupancy_at(partition->traffic, first);
+    if (vehicle->size == KERB_LONG)
+        kerb_trailer_leave(partition->traffic, vehicle, occupancy);
+    vehicle->first = occupancy->next;
+    if (occupancy->uses_connection)
+        quit_connection(partition->traffic, occupancy);
+    kerb_queue_leave(partition, first);
+}
+
+static void finish_change(struct partition *partition, struct vehicle *vehicle)
+{
+    kerb_queue_leave(partition, vehicle->shadow);
+    vehicle->shadow = KERB_NONE;
+}
+
+static void arrive(struct kerb_lane_engine *traffic, uint32_t slot, double travelled, double overshoot)
+{
+    const struct vehicle *vehicle = &traffic->vehicles[slot];
+    double time = traffic->core->now -
+                  kerb_min(overshoot / kerb_max(speed_of(traffic, slot), 1e-3), traffic->core->settings.step);
+    kerb_trip_arrive(traffic->core, vehicle->trip, time, travelled - overshoot);
+}
+
+static void leave_the_road(struct partition *partition, uint32_t slot)
+{
+    struct kerb_lane_engine *traffic = partition->traffic;
+    struct vehicle *vehicle = &traffic->vehicles[slot];
+    const struct occupancy *occupancy = occupancy_at(traffic, vehicle->last);
+    double travelled = vehicle->travelled - distance_to(traffic, slot, vehicle->travelled_at);
+    if (kerb_goal_position(traffic, occupancy) == gate_of(traffic, occupancy->lane))
+        kerb_gate_pass(traffic, slot, travelled);
+    else
+        arrive(traffic, slot, travelled, -distance_to(traffic, slot, occupancy->line));
+    kerb_component_move(&traffic->junctions->components, transit_of(vehicle, occupancy->lane, KERB_NONE));
+    traffic->running--;
+    if (vehicle->shadow != KERB_NONE)
+        finish_change(partition, vehicle);
+    while (vehicle->first != KERB_NONE)
+        leave_first(partition, vehicle);
+    kerb_waits_prune(partition, vehicle, true);
+    kerb_fleet_remove(traffic, slot);
+}
+
+/* Nothing wakes a vehicle as it comes to a link, so it is taken to have driven freely since. */
+void kerb_progress_note(struct kerb_lane_engine *traffic, uint32_t slot)
+{
+    struct vehicle *vehicle = &traffic->vehicles[slot];
+    uint32_t index = occupancy_under(traffic, slot);
+    if (index == vehicle->occupancy)
+        return;
+    vehicle->occupancy = index;
+    vehicle->entered = traffic->core->now + distance_to(traffic, slot, occupancy_at(traffic, index)->start) /
+                                                greater(vehicle->road_speed, speed_of(traffic, slot));
+    vehicle->travelled -= distance_to(traffic, slot, vehicle->travelled_at);
+    vehicle->travelled_at = odometer_of(traffic, slot);
+}
+
+enum outcome kerb_progress_update(struct partition *partition, uint32_t slot)
+{
+    struct kerb_lane_engine *traffic = partition->traffic;
+    struct vehicle *vehicle = &traffic->vehicles[slot];
+    if (vehicle->shadow != KERB_NONE && has_reached(traffic, slot, vehicle->change_to))
+        finish_change(partition, vehicle);
+    kerb_progress_note(traffic, slot);
+    while (vehicle->first != vehicle->occupancy &&
+           has_reached(traffic, slot, clearing_of(occupancy_at(traffic, vehicle->first))))
+        leave_first(partition, vehicle);
+    struct occupancy *occupancy = occupancy_at(traffic, vehicle->occupancy);
+    if (occupancy->uses_connection) {
+        struct kerb_stretch storage = storage_at(traffic, occupancy);
+        if (!kerb_stretch_is_empty(storage) && position_of(traffic, occupancy) >= storage.from)
+            quit_connection(traffic, occupancy);
+    }
+    if (vehicle->waits != KERB_NONE)
+        kerb_waits_prune(partition, vehicle, false);
+    if (!occupancy->final || !has_reached(traffic, slot, occupancy->line) ||
+        traffic->core->trips.departed.items[vehicle->trip] == traffic->core->now)
+        return DONE;
+    if (!partition->is_root)
+        return DEFERRED;
+    leave_the_road(partition, slot);
+    return REFUSED;
+}
