@@ -222,17 +222,16 @@ static bool check_all_seen(const json_t *merged, const json_t *seen, const char 
     return true;
 }
 
-bool kerb_checkpoint_merge(json_t **checkpoint, const struct kerb_words *connections,
-                           struct kerb_error *error)
+bool kerb_checkpoint_merge(json_t **checkpoint, const struct kerb_words *paths, struct kerb_error *error)
 {
-    const char *first = connections->count ? connections->items[0] : "standard input";
+    const char *first = paths->count ? paths->items[0] : "standard input";
     json_t *seen = json_object();
-    bool ok = kerb_checkpoint_read(checkpoint, connections->count ? first : NULL, error) &&
+    bool ok = kerb_checkpoint_read(checkpoint, paths->count ? first : NULL, error) &&
               add_shard(*checkpoint, *checkpoint, first, first, seen, error);
-    for (uint32_t i = 1; ok && i < connections->count; i++) {
+    for (uint32_t i = 1; ok && i < paths->count; i++) {
         json_t *shard = NULL;
-        ok = kerb_checkpoint_read(&shard, connections->items[i], error) &&
-             add_shard(*checkpoint, shard, connections->items[i], first, seen, error);
+        ok = kerb_checkpoint_read(&shard, paths->items[i], error) &&
+             add_shard(*checkpoint, shard, paths->items[i], first, seen, error);
         json_decref(shard);
     }
     ok = ok && check_all_seen(*checkpoint, seen, first, error);

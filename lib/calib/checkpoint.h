@@ -31,8 +31,7 @@ bool kerb_checkpoint_write(const json_t *checkpoint, struct kerb_output *output,
 const char *kerb_checkpoint_difference(const json_t *a, const json_t *b);
 
 /* Reads every shard of one calibration, once each. No paths is standard input. */
-bool kerb_checkpoint_merge(json_t **checkpoint, const struct kerb_words *connections,
-                           struct kerb_error *error);
+bool kerb_checkpoint_merge(json_t **checkpoint, const struct kerb_words *paths, struct kerb_error *error);
 
 /* The report of a full checkpoint, which the caller releases. What is doubtful in it is counted in
  * `warnings`. */

@@ -24,18 +24,17 @@ struct knot {
 };
 
 /* A track as straight pieces. The last runs on for ever. */
-struct connection KERB_ARRAY(struct knot);
+struct path KERB_ARRAY(struct knot);
 
-static bool trace_path(struct kerb_replay *replay, const struct kerb_piece *piece,
-                       struct connection *connection)
+static bool trace_path(struct kerb_replay *replay, const struct kerb_piece *piece, struct path *path)
 {
     const struct kerb_posture *poses = replay->recording->poses.items + piece->first;
     struct kerb_trace_point *points = replay->points + piece->first;
-    connection->count = 0;
-    if (!KERB_PUSH(*connection, (struct knot){poses->at, points->facing, 0}))
+    path->count = 0;
+    if (!KERB_PUSH(*path, (struct knot){poses->at, points->facing, 0}))
         return false;
     for (uint32_t i = 1, placed = 0; i < piece->count; i++) {
-        struct knot *last = &connection->items[connection->count - 1];
+        struct knot *last = &path->items[path->count - 1];
         double length = kerb_distance(last->at, poses[i].at);
         if (length < knot_spacing && i + 1 < piece->count)
             continue;
@@ -45,7 +44,7 @@ static bool trace_path(struct kerb_replay *replay, const struct kerb_piece *piec
             points[placed].position =
                 last->position + kerb_dot(kerb_minus(poses[placed].at, last->at), last->direction);
         struct knot next = {poses[i].at, last->direction, points[i].position};
-        if (!KERB_PUSH(*connection, next))
+        if (!KERB_PUSH(*path, next))
             return false;
     }
     return true;
@@ -53,15 +52,14 @@ static bool trace_path(struct kerb_replay *replay, const struct kerb_piece *piec
 
 /* The position on the path, from the knot `first` on and up to `most`, of a vehicle that is on it; else
  * infinity. */
-static double position_on(const struct connection *connection, uint32_t first, double most,
-                          struct kerb_vec at, struct kerb_vec facing)
+static double position_on(const struct path *path, uint32_t first, double most, struct kerb_vec at,
+                          struct kerb_vec facing)
 {
-    for (uint32_t i = first; i < connection->count && connection->items[i].position < most; i++) {
-        const struct knot *knot = &connection->items[i];
+    for (uint32_t i = first; i < path->count && path->items[i].position < most; i++) {
+        const struct knot *knot = &path->items[i];
         struct kerb_vec offset = kerb_minus(at, knot->at);
         double along = kerb_dot(offset, knot->direction);
-        if (along > -lane_reach &&
-            (i + 1 == connection->count || knot->position + along <= knot[1].position) &&
+        if (along > -lane_reach && (i + 1 == path->count || knot->position + along <= knot[1].position) &&
             fabs(kerb_cross(knot->direction, offset)) < lane_reach &&
             kerb_dot(facing, knot->direction) > least_cosine)
             return knot->position + along;
@@ -70,8 +68,7 @@ static double position_on(const struct connection *connection, uint32_t first, d
 }
 
 /* Sets the pose's gap, and returns the leader's pose or KERB_NONE. */
-static uint32_t find_leader(struct kerb_replay *replay, const struct connection *connection, uint32_t knot,
-                            uint32_t pose)
+static uint32_t find_leader(struct kerb_replay *replay, const struct path *path, uint32_t knot, uint32_t pose)
 {
     const struct kerb_recording *recording = replay->recording;
     const struct kerb_posture *own = &recording->poses.items[pose];
@@ -85,7 +82,7 @@ static uint32_t find_leader(struct kerb_replay *replay, const struct connection 
         double distance = kerb_distance(own->at, other->at);
         if (*index == pose || piece->kind == KERB_PEDESTRIAN || distance > nearest + lane_reach)
             continue;
-        double ahead = position_on(connection, knot, point->position + most_detour * distance, other->at,
+        double ahead = position_on(path, knot, point->position + most_detour * distance, other->at,
                                    replay->points[*index].facing) -
                        point->position;
         if (ahead > 0 && ahead < nearest) {
@@ -134,18 +131,17 @@ static bool add_run(struct kerb_replay *replay, const struct kerb_piece *piece, 
                                                        .mean_gap = (float)(sum / ticks)});
 }
 
-static bool add_runs(struct kerb_replay *replay, const struct kerb_piece *piece,
-                     const struct connection *connection)
+static bool add_runs(struct kerb_replay *replay, const struct kerb_piece *piece, const struct path *path)
 {
     const struct kerb_posture *poses = replay->recording->poses.items;
     uint32_t end = piece->first + piece->count;
     uint32_t first = piece->first;
     uint32_t followed = KERB_NONE;
     for (uint32_t pose = piece->first, knot = 0; pose <= end; pose++) {
-        while (pose < end && knot + 1 < connection->count &&
-               connection->items[knot + 1].position <= replay->points[pose].position)
+        while (pose < end && knot + 1 < path->count &&
+               path->items[knot + 1].position <= replay->points[pose].position)
             knot++;
-        uint32_t leader = pose < end ? find_leader(replay, connection, knot, pose) : KERB_NONE;
+        uint32_t leader = pose < end ? find_leader(replay, path, knot, pose) : KERB_NONE;
         leader = leader != KERB_NONE && is_plain_road(replay, pose, leader) ? leader : KERB_NONE;
         if (leader != KERB_NONE && followed != KERB_NONE && poses[leader].piece == poses[followed].piece)
             continue;
@@ -159,14 +155,14 @@ static bool add_runs(struct kerb_replay *replay, const struct kerb_piece *piece,
 
 bool kerb_runs_find(struct kerb_replay *replay)
 {
-    struct connection connection = {0};
+    struct path path = {0};
     bool ok = true;
     for (uint32_t i = 0; ok && i < replay->recording->pieces.count; i++) {
         const struct kerb_piece *piece = &replay->recording->pieces.items[i];
         ok = piece->kind == KERB_PEDESTRIAN ||
-             (trace_path(replay, piece, &connection) && add_runs(replay, piece, &connection));
+             (trace_path(replay, piece, &path) && add_runs(replay, piece, &path));
     }
-    free(connection.items);
+    free(path.items);
     return ok;
 }
 

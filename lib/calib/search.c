@@ -14,7 +14,7 @@ static const double global_share = 0.25; /* of the evaluations */
 static const double rough_share = 0.4;
 static const double rough_step = 0.15; /* of a range */
 static const double fine_step = 0.05;
-static const double turn_tolerance = 1e-4;
+static const double scaled_tolerance = 1e-4;
 
 enum {
     ROUGH_CASES = 600, /* windows */
@@ -35,7 +35,7 @@ struct search {
     bool stopped, out_of_memory;
 };
 
-static double try_turns(struct search *search, const double *scaled_values)
+static double try_point(struct search *search, const double *scaled_values)
 {
     struct kerb_task *task = search->task;
     if (search->stopped)
@@ -66,7 +66,7 @@ static double objective_of(unsigned count, const double *scaled_values, double *
     (void)count;
     (void)gradient;
     struct search *search = context;
-    double objective = try_turns(search, scaled_values);
+    double objective = try_point(search, scaled_values);
     if (search->stopped)
         (void)nlopt_force_stop(search->optimiser);
     return objective;
@@ -82,13 +82,14 @@ static void optimise(struct search *search, nlopt_algorithm algorithm, double st
     double scaled_values[KERB_MOST_FIT_PARAMETERS];
     double least = 0;
     memcpy(scaled_values, search->task->scaled_values, sizeof scaled_values);
-    search->out_of_memory |=
-        !optimiser || nlopt_set_min_objective(optimiser, objective_of, search) < 0 ||
-        nlopt_set_lower_bounds1(optimiser, 0) < 0 || nlopt_set_upper_bounds1(optimiser, 1) < 0 ||
-        nlopt_set_initial_step1(optimiser, step) < 0 || nlopt_set_xtol_abs1(optimiser, turn_tolerance) < 0 ||
-        nlopt_set_population(optimiser, POPULATION_FACTOR * (count + 1)) < 0 ||
-        nlopt_set_maxeval(optimiser, (int)ceil(evaluations)) < 0 ||
-        nlopt_optimize(optimiser, scaled_values, &least) == NLOPT_OUT_OF_MEMORY;
+    search->out_of_memory |= !optimiser || nlopt_set_min_objective(optimiser, objective_of, search) < 0 ||
+                             nlopt_set_lower_bounds1(optimiser, 0) < 0 ||
+                             nlopt_set_upper_bounds1(optimiser, 1) < 0 ||
+                             nlopt_set_initial_step1(optimiser, step) < 0 ||
+                             nlopt_set_xtol_abs1(optimiser, scaled_tolerance) < 0 ||
+                             nlopt_set_population(optimiser, POPULATION_FACTOR * (count + 1)) < 0 ||
+                             nlopt_set_maxeval(optimiser, (int)ceil(evaluations)) < 0 ||
+                             nlopt_optimize(optimiser, scaled_values, &least) == NLOPT_OUT_OF_MEMORY;
     search->stopped |= search->out_of_memory;
     nlopt_destroy(optimiser);
 }
@@ -111,7 +112,7 @@ static void follow_valley(struct search *search)
             double scaled_values[KERB_MOST_FIT_PARAMETERS] = {0};
             for (uint32_t k = 0; k < search->block->parameter_count; k++)
                 scaled_values[k] = kerb_clamp(from[k] + shares[i] * step[k], 0, 1);
-            (void)try_turns(search, scaled_values);
+            (void)try_point(search, scaled_values);
         }
     }
 }
@@ -140,8 +141,8 @@ static void search_block(struct search *search, uint32_t round)
     search->cases = all->items;
     search->case_count = all->count;
     task->objective = INFINITY;
-    (void)try_turns(search, task->scaled_values);
-    (void)try_turns(search, search->anchor);
+    (void)try_point(search, task->scaled_values);
+    (void)try_point(search, search->anchor);
     optimise(search, local, fine_step, (1 - global_share - rough_share) * evaluations);
     follow_valley(search);
 }
@@ -158,7 +159,7 @@ bool kerb_task_search(struct kerb_task *task)
     task->objective = INFINITY;
     if (plan->settings.grid > 0) {
         for (uint32_t column = 0; column < plan->rounds; column++)
-            (void)try_turns(&search, (double[]){column / (plan->rounds - 1.0), round / (plan->rounds - 1.0)});
+            (void)try_point(&search, (double[]){column / (plan->rounds - 1.0), round / (plan->rounds - 1.0)});
     } else if (block->parameter_count > 0) {
         search_block(&search, round);
     }

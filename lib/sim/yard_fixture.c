@@ -85,9 +85,9 @@ uint32_t kerb_yard_go(enum kerb_kind kind, double x, double y, double to_x, doub
 }
 
 /* Criterion's assertions are slow even when they pass. */
-static void require(bool storage, const char *what, uint32_t trip)
+static void require(bool holds, const char *what, uint32_t trip)
 {
-    if (!storage)
+    if (!holds)
         cr_assert_fail("trip %u %s at %.1f s", trip, what, yard.core->now);
 }
 

@@ -45,7 +45,7 @@ static struct kerb_overlap overlap_of(uint32_t a, uint32_t b, enum kerb_size siz
     return (struct kerb_overlap){{KERB_EMPTY_STRETCH, KERB_EMPTY_STRETCH}, {0, 0}};
 }
 
-static bool storage(struct kerb_stretch stretch, double position)
+static bool contains(struct kerb_stretch stretch, double position)
 {
     return stretch.from <= position && position <= stretch.to;
 }
@@ -65,8 +65,9 @@ static int count_contacts(uint32_t a, uint32_t b, enum kerb_size size, int *miss
                 !kerb_rectangles_touch(&rows[0].bodies[i], &rows[1].bodies[j]))
                 continue;
             count++;
-            *missed += !storage(overlap.stretches[0], i * step) || !storage(overlap.stretches[1], j * step) ||
-                       lead > overlap.leads[0] || -lead > overlap.leads[1];
+            *missed += !contains(overlap.stretches[0], i * step) ||
+                       !contains(overlap.stretches[1], j * step) || lead > overlap.leads[0] ||
+                       -lead > overlap.leads[1];
         }
     }
     return count;
@@ -107,16 +108,18 @@ Test(contacts, a_body_in_storage_touches_none_on_a_connection_but_the_next_in_it
     kerb_lay(awkward, KERB_DRIVE_RIGHT);
     int tried = 0;
     int hit = 0;
-    for (int storage = 0; storage < KERB_STORAGE_CASE_COUNT; storage++) {
+    for (int storage_case = 0; storage_case < KERB_STORAGE_CASE_COUNT; storage_case++) {
         for (const struct kerb_connection *connection = laid.connections.items;
              connection < laid.connections.items + laid.connections.count; connection++) {
             struct row row = {0};
-            line_up(&row, &connection->shape, storage == KERB_STORAGE_SMALL_ALONE ? KERB_SMALL : KERB_LARGE);
+            line_up(&row, &connection->shape,
+                    storage_case == KERB_STORAGE_SMALL_ALONE ? KERB_SMALL : KERB_LARGE);
             for (uint32_t lane = 0; lane < laid.lanes.count; lane++) {
-                struct kerb_stretch stretch = laid.lanes.items[lane].storage[storage];
+                struct kerb_stretch stretch = laid.lanes.items[lane].storage[storage_case];
                 for (int i = 0; i <= 20 && !kerb_stretch_is_empty(stretch); i++, tried++)
                     hit += is_hit(lane, stretch.from + (stretch.to - stretch.from) * (i / 20.0),
-                                  storage == KERB_STORAGE_LARGE ? KERB_LARGE : KERB_SMALL, connection, &row);
+                                  storage_case == KERB_STORAGE_LARGE ? KERB_LARGE : KERB_SMALL, connection,
+                                  &row);
             }
         }
     }
@@ -132,8 +135,9 @@ static double lay_and_sum(bool plain, int threads)
     kerb_lay(awkward, KERB_DRIVE_LEFT);
     double sum = 0;
     for (uint32_t i = 0; i < laid.lanes.count; i++)
-        for (int storage = 0; storage < KERB_STORAGE_CASE_COUNT; storage++)
-            sum += laid.lanes.items[i].storage[storage].from + 2.0 * laid.lanes.items[i].storage[storage].to;
+        for (int storage_case = 0; storage_case < KERB_STORAGE_CASE_COUNT; storage_case++)
+            sum += laid.lanes.items[i].storage[storage_case].from +
+                   2.0 * laid.lanes.items[i].storage[storage_case].to;
     for (uint32_t i = 0; i < laid.conflicts.count; i++) {
         for (int k = 0; k < 2 * KERB_STORED_SIZES; k++) {
             const struct kerb_overlap *overlap = &laid.conflicts.items[i].overlaps[k / 2];

@@ -97,8 +97,8 @@ Test(changes, a_driver_changes_early_where_the_other_lane_has_no_storage_near_th
              "w2 2 4: highway=primary\n",
              KERB_DRIVE_RIGHT);
     struct kerb_lane *offside = &laid.lanes.items[kerb_link_along(1, 2)->first_lane + 1];
-    for (int storage = 0; storage < KERB_STORAGE_CASE_COUNT; storage++)
-        offside->storage[storage].to = 300;
+    for (int storage_case = 0; storage_case < KERB_STORAGE_CASE_COUNT; storage_case++)
+        offside->storage[storage_case].to = 300;
     kerb_add_trips(KERB_TRUCK, (struct kerb_vec){-780, -2}, (struct kerb_vec){0, 150}, 0, 1, 0);
     kerb_drive((struct kerb_drive){.end = 200});
     cr_expect(driven.tally.trips.arrived == 1 && driven.tally.driving.lane_changes == 1 &&

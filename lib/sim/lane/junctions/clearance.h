@@ -4,7 +4,7 @@
 
 #include "sim/lane/state/partition_tree.h"
 
-/* Both leave the traffic with none if all its vehicles are small. */
+/* Both leave the engine with none if all its vehicles are small. */
 bool kerb_clearance_create(struct kerb_lane_engine *traffic);
 void kerb_clearance_free(struct kerb_lane_engine *traffic);
 void kerb_clearance_archive(struct kerb_lane_engine *traffic, struct kerb_archive *archive);

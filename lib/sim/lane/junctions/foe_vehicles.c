@@ -145,8 +145,8 @@ static enum outcome list_foe_vehicles(struct partition *partition, uint32_t slot
     partition->foe_vehicles.count = 0;
     for (const struct movement *movement = partition->passage.items;
          movement < partition->passage.items + partition->passage.count; movement++) {
-        uint64_t taken = roads->junctions[movement->junction].taken &
-                         roads->connections[movement->connection].foe_vehicles;
+        uint64_t taken =
+            roads->junctions[movement->junction].taken & roads->connections[movement->connection].foes;
         if (!taken)
             continue;
         const struct kerb_foe *end = foes->all + foes->firsts[movement->connection + 1];

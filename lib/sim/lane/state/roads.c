@@ -224,7 +224,7 @@ static void add_foes(struct roads *roads, const struct kerb_junctions *junctions
         struct connection *connection = &roads->connections[index];
         for (const struct kerb_foe *foe = foes->all + foes->firsts[index];
              foe < foes->all + foes->firsts[index + 1]; foe++) {
-            connection->foe_vehicles |= 1ULL << foe->number;
+            connection->foes |= 1ULL << foe->number;
             if (!foe->elsewhere || foe->size > KERB_SMALL)
                 continue;
             struct span *reach =

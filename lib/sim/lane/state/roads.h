@@ -60,7 +60,7 @@ struct lane {
 };
 
 struct connection {
-    uint64_t foe_vehicles; /* the bits of the connections that it has conflicts with */
+    uint64_t foes; /* the bits of the connections that it has conflicts with */
     uint32_t to_lane, to_link;
     uint32_t length; /* ticks */
     float speed_limit, openness;

@@ -27,10 +27,10 @@ Test(departures, a_driver_is_let_out_into_an_endless_stream_even_on_a_short_link
     kerb_lay("n1 -400 0\nn2 0 0\nn3 35 0\nn4 400 0\nn5 0 200\nn6 35 200\nw1 1 2 3 4: highway=primary, "
              "oneway=yes, maxspeed=50\nw2 2 5: highway=residential\nw3 3 6: highway=residential\n",
              KERB_DRIVE_RIGHT);
-    const double occupancies[] = {-150, 18};
+    const double starts[] = {-150, 18};
     for (uint64_t seed = 0; seed < 24; seed++) {
-        kerb_add_trips(KERB_CAR, (struct kerb_vec){occupancies[seed % 2], 0}, (struct kerb_vec){380, 0}, 60.1,
-                       1, 0);
+        kerb_add_trips(KERB_CAR, (struct kerb_vec){starts[seed % 2], 0}, (struct kerb_vec){380, 0}, 60.1, 1,
+                       0);
         kerb_add_trips(KERB_CAR, (struct kerb_vec){-390, 0}, (struct kerb_vec){380, 0}, 0, 200, 2.5);
         kerb_drive((struct kerb_drive){.demand.seed = seed});
         cr_expect_lt(driven.journals[25].departed, 110, "seed %d: %g", (int)seed,

@@ -29,7 +29,7 @@ enum obstacle {
 
 struct visit {
     struct kerb_area_trip
-        trip;        /* its first_via indexes the space's own vias; `to` ends up as where it arrived */
+        trip;        /* its first_via indexes the engine's own vias; `to` ends up as where it arrived */
     uint32_t number; /* in the trip table */
     bool known;      /* the above are filled in */
     bool placed;     /* its ends and waypoints have been moved to where it has room */
@@ -195,7 +195,7 @@ static inline double now_of(const struct kerb_area_engine *areas)
     return (double)areas->tick * areas->model.step;
 }
 
-/* Does `work` for each block of slots, on as many threads as pays. Its context is the space. */
+/* Does `work` for each block of slots, on as many threads as pays. Its context is the engine. */
 static inline unsigned for_each_block(struct kerb_area_engine *areas, unsigned (*work)(void *, uint32_t))
 {
     uint32_t count = areas->pedestrians.count;
@@ -255,7 +255,7 @@ struct kerb_outline kerb_entries_path_of(const struct kerb_presence *presence);
 
 /* crowd_index.c */
 void kerb_crowd_index_update(struct kerb_area_engine *areas);
-/* Fills space->found with the slots of all who are within `range` of a point, and perhaps others. */
+/* Fills areas->found with the slots of all who are within `range` of a point, and perhaps others. */
 void kerb_crowd_index_find(struct kerb_area_engine *areas, struct kerb_vec at, double range);
 void kerb_crowd_index_free(struct crowd_index *index);
 

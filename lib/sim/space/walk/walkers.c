@@ -110,9 +110,9 @@ static bool has_room(struct kerb_walkers *walkers, struct kerb_vec at, const str
         free = kerb_distance(walkers->people.items[i].body.at, at) >= 2 * radius;
     for (uint32_t i = 0; free && i < vehicle_count; i++) {
         const struct kerb_presence *vehicle = vehicles[i].presence;
-        struct kerb_outline connection =
+        struct kerb_outline path =
             kerb_outline_stretched(vehicle->claim, entry_headway * kerb_norm(vehicle->body.velocity));
-        free = !kerb_outline_near(&connection, at, radius + KERB_WALKER_MARGIN);
+        free = !kerb_outline_near(&path, at, radius + KERB_WALKER_MARGIN);
     }
     return free;
 }
