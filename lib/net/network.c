@@ -62,10 +62,18 @@ struct kerb_station kerb_shape_at(const struct kerb_network *network, const stru
 double kerb_lane_abreast(const struct kerb_network *network, uint32_t own, double position, uint32_t other)
 {
     const struct kerb_shape *shape = &network->lanes.items[own].shape;
-    uint32_t segment = kerb_shape_segment(network, shape, position);
-    const struct kerb_station *here = network->stations.items + shape->first_station + segment;
+    const struct kerb_station *here = network->stations.items + shape->first_station;
     const struct kerb_station *there =
-        network->stations.items + network->lanes.items[other].shape.first_station + segment;
+        network->stations.items + network->lanes.items[other].shape.first_station;
+    /* Stations are seldom in the cache, and the search would wait for each in turn. */
+    uint32_t likely = (uint32_t)(kerb_clamp(position / shape->length, 0, 1) * (shape->station_count - 1));
+    __builtin_prefetch(here + likely);
+    __builtin_prefetch(there + likely);
+    __builtin_prefetch(here + shape->station_count / 4);
+    __builtin_prefetch(here + shape->station_count * 3 / 4);
+    uint32_t segment = kerb_shape_segment(network, shape, position);
+    here += segment;
+    there += segment;
     return mix(there[0].position, there[1].position, share_of_segment(here, position));
 }
 

@@ -31,8 +31,8 @@ struct party {
 };
 
 /* False if the vehicle is past the conflict, or never in it. */
-static bool describe(const struct kerb_lane_engine *traffic, struct party *party, uint32_t index,
-                     const struct kerb_overlap *overlap, int side)
+static inline bool describe(const struct kerb_lane_engine *traffic, struct party *party, uint32_t index,
+                            const struct kerb_overlap *overlap, int side)
 {
     const struct connection *connection = connection_at(traffic, index);
     const struct vehicle *vehicle = &traffic->vehicles[party->slot];
@@ -89,12 +89,15 @@ static void weigh(struct partition *partition, uint32_t slot, const struct movem
     if (!kerb_foe_concerns(foe, size))
         return;
     const struct kerb_overlap *overlap = kerb_foe_overlap(traffic->core, foe, size);
-    struct party parties[2] = {
-        {slot, movement->start,
-         .margins = {movement->margins_before, lane_at(traffic, movement->lane)->margins}},
-        {occupancy->vehicle, occupancy->start, .margins = {occupancy->margins_before, occupancy->margins}}};
-    if (!describe(traffic, &parties[1], occupancy->connection, overlap, 1 - foe->side) ||
-        !describe(traffic, &parties[0], movement->connection, overlap, foe->side))
+    struct party parties[2];
+    parties[1] = (struct party){occupancy->vehicle, occupancy->start,
+                                .margins = {occupancy->margins_before, occupancy->margins}};
+    if (!describe(traffic, &parties[1], occupancy->connection, overlap, 1 - foe->side))
+        return;
+    parties[0] =
+        (struct party){slot, movement->start,
+                       .margins = {movement->margins_before, lane_at(traffic, movement->lane)->margins}};
+    if (!describe(traffic, &parties[0], movement->connection, overlap, foe->side))
         return;
     struct foe_vehicle foe_vehicle = {
         .rank = occupancy->rank,

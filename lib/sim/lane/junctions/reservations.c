@@ -360,8 +360,17 @@ enum outcome kerb_reservations_seek(struct partition *partition, uint32_t slot)
             is_courteous(traffic, vehicle) || vehicle->plan.waits ||
             position_of(traffic, last) <= vehicle->plan.change_by)
             break;
-        struct kerb_request asked = {&vehicle->approach, &vehicle->held_up, .entered = &vehicle->entered};
-        outcome = ask(&(struct request){asked, partition, traffic, vehicle, .slot = slot}, distance);
+        /* Clearing the whole request would cost as much as most refusals do. */
+        struct request request;
+        request.asked =
+            (struct kerb_request){&vehicle->approach, &vehicle->held_up, .entered = &vehicle->entered};
+        request.partition = partition;
+        request.traffic = traffic;
+        request.vehicle = vehicle;
+        request.slot = slot;
+        request.required = (struct required_changes){0};
+        request.swept = false;
+        outcome = ask(&request, distance);
     }
     if (vehicle->last != before)
         kerb_speeds_read_on(traffic, slot, before);
