@@ -296,7 +296,7 @@ static inline unsigned kerb_open_lanes(const struct kerb_network *network, enum 
     const struct kerb_link *road = &network->links.items[link];
     unsigned open = 0;
     for (uint32_t i = 0; i < road->lane_count; i++)
-        open |= (network->lanes.items[road->first_lane + i].access >> kind & 1U) << i;
+        open |= ((unsigned)network->lanes.items[road->first_lane + i].access >> kind & 1U) << i;
     return open;
 }
 

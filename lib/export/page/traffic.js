@@ -24,8 +24,10 @@ function unitsOf(pose, actor) {
         ({ x: from.x + distance * Math.cos(heading), y: from.y + distance * Math.sin(heading) });
     const hitch = along(along(pose, leading, -front * front / (2 * length)), trailing, rear * rear / (2 * length));
     return [
-        { ...along(hitch, leading, (front - overhang) / 2), heading: leading, length: front + overhang, front: true, rear: false },
-        { ...along(hitch, trailing, (overhang - rear) / 2), heading: trailing, length: rear + overhang, front: false, rear: true },
+        { ...along(hitch, leading, (front - overhang) / 2), heading: leading, length: front + overhang,
+            front: true, rear: false },
+        { ...along(hitch, trailing, (overhang - rear) / 2), heading: trailing, length: rear + overhang,
+            front: false, rear: true },
     ];
 }
 

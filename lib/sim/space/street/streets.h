@@ -21,7 +21,7 @@ void kerb_streets_move(struct kerb_streets *streets, const struct kerb_walkers *
 void kerb_streets_hand_over(struct kerb_streets *streets);
 bool kerb_streets_insert(struct kerb_streets *streets, uint32_t number, const struct kerb_walkers *walkers);
 void kerb_streets_plan(struct kerb_streets *streets);
-struct kerb_room kerb_streets_room(const struct kerb_streets *streets, uint32_t lane);
+struct kerb_room kerb_streets_room(const struct kerb_streets *streets, uint32_t gated);
 bool kerb_streets_take(struct kerb_streets *streets, const struct kerb_traveller *traveller);
 
 /* The vehicles as pedestrians see them, until one comes or goes. */
