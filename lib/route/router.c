@@ -32,7 +32,7 @@ bool kerb_router_create(struct kerb_router **router, const struct kerb_network *
     struct kerb_fleet fleet = {.kinds = kinds};
     for (enum kerb_kind kind = KERB_CAR; kind < KERB_VEHICLE_KIND_COUNT; kind++) {
         bool large = kind == KERB_TRUCK || kind == KERB_BUS;
-        fleet.lengths[kind] = large ? KERB_LARGE_LENGTH : KERB_SMALL_LENGTH;
+        fleet.lengths[kind] = (float)(large ? KERB_LARGE_LENGTH : KERB_SMALL_LENGTH);
         fleet.sizes[kind] = large ? KERB_LARGE : KERB_SMALL;
         fleet.among = large && kinds & KERB_KIND_BIT(kind) ? KERB_LARGE : fleet.among;
     }

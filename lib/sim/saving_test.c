@@ -141,6 +141,21 @@ Test(saving, a_town_with_lanes_cells_walkers_and_a_shared_street_goes_on_to_the_
     free(unbroken.bytes);
 }
 
+Test(saving, so_do_trailers_and_drivers_who_must_change_lane)
+{
+    kerb_lay_random_town(1);
+    kerb_strip_last_resorts();
+    test_town = (struct kerb_world){.graph = imported.graph, .network = laid, .has_network = true};
+    make_demand("mixed articulated_truck.share=0.1 articulated_bus.share=0.1 demand.period=150",
+                (struct kerb_demand_settings){.trips = 200, .seed = 2});
+    settings = (struct kerb_sim_settings){.step = 0.5, .end = 300, .seed = 2, .partition_size = 8};
+    struct film unbroken = shoot(1, 0);
+    cr_expect_gt(expect_alike(unbroken, 1, 41).most_in[KERB_LANES], 4 * settings.partition_size);
+    expect_alike(unbroken, 7, 301);
+    cr_expect_gt(unbroken.tally.driving.lane_changes, 10);
+    free(unbroken.bytes);
+}
+
 Test(saving, so_do_a_crowd_and_cars_round_a_building)
 {
     const struct kerb_vec outline[] = {{0, 0}, {60, 0}, {60, 40}, {0, 40}};

@@ -105,25 +105,33 @@ static bool open_files(struct source *self)
                      self->shapes->nRecords, DBFGetRecordCount(self->table));
 }
 
+static bool add_points(struct source *self, const SHPObject *shape, int part)
+{
+    struct kerb_survey *survey = &self->survey;
+    int end = part + 1 < shape->nParts ? shape->panPartStart[part + 1] : shape->nVertices;
+    for (int i = shape->panPartStart[part]; i < end; i++) {
+        struct kerb_point at = {shape->padfX[i], shape->padfY[i], shape->padfZ ? shape->padfZ[i] : 0};
+        if (!(fabs(at.x) < FARTHEST && fabs(at.y) < FARTHEST))
+            return KERB_FAIL(self->error, "record %d has the impossible coordinates %g, %g",
+                             shape->nShapeId + 1, at.x, at.y);
+        at.z = fabs(at.z) < FARTHEST ? at.z : 0;
+        if (i > shape->panPartStart[part] && at.x == shape->padfX[i - 1] && at.y == shape->padfY[i - 1])
+            continue;
+        if (!KERB_PUSH(survey->visits, survey->nodes.count) ||
+            !KERB_PUSH(survey->nodes, (struct kerb_node){.at = at}))
+            return KERB_NO_MEMORY(self->error);
+    }
+    return true;
+}
+
 static bool add_parts(struct source *self, const SHPObject *shape, const struct kerb_edge *line,
                       const int64_t ends[2])
 {
     struct kerb_survey *survey = &self->survey;
     uint32_t first = survey->nodes.count;
     for (int part = 0; part < shape->nParts; part++) {
-        int end = part + 1 < shape->nParts ? shape->panPartStart[part + 1] : shape->nVertices;
-        for (int i = shape->panPartStart[part]; i < end; i++) {
-            struct kerb_point at = {shape->padfX[i], shape->padfY[i], shape->padfZ ? shape->padfZ[i] : 0};
-            if (!(fabs(at.x) < FARTHEST && fabs(at.y) < FARTHEST))
-                return KERB_FAIL(self->error, "record %d has the impossible coordinates %g, %g",
-                                 shape->nShapeId + 1, at.x, at.y);
-            at.z = fabs(at.z) < FARTHEST ? at.z : 0;
-            if (i > shape->panPartStart[part] && at.x == shape->padfX[i - 1] && at.y == shape->padfY[i - 1])
-                continue;
-            if (!KERB_PUSH(survey->visits, survey->nodes.count) ||
-                !KERB_PUSH(survey->nodes, (struct kerb_node){.at = at}))
-                return KERB_NO_MEMORY(self->error);
-        }
+        if (!add_points(self, shape, part))
+            return false;
         if (!kerb_survey_end_line(survey, line))
             return KERB_NO_MEMORY(self->error);
         survey->nodes.count = survey->visits.count;

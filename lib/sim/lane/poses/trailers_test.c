@@ -46,8 +46,8 @@ Test(trailers, on_random_towns_neither_unit_touches_anything_and_all_arrive)
 {
     static const char *const fleets[] = {
         LONG_FLEET " demand.period=400", "mixed " LONG_FLEET " demand.period=500",
-        "mixed bus.length=15 type.stub.like=articulated_truck stub.length=11 stub.trailer_wheelbase=5 "
-        "stub.share=0.1 demand.period=500"};
+        ("mixed bus.length=15 type.stub.like=articulated_truck stub.length=11 stub.trailer_wheelbase=5 "
+         "stub.share=0.1 demand.period=500")};
     const double steps[] = {0.5, 1, 0.2};
     char *seeds = getenv("KERB_TOWN_SEEDS");
     uint64_t first = seeds ? strtoul(seeds, &seeds, 10) : 0;
