@@ -232,7 +232,8 @@ static void admit_kinds(struct laying *work, const struct kerb_link *link)
             kerb_arc_open_lanes(work->layout->graph, arc, kind) & kerb_all_lanes(link->lane_count);
         for (uint32_t lane = 0; lane < link->lane_count; lane++)
             if (!open || open >> lane & 1)
-                work->part.lanes.items[link->first_lane + lane].access |= link->access & KERB_KIND_BIT(kind);
+                work->part.lanes.items[link->first_lane + lane].access |=
+                    (uint8_t)(link->access & KERB_KIND_BIT(kind));
     }
 }
 
