@@ -93,7 +93,8 @@ Test(world, stores_closed_lanes_only_if_it_has_some)
 Test(world, is_refused_for_a_feature_of_a_later_release)
 {
     static const char body[] = "\1\0\0\0\1\0\0\0\4name\7\6\0\0\0trams";
-    struct kerb_chunk chunk = {KERB_FEATURES_CHUNK, KERB_CHUNK_REQUIRED, sizeof body, calloc(sizeof body, 1)};
+    size_t size = sizeof body;
+    struct kerb_chunk chunk = {KERB_FEATURES_CHUNK, KERB_CHUNK_REQUIRED, sizeof body, malloc(size)};
     memcpy(chunk.bytes, body, sizeof body);
     cr_assert(KERB_PUSH(world.foreign, chunk));
     cr_expect_not(pass(false, KERB_NEED_GRAPH));

@@ -122,7 +122,8 @@ static void drive_awkward_town(uint64_t seed)
                                    .demand = {.trips = 200, .seed = seed}});
     cr_expect(driven.tally.trips.arrived + driven.tally.trips.unroutable == 200 &&
                   driven.tally.trips.arrived > 190,
-              "in town %d", (int)seed);
+              "in town %d, %u arrived and %u had no route", (int)seed, driven.tally.trips.arrived,
+              driven.tally.trips.unroutable);
 }
 
 /* KERB_TOWN_SEEDS=FIRST,COUNT tries other towns. */
