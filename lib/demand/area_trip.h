@@ -23,7 +23,6 @@ struct kerb_area_trip {
     uint32_t group;                /* from 1, shared by pedestrians who keep together; 0 if none */
     uint32_t id;                   /* offset into the demand's ids */
     uint32_t type;                 /* of a vehicle: an index into the demand's types */
-    uint32_t serial;               /* as in struct kerb_trip */
     float speed;                   /* desired, m/s; 0 leaves it to the parameters */
     uint8_t kind;                  /* enum kerb_kind */
     bool moving;                   /* it enters at speed */

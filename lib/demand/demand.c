@@ -144,10 +144,8 @@ static bool name_generated_trips(struct kerb_draft *draft)
         struct kerb_trip *trip = in_area ? &stand_in : &demand->trips.items[i];
         ok = kerb_draft_name(draft, trip, id);
         trip->serial = ++serial;
-        if (in_area) {
+        if (in_area)
             demand->area_trips.items[i - demand->trips.count].id = trip->id;
-            demand->area_trips.items[i - demand->trips.count].serial = trip->serial;
-        }
     }
     free(taken);
     return ok;
@@ -242,7 +240,7 @@ static bool make_trips(struct kerb_draft *draft, struct kerb_router **router, st
     if (!kerb_draft_add_area_trips(draft, error))
         return false;
     struct kerb_fleet fleet = fleet_of(draft);
-    if (!kerb_router_create_for(router, draft->network, &fleet, settings->threads, error))
+    if (!kerb_router_create(router, draft->network, &fleet, settings->threads, error))
         return false;
     draft->router = *router;
     if ((settings->density > 0 && !kerb_draft_place_vehicles(draft, error)) ||

@@ -91,11 +91,6 @@ static inline uint64_t kerb_trip_key(const struct kerb_demand *demand, const str
     return trip->serial ? trip->serial : kerb_random_key(kerb_trip_id(demand, trip));
 }
 
-static inline uint64_t kerb_area_trip_key(const struct kerb_demand *demand, const struct kerb_area_trip *trip)
-{
-    return trip->serial ? trip->serial : kerb_random_key(demand->ids.items + trip->id);
-}
-
 static inline const struct kerb_vehicle_parameters *kerb_trip_vehicle(const struct kerb_demand *demand,
                                                                       const struct kerb_trip *trip)
 {

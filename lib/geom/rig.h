@@ -20,9 +20,6 @@ struct kerb_rectangle {
     double half_length, half_width; /* m */
 };
 
-/* By the separating-axis test. */
-bool kerb_rectangles_touch(const struct kerb_rectangle *a, const struct kerb_rectangle *b);
-
 /* Where a rig is. The directions are unit vectors, and are the same if it is rigid. */
 struct kerb_stance {
     struct kerb_vec centre; /* of the leading unit */

@@ -3,8 +3,8 @@
 
 #include <stdlib.h>
 
-bool kerb_router_create_for(struct kerb_router **router, const struct kerb_network *network,
-                            const struct kerb_fleet *fleet, int threads, struct kerb_error *error)
+bool kerb_router_create(struct kerb_router **router, const struct kerb_network *network,
+                        const struct kerb_fleet *fleet, int threads, struct kerb_error *error)
 {
     struct kerb_router *made = NULL;
     *router = NULL;
@@ -24,19 +24,6 @@ bool kerb_router_create_for(struct kerb_router **router, const struct kerb_netwo
     }
     *router = made;
     return true;
-}
-
-bool kerb_router_create(struct kerb_router **router, const struct kerb_network *network, unsigned kinds,
-                        int threads, struct kerb_error *error)
-{
-    struct kerb_fleet fleet = {.kinds = kinds};
-    for (enum kerb_kind kind = KERB_CAR; kind < KERB_VEHICLE_KIND_COUNT; kind++) {
-        bool large = kind == KERB_TRUCK || kind == KERB_BUS;
-        fleet.lengths[kind] = (float)(large ? KERB_LARGE_LENGTH : KERB_SMALL_LENGTH);
-        fleet.sizes[kind] = large ? KERB_LARGE : KERB_SMALL;
-        fleet.among = large && kinds & KERB_KIND_BIT(kind) ? KERB_LARGE : fleet.among;
-    }
-    return kerb_router_create_for(router, network, &fleet, threads, error);
 }
 
 void kerb_router_free(struct kerb_router *router)

@@ -35,12 +35,8 @@ struct kerb_fleet {
 };
 
 /* The router is the same for any number of threads. */
-bool kerb_router_create_for(struct kerb_router **router, const struct kerb_network *network,
-                            const struct kerb_fleet *fleet, int threads, struct kerb_error *error);
-
-/* The same for the set `kinds`, where trucks and buses are large and the rest small. */
-bool kerb_router_create(struct kerb_router **router, const struct kerb_network *network, unsigned kinds,
-                        int threads, struct kerb_error *error);
+bool kerb_router_create(struct kerb_router **router, const struct kerb_network *network,
+                        const struct kerb_fleet *fleet, int threads, struct kerb_error *error);
 void kerb_router_free(struct kerb_router *router);
 
 /* NULL if memory ran out. */

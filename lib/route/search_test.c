@@ -261,7 +261,7 @@ static void check_on_random_networks(check *check_one)
         struct kerb_network network = random_network(&random);
         struct kerb_router *router = NULL;
         struct kerb_error error;
-        cr_assert(kerb_router_create(&router, &network, KERB_VEHICLE_KINDS, 1, &error));
+        cr_assert(kerb_streets_router(&router, &network, KERB_VEHICLE_KINDS, 1, &error));
         struct kerb_search *search = kerb_search_create(router);
         struct oracle oracle = {.network = &network};
         for (uint32_t i = 0; i < queries; i++) {

@@ -135,3 +135,16 @@ uint32_t kerb_streets_between(const struct kerb_network *network, uint32_t from,
     cr_assert_lt(link, network->links.count);
     return link;
 }
+
+bool kerb_streets_router(struct kerb_router **router, const struct kerb_network *network, unsigned kinds,
+                         int threads, struct kerb_error *error)
+{
+    struct kerb_fleet fleet = {.kinds = kinds};
+    for (enum kerb_kind kind = KERB_CAR; kind < KERB_VEHICLE_KIND_COUNT; kind++) {
+        bool large = kind == KERB_TRUCK || kind == KERB_BUS;
+        fleet.lengths[kind] = (float)(large ? KERB_LARGE_LENGTH : KERB_SMALL_LENGTH);
+        fleet.sizes[kind] = large ? KERB_LARGE : KERB_SMALL;
+        fleet.among = large && kinds & KERB_KIND_BIT(kind) ? KERB_LARGE : fleet.among;
+    }
+    return kerb_router_create(router, network, &fleet, threads, error);
+}

@@ -2,7 +2,7 @@
 #ifndef KERB_ROUTE_STREETS_FIXTURE_H
 #define KERB_ROUTE_STREETS_FIXTURE_H
 
-#include "net/network.h"
+#include "route/router.h"
 
 /* m. Lanes run from junction to junction, right of the line between them, and storage stops short of both
  * ends. */
@@ -31,5 +31,9 @@ void kerb_streets_ban(struct kerb_network *network, const uint32_t *links, uint3
 
 /* The link between two junctions, which must exist. */
 uint32_t kerb_streets_between(const struct kerb_network *network, uint32_t from, uint32_t to);
+
+/* A router for the set `kinds`, where trucks and buses are large and the rest small. */
+bool kerb_streets_router(struct kerb_router **router, const struct kerb_network *network, unsigned kinds,
+                         int threads, struct kerb_error *error);
 
 #endif

@@ -1,5 +1,6 @@
 #include "sim/core/drive_fixture.h"
 
+#include "geom/rig_fixture.h"
 #include "sim/sim.h"
 
 #include <criterion/criterion.h>

@@ -1,4 +1,5 @@
 /* Storage and conflicts are judged against true bodies, placed every few centimetres. */
+#include "geom/rig_fixture.h"
 #include "layout/lanes_fixture.h"
 
 #include <criterion/criterion.h>

@@ -2,6 +2,7 @@
 #include "layout/sweeps/long_sweeps.h"
 
 #include "base/random.h"
+#include "geom/rig_fixture.h"
 #include "layout/lanes_fixture.h"
 #include "net/towing.h"
 

@@ -24,9 +24,8 @@ static uint32_t *demanded_legs(const struct kerb_demand *demand, uint32_t number
 /* One that turns at random takes a first turn that it can make without a change of lane. */
 static uint8_t first_lanes(const struct kerb_core *core, const struct kerb_trip *trip)
 {
-    const struct kerb_link *link = &core->network->links.items[trip->start.link];
     if (trip->form == KERB_TRIP_PLACED)
-        return (uint8_t)(1U << (trip->lane - link->first_lane));
+        return (uint8_t)kerb_lane_bit(core->network, trip->lane);
     return (uint8_t)kerb_starting_lanes(core->demand, core->network, trip, trip->start.link);
 }
 
