@@ -8,8 +8,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-const char *const kerb_fitted_model_names[KERB_FIT_COUNT + 1] = {"shared",      "social", "steering", "idm",
-                                                                 "idm-relaxed", "gipps",  "stopping", NULL};
+const char *const kerb_fitted_model_names[KERB_FIT_COUNT + 1] = {
+    "shared", "social", "steering", "idm", "idm-relaxed", "gipps", "stopping", "idm-plus", NULL};
 const char *const kerb_pace_rule_names[KERB_PACE_COUNT + 1] = {"blend", "mean", "max", "fit", NULL};
 
 static const double velocity_noise = 0.03;  /* m/s that a velocity may owe to noise in the places */

@@ -20,6 +20,7 @@ enum kerb_fitted_model {
     KERB_FIT_IDM_RELAXED,
     KERB_FIT_GIPPS,
     KERB_FIT_STOPPING,
+    KERB_FIT_IDM_PLUS,
     KERB_FIT_COUNT
 };
 

@@ -169,16 +169,15 @@ bool kerb_runs_find(struct kerb_replay *replay)
 static struct following following_of(const struct kerb_replay *replay,
                                      const struct kerb_parameters *parameters)
 {
-    static const enum kerb_driver_model models[KERB_FIT_COUNT] = {[KERB_FIT_IDM] = KERB_MODEL_IDM,
-                                                                  [KERB_FIT_IDM_RELAXED] =
-                                                                      KERB_MODEL_IDM_RELAXED,
-                                                                  [KERB_FIT_GIPPS] = KERB_MODEL_GIPPS,
-                                                                  [KERB_FIT_STOPPING] = KERB_MODEL_STOPPING};
-    enum kerb_driver_model model = models[replay->settings.model];
-    return (struct following){model,
-                              (float)replay->settings.step,
-                              {(float)parameters->coolness,
-                               model == KERB_MODEL_IDM_RELAXED ? (float)parameters->relaxed_reach : 0}};
+    static const enum kerb_driver_model models[KERB_FIT_COUNT] = {
+        [KERB_FIT_IDM] = KERB_MODEL_IDM,
+        [KERB_FIT_IDM_PLUS] = KERB_MODEL_IDM_PLUS,
+        [KERB_FIT_IDM_RELAXED] = KERB_MODEL_IDM_RELAXED,
+        [KERB_FIT_GIPPS] = KERB_MODEL_GIPPS,
+        [KERB_FIT_STOPPING] = KERB_MODEL_STOPPING,
+    };
+    return following_with(models[replay->settings.model], replay->settings.step, parameters->coolness,
+                          parameters->relaxed_reach);
 }
 
 double kerb_run_drive(const struct kerb_replay *replay, const struct kerb_case *run,

@@ -5,10 +5,13 @@
 
 #include <string.h>
 
-static const char *const model_names[] = {
-    [KERB_MODEL_IDM] = "idm",     [KERB_MODEL_IDM_RELAXED] = "idm-relaxed",
-    [KERB_MODEL_GIPPS] = "gipps", [KERB_MODEL_STOPPING] = "stopping",
-    [KERB_MODEL_NASCH] = "nasch", NULL};
+static const char *const model_names[] = {[KERB_MODEL_IDM_PLUS] = "idm-plus",
+                                          [KERB_MODEL_IDM] = "idm",
+                                          [KERB_MODEL_IDM_RELAXED] = "idm-relaxed",
+                                          [KERB_MODEL_GIPPS] = "gipps",
+                                          [KERB_MODEL_STOPPING] = "stopping",
+                                          [KERB_MODEL_NASCH] = "nasch",
+                                          NULL};
 static const char *const walk_names[] = {
     [KERB_WALK_SOCIAL] = "social", [KERB_WALK_STEERING] = "steering", NULL};
 

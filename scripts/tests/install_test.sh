@@ -109,7 +109,7 @@ test_completion_offers_each_tools_own_options_and_choices() {
     expect_equal "$(complete -p | grep -c _kerb)" "$(find "$KERB_BIN" -type f | wc -l)"
     expect_equal "$(offered cellify --sh)" '--shared-street --shared-speed'
     expect_equal "$(offered roadinfo --json --o)" --output
-    expect_equal "$(offered simrun --model id)" 'idm idm-relaxed'
+    expect_equal "$(offered simrun --model id)" 'idm-plus idm idm-relaxed'
     expect_equal "$(offered simrun --walk = st)" steering
     expect_equal "$(offered osm2graph --side =)" 'right left'
     expect_equal "$(offered calibrate --set car.head)" 'car.headway= car.headway_spread='

@@ -3,6 +3,7 @@
 #define KERB_MODELS_FOLLOWING_CHOICE_H
 
 enum kerb_driver_model {
+    KERB_MODEL_IDM_PLUS,
     KERB_MODEL_IDM,
     KERB_MODEL_IDM_RELAXED,
     KERB_MODEL_GIPPS,

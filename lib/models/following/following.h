@@ -18,6 +18,16 @@ struct following {
     struct idm_form form;
 };
 
+/* `coolness` and `relaxed_reach` are the parameters of those names. */
+static inline struct following following_with(enum kerb_driver_model model, double seconds, double coolness,
+                                              double relaxed_reach)
+{
+    return (struct following){model,
+                              (float)seconds,
+                              {(float)coolness, model == KERB_MODEL_IDM_RELAXED ? (float)relaxed_reach : 0,
+                               model == KERB_MODEL_IDM_PLUS}};
+}
+
 /* The speed for the coming step from which `braking` loses it all within a distance. A final speed u counts
  * as u^2 / (2 braking) more distance. */
 static inline wide stopping_speed(wide twice_braking_distance, wide braking, float seconds)

@@ -1,6 +1,6 @@
-/* The intelligent driver model of Treiber, Hennecke and Helbing, its relaxed form by Shen and Jin, and the
- * constant-acceleration heuristic of Kesting, Treiber and Helbing. In a file built for AVX2 these take eight
- * drivers at a time, and elsewhere plain floats. */
+/* The intelligent driver model of Treiber, Hennecke and Helbing, its relaxed form by Shen and Jin, IDM+ by
+ * Schakel, van Arem and Netten, and the constant-acceleration heuristic of Kesting, Treiber and Helbing. In a
+ * file built for AVX2 these take eight drivers at a time, and elsewhere plain floats. */
 #ifndef KERB_MODELS_FOLLOWING_IDM_H
 #define KERB_MODELS_FOLLOWING_IDM_H
 
@@ -10,6 +10,7 @@
 struct idm_form {
     float coolness;      /* c */
     float relaxed_reach; /* h; 0 for the original model */
+    bool plus; /* IDM+: the leader and the desired speed each set a bound, and their effects do not add up */
 };
 
 struct idm_driver {
@@ -44,6 +45,8 @@ static inline wide idm_follow(struct idm_form form, const struct idm_driver *dri
 {
     wide closing = speed - leader.speed;
     wide crowding = idm_desired_gap(driver, speed, closing) / leader.gap;
+    if (form.plus)
+        return wide_min(unhindered, driver->acceleration * (1.0F - crowding * crowding));
     if (form.relaxed_reach == 0)
         return unhindered - driver->acceleration * crowding * crowding;
     wide ignored = wide_select(wide_less(wide_of(1), crowding * form.relaxed_reach), crowding, wide_of(0));

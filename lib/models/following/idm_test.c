@@ -17,6 +17,14 @@ Test(idm, the_original_follows_its_equation)
     cr_expect_float_eq(idm_follow(original, &driver, 10, 0, (struct idm_leader){4, 30, 0}), -0.25, 1e-6);
 }
 
+Test(idm, under_idm_plus_a_platoon_keeps_its_time_gap_even_at_the_desired_speed)
+{
+    const struct idm_form plus = {.coolness = 0.99F, .plus = true};
+    cr_expect_eq(idm_follow(plus, &driver, 20, 0, (struct idm_leader){22, 20, 0}), 0);
+    cr_expect_float_eq(idm_follow(plus, &driver, 10, 0.9375F, (struct idm_leader){34, 8, 0}), 0.75, 1e-6);
+    cr_expect_eq(idm_follow(plus, &driver, 10, 0.5F, (struct idm_leader){34, 8, 0}), 0.5F);
+}
+
 Test(idm, the_relaxed_form_ignores_a_leader_only_if_it_is_both_far_and_leaving)
 {
     cr_expect_float_eq(idm_follow(relaxed, &driver, 10, 0, (struct idm_leader){34, 8, 0}), -1, 1e-6);

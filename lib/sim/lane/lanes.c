@@ -134,10 +134,9 @@ struct kerb_engine *kerb_lanes_create(struct kerb_junctions *junctions)
     };
     /* Round a shared street, a run in cells has lanes too. */
     enum kerb_driver_model model =
-        core->settings.model == KERB_MODEL_NASCH ? KERB_MODEL_IDM : core->settings.model;
-    float reach = model == KERB_MODEL_IDM_RELAXED ? (float)parameters->relaxed_reach : 0;
+        core->settings.model == KERB_MODEL_NASCH ? KERB_MODEL_IDM_PLUS : core->settings.model;
     traffic->motion.following =
-        (struct following){model, (float)core->settings.step, {(float)parameters->coolness, reach}};
+        following_with(model, core->settings.step, parameters->coolness, parameters->relaxed_reach);
     traffic->motion.notice =
         (struct notice){(float)(notice_seconds + parameters->gap_margin),
                         (float)(2 * traffic->intervals.look_ahead * core->settings.step)};

@@ -86,7 +86,7 @@ Test(changes, two_streams_weave_through_each_other)
              KERB_DRIVE_RIGHT);
     kerb_add_trips(KERB_CAR, (struct kerb_vec){-580, 0}, (struct kerb_vec){590, -58}, 0, 100, 4);
     kerb_add_trips(KERB_CAR, (struct kerb_vec){-390, -58}, (struct kerb_vec){780, 0}, 0, 100, 4);
-    kerb_drive((struct kerb_drive){0});
+    kerb_drive((struct kerb_drive){.model = KERB_MODEL_IDM});
     cr_expect(driven.tally.driving.lane_changes > 180 && driven.end < 560, "%d %g",
               (int)driven.tally.driving.lane_changes, driven.end);
 }

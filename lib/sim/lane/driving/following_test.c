@@ -7,7 +7,7 @@ static const struct idm_driver driver = {
 
 static float next_speed(enum kerb_driver_model model, float seconds, float speed, struct idm_leader leader)
 {
-    struct following following = {model, seconds, {0.99F, model == KERB_MODEL_IDM_RELAXED ? 1.0F : 0.0F}};
+    struct following following = following_with(model, seconds, 0.99, 1);
     float unhindered = following_free(following, &driver, speed, 20);
     return fmaxf(
         fminf(speed + unhindered * seconds, following_speed(following, &driver, speed, unhindered, leader)),
@@ -32,7 +32,7 @@ Test(following, stopping_accelerates_until_something_is_within_its_stopping_dist
 
 Test(following, every_model_comes_to_rest_behind_a_leader_that_brakes_its_hardest)
 {
-    for (enum kerb_driver_model model = KERB_MODEL_IDM; model < KERB_MODEL_NASCH; model++) {
+    for (enum kerb_driver_model model = KERB_MODEL_IDM_PLUS; model < KERB_MODEL_NASCH; model++) {
         struct idm_leader leader = {15, 20, 0};
         float speed = 20;
         for (int step = 0; step < 200; step++) {

@@ -17,7 +17,7 @@ struct ring {
 
 static void advance(struct ring *ring, float seconds)
 {
-    const struct idm_form form = {.coolness = 0.99F};
+    const struct idm_form form = {.coolness = 0.99F, .plus = true};
     ring->speeds[CARS] = ring->speeds[0];
     ring->accels[CARS] = ring->accels[0];
     for (uint32_t i = 0; i < CARS; i += WIDE) {

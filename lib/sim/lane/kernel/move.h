@@ -175,6 +175,7 @@ FOLLOWING_INLINE void move_by(enum kerb_driver_model model, const struct motion 
 {
     struct motion motion = *shared; /* so that stores cannot change it */
     motion.following.model = model;
+    motion.following.form.plus = model == KERB_MODEL_IDM_PLUS;
     uint32_t end = end_block * KERB_BLOCK;
     for (uint32_t slot = first_block * KERB_BLOCK; slot < end; slot += BATCH)
         move_batch(&motion, slot, end - slot < BATCH ? end : slot + BATCH);
@@ -183,7 +184,9 @@ FOLLOWING_INLINE void move_by(enum kerb_driver_model model, const struct motion 
 /* Each model gets a loop of its own. */
 static inline void move_blocks(const struct motion *motion, uint32_t first_block, uint32_t end_block)
 {
-    if (motion->following.model == KERB_MODEL_GIPPS)
+    if (motion->following.model == KERB_MODEL_IDM_PLUS)
+        move_by(KERB_MODEL_IDM_PLUS, motion, first_block, end_block);
+    else if (motion->following.model == KERB_MODEL_GIPPS)
         move_by(KERB_MODEL_GIPPS, motion, first_block, end_block);
     else if (motion->following.model == KERB_MODEL_STOPPING)
         move_by(KERB_MODEL_STOPPING, motion, first_block, end_block);
