@@ -35,6 +35,9 @@ static inline struct kerb_point kerb_lane_edge(const struct kerb_network *networ
                        side * kerb_lane_half_width(network, lane, station));
 }
 
+/* Likewise at its stop line. */
+struct kerb_point kerb_stop_line_end(const struct kerb_network *network, uint32_t lane, double side);
+
 /* The last station, after `first`, up to which a lane stays on the level that this sets. */
 uint32_t kerb_level_run(const struct kerb_network *network, uint32_t lane, uint32_t first, int8_t *level);
 

@@ -10,8 +10,8 @@ const struct kerb_brush kerb_brushes[KERB_MARKING_TYPE_COUNT] = {
     [KERB_MARKING_ARROW] = {0.2, 0, 0},   [KERB_MARKING_CROSSING] = {2.4, 0.5, 0.5},
 };
 
-static const double arrow_setback = 7;  /* m from an arrow's tail to the end of its lane */
-static const double crossing_ahead = 2; /* m from a stop line to the middle of its crossing */
+static const double arrow_setback = 7;  /* m from an arrow's tail to the stop line */
+static const double crossing_ahead = 2; /* m from the end of a lane to the middle of its crossing */
 
 static bool add_line(struct kerb_surface *surface, enum kerb_marking_type type, int8_t level,
                      const struct kerb_point *points, uint32_t count)
@@ -48,15 +48,23 @@ static bool mark_arrow(const struct kerb_paving *paving, uint32_t lane, enum ker
     static const struct kerb_vec straight[] = {{0, 0}, {2, 0}, {4, 0}, {2.9, 0.4}, {4, 0}, {2.9, -0.4}};
     static const struct kerb_vec turning[] = {{0, 0}, {1.4, 0}, {2.4, 1}, {1.4, 0.8}, {2.4, 1}, {2.4, 0.35}};
     const struct kerb_shape *shape = &paving->network->lanes.items[lane].shape;
+    double tail = kerb_stop_line(&paving->network->lanes.items[lane]) - arrow_setback;
     struct kerb_point points[KERB_COUNT_OF(straight)];
     for (uint32_t i = 0; i < KERB_COUNT_OF(points); i++) {
         struct kerb_vec offset = turn == KERB_TURN_STRAIGHT ? straight[i] : turning[i];
-        struct kerb_station at =
-            kerb_shape_at(paving->network, shape, shape->length - arrow_setback + offset.x);
+        struct kerb_station at = kerb_shape_at(paving->network, shape, tail + offset.x);
         points[i] = kerb_beside(&at, turn == KERB_TURN_RIGHT ? -offset.y : offset.y);
     }
     return add_line(paving->surface, KERB_MARKING_ARROW, level, points, 3) &&
            add_line(paving->surface, KERB_MARKING_ARROW, level, points + 3, 3);
+}
+
+struct kerb_point kerb_stop_line_end(const struct kerb_network *network, uint32_t lane, double side)
+{
+    const struct kerb_lane *own = &network->lanes.items[lane];
+    struct kerb_station at = kerb_shape_at(network, &own->shape, kerb_stop_line(own));
+    uint32_t station = kerb_shape_segment(network, &own->shape, at.position) + 1;
+    return kerb_beside(&at, side * kerb_lane_half_width(network, lane, station));
 }
 
 static bool mark_lane_end(const struct kerb_paving *paving, uint32_t index)
@@ -77,17 +85,17 @@ static bool mark_lane_end(const struct kerb_paving *paving, uint32_t index)
     }
     if (!turns)
         return true;
-    uint32_t last = lane->shape.station_count - 1;
+    float line = kerb_stop_line(lane);
     int8_t level = 0;
-    (void)kerb_level_run(network, index, last - 1, &level);
+    (void)kerb_level_run(network, index, kerb_shape_segment(network, &lane->shape, line), &level);
     bool joint = network->junctions.items[link->to].flags & KERB_JUNCTION_JOINT;
     bool merges = link->road_class == KERB_MOTORWAY || joint;
-    const struct kerb_point across[] = {kerb_lane_edge(network, index, last, -1),
-                                        kerb_lane_edge(network, index, last, 1)};
+    const struct kerb_point across[] = {kerb_stop_line_end(network, index, -1),
+                                        kerb_stop_line_end(network, index, 1)};
     bool ok = true;
     if (stops || (gives_way && !merges && link->road_class != KERB_SERVICE))
         ok = add_line(paving->surface, stops ? KERB_MARKING_STOP : KERB_MARKING_GIVE_WAY, level, across, 2);
-    if (link->lane_count > 1 && !joint && lane->shape.length > arrow_setback + 1)
+    if (link->lane_count > 1 && !joint && line > arrow_setback + 1)
         for (enum kerb_turn turn = 0; ok && turn < KERB_TURN_BACK; turn++)
             ok = !(turns >> turn & 1) || mark_arrow(paving, index, turn, level);
     return ok;

@@ -100,6 +100,24 @@ Test(surface, marks_who_gives_way)
     cr_expect_eq(count_markings(KERB_MARKING_STOP), 0);
 }
 
+Test(surface, draws_a_stop_line_at_the_nose_of_a_waiting_bus)
+{
+    kerb_lay(KERB_CROSSROADS("highway=traffic_signals", "highway=secondary", "highway=secondary"),
+             KERB_DRIVE_RIGHT);
+    pave();
+    const struct kerb_lane *lane = &laid.lanes.items[kerb_link_along(1, 5)->first_lane];
+    struct kerb_station nose =
+        kerb_shape_at(&laid, &lane->shape, lane->storage[KERB_STORAGE_LARGE].to + KERB_LARGE_LENGTH / 2);
+    double nearest = INFINITY;
+    for (uint32_t i = 0; i < surface.markings.count; i++) {
+        const struct kerb_point *ends = surface.vertices.items + surface.markings.items[i].line.first;
+        struct kerb_vec middle = kerb_between(kerb_plan(ends[0]), kerb_plan(ends[1]), 0.5);
+        if (surface.markings.items[i].type == KERB_MARKING_STOP)
+            nearest = kerb_min(nearest, kerb_distance(middle, (struct kerb_vec){nose.x, nose.y}));
+    }
+    cr_expect_lt(nearest, 0.1);
+}
+
 Test(surface, puts_a_bridge_on_its_own_level)
 {
     kerb_lay("n1 -200 0\nn2 -40 0\nn3 40 0\nn4 200 0\nw1 1 2: highway=primary\n"

@@ -271,6 +271,20 @@ static inline struct kerb_stretch kerb_lane_storage(const struct kerb_network *n
                                                                     : KERB_STORAGE_SMALL_ALONE];
 }
 
+/* m by which a signal's stop line may be set back from the end of its lane: a large vehicle that turns into
+ * the street reaches half its length into it. */
+#define KERB_LONGEST_SETBACK (KERB_LARGE_LENGTH / 2 + 1)
+
+/* Where the nose of a lane's queue stands, and so where its stop or give-way line is, m along it. */
+static inline float kerb_stop_line(const struct kerb_lane *lane)
+{
+    struct kerb_stretch storage = lane->storage[KERB_STORAGE_SMALL_ALONE];
+    const float half_length = (float)KERB_SMALL_LENGTH / 2;
+    return kerb_stretch_is_empty(storage) || storage.to >= lane->shape.length - half_length
+               ? lane->shape.length
+               : storage.to + half_length;
+}
+
 /* The station at or before `position`, counted from the shape's first and never its last. */
 uint32_t kerb_shape_segment(const struct kerb_network *network, const struct kerb_shape *shape,
                             double position);

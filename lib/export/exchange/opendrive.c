@@ -247,7 +247,9 @@ static void print_sign(const struct drive *drive, uint32_t index)
                   "orientation=\"+\" zOffset=\"2\"",
                   connection_id(drive, index), type, connection->signal != KERB_NONE ? "OpenDRIVE" : "DE",
                   connection->signal != KERB_NONE ? "yes" : "no");
-    kerb_print_attribute(drive->file, "s", kerb_reference_line_length(&drive->line), DECIMALS);
+    const struct kerb_lane *from = &drive->network->lanes.items[connection->from_lane];
+    double share = kerb_stop_line(from) / from->shape.length;
+    kerb_print_attribute(drive->file, "s", kerb_reference_line_length(&drive->line) * share, DECIMALS);
     kerb_print_attribute(drive->file, "t", drive->keeps_left ? kerb : -kerb, DECIMALS);
     (void)fprintf(drive->file, "><validity fromLane=\"%d\" toLane=\"%d\"/></signal>\n", lane, lane);
 }

@@ -86,8 +86,8 @@ static bool add_lamps(struct kerb_map *map, const struct kerb_network *network, 
     }
     for (uint32_t i = 0; i < count; i++) {
         const double inset = 0.06; /* of the lane's width, at each end of a lamp */
-        struct kerb_vec right = kerb_plan(kerb_lane_edge(network, index, lane->shape.station_count - 1, -1));
-        struct kerb_vec left = kerb_plan(kerb_lane_edge(network, index, lane->shape.station_count - 1, 1));
+        struct kerb_vec right = kerb_plan(kerb_stop_line_end(network, index, -1));
+        struct kerb_vec left = kerb_plan(kerb_stop_line_end(network, index, 1));
         struct kerb_lamp lamp = {kerb_between(right, left, (double)i / count + inset),
                                  kerb_between(right, left, (i + 1.0) / count - inset), signals[i]};
         struct kerb_box box = {right.x, right.y, right.x, right.y};

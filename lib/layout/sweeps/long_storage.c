@@ -152,8 +152,9 @@ static bool find_storage(struct searcher *searcher, uint32_t index)
     open[KERB_LARGE] = open[KERB_LONG] = lane->storage[KERB_STORAGE_LARGE];
     for (uint32_t rig = KERB_LONG; rig < survey->rig_count; rig++) {
         float half_length = (float)survey->rigs[rig].length / 2;
-        open[KERB_LONG] = (struct kerb_stretch){fmaxf(open[KERB_LONG].from, half_length),
-                                                fminf(open[KERB_LONG].to, lane->shape.length - half_length)};
+        open[KERB_LONG] =
+            (struct kerb_stretch){fmaxf(open[KERB_LONG].from, half_length),
+                                  fminf(open[KERB_LONG].to, kerb_stop_line(lane) - half_length)};
     }
     kerb_family_find(&search->lanes, index, queue_reach, true, &searcher->family);
     for (uint32_t patch = search->lanes.first_patches[index];

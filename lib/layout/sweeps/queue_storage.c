@@ -171,6 +171,34 @@ static bool find_blocks(struct surveyor *surveyor, uint32_t patch)
     return true;
 }
 
+static bool ends_at_signals(const struct layout *layout, const struct kerb_lane *lane)
+{
+    for (uint32_t i = 0; i < lane->connection_count; i++)
+        if (move_of(layout, lane->first_connection + i)->control == KERB_CONTROL_SIGNAL)
+            return true;
+    return false;
+}
+
+/* Whoever waits at a red light cannot make way for a large vehicle that turns, so the line is set back
+ * clear of its sweep, and all sizes stop there. A lane that is too short for a large vehicle keeps what it
+ * has. */
+static void set_line_back(struct kerb_lane *lane)
+{
+    static const enum kerb_size sizes[KERB_STORAGE_CASE_COUNT] = {[KERB_STORAGE_LARGE] = KERB_LARGE};
+    struct kerb_stretch *storage = lane->storage;
+    if (kerb_stretch_is_empty(storage[KERB_STORAGE_LARGE]))
+        return;
+    float line = lane->shape.length;
+    for (int i = 0; i < KERB_STORAGE_CASE_COUNT; i++) {
+        float nose = storage[i].to + half_length_of(sizes[i]);
+        if (nose >= lane->shape.length - KERB_LONGEST_SETBACK &&
+            nose - half_length_of(KERB_LARGE) > storage[KERB_STORAGE_LARGE].from)
+            line = fminf(line, nose);
+    }
+    for (int i = 0; i < KERB_STORAGE_CASE_COUNT; i++)
+        storage[i].to = fminf(storage[i].to, line - half_length_of(sizes[i]));
+}
+
 static bool find_storage(struct surveyor *surveyor, uint32_t index)
 {
     const struct survey *work = surveyor->survey;
@@ -189,6 +217,8 @@ static bool find_storage(struct surveyor *surveyor, uint32_t index)
         if (!find_blocks(surveyor, patch))
             return false;
     kerb_clearing_finish(&surveyor->clearing, lane->storage);
+    if (ends_at_signals(work->layout, lane))
+        set_line_back(lane);
     return true;
 }
 

@@ -61,6 +61,15 @@ static void leave_trace(struct kerb_cell_engine *cells, struct trace trace)
         traces->firsts[trace.strip] = traces->all.count - 1;
 }
 
+/* m between the centres of a vehicle's cell and the next, which is on the strip `ahead`. */
+static float to_next_cell(const struct kerb_cell_engine *cells, const struct vehicle *vehicle, uint32_t ahead)
+{
+    const struct strip *own = &cells->strips[vehicle->strip];
+    return ahead == vehicle->strip ? own->cell_length
+                                   : own->length - (float)centre_of(cells, vehicle->strip, vehicle->cell) +
+                                         cells->strips[ahead].cell_length / 2;
+}
+
 /* On the strips that its move is on, and on the connection and the lane that it is bound for. */
 static void trace_vehicle(struct kerb_cell_engine *cells, const struct vehicle *vehicle)
 {
@@ -74,7 +83,7 @@ static void trace_vehicle(struct kerb_cell_engine *cells, const struct vehicle *
         .size = trip_state->size};
     uint32_t ahead = strip_ahead(cells, vehicle);
     if (trip_state->barred > longest_bar && ahead != KERB_NONE)
-        trace.claim = (cells->strips[vehicle->strip].cell_length + cells->strips[ahead].cell_length) / 2;
+        trace.claim = to_next_cell(cells, vehicle, ahead);
     if (move.old_lane != KERB_NONE) {
         struct trace beside = trace;
         beside.strip = move.old_lane;

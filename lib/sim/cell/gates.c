@@ -37,7 +37,7 @@ void kerb_cell_vehicles_leave(struct kerb_cell_engine *cells)
             trip_state->leg,
             vehicle->strip,
             position,
-            vehicle->speed * (double)shape_of(cells, vehicle->strip)->length / strip->cell_count,
+            vehicle->speed * (double)strip->cell_length,
             trip_state->travelled + position,
         };
         if (foremost && kerb_hand_to(cells->core, KERB_LANES, &traveller)) {
@@ -83,7 +83,7 @@ static double hindmost_on(const struct kerb_cell_engine *cells, uint32_t lane)
     const struct strip *strip = &cells->strips[lane];
     for (uint32_t i = 0; strip->load > 0 && i < strip->cell_count; i++)
         if (is_taken(cells, strip->first_cell + i))
-            return i * (double)shape_of(cells, lane)->length / strip->cell_count;
+            return i * (double)strip->cell_length;
     return INFINITY;
 }
 

@@ -229,8 +229,7 @@ static inline double centre_of(const struct kerb_cell_engine *cells, uint32_t st
 static inline uint32_t cell_at(const struct kerb_cell_engine *cells, uint32_t strip, double position)
 {
     const struct strip *own = &cells->strips[strip];
-    return own->first_cell +
-           (uint32_t)kerb_clamp(position * own->cell_count / own->length, 0, own->cell_count - 1);
+    return own->first_cell + (uint32_t)kerb_clamp(position / own->cell_length, 0, own->cell_count - 1);
 }
 
 /* The cell of another lane of the same link that is beside this one. */

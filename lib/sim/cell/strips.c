@@ -49,6 +49,18 @@ static struct strip strip_of_connection(const struct kerb_cell_engine *cells, ui
     };
 }
 
+/* A lane's cells end at a stop line that is set back, so that its queue stands behind that. */
+static float covered_length(const struct kerb_cell_engine *cells, uint32_t strip)
+{
+    float length = shape_of(cells, strip)->length;
+    if (!is_lane(cells, strip))
+        return length;
+    const struct kerb_lane *lane = &cells->network->lanes.items[strip];
+    bool holds_large = !kerb_stretch_is_empty(lane->storage[KERB_STORAGE_LARGE]);
+    return holds_large && kerb_stop_line(lane) >= length - KERB_LONGEST_SETBACK ? kerb_stop_line(lane)
+                                                                                : length;
+}
+
 bool kerb_strips_create(struct kerb_cell_engine *cells)
 {
     const struct kerb_network *network = cells->network;
@@ -66,7 +78,7 @@ bool kerb_strips_create(struct kerb_cell_engine *cells)
         strip->first_cell = (uint32_t)cell_count;
         strip->open_cells = strip->cell_count = shape_of(cells, index)->cell_count;
         strip->length = shape_of(cells, index)->length;
-        strip->cell_length = strip->length / (float)strip->cell_count;
+        strip->cell_length = covered_length(cells, index) / (float)strip->cell_count;
         cell_count += strip->cell_count;
     }
     if (cell_count >= KERB_NONE / 2 || !KERB_ALLOCATE_LINES(cells->taken, cell_count + sizeof(uint64_t)))
