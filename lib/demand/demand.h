@@ -79,6 +79,10 @@ bool kerb_demand_uses_areas(const struct kerb_demand *demand);
 unsigned kerb_starting_lanes(const struct kerb_demand *demand, const struct kerb_network *network,
                              const struct kerb_trip *trip, uint32_t link);
 
+/* Whether a trip is already under way when it comes on to the map, as those are that start at its border. */
+bool kerb_trip_enters_at_speed(const struct kerb_network *network, const struct kerb_parameters *parameters,
+                               const struct kerb_trip *trip);
+
 static inline const char *kerb_trip_id(const struct kerb_demand *demand, const struct kerb_trip *trip)
 {
     return demand->ids.items + trip->id;

@@ -108,3 +108,12 @@ bool kerb_draft_add_inflow(struct kerb_draft *draft, struct kerb_error *error)
     free(entries.items);
     return ok;
 }
+
+bool kerb_trip_enters_at_speed(const struct kerb_network *network, const struct kerb_parameters *parameters,
+                               const struct kerb_trip *trip)
+{
+    if (trip->form != KERB_TRIP_ROUTED)
+        return trip->form == KERB_TRIP_INFLOW;
+    return trip->start.position < parameters->border_reach &&
+           network->junctions.items[network->links.items[trip->start.link].from].flags & KERB_JUNCTION_BORDER;
+}

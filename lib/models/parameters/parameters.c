@@ -145,6 +145,8 @@ static const struct row general_rows[] = {
     {GENERAL("route.reroute", reroute), SWITCH, "", 0, 1, "Let drivers go round jams", {{1, 0}}},
     {GENERAL("demand.period", demand_period), NUMBER, "s", 0, 1e7,
      "Time over which generated trips depart", {{900, 0}}},
+    {GENERAL("demand.border_reach", border_reach), NUMBER, "m", 0, 1e4,
+     "Distance from where a road enters the map within which a trip starts at speed", {{50, 0}}},
 
     {GENERAL("town.caution", town.caution), NUMBER, "", 0, 10,
      "Times as long as a crossing takes, for which a walker wants it clear", {{1.3, 0}}},

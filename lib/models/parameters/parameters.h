@@ -165,6 +165,7 @@ struct kerb_parameters {
     double gap_margin;      /* s that a driver who gives way leaves ahead of priority traffic */
     double reroute;         /* 1 lets drivers go round jams */
     double demand_period;   /* s over which generated trips depart */
+    double border_reach;    /* m from the border of the map within which a trip starts at speed */
     struct kerb_area_parameters area;
     struct kerb_town_parameters town;
 };

@@ -145,7 +145,8 @@ bool kerb_cells_insert(struct kerb_engine *engine, uint32_t number)
         return false;
     trip_state_of(cells, vehicle)->travelled = -centre_of(cells, lane, cell);
     kerb_cell_vehicle_put(cells, vehicle, lane, cell);
-    vehicle->speed = trip->form == KERB_TRIP_INFLOW ? vehicle->top_speed : 0;
+    vehicle->speed =
+        kerb_trip_enters_at_speed(cells->network, cells->core->parameters, trip) ? vehicle->top_speed : 0;
     kerb_trip_depart(cells->core, number, now);
     return true;
 }

@@ -144,6 +144,7 @@ static struct opening find_opening(struct kerb_lane_engine *traffic, uint32_t sl
     const struct vehicle *vehicle = &traffic->vehicles[slot];
     const struct kerb_trip *trip = &traffic->core->demand->trips.items[vehicle->trip];
     const struct link *link = &traffic->roads.links[trip->start.link];
+    bool at_speed = kerb_trip_enters_at_speed(traffic->network, traffic->core->parameters, trip);
     float costs[KERB_MAX_LANES];
     kerb_lane_costs(traffic, vehicle, 0, costs);
     struct opening best = {.lane = KERB_NONE, .merit = -INFINITY};
@@ -157,7 +158,7 @@ static struct opening find_opening(struct kerb_lane_engine *traffic, uint32_t sl
         opening.neighbours = kerb_queue_find(traffic, opening.lane, opening.position);
         if (vehicle->route.lane_bound && !leads_on(traffic, vehicle, &opening))
             continue;
-        opening.speed = trip->form == KERB_TRIP_INFLOW ? entry_speed(traffic, slot, &opening) : 0;
+        opening.speed = at_speed ? entry_speed(traffic, slot, &opening) : 0;
         /* With a long way to the junction any lane will do, and the kerb is the natural one. */
         opening.merit = -costs[i] * kerb_min(50 / (storage.to - opening.position + 1), 1) *
                             (storage.to - opening.position < 300) -

@@ -52,6 +52,31 @@ Test(departures, cars_that_keep_setting_off_ahead_of_a_truck_let_it_by)
     cr_expect_lt(driven.journals[0].longest_stand, 100, "%g", driven.journals[0].longest_stand);
 }
 
+static double first_speed;
+
+static void watch_first_speed(const struct kerb_core *core, const struct kerb_sample *sample,
+                              const struct kerb_sample *before)
+{
+    (void)core;
+    if (!before)
+        first_speed = sample->speed;
+}
+
+static double speed_on_setting_off(double x, const char *set)
+{
+    kerb_lay("n1 0 0\nn2 1000 0\nw1 1 2: highway=motorway, lanes=2, maxspeed=90\n", KERB_DRIVE_RIGHT);
+    kerb_add_trips(KERB_CAR, (struct kerb_vec){x, -2}, (struct kerb_vec){900, -2}, 0, 1, 0);
+    kerb_drive((struct kerb_drive){.set = set, .watch = watch_first_speed});
+    return first_speed;
+}
+
+Test(departures, a_listed_trip_enters_at_speed_only_at_the_border)
+{
+    cr_expect_float_eq(speed_on_setting_off(20, "uniform"), 25, 0.01);
+    cr_expect_lt(speed_on_setting_off(80, "uniform"), 1.5);
+    cr_expect_lt(speed_on_setting_off(20, "uniform demand.border_reach=0"), 1.5);
+}
+
 Test(departures, an_inflow_enters_at_speed_and_placed_vehicles_keep_going_round)
 {
     kerb_lay("n1 0 0\nn2 1000 0\nw1 1 2: highway=motorway, lanes=2\n", KERB_DRIVE_RIGHT);
