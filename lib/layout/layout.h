@@ -54,7 +54,8 @@ struct move {
     uint32_t from, to;                   /* links */
     uint32_t first_course, course_count; /* in move_courses: from's, those inside the junction, and to's */
     float angle;                         /* rad, positive away from the kerb */
-    double length;                       /* m of the streets inside the junction */
+    float order;   /* rad: the same with the exit's offset, which tells the branches of a fork apart */
+    double length; /* m of the streets inside the junction */
     uint8_t access, local;
     uint8_t lanes;   /* a bit for each lane of `from` that it is properly made from */
     uint8_t control; /* enum kerb_control */

@@ -77,3 +77,14 @@ Test(lane_use, where_a_bus_lane_begins_its_lane_ends_for_cars)
               connections[1].flags & KERB_CONNECTION_GIVES_WAY);
     cr_expect(connections[2].to_lane == bus_lane + 1 && connections[2].flags == 0);
 }
+
+Test(lane_use, an_exit_that_starts_level_with_the_motorway_is_left_by_the_lane_on_its_side)
+{
+    kerb_lay("n1 -500 0\nn2 0 0\nn3 1000 0\nn4 100 -12\nn5 400 -60\nw1 1 2: highway=motorway, lanes=3, "
+             "maxspeed=100\n"
+             "w2 2 3: highway=motorway, lanes=2, maxspeed=100\nw3 2 4 5: highway=motorway_link, oneway=yes, "
+             "lanes=1\n",
+             KERB_DRIVE_RIGHT);
+    cr_expect_eq(kerb_lanes_towards(kerb_link_along(1, 2), kerb_link_along(2, 5)), 1);
+    cr_expect_eq(kerb_lanes_towards(kerb_link_along(1, 2), kerb_link_along(2, 3)), 6);
+}

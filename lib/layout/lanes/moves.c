@@ -8,6 +8,7 @@
 static const double straight_angle = KERB_DEGREES(40);
 static const double reversing_angle = KERB_DEGREES(150);
 static const double turning_room = 7; /* m between two lanes, below which turning back needs a swing */
+static const double fork_length = 60; /* m over which an exit's offset counts as an angle */
 enum {
     DEEPEST_WAY = 12,
     MOST_WAYS = 4096 /* tried from one entry */
@@ -64,6 +65,8 @@ static void judge_turn(const struct layout *layout, struct move *move)
     if (angle * aside < 0)
         angle += aside > 0 ? 2 * KERB_PI : -2 * KERB_PI;
     move->angle = (float)(angle * layout->offside);
+    double offset = kerb_cross(kerb_facing(from.heading), kerb_minus(to.at, from.at));
+    move->order = (float)((angle + kerb_max(cos(angle), 0) * offset / fork_length) * layout->offside);
     move->turn = angle > 0 ? KERB_TURN_LEFT : KERB_TURN_RIGHT;
     if (fabs(angle) < straight_angle)
         move->turn = KERB_TURN_STRAIGHT;
@@ -150,8 +153,8 @@ static int from_the_kerb(const void *a, const void *b)
 {
     const struct move *first = a;
     const struct move *second = b;
-    if (first->angle != second->angle)
-        return first->angle < second->angle ? -1 : 1;
+    if (first->order != second->order)
+        return first->order < second->order ? -1 : 1;
     return first->to < second->to ? -1 : 1;
 }
 
