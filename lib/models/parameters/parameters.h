@@ -41,31 +41,38 @@ struct kerb_vehicle_parameters {
     double articulation;                               /* degrees at most */
     double power;                                      /* W/kg at the wheels */
     double share;                                      /* of generated trips, relative to the other types' */
-    struct kerb_trait desired_speed;                   /* m/s, where the limit allows */
-    struct kerb_trait limit_factor; /* the multiple of the speed limit that the driver keeps to */
-    struct kerb_trait min_gap;      /* m, at a standstill */
-    struct kerb_trait acceleration; /* m/s2 */
-    struct kerb_trait braking;      /* m/s2, comfortable */
-    struct kerb_trait headway;      /* s */
-    struct kerb_trait cornering;    /* m/s2, sideways */
-    struct kerb_trait politeness;   /* the weight of others' gain in a change of lane */
-    struct kerb_trait patience;     /* s at a give-way line before someone lets the driver in */
+    double fast_lane; /* 1 if it may pass in the furthest from the kerb of three lanes or more */
+    struct kerb_trait desired_speed; /* m/s, where the limit allows */
+    struct kerb_trait limit_factor;  /* the multiple of the speed limit that the driver keeps to */
+    struct kerb_trait min_gap;       /* m, at a standstill */
+    struct kerb_trait acceleration;  /* m/s2 */
+    struct kerb_trait braking;       /* m/s2, comfortable */
+    struct kerb_trait headway;       /* s */
+    struct kerb_trait cornering;     /* m/s2, sideways */
+    struct kerb_trait politeness;    /* the weight of others' gain in a change of lane */
+    struct kerb_trait patience;      /* s at a give-way line before someone lets the driver in */
     char name[KERB_LONGEST_TYPE_NAME + 1];
     uint8_t kind; /* enum kerb_kind: its class, which says where it may go */
 };
 
 struct kerb_change_parameters {
-    double free;                   /* 1 allows changes of lane for speed */
-    double imperative;             /* 1 allows changes for which a follower gives up speed */
-    double duration;               /* s, at 20 m/s */
-    double interval;               /* s between one driver's decisions */
-    double kerb_bias;              /* m/s2 in favour of the lane nearer the kerb */
-    double gap_weight;             /* w1: the share of the desired gap that a free change needs */
-    double courtesy_weight;        /* w2: the weight of politeness in that gap */
-    struct kerb_trait threshold;   /* m/s2 of gain that makes a change worth while */
-    struct kerb_trait rest;        /* s after a change before the next free one */
-    struct kerb_trait yield_speed; /* Dv: m/s that a follower gives up */
-    struct kerb_trait yield_time;  /* s within which it must be able to */
+    double free;            /* 1 allows changes of lane for speed */
+    double imperative;      /* 1 allows changes for which a follower gives up speed */
+    double duration;        /* s, at 20 m/s */
+    double interval;        /* s between one driver's decisions */
+    double kerb_bias;       /* m/s2 in favour of the lane nearer the kerb */
+    double gap_weight;      /* w1: the share of the desired gap that a free change needs */
+    double courtesy_weight; /* w2: the weight of politeness in that gap */
+    double cut_in_blend;    /* 1 judges a change by accelerations that have the cut-in heuristic in them */
+    double density_bias;    /* m2/s2: the gain for each vehicle a metre by which the other lane is sparser */
+    double kerbside_passing_speed;     /* m/s above which a vehicle is not passed on its kerb side */
+    double route_distance, route_time; /* m and s ahead, for each change, from which the route matters */
+    double least_headway;              /* the share of a driver's own that will do round a change */
+    double relaxation;                 /* s in which that grows back to the whole */
+    struct kerb_trait threshold;       /* m/s2 of gain that makes a change worth while */
+    struct kerb_trait rest;            /* s after a change before the next free one */
+    struct kerb_trait yield_speed;     /* Dv: m/s that a follower gives up */
+    struct kerb_trait yield_time;      /* s within which it must be able to */
 };
 
 /* In an open area trucks and buses feel and exert the forces of cars. */

@@ -1,6 +1,7 @@
 /* Turns the alarms that motion raises into work, and does each partition's work in one order. */
 #include "sim/lane/agenda.h"
 #include "sim/lane/changing/changes.h"
+#include "sim/lane/changing/decisions.h"
 #include "sim/lane/delays.h"
 #include "sim/lane/driving/look_ahead.h"
 #include "sim/lane/driving/speeds.h"

@@ -17,6 +17,7 @@
 #include <stdlib.h>
 
 static const double look_ahead_interval = 0.25; /* s */
+static const double urge_interval = 0.5;        /* s */
 static const double retry_interval = 0.5;       /* s */
 static const double sort_interval = 40;         /* s */
 static const double longest_sleep = 120;        /* s, too short for any odometer to come round */
@@ -129,8 +130,10 @@ struct kerb_engine *kerb_lanes_create(struct kerb_junctions *junctions)
         .steepest = steepest_climb(core->network),
         .move = kerb_has_avx2() && !core->settings.plain ? kerb_move_avx2 : kerb_move_plain,
         .intervals = {kerb_steps_in(core, look_ahead_interval),
-                      kerb_steps_in(core, parameters->change.interval), kerb_steps_in(core, retry_interval),
-                      kerb_steps_in(core, sort_interval), kerb_steps_in(core, longest_sleep)},
+                      kerb_steps_in(core, parameters->change.interval),
+                      kerb_steps_in(core, kerb_min(parameters->change.interval, urge_interval)),
+                      kerb_steps_in(core, retry_interval), kerb_steps_in(core, sort_interval),
+                      kerb_steps_in(core, longest_sleep)},
     };
     /* Round a shared street, a run in cells has lanes too. */
     enum kerb_driver_model model =

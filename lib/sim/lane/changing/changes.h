@@ -4,8 +4,7 @@
 
 #include "sim/lane/state/partition_tree.h"
 
-/* Gives a vehicle an intent, or none. It reads the queues, and writes only the vehicle's own state. */
-void kerb_change_decide(struct kerb_lane_engine *traffic, uint32_t slot);
+/* Acts on a vehicle's intent: begins the change, or works towards a gap. */
 enum outcome kerb_change_make(struct partition *partition, uint32_t slot);
 
 #endif

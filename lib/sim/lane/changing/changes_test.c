@@ -26,8 +26,8 @@ static void watch_drift(const struct kerb_core *core, const struct kerb_sample *
 static void pass_a_truck(const char *set)
 {
     kerb_lay("n1 0 0\nn2 4000 0\nw1 1 2: highway=motorway, lanes=2\n", KERB_DRIVE_RIGHT);
-    kerb_add_trips(KERB_TRUCK, (struct kerb_vec){20, -2}, (struct kerb_vec){3900, -2}, 0, 1, 0);
-    kerb_add_trips(KERB_CAR, (struct kerb_vec){20, -2}, (struct kerb_vec){3900, -2}, 20, 1, 0);
+    kerb_add_trips(KERB_TRUCK, (struct kerb_vec){60, -2}, (struct kerb_vec){3900, -2}, 0, 1, 0);
+    kerb_add_trips(KERB_CAR, (struct kerb_vec){60, -2}, (struct kerb_vec){3900, -2}, 20, 1, 0);
     kerb_drive((struct kerb_drive){.set = set, .step = 0.1, .watch = watch_drift});
 }
 
@@ -86,7 +86,7 @@ Test(changes, two_streams_weave_through_each_other)
              KERB_DRIVE_RIGHT);
     kerb_add_trips(KERB_CAR, (struct kerb_vec){-580, 0}, (struct kerb_vec){590, -58}, 0, 100, 4);
     kerb_add_trips(KERB_CAR, (struct kerb_vec){-390, -58}, (struct kerb_vec){780, 0}, 0, 100, 4);
-    kerb_drive((struct kerb_drive){.model = KERB_MODEL_IDM});
+    kerb_drive((struct kerb_drive){0});
     cr_expect(driven.tally.driving.lane_changes > 180 && driven.end < 560, "%d %g",
               (int)driven.tally.driving.lane_changes, driven.end);
 }

@@ -4,8 +4,10 @@
 
 #include "sim/lane/state/state.h"
 
-/* Whether a driver will slow to `speed` for someone. At a crawl anyone will. */
-bool kerb_will_slow_to(const struct kerb_lane_engine *traffic, uint32_t slot, double speed, double urgency);
+/* Whether a driver will slow to `speed` for someone who is `gap` m ahead. Anyone will at a crawl, or with so
+ * much room that easing off is enough. */
+bool kerb_will_let_in(const struct kerb_lane_engine *traffic, uint32_t slot, double gap, double speed,
+                      double urgency);
 
 /* The first vehicle from the occupancy `index` backwards that will hold back for one whose rear is at `rear`.
  * Its occupancy, or KERB_NONE. */

@@ -70,9 +70,13 @@ static void allow_changes(const struct kerb_lane_engine *traffic, const struct v
                           const struct link *link, float *costs)
 {
     struct kerb_stretch storage = storage_of(traffic, vehicle, link->first_lane);
-    double changes = (storage.to - storage.from) / (1.5 * shortest_change(vehicle));
-    if (changes < 1)
+    double room = storage.to - storage.from;
+    if (room < 1.5 * shortest_change(vehicle))
         return;
+    /* At speed it is the wait for a gap that takes up the road. */
+    double speed = lesser(lane_at(traffic, link->first_lane)->speed_limit, vehicle->desired_speed);
+    double changes =
+        kerb_max(room / kerb_max(1.5 * shortest_change(vehicle), speed * speed / (2 * EMERGENCY_BRAKING)), 1);
     float each = (float)(0.7 + 12 / changes);
     for (uint32_t i = 1; i < link->lane_count; i++)
         costs[i] = lesser(costs[i], costs[i - 1] + each);
@@ -224,6 +228,7 @@ static void plan_escape(struct kerb_lane_engine *traffic, uint32_t slot, uint32_
     if (vehicle->shadow != KERB_NONE && vehicle->first == vehicle->last)
         earliest = metres_between(occupancy->origin, vehicle->change_to) + 0.1;
     bool turns = lane_at(traffic, occupancy->lane)->flags & LANE_LEADS_ON;
+    vehicle->plan.merges = !turns;
     /* Two who want each other's lanes must not come to stand side by side. */
     double stagger = 2 * vehicle->half_length + 3 * vehicle->standing_gap + margin;
     if (proper > occupancy->lane && turns &&
@@ -231,14 +236,16 @@ static void plan_escape(struct kerb_lane_engine *traffic, uint32_t slot, uint32_
             earliest + braking_distance(traffic, slot, 0) * (position_of(traffic, occupancy) >= 0))
         last_start -= stagger;
     vehicle->plan.wrong = true;
+    if (anticipates(traffic, slot))
+        MOTION_OF(traffic, slot, decide_at) = odometer_of(traffic, slot);
     vehicle->plan.change_by =
         !kerb_stretch_is_empty(other) && last_start >= earliest ? (float)last_start : -INFINITY;
-    vehicle->plan.waits = turns && vehicle->plan.change_by - position_of(traffic, occupancy) >=
-                                       braking_distance(traffic, slot, 0);
+    vehicle->plan.waits =
+        vehicle->plan.change_by - position_of(traffic, occupancy) >= braking_distance(traffic, slot, 0);
 }
 
-/* A driver looks at the other lanes from when a change could begin. */
-static void plan_decisions(struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
+/* A driver looks at the other lanes from when a change could begin, or at once for the rule on passing. */
+static void plan_decisions(struct kerb_lane_engine *traffic, struct vehicle *vehicle,
                            const struct occupancy *occupancy)
 {
     const struct lane *lane = lane_at(traffic, occupancy->lane);
@@ -253,6 +260,11 @@ static void plan_decisions(struct kerb_lane_engine *traffic, const struct vehicl
         if (vehicle->shadow != KERB_NONE && vehicle->first == vehicle->last)
             from = vehicle->change_to;
     }
+    vehicle->plan.choose_from = from;
+    if (minds_passing_rule(traffic, occupancy->vehicle))
+        from = odometer_of(traffic, occupancy->vehicle);
+    else
+        MOTION_OF(traffic, occupancy->vehicle, most_accel) = INFINITY;
     MOTION_OF(traffic, occupancy->vehicle, decide_at) = from;
     MOTION_OF(traffic, occupancy->vehicle, decide_step) = traffic->core->steps;
 }

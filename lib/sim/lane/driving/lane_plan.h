@@ -11,6 +11,28 @@ static inline double shortest_change(const struct vehicle *vehicle)
     return kerb_shortest_change(2 * vehicle->half_length);
 }
 
+/* Whether a lane of the same link as `lane` is one that a vehicle takes only for its route. */
+static inline bool is_shunned(const struct vehicle *vehicle, const struct lane *lane, int number)
+{
+    return vehicle->shuns_fast_lane && number >= 2 && number + 1 == lane->lane_count;
+}
+
+/* Whether a vehicle is fast enough to pass another on the kerb side that must not be, and has a lane for that
+ * other to be in. */
+static inline bool minds_passing_rule(const struct kerb_lane_engine *traffic, uint32_t slot)
+{
+    if (speed_of(traffic, slot) <= traffic->core->parameters->change.kerbside_passing_speed)
+        return false;
+    const struct lane *lane = lane_at(traffic, occupancy_at(traffic, occupancy_under(traffic, slot))->lane);
+    return lane->number + 1 < lane->lane_count;
+}
+
+/* Whether a driver works towards a gap before a change can begin, as on the way to an acceleration lane. */
+static inline bool anticipates(const struct kerb_lane_engine *traffic, uint32_t slot)
+{
+    return traffic->vehicles[slot].plan.wrong && speed_of(traffic, slot) > FLOWING;
+}
+
 /* Fills `costs` for the lanes of the link of a leg, by the trouble of following the route from each. */
 void kerb_lane_costs(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle, uint32_t leg,
                      float *costs);

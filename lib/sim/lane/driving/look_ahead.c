@@ -1,6 +1,7 @@
 /* Boils down the traffic ahead of a vehicle to what motion needs, and says when it must look ahead again. */
 #include "sim/lane/driving/look_ahead.h"
 #include "sim/lane/driving/closures.h"
+#include "sim/lane/driving/relaxation.h"
 #include "sim/lane/driving/speeds.h"
 
 static const double following_spell = 4; /* s for which a driver who has chosen to follow keeps to that */
@@ -204,7 +205,8 @@ static void honour_courtesy(struct look_ahead *look)
             follow(look, (struct leader){courtesy->other, courtesy->offset,
                                          odometer_of(traffic, courtesy->other) + FAR_TICKS});
         else
-            look->held_speed = lesser(look->held_speed, greater(speed_of(traffic, courtesy->other) - 2, 1));
+            look->held_speed =
+                lesser(look->held_speed, greater(0.7F * speed_of(traffic, courtesy->other), 1));
     }
 }
 
@@ -288,8 +290,10 @@ static void mind_the_rest(struct look_ahead *look)
     vehicle->courteous = is_courteous(traffic, vehicle);
     if (vehicle->courteous)
         honour_courtesy(look);
-    if (vehicle->plan.matched_speed > 0)
-        look->held_speed = lesser(look->held_speed, vehicle->plan.matched_speed);
+    if (vehicle->relaxing) {
+        relax(traffic, look->slot);
+        wake_after(look, kerb_steps_in(traffic->core, RELAXATION_INTERVAL));
+    }
     float uphill = traffic->steepest > 0 ? kerb_speed_uphill(traffic, look->slot) : INFINITY;
     if (uphill < INFINITY) {
         look->held_speed = lesser(look->held_speed, uphill);

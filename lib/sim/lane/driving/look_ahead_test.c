@@ -60,7 +60,7 @@ Test(look_ahead, a_long_climb_slows_a_truck_to_what_its_power_allows_and_not_a_c
     kerb_add_trips(KERB_CAR, (struct kerb_vec){30, 0}, (struct kerb_vec){2900, 0}, 0, 1, 0);
     kerb_add_trips(KERB_TRUCK, (struct kerb_vec){30, 0}, (struct kerb_vec){2900, 0}, 10, 1, 0);
     kerb_add_trips(KERB_TRUCK, (struct kerb_vec){2900, 0}, (struct kerb_vec){30, 0}, 20, 1, 0);
-    kerb_drive((struct kerb_drive){.set = "uniform"});
+    kerb_drive((struct kerb_drive){.set = "uniform demand.border_reach=0"});
     cr_expect_float_eq(driven.journals[0].last.speed, 25, 0.1);
     cr_expect_float_eq(driven.journals[1].last.speed, 8 / (9.81 * 0.08), 0.1);
     cr_expect_gt(driven.journals[2].last.speed, 23);

@@ -92,7 +92,9 @@ enum outcome kerb_route_escape(struct partition *partition, uint32_t slot)
     if (kerb_gridlock_escape(&driver, vehicle->approach.blocked_since, prospect_of,
                              &(struct escaper){partition, vehicle})) {
         follow_new_route(traffic, slot);
-        vehicle->plan = (struct lane_plan){.best = lane_at(traffic, lane)->number, .change_by = -INFINITY};
+        vehicle->plan = (struct lane_plan){.best = lane_at(traffic, lane)->number,
+                                           .change_by = -INFINITY,
+                                           .choose_from = vehicle->plan.choose_from};
     }
     return REFUSED;
 }

@@ -34,6 +34,7 @@ struct leaders {
 struct motion_block {
     float min_gap[KERB_BLOCK], acceleration[KERB_BLOCK], headway[KERB_BLOCK], caution[KERB_BLOCK];
     float desired_speed[KERB_BLOCK]; /* m/s, here and now */
+    float most_accel[KERB_BLOCK];    /* m/s2, for the sake of traffic in other lanes */
     uint32_t read_at[KERB_BLOCK];    /* where that changes */
     uint32_t slow_at[KERB_BLOCK];    /* where the speed must be down to slow_to */
     float slow_to[KERB_BLOCK];

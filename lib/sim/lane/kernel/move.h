@@ -135,7 +135,8 @@ FOLLOWING_INLINE void look(const struct motion *motion, struct seats at, struct 
 FOLLOWING_INLINE void advance(const struct motion *motion, struct seats at, const struct moving *own)
 {
     float seconds = motion->following.seconds;
-    wide next = mind_the_road(motion, at, own, own->speed + own->unhindered * seconds);
+    wide accel = wide_min(own->unhindered, wide_load(at.block->most_accel + at.seat));
+    wide next = mind_the_road(motion, at, own, own->speed + accel * seconds);
     next = mind_second_leader(motion, at, own, wide_min(next, own->allowed));
     next = wide_select(wide_less(next, wide_of(1e-4F)), wide_of(0), next);
     wide_count odometer = own->odometer + wide_truncate(next * (seconds * TICKS_PER_METRE) + 0.5F);

@@ -63,7 +63,8 @@ static void draw_driver(struct kerb_lane_engine *traffic, uint32_t slot)
     traffic->motion.now[slot].braking = driver.braking;
     MOTION_OF(traffic, slot, min_gap) = driver.min_gap;
     MOTION_OF(traffic, slot, acceleration) = driver.acceleration;
-    MOTION_OF(traffic, slot, headway) = driver.headway;
+    MOTION_OF(traffic, slot, headway) = vehicle->usual_headway = driver.headway;
+    MOTION_OF(traffic, slot, most_accel) = INFINITY;
     MOTION_OF(traffic, slot, caution) = 0.5F / sqrtf(driver.acceleration * driver.braking);
     /* In the relaxed model a standing driver's urge to go and to brake balance further back. */
     double balance =
@@ -122,6 +123,7 @@ uint32_t kerb_fleet_add(struct kerb_lane_engine *traffic, const struct kerb_itin
         .route = *itinerary,
         .half_length = (float)body->length / 2,
         .power = (float)body->power,
+        .shuns_fast_lane = body->fast_lane == 0,
         .entered = traffic->core->now,
 
         .travelled_at = odometer_of(traffic, slot),

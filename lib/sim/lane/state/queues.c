@@ -128,11 +128,12 @@ void kerb_queue_leave_hint(struct kerb_lane_engine *traffic, uint32_t index)
     traffic->hints[hint] = index;
 }
 
-/* Where to start looking. A stale hint costs time, and changes no result. */
+/* Where to start looking. A stale hint costs time, and changes no result, except before the start of the
+ * lane, where the order is not that of position. */
 static uint32_t occupancy_near(const struct kerb_lane_engine *traffic, uint32_t lane, double position)
 {
     const struct lane *queue = lane_at(traffic, lane);
-    if (!(queue->flags & LANE_HINTED) || queue->tail == KERB_NONE)
+    if (!(queue->flags & LANE_HINTED) || queue->tail == KERB_NONE || position < 0)
         return queue->tail;
     if (position > position_of(traffic, occupancy_at(traffic, queue->head)))
         return position_of(traffic, occupancy_at(traffic, queue->head)) >= 0 ? queue->head : queue->tail;
@@ -174,7 +175,7 @@ struct neighbours kerb_queue_find_again(const struct kerb_lane_engine *traffic, 
                                         double position, uint32_t *hint)
 {
     const struct occupancy *hinted = *hint == KERB_NONE ? NULL : occupancy_at(traffic, *hint);
-    bool serves = hinted && hinted->lane == lane && position_of(traffic, hinted) >= 0;
+    bool serves = hinted && hinted->lane == lane && position_of(traffic, hinted) >= 0 && position >= 0;
     struct neighbours found =
         serves ? find_from(traffic, *hint, position) : kerb_queue_find(traffic, lane, position);
     *hint = found.ahead == KERB_NONE ? found.behind : found.ahead;

@@ -15,12 +15,14 @@
 #include "sim/lane/state/vehicle.h"
 
 #define CRAWL 3.0         /* m/s */
+#define FLOWING 10.0      /* m/s, above which a vehicle is in no queue */
 #define NEVER INFINITY    /* s */
 #define NOTICE_DISTANCE 8 /* m before a line, beyond its notice, at which a driver asks */
 
 /* In steps. */
 struct intervals {
     uint32_t look_ahead, decide; /* between two looks at a junction, and at the other lanes */
+    uint32_t urge;               /* between two at a lane that the route needs */
     uint32_t retry;              /* between two tries to set off */
     uint32_t sort;
     uint32_t longest_sleep;

@@ -56,21 +56,22 @@ struct required_changes {
 /* How the lanes of the last reserved link suit the route. */
 struct lane_plan {
     uint8_t costs[KERB_MAX_LANES];
-    uint8_t best;    /* the nearest lane of least cost */
-    bool wrong;      /* this lane has only a last resort for the next turn, or not even that */
-    bool waits;      /* so the driver stops at change_by if there has been no gap */
-    float change_by; /* m along the lane; beyond it the driver has given up */
+    uint8_t best;         /* the nearest lane of least cost */
+    bool wrong;           /* this lane has only a last resort for the next turn, or not even that */
+    bool waits;           /* so the driver stops at change_by if there has been no gap */
+    bool merges;          /* it is wrong because it ends */
+    float change_by;      /* m along the lane; beyond it the driver has given up */
+    uint32_t choose_from; /* the reading from which a change can begin */
     struct required_changes required;
-    float waited;        /* s there */
-    float asked;         /* s for which others have been asked to hold back */
-    float matched_speed; /* m/s at which to drop behind a vehicle alongside; 0 if none */
+    float waited; /* s there */
+    float asked;  /* s for which others have been asked to hold back */
 };
 
 /* A change of lane that a driver has decided on. */
 struct intent {
     int8_t side;     /* 1 away from the kerb, -1 towards it, 0 for no change */
     uint8_t changes; /* that the route needs on this link; 0 for a change made for speed */
-    bool imperative; /* it will do if a follower gives up speed for it */
+    float desire;    /* from 0 to 1 */
 };
 
 /* What every look-ahead needs comes first. */
@@ -95,24 +96,28 @@ struct vehicle {
     bool courteous;    /* its courtesy may not be over */
     bool held_up;      /* its approach may have a time */
     bool sees_late;    /* it cannot judge the coming junction until it is near */
+    bool at_red;       /* the last time that it asked */
+    bool relaxing;     /* its headway is shorter than usual */
     struct intent intent;
-    bool at_red; /* the last time that it asked */
 
     struct kerb_itinerary route;
     struct lane_plan plan;
     float half_length;
-    float standing_gap; /* m that it leaves in a queue */
+    float standing_gap;  /* m that it leaves in a queue */
+    float usual_headway; /* s */
     float politeness, threshold;
-    float power;  /* W/kg */
-    float bend;   /* rad between its units, as it came to its oldest occupancy, or to its shadow */
+    float power; /* W/kg */
+    float bend;  /* rad between its units, as it came to its oldest occupancy, or to its shadow */
+    bool shuns_fast_lane;
     bool dawdles; /* under the stopping model, and held_speed is what it slows to */
 
     double entered; /* s: about when it came to its link */
     struct kerb_approach approach;
     double travelled; /* m, at the reading travelled_at */
     uint32_t travelled_at;
-    uint32_t rested_step; /* when it may next make a free change of lane */
-    uint32_t beside[2];   /* occupancies that it last saw towards the kerb and away from it, as hints */
+    uint32_t rested_step;  /* when it may next make a free change of lane */
+    uint32_t relaxed_step; /* when its headway was last set */
+    uint32_t beside[2];    /* occupancies that it last saw towards the kerb and away from it, as hints */
 
     struct courtesy courtesy;
     uint32_t green_step; /* before which its red light cannot change */

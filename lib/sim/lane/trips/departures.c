@@ -12,6 +12,7 @@
 
 static const double polite_wait = 10;     /* s before others let a driver pull out */
 static const double insisting_cycle = 30; /* s, in the first third of which a driver claims the lane's room */
+static const float tolerated_cost = 3; /* more than the best lane's, before waiting for that one is better */
 enum {
     FOLLOWERS_CHECKED = 3
 };
@@ -138,9 +139,19 @@ static bool leads_on(const struct kerb_lane_engine *traffic, const struct vehicl
            traffic->vehicles[occupancy_at(traffic, behind)->vehicle].shadow == KERB_NONE;
 }
 
+/* With a long way to the junction any lane will do, and the kerb is the natural one. */
+static double merit_of(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
+                       const struct opening *opening, double cost, double remaining)
+{
+    const struct lane *lane = lane_at(traffic, opening->lane);
+    bool moving = opening->speed > 0;
+    return -cost * kerb_min(50 / (remaining + 1), 1) * (remaining < 300) -
+           (moving && vehicle->route.kind == KERB_CAR ? 1e-4 : 0.5) * lane->number -
+           (moving && is_shunned(vehicle, lane, lane->number) ? tolerated_cost : 0);
+}
+
 static struct opening find_opening(struct kerb_lane_engine *traffic, uint32_t slot)
 {
-    const float tolerated_cost = 3; /* more than the best lane's, before waiting for that one is better */
     const struct vehicle *vehicle = &traffic->vehicles[slot];
     const struct kerb_trip *trip = &traffic->core->demand->trips.items[vehicle->trip];
     const struct link *link = &traffic->roads.links[trip->start.link];
@@ -159,10 +170,7 @@ static struct opening find_opening(struct kerb_lane_engine *traffic, uint32_t sl
         if (vehicle->route.lane_bound && !leads_on(traffic, vehicle, &opening))
             continue;
         opening.speed = at_speed ? entry_speed(traffic, slot, &opening) : 0;
-        /* With a long way to the junction any lane will do, and the kerb is the natural one. */
-        opening.merit = -costs[i] * kerb_min(50 / (storage.to - opening.position + 1), 1) *
-                            (storage.to - opening.position < 300) -
-                        (opening.speed > 0 && vehicle->route.kind == KERB_CAR ? 1e-4 : 0.5) * i;
+        opening.merit = merit_of(traffic, vehicle, &opening, costs[i], storage.to - opening.position);
         if (kerb_closures_near(&traffic->core->closures, opening.lane, opening.position,
                                opening.position + opening.speed * opening.speed / 2))
             continue;

@@ -1,0 +1,123 @@
+/* A driver wants another lane for the route, or failing that to keep out of the fast lane, or for speed. */
+#include "sim/lane/changing/decisions.h"
+#include "sim/lane/changing/desire.h"
+#include "sim/lane/changing/gaps.h"
+#include "sim/lane/changing/incentive.h"
+#include "sim/lane/changing/speed_matching.h"
+#include "sim/lane/driving/lane_plan.h"
+
+#include <stdlib.h>
+
+static const double usual_escape = 30; /* m from the last point for a change to the line, for each change */
+static const double large_gain = 1.5;  /* m/s2, for which a driver presses in */
+static const float slight_desire = 0.25F; /* to come back, with which a lane is still worth going to */
+enum {
+    SMALL_TROUBLE = 4,      /* in a lane's cost, for which a driver takes a gap but troubles nobody */
+    DECIDING_TOGETHER = 256 /* slots, which are neighbours in memory */
+};
+
+/* The sides on which a lane suits the route well enough for now, as kerb_weigh_sides takes them. */
+static unsigned open_sides(const struct kerb_lane_engine *traffic, uint32_t slot, const struct lane *lane,
+                           double remaining)
+{
+    const struct vehicle *vehicle = &traffic->vehicles[slot];
+    const struct lane_plan *plan = &vehicle->plan;
+    unsigned sides = 0;
+    for (int away = 0; away <= (vehicle->route.kind != KERB_BICYCLE); away++) {
+        int other = lane->number + 2 * away - 1;
+        if (other >= 0 && other < lane->lane_count && !is_shunned(vehicle, lane, other) &&
+            (!vehicle->route.lane_bound ||
+             kerb_open_lanes(traffic->network, vehicle->route.kind, lane->link) >> other & 1) &&
+            (plan->costs[other] <= plan->costs[lane->number] ||
+             route_desire(traffic, slot, remaining, abs(other - plan->best)) < slight_desire))
+            sides |= 1U << away;
+    }
+    return sides;
+}
+
+static struct intent for_speed(const struct kerb_lane_engine *traffic, uint32_t slot, unsigned sides)
+{
+    struct intent best = {0};
+    float gains[2];
+    for (sides = kerb_weigh_sides(traffic, slot, sides, gains); sides; sides &= sides - 1) {
+        int away = !(sides & 1);
+        bool presses = traffic->core->parameters->change.imperative > 0 && gains[away] > large_gain;
+        struct intent intent = {.side = away ? 1 : -1, .desire = presses ? 1 : 0};
+        if (best.side && gains[away] <= gains[0])
+            continue;
+        struct appraisal appraisal = kerb_appraise_lane(traffic, slot, intent);
+        if (appraisal.safe || appraisal.tolerable)
+            best = intent;
+    }
+    return best;
+}
+
+static struct intent decide(const struct kerb_lane_engine *traffic, uint32_t slot,
+                            const struct occupancy *occupancy)
+{
+    const struct kerb_change_parameters *change = &traffic->core->parameters->change;
+    const struct vehicle *vehicle = &traffic->vehicles[slot];
+    const struct lane_plan *plan = &vehicle->plan;
+    const struct lane *lane = lane_at(traffic, occupancy->lane);
+    uint8_t changes = (uint8_t)abs(plan->best - lane->number);
+    double remaining = storage_at(traffic, occupancy).to - position_of(traffic, occupancy);
+    /* The other lane's storage may end long before this one's, and with it the chance to change. */
+    if (plan->waits)
+        remaining =
+            kerb_min(remaining, plan->change_by - position_of(traffic, occupancy) + changes * usual_escape);
+    float desire = changes ? route_desire(traffic, slot, remaining, changes) : 0;
+    if (plan->required.count && position_of(traffic, occupancy) > plan->change_by - usual_escape)
+        desire = 1;
+    if (desire >= DESIRE_TO_CHANGE) {
+        bool urgent = (plan->wrong || plan->costs[lane->number] > plan->costs[plan->best] + SMALL_TROUBLE) &&
+                      (change->imperative > 0 || plan->required.count);
+        return (struct intent){plan->best > lane->number ? 1 : -1, changes,
+                               urgent ? desire : DESIRE_TO_CHANGE};
+    }
+    if (change->free == 0 || !has_reached(traffic, slot, plan->choose_from) ||
+        !step_has_come(traffic, vehicle->rested_step))
+        return (struct intent){0};
+    unsigned sides = open_sides(traffic, slot, lane, remaining);
+    if (sides && is_shunned(vehicle, lane, lane->number))
+        return (struct intent){.side = -1, .desire = DESIRE_TO_CHANGE};
+    return sides ? for_speed(traffic, slot, sides) : (struct intent){0};
+}
+
+/* Whether a driver who has come to where a change can begin has still the road for one. */
+static bool has_a_choice(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle)
+{
+    const struct occupancy *occupancy = occupancy_at(traffic, vehicle->last);
+    return lane_at(traffic, occupancy->lane)->lane_count > 1 &&
+           (storage_at(traffic, occupancy).to - position_of(traffic, occupancy) >= shortest_change(vehicle) ||
+            vehicle->plan.waits);
+}
+
+void kerb_change_decide(struct kerb_lane_engine *traffic, uint32_t slot)
+{
+    struct vehicle *vehicle = &traffic->vehicles[slot];
+    bool early = !has_reached(traffic, slot, vehicle->plan.choose_from);
+    bool chooses = (!early || anticipates(traffic, slot)) && has_a_choice(traffic, vehicle);
+    bool minds_passing = minds_passing_rule(traffic, slot);
+    if (chooses) {
+        kerb_queue_leave_hint(traffic, vehicle->last);
+        vehicle->intent = decide(traffic, slot, occupancy_at(traffic, vehicle->last));
+    }
+    uint32_t interval = traffic->intervals.decide;
+    /* Many decide by turns, so that steps are alike. A slot depends on all other trips, so few decide at
+     * once. */
+    uint32_t turn = traffic->partitioning.leaf_count > 1 ? slot / DECIDING_TOGETHER : 0;
+    uint32_t steps = chooses && vehicle->intent.changes ? traffic->intervals.urge
+                                                        : interval - (traffic->core->steps + turn) % interval;
+    MOTION_OF(traffic, slot, decide_step) = traffic->core->steps + steps;
+    double seconds = steps * traffic->core->settings.step;
+    float most = minds_passing ? kerb_keep_from_undertaking(traffic, slot, seconds) : INFINITY;
+    if (chooses && vehicle->intent.changes && vehicle->intent.desire >= DESIRE_TO_MATCH)
+        most = kerb_match_speed(traffic, slot, seconds);
+    MOTION_OF(traffic, slot, most_accel) = most;
+    if (!chooses && !minds_passing)
+        MOTION_OF(traffic, slot, decide_at) =
+            early ? vehicle->plan.choose_from : odometer_of(traffic, slot) + FAR_TICKS;
+    /* One that stands in a queue has no room to pull out until it has begun to move. */
+    else if (!vehicle->intent.side && speed_of(traffic, slot) < STANDSTILL)
+        MOTION_OF(traffic, slot, decide_at) = odometer_of(traffic, slot) + TICKS_PER_METRE / 8;
+}
