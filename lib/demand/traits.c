@@ -21,6 +21,8 @@ struct kerb_traits kerb_trip_traits(const struct kerb_demand *demand,
     driver.politeness = (float)kerb_trait_draw(&kind->politeness, &random);
     driver.patience = (float)kerb_trait_draw(&kind->patience, &random);
     driver.threshold = (float)kerb_trait_draw(&parameters->change.threshold, &random);
+    driver.caution = (float)kerb_trait_draw(&kind->caution, &random);
+    driver.lag = driver.headway - (float)KERB_USUAL_HEADWAY;
     if (trip->speed > 0)
         driver.desired_speed = trip->speed;
     return driver;

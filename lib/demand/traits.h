@@ -7,7 +7,8 @@
 /* As in struct kerb_vehicle_parameters and struct kerb_change_parameters. */
 struct kerb_traits {
     float desired_speed, limit_factor, min_gap, acceleration, braking, headway, cornering, politeness,
-        patience, threshold;
+        patience, threshold, caution;
+    float lag; /* s by which its follow-up times are longer than those of the usual car */
 };
 
 /* The same for one id, type and seed, whatever other trips there are. */

@@ -147,9 +147,8 @@ Test(saving, so_do_trailers_and_drivers_who_must_change_lane)
     kerb_strip_last_resorts();
     test_town = (struct kerb_world){.graph = imported.graph, .network = laid, .has_network = true};
     make_demand("mixed articulated_truck.share=0.1 articulated_bus.share=0.1 demand.period=150",
-                (struct kerb_demand_settings){.trips = 200, .seed = 2});
-    settings = (struct kerb_sim_settings){
-        .model = KERB_MODEL_IDM, .step = 0.5, .end = 300, .seed = 2, .partition_size = 8};
+                (struct kerb_demand_settings){.trips = 260, .seed = 2});
+    settings = (struct kerb_sim_settings){.step = 0.5, .end = 500, .seed = 2, .partition_size = 8};
     struct film unbroken = shoot(1, 0);
     cr_expect_gt(expect_alike(unbroken, 1, 41).most_in[KERB_LANES], 4 * settings.partition_size);
     expect_alike(unbroken, 7, 301);

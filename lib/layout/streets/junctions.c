@@ -9,6 +9,7 @@ static const double least_setback = 0.5;  /* m */
 static const double crossing_setback = 2; /* m */
 static const double turning_setback = 10; /* m at a dead end, so that vehicles turn round within the street */
 static const double mini_setback = 10;    /* m at a mini-roundabout */
+static const double ring_flare = 2;       /* m more at a roundabout, for easy curves in and out */
 static const double longest_corner = 9;   /* m beyond the other street's width */
 static const double longest_taper = 25;   /* m on each side of a node */
 static const double taper_seconds = 0.45; /* s on each side, for each root metre that lanes shift */
@@ -59,7 +60,10 @@ static double corner_setback(const struct layout *layout, uint32_t arm, uint32_t
     double turn = kerb_turn_between(arm_direction(layout, arm), arm_direction(layout, other));
     double angle = kerb_max(fabs(turn), 0.01);
     double own = arm_extent(layout, arm, turn);
-    double theirs = arm_extent(layout, other, -turn);
+    /* A ring gives up none of its length to the widening of its arms. */
+    double theirs = street_of(layout, arm)->flags & ~street_of(layout, other)->flags & KERB_EDGE_ROUNDABOUT
+                        ? lanes_beside(layout, other, -turn) * street_of(layout, other)->lane_width
+                        : arm_extent(layout, other, -turn);
     if (arms_align(layout, arm, other))
         return (kerb_radius + own) / tan(angle / 2);
     double edges_meet = (theirs + own * cos(angle)) / sin(angle);
@@ -101,6 +105,8 @@ static double needed_setback(const struct layout *layout, uint32_t arm)
     double setback = kerb_max(widest_over_other_arms(layout, arm, corner_setback), least_setback);
     if (layout->nodes.items[node].flags & KERB_VERTEX_MINI_ROUNDABOUT)
         return kerb_max(setback, mini_setback);
+    if (is_on_ring(layout, node) && is_two_way(street_of(layout, arm)))
+        return setback + ring_flare;
     if (layout->nodes.items[node].barred & KERB_VEHICLE_KINDS)
         return kerb_max(setback, turning_setback);
     return arrives_with(layout, node, KERB_CONTROL_CROSSING) ? kerb_max(setback, crossing_setback) : setback;

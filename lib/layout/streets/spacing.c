@@ -13,7 +13,8 @@ enum {
     BLUR_ROUNDS = 4,
     OVERHANG_KNOTS = 3
 };
-static const double widest_spread = 5.6;      /* m */
+static const double widest_spread = 5.6;                 /* m */
+static const double mouth_spread = 4, mouth_length = 14; /* m, at a roundabout */
 static const double back_street_spread = 3.8; /* m: there two large vehicles take turns at a bend */
 static const double side_clearance = 0.42;    /* m between two large bodies on a bend */
 static const double widening_slope = 0.1;
@@ -49,6 +50,24 @@ static double knot_step(const struct street *street)
     return street->length / (street->knot_count - 1);
 }
 
+/* Where a street meets a roundabout its two directions part, so that those who enter and those who leave do
+ * not touch as they turn. False if it meets none. */
+static bool widen_at_rings(const struct layout *layout, uint32_t index, float *spreads)
+{
+    const struct street *street = &layout->streets.items[index];
+    bool widened = false;
+    for (int end = 0; end < 2 && is_two_way(street); end++) {
+        if (!is_on_ring(layout, street->nodes[end]))
+            continue;
+        widened = true;
+        for (uint32_t i = 0; i < street->knot_count && i * knot_step(street) < mouth_length; i++) {
+            float *spread = &spreads[end ? street->knot_count - 1 - i : i];
+            *spread = (float)kerb_max(*spread, mouth_spread);
+        }
+    }
+    return widened;
+}
+
 /* The ends of a body tangent to a bend of radius r overhang it by about (length / 2)^2 / 2r. `spreads` is
  * scratch for each knot, and is left zero. */
 static void widen_bends(struct layout *layout, uint32_t index, float *spreads)
@@ -76,6 +95,7 @@ static void widen_bends(struct layout *layout, uint32_t index, float *spreads)
              j <= i + OVERHANG_KNOTS && j < street->knot_count; j++)
             spreads[j] = (float)kerb_max(spreads[j], spread);
     }
+    widened |= widen_at_rings(layout, index, spreads);
     if (widened) {
         dilate(spreads, street->knot_count, widening_slope * step);
         blur(spreads, street->knot_count);

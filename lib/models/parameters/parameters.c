@@ -26,6 +26,7 @@ struct row {
 #define TRAIT KERB_PARAMETER_MEAN
 #define VEHICLE(member) #member, offsetof(struct kerb_vehicle_parameters, member)
 #define CHANGE(member) "change." #member, offsetof(struct kerb_parameters, change.member)
+#define JUNCTION(member) "junction." #member, offsetof(struct kerb_parameters, junction.member)
 #define GENERAL(name, member) name, offsetof(struct kerb_parameters, member)
 
 #define FOOT(key, member) GENERAL("pedestrian." key, area.movers[KERB_ON_FOOT].member)
@@ -44,6 +45,12 @@ struct row {
     {in("from_" source "_range", member.range), NUMBER, "m", 0.02, 20, \
      "B: the gap over which that falls by a factor of e", {{b, 0}}}
 /* NOLINTEND(bugprone-macro-parentheses) */
+#define CRITICAL_GAP(key, movement, seconds, what) \
+    {GENERAL("critical_gap." #key, gaps.critical[(movement) - KERB_PERMITTED_TURN]), NUMBER, "s", 0, 30, "Critical gap for " what, \
+     {{seconds, 0}}}
+#define FOLLOW_UP(key, movement, seconds, what) \
+    {GENERAL("follow_up." #key, gaps.follow_up[movement]), NUMBER, "s", 0, 30, "Follow-up time for " what, \
+     {{seconds, 0}}}
 #define URGE(in, fastest, speed, spread, tau, lambda) \
     {in("desired_speed", desired_speed), TRAIT, "m/s", 0.1, fastest, "Speed with nobody in the way", \
      {{speed, spread}}}, \
@@ -102,13 +109,15 @@ static const struct row vehicle_rows[] = {
     {VEHICLE(headway), TRAIT, "s", 0.3, 5, "Time gap to the vehicle ahead",
      {{1.1, 0.2}, {1.6, 0.2}, {1.5, 0.2}, {1, 0.2}, {1.2, 0.2}, {1.8, 0.2}, {1.6, 0.2}}},
     {VEHICLE(cornering), TRAIT, "m/s2", 0.5, 8, "Greatest sideways acceleration in a bend",
-     {{3, 0.4}, {1.8, 0.2}, {1.6, 0.2}, {2.2, 0.3}, {2.5, 0.4}, {1.5, 0.2}, {1.4, 0.2}}},
+     {{3.4, 0.4}, {1.8, 0.2}, {1.6, 0.2}, {2.2, 0.3}, {2.5, 0.4}, {1.5, 0.2}, {1.4, 0.2}}},
     {VEHICLE(politeness), TRAIT, "", 0, 1, "Weight of other drivers' gain in a change of lane",
      {{0.25, 0.15}, {0.35, 0.1}, {0.35, 0.1}, {0.25, 0.15}, {0.25, 0.15}, {0.35, 0.1}, {0.35, 0.1}}},
     {VEHICLE(fast_lane), SWITCH, "", 0, 1, "Allow passing in the furthest from the kerb of three lanes or more",
      {{1, 0}, {0, 0}, {1, 0}, {0, 0}, {1, 0}, {0, 0}, {0, 0}}},
     {VEHICLE(patience), TRAIT, "s", 1, 3600, "Wait at a give-way line before someone lets the driver in",
-     {{30, 10}, {30, 10}, {20, 5}, {30, 10}, {30, 10}, {30, 10}, {20, 5}}},
+     {{60, 20}, {60, 20}, {40, 10}, {60, 20}, {60, 20}, {60, 20}, {40, 10}}},
+    {VEHICLE(caution), TRAIT, "", 0.1, 5, "Multiple of each critical gap that the driver needs",
+     {{1, 0.15}, {1.2, 0.1}, {1.2, 0.1}, {1, 0.15}, {1, 0.15}, {1.3, 0.1}, {1.3, 0.1}}},
     {VEHICLE(hitch), NUMBER, "m", 0, KERB_LARGE_LENGTH, "Distance from the front to the pivot of a trailer; 0 for none",
      {{0, 0}, {0, 0}, {0, 0}, {0, 0}, {0, 0}, {4.5, 0}, {10.5, 0}}},
     {VEHICLE(trailer_overhang), NUMBER, "m", 0, 3, "How far the trailer reaches ahead of the pivot, and its tractor behind",
@@ -153,8 +162,49 @@ static const struct row general_rows[] = {
     {CHANGE(rest), TRAIT, "s", 0, 600, "Time after a change before the next free one", {{12.5, 7.5}}},
     {CHANGE(yield_speed), TRAIT, "m/s", 0, 15, "Speed that a follower gives up to let a driver in", {{3.8, 1}}},
     {CHANGE(yield_time), TRAIT, "s", 0.1, 10, "Time within which the follower must be able to", {{2.75, 0.95}}},
-    {GENERAL("junction.gap_margin", gap_margin), NUMBER, "s", 0, 10,
-     "Time that a driver who gives way leaves ahead of priority traffic", {{1, 0}}},
+    {JUNCTION(gap_margin), NUMBER, "s", 0, 10,
+     "Margin ahead of priority traffic; what it has over 1 s is added to every critical gap", {{1, 0}}},
+    {JUNCTION(impatience), NUMBER, "", 0, 0.9,
+     "Greatest share by which waiting shortens a critical gap", {{0.1, 0}}},
+    {JUNCTION(roundabout_impatience), NUMBER, "", 0, 0.9,
+     "The same at a roundabout", {{0.35, 0}}},
+    {JUNCTION(impatience_time), NUMBER, "s", 0.1, 3600,
+     "Wait after which that share is reached", {{5, 0}}},
+    {JUNCTION(rolling_stop), NUMBER, "m/s", 0, 5,
+     "Speed to which one who has queued for a stop sign must slow; 0 for a full stop", {{2, 0}}},
+    {JUNCTION(headway_share), NUMBER, "", 0.1, 1,
+     "Share of the time gap that a driver keeps through signals, a stop or a give-way line", {{0.5, 0}}},
+    CRITICAL_GAP(permitted_turn, KERB_PERMITTED_TURN, 4.5, "a turn that gives way on green"),
+    CRITICAL_GAP(main_road_turn, KERB_MAIN_ROAD_TURN, 4.1, "the far turn off a main road"),
+    CRITICAL_GAP(give_way_near_turn, KERB_GIVE_WAY_NEAR_TURN, 6.2, "the near turn out of a minor road"),
+    CRITICAL_GAP(give_way_ahead, KERB_GIVE_WAY_AHEAD, 6.5, "crossing from a minor road"),
+    CRITICAL_GAP(give_way_far_turn, KERB_GIVE_WAY_FAR_TURN, 7.1, "the far turn out of a minor road"),
+    CRITICAL_GAP(give_way_tee_far_turn, KERB_GIVE_WAY_TEE_FAR_TURN, 6.4, "the same at a T-junction"),
+    CRITICAL_GAP(stop_near_turn, KERB_STOP_NEAR_TURN, 6.2, "the near turn from a stop sign"),
+    CRITICAL_GAP(stop_ahead, KERB_STOP_AHEAD, 6.5, "crossing from a stop sign"),
+    CRITICAL_GAP(stop_far_turn, KERB_STOP_FAR_TURN, 7.1, "the far turn from a stop sign"),
+    CRITICAL_GAP(stop_tee_far_turn, KERB_STOP_TEE_FAR_TURN, 6.4, "the same at a T-junction"),
+    CRITICAL_GAP(all_way_stop, KERB_ALL_WAY_STOP, 2.4, "an all-way stop, after the last from another road"),
+    CRITICAL_GAP(roundabout, KERB_ROUNDABOUT_ENTRY, 4.98, "entering a ring of one lane"),
+    CRITICAL_GAP(wide_roundabout_kerb, KERB_WIDE_ROUNDABOUT_KERB_ENTRY, 4.32, "entering a wider ring from the kerbside lane"),
+    CRITICAL_GAP(wide_roundabout_other, KERB_WIDE_ROUNDABOUT_OTHER_ENTRY, 4.65, "entering it from another lane"),
+    FOLLOW_UP(signal_ahead, KERB_SIGNAL_AHEAD, 1.89, "ahead on green"),
+    FOLLOW_UP(signal_near_turn, KERB_SIGNAL_NEAR_TURN, 2.23, "the near turn on green"),
+    FOLLOW_UP(signal_far_turn, KERB_SIGNAL_FAR_TURN, 1.99, "a protected far turn"),
+    FOLLOW_UP(permitted_turn, KERB_PERMITTED_TURN, 2.5, "a turn that gives way on green"),
+    FOLLOW_UP(main_road_turn, KERB_MAIN_ROAD_TURN, 2.2, "the far turn off a main road"),
+    FOLLOW_UP(give_way_near_turn, KERB_GIVE_WAY_NEAR_TURN, 3.3, "the near turn out of a minor road"),
+    FOLLOW_UP(give_way_ahead, KERB_GIVE_WAY_AHEAD, 4, "crossing from a minor road"),
+    FOLLOW_UP(give_way_far_turn, KERB_GIVE_WAY_FAR_TURN, 3.5, "the far turn out of a minor road"),
+    FOLLOW_UP(give_way_tee_far_turn, KERB_GIVE_WAY_TEE_FAR_TURN, 3.5, "the same at a T-junction"),
+    FOLLOW_UP(stop_near_turn, KERB_STOP_NEAR_TURN, 3.3, "the near turn from a stop sign"),
+    FOLLOW_UP(stop_ahead, KERB_STOP_AHEAD, 4, "crossing from a stop sign"),
+    FOLLOW_UP(stop_far_turn, KERB_STOP_FAR_TURN, 3.5, "the far turn from a stop sign"),
+    FOLLOW_UP(stop_tee_far_turn, KERB_STOP_TEE_FAR_TURN, 3.5, "the same at a T-junction"),
+    FOLLOW_UP(all_way_stop, KERB_ALL_WAY_STOP, 3.9, "an all-way stop"),
+    FOLLOW_UP(roundabout, KERB_ROUNDABOUT_ENTRY, 2.61, "entering a ring of one lane"),
+    FOLLOW_UP(wide_roundabout_kerb, KERB_WIDE_ROUNDABOUT_KERB_ENTRY, 2.54, "entering a wider ring from the kerbside lane"),
+    FOLLOW_UP(wide_roundabout_other, KERB_WIDE_ROUNDABOUT_OTHER_ENTRY, 2.67, "entering it from another lane"),
     {GENERAL("route.reroute", reroute), SWITCH, "", 0, 1, "Let drivers go round jams", {{1, 0}}},
     {GENERAL("demand.period", demand_period), NUMBER, "s", 0, 1e7,
      "Time over which generated trips depart", {{900, 0}}},

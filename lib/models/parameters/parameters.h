@@ -8,6 +8,7 @@
 #include "base/limits.h"
 #include "base/random.h"
 #include "geom/rig.h"
+#include "models/parameters/movement.h"
 
 #include <stddef.h>
 #include <stdio.h>
@@ -34,6 +35,8 @@ enum {
     KERB_BUILT_IN_TYPE_COUNT
 };
 
+#define KERB_USUAL_HEADWAY 1.1 /* s: the time gap of the car that follow-up times are given for */
+
 /* A type of vehicle: its size, and how it is driven. */
 struct kerb_vehicle_parameters {
     double length, width;                              /* m */
@@ -51,6 +54,7 @@ struct kerb_vehicle_parameters {
     struct kerb_trait cornering;     /* m/s2, sideways */
     struct kerb_trait politeness;    /* the weight of others' gain in a change of lane */
     struct kerb_trait patience;      /* s at a give-way line before someone lets the driver in */
+    struct kerb_trait caution;       /* r: the multiple of each critical gap that the driver needs */
     char name[KERB_LONGEST_TYPE_NAME + 1];
     uint8_t kind; /* enum kerb_kind: its class, which says where it may go */
 };
@@ -73,6 +77,14 @@ struct kerb_change_parameters {
     struct kerb_trait rest;            /* s after a change before the next free one */
     struct kerb_trait yield_speed;     /* Dv: m/s that a follower gives up */
     struct kerb_trait yield_time;      /* s within which it must be able to */
+};
+
+struct kerb_junction_parameters {
+    double gap_margin; /* s of every critical gap that is a margin; the gaps as given have 1 */
+    double impatience, roundabout_impatience; /* the most of a critical gap that waiting takes off */
+    double impatience_time;                   /* s of waiting that do so */
+    double rolling_stop;  /* m/s at which one who has queued for a stop sign may cross the line */
+    double headway_share; /* of the time gap, that a driver keeps through a controlled junction */
 };
 
 /* In an open area trucks and buses feel and exert the forces of cars. */
@@ -164,12 +176,13 @@ struct kerb_parameters {
     struct kerb_vehicle_parameters vehicles[KERB_BUILT_IN_TYPE_COUNT];
     struct KERB_ARRAY(struct kerb_vehicle_parameters) user_types; /* numbered on from those */
     struct kerb_change_parameters change;
+    struct kerb_junction_parameters junction;
+    struct kerb_gap_parameters gaps;
     double coolness;        /* c: the weight of the cut-in heuristic */
     double relaxed_reach;   /* h: idm-relaxed ignores a departing leader beyond this many desired gaps */
     double dawdle_interval; /* s between two slowdowns under the stopping model; 0 for none */
     double cell_slowdown;   /* p: the chance each second that a vehicle in cells slows by one */
     double cell_top_speed;  /* cells a second on every road; 0 to follow the limits */
-    double gap_margin;      /* s that a driver who gives way leaves ahead of priority traffic */
     double reroute;         /* 1 lets drivers go round jams */
     double demand_period;   /* s over which generated trips depart */
     double border_reach;    /* m from the border of the map within which a trip starts at speed */

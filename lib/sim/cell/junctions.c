@@ -93,22 +93,27 @@ static uint32_t connection_of(const struct kerb_request *asked, uint32_t index)
 }
 
 /* A vehicle asks only for the move that it is about to make. */
-static double seconds_to(const struct kerb_request *asked, uint32_t index)
+static double seconds_to_line(const struct kerb_request *asked)
 {
     (void)asked;
-    (void)index;
     return 0;
 }
 
-static const struct kerb_entry_calls entry_calls = {connection_of, seconds_to, find_room, find_gap};
+static double seconds_to(const struct kerb_request *asked, uint32_t index)
+{
+    (void)index;
+    return seconds_to_line(asked);
+}
+
+static const struct kerb_entry_calls entry_calls = {connection_of, seconds_to, seconds_to_line,
+                                                    NULL,          find_room,  find_gap};
 
 static inline struct request request_for(struct kerb_cell_engine *cells, struct trip_state *trip_state,
                                          uint32_t connection)
 {
     const struct strip *own = &cells->strips[connection];
     return (struct request){{&trip_state->approach, &trip_state->held_up,
-                             transit_of(trip_state, own->from_lane, own->next), 1, own->flags,
-                             .entered = &trip_state->entered},
+                             transit_of(trip_state, own->from_lane, own->next), 1, .controls = own->flags},
                             cells,
                             connection};
 }

@@ -31,10 +31,11 @@ struct vehicle *kerb_cell_vehicle_add(struct kerb_cell_engine *cells, const stru
     vehicle->limit_factor = driver.limit_factor;
     struct kerb_random random = kerb_itinerary_random(core, itinerary, KERB_DRAW_SLOWDOWNS, 0);
     vehicle->random_key = (uint32_t)kerb_random_bits(&random);
-    *trip_state = (struct trip_state){.route = *itinerary,
-                                      .entered = core->now,
-                                      .size = (uint8_t)kerb_trip_size(core->demand, asked),
-                                      .approach = kerb_approach_of(driver.patience)};
+    *trip_state =
+        (struct trip_state){.route = *itinerary,
+                            .entered = core->now,
+                            .size = (uint8_t)kerb_trip_size(core->demand, asked),
+                            .approach = kerb_approach_of(driver.patience, driver.caution, driver.lag)};
     return vehicle;
 }
 

@@ -1,8 +1,8 @@
 #include "sim/junction/entry.h"
 
-static const double longest_reds = 60;    /* s for which a driver waits for several signals to agree */
-static const double longest_nap = 10;     /* s for which one does not look at a red light */
-static const double least_patience = 0.2; /* the share of it that a long queue leaves */
+static const double longest_reds = 60;  /* s for which a driver waits for several signals to agree */
+static const double longest_nap = 10;   /* s for which one does not look at a red light */
+static const double platoon_drag = 1.3; /* how much longer than alone a driver may take to a signal */
 
 static uint32_t signal_at(const struct kerb_junctions *junctions, const struct kerb_entry_calls *calls,
                           const struct kerb_request *request, uint32_t index)
@@ -21,22 +21,22 @@ enum kerb_light kerb_entry_read_lights(struct kerb_junctions *junctions, const s
     bool near = request->distance < KERB_DETECTOR_DISTANCE;
     bool weary = signals->now - approach->red_since > longest_reds;
     enum kerb_light light = KERB_LIGHT_SAYS_GO;
-    request->red_for = longest_nap;
+    request->nap = longest_nap;
     for (uint32_t i = 0; i < request->connection_count; i++) {
         uint32_t signal = signal_at(junctions, calls, request, i);
         if (signal == KERB_NONE)
             continue;
         enum kerb_colour colour = kerb_signal_colour(signals, signal);
         if (colour != KERB_COLOUR_GREEN ||
-            !kerb_signal_admits(signals, signal, weary ? 0 : calls->seconds_to(request, i))) {
+            !kerb_signal_admits(signals, signal, weary ? 0 : platoon_drag * calls->seconds_to(request, i))) {
             bool clears = approach->yielding_since != INFINITY && colour != KERB_COLOUR_RED;
             double red = kerb_min(kerb_signal_least_wait(signals, signal), longest_nap);
             light = clears && light != KERB_LIGHT_SAYS_WAIT ? KERB_LIGHT_SAYS_CLEAR : KERB_LIGHT_SAYS_WAIT;
-            request->red_for = kerb_min(request->red_for, red);
+            request->nap = kerb_min(request->nap, red);
             if (near)
                 kerb_signal_call(signals, signal, red);
         } else if (light != KERB_LIGHT_SAYS_WAIT) {
-            request->red_for = 0; /* it may have to be called before the others are green */
+            request->nap = 0; /* it may have to be called before the others are green */
         }
         if (weary)
             break;
@@ -56,21 +56,16 @@ void kerb_entry_tell_lights(struct kerb_junctions *junctions, const struct kerb_
     for (uint32_t i = 0; i < request->connection_count; i++) {
         uint32_t signal = signal_at(junctions, calls, request, i);
         if (signal != KERB_NONE && passing)
-            kerb_signal_use(&junctions->signals, signal, calls->seconds_to(request, i));
+            kerb_signal_use(&junctions->signals, signal, platoon_drag * calls->seconds_to(request, i));
         else if (signal != KERB_NONE)
             kerb_signal_call(&junctions->signals, signal, 0);
     }
 }
 
-/* Time spent in the queue wears patience down too, except at a roundabout, where each who is let in holds up
- * every other entry. */
 bool kerb_entry_is_let_in(const struct kerb_core *core, const struct kerb_request *request)
 {
     const struct kerb_approach *approach = request->approach;
-    double queued =
-        request->controls & KERB_CONNECTION_CHANGES_RING ? 0 : approach->yielding_since - *request->entered;
-    return core->now - approach->yielding_since >=
-               kerb_max(approach->patience - queued / 4, least_patience * approach->patience) ||
+    return core->now - approach->yielding_since >= approach->patience ||
            core->now - approach->blocked_since > KERB_ZIP_WAIT;
 }
 
@@ -84,6 +79,11 @@ void kerb_entry_note_wait(struct kerb_junctions *junctions, const struct kerb_en
         approach->blocked_since = kerb_min(approach->blocked_since, core->now);
         kerb_wait_begin(&core->waits[request->transit.from_lane], request->transit.trip, request->blocked_by);
         return;
+    }
+    /* Room was wanting only for a moment, as when a platoon passes. */
+    if (core->now - approach->blocked_since <= KERB_ZIP_WAIT) {
+        approach->blocked_since = INFINITY;
+        kerb_wait_end(&core->waits[request->transit.from_lane], request->transit.trip);
     }
     approach->yielding_since = kerb_min(approach->yielding_since, core->now);
     if (request->controls & KERB_CONNECTION_SIGNALLED)

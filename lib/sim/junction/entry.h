@@ -7,68 +7,7 @@
 #ifndef KERB_SIM_JUNCTION_ENTRY_H
 #define KERB_SIM_JUNCTION_ENTRY_H
 
-#include "sim/junction/junctions.h"
-
-#define KERB_AT_THE_LINE 1        /* m from it */
-#define KERB_SIGHT_DISTANCE 22    /* m from the line, where the view is not open */
-#define KERB_DETECTOR_DISTANCE 25 /* m from a signal, within which a vehicle calls it */
-#define KERB_ZIP_WAIT 4           /* s without room, after which a driver takes the next in turn */
-
-/* A driver's wait at the next junction. Times are s, and INFINITY until it has happened. */
-struct kerb_approach {
-    double red_since;      /* when it first met a red light there */
-    double yielding_since; /* when it began to stand at the line with no red light */
-    double blocked_since;  /* when it first found no room beyond */
-    float patience;        /* s that it gives way for */
-};
-
-static inline struct kerb_approach kerb_approach_of(float patience)
-{
-    return (struct kerb_approach){INFINITY, INFINITY, INFINITY, patience};
-}
-
-struct kerb_request {
-    struct kerb_approach *approach;
-    bool *held_up; /* set once the approach has a time; an engine keeps it at hand, to leave the approach
-                      unread */
-    struct kerb_transit transit; /* from the driver's lane to the last of the passage */
-    uint32_t connection_count;
-    unsigned controls;     /* kerb_connection_controls, of all the connections together */
-    float distance;        /* m to the line */
-    bool standing;         /* at the line */
-    const double *entered; /* s: when the driver came to the link */
-    /* Part of the answer. */
-    double red_for;      /* s before which a red light cannot change */
-    uint32_t blocked_by; /* the lane without room */
-};
-
-enum kerb_answer {
-    KERB_GO,
-    KERB_AT_RED,
-    KERB_NOT_YET, /* it cannot see yet, or has not stopped */
-    KERB_NO_ROOM,
-    KERB_GIVE_WAY,
-    KERB_DEFERRED /* the engine could not tell, and will ask again in this step */
-};
-
-/* What the engine knows. The request is the first member of whatever else it needs for that. */
-struct kerb_entry_calls {
-    uint32_t (*connection)(const struct kerb_request *request, uint32_t index);
-    /* Until the vehicle is at the start of that connection of the passage. */
-    double (*seconds_to)(const struct kerb_request *request, uint32_t index);
-    /* KERB_GO; or KERB_NO_ROOM, with `blocked_by` set; or KERB_DEFERRED. */
-    enum kerb_answer (*find_room)(struct kerb_request *request);
-    /* KERB_GO, KERB_GIVE_WAY or KERB_DEFERRED. A driver who insists takes any gap that is safe. */
-    enum kerb_answer (*find_gap)(struct kerb_request *request, bool insists);
-};
-
-/* m from the line, further from which it is no use asking. */
-static inline float kerb_decision_distance(unsigned controls)
-{
-    if (controls & KERB_CONNECTION_STOPS)
-        return KERB_AT_THE_LINE;
-    return controls & KERB_CONNECTION_LOOKS ? KERB_SIGHT_DISTANCE : INFINITY;
-}
+#include "sim/junction/gaps.h"
 
 /* The parts of the two functions below that most vehicles never need. */
 enum kerb_light {
@@ -94,17 +33,22 @@ kerb_entry_ask(struct kerb_junctions *junctions, const struct kerb_entry_calls *
                                 : KERB_LIGHT_SAYS_GO;
     if (light == KERB_LIGHT_SAYS_WAIT)
         return KERB_AT_RED;
-    if (request->distance > kerb_decision_distance(request->controls) ||
-        (request->controls & KERB_CONNECTION_STOPS && !request->standing))
+    if (request->controls & KERB_CONNECTION_CONTROLLED && !kerb_gap_is_next(junctions, calls, request))
         return KERB_NOT_YET;
-    enum kerb_answer answer = calls->find_room(request);
+    request->nap = 0;
+    bool insists = light == KERB_LIGHT_SAYS_CLEAR ||
+                   (*request->held_up && kerb_entry_is_let_in(junctions->core, request));
+    enum kerb_answer gap = !insists && request->controls & KERB_CONNECTION_YIELDS
+                               ? kerb_gap_judge(junctions, calls, request)
+                               : KERB_GO;
+    enum kerb_answer answer = gap == KERB_DEFERRED ? gap : calls->find_room(request);
+    if (answer == KERB_GO)
+        answer = gap;
     if (answer == KERB_GO && request->controls & KERB_CONNECTION_CHANGES_COMPONENT &&
         !kerb_component_admits(&junctions->components, request->transit, request->approach->yielding_since))
         answer = KERB_GIVE_WAY;
     if (answer == KERB_GO)
-        answer = calls->find_gap(request,
-                                 light == KERB_LIGHT_SAYS_CLEAR ||
-                                     (*request->held_up && kerb_entry_is_let_in(junctions->core, request)));
+        answer = calls->find_gap(request, insists);
     if (request->standing && (answer == KERB_NO_ROOM || answer == KERB_GIVE_WAY))
         kerb_entry_note_wait(junctions, calls, request, answer);
     return answer;
@@ -116,7 +60,7 @@ static inline void kerb_approach_end(struct kerb_core *core, struct kerb_approac
 {
     if (approach->blocked_since != INFINITY)
         kerb_wait_end(&core->waits[lane], trip);
-    *approach = kerb_approach_of(approach->patience);
+    *approach = kerb_approach_of(approach->patience, approach->caution, approach->lag);
 }
 
 /* A driver who may go, goes. */
@@ -125,6 +69,8 @@ static inline void kerb_entry_take(struct kerb_junctions *junctions, const struc
 {
     if (request->controls & KERB_CONNECTION_SIGNALLED)
         kerb_entry_tell_lights(junctions, calls, request, true);
+    if (request->controls & KERB_CONNECTION_CONTROLLED)
+        kerb_gap_take(junctions, calls, request);
     if (request->controls & KERB_CONNECTION_CHANGES_COMPONENT)
         kerb_component_move(&junctions->components, request->transit);
     if (*request->held_up)

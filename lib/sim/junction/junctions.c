@@ -1,16 +1,21 @@
 #include "sim/junction/junctions.h"
 
+#include <stdlib.h>
+
 bool kerb_junctions_create(struct kerb_junctions *junctions, struct kerb_core *core)
 {
     *junctions = (struct kerb_junctions){.core = core};
     return kerb_signals_create(&junctions->signals, core->network) &&
-           kerb_components_create(&junctions->components, core) && kerb_foes_create(&junctions->foes, core);
+           kerb_components_create(&junctions->components, core) && kerb_foes_create(&junctions->foes, core) &&
+           kerb_movements_create(&junctions->movements, core, &junctions->foes) &&
+           KERB_ALLOCATE(junctions->lines, core->network->lanes.count);
 }
 
 void kerb_junctions_archive(struct kerb_junctions *junctions, struct kerb_archive *archive)
 {
     kerb_signals_archive(&junctions->signals, archive);
     kerb_components_archive(&junctions->components, archive);
+    KERB_ARCHIVE_ITEMS(archive, junctions->lines, junctions->core->network->lanes.count);
 }
 
 void kerb_junctions_free(struct kerb_junctions *junctions)
@@ -18,6 +23,8 @@ void kerb_junctions_free(struct kerb_junctions *junctions)
     kerb_signals_free(&junctions->signals);
     kerb_components_free(&junctions->components);
     kerb_foes_free(&junctions->foes);
+    kerb_movements_free(&junctions->movements);
+    free(junctions->lines);
 }
 
 uint8_t kerb_connection_controls(const struct kerb_junctions *junctions, uint32_t connection)

@@ -16,11 +16,11 @@ static int in_platoon, headway_count, on_red;
 static void watch_line(const struct kerb_core *core, const struct kerb_sample *sample,
                        const struct kerb_sample *before)
 {
-    if (!before || before->lane >= laid.lanes.count || sample->lane < laid.lanes.count)
+    if (!before || before->lane >= laid.lanes.count || sample->lane == before->lane)
         return;
-    on_red +=
-        kerb_colour_now(laid.connections.items[sample->lane - laid.lanes.count].signal) == KERB_COLOUR_RED;
-    double time = core->now - sample->position / sample->speed;
+    const struct kerb_lane *lane = &laid.lanes.items[before->lane];
+    on_red += kerb_colour_now(laid.connections.items[lane->first_connection].signal) == KERB_COLOUR_RED;
+    double time = core->now - core->settings.step + (lane->shape.length - before->position) / sample->speed;
     in_platoon = time - last_crossing < 10 ? in_platoon + 1 : 1;
     if (in_platoon > 4) {
         headways += time - last_crossing;
@@ -29,7 +29,7 @@ static void watch_line(const struct kerb_core *core, const struct kerb_sample *s
     last_crossing = time;
 }
 
-static double discharge(enum kerb_driver_model model, double step)
+static double discharge(enum kerb_driver_model model, double step, const char *set)
 {
     lay_settings.fixed_time = true;
     kerb_lay("n1 -1500 0\nn2 400 0\nn3 0 -200\nn5 0 0: highway=traffic_signals\nw1 1 5 2: highway=primary, "
@@ -38,23 +38,31 @@ static double discharge(enum kerb_driver_model model, double step)
     for (int i = 0; i < 200; i++)
         kerb_add_trips(KERB_CAR, (struct kerb_vec){-12 - 7.0 * i, 0}, (struct kerb_vec){390, 0}, 0, 1, 0);
     headways = last_crossing = headway_count = 0;
-    kerb_drive((struct kerb_drive){.model = model, .step = step, .watch = watch_line});
+    kerb_drive((struct kerb_drive){.set = set, .model = model, .step = step, .watch = watch_line});
     return 3600 * headway_count / headways;
 }
 
-Test(signal_control, a_queue_discharges_at_1700_to_2000_cars_an_hour_and_nobody_runs_the_red)
+Test(signal_control, a_queue_discharges_at_1900_cars_an_hour_and_nobody_runs_the_red)
 {
     const double steps[] = {0.1, 0.5, 1};
     for (int i = 0; i < 3; i++) {
-        double flow = discharge(KERB_MODEL_IDM, steps[i]);
-        cr_expect(flow > 1700 && flow < 2000, "%g at %g s", flow, steps[i]);
+        double flow = discharge(KERB_MODEL_IDM_PLUS, steps[i], NULL);
+        cr_expect_float_eq(flow, 1900, 90, "%g at %g s", flow, steps[i]);
     }
     cr_expect_eq(on_red, 0);
 }
 
+Test(signal_control, the_follow_up_time_and_the_drivers_time_gap_both_set_the_saturation_flow)
+{
+    cr_expect_float_eq(discharge(KERB_MODEL_IDM_PLUS, 0.5, "follow_up.signal_ahead=2.4"), 1500, 75);
+    cr_expect_float_eq(discharge(KERB_MODEL_IDM_PLUS, 0.5, "car.headway=1.61"), 1500, 75);
+}
+
 Test(signal_control, queues_start_faster_under_the_relaxed_model)
 {
-    cr_expect_gt(discharge(KERB_MODEL_IDM_RELAXED, 0.5), 1.03 * discharge(KERB_MODEL_IDM, 0.5));
+    const char *unaided = "follow_up.signal_ahead=0 junction.headway_share=1";
+    cr_expect_gt(discharge(KERB_MODEL_IDM_RELAXED, 0.5, unaided),
+                 1.03 * discharge(KERB_MODEL_IDM, 0.5, unaided));
 }
 
 static double mean_trip(bool fixed_time, int crossing)

@@ -21,7 +21,7 @@ static const double urge_interval = 0.5;        /* s */
 static const double retry_interval = 0.5;       /* s */
 static const double sort_interval = 40;         /* s */
 static const double longest_sleep = 120;        /* s, too short for any odometer to come round */
-static const double notice_seconds = 3; /* of driving, beyond the gap margin, at which a driver asks */
+static const double notice_seconds = 4;         /* of driving, at which a driver asks */
 
 static void begin_step(struct kerb_lane_engine *traffic)
 {
@@ -140,9 +140,8 @@ struct kerb_engine *kerb_lanes_create(struct kerb_junctions *junctions)
         core->settings.model == KERB_MODEL_NASCH ? KERB_MODEL_IDM_PLUS : core->settings.model;
     traffic->motion.following =
         following_with(model, core->settings.step, parameters->coolness, parameters->relaxed_reach);
-    traffic->motion.notice =
-        (struct notice){(float)(notice_seconds + parameters->gap_margin),
-                        (float)(2 * traffic->intervals.look_ahead * core->settings.step)};
+    traffic->motion.notice = (struct notice){
+        (float)notice_seconds, (float)(2 * traffic->intervals.look_ahead * core->settings.step)};
     if (kerb_roads_create(&traffic->roads, junctions) && kerb_queues_create(traffic) &&
         kerb_partitions_create(traffic) && kerb_clearance_create(traffic) &&
         kerb_precedence_create(&traffic->precedence, core->demand->trips.count) && make_room(traffic))

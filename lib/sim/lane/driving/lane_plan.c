@@ -290,8 +290,8 @@ void kerb_lane_plan_with(struct kerb_lane_engine *traffic, uint32_t slot, struct
     struct lane_plan *plan = &vehicle->plan;
     *plan = (struct lane_plan){.best = (uint8_t)own, .change_by = -INFINITY};
     vehicle->gives_way = false;
-    vehicle->sees_late = lane->flags & LANE_SEES_LATE;
-    vehicle->ask_within = vehicle->sees_late ? KERB_SIGHT_DISTANCE * TICKS_PER_METRE : INT32_MAX;
+    vehicle->answer = KERB_GO;
+    vehicle->ask_within = lane->flags & LANE_SEES_LATE ? KERB_SIGHT_DISTANCE * TICKS_PER_METRE : INT32_MAX;
     occupancy->final =
         kerb_is_last_leg(&vehicle->route, occupancy->leg) || (lane->flags & LANE_GATED && !required.count);
     if (occupancy->final)

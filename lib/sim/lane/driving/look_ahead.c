@@ -218,9 +218,9 @@ static void mind_the_refusal(struct look_ahead *look, struct occupancy *last, in
     if (last->ahead != KERB_NONE && !occupancy_at(traffic, last->ahead)->leaves &&
         !occupancy_at(traffic, last->ahead)->final) {
         last->waits_turn = true;
-    } else if (vehicle->at_red && !step_has_come(traffic, vehicle->green_step)) {
-        wake_after(look, vehicle->green_step - traffic->core->steps);
-        if (line >= KERB_DETECTOR_DISTANCE * TICKS_PER_METRE)
+    } else if (vehicle->answer != KERB_GO && !step_has_come(traffic, vehicle->asking_step)) {
+        wake_after(look, vehicle->asking_step - traffic->core->steps);
+        if (vehicle->answer == KERB_AT_RED && line >= KERB_DETECTOR_DISTANCE * TICKS_PER_METRE)
             wake_within(look, line - KERB_DETECTOR_DISTANCE * TICKS_PER_METRE + 1);
     } else {
         wake_after(look, traffic->intervals.look_ahead);

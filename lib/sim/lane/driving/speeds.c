@@ -109,6 +109,28 @@ static inline void end_reading(struct kerb_lane_engine *traffic, uint32_t slot, 
     MOTION_OF(traffic, slot, slow_to) = reading->slow_to;
 }
 
+static void mind_alertness(struct kerb_lane_engine *traffic, uint32_t slot, struct reading *reading)
+{
+    struct vehicle *vehicle = &traffic->vehicles[slot];
+    int32_t distance = (int32_t)(vehicle->alert_to - odometer_of(traffic, slot));
+    vehicle->alert = distance > 0;
+    if (!vehicle->alert && !vehicle->relaxing)
+        MOTION_OF(traffic, slot, headway) = vehicle->usual_headway;
+    if (vehicle->alert && distance < reading->change)
+        reading->change = distance;
+}
+
+void kerb_speeds_alert(struct kerb_lane_engine *traffic, uint32_t slot, uint32_t reading)
+{
+    struct vehicle *vehicle = &traffic->vehicles[slot];
+    vehicle->alert = true;
+    vehicle->alert_to = reading;
+    MOTION_OF(traffic, slot, headway) =
+        vehicle->usual_headway * (float)traffic->core->parameters->junction.headway_share;
+    if ((int32_t)(reading - MOTION_OF(traffic, slot, read_at)) < 0)
+        MOTION_OF(traffic, slot, read_at) = reading;
+}
+
 void kerb_speeds_read(struct kerb_lane_engine *traffic, uint32_t slot)
 {
     struct vehicle *vehicle = &traffic->vehicles[slot];
@@ -130,6 +152,8 @@ void kerb_speeds_read(struct kerb_lane_engine *traffic, uint32_t slot)
     if (origin > 0 ? meet_lane(&reading, traffic, vehicle, occupancy, state->odometer)
                    : !limit || meet_speed_limits(&reading, vehicle, limit + 1, origin))
         meet_those_after(&reading, traffic, vehicle, occupancy);
+    if (vehicle->alert)
+        mind_alertness(traffic, slot, &reading);
     vehicle->road_speed = speed;
     MOTION_OF(traffic, slot, desired_speed) = lesser(speed, vehicle->held_speed);
     end_reading(traffic, slot, &reading);

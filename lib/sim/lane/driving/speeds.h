@@ -13,4 +13,7 @@ void kerb_speeds_read_on(struct kerb_lane_engine *traffic, uint32_t slot, uint32
 /* The speed that a climb leaves a vehicle, or INFINITY if none on the map can slow it. */
 float kerb_speed_uphill(const struct kerb_lane_engine *traffic, uint32_t slot);
 
+/* Has a driver keep the shorter time gap of a queue through a junction, up to a reading. */
+void kerb_speeds_alert(struct kerb_lane_engine *traffic, uint32_t slot, uint32_t reading);
+
 #endif

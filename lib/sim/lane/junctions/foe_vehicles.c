@@ -64,20 +64,21 @@ static double time_to_reach(const struct kerb_lane_engine *traffic, const struct
 static double time_to_admit(const struct kerb_lane_engine *traffic, const struct party *party,
                             const struct party *other)
 {
-    return kerb_travel_time(traffic, party->slot,
-                            kerb_min(party->to, other->from + party->lead) - party->position,
-                            party->top_speed);
+    return kerb_travel_time(
+        traffic, party->slot,
+        kerb_min(party->to, other->from + party->lead + traffic->vehicles[other->slot].standing_gap) -
+            party->position,
+        party->top_speed);
 }
 
 static double slack_of(const struct kerb_lane_engine *traffic, const struct party *asker,
-                       const struct party *other, enum kerb_priority priority)
+                       const struct party *other, bool merges)
 {
     if (other->from - other->position <= braking_distance(traffic, other->slot, 0))
         return -1;
-    if (priority != KERB_YIELDS)
+    if (!merges)
         return time_to_reach(traffic, other) - time_to_reach(traffic, asker) - clearly_first;
-    double margin = traffic->vehicles[asker->slot].sees_late ? traffic->core->parameters->gap_margin : 0;
-    return time_to_reach(traffic, other) - time_to_admit(traffic, asker, other) - margin;
+    return time_to_reach(traffic, other) - time_to_admit(traffic, asker, other);
 }
 
 static void weigh(struct partition *partition, uint32_t slot, const struct movement *movement,
@@ -104,8 +105,12 @@ static void weigh(struct partition *partition, uint32_t slot, const struct movem
         .slot = occupancy->vehicle,
         .delay =
             (float)(time_to_admit(traffic, &parties[1], &parties[0]) - time_to_reach(traffic, &parties[0])),
-        .slack =
-            occupancy->rank > rank ? (float)slack_of(traffic, &parties[0], &parties[1], foe->priority) : -1,
+        .slack = occupancy->rank > rank
+                     ? (float)slack_of(traffic, &parties[0], &parties[1],
+                                       foe->priority == KERB_YIELDS &&
+                                           !(connection_at(traffic, movement->connection)->flags &
+                                             KERB_CONNECTION_YIELDS))
+                     : -1,
         .has_priority = foe->priority == KERB_YIELDS,
     };
     for (int i = 0; i < 2; i++) {

@@ -9,14 +9,13 @@
 #include "sim/lane/junctions/foe_vehicles.h"
 #include "sim/lane/junctions/roundabouts.h"
 #include "sim/lane/junctions/routes.h"
+#include "sim/lane/junctions/streams.h"
 #include "sim/lane/state/partition_tree.h"
 #include "sim/lane/state/queues.h"
 
 static const double standstill = 0.5; /* m/s */
-static const double full_stop = 0.1;  /* m/s, at a stop sign */
 
-static const double long_wait = 20;     /* s without room, after which the whole passage is kept clear */
-static const double platoon_drag = 1.3; /* how much longer than alone a driver may take to a signal */
+static const double long_wait = 20; /* s without room, after which the whole passage is kept clear */
 static const double rank_step = 1e-6;
 
 /* One vehicle's request, whose passage is kept in the partition. */
@@ -252,13 +251,27 @@ static double seconds_to(const struct kerb_request *asked, uint32_t index)
 {
     const struct request *request = (const struct request *)asked;
     const struct movement *movement = &request->first[index];
-    return platoon_drag * kerb_travel_time(request->traffic, request->slot,
-                                           distance_to(request->traffic, request->slot, movement->start),
-                                           speed_on(request->vehicle,
-                                                    connection_at(request->traffic, movement->connection)));
+    return kerb_travel_time(
+        request->traffic, request->slot, distance_to(request->traffic, request->slot, movement->start),
+        speed_on(request->vehicle, connection_at(request->traffic, movement->connection)));
 }
 
-static const struct kerb_entry_calls entry_calls = {connection_of, seconds_to, find_room, find_gap};
+static double seconds_to_line(const struct kerb_request *asked)
+{
+    const struct request *request = (const struct request *)asked;
+    return kerb_travel_time(
+        request->traffic, request->slot, asked->distance,
+        speed_on(request->vehicle, connection_at(request->traffic, request->first->connection)));
+}
+
+static bool look_along(const struct kerb_request *asked, struct kerb_stream stream, struct kerb_gap *gap)
+{
+    const struct request *request = (const struct request *)asked;
+    return kerb_stream_look(request->partition, request->slot, stream, gap);
+}
+
+static const struct kerb_entry_calls entry_calls = {connection_of, seconds_to, seconds_to_line,
+                                                    look_along,    find_room,  find_gap};
 
 static void reserve(const struct request *request)
 {
@@ -275,6 +288,8 @@ static void reserve(const struct request *request)
     vehicle->plan.required = request->required;
     kerb_route_review(request->partition, request->slot);
     kerb_lane_plan(traffic, request->slot);
+    if (request->asked.controls & KERB_CONNECTION_ON_RING)
+        kerb_ring_plan(traffic, request->slot);
 }
 
 /* Whether all who are ahead will go on, in both lanes during a change. */
@@ -311,6 +326,34 @@ static enum outcome wait_for_room(const struct request *request)
     return kerb_route_escape(request->partition, request->slot);
 }
 
+/* A short lane holds few who have not reserved their way on, so the first of those asks early for the sake of
+ * one behind. */
+static void urge_on(struct partition *partition, uint32_t lane)
+{
+    struct kerb_lane_engine *traffic = partition->traffic;
+    uint32_t index = lane_at(traffic, lane)->head;
+    while (index != KERB_NONE &&
+           (occupancy_at(traffic, index)->leaves || occupancy_at(traffic, index)->final))
+        index = occupancy_at(traffic, index)->behind;
+    if (index == KERB_NONE)
+        return;
+    uint32_t slot = occupancy_at(traffic, index)->vehicle;
+    if (traffic->vehicles[slot].answer == KERB_GO && !traffic->vehicles[slot].urged) {
+        traffic->vehicles[slot].urged = true;
+        wake(partition, slot);
+    }
+}
+
+/* One who gives way decides as late as it can without braking, and so knows best what is coming. */
+static float leisure_of(const struct kerb_lane_engine *traffic, uint32_t slot, double distance)
+{
+    double speed =
+        speed_of(traffic, slot) + MOTION_OF(traffic, slot, acceleration) * traffic->core->settings.step;
+    double spare = distance - KERB_AT_THE_LINE -
+                   speed * (speed / (2 * braking_of(traffic, slot)) + 1.5 * traffic->core->settings.step);
+    return (float)kerb_max(spare / (2 * speed + CRAWL), 0);
+}
+
 static enum outcome ask(struct request *request, int32_t distance)
 {
     struct kerb_lane_engine *traffic = request->traffic;
@@ -324,23 +367,32 @@ static enum outcome ask(struct request *request, int32_t distance)
         return outcome;
     struct kerb_request *asked = &request->asked;
     asked->distance = (float)distance / TICKS_PER_METRE;
-    asked->standing = speed_of(traffic, request->slot) <
-                          (asked->controls & KERB_CONNECTION_STOPS ? full_stop : standstill) &&
-                      asked->distance <= KERB_AT_THE_LINE;
+    asked->standing =
+        asked->distance <= KERB_AT_THE_LINE &&
+        speed_of(traffic, request->slot) <
+            (asked->controls & KERB_CONNECTION_STOPS
+                 ? kerb_gap_stopping_speed(traffic->junctions, asked->transit.from_lane, vehicle->trip)
+                 : standstill);
+    if (asked->controls & KERB_CONNECTION_YIELDS)
+        asked->leisure = leisure_of(traffic, request->slot, asked->distance);
     vehicle->gives_way = asked->controls & KERB_CONNECTION_GIVES_WAY;
-    vehicle->sees_late = asked->controls & (KERB_CONNECTION_LOOKS | KERB_CONNECTION_STOPS);
     enum kerb_answer answer = kerb_entry_ask(traffic->junctions, &entry_calls, asked);
-    vehicle->at_red = answer == KERB_AT_RED;
-    if (vehicle->at_red)
-        vehicle->green_step =
-            traffic->core->steps + (uint32_t)(asked->red_for / traffic->core->settings.step);
-    else
-        vehicle->ask_within =
-            vehicle->sees_late ? (int32_t)ticks_of(kerb_decision_distance(asked->controls)) : INT32_MAX;
+    vehicle->answer = (uint8_t)answer;
+    vehicle->asking_step =
+        traffic->core->steps + (uint32_t)(kerb_max(asked->nap, 0) / traffic->core->settings.step);
+    if (answer != KERB_AT_RED)
+        vehicle->ask_within = asked->controls & KERB_CONNECTION_YIELDS
+                                  ? (int32_t)ticks_of(kerb_decision_distance(asked->controls))
+                                  : INT32_MAX;
+    if (asked->controls & KERB_CONNECTION_CONTROLLED && answer != KERB_AT_RED)
+        kerb_speeds_alert(traffic, request->slot,
+                          request->end[-1].origin + ticks_of(2 * vehicle->half_length));
     if (answer == KERB_GO) {
         reserve(request);
         return DONE;
     }
+    if (answer == KERB_NO_ROOM)
+        urge_on(request->partition, asked->blocked_by);
     if (answer == KERB_NO_ROOM && asked->standing)
         return wait_for_room(request);
     return answer == KERB_DEFERRED ? DEFERRED : REFUSED;
@@ -352,24 +404,23 @@ enum outcome kerb_reservations_seek(struct partition *partition, uint32_t slot)
     struct vehicle *vehicle = &traffic->vehicles[slot];
     uint32_t before = vehicle->last;
     enum outcome outcome = DONE;
-    vehicle->at_red = false;
+    vehicle->answer = KERB_GO;
     while (outcome == DONE) {
         const struct occupancy *last = occupancy_at(traffic, vehicle->last);
         int32_t distance = (int32_t)(last->line - odometer_of(traffic, slot));
-        if (distance > vehicle->ask_within || last->final || !is_within_notice(traffic, last) ||
-            is_courteous(traffic, vehicle) || vehicle->plan.waits ||
+        if ((!vehicle->urged && (distance > vehicle->ask_within || !is_within_notice(traffic, last))) ||
+            last->final || is_courteous(traffic, vehicle) || vehicle->plan.waits ||
             position_of(traffic, last) <= vehicle->plan.change_by)
             break;
         /* Clearing the whole request would cost as much as most refusals do. */
         struct request request;
-        request.asked =
-            (struct kerb_request){&vehicle->approach, &vehicle->held_up, .entered = &vehicle->entered};
+        request.asked = (struct kerb_request){&vehicle->approach, .held_up = &vehicle->held_up};
         request.partition = partition;
         request.traffic = traffic;
         request.vehicle = vehicle;
         request.slot = slot;
         request.required = (struct required_changes){0};
-        request.swept = false;
+        request.swept = vehicle->urged = false;
         outcome = ask(&request, distance);
     }
     if (vehicle->last != before)

@@ -5,10 +5,12 @@
 
 #include <stdlib.h>
 
-static const double crowded = 0.35; /* of a circle's room, taken by those who go on round it */
+static const double crowded = 9; /* of a circle's room, taken by those who go on round it */
 
 /* s. Those who circle for want of an exit may be waiting, through a long queue, for the very one kept out. */
 static const double longest_refusal = 120;
+
+static const double short_piece = 30; /* m */
 
 static uint32_t ring_of(const struct kerb_lane_engine *traffic, uint32_t lane)
 {
@@ -126,4 +128,22 @@ enum outcome kerb_ring_admits(struct partition *partition, const struct vehicle 
         return DONE;
     kerb_component_turn_away(ring, vehicle->trip, vehicle->approach.yielding_since, traffic->core->now);
     return REFUSED;
+}
+
+void kerb_ring_plan(struct kerb_lane_engine *traffic, uint32_t slot)
+{
+    const double notice = 2.5; /* steps */
+    struct vehicle *vehicle = &traffic->vehicles[slot];
+    const struct occupancy *last = occupancy_at(traffic, vehicle->last);
+    const struct lane *lane = lane_at(traffic, last->lane);
+    uint32_t ring = ring_of(traffic, last->lane);
+    if (ring == KERB_NONE || last->final || last->leg + 1 >= vehicle->route.leg_count)
+        return;
+    double speed = cruising_speed(vehicle, lane->speed_limit, lane->openness);
+    int32_t late = (int32_t)ticks_of(
+        speed * (speed / (2 * braking_of(traffic, slot)) + notice * traffic->core->settings.step));
+    if (goes_round(traffic, vehicle, last->leg, ring))
+        vehicle->ask_within = late < vehicle->ask_within ? late : vehicle->ask_within;
+    else
+        vehicle->urged = lane->length < short_piece && lane->lane_count == 1;
 }

@@ -58,7 +58,7 @@ static void draw_driver(struct kerb_lane_engine *traffic, uint32_t slot)
     vehicle->limit_factor = driver.limit_factor;
     vehicle->grip = sqrtf(driver.cornering);
     vehicle->politeness = driver.politeness;
-    vehicle->approach = kerb_approach_of(driver.patience);
+    vehicle->approach = kerb_approach_of(driver.patience, driver.caution, driver.lag);
     vehicle->threshold = driver.threshold;
     traffic->motion.now[slot].braking = driver.braking;
     MOTION_OF(traffic, slot, min_gap) = driver.min_gap;

@@ -173,7 +173,10 @@ static bool add_connections(struct roads *roads, const struct kerb_junctions *ju
             .turn = network->junctions.items[junction].flags & KERB_JUNCTION_JOINT
                         ? KERB_TURN_STRAIGHT
                         : connection->turn % (unsigned)KERB_TURN_COUNT,
-            .flags = kerb_connection_controls(junctions, i),
+            .flags = kerb_connection_controls(junctions, i) |
+                     (junctions->components.of_lanes[connection->to_lane][KERB_RING] != KERB_NONE
+                          ? KERB_CONNECTION_ON_RING
+                          : 0),
         };
     }
     return true;

@@ -59,6 +59,10 @@ struct lane {
     uint8_t cleared;             /* those of them that all who are on it do leave */
 };
 
+enum {
+    KERB_CONNECTION_ON_RING = 128 /* it leads to a lane of a roundabout */
+};
+
 struct connection {
     uint64_t foes; /* the bits of the connections that it has conflicts with */
     uint32_t to_lane, to_link;

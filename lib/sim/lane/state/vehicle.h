@@ -94,11 +94,14 @@ struct vehicle {
     bool pending;      /* it is on an agenda */
     bool gives_way;    /* at the junction that it has been refused at */
     bool courteous;    /* its courtesy may not be over */
+    bool urged;        /* to ask now, however far it is from its line */
     bool held_up;      /* its approach may have a time */
-    bool sees_late;    /* it cannot judge the coming junction until it is near */
-    bool at_red;       /* the last time that it asked */
     bool relaxing;     /* its headway is shorter than usual */
     struct intent intent;
+    uint8_t answer; /* enum kerb_answer, the last time that it asked */
+
+    bool alert; /* it keeps a shorter time gap, up to the reading alert_to */
+    uint32_t alert_to;
 
     struct kerb_itinerary route;
     struct lane_plan plan;
@@ -120,7 +123,7 @@ struct vehicle {
     uint32_t beside[2];    /* occupancies that it last saw towards the kerb and away from it, as hints */
 
     struct courtesy courtesy;
-    uint32_t green_step; /* before which its red light cannot change */
+    uint32_t asking_step; /* before which that answer cannot change */
 
     uint32_t change_from, change_to; /* the readings at the ends of a change of lane */
 

@@ -47,7 +47,7 @@ Test(departures, cars_that_keep_setting_off_ahead_of_a_truck_let_it_by)
     laid.lanes.items[kerb_link_along(1, 2)->first_lane].storage[KERB_STORAGE_LARGE].to -= 70;
     kerb_add_trips(KERB_TRUCK, (struct kerb_vec){2, -250}, (struct kerb_vec){150, 0}, 0, 1, 0);
     kerb_add_trips(KERB_CAR, (struct kerb_vec){2, -50}, (struct kerb_vec){150, 0}, 1, 200, 1);
-    kerb_add_trips(KERB_CAR, (struct kerb_vec){-190, 0}, (struct kerb_vec){150, 0}, 1, 100, 5);
+    kerb_add_trips(KERB_CAR, (struct kerb_vec){-190, 0}, (struct kerb_vec){150, 0}, 1, 60, 9);
     kerb_drive((struct kerb_drive){0});
     cr_expect_lt(driven.journals[0].longest_stand, 100, "%g", driven.journals[0].longest_stand);
 }

@@ -191,7 +191,7 @@ struct vehicle kerb_street_vehicle_of(const struct kerb_streets *streets,
     struct vehicle vehicle = {.traveller = *traveller,
                               .size = (uint8_t)kerb_vehicle_size(body),
                               .type = trip->type,
-                              .approach = kerb_approach_of(INFINITY),
+                              .approach = kerb_approach_of(INFINITY, 1, 0),
                               .asked = INFINITY,
                               .shown_speed = traveller->speed,
                               .guard = KERB_NONE};

@@ -81,11 +81,16 @@ static uint32_t connection_of(const struct kerb_request *asked, uint32_t index)
 }
 
 /* Drivers here are slow, and ask only when they are near. */
-static double seconds_to(const struct kerb_request *asked, uint32_t index)
+static double seconds_to_line(const struct kerb_request *asked)
 {
     (void)asked;
-    (void)index;
     return 0;
+}
+
+static double seconds_to(const struct kerb_request *asked, uint32_t index)
+{
+    (void)index;
+    return seconds_to_line(asked);
 }
 
 static enum kerb_answer find_room(struct kerb_request *asked)
@@ -119,7 +124,8 @@ static enum kerb_answer find_gap(struct kerb_request *asked, bool insists)
     return KERB_GO;
 }
 
-static const struct kerb_entry_calls entry_calls = {connection_of, seconds_to, find_room, find_gap};
+static const struct kerb_entry_calls entry_calls = {connection_of, seconds_to, seconds_to_line,
+                                                    NULL,          find_room,  find_gap};
 
 /* The vehicle is next in line, `distance` m from it. */
 static bool take_turn(struct kerb_streets *streets, struct vehicle *vehicle, double distance)
@@ -129,8 +135,7 @@ static bool take_turn(struct kerb_streets *streets, struct vehicle *vehicle, dou
     struct request request = {
         {&vehicle->approach, &vehicle->held_up,
          transit_of(vehicle, segment_at(vehicle, vehicle->reserved)->shape, segment_at(vehicle, end)->shape),
-         (end - vehicle->reserved) / 2, .distance = standing ? 0 : (float)distance, .standing = standing,
-         .entered = &vehicle->asked},
+         (end - vehicle->reserved) / 2, .distance = standing ? 0 : (float)distance, .standing = standing},
         streets,
         vehicle,
         end};
