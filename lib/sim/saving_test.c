@@ -119,6 +119,7 @@ static struct film expect_alike(struct film unbroken, int threads, uint32_t inte
     cr_expect(film.tally.updates == unbroken.tally.updates &&
               film.tally.trips.seconds == unbroken.tally.trips.seconds &&
               film.tally.driving.lane_changes == unbroken.tally.driving.lane_changes &&
+              film.tally.driving.passes == unbroken.tally.driving.passes &&
               film.tally.crossings == unbroken.tally.crossings);
     free(film.bytes);
     film.bytes = NULL;
@@ -153,6 +154,20 @@ Test(saving, so_do_trailers_and_drivers_who_must_change_lane)
     cr_expect_gt(expect_alike(unbroken, 1, 41).most_in[KERB_LANES], 4 * settings.partition_size);
     expect_alike(unbroken, 7, 301);
     cr_expect_gt(unbroken.tally.driving.lane_changes, 10);
+    free(unbroken.bytes);
+}
+
+Test(saving, so_do_drivers_who_are_passing_cyclists)
+{
+    kerb_lay_town("n1 -600 0\nn2 0 0\nn3 600 0\nn4 0 -600\nn5 0 600\nw1 1 2 3: highway=secondary\n"
+                  "w2 4 2 5: highway=tertiary\n");
+    make_demand("mixed bicycle.share=0.4 demand.period=500",
+                (struct kerb_demand_settings){.trips = 100, .seed = 1});
+    settings = (struct kerb_sim_settings){.step = 0.5, .end = 500, .seed = 1, .partition_size = 2};
+    struct film unbroken = shoot(1, 0);
+    expect_alike(unbroken, 1, 13);
+    expect_alike(unbroken, 3, 301);
+    cr_expect_gt(unbroken.tally.driving.passes, 10);
     free(unbroken.bytes);
 }
 

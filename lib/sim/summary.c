@@ -83,6 +83,7 @@ static json_t *describe(const struct kerb_core *core, double step_seconds, json_
         {"reroutes", driving->reroutes},
         {"gridlocks_undone", driving->gridlocks_undone},
         {"updates", core->tally.updates},
+        {"passes", driving->passes},
     };
     json_t *summary = json_object();
     int failed = 0;

@@ -87,6 +87,14 @@ struct kerb_junction_parameters {
     double headway_share; /* of the time gap, that a driver keeps through a controlled junction */
 };
 
+struct kerb_passing_parameters {
+    double allowed;           /* 1 allows passing across the centre line */
+    double slow_speed;        /* m/s: the most that a vehicle which is passed would do */
+    double clearance;         /* m beside a bicycle */
+    double vehicle_clearance; /* m beside a motor vehicle */
+    double margin;            /* s between the end of a pass and oncoming traffic */
+};
+
 /* In an open area trucks and buses feel and exert the forces of cars. */
 enum kerb_mode {
     KERB_ON_FOOT,
@@ -178,6 +186,7 @@ struct kerb_parameters {
     struct kerb_change_parameters change;
     struct kerb_junction_parameters junction;
     struct kerb_gap_parameters gaps;
+    struct kerb_passing_parameters passing;
     double coolness;        /* c: the weight of the cut-in heuristic */
     double relaxed_reach;   /* h: idm-relaxed ignores a departing leader beyond this many desired gaps */
     double dawdle_interval; /* s between two slowdowns under the stopping model; 0 for none */

@@ -13,6 +13,7 @@ struct kerb_trip_tally {
 struct kerb_driving_tally {
     uint64_t lane_changes; /* of both sorts */
     uint64_t imperative_changes;
+    uint64_t passes;           /* across the centre line, begun */
     uint64_t missed_turns;     /* for want of the right lane */
     uint64_t reroutes;         /* round jams */
     uint64_t gridlocks_undone; /* by a driver who took another exit */
@@ -37,6 +38,7 @@ static inline void kerb_driving_tally_add(struct kerb_driving_tally *sum,
 {
     sum->lane_changes += more->lane_changes;
     sum->imperative_changes += more->imperative_changes;
+    sum->passes += more->passes;
     sum->missed_turns += more->missed_turns;
     sum->reroutes += more->reroutes;
     sum->gridlocks_undone += more->gridlocks_undone;

@@ -4,6 +4,7 @@
 #include "sim/lane/delays.h"
 #include "sim/lane/driving/closures.h"
 #include "sim/lane/junctions/clearance.h"
+#include "sim/lane/passing/passing.h"
 #include "sim/lane/poses/samples.h"
 #include "sim/lane/saving.h"
 #include "sim/lane/state/fleet.h"
@@ -50,6 +51,7 @@ static void plan(struct kerb_engine *engine)
 {
     struct kerb_lane_engine *traffic = (struct kerb_lane_engine *)engine;
     kerb_clearance_update(traffic);
+    kerb_passing_update(traffic);
     kerb_partition_finish(root_partition(&traffic->partitioning));
     kerb_partitions_count(traffic);
     if (!traffic->core->out_of_memory)
@@ -65,6 +67,7 @@ static void free_lanes(struct kerb_engine *engine)
     kerb_partitions_free(traffic);
     kerb_roads_free(&traffic->roads);
     kerb_clearance_free(traffic);
+    kerb_passing_free(traffic);
     kerb_precedence_free(&traffic->precedence);
     void *arrays[] = {traffic->occupancies.items,
                       traffic->waits.items,
@@ -143,7 +146,7 @@ struct kerb_engine *kerb_lanes_create(struct kerb_junctions *junctions)
     traffic->motion.notice = (struct notice){
         (float)notice_seconds, (float)(2 * traffic->intervals.look_ahead * core->settings.step)};
     if (kerb_roads_create(&traffic->roads, junctions) && kerb_queues_create(traffic) &&
-        kerb_partitions_create(traffic) && kerb_clearance_create(traffic) &&
+        kerb_partitions_create(traffic) && kerb_clearance_create(traffic) && kerb_passing_create(traffic) &&
         kerb_precedence_create(&traffic->precedence, core->demand->trips.count) && make_room(traffic))
         return &traffic->engine;
     free_lanes(&traffic->engine);

@@ -1,6 +1,7 @@
 /* Saves and loads the lane engine. Between steps every agenda is empty, and hints change no result. */
 #include "sim/lane/saving.h"
 #include "sim/lane/junctions/clearance.h"
+#include "sim/lane/passing/passing.h"
 #include "sim/lane/state/fleet.h"
 #include "sim/lane/state/partition_tree.h"
 
@@ -88,4 +89,5 @@ void kerb_lanes_archive(struct kerb_engine *engine, struct kerb_archive *archive
     archive_fleet(traffic, archive);
     archive_queues(traffic, archive);
     kerb_clearance_archive(traffic, archive);
+    kerb_passing_archive(traffic, archive);
 }

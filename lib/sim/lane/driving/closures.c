@@ -1,6 +1,7 @@
 /* Vehicles in lanes and the closed stretches of road. */
 #include "sim/lane/driving/closures.h"
 #include "sim/lane/driving/look_ahead.h"
+#include "sim/lane/driving/passes.h"
 
 /* How far an occupancy's vehicle is from each end of a closure, m. Empty if it does not concern it, or is
  * behind. */
@@ -33,6 +34,8 @@ struct kerb_threat kerb_lanes_threat(struct kerb_engine *engine, const struct ke
 {
     const struct kerb_lane_engine *traffic = (struct kerb_lane_engine *)engine;
     struct kerb_threat threat = {.seconds = INFINITY};
+    if (kerb_closure_in_pass(traffic, closure, OWN_SIDE) || kerb_closure_in_pass(traffic, closure, FAR_SIDE))
+        return (struct kerb_threat){0, .sudden = true, .unstoppable = true};
     for (uint32_t index = lane_at(traffic, kerb_lane_entered(traffic->network, closure->shape))->head;
          index != KERB_NONE; index = occupancy_at(traffic, index)->behind) {
         uint32_t slot = occupancy_at(traffic, index)->vehicle;
@@ -55,7 +58,9 @@ double kerb_closure_ahead(const struct kerb_lane_engine *traffic, const struct o
              kerb_closures_first(&traffic->core->closures, occupancy->lane);
          closure; closure = kerb_closures_next(&traffic->core->closures, closure)) {
         struct kerb_stretch distances = distances_to(traffic, occupancy, &closure->where);
-        if (!kerb_stretch_is_empty(distances) && can_stop_within(traffic, occupancy->vehicle, distances.from))
+        if (!kerb_stretch_is_empty(distances) &&
+            can_stop_within(traffic, occupancy->vehicle, distances.from) &&
+            !kerb_closure_in_pass(traffic, &closure->where, OWN_SIDE))
             nearest = kerb_min(nearest, distances.from - margin);
     }
     return nearest;

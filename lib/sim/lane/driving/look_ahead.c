@@ -1,6 +1,7 @@
 /* Boils down the traffic ahead of a vehicle to what motion needs, and says when it must look ahead again. */
 #include "sim/lane/driving/look_ahead.h"
 #include "sim/lane/driving/closures.h"
+#include "sim/lane/driving/passes.h"
 #include "sim/lane/driving/relaxation.h"
 #include "sim/lane/driving/speeds.h"
 
@@ -114,6 +115,31 @@ static void watch(struct look_ahead *look, uint32_t other, uint32_t reading)
                                             traffic->intervals.longest_sleep));
 }
 
+static inline struct leader leader_in_queue(const struct occupancy *own, const struct occupancy *other)
+{
+    return (struct leader){other->vehicle,
+                           own->origin - other->origin - own->half_length - other->half_length,
+                           clearing_of(other)};
+}
+
+/* True if the vehicle ahead in the queue is passing this one, and so is not to be followed yet. */
+static bool mind_passing(struct look_ahead *look, const struct occupancy *own, const struct occupancy *ahead)
+{
+    struct pass_advice advice = kerb_pass_advice(look->traffic, own, ahead);
+    if (advice.hold < INFINITY) {
+        stop_within(look, ticks_within(advice.hold));
+        return true;
+    }
+    if (advice.passer)
+        follow(look, leader_in_queue(own, advice.passer));
+    if (advice.keep_back < INFINITY) {
+        look->vehicle->kept_back_at = look->odometer + (uint32_t)ticks_within(advice.keep_back);
+        stop_within(look, ticks_within(advice.keep_back));
+        wake_after(look, look->traffic->intervals.look_ahead);
+    }
+    return false;
+}
+
 /* Those ahead in the queue who are not yet on this vehicle's way are a matter for its waits, until they are.
  */
 static inline void mind_the_queue(struct look_ahead *look, const struct occupancy *own)
@@ -134,10 +160,10 @@ static inline void mind_the_queue(struct look_ahead *look, const struct occupanc
         }
         if (other->vehicle == look->slot || has_reached(traffic, other->vehicle, clearing_of(other)))
             return;
+        if (traffic->passes && mind_passing(look, own, other))
+            continue;
         look->queue_leader = other->vehicle;
-        follow(look, (struct leader){other->vehicle,
-                                     own->origin - other->origin - own->half_length - other->half_length,
-                                     clearing_of(other)});
+        follow(look, leader_in_queue(own, other));
         return;
     }
 }

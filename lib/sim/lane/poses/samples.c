@@ -1,5 +1,6 @@
 /* Works out where a vehicle is in the world and what it shows. Only steps that are written need this. */
 #include "sim/lane/poses/samples.h"
+#include "sim/lane/driving/passes.h"
 #include "sim/lane/poses/trailers.h"
 #include "track/pose.h"
 
@@ -36,6 +37,31 @@ static uint8_t indicator_towards(double leftwards)
     return leftwards > 0 ? KERB_LIGHT_LEFT : KERB_LIGHT_RIGHT;
 }
 
+/* Swings the vehicle out of its lane and back along two cubics, showing each. Returns their curvature. */
+static double blend_pass(const struct kerb_lane_engine *traffic, const struct pass *pass,
+                         struct kerb_sample *at)
+{
+    bool returns = at->position > pass->in_from;
+    double length = returns ? -pass->in_length : pass->out_length;
+    double start = returns ? pass->in_from + pass->in_length : pass->out_from;
+    double done = kerb_clamp((at->position - start) / length, 0, 1);
+    double leftwards = traffic->offside * pass->offset;
+    struct kerb_vec place =
+        kerb_along((struct kerb_vec){at->x, at->y}, kerb_left_of(kerb_facing(at->heading)),
+                   leftwards * done * done * (3 - 2 * done));
+    at->x = place.x;
+    at->y = place.y;
+    at->heading += (float)atan(leftwards * 6 * done * (1 - done) / length);
+    at->lights = (at->lights & KERB_LIGHT_BRAKE) | indicator_towards(returns ? -leftwards : leftwards);
+    return done < 1 ? leftwards * 6 * (1 - 2 * done) / (length * length) : 0;
+}
+
+/* Of the vehicle on an occupancy's lane, or NULL. */
+static const struct pass *pass_on(const struct kerb_lane_engine *traffic, const struct occupancy *occupancy)
+{
+    return traffic->passes ? kerb_pass_of(traffic, occupancy) : NULL;
+}
+
 static void pose(const struct kerb_lane_engine *traffic, uint32_t slot, struct kerb_sample *sample)
 {
     const struct vehicle *vehicle = &traffic->vehicles[slot];
@@ -47,6 +73,11 @@ static void pose(const struct kerb_lane_engine *traffic, uint32_t slot, struct k
                          indicator_towards(outwards ? traffic->offside : -traffic->offside);
         curvature += blend_change(traffic, slot, sample);
     }
+    const struct pass *pass = traffic->sample_caches[slot].changing
+                                  ? pass_on(traffic, occupancy_at(traffic, occupancy_under(traffic, slot)))
+                                  : NULL;
+    if (pass)
+        curvature += blend_pass(traffic, pass, sample);
     sample->wheel_angle = kerb_wheel_angle(2 * vehicle->half_length, curvature);
     if (traffic->sample_caches[slot].tows)
         kerb_trailer_pose(traffic, slot, sample);
@@ -78,7 +109,7 @@ static unsigned next_turn(const struct kerb_lane_engine *traffic, const struct o
 static struct sample_cache look_up(const struct kerb_lane_engine *traffic, const struct occupancy *occupancy)
 {
     const struct vehicle *vehicle = &traffic->vehicles[occupancy->vehicle];
-    bool changing = vehicle->shadow != KERB_NONE;
+    bool changing = vehicle->shadow != KERB_NONE || pass_on(traffic, occupancy);
     bool tows = vehicle->size == KERB_LONG && kerb_rig_of(traffic, vehicle).hitch > 0;
     if (!has_reached(traffic, occupancy->vehicle, occupancy->origin))
         return (struct sample_cache){

@@ -54,6 +54,7 @@ struct kerb_lane_engine {
     float *limits; /* by lane, m: the room beyond its gate; NULL if there are no gates */
     struct KERB_ARRAY(struct kerb_traveller) leavers;
     struct clearance *clearance; /* NULL if all vehicles are small */
+    struct passes *passes;       /* NULL if nobody will pass across the centre line */
 
     struct kerb_search *searches[MOST_LEAVES]; /* by thread after the first; NULL until it needs one */
     struct kerb_precedence precedence;

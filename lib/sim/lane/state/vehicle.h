@@ -127,7 +127,8 @@ struct vehicle {
 
     uint32_t change_from, change_to; /* the readings at the ends of a change of lane */
 
-    uint32_t dawdle_step; /* when it next slows for no reason, under the stopping model */
+    uint32_t kept_back_at; /* where it last meant to stop, to have room to pull out and pass */
+    uint32_t dawdle_step;  /* when it next slows for no reason, under the stopping model */
 };
 
 /* The lane or connection that a vehicle's last sample was on. Whatever could make it wrong zeroes it. */
