@@ -125,6 +125,8 @@ static inline struct leader leader_in_queue(const struct occupancy *own, const s
 /* True if the vehicle ahead in the queue is passing this one, and so is not to be followed yet. */
 static bool mind_passing(struct look_ahead *look, const struct occupancy *own, const struct occupancy *ahead)
 {
+    if (!look->traffic->passes->counts[own->lane] && !may_be_obstacle(look->traffic, ahead->vehicle))
+        return false;
     struct pass_advice advice = kerb_pass_advice(look->traffic, own, ahead);
     if (advice.hold < INFINITY) {
         stop_within(look, ticks_within(advice.hold));
@@ -147,7 +149,7 @@ static inline void mind_the_queue(struct look_ahead *look, const struct occupanc
     const struct kerb_lane_engine *traffic = look->traffic;
     uint32_t leader_so_far = look->queue_leader;
     look->queue_leader = KERB_NONE;
-    if (traffic->core->closures.firsts.count)
+    if (kerb_closures_first(&traffic->core->closures, own->lane))
         stop_within(look, ticks_within(kerb_closure_ahead(traffic, own)));
     for (uint32_t index = own->ahead; index != KERB_NONE; index = occupancy_at(traffic, index)->ahead) {
         const struct occupancy *other = occupancy_at(traffic, index);

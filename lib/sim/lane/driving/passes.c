@@ -39,8 +39,6 @@ bool kerb_is_obstacle(const struct kerb_lane_engine *traffic, const struct occup
         distance_to(traffic, slot, occupancy->line) < room_to_return)
         return false;
     double pace = traffic->vehicles[slot].desired_speed;
-    if (traffic->vehicles[slot].route.kind == KERB_CAR && pace > slow)
-        return false;
     if (traffic->steepest > 0)
         pace = kerb_min(pace, kerb_speed_uphill(traffic, slot));
     *obstacle = (struct obstacle){kerb_max(pace, speed), INFINITY};

@@ -83,7 +83,7 @@ static bool rehearse(const struct view *view, struct rehearsal *run)
     run->speed = kerb_min(run->speed, sqrt(2 * driver.braking * kerb_max(view->limit - run->position, 0)));
     run->position += run->speed * rehearsal_step;
     run->seconds += rehearsal_step;
-    return run->seconds <= longest_pass;
+    return run->seconds <= longest_pass && run->position < view->limit;
 }
 
 /* Along a cubic, a body's side is furthest from clearing a corner either as its middle comes abreast, or, if
@@ -366,7 +366,8 @@ bool kerb_pass_plan(const struct kerb_lane_engine *traffic, const struct occupan
     double limit = kerb_min(clear_stretch(traffic, own->lane).to, metres_between(own->origin, own->line));
     struct view view = {traffic,     own, vehicle, position_of(traffic, own), .limit = limit - KERB_LEAST_GAP,
                         .plan = plan};
-    if (!is_ready(&view) || view.position >= view.limit || kerb_is_in_a_pass(traffic, own))
+    double least_room = 2 * shortest_swerve(vehicle, speed_of(traffic, own->vehicle));
+    if (!is_ready(&view) || view.position + least_room > view.limit || kerb_is_in_a_pass(traffic, own))
         return false;
     view.top_speed = top_speed_of(&view);
     if (!plan_manoeuvre(&view))
