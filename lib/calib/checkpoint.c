@@ -5,6 +5,7 @@
 #include "base/files/input.h"
 #include "base/limits.h"
 #include "base/version.h"
+#include "models/parameters/junction_values.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -62,6 +63,12 @@ static json_t *describe_start(const struct kerb_parameters *start)
         double value = kerb_parameter_get(start, &parameter);
         if (value != parameter.initial &&
             json_object_set_new(changes, parameter.name, json_real(value)) != 0) {
+            json_decref(changes);
+            return NULL;
+        }
+    }
+    for (struct kerb_junction_value own = {0}; changes && kerb_junction_value_next(start, &own);) {
+        if (json_object_set_new(changes, own.name, json_real(own.value)) != 0) {
             json_decref(changes);
             return NULL;
         }

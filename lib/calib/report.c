@@ -5,6 +5,7 @@
 #include "base/c_locale.h"
 #include "base/text/decimal.h"
 #include "base/text/text.h"
+#include "models/parameters/junction_values.h"
 
 #include <string.h>
 
@@ -224,9 +225,8 @@ bool kerb_report_parameters(const json_t *report, struct kerb_parameters *parame
     const json_t *value = NULL;
     json_object_foreach(json_object_get(report, "values"), name, value)
     {
-        struct kerb_parameter parameter;
-        if (!kerb_parameter_find(name, &parameter, error) ||
-            !kerb_parameter_set(parameters, &parameter, json_number_value(value), error))
+        if (!kerb_names_a_junction(name) &&
+            !kerb_parameters_set(parameters, name, json_number_value(value), error))
             return false;
     }
     return true;
@@ -259,6 +259,23 @@ static void write_uncertainty(FILE *file, const json_t *kinds, const struct kerb
     }
 }
 
+/* No fit reads or changes them, but the file stands in for the one that it started from. */
+static bool write_junction_values(FILE *file, const json_t *report, struct kerb_error *error)
+{
+    struct kerb_parameters parameters = kerb_default_parameters();
+    const char *name = NULL;
+    const json_t *value = NULL;
+    bool ok = true;
+    json_object_foreach(json_object_get(report, "values"), name, value)
+    {
+        ok = ok && (!kerb_names_a_junction(name) ||
+                    kerb_parameters_set(&parameters, name, json_number_value(value), error));
+    }
+    kerb_junction_values_write(file, &parameters);
+    kerb_parameters_free(&parameters);
+    return ok;
+}
+
 bool kerb_report_write_parameters(const json_t *report, struct kerb_output *output, struct kerb_error *error)
 {
     FILE *file = output->file;
@@ -286,5 +303,5 @@ bool kerb_report_write_parameters(const json_t *report, struct kerb_output *outp
         (void)fputc('\n', file);
         last = parameter;
     }
-    return kerb_output_flush(output, error);
+    return write_junction_values(file, report, error) && kerb_output_flush(output, error);
 }

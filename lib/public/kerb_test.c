@@ -87,6 +87,10 @@ Test(public, a_failure_leaves_the_network_and_the_settings)
     succeeds(kerb_simulate(kerb, NULL));
     cr_expect(kerb_result(kerb, "trips") == 3 && kerb_result(kerb, "mean_trip_seconds") == before);
 
+    succeeds(kerb_set_number(kerb, "junction.node.987654.follow_up.roundabout", 3));
+    fails(kerb_simulate(kerb, NULL), "no junction at node 987654");
+    succeeds(kerb_set_text(kerb, "preset", "default"));
+
     succeeds(kerb_set_text(kerb, "demand", stream.path));
     fails(kerb_simulate(kerb, NULL), stream.path);
     cr_expect(!kerb_summary(kerb) && isnan(kerb_result(kerb, "trips")));

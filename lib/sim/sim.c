@@ -110,8 +110,6 @@ static struct kerb_engine *create_engine(struct kerb_sim *sim, enum kerb_engine_
 static bool start(struct kerb_sim *sim)
 {
     struct kerb_core *core = &sim->core;
-    if (!add_trips(core) || !kerb_junctions_create(&sim->junctions, core))
-        return false;
     for (enum kerb_engine_name name = 0; name < KERB_ENGINE_COUNT; name++) {
         if (!is_needed(core, name))
             continue;
@@ -134,7 +132,8 @@ struct kerb_sim *kerb_sim_create(const struct kerb_scenario *scenario,
     struct kerb_sim *sim;
     if (((KERB_ALLOCATE(sim, 1) && kerb_core_create(&sim->core, scenario, settings, warnings)) ||
          KERB_NO_MEMORY(error)) &&
-        kerb_territories_divide(&sim->core, error) && (start(sim) || KERB_NO_MEMORY(error)))
+        kerb_territories_divide(&sim->core, error) && (add_trips(&sim->core) || KERB_NO_MEMORY(error)) &&
+        kerb_junctions_create(&sim->junctions, &sim->core, error) && (start(sim) || KERB_NO_MEMORY(error)))
         return sim;
     kerb_sim_free(sim);
     return NULL;

@@ -17,12 +17,14 @@ holds() {
 
 test_drivers_are_recovered() {
     drive_town "$TESTDATA/town.osm" idm 60 >town.traj
-    calibrate --model idm --starts 1 --effort 10 --report fit.json town.traj -o fit.ini 2>stderr
+    calibrate --model idm --starts 1 --effort 10 --report fit.json town.traj -o fit.ini \
+        --set junction.node.7.follow_up.roundabout=3 2>stderr
     recovered fit.json "${DRIVERS[@]}"
     expect_in stderr 'cannot determine a parameter (car.desired_speed)'
     holds fit.json '.kinds.car | (.held_out | .model < .interactions_off / 3 and .interval[0] < .model) and
         (.parameters["car.headway"] | .interval[0] < .value and .value < .interval[1] and .interval[1] < 1.6)'
     simrun --params fit.ini --list-params >listed
+    expect_in listed 'junction node 7'
     expect_in listed "headway = $(jq '.values["car.headway"]' fit.json)"
     calibrate --model idm --per-driver --starts 1 --effort 1 --bootstrap 40 --report each.json --validate each.svg town.traj >each.ini
     holds each.json '(.drivers | length) == .kinds.car.fitted.agents and .validation.car.speed.ks_distance < 0.2'

@@ -3,8 +3,7 @@
 #ifndef KERB_LAYOUT_SIGNALS_PLAN_NAMES_H
 #define KERB_LAYOUT_SIGNALS_PLAN_NAMES_H
 
-#include "geom/projection.h"
-#include "net/network.h"
+#include "net/junction_names.h"
 
 enum {
     KERB_GROUP_NAME_SIZE = 24
@@ -22,16 +21,8 @@ struct kerb_signal_group {
 void kerb_name_groups(const struct kerb_network *network, const struct kerb_controller *controller,
                       struct kerb_signal_group groups[KERB_MAX_SIGNALS]);
 
-struct kerb_controller_finder {
-    const struct kerb_graph *graph;
-    const struct kerb_network *network;
-    const unsigned long *claims;        /* for each controller, not 0 if a heading has named it already */
-    struct kerb_projection *projection; /* opened when it is needed; the owner closes it */
-};
-
-/* The controller of a heading: "node ID", "lonlat LON LAT" or "xy X Y". Among equals it is the first
- * unclaimed. */
-bool kerb_find_controller(struct kerb_controller_finder *finder, const char *heading, uint32_t *controller,
+/* The controller of a heading, by a finder to which only junctions with signals have merit. */
+bool kerb_find_controller(struct kerb_junction_finder *finder, const char *heading, uint32_t *controller,
                           struct kerb_error *error);
 
 #endif

@@ -55,7 +55,7 @@ struct reading {
     const char *name;
     const struct kerb_network *network;
     struct kerb_warnings *warnings;
-    struct kerb_controller_finder finder;
+    struct kerb_junction_finder finder;
     struct kerb_foe_groups *foes;
     unsigned long *heading_lines;                /* for each controller */
     struct kerb_controller *controllers;         /* their first_phase is in `phases` */
@@ -252,6 +252,14 @@ static bool close_section(struct reading *reading, unsigned long *blamed_line, s
     return true;
 }
 
+/* Of two sets of signals with one name, a heading means the first that has no plan yet. */
+static unsigned merit_of(const void *context, uint32_t junction)
+{
+    const struct reading *reading = context;
+    uint32_t controller = reading->network->junctions.items[junction].controller;
+    return controller == KERB_NONE ? 0 : 1U + (reading->heading_lines[controller] == 0);
+}
+
 static bool open_section(struct reading *reading, const struct kerb_setting *setting,
                          struct kerb_error *error)
 {
@@ -301,7 +309,6 @@ static bool copy_plans(struct reading *reading)
         !KERB_ALLOCATE(reading->controllers, network->controllers.count) ||
         !KERB_RESIZE(reading->phases, network->phases.count))
         return false;
-    reading->finder.claims = reading->heading_lines;
     for (uint32_t i = 0; i < network->controllers.count; i++)
         reading->controllers[i] = network->controllers.items[i];
     for (uint32_t i = 0; i < network->phases.count; i++)
@@ -329,17 +336,19 @@ static bool install_plans(const struct reading *reading, struct kerb_network *ne
 bool kerb_plans_read(const char *path, const struct kerb_graph *graph, struct kerb_network *network,
                      struct kerb_warnings *warnings, struct kerb_error *error)
 {
-    struct reading reading = {.name = kerb_path_is_standard(path) ? "standard input" : path,
-                              .network = network,
-                              .warnings = warnings,
-                              .finder = {.graph = graph, .network = network}};
+    struct reading reading = {
+        .name = kerb_path_is_standard(path) ? "standard input" : path,
+        .network = network,
+        .warnings = warnings,
+        .finder = {.graph = graph, .network = network, .merit = merit_of, .context = &reading}};
     unsigned long line = 0;
-    bool ok = (copy_plans(&reading) || KERB_NO_MEMORY(error)) &&
-              kerb_settings_read(path, take_setting, &reading, warnings, error) &&
-              (close_section(&reading, &line, error) ||
-               KERB_FAIL_WITHIN(error, "%s: line %lu", reading.name, line)) &&
-              (install_plans(&reading, network) || KERB_NO_MEMORY(error));
-    kerb_projection_close(reading.finder.projection);
+    bool ok =
+        ((copy_plans(&reading) && kerb_junction_finder_open(&reading.finder)) || KERB_NO_MEMORY(error)) &&
+        kerb_settings_read(path, take_setting, &reading, warnings, error) &&
+        (close_section(&reading, &line, error) ||
+         KERB_FAIL_WITHIN(error, "%s: line %lu", reading.name, line)) &&
+        (install_plans(&reading, network) || KERB_NO_MEMORY(error));
+    kerb_junction_finder_close(&reading.finder);
     free(reading.foes);
     free(reading.heading_lines);
     free(reading.controllers);

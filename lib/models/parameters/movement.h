@@ -2,6 +2,8 @@
 #ifndef KERB_MODELS_PARAMETERS_MOVEMENT_H
 #define KERB_MODELS_PARAMETERS_MOVEMENT_H
 
+#include <stdbool.h>
+
 /* The near turn is that to the kerb side, and the far turn crosses oncoming traffic. Of two drivers who stand
  * and wait for gaps, the one whose movement comes first here keeps its priority over the other. */
 enum kerb_movement {
@@ -25,6 +27,15 @@ enum kerb_movement {
     KERB_MOVEMENT_COUNT,
     KERB_FREE_MOVEMENT = KERB_MOVEMENT_COUNT /* with priority, or a merge at speed */
 };
+
+/* Whether its drivers, while nobody has to give way, follow one another as if at a green light. */
+static inline bool kerb_movement_rolls(enum kerb_movement kind)
+{
+    const unsigned rolling = 1U << KERB_PERMITTED_TURN | 1U << KERB_GIVE_WAY_NEAR_TURN |
+                             1U << KERB_GIVE_WAY_AHEAD | 1U << KERB_GIVE_WAY_FAR_TURN |
+                             1U << KERB_GIVE_WAY_TEE_FAR_TURN;
+    return rolling >> kind & 1;
+}
 
 /* s */
 struct kerb_gap_parameters {

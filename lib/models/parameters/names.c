@@ -3,6 +3,7 @@
 
 #include "base/text/spelling.h"
 #include "base/text/text.h"
+#include "models/parameters/junction_values.h"
 #include "models/parameters/types.h"
 
 #include <string.h>
@@ -70,6 +71,10 @@ bool kerb_parameter_find(const char *name, struct kerb_parameter *parameter, str
 bool kerb_parameters_set(struct kerb_parameters *parameters, const char *name, double value,
                          struct kerb_error *error)
 {
+    struct kerb_junction_value own;
+    if (kerb_names_a_junction(name))
+        return kerb_junction_value_parse(&own, NULL, name, error) &&
+               kerb_junction_value_set(parameters, &own, value, "", error);
     struct kerb_parameter parameter;
     return kerb_parameters_find(parameters, name, &parameter, error) &&
            kerb_parameter_set(parameters, &parameter, value, error);

@@ -1,13 +1,16 @@
 /* Parameters as text: files and assignments. A name is SECTION.KEY in both, and what is written reads back.
  */
 #include "base/array.h"
+#include "base/files/input.h"
 #include "base/text/decimal.h"
 #include "base/text/settings_file.h"
 #include "base/text/text.h"
+#include "models/parameters/junction_values.h"
 #include "models/parameters/names.h"
 #include "models/parameters/types.h"
 
 #include <errno.h>
+#include <jansson.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -59,6 +62,28 @@ static bool declare(struct kerb_parameters *parameters, const char *name, const 
                      known->name, kerb_kind_name(known->kind));
 }
 
+static bool set_for_junction(struct kerb_parameters *parameters, const struct kerb_junction_value *own,
+                             const char *text, const char *origin, struct kerb_error *error)
+{
+    double value = 0;
+    return (kerb_decimal_parse(text, '.', &value, error) ||
+            KERB_FAIL_WITHIN(error, "%s", own->parameter.name)) &&
+           kerb_junction_value_set(parameters, own, value, origin, error);
+}
+
+static bool assign(struct kerb_parameters *parameters, const char *name, const char *value,
+                   struct kerb_error *error)
+{
+    struct kerb_junction_value own;
+    struct kerb_parameter parameter;
+    if (kerb_names_a_junction(name))
+        return kerb_junction_value_parse(&own, NULL, name, error) &&
+               set_for_junction(parameters, &own, value, "", error);
+    return declares(name) ? declare(parameters, name, value, error)
+                          : kerb_parameters_find(parameters, name, &parameter, error) &&
+                                set_from_text(parameters, &parameter, value, error);
+}
+
 bool kerb_parameters_assign(struct kerb_parameters *parameters, const char *assignment,
                             struct kerb_error *error)
 {
@@ -70,12 +95,7 @@ bool kerb_parameters_assign(struct kerb_parameters *parameters, const char *assi
         return KERB_NO_MEMORY(error);
     char *value = name + strcspn(name, "=");
     *value++ = '\0';
-    struct kerb_parameter parameter;
-    const char *trimmed = kerb_text_trim(name);
-    value = kerb_text_trim(value);
-    bool ok = declares(trimmed) ? declare(parameters, trimmed, value, error)
-                                : kerb_parameters_find(parameters, trimmed, &parameter, error) &&
-                                      set_from_text(parameters, &parameter, value, error);
+    bool ok = assign(parameters, kerb_text_trim(name), kerb_text_trim(value), error);
     free(name);
     return ok;
 }
@@ -83,11 +103,54 @@ bool kerb_parameters_assign(struct kerb_parameters *parameters, const char *assi
 struct reading {
     struct kerb_parameters parameters;
     struct KERB_ARRAY(unsigned long) lines; /* by a parameter's offset in doubles: where it was set, or 0 */
+    json_t *junction_lines;                 /* the same by the name of a junction's value */
+    const char *name;                       /* of the file */
 };
+
+static bool take_for_junction(struct reading *reading, const struct kerb_setting *setting,
+                              struct kerb_error *error)
+{
+    struct kerb_junction_value own;
+    if (!kerb_junction_value_parse(&own, kerb_names_a_junction(setting->key) ? NULL : setting->section,
+                                   setting->key, error)) {
+        if (!*own.junction && !kerb_names_a_junction(setting->key))
+            *setting->blamed_line = setting->section_line;
+        return false;
+    }
+    const json_t *line = json_object_get(reading->junction_lines, own.name);
+    if (line)
+        return KERB_FAIL(error, "%s is already set for this junction on line %lu: keep one of the two",
+                         own.parameter.name, (unsigned long)json_integer_value(line));
+    if (json_object_set_new_nocheck(reading->junction_lines, own.name,
+                                    json_integer((json_int_t)setting->line)) != 0)
+        return KERB_NO_MEMORY(error);
+    char origin[sizeof error->message];
+    (void)snprintf(origin, sizeof origin, "%s: line %lu", reading->name, setting->line);
+    return set_for_junction(&reading->parameters, &own, setting->value, origin, error);
+}
+
+/* A whole name may stand under any heading. But a gap under one that is no section was meant for a junction,
+ * and must not change all the others. */
+static bool is_astray(const struct kerb_parameters *parameters, const struct kerb_parameter *parameter,
+                      const char *heading)
+{
+    size_t length = strlen(heading);
+    if (length == 0 ||
+        parameter->offset - offsetof(struct kerb_parameters, gaps) >= sizeof parameters->gaps ||
+        strncasecmp(heading, "type ", strlen("type ")) == 0)
+        return false;
+    struct kerb_parameter other;
+    for (uint32_t i = 0; kerb_parameters_describe(parameters, i, &other); i++)
+        if (strncasecmp(other.name, heading, length) == 0 && other.name[length] == '.')
+            return false;
+    return true;
+}
 
 static bool take_setting(void *context, const struct kerb_setting *setting, struct kerb_error *error)
 {
     struct reading *reading = context;
+    if (kerb_names_a_junction(setting->section) || kerb_names_a_junction(setting->key))
+        return take_for_junction(reading, setting, error);
     char name[sizeof error->message];
     bool whole = *setting->section == '\0' || strchr(setting->key, '.');
     (void)snprintf(name, sizeof name, "%s%s%s", whole ? "" : setting->section, whole ? "" : ".",
@@ -97,6 +160,11 @@ static bool take_setting(void *context, const struct kerb_setting *setting, stru
     struct kerb_parameter parameter;
     if (!kerb_parameters_find(&reading->parameters, name, &parameter, error))
         return false;
+    if (is_astray(&reading->parameters, &parameter, setting->section)) {
+        *setting->blamed_line = setting->section_line;
+        return KERB_FAIL(error, "there is no section [%s]: %s", setting->section,
+                         kerb_junction_heading_advice);
+    }
     size_t place = parameter.offset / sizeof(double);
     if (place >= reading->lines.count && !KERB_RESIZE(reading->lines, place + 1))
         return KERB_NO_MEMORY(error);
@@ -110,10 +178,13 @@ static bool take_setting(void *context, const struct kerb_setting *setting, stru
 bool kerb_parameters_read(struct kerb_parameters *parameters, const char *path,
                           struct kerb_warnings *warnings, struct kerb_error *error)
 {
-    struct reading reading = {0};
-    bool ok = (kerb_parameters_copy(&reading.parameters, parameters) || KERB_NO_MEMORY(error)) &&
+    struct reading reading = {.junction_lines = json_object(),
+                              .name = kerb_path_is_standard(path) ? "standard input" : path};
+    bool ok = ((kerb_parameters_copy(&reading.parameters, parameters) && reading.junction_lines) ||
+               KERB_NO_MEMORY(error)) &&
               kerb_settings_read(path, take_setting, &reading, warnings, error);
     free(reading.lines.items);
+    json_decref(reading.junction_lines);
     kerb_parameters_free(ok ? parameters : &reading.parameters);
     if (ok)
         *parameters = reading.parameters;
@@ -167,7 +238,8 @@ bool kerb_parameters_write(FILE *file, const struct kerb_parameters *parameters,
     (void)fputs("# Kerb's parameters, for simrun --params. Any of them may be left out.\n"
                 "# Each driver's own KEY is drawn evenly from within KEY_spread of KEY.\n"
                 "# To add a type of vehicle, write [type NAME], then class = car, truck, bus or bicycle, "
-                "then its keys.\n",
+                "then its keys.\n"
+                "# For one junction, write [junction node ID], then any critical_gap.KEY or follow_up.KEY.\n",
                 file);
     struct kerb_parameter last = {0};
     struct kerb_parameter parameter;
@@ -183,6 +255,7 @@ bool kerb_parameters_write(FILE *file, const struct kerb_parameters *parameters,
                       kerb_decimal_of(kerb_parameter_get(parameters, &parameter)).text);
         last = parameter;
     }
+    kerb_junction_values_write(file, parameters);
     return (fflush(file) == 0 && !ferror(file)) ||
            KERB_FAIL(error, "cannot write the parameters: %s", strerror(errno));
 }
@@ -208,6 +281,8 @@ char *kerb_parameters_changes(const struct kerb_parameters *parameters)
             separator = " ";
         }
     }
+    for (struct kerb_junction_value own = {0}; kerb_junction_value_next(parameters, &own); separator = " ")
+        (void)fprintf(file, "%s%s=%s", separator, own.name, kerb_decimal_of(own.value).text);
     bool written = !ferror(file);
     if (fclose(file) == 0 && written)
         return text;

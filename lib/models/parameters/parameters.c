@@ -4,6 +4,7 @@
 #include "models/parameters/types.h"
 #include "net/network.h"
 
+#include <jansson.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -359,7 +360,9 @@ bool kerb_parameters_copy(struct kerb_parameters *copy, const struct kerb_parame
 {
     *copy = *parameters;
     memset(&copy->user_types, 0, sizeof copy->user_types);
-    if (!KERB_RESIZE(copy->user_types, parameters->user_types.count))
+    copy->junction_values = json_copy(parameters->junction_values);
+    if ((parameters->junction_values && !copy->junction_values) ||
+        !KERB_RESIZE(copy->user_types, parameters->user_types.count))
         return false;
     for (uint32_t i = 0; i < copy->user_types.count; i++)
         copy->user_types.items[i] = parameters->user_types.items[i];
@@ -370,6 +373,8 @@ void kerb_parameters_free(struct kerb_parameters *parameters)
 {
     free(parameters->user_types.items);
     memset(&parameters->user_types, 0, sizeof parameters->user_types);
+    json_decref(parameters->junction_values);
+    parameters->junction_values = NULL;
 }
 
 static struct kerb_parameter describe(const struct entry *entry, bool spread)
@@ -442,6 +447,19 @@ bool kerb_parameter_describe(uint32_t number, struct kerb_parameter *parameter)
     return kerb_parameters_describe(&no_user_types, number, parameter);
 }
 
+bool kerb_gap_parameter_describe(uint32_t number, struct kerb_parameter *parameter)
+{
+    size_t offset = number * sizeof(double);
+    for (const struct row *row = general_rows;
+         offset < sizeof(struct kerb_gap_parameters) && row < general_rows + KERB_COUNT_OF(general_rows);
+         row++)
+        if (row->offset == offsetof(struct kerb_parameters, gaps) + offset) {
+            *parameter = describe(&(struct entry){row, NULL, row->offset, row->initials[0]}, false);
+            return true;
+        }
+    return false;
+}
+
 double kerb_parameter_get(const struct kerb_parameters *parameters, const struct kerb_parameter *parameter)
 {
     double value = 0;
@@ -453,14 +471,21 @@ double kerb_parameter_get(const struct kerb_parameters *parameters, const struct
     return value;
 }
 
-bool kerb_parameter_set(struct kerb_parameters *parameters, const struct kerb_parameter *parameter,
-                        double value, struct kerb_error *error)
+bool kerb_parameter_allows(const struct kerb_parameter *parameter, double value, struct kerb_error *error)
 {
     if (parameter->form == SWITCH && value != 0 && value != 1)
         return KERB_FAIL(error, "%s cannot be %.15g: it is 0 for off or 1 for on", parameter->name, value);
     if (!(value >= parameter->least && value <= parameter->most))
         return KERB_FAIL(error, "%s cannot be %.15g: its range is %.15g to %.15g%s%s", parameter->name, value,
                          parameter->least, parameter->most, *parameter->unit ? " " : "", parameter->unit);
+    return true;
+}
+
+bool kerb_parameter_set(struct kerb_parameters *parameters, const struct kerb_parameter *parameter,
+                        double value, struct kerb_error *error)
+{
+    if (!kerb_parameter_allows(parameter, value, error))
+        return false;
     bool built_in = parameter->offset < sizeof *parameters;
     memcpy(built_in ? (char *)parameters + parameter->offset
                     : (char *)parameters->user_types.items + (parameter->offset - sizeof *parameters),

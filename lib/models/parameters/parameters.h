@@ -179,10 +179,12 @@ struct kerb_town_parameters {
     double turn_rate; /* degrees a second, under the steering model */
 };
 
-/* A copy by assignment borrows the user's types, and must neither change nor free them. */
+/* A copy by assignment borrows the user's types and junction values, and must neither change nor free them.
+ */
 struct kerb_parameters {
     struct kerb_vehicle_parameters vehicles[KERB_BUILT_IN_TYPE_COUNT];
     struct KERB_ARRAY(struct kerb_vehicle_parameters) user_types; /* numbered on from those */
+    struct json_t *junction_values; /* gaps for one junction each, as junction_values.h says; or NULL */
     struct kerb_change_parameters change;
     struct kerb_junction_parameters junction;
     struct kerb_gap_parameters gaps;
@@ -202,10 +204,10 @@ struct kerb_parameters {
 /* Every set of parameters starts from here. */
 struct kerb_parameters kerb_default_parameters(void);
 
-/* Makes a copy that owns its types. False if memory ran out. */
+/* Makes a copy that owns its types and junction values. False if memory ran out. */
 bool kerb_parameters_copy(struct kerb_parameters *copy, const struct kerb_parameters *parameters);
 
-/* Forgets the user's types, which are all that needs freeing. */
+/* Forgets the user's types and junction values, which are all that needs freeing. */
 void kerb_parameters_free(struct kerb_parameters *parameters);
 
 static inline uint32_t kerb_type_count(const struct kerb_parameters *parameters)
@@ -253,7 +255,7 @@ bool kerb_parameters_read(struct kerb_parameters *parameters, const char *path,
 bool kerb_parameters_assign(struct kerb_parameters *parameters, const char *assignment,
                             struct kerb_error *error);
 
-/* Sets any number by its name, those of the user's types too. */
+/* Sets any number by its name, those of the user's types and of single junctions too. */
 bool kerb_parameters_set(struct kerb_parameters *parameters, const char *name, double value,
                          struct kerb_error *error);
 
@@ -298,9 +300,13 @@ bool kerb_parameters_find(const struct kerb_parameters *parameters, const char *
 bool kerb_parameter_describe(uint32_t number, struct kerb_parameter *parameter);
 bool kerb_parameter_find(const char *name, struct kerb_parameter *parameter, struct kerb_error *error);
 
+/* Those of struct kerb_gap_parameters, which are numbered from 0 in its order. False beyond the last. */
+bool kerb_gap_parameter_describe(uint32_t number, struct kerb_parameter *parameter);
+
 double kerb_parameter_get(const struct kerb_parameters *parameters, const struct kerb_parameter *parameter);
 
-/* Refuses a value that is out of range. */
+/* Each refuses a value that is out of range. */
+bool kerb_parameter_allows(const struct kerb_parameter *parameter, double value, struct kerb_error *error);
 bool kerb_parameter_set(struct kerb_parameters *parameters, const struct kerb_parameter *parameter,
                         double value, struct kerb_error *error);
 

@@ -10,8 +10,9 @@ static const double usual_margin = 1;         /* s of each critical gap that jun
 
 static const struct kerb_gap_parameters *gaps_at(const struct kerb_junctions *junctions, uint32_t connection)
 {
-    (void)connection;
-    return &junctions->core->parameters->gaps;
+    const struct kerb_local_gaps *local = &junctions->local_gaps;
+    return local->of_connections ? &local->sets.items[local->of_connections[connection]]
+                                 : &junctions->core->parameters->gaps;
 }
 
 static double anticipation(const struct kerb_core *core)
@@ -176,12 +177,9 @@ enum kerb_answer kerb_gap_judge(struct kerb_junctions *junctions, const struct k
 static double follow_up_on(const struct kerb_junctions *junctions, uint32_t connection, bool opposed)
 {
     enum kerb_movement kind = junctions->movements.kinds[connection];
-    const unsigned rolling = 1U << KERB_PERMITTED_TURN | 1U << KERB_GIVE_WAY_NEAR_TURN |
-                             1U << KERB_GIVE_WAY_AHEAD | 1U << KERB_GIVE_WAY_FAR_TURN |
-                             1U << KERB_GIVE_WAY_TEE_FAR_TURN;
     if (kind == KERB_FREE_MOVEMENT)
         return 0;
-    if (!opposed && rolling >> kind & 1)
+    if (!opposed && kerb_movement_rolls(kind))
         kind = kerb_protected_movement(junctions->core, connection);
     return gaps_at(junctions, connection)->follow_up[kind];
 }

@@ -2,13 +2,16 @@
 
 #include <stdlib.h>
 
-bool kerb_junctions_create(struct kerb_junctions *junctions, struct kerb_core *core)
+bool kerb_junctions_create(struct kerb_junctions *junctions, struct kerb_core *core, struct kerb_error *error)
 {
     *junctions = (struct kerb_junctions){.core = core};
-    return kerb_signals_create(&junctions->signals, core->network) &&
-           kerb_components_create(&junctions->components, core) && kerb_foes_create(&junctions->foes, core) &&
-           kerb_movements_create(&junctions->movements, core, &junctions->foes) &&
-           KERB_ALLOCATE(junctions->lines, core->network->lanes.count);
+    bool ok = kerb_signals_create(&junctions->signals, core->network) &&
+              kerb_components_create(&junctions->components, core) &&
+              kerb_foes_create(&junctions->foes, core) &&
+              kerb_movements_create(&junctions->movements, core, &junctions->foes) &&
+              KERB_ALLOCATE(junctions->lines, core->network->lanes.count);
+    return ok ? kerb_local_gaps_create(&junctions->local_gaps, core, &junctions->movements, error)
+              : KERB_NO_MEMORY(error);
 }
 
 void kerb_junctions_archive(struct kerb_junctions *junctions, struct kerb_archive *archive)
@@ -24,6 +27,7 @@ void kerb_junctions_free(struct kerb_junctions *junctions)
     kerb_components_free(&junctions->components);
     kerb_foes_free(&junctions->foes);
     kerb_movements_free(&junctions->movements);
+    kerb_local_gaps_free(&junctions->local_gaps);
     free(junctions->lines);
 }
 

@@ -3,7 +3,7 @@
 #define KERB_SIM_JUNCTION_JUNCTIONS_H
 
 #include "sim/junction/components.h"
-#include "sim/junction/movements.h"
+#include "sim/junction/local_gaps.h"
 #include "sim/junction/signals.h"
 
 /* The line at the end of a lane, where there are signals or drivers must look. Times are s. */
@@ -26,11 +26,13 @@ struct kerb_junctions {
     struct kerb_components components;
     struct kerb_foes foes;
     struct kerb_movements movements;
+    struct kerb_local_gaps local_gaps;
     struct kerb_stop_line *lines; /* by lane */
 };
 
-/* False if memory ran out; they must still be freed. */
-bool kerb_junctions_create(struct kerb_junctions *junctions, struct kerb_core *core);
+/* After a failure they must still be freed. */
+bool kerb_junctions_create(struct kerb_junctions *junctions, struct kerb_core *core,
+                           struct kerb_error *error);
 void kerb_junctions_archive(struct kerb_junctions *junctions, struct kerb_archive *archive);
 void kerb_junctions_free(struct kerb_junctions *junctions);
 

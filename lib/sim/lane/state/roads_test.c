@@ -14,8 +14,10 @@ Test(lane_roads, the_rough_position_abreast_is_within_half_a_metre_round_a_gentl
         "w1 1 2 3 4 5 6 7 8 9: highway=trunk, oneway=yes, lanes=3\n",
         KERB_DRIVE_RIGHT);
     struct kerb_junctions junctions;
+    struct kerb_error error;
     struct roads roads;
-    cr_assert(kerb_junctions_create(&junctions, kerb_bare_core()) && kerb_roads_create(&roads, &junctions));
+    cr_assert(kerb_junctions_create(&junctions, kerb_bare_core(), &error) &&
+              kerb_roads_create(&roads, &junctions));
     const struct lane *middle = &roads.lanes[1];
     cr_assert_gt(fabsf(middle->length - middle[1].length), 4);
     for (int position = 0; (float)position < middle->length; position += 3)
