@@ -11,7 +11,9 @@
 static const double usual_escape = 30; /* m from the last point for a change to the line, for each change */
 static const double large_gain = 1.5;  /* m/s2, for which a driver presses in */
 static const float slight_desire = 0.25F; /* to come back, with which a lane is still worth going to */
+static const float clear_road = 5; /* s to the leader, beyond which a driver looks aside less often */
 enum {
+    TURNS_SKIPPED = 2, /* by such a driver */
     SMALL_TROUBLE = 4,      /* in a lane's cost, for which a driver takes a gap but troubles nobody */
     DECIDING_TOGETHER = 256 /* slots, which are neighbours in memory */
 };
@@ -92,6 +94,22 @@ static bool has_a_choice(const struct kerb_lane_engine *traffic, const struct ve
             vehicle->plan.waits);
 }
 
+/* Whether nothing ahead, in its lane or in those that it must not pass, can concern a driver for a while. */
+static bool is_at_ease(const struct kerb_lane_engine *traffic, uint32_t slot, float most_accel)
+{
+    uint32_t leader = MOTION_OF(traffic, slot, leaders[0].slot);
+    return most_accel > FIRM_BRAKING &&
+           (leader == slot || has_reached(traffic, leader, MOTION_OF(traffic, slot, leaders[0].until)) || gap_to(traffic, slot, leader, MOTION_OF(traffic, slot, leaders[0].offset)) >
+                                  clear_road * (speed_of(traffic, slot) + CRAWL));
+}
+
+/* Many decide by turns, so that steps are alike. A slot depends on all other trips, so few decide at once. */
+static uint32_t steps_to_next_turn(const struct kerb_lane_engine *traffic, uint32_t slot)
+{
+    uint32_t turn = traffic->partitioning.leaf_count > 1 ? slot / DECIDING_TOGETHER : 0;
+    return traffic->intervals.decide - (traffic->core->steps + turn) % traffic->intervals.decide;
+}
+
 void kerb_change_decide(struct kerb_lane_engine *traffic, uint32_t slot)
 {
     struct vehicle *vehicle = &traffic->vehicles[slot];
@@ -102,17 +120,16 @@ void kerb_change_decide(struct kerb_lane_engine *traffic, uint32_t slot)
         kerb_queue_leave_hint(traffic, vehicle->last);
         vehicle->intent = decide(traffic, slot, occupancy_at(traffic, vehicle->last));
     }
-    uint32_t interval = traffic->intervals.decide;
-    /* Many decide by turns, so that steps are alike. A slot depends on all other trips, so few decide at
-     * once. */
-    uint32_t turn = traffic->partitioning.leaf_count > 1 ? slot / DECIDING_TOGETHER : 0;
-    uint32_t steps = chooses && vehicle->intent.changes ? traffic->intervals.urge
-                                                        : interval - (traffic->core->steps + turn) % interval;
+    bool for_route = chooses && vehicle->intent.changes;
+    uint32_t steps = for_route ? traffic->intervals.urge : steps_to_next_turn(traffic, slot);
+    float most = INFINITY;
+    if (for_route && vehicle->intent.desire >= DESIRE_TO_MATCH)
+        most = kerb_match_speed(traffic, slot, steps * traffic->core->settings.step);
+    else if (minds_passing)
+        most = kerb_keep_from_undertaking(traffic, slot, steps * traffic->core->settings.step);
+    if (!for_route && !early && is_at_ease(traffic, slot, most))
+        steps += TURNS_SKIPPED * traffic->intervals.decide;
     MOTION_OF(traffic, slot, decide_step) = traffic->core->steps + steps;
-    double seconds = steps * traffic->core->settings.step;
-    float most = minds_passing ? kerb_keep_from_undertaking(traffic, slot, seconds) : INFINITY;
-    if (chooses && vehicle->intent.changes && vehicle->intent.desire >= DESIRE_TO_MATCH)
-        most = kerb_match_speed(traffic, slot, seconds);
     MOTION_OF(traffic, slot, most_accel) = most;
     if (!chooses && !minds_passing)
         MOTION_OF(traffic, slot, decide_at) =
