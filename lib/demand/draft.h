@@ -13,6 +13,7 @@ enum {
 #define KERB_DRAW_TRIP UINT64_C(0xde00000001)
 #define KERB_DRAW_INFLOW UINT64_C(0xde00000002)
 #define KERB_DRAW_PLACEMENT UINT64_C(0xde00000003)
+#define KERB_DRAW_GAP UINT64_C(0xde00000004)
 
 /* What a listed trip has that counts only in an area. */
 struct kerb_trip_extras {

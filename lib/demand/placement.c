@@ -121,7 +121,26 @@ static double level_for(const struct berth *berths, uint32_t count, double wante
     return high;
 }
 
-/* The slack is shared evenly, and each lane of a link starts a little further on than the last. */
+/* The share of a lane's slack that goes to the gap ahead of its vehicle `index`, about 1. A link's vehicles
+ * stand in one sequence that takes its lanes in turn, and each step of that varies, so that neighbouring
+ * lanes stay offset alike. */
+static double gap_weight(const struct kerb_draft *draft, uint32_t lane, uint32_t index)
+{
+    double spread = draft->parameters->unevenness;
+    uint32_t link = draft->network->lanes.items[lane].link;
+    const struct kerb_link *road = &draft->network->links.items[link];
+    uint64_t first = (uint64_t)index * road->lane_count + (lane - road->first_lane);
+    double sum = 0;
+    for (uint64_t step = first > road->lane_count ? first : road->lane_count;
+         spread > 0 && step < first + road->lane_count; step++) {
+        struct kerb_random random =
+            kerb_random_for(draft->settings->seed, (uint64_t)link << 32 | step, KERB_DRAW_GAP);
+        sum += 2 * kerb_random_unit(&random) - 1;
+    }
+    return 1 + spread * sum / road->lane_count;
+}
+
+/* The slack is shared out, and each lane of a link starts a little further on than the last. */
 static void fill_lane(struct kerb_draft *draft, uint32_t lane, const struct berth *berth, uint32_t count)
 {
     const struct kerb_network *network = draft->network;
@@ -133,12 +152,17 @@ static void fill_lane(struct kerb_draft *draft, uint32_t lane, const struct bert
     double room = berth->to - berth->from;
     double slack = room - queue.span;
     double play = kerb_min(slack, room / count);
-    double extra_gap = count > 1 ? (slack - play) / (count - 1) : 0;
+    double weights = 0;
+    for (uint32_t i = 0; i + 1 < count; i++)
+        weights += gap_weight(draft, lane, i);
+    double extra_gap = count > 1 ? (slack - play) / weights : 0;
     double first = berth->from + play * (lane - road->first_lane + 0.5) / road->lane_count;
     queue = empty_queue(draft, lane, berth->builds);
+    weights = 0;
     for (uint32_t i = 0; i < count; i++) {
         lengthen(&queue, draft);
-        double position = first + queue.span + extra_gap * i;
+        double position = first + queue.span + extra_gap * weights;
+        weights += gap_weight(draft, lane, i);
         struct kerb_vec point = kerb_lane_point(network, lane, position);
         draft->demand->trips.items[draft->demand->trips.count++] = (struct kerb_trip){
             .from = point,

@@ -50,6 +50,27 @@ Test(placement, the_network_gets_its_density_exactly)
     expect_in_order_and_apart();
 }
 
+Test(placement, under_the_animation_preset_vehicles_stand_10_to_30_m_apart_and_lanes_stay_offset)
+{
+    const uint32_t each = 50; /* in a lane */
+    uint32_t start = kerb_streets_junction(&scene.network, 0, 0);
+    kerb_streets_link(&scene.network, start, kerb_streets_junction(&scene.network, 1000, 0), 4);
+    kerb_streets_join(&scene.network);
+    cr_assert(kerb_parameters_apply_presets(&scene.parameters, "animation", &scene.error));
+    scene.settings.density = 0.05;
+    cr_assert(kerb_demand_scene_make(&scene, NULL));
+    cr_assert_eq(scene.demand.trips.count, 4 * each);
+    double least = INFINITY;
+    double most = 0;
+    for (uint32_t i = 0; i + 1 < each; i++) {
+        const struct kerb_trip *trip = &scene.demand.trips.items[i];
+        least = kerb_min(least, trip[1].start.position - trip->start.position);
+        most = kerb_max(most, trip[1].start.position - trip->start.position);
+        cr_expect_float_eq(trip[each].start.position - trip->start.position, 5, 4);
+    }
+    cr_expect(least > 10 && least < 16 && most > 24 && most < 30, "%g %g", least, most);
+}
+
 Test(placement, too_much_is_refused_with_a_density_that_fits)
 {
     lay_road();

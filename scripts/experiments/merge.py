@@ -9,7 +9,7 @@ from .motorway import DRIVERS, lay, stretch
 from .pipes import read_csv
 
 INFLOWS = (2400, 3000, 3600, 4200, 4800, 5400)  # vehicles an hour
-JUDGED = 4200
+JUDGED = 5400  # near what two lanes carry of these drivers
 SEEDS = (1, 2, 3)
 NARROWING, WARM_UP, END = 1000, 200, 900  # m, s, s
 LABELS = {1: "with imperative changes", 0: "without"}

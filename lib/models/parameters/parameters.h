@@ -67,9 +67,12 @@ struct kerb_change_parameters {
     double kerb_bias;       /* m/s2 in favour of the lane nearer the kerb */
     double gap_weight;      /* w1: the share of the desired gap that a free change needs */
     double courtesy_weight; /* w2: the weight of politeness in that gap */
+    double large_gain;      /* m/s2, for which a change is imperative */
+    double growing_clone;   /* 1 judges a change as if the vehicle grew from a point in the new lane */
     double cut_in_blend;    /* 1 judges a change by accelerations that have the cut-in heuristic in them */
     double density_bias;    /* m2/s2: the gain for each vehicle a metre by which the other lane is sparser */
-    double kerbside_passing_speed;     /* m/s above which a vehicle is not passed on its kerb side */
+    double kerbside_passing_speed; /* m/s above which a vehicle is not passed on its kerb side */
+    double queue_passing_speed; /* m/s by which a driver is faster than a queue in the next lane, at most */
     double route_distance, route_time; /* m and s ahead, for each change, from which the route matters */
     double least_headway;              /* the share of a driver's own that will do round a change */
     double relaxation;                 /* s in which that grows back to the whole */
@@ -196,6 +199,7 @@ struct kerb_parameters {
     double cell_top_speed;  /* cells a second on every road; 0 to follow the limits */
     double reroute;         /* 1 lets drivers go round jams */
     double demand_period;   /* s over which generated trips depart */
+    double unevenness;      /* how unevenly placed vehicles stand, from 0 to 1 */
     double border_reach;    /* m from the border of the map within which a trip starts at speed */
     struct kerb_area_parameters area;
     struct kerb_town_parameters town;

@@ -10,17 +10,44 @@ static const char *const mixed[] = {"car.share=0.85", "truck.share=0.06", "bus.s
                                     "bicycle.share=0.07", NULL};
 
 /* Shen and Jin, "Detailed Traffic Animation for Urban Road Networks". 100 +- 20 km/h. */
-static const char *const animation[] = {"car.desired_speed=27.78", "car.desired_speed_spread=5.56",
-                                        "car.min_gap=2.5",         "car.min_gap_spread=1",
-                                        "car.acceleration=3",      "car.acceleration_spread=1",
-                                        "car.braking=2.2",         "car.braking_spread=1",
-                                        "car.headway=1",           "car.headway_spread=0.5",
-                                        "car.politeness=0.25",     "car.politeness_spread=0.15",
-                                        "change.threshold=0.1",    "change.threshold_spread=0.02",
-                                        "change.rest=12.5",        "change.rest_spread=7.5",
-                                        "change.yield_speed=3.8",  "change.yield_speed_spread=1",
-                                        "change.yield_time=2.75",  "change.yield_time_spread=0.95",
-                                        "following.coolness=0.99", NULL};
+static const char *const animation[] = {"car.desired_speed=27.78",
+                                        "car.desired_speed_spread=5.56",
+                                        "car.min_gap=2.5",
+                                        "car.min_gap_spread=1",
+                                        "car.acceleration=3",
+                                        "car.acceleration_spread=1",
+                                        "car.braking=2.2",
+                                        "car.braking_spread=1",
+                                        "car.headway=1",
+                                        "car.headway_spread=0.5",
+                                        "car.politeness=0.25",
+                                        "car.politeness_spread=0.15",
+                                        "change.threshold=0.1",
+                                        "change.threshold_spread=0.02",
+                                        "change.rest=12.5",
+                                        "change.rest_spread=7.5",
+                                        "change.yield_speed=3.8",
+                                        "change.yield_speed_spread=1",
+                                        "change.yield_time=2.75",
+                                        "change.yield_time_spread=0.95",
+                                        "following.coolness=0.99",
+                                        "change.cut_in_blend=1",
+                                        "change.growing_clone=1",
+                                        "change.kerb_bias=0",
+                                        "change.kerbside_passing_speed=100",
+                                        "change.queue_passing_speed=100",
+                                        "change.least_headway=1",
+                                        "demand.unevenness=0.83",
+                                        NULL};
+
+/* What that paper uses but gives no value for, chosen to give its share of drivers who are changing lane. */
+static const char *const animation_weights[] = {"change.gap_weight=0.1",
+                                                "change.courtesy_weight=0.1",
+                                                "change.density_bias=400",
+                                                "change.large_gain=6.5",
+                                                "change.duration=4",
+                                                "change.interval=0.1",
+                                                NULL};
 
 /* The shared-space thesis's pedestrian, who has none of the terms that Kerb adds. */
 static const char *const published_walker[] = {"pedestrian.desired_speed_spread=0",
@@ -135,7 +162,7 @@ static const struct preset {
 } presets_known[] = {
     {"default", {NULL}, reset},
     {"mixed", {mixed}, NULL},
-    {"animation", {animation}, NULL},
+    {"animation", {animation, animation_weights}, NULL},
     {"uniform", {NULL}, remove_spreads},
     {"crowd", {crowd}, reset_pedestrians},
     {"new-road", {published_walker, published_street, new_road}, NULL},

@@ -36,6 +36,8 @@ Test(presets, animation_has_the_published_values)
     expect_trait(car->headway, 1, 0.5);
     expect_trait(car->politeness, 0.25, 0.15);
     expect_trait(parameters.change.yield_speed, 3.8, 1);
+    cr_expect(parameters.change.kerb_bias == 0 && parameters.change.cut_in_blend == 1 &&
+              parameters.change.density_bias > 0);
 }
 
 Test(presets, combine_in_order)

@@ -131,6 +131,8 @@ struct kerb_engine *kerb_lanes_create(struct kerb_junctions *junctions)
         .network = core->network,
         .offside = core->world->graph.side == KERB_DRIVE_RIGHT ? 1 : -1,
         .steepest = steepest_climb(core->network),
+        .careful_speed = (float)kerb_min(parameters->change.kerbside_passing_speed,
+                                         parameters->change.queue_passing_speed),
         .move = kerb_has_avx2() && !core->settings.plain ? kerb_move_avx2 : kerb_move_plain,
         .intervals = {kerb_steps_in(core, look_ahead_interval),
                       kerb_steps_in(core, parameters->change.interval),

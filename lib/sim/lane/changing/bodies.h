@@ -34,6 +34,13 @@ static inline struct body own_body(const struct kerb_lane_engine *traffic, uint3
     return (struct body){slot, half_length, -half_length, speed_of(traffic, slot)};
 }
 
+/* What those in the new lane make of a vehicle as its change begins. */
+static inline struct body clone_of(const struct kerb_lane_engine *traffic, struct body self)
+{
+    return traffic->core->parameters->change.growing_clone > 0 ? (struct body){self.slot, 0, 0, self.speed}
+                                                               : self;
+}
+
 static inline struct idm_driver driver_of(const struct kerb_lane_engine *traffic, uint32_t slot)
 {
     return (struct idm_driver){MOTION_OF(traffic, slot, min_gap), MOTION_OF(traffic, slot, acceleration),

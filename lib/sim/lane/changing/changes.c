@@ -88,8 +88,7 @@ static enum outcome ask_for_a_gap(struct partition *partition, uint32_t slot, in
     if (!is_at_hand(partition, helper))
         return DEFERRED;
     /* Holding back is no help while those behind the helper need the room that is ahead of it. */
-    if (helper == KERB_NONE ||
-        (vehicle->plan.required.count && position > 0 && !kerb_queue_admits(traffic, helper, rear)))
+    if (helper == KERB_NONE || (speed_of(traffic, slot) < CRAWL && !kerb_queue_admits(traffic, helper, rear)))
         return DONE;
     const struct occupancy *occupancy = occupancy_at(traffic, helper);
     struct vehicle *other = &traffic->vehicles[occupancy->vehicle];
@@ -152,6 +151,7 @@ static enum outcome carry_out(struct partition *partition, uint32_t slot, struct
     if (!intent.changes)
         return DONE;
     double seconds = traffic->intervals.urge * traffic->core->settings.step;
+    float asked = plan->asked;
     if (intent.desire >= DESIRE_TO_ASK && appraisal.worth_asking &&
         (plan->asked < longest_asking || plan->required.count) &&
         ask_for_a_gap(partition, slot, intent.side) == DEFERRED)
@@ -163,7 +163,9 @@ static enum outcome carry_out(struct partition *partition, uint32_t slot, struct
     }
     if (plan->waits && position_of(traffic, occupancy_at(traffic, vehicle->last)) > plan->change_by - 1) {
         plan->waited += (float)seconds;
-        if (plan->waited > longest_stand) {
+        /* A lane that ends runs into the other, so with nobody holding back there is nothing to wait for. */
+        if (plan->waited > longest_stand ||
+            (plan->merges && plan->asked == asked && speed_of(traffic, slot) < STANDSTILL)) {
             plan->waits = false;
             plan->change_by = -INFINITY;
         }

@@ -104,3 +104,29 @@ Test(changes, a_driver_changes_early_where_the_other_lane_has_no_storage_near_th
     cr_expect(driven.tally.trips.arrived == 1 && driven.tally.driving.lane_changes == 1 &&
               driven.longest_stand < 2);
 }
+
+static int samples, samples_between_lanes;
+
+static void watch_lanes_kept(const struct kerb_core *core, const struct kerb_sample *sample,
+                             const struct kerb_sample *before)
+{
+    (void)core;
+    samples++;
+    samples_between_lanes += before && fabs(sample->y - before->y) > 1e-3;
+}
+
+Test(changes, shen_and_jins_drivers_change_lane_about_as_often_as_published)
+{
+    kerb_lay("n1 0 0\nn2 2000 0\nw1 1 2: highway=motorway, lanes=4\n", KERB_DRIVE_RIGHT);
+    kerb_drive((struct kerb_drive){.set = "animation",
+                                   .model = KERB_MODEL_IDM_RELAXED,
+                                   .demand.density = 0.05,
+                                   .step = 0.1,
+                                   .end = 40,
+                                   .watch = watch_lanes_kept});
+    double changing = (double)samples_between_lanes / samples;
+    double imperative =
+        (double)driven.tally.driving.imperative_changes / (double)driven.tally.driving.lane_changes;
+    cr_expect(changing > 0.04 && changing < 0.07 && imperative > 0.15 && imperative < 0.35, "%g %g", changing,
+              imperative);
+}

@@ -9,11 +9,10 @@
 #include <stdlib.h>
 
 static const double usual_escape = 30; /* m from the last point for a change to the line, for each change */
-static const double large_gain = 1.5;  /* m/s2, for which a driver presses in */
 static const float slight_desire = 0.25F; /* to come back, with which a lane is still worth going to */
-static const float clear_road = 5; /* s to the leader, beyond which a driver looks aside less often */
+static const float clear_road = 5;        /* s to the leader, beyond which a driver looks aside less often */
 enum {
-    TURNS_SKIPPED = 2, /* by such a driver */
+    TURNS_SKIPPED = 2,      /* by such a driver */
     SMALL_TROUBLE = 4,      /* in a lane's cost, for which a driver takes a gap but troubles nobody */
     DECIDING_TOGETHER = 256 /* slots, which are neighbours in memory */
 };
@@ -39,11 +38,12 @@ static unsigned open_sides(const struct kerb_lane_engine *traffic, uint32_t slot
 
 static struct intent for_speed(const struct kerb_lane_engine *traffic, uint32_t slot, unsigned sides)
 {
+    const struct kerb_change_parameters *change = &traffic->core->parameters->change;
     struct intent best = {0};
     float gains[2];
     for (sides = kerb_weigh_sides(traffic, slot, sides, gains); sides; sides &= sides - 1) {
         int away = !(sides & 1);
-        bool presses = traffic->core->parameters->change.imperative > 0 && gains[away] > large_gain;
+        bool presses = change->imperative > 0 && gains[away] > change->large_gain;
         struct intent intent = {.side = away ? 1 : -1, .desire = presses ? 1 : 0};
         if (best.side && gains[away] <= gains[0])
             continue;
@@ -99,8 +99,9 @@ static bool is_at_ease(const struct kerb_lane_engine *traffic, uint32_t slot, fl
 {
     uint32_t leader = MOTION_OF(traffic, slot, leaders[0].slot);
     return most_accel > FIRM_BRAKING &&
-           (leader == slot || has_reached(traffic, leader, MOTION_OF(traffic, slot, leaders[0].until)) || gap_to(traffic, slot, leader, MOTION_OF(traffic, slot, leaders[0].offset)) >
-                                  clear_road * (speed_of(traffic, slot) + CRAWL));
+           (leader == slot || has_reached(traffic, leader, MOTION_OF(traffic, slot, leaders[0].until)) ||
+            gap_to(traffic, slot, leader, MOTION_OF(traffic, slot, leaders[0].offset)) >
+                clear_road * (speed_of(traffic, slot) + CRAWL));
 }
 
 /* Many decide by turns, so that steps are alike. A slot depends on all other trips, so few decide at once. */
@@ -126,7 +127,7 @@ void kerb_change_decide(struct kerb_lane_engine *traffic, uint32_t slot)
     if (for_route && vehicle->intent.desire >= DESIRE_TO_MATCH)
         most = kerb_match_speed(traffic, slot, steps * traffic->core->settings.step);
     else if (minds_passing)
-        most = kerb_keep_from_undertaking(traffic, slot, steps * traffic->core->settings.step);
+        most = kerb_pass_with_care(traffic, slot, steps * traffic->core->settings.step);
     if (!for_route && !early && is_at_ease(traffic, slot, most))
         steps += TURNS_SKIPPED * traffic->intervals.decide;
     MOTION_OF(traffic, slot, decide_step) = traffic->core->steps + steps;

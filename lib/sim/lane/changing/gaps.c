@@ -6,8 +6,8 @@
 #include "sim/lane/changing/desire.h"
 #include "sim/lane/driving/lane_plan.h"
 
-static const double least_openness = 5.77;    /* sqrt(m): the root of KERB_CHANGE_RADIUS */
-static const double imperative_weight = 0.15; /* w1 at the greatest desire */
+static const double least_openness = 5.77;  /* sqrt(m): the root of KERB_CHANGE_RADIUS */
+static const double imperative_share = 0.3; /* of the weight w1, at the greatest desire */
 
 /* Whether a follower need brake no harder than is comfortable. */
 static bool is_bearable(const struct kerb_lane_engine *traffic, struct body follower, float imposed)
@@ -107,7 +107,7 @@ static double fit_change(const struct kerb_lane_engine *traffic, uint32_t slot, 
 static double weight_for(const struct kerb_change_parameters *change, float desire)
 {
     double urgency = kerb_clamp((desire - DESIRE_TO_MATCH) / (DESIRE_TO_ASK - DESIRE_TO_MATCH), 0, 1);
-    return change->gap_weight + urgency * kerb_min(imperative_weight - change->gap_weight, 0);
+    return change->gap_weight * (1 - urgency * (1 - imperative_share));
 }
 
 struct appraisal kerb_appraise_lane(const struct kerb_lane_engine *traffic, uint32_t slot,
@@ -150,7 +150,7 @@ struct appraisal kerb_appraise_lane(const struct kerb_lane_engine *traffic, uint
         return result;
     double seconds = length / kerb_max(self.speed, CRAWL / 2);
     double extra = change->courtesy_weight * vehicle->politeness;
-    result.safe = is_bearable(traffic, follower, hindrance(traffic, follower, self)) &&
+    result.safe = is_bearable(traffic, follower, hindrance(traffic, follower, clone_of(traffic, self))) &&
                   gap_serves(traffic, self, leader, change->gap_weight, extra, seconds) &&
                   gap_serves(traffic, follower, self, change->gap_weight, extra, seconds) &&
                   lets_finish(traffic, self, leader, length);

@@ -59,13 +59,13 @@ unsigned kerb_weigh_sides(const struct kerb_lane_engine *traffic, uint32_t slot,
         struct neighbours neighbours = kerb_queue_find_again(traffic, occupancy->lane + (uint32_t)side,
                                                              position, &vehicle->beside[side > 0]);
         struct body leader = body_at(traffic, neighbours.ahead, position);
-        gain += lesser(hindrance(traffic, self, leader), unavoidable);
+        gain += lesser(hindrance(traffic, clone_of(traffic, self), leader), unavoidable);
         if (change->density_bias > 0)
             gain -= (float)(change->density_bias * density_ahead(traffic, neighbours.ahead, position));
         if (gain <= vehicle->threshold)
             continue;
-        gains[side > 0] =
-            gain - burden_on(traffic, body_at(traffic, neighbours.behind, position), self, leader);
+        gains[side > 0] = gain - burden_on(traffic, body_at(traffic, neighbours.behind, position),
+                                           clone_of(traffic, self), leader);
         worth_while |= gains[side > 0] > vehicle->threshold ? rest & -rest : 0;
     }
     return worth_while;

@@ -60,7 +60,7 @@ Test(motorways, a_queue_leaves_a_lane_drop_at_over_2000_cars_an_hour)
     cr_expect(passed * 12 > 2000 && passed * 12 < 2400, "%d", passed * 12);
 }
 
-/* The first two cars enter side by side, and with no changes of lane they stay so. */
+/* The truck enters beside the first car, and with no changes of lane it stays in the passing lane. */
 static bool passes_on_the_kerb_side(const char *set)
 {
     kerb_lay("n1 0 0\nn2 3000 0\nw1 1 2" MOTORWAY(2), KERB_DRIVE_RIGHT);
@@ -101,4 +101,45 @@ Test(motorways, trucks_keep_out_of_the_third_lane_unless_their_type_may_use_it)
 {
     cr_expect_eq(truck_samples_in_fast_lane("truck.share=1"), 0);
     cr_expect_gt(truck_samples_in_fast_lane("truck.share=1 truck.fast_lane=1"), 100);
+}
+
+/* If each driver waited 10 s for a gap to change into, it would take over 500 s. */
+Test(motorways, a_queue_on_a_very_short_acceleration_lane_keeps_moving)
+{
+    kerb_lay("n1 -500 0\nn2 0 0\nn3 90 0\nn4 400 0\nn5 -400 -60\nw1 1 2" MOTORWAY(1) "w2 2 3" MOTORWAY(
+                 2) "w3 3 4" MOTORWAY(1) "w4 5 2" SLIP_ROAD,
+             KERB_DRIVE_RIGHT);
+    kerb_add_trips(KERB_CAR, (struct kerb_vec){-490, 0}, (struct kerb_vec){380, 0}, 0, 50, 2);
+    kerb_add_trips(KERB_CAR, (struct kerb_vec){-390, -58}, (struct kerb_vec){380, 0}, 0, 50, 2);
+    kerb_drive((struct kerb_drive){0});
+    cr_expect_lt(driven.end, 400, "%g", driven.end);
+}
+
+static double slowest_beside_queue;
+
+static void watch_beside_queue(const struct kerb_core *core, const struct kerb_sample *sample,
+                               const struct kerb_sample *before)
+{
+    (void)before;
+    if (core->demand->trips.items[sample->agent].kind == KERB_CAR)
+        slowest_beside_queue = kerb_min(slowest_beside_queue, sample->speed);
+}
+
+static double speed_past_crawling_bicycles(int bicycles)
+{
+    kerb_lay("n1 0 0\nn2 1500 0\nw1 1 2: highway=primary, oneway=yes, lanes=2, maxspeed=120\n",
+             KERB_DRIVE_RIGHT);
+    for (int i = 0; i < bicycles; i++)
+        kerb_add_trips(KERB_BICYCLE, (struct kerb_vec){800 - 15 * i, -2}, (struct kerb_vec){1000, -2}, 0, 1,
+                       0);
+    kerb_add_trips(KERB_CAR, (struct kerb_vec){10, 0}, (struct kerb_vec){1400, 0}, 1, 1, 0);
+    slowest_beside_queue = INFINITY;
+    kerb_drive((struct kerb_drive){.set = "uniform bicycle.desired_speed=2", .watch = watch_beside_queue});
+    return slowest_beside_queue;
+}
+
+Test(motorways, a_queue_is_passed_at_60_km_h_above_its_speed_and_one_slow_vehicle_at_any)
+{
+    cr_expect_float_eq(speed_past_crawling_bicycles(15), 2 + 60 / 3.6, 1.5, "%g", slowest_beside_queue);
+    cr_expect_gt(speed_past_crawling_bicycles(1), 30, "%g", slowest_beside_queue);
 }

@@ -17,14 +17,11 @@ static inline bool is_shunned(const struct vehicle *vehicle, const struct lane *
     return vehicle->shuns_fast_lane && number >= 2 && number + 1 == lane->lane_count;
 }
 
-/* Whether a vehicle is fast enough to pass another on the kerb side that must not be, and has a lane for that
- * other to be in. */
+/* Whether a vehicle has lanes beside it, and is fast enough for the rules on passing to matter. */
 static inline bool minds_passing_rule(const struct kerb_lane_engine *traffic, uint32_t slot)
 {
-    if (speed_of(traffic, slot) <= traffic->core->parameters->change.kerbside_passing_speed)
-        return false;
-    const struct lane *lane = lane_at(traffic, occupancy_at(traffic, occupancy_under(traffic, slot))->lane);
-    return lane->number + 1 < lane->lane_count;
+    return speed_of(traffic, slot) > traffic->careful_speed &&
+           lane_at(traffic, occupancy_at(traffic, occupancy_under(traffic, slot))->lane)->lane_count > 1;
 }
 
 /* Whether a driver works towards a gap before a change can begin, as on the way to an acceleration lane. */

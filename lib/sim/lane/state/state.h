@@ -33,8 +33,9 @@ struct kerb_lane_engine {
     struct kerb_core *core;
     struct kerb_junctions *junctions;
     const struct kerb_network *network;
-    double offside;  /* 1 if the side away from the kerb is the left, else -1 */
-    double steepest; /* the grade of the steepest climb */
+    double offside;      /* 1 if the side away from the kerb is the left, else -1 */
+    double steepest;     /* the grade of the steepest climb */
+    float careful_speed; /* m/s above which a rule on passing may hold a driver back */
     kerb_move *move;
     struct intervals intervals;
     struct roads roads;
