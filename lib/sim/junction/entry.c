@@ -2,6 +2,7 @@
 
 static const double longest_reds = 60;  /* s for which a driver waits for several signals to agree */
 static const double longest_nap = 10;   /* s for which one does not look at a red light */
+static const double usual_delay = 8;    /* s more that one may well lose in a slow queue */
 static const double platoon_drag = 1.3; /* how much longer than alone a driver may take to a signal */
 
 static uint32_t signal_at(const struct kerb_junctions *junctions, const struct kerb_entry_calls *calls,
@@ -27,8 +28,8 @@ enum kerb_light kerb_entry_read_lights(struct kerb_junctions *junctions, const s
         if (signal == KERB_NONE)
             continue;
         enum kerb_colour colour = kerb_signal_colour(signals, signal);
-        if (colour != KERB_COLOUR_GREEN ||
-            !kerb_signal_admits(signals, signal, weary ? 0 : platoon_drag * calls->seconds_to(request, i))) {
+        double seconds = colour == KERB_COLOUR_GREEN ? platoon_drag * calls->seconds_to(request, i) : 0;
+        if (colour != KERB_COLOUR_GREEN || !kerb_signal_admits(signals, signal, weary ? 0 : seconds)) {
             bool clears = approach->yielding_since != INFINITY && colour != KERB_COLOUR_RED;
             double red = kerb_min(kerb_signal_least_wait(signals, signal), longest_nap);
             light = clears && light != KERB_LIGHT_SAYS_WAIT ? KERB_LIGHT_SAYS_CLEAR : KERB_LIGHT_SAYS_WAIT;
@@ -36,11 +37,13 @@ enum kerb_light kerb_entry_read_lights(struct kerb_junctions *junctions, const s
             if (near)
                 kerb_signal_call(signals, signal, red);
         } else if (light != KERB_LIGHT_SAYS_WAIT) {
+            request->late_in_green |= !kerb_signal_admits(signals, signal, seconds + usual_delay);
             request->nap = 0; /* it may have to be called before the others are green */
         }
         if (weary)
             break;
     }
+    request->against_light = weary || light == KERB_LIGHT_SAYS_CLEAR;
     if (light == KERB_LIGHT_SAYS_WAIT) {
         *request->held_up = true;
         approach->yielding_since = INFINITY;

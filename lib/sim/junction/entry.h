@@ -42,6 +42,7 @@ kerb_entry_ask(struct kerb_junctions *junctions, const struct kerb_entry_calls *
                                ? kerb_gap_judge(junctions, calls, request)
                                : KERB_GO;
     enum kerb_answer answer = gap == KERB_DEFERRED ? gap : calls->find_room(request);
+    request->lacks_gap = answer == KERB_GO && gap == KERB_GIVE_WAY;
     if (answer == KERB_GO)
         answer = gap;
     if (answer == KERB_GO && request->controls & KERB_CONNECTION_CHANGES_COMPONENT &&

@@ -36,6 +36,9 @@ struct kerb_request {
     double seconds;      /* to the line, where there are signals or a driver must look */
     double entry;        /* s from now, at which the driver counts as crossing it there */
     double nap;          /* s for which it is no use asking again */
+    bool lacks_gap;      /* it must give way for that reason alone */
+    bool late_in_green;  /* any delay may leave it at a red light */
+    bool against_light;  /* it goes though a light on its way is not green */
     uint32_t blocked_by; /* the lane without room */
 };
 

@@ -46,7 +46,16 @@ static void enter_stage(struct kerb_signals *signals, uint32_t index, enum kerb_
     uint32_t staying = phase->green & phase_of(signals, index, controller->next_phase)->green;
     for (uint32_t i = 0; i < plan->signal_count; i++) {
         uint8_t colour = phase->green >> i & 1 ? (uint8_t)stage : KERB_COLOUR_RED;
-        signals->signals[plan->first_signal + i].colour = staying >> i & 1 ? KERB_COLOUR_GREEN : colour;
+        struct kerb_signal *signal = &signals->signals[plan->first_signal + i];
+        colour = staying >> i & 1 ? KERB_COLOUR_GREEN : colour;
+        if (colour == signal->colour)
+            continue;
+        if (signal->colour == KERB_COLOUR_GREEN && signal->listed != signals->now) {
+            signal->listed = signals->now;
+            signals->ended[signals->ended_count++] = plan->first_signal + i;
+        }
+        signal->colour = colour;
+        signal->since = time;
     }
 }
 
@@ -89,6 +98,7 @@ void kerb_signals_update(struct kerb_signals *signals, double now)
 {
     const double *end = signals->dues + signals->network->controllers.count;
     signals->now = now;
+    signals->ended_count = 0;
     for (const double *due = signals->dues; due < end; due++)
         while (*due <= now)
             attend(signals, (uint32_t)(due - signals->dues));
@@ -98,6 +108,7 @@ bool kerb_signals_create(struct kerb_signals *signals, const struct kerb_network
 {
     *signals = (struct kerb_signals){.network = network};
     if (!KERB_ALLOCATE(signals->signals, network->signal_count) ||
+        !KERB_ALLOCATE(signals->ended, network->signal_count) ||
         !KERB_ALLOCATE(signals->dues, network->controllers.count) ||
         !KERB_ALLOCATE(signals->controllers, network->controllers.count))
         return false;
@@ -129,6 +140,11 @@ bool kerb_signal_admits(const struct kerb_signals *signals, uint32_t signal, dou
     return stays ||
            signals->now + seconds <=
                controller->deadline + kerb_min(amber_run, phase_of(signals, index, controller->phase)->amber);
+}
+
+double kerb_signal_amber_left(const struct kerb_signals *signals, uint32_t signal)
+{
+    return signals->dues[signals->signals[signal].controller] - signals->now;
 }
 
 double kerb_signal_least_wait(const struct kerb_signals *signals, uint32_t signal)
@@ -183,4 +199,5 @@ void kerb_signals_free(struct kerb_signals *signals)
     free(signals->signals);
     free(signals->controllers);
     free(signals->dues);
+    free(signals->ended);
 }

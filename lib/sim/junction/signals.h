@@ -9,6 +9,8 @@
 
 struct kerb_signal {
     double called; /* until when someone is known to wait for it */
+    double since;  /* it has shown its colour */
+    double listed; /* when it was last among those that have ended */
     uint32_t controller;
     uint8_t colour; /* enum kerb_colour */
 };
@@ -27,6 +29,8 @@ struct kerb_signals {
     struct kerb_signal_timer *controllers;
     double *dues; /* when each controller next needs attention */
     double now;
+    uint32_t *ended; /* the signals whose greens have ended in the last update */
+    uint32_t ended_count;
 };
 
 /* False if memory ran out; they must still be freed. */
@@ -43,6 +47,9 @@ static inline enum kerb_colour kerb_signal_colour(const struct kerb_signals *sig
 
 /* Whether a vehicle that will reach the line in `seconds` may go. */
 bool kerb_signal_admits(const struct kerb_signals *signals, uint32_t signal, double seconds);
+
+/* How long an amber signal will stay so. */
+double kerb_signal_amber_left(const struct kerb_signals *signals, uint32_t signal);
 
 /* The time before which a signal cannot turn green; 0 if it is. */
 double kerb_signal_least_wait(const struct kerb_signals *signals, uint32_t signal);

@@ -5,6 +5,7 @@
 #include "sim/lane/delays.h"
 #include "sim/lane/driving/look_ahead.h"
 #include "sim/lane/driving/speeds.h"
+#include "sim/lane/junctions/lights.h"
 #include "sim/lane/junctions/reservations.h"
 #include "sim/lane/state/partition_tree.h"
 #include "sim/lane/state/prefetch.h"
@@ -98,6 +99,8 @@ static void look_ahead(struct partition *partition, uint32_t slot)
     enum outcome outcome = kerb_progress_update(partition, slot);
     if (outcome == DONE && vehicle->intent.side)
         outcome = kerb_change_make(partition, slot);
+    if (outcome == DONE && vehicle->halts & HALT_UNSURE)
+        outcome = kerb_lights_heed(partition, slot);
     if (outcome == DONE)
         outcome = kerb_reservations_seek(partition, slot);
     vehicle->pending = false;

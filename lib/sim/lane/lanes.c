@@ -4,6 +4,7 @@
 #include "sim/lane/delays.h"
 #include "sim/lane/driving/closures.h"
 #include "sim/lane/junctions/clearance.h"
+#include "sim/lane/junctions/lights.h"
 #include "sim/lane/passing/passing.h"
 #include "sim/lane/poses/samples.h"
 #include "sim/lane/saving.h"
@@ -40,6 +41,7 @@ static void move(struct kerb_engine *engine)
     struct kerb_lane_engine *traffic = (struct kerb_lane_engine *)engine;
     kerb_gates_heed(traffic);
     begin_step(traffic);
+    kerb_lights_show(traffic);
     kerb_for_each_slot_range(traffic, kerb_slot_range_move);
     kerb_for_each_slot_range(traffic, kerb_slot_range_wake);
     kerb_for_each_partition(traffic, kerb_partition_look_ahead);
@@ -68,6 +70,7 @@ static void free_lanes(struct kerb_engine *engine)
     kerb_roads_free(&traffic->roads);
     kerb_clearance_free(traffic);
     kerb_passing_free(traffic);
+    kerb_groups_free(&traffic->signalled);
     kerb_precedence_free(&traffic->precedence);
     void *arrays[] = {traffic->occupancies.items,
                       traffic->waits.items,
@@ -149,6 +152,7 @@ struct kerb_engine *kerb_lanes_create(struct kerb_junctions *junctions)
         (float)notice_seconds, (float)(2 * traffic->intervals.look_ahead * core->settings.step)};
     if (kerb_roads_create(&traffic->roads, junctions) && kerb_queues_create(traffic) &&
         kerb_partitions_create(traffic) && kerb_clearance_create(traffic) && kerb_passing_create(traffic) &&
+        kerb_lights_create(traffic) &&
         kerb_precedence_create(&traffic->precedence, core->demand->trips.count) && make_room(traffic))
         return &traffic->engine;
     free_lanes(&traffic->engine);

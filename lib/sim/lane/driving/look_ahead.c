@@ -315,6 +315,10 @@ static void mind_the_rest(struct look_ahead *look)
         mind_the_queue(look, occupancy_at(traffic, vehicle->shadow));
         wake_within(look, ticks_to(look, vehicle->change_to));
     }
+    if (vehicle->halts & HALT_STANDING)
+        stop_within(look, ticks_to(look, halt_of(vehicle)));
+    if (vehicle->halts)
+        wake_after(look, traffic->intervals.look_ahead);
     vehicle->courteous = is_courteous(traffic, vehicle);
     if (vehicle->courteous)
         honour_courtesy(look);

@@ -81,10 +81,25 @@ static double slack_of(const struct kerb_lane_engine *traffic, const struct part
     return time_to_reach(traffic, other) - time_to_admit(traffic, asker, other);
 }
 
-static void weigh(struct partition *partition, uint32_t slot, const struct movement *movement,
-                  const struct kerb_foe *foe, const struct occupancy *occupancy, double rank)
+/* One vehicle's search for its foes. */
+struct search {
+    struct partition *partition;
+    uint32_t slot;
+    double inside, rank;
+};
+
+/* m along its connection at which a party has been told to stop, or INFINITY. */
+static double halt_position(const struct kerb_lane_engine *traffic, const struct party *party)
 {
-    struct kerb_lane_engine *traffic = partition->traffic;
+    const struct vehicle *vehicle = &traffic->vehicles[party->slot];
+    return vehicle->halts & HALT_STANDING ? metres_between(party->origin, halt_of(vehicle)) : INFINITY;
+}
+
+static void weigh(const struct search *search, const struct movement *movement, const struct kerb_foe *foe,
+                  const struct occupancy *occupancy)
+{
+    struct kerb_lane_engine *traffic = search->partition->traffic;
+    uint32_t slot = search->slot;
     enum kerb_size size =
         occupancy->size > traffic->vehicles[slot].size ? occupancy->size : traffic->vehicles[slot].size;
     if (!kerb_foe_concerns(foe, size))
@@ -98,33 +113,41 @@ static void weigh(struct partition *partition, uint32_t slot, const struct movem
     parties[0] =
         (struct party){slot, movement->start,
                        .margins = {movement->margins_before, lane_at(traffic, movement->lane)->margins}};
-    if (!describe(traffic, &parties[0], movement->connection, overlap, foe->side))
+    double halt = halt_position(traffic, &parties[1]);
+    if ((isinf(occupancy->rank) && halt <= parties[1].from) ||
+        !describe(traffic, &parties[0], movement->connection, overlap, foe->side) ||
+        parties[0].from >= search->inside)
         return;
     struct foe_vehicle foe_vehicle = {
         .rank = occupancy->rank,
         .slot = occupancy->vehicle,
         .delay =
             (float)(time_to_admit(traffic, &parties[1], &parties[0]) - time_to_reach(traffic, &parties[0])),
-        .slack = occupancy->rank > rank
-                     ? (float)slack_of(traffic, &parties[0], &parties[1],
-                                       foe->priority == KERB_YIELDS &&
-                                           !(connection_at(traffic, movement->connection)->flags &
-                                             KERB_CONNECTION_YIELDS))
-                     : -1,
+        .slack = -1,
         .has_priority = foe->priority == KERB_YIELDS,
+        .halted = halt < parties[1].to,
     };
+    if (occupancy->rank > search->rank && isinf(search->inside) && parties[0].position < parties[0].from)
+        foe_vehicle.slack = halt <= parties[1].from
+                                ? INFINITY
+                                : (float)slack_of(traffic, &parties[0], &parties[1],
+                                                  foe_vehicle.has_priority &&
+                                                      !(connection_at(traffic, movement->connection)->flags &
+                                                        KERB_CONNECTION_YIELDS));
     for (int i = 0; i < 2; i++) {
         const struct party *first = &parties[1 - i];
         foe_vehicle.stops[i] = parties[i].origin + ticks_of(parties[i].from);
         foe_vehicle.releases[i] = first->origin + ticks_of(first->to) - 2;
         foe_vehicle.offsets[i] = parties[i].origin - first->origin + ticks_of(KERB_LEAST_GAP - first->lead);
     }
-    kerb_got_memory(traffic->core, KERB_PUSH(partition->foe_vehicles, foe_vehicle));
+    kerb_got_memory(traffic->core, KERB_PUSH(search->partition->foe_vehicles, foe_vehicle));
 }
 
-static enum outcome weigh_users(struct partition *partition, uint32_t slot, const struct movement *movement,
-                                const struct kerb_foe *foe, double rank)
+static enum outcome weigh_users(const struct search *search, const struct movement *movement,
+                                const struct kerb_foe *foe)
 {
+    const struct partition *partition = search->partition;
+    uint32_t slot = search->slot;
     const struct kerb_lane_engine *traffic = partition->traffic;
     uint32_t connection = kerb_foe_connection(traffic->core, foe, movement->connection,
                                               connection_at(traffic, movement->connection)->bit);
@@ -141,13 +164,14 @@ static enum outcome weigh_users(struct partition *partition, uint32_t slot, cons
         if (position_of(traffic, occupancy) > lane->swept_to)
             break;
         if (occupancy->connection == connection && occupancy->vehicle != slot)
-            weigh(partition, slot, movement, foe, occupancy, rank);
+            weigh(search, movement, foe, occupancy);
     }
     return DONE;
 }
 
-static enum outcome list_foe_vehicles(struct partition *partition, uint32_t slot, double rank)
+static enum outcome list_foe_vehicles(const struct search *search)
 {
+    struct partition *partition = search->partition;
     const struct roads *roads = &partition->traffic->roads;
     const struct kerb_foes *foes = &partition->traffic->junctions->foes;
     partition->foe_vehicles.count = 0;
@@ -159,17 +183,17 @@ static enum outcome list_foe_vehicles(struct partition *partition, uint32_t slot
             continue;
         const struct kerb_foe *end = foes->all + foes->firsts[movement->connection + 1];
         for (const struct kerb_foe *foe = foes->all + foes->firsts[movement->connection]; foe < end; foe++)
-            if (taken >> foe->number & 1 && weigh_users(partition, slot, movement, foe, rank) == DEFERRED)
+            if (taken >> foe->number & 1 && weigh_users(search, movement, foe) == DEFERRED)
                 return DEFERRED;
     }
     return DONE;
 }
 
 /* Letting one foe go first can use up the slack to another. */
-enum outcome kerb_foe_vehicles_find(struct partition *partition, uint32_t slot, double *rank)
+enum outcome kerb_foe_vehicles_find(struct partition *partition, uint32_t slot, double inside, double *rank)
 {
     const struct kerb_lane_engine *traffic = partition->traffic;
-    if (list_foe_vehicles(partition, slot, *rank) == DEFERRED)
+    if (list_foe_vehicles(&(struct search){partition, slot, inside, *rank}) == DEFERRED)
         return DEFERRED;
     double delay = 0;
     bool held_up = false;
@@ -182,12 +206,36 @@ enum outcome kerb_foe_vehicles_find(struct partition *partition, uint32_t slot, 
             if (foe_vehicle->rank > *rank && foe_vehicle->slack > delay)
                 continue;
             settled &= foe_vehicle->rank <= *rank && behind_it <= delay;
-            *rank = kerb_max(*rank, foe_vehicle->rank);
+            /* Nobody enters to wait for one who stands for a light. */
+            *rank = foe_vehicle->halted ? INFINITY : kerb_max(*rank, foe_vehicle->rank);
             delay = kerb_max(delay, behind_it);
             held_up |= foe_vehicle->has_priority && foe_vehicle->delay > tolerated_wait;
         }
     }
     return held_up ? REFUSED : DONE;
+}
+
+/* Those who leave the same lane are behind it, and those at a red light will find it gone or be kept out. */
+double kerb_foes_waiting_place(const struct kerb_lane_engine *traffic, uint32_t connection)
+{
+    const double margin = 0.1; /* m */
+    const struct kerb_foes *foes = &traffic->junctions->foes;
+    double place = metres_between(0, connection_at(traffic, connection)->length);
+    for (const struct kerb_foe *foe = foes->all + foes->firsts[connection];
+         foe < foes->all + foes->firsts[connection + 1]; foe++) {
+        uint32_t other =
+            kerb_foe_connection(traffic->core, foe, connection, connection_at(traffic, connection)->bit);
+        uint32_t signal = traffic->network->connections.items[other].signal;
+        enum kerb_size size = traffic->clearance ? kerb_clearance_on(traffic, other) : KERB_SMALL;
+        if (foe->diverges || (signal != KERB_NONE &&
+                              kerb_signal_colour(&traffic->junctions->signals, signal) == KERB_COLOUR_RED))
+            continue;
+        for (enum kerb_size each = KERB_SMALL; each <= size; each++)
+            if (kerb_foe_concerns(foe, each))
+                place =
+                    kerb_min(place, kerb_foe_overlap(traffic->core, foe, each)->stretches[foe->side].from);
+    }
+    return place - margin;
 }
 
 static void add_wait(struct partition *partition, uint32_t slot, struct wait wait)
@@ -210,17 +258,18 @@ void kerb_foe_vehicles_bind(struct partition *partition, uint32_t slot, double r
         uint32_t first = waiter ? slot : foe_vehicle->slot;
         add_wait(partition, waiter ? foe_vehicle->slot : slot,
                  (struct wait){first, traffic->vehicles[first].trip, foe_vehicle->releases[waiter],
-                               foe_vehicle->stops[waiter], foe_vehicle->offsets[waiter], KERB_NONE});
+                               foe_vehicle->stops[waiter], foe_vehicle->offsets[waiter], KERB_NONE,
+                               traffic->vehicles[first].withdrawals});
     }
 }
 
-void kerb_waits_prune(struct partition *partition, struct vehicle *vehicle, bool all)
+void kerb_waits_prune(struct partition *partition, struct vehicle *vehicle, uint32_t beyond)
 {
     const struct kerb_lane_engine *traffic = partition->traffic;
     for (uint32_t *link = &vehicle->waits; *link != KERB_NONE;) {
         uint32_t index = *link;
         struct wait *wait = &traffic->waits.items[index];
-        if (!all && !wait_is_over(traffic, wait)) {
+        if ((int32_t)(wait->stop - beyond) < 0 && !wait_is_over(traffic, wait)) {
             link = &wait->next;
             continue;
         }

@@ -1,36 +1,21 @@
 /* Lets vehicles into junctions. A vehicle asks once everyone ahead has a reservation. It gets one if the
- * junction's rules let it enter, for which this finds the room at the far end and the gap among its foes. It
- * is never taken back. */
+ * junction's rules let it enter, for which this finds the room at the far end and the gap among its foes. One
+ * who turns across oncoming traffic on green may first move up to wait for the gap inside the junction. Its
+ * reservation then has an infinite rank, so that others go ahead of it and none waits for it. */
 #include "sim/lane/junctions/reservations.h"
 #include "sim/lane/driving/lane_plan.h"
-#include "sim/lane/driving/required_changes.h"
 #include "sim/lane/driving/speeds.h"
 #include "sim/lane/junctions/clearance.h"
 #include "sim/lane/junctions/foe_vehicles.h"
+#include "sim/lane/junctions/room.h"
 #include "sim/lane/junctions/roundabouts.h"
 #include "sim/lane/junctions/routes.h"
 #include "sim/lane/junctions/streams.h"
-#include "sim/lane/state/partition_tree.h"
 #include "sim/lane/state/queues.h"
 
 static const double standstill = 0.5; /* m/s */
 
-static const double long_wait = 20; /* s without room, after which the whole passage is kept clear */
 static const double rank_step = 1e-6;
-
-/* One vehicle's request, whose passage is kept in the partition. */
-struct request {
-    struct kerb_request asked;
-    struct partition *partition;
-    struct kerb_lane_engine *traffic;
-    struct vehicle *vehicle;
-    uint32_t slot;
-    struct required_changes required; /* on the last lane of the passage */
-    bool swept;                       /* it is blocked by someone who stands in its sweep */
-    double least;                     /* the rank that it must be above */
-    double rank;                      /* that it gets */
-    const struct movement *first, *end;
-};
 
 /* Lists the movements up to the next lane with storage, or to the end of the trip. */
 static enum outcome lay_passage(struct request *request)
@@ -86,84 +71,6 @@ static enum outcome lay_passage(struct request *request)
     return partition->passage.count > 0 ? DONE : REFUSED;
 }
 
-/* Whether a vehicle may join a queue ahead of this occupancy, if their conflicts allow. */
-static bool may_be_passed(const struct request *request, const struct movement *movement,
-                          const struct occupancy *occupancy)
-{
-    if (has_reached(request->traffic, occupancy->vehicle, occupancy->start) ||
-        occupancy->vehicle == request->slot || request->required.count ||
-        occupancy->size != request->vehicle->size ||
-        occupancy->margins != lane_at(request->traffic, movement->lane)->margins)
-        return false;
-    /* One that has already reserved the way on must not be held up by a vehicle that has not. */
-    return !movement->has_storage || occupancy->next == KERB_NONE;
-}
-
-/* Whoever must leave for one space reservation to be kept is bound by no other. */
-static bool is_in_the_way(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle)
-{
-    uint32_t lane = occupancy_at(traffic, vehicle->last)->lane;
-    return lane_excludes(traffic, lane, vehicle->trip) && reserved_size(traffic, lane) > vehicle->size &&
-           kerb_stretch_is_empty(
-               storage_within(traffic, lane, reserved_size(traffic, lane), lane_at(traffic, lane)->margins));
-}
-
-/* Whether the vehicle is sure to get through a lane's queue, or into its storage. Raises the least rank to
- * that of whoever it must stay behind. */
-static bool may_join(struct request *request, const struct movement *movement)
-{
-    const struct kerb_lane_engine *traffic = request->traffic;
-    const struct vehicle *vehicle = request->vehicle;
-    uint32_t tail = lane_at(traffic, movement->lane)->tail;
-    uint32_t fixed = tail;
-    double more = 0; /* m: the most by which one that may be passed needs more room behind another */
-    for (; fixed != KERB_NONE && may_be_passed(request, movement, occupancy_at(traffic, fixed));
-         fixed = occupancy_at(traffic, fixed)->ahead) {
-        const struct vehicle *other = &traffic->vehicles[occupancy_at(traffic, fixed)->vehicle];
-        more = kerb_max(more, other->half_length + other->standing_gap - vehicle->half_length -
-                                  vehicle->standing_gap);
-    }
-    bool fits = !movement->has_storage && kerb_queue_drains(traffic, fixed, &request->least);
-    if (movement->has_storage && fixed != tail) {
-        /* The same vehicles can make a longer queue in another order. */
-        more += kerb_max(vehicle->half_length - half_length_of(occupancy_at(traffic, tail)), 0);
-        fits = kerb_queue_has_room(traffic, movement->lane, vehicle, more, &request->least);
-        fixed = fits ? fixed : tail;
-    }
-    if (fixed != KERB_NONE)
-        request->least = kerb_max(request->least, occupancy_at(traffic, fixed)->rank);
-    return fits || (movement->has_storage &&
-                    kerb_queue_has_room(traffic, movement->lane, vehicle, 0, &request->least));
-}
-
-static enum kerb_answer find_room(struct kerb_request *asked)
-{
-    struct request *request = (struct request *)asked;
-    const struct kerb_lane_engine *traffic = request->traffic;
-    const struct vehicle *vehicle = request->vehicle;
-    asked->blocked_by = asked->transit.lane;
-    if (vehicle->route.lane_bound &&
-        !kerb_required_find(traffic, vehicle, asked->transit.lane,
-                            occupancy_at(traffic, vehicle->last)->leg + asked->connection_count, 0,
-                            &request->required))
-        return KERB_NO_ROOM;
-    for (const struct movement *movement = request->first; movement < request->end; movement++) {
-        asked->blocked_by = movement->lane;
-        if ((lane_excludes(traffic, movement->lane, vehicle->trip) && !is_in_the_way(traffic, vehicle)) ||
-            (lane_at(traffic, movement->lane)->tail != KERB_NONE && !may_join(request, movement)))
-            return KERB_NO_ROOM;
-    }
-    for (const struct movement *movement = request->first;
-         vehicle->size > KERB_SMALL && movement < request->end; movement++) {
-        enum outcome outcome =
-            kerb_clearance_seek(request->partition, movement->connection, vehicle->size, &asked->blocked_by);
-        request->swept = outcome == REFUSED;
-        if (outcome != DONE)
-            return outcome == REFUSED ? KERB_NO_ROOM : KERB_DEFERRED;
-    }
-    return KERB_GO;
-}
-
 /* Above the least, and below every reservation that this one goes ahead of. Within that, reservations that
  * will be over sooner rank lower, which leaves later ones the most freedom. */
 static double choose_rank(const struct request *request)
@@ -184,7 +91,9 @@ static double choose_rank(const struct request *request)
     double over = traffic->core->now +
                   kerb_travel_time(traffic, request->slot, distance_to(traffic, request->slot, last->origin),
                                    speed_on(request->vehicle, connection_at(traffic, last->connection)));
-    double rank = kerb_min(kerb_max(over, least + rank_step), least + (most - least) * 0.9);
+    /* Many may yet have to fit in below one that is overdue, as at a red light. */
+    double share = most < traffic->core->now ? 0.1 : 0.9;
+    double rank = kerb_min(kerb_max(over, least + rank_step), least + (most - least) * share);
     return rank > least && rank < most ? rank : NAN;
 }
 
@@ -224,13 +133,13 @@ static enum kerb_answer find_gap(struct kerb_request *asked, bool insists)
             kerb_ring_admits(partition, request->vehicle, asked->transit.lane,
                              occupancy_at(traffic, request->vehicle->last)->leg + asked->connection_count);
     if (outcome == DONE) {
-        outcome = kerb_foe_vehicles_find(partition, request->slot, &request->least);
+        outcome = kerb_foe_vehicles_find(partition, request->slot, request->inside, &request->least);
         outcome = outcome == REFUSED && insists ? DONE : outcome;
     }
     if (outcome != DONE)
         return outcome == REFUSED ? KERB_GIVE_WAY : KERB_DEFERRED;
-    request->rank = choose_rank(request);
-    if (isnan(request->rank))
+    request->rank = isinf(request->inside) ? choose_rank(request) : INFINITY;
+    if (isnan(request->rank) || isinf(request->least))
         return KERB_GIVE_WAY;
     for (const struct foe_vehicle *foe_vehicle = partition->foe_vehicles.items;
          foe_vehicle < partition->foe_vehicles.items + partition->foe_vehicles.count; foe_vehicle++)
@@ -270,14 +179,20 @@ static bool look_along(const struct kerb_request *asked, struct kerb_stream stre
     return kerb_stream_look(request->partition, request->slot, stream, gap);
 }
 
-static const struct kerb_entry_calls entry_calls = {connection_of, seconds_to, seconds_to_line,
-                                                    look_along,    find_room,  find_gap};
+static const struct kerb_entry_calls entry_calls = {connection_of, seconds_to,     seconds_to_line,
+                                                    look_along,    kerb_room_find, find_gap};
 
 static void reserve(const struct request *request)
 {
     struct kerb_lane_engine *traffic = request->traffic;
     struct vehicle *vehicle = request->vehicle;
-    kerb_entry_take(traffic->junctions, &entry_calls, &request->asked);
+    if (isinf(request->inside))
+        kerb_entry_take(traffic->junctions, &entry_calls, &request->asked);
+    if (request->asked.controls & KERB_CONNECTION_SIGNALLED) {
+        vehicle->weary = request->asked.against_light;
+        vehicle->halts |= vehicle->weary ? HALT_UNSURE : 0;
+    }
+    occupancy_at(traffic, vehicle->last)->may_stay = request->asked.late_in_green;
     if (vehicle->shadow != KERB_NONE)
         kerb_queue_release(request->partition, vehicle->shadow);
     for (const struct movement *movement = request->first; movement < request->end; movement++)
@@ -312,38 +227,6 @@ static bool is_next(struct request *request)
            kerb_queue_drains(traffic, shadow->ahead, &request->least);
 }
 
-/* For one that stands at its line with no room. Claiming lanes would keep whoever is in its sweep from
- * leaving. */
-static enum outcome wait_for_room(const struct request *request)
-{
-    struct kerb_lane_engine *traffic = request->traffic;
-    double since = request->vehicle->approach.blocked_since;
-    for (const struct movement *movement = request->first; !request->swept && movement < request->end;
-         movement++)
-        if (traffic->core->now - since >
-            (movement->lane == request->asked.blocked_by ? KERB_ZIP_WAIT : long_wait))
-            claim_lane(traffic, movement->lane, request->vehicle->trip, since);
-    return kerb_route_escape(request->partition, request->slot);
-}
-
-/* A short lane holds few who have not reserved their way on, so the first of those asks early for the sake of
- * one behind. */
-static void urge_on(struct partition *partition, uint32_t lane)
-{
-    struct kerb_lane_engine *traffic = partition->traffic;
-    uint32_t index = lane_at(traffic, lane)->head;
-    while (index != KERB_NONE &&
-           (occupancy_at(traffic, index)->leaves || occupancy_at(traffic, index)->final))
-        index = occupancy_at(traffic, index)->behind;
-    if (index == KERB_NONE)
-        return;
-    uint32_t slot = occupancy_at(traffic, index)->vehicle;
-    if (traffic->vehicles[slot].answer == KERB_GO && !traffic->vehicles[slot].urged) {
-        traffic->vehicles[slot].urged = true;
-        wake(partition, slot);
-    }
-}
-
 /* One who gives way decides as late as it can without braking, and so knows best what is coming. */
 static float leisure_of(const struct kerb_lane_engine *traffic, uint32_t slot, double distance)
 {
@@ -352,6 +235,60 @@ static float leisure_of(const struct kerb_lane_engine *traffic, uint32_t slot, d
     double spare = distance - KERB_AT_THE_LINE -
                    speed * (speed / (2 * braking_of(traffic, slot)) + 1.5 * traffic->core->settings.step);
     return (float)kerb_max(spare / (2 * speed + CRAWL), 0);
+}
+
+/* Where a driver who has found no gap would wait inside the junction, if at all. */
+static bool find_place_inside(struct request *request)
+{
+    const struct kerb_lane_engine *traffic = request->traffic;
+    const struct vehicle *vehicle = request->vehicle;
+    if (request->asked.connection_count > 1 || request->asked.controls & KERB_CONNECTION_CHANGES_COMPONENT ||
+        traffic->junctions->movements.kinds[request->first->connection] != KERB_PERMITTED_TURN ||
+        vehicle->size > KERB_SMALL || vehicle->shadow != KERB_NONE || request->required.count ||
+        isinf(request->least))
+        return false;
+    request->inside = kerb_foes_waiting_place(traffic, request->first->connection);
+    return request->inside > 0 && !isinf(request->inside);
+}
+
+static void note_answer(const struct request *request, enum kerb_answer answer)
+{
+    const struct kerb_core *core = request->traffic->core;
+    /* To those who give way to it, one who is behind a waiting turner is as good as blocked. */
+    request->vehicle->answer =
+        (uint8_t)(answer == KERB_GIVE_WAY && isinf(request->least) ? KERB_NO_ROOM : answer);
+    request->vehicle->asking_step =
+        core->steps + (uint32_t)(kerb_max(request->asked.nap, 0) / core->settings.step);
+}
+
+/* So that it may go ahead of one who has halted, when it next asks. */
+static void forget_ranks(const struct request *request)
+{
+    kerb_queue_forget_ranks(request->traffic, request->asked.transit.from_lane);
+    for (const struct movement *movement = request->first; movement < request->end; movement++)
+        kerb_queue_forget_ranks(request->traffic, movement->lane);
+}
+
+static enum outcome act_on(struct request *request, enum kerb_answer answer)
+{
+    struct vehicle *vehicle = request->vehicle;
+    if (answer == KERB_GIVE_WAY && request->asked.lacks_gap && find_place_inside(request))
+        answer = find_gap(&request->asked, false);
+    if (answer == KERB_GO && !isinf(request->inside)) {
+        vehicle->halts |= HALT_INSIDE;
+        vehicle->inside_at = request->first->start + ticks_of(request->inside);
+    }
+    if (answer == KERB_GO) {
+        reserve(request);
+        return DONE;
+    }
+    if (answer == KERB_GIVE_WAY && isinf(request->least))
+        forget_ranks(request);
+    if (answer == KERB_NO_ROOM)
+        kerb_room_urge(request->partition, request->asked.blocked_by);
+    if (answer == KERB_NO_ROOM && request->asked.standing)
+        return kerb_room_wait(request);
+    return answer == KERB_DEFERRED ? DEFERRED : REFUSED;
 }
 
 static enum outcome ask(struct request *request, int32_t distance)
@@ -377,9 +314,7 @@ static enum outcome ask(struct request *request, int32_t distance)
         asked->leisure = leisure_of(traffic, request->slot, asked->distance);
     vehicle->gives_way = asked->controls & KERB_CONNECTION_GIVES_WAY;
     enum kerb_answer answer = kerb_entry_ask(traffic->junctions, &entry_calls, asked);
-    vehicle->answer = (uint8_t)answer;
-    vehicle->asking_step =
-        traffic->core->steps + (uint32_t)(kerb_max(asked->nap, 0) / traffic->core->settings.step);
+    note_answer(request, answer);
     if (answer != KERB_AT_RED)
         vehicle->ask_within = asked->controls & KERB_CONNECTION_YIELDS
                                   ? (int32_t)ticks_of(kerb_decision_distance(asked->controls))
@@ -387,15 +322,68 @@ static enum outcome ask(struct request *request, int32_t distance)
     if (asked->controls & KERB_CONNECTION_CONTROLLED && answer != KERB_AT_RED)
         kerb_speeds_alert(traffic, request->slot,
                           request->end[-1].origin + ticks_of(2 * vehicle->half_length));
-    if (answer == KERB_GO) {
-        reserve(request);
-        return DONE;
-    }
-    if (answer == KERB_NO_ROOM)
-        urge_on(request->partition, asked->blocked_by);
-    if (answer == KERB_NO_ROOM && asked->standing)
-        return wait_for_room(request);
-    return answer == KERB_DEFERRED ? DEFERRED : REFUSED;
+    return act_on(request, answer);
+}
+
+/* Clearing the whole request would cost as much as most refusals do. */
+static inline void begin_request(struct request *request, struct partition *partition, uint32_t slot)
+{
+    struct vehicle *vehicle = &partition->traffic->vehicles[slot];
+    request->asked = (struct kerb_request){&vehicle->approach, .held_up = &vehicle->held_up};
+    request->partition = partition;
+    request->traffic = partition->traffic;
+    request->vehicle = vehicle;
+    request->slot = slot;
+    request->required = (struct required_changes){0};
+    request->inside = INFINITY;
+    request->swept = vehicle->urged = false;
+}
+
+static enum kerb_answer keep_room(struct kerb_request *asked)
+{
+    (void)asked;
+    return KERB_GO;
+}
+
+/* One who waits inside has its room and is past the lights, so it needs only a gap, and then a rank. */
+static enum outcome ask_from_inside(struct partition *partition, uint32_t slot)
+{
+    static const struct kerb_entry_calls calls = {connection_of, seconds_to, seconds_to_line,
+                                                  look_along,    keep_room,  find_gap};
+    struct kerb_lane_engine *traffic = partition->traffic;
+    struct vehicle *vehicle = &traffic->vehicles[slot];
+    struct occupancy *own = occupancy_at(traffic, vehicle->last);
+    if (!partition->is_root && !partition_covers(partition, traffic->roads.junctions[own->junction].reach))
+        return DEFERRED;
+    partition->passage.count = 0;
+    if (!kerb_got_memory(traffic->core,
+                         KERB_PUSH(partition->passage,
+                                   (struct movement){own->connection, own->junction, own->lane, own->start,
+                                                     own->origin, own->margins_before, true})))
+        return REFUSED;
+    struct request request;
+    begin_request(&request, partition, slot);
+    request.first = partition->passage.items;
+    request.end = request.first + 1;
+    request.least = own->ahead == KERB_NONE ? 0 : occupancy_at(traffic, own->ahead)->rank;
+    for (uint32_t index = vehicle->first; index != vehicle->last; index = occupancy_at(traffic, index)->next)
+        request.least = kerb_max(request.least, occupancy_at(traffic, index)->rank);
+    struct kerb_request *asked = &request.asked;
+    asked->transit =
+        transit_of(vehicle, traffic->network->connections.items[own->connection].from_lane, own->lane);
+    asked->connection_count = 1;
+    asked->controls = KERB_CONNECTION_LOOKS;
+    asked->distance = (float)kerb_max(distance_to(traffic, slot, vehicle->inside_at), 0);
+    asked->standing = asked->distance <= KERB_AT_THE_LINE && speed_of(traffic, slot) < standstill;
+    enum kerb_answer answer = kerb_entry_ask(traffic->junctions, &calls, asked);
+    note_answer(&request, answer);
+    if (answer != KERB_GO)
+        return answer == KERB_DEFERRED ? DEFERRED : REFUSED;
+    kerb_entry_take(traffic->junctions, &calls, asked);
+    own->rank = request.rank;
+    vehicle->halts &= (uint8_t)~HALT_INSIDE;
+    kerb_foe_vehicles_bind(partition, slot, request.least);
+    return DONE;
 }
 
 enum outcome kerb_reservations_seek(struct partition *partition, uint32_t slot)
@@ -403,24 +391,17 @@ enum outcome kerb_reservations_seek(struct partition *partition, uint32_t slot)
     struct kerb_lane_engine *traffic = partition->traffic;
     struct vehicle *vehicle = &traffic->vehicles[slot];
     uint32_t before = vehicle->last;
-    enum outcome outcome = DONE;
     vehicle->answer = KERB_GO;
-    while (outcome == DONE) {
+    enum outcome outcome = vehicle->halts & HALT_INSIDE ? ask_from_inside(partition, slot) : DONE;
+    while (outcome == DONE && !(vehicle->halts & HALT_STANDING)) {
         const struct occupancy *last = occupancy_at(traffic, vehicle->last);
         int32_t distance = (int32_t)(last->line - odometer_of(traffic, slot));
         if ((!vehicle->urged && (distance > vehicle->ask_within || !is_within_notice(traffic, last))) ||
             last->final || is_courteous(traffic, vehicle) || vehicle->plan.waits ||
             position_of(traffic, last) <= vehicle->plan.change_by)
             break;
-        /* Clearing the whole request would cost as much as most refusals do. */
         struct request request;
-        request.asked = (struct kerb_request){&vehicle->approach, .held_up = &vehicle->held_up};
-        request.partition = partition;
-        request.traffic = traffic;
-        request.vehicle = vehicle;
-        request.slot = slot;
-        request.required = (struct required_changes){0};
-        request.swept = vehicle->urged = false;
+        begin_request(&request, partition, slot);
         outcome = ask(&request, distance);
     }
     if (vehicle->last != before)

@@ -56,9 +56,12 @@ static bool is_coming(const struct view *view, const struct occupancy *occupancy
 
 static bool is_held_up(const struct kerb_lane_engine *traffic, const struct occupancy *occupancy)
 {
-    uint8_t answer = traffic->vehicles[occupancy->vehicle].answer;
-    return !occupancy->leaves && (speed_of(traffic, occupancy->vehicle) < standstill ||
-                                  answer == KERB_AT_RED || answer == KERB_NO_ROOM);
+    const struct vehicle *vehicle = &traffic->vehicles[occupancy->vehicle];
+    uint8_t answer = vehicle->answer;
+    if (occupancy->leaves)
+        return vehicle->halts & HALT_STANDING && (int32_t)(halt_of(vehicle) - clearing_of(occupancy)) < 0;
+    return (speed_of(traffic, occupancy->vehicle) < standstill || answer == KERB_AT_RED ||
+            answer == KERB_NO_ROOM);
 }
 
 /* One that has yet to turn into the lane will slow for that. */

@@ -31,6 +31,7 @@ struct foe_vehicle {
     float delay;                                /* s that the asker loses by letting it go first */
     float slack; /* s that the asker can lose and still go first; below 0 if it cannot */
     bool has_priority;
+    bool halted; /* it is to stop before it is past */
 };
 
 /* A chain of free occupancies or waits. */

@@ -201,6 +201,28 @@ bool kerb_queue_drains(const struct kerb_lane_engine *traffic, uint32_t index, d
     return true;
 }
 
+static bool is_waiting(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle)
+{
+    for (uint32_t index = vehicle->waits; index != KERB_NONE; index = traffic->waits.items[index].next)
+        if (!wait_is_over(traffic, &traffic->waits.items[index]))
+            return true;
+    return false;
+}
+
+void kerb_queue_forget_ranks(struct kerb_lane_engine *traffic, uint32_t lane)
+{
+    for (uint32_t index = lane_at(traffic, lane)->head; index != KERB_NONE;
+         index = occupancy_at(traffic, index)->behind) {
+        struct occupancy *occupancy = occupancy_at(traffic, index);
+        struct kerb_stretch storage = storage_at(traffic, occupancy);
+        if (unless_gone(traffic, index) != KERB_NONE &&
+            (kerb_stretch_is_empty(storage) || position_of(traffic, occupancy) < storage.from ||
+             (!occupancy->leaves && is_waiting(traffic, &traffic->vehicles[occupancy->vehicle]))))
+            return;
+        occupancy->rank = 0;
+    }
+}
+
 /* Where the rear of whoever is ahead must be for a vehicle's centre to reach `position`. */
 static double clearance_for(const struct vehicle *vehicle, double position)
 {
@@ -218,7 +240,8 @@ bool kerb_queue_has_room(const struct kerb_lane_engine *traffic, uint32_t lane, 
         double needed = clear_to + half_length_of(occupancy);
         if (position_of(traffic, occupancy) >= needed)
             return true;
-        if (occupancy->leaves)
+        if (occupancy->leaves &&
+            (!occupancy->may_stay || has_reached(traffic, occupancy->vehicle, occupancy->line + 1)))
             return kerb_queue_drains(traffic, index, rank);
         struct kerb_stretch storage = storage_at(traffic, occupancy);
         /* One that is changing lane may be held up by the other lane. */

@@ -31,6 +31,10 @@ struct neighbours kerb_queue_find_again(const struct kerb_lane_engine *traffic, 
  * their reservations. */
 bool kerb_queue_drains(const struct kerb_lane_engine *traffic, uint32_t index, double *rank);
 
+/* Zeroes the ranks of those at the front of a lane whose passages are over, so that nobody need rank above
+ * them. */
+void kerb_queue_forget_ranks(struct kerb_lane_engine *traffic, uint32_t lane);
+
 /* Whether a vehicle that joins at the back is sure to get `extra` m into its storage. Raises `rank` to what
  * that depends on. */
 bool kerb_queue_has_room(const struct kerb_lane_engine *traffic, uint32_t lane, const struct vehicle *vehicle,
@@ -45,6 +49,14 @@ bool kerb_queue_admits(const struct kerb_lane_engine *traffic, uint32_t behind, 
  * trip, only one that stands at its line counts. */
 bool kerb_queue_space_is_reserved(const struct kerb_lane_engine *traffic, uint32_t lane, uint32_t behind,
                                   uint32_t trip);
+
+static inline void quit_connection(struct kerb_lane_engine *traffic, struct occupancy *occupancy)
+{
+    struct connection *connection = connection_at(traffic, occupancy->connection);
+    occupancy->uses_connection = false;
+    traffic->roads.junctions[occupancy->junction].taken &=
+        ~((uint64_t)(--connection->users == 0) << connection->bit);
+}
 
 static inline void claim_lane(struct kerb_lane_engine *traffic, uint32_t lane, uint32_t trip,
                               double waiting_since)

@@ -4,7 +4,8 @@
  * occupancy in the lane that it is on, in those that it has lately left, and in those that it has reserved.
  * It leaves a lane's queue storage only with a reservation, for the whole passage to the next lane that has
  * some, and only if there will be room for it there. Reservations are ranked, and one waits only for those of
- * lower rank, so whoever is in a junction gets out of it. */
+ * lower rank, so whoever is in a junction gets out of it. A red light withdraws a reservation, or else only
+ * delays it. */
 #ifndef KERB_SIM_LANE_STATE_STATE_H
 #define KERB_SIM_LANE_STATE_STATE_H
 
@@ -54,8 +55,9 @@ struct kerb_lane_engine {
 
     float *limits; /* by lane, m: the room beyond its gate; NULL if there are no gates */
     struct KERB_ARRAY(struct kerb_traveller) leavers;
-    struct clearance *clearance; /* NULL if all vehicles are small */
-    struct passes *passes;       /* NULL if nobody will pass across the centre line */
+    struct clearance *clearance;  /* NULL if all vehicles are small */
+    struct passes *passes;        /* NULL if nobody will pass across the centre line */
+    struct kerb_groups signalled; /* connections, by signal */
 
     struct kerb_search *searches[MOST_LEAVES]; /* by thread after the first; NULL until it needs one */
     struct kerb_precedence precedence;
@@ -286,8 +288,15 @@ static inline double sure_distance(const struct vehicle *vehicle, const struct o
 
 static inline bool wait_is_over(const struct kerb_lane_engine *traffic, const struct wait *wait)
 {
-    return has_reached(traffic, wait->other, wait->release) ||
-           traffic->vehicles[wait->other].trip != wait->trip;
+    const struct vehicle *other = &traffic->vehicles[wait->other];
+    return has_reached(traffic, wait->other, wait->release) || other->trip != wait->trip ||
+           (other->withdrawals != wait->withdrawals && (int32_t)(wait->release - other->withdrawn_from) > 0);
+}
+
+/* The reading at which a vehicle with any of HALT_STANDING stops. A light comes before a place inside. */
+static inline uint32_t halt_of(const struct vehicle *vehicle)
+{
+    return vehicle->halts & HALT_RED ? vehicle->red_at : vehicle->inside_at;
 }
 
 #endif

@@ -21,6 +21,7 @@ struct occupancy {
     double rank;   /* of the reservation that it came with; 0 if none */
     uint32_t half_length;     /* the vehicle's, in ticks */
     bool leaves : 1;          /* the vehicle has a reservation to leave this link */
+    bool may_stay : 1;        /* but the green may well end before it does */
     bool final : 1;           /* it leaves the road, or the engine, on this link */
     bool shadow : 1;          /* it is changing out of this lane */
     bool uses_connection : 1; /* it is counted among the connection's users */
@@ -35,8 +36,9 @@ struct wait {
     uint32_t other, trip; /* its slot, and its trip in case it has arrived */
     uint32_t release;     /* its odometer */
     uint32_t stop;
-    uint32_t offset; /* as a leader's */
-    uint32_t next;   /* the same vehicle's, or the next free wait, or KERB_NONE */
+    uint32_t offset;     /* as a leader's */
+    uint32_t next;       /* the same vehicle's, or the next free wait, or KERB_NONE */
+    uint8_t withdrawals; /* the other's, when the wait began */
 };
 
 /* Holding back to let another vehicle in. */
@@ -74,6 +76,14 @@ struct intent {
     float desire;    /* from 0 to 1 */
 };
 
+/* Why a vehicle may have to stop within what it has reserved. */
+enum {
+    HALT_UNSURE = 1, /* a light on its way may not be green */
+    HALT_RED = 2,    /* and it stops for that one, at red_at */
+    HALT_INSIDE = 4, /* it waits for a gap at inside_at */
+    HALT_STANDING = HALT_RED | HALT_INSIDE
+};
+
 /* What every look-ahead needs comes first. */
 struct vehicle {
     _Alignas(KERB_CACHE_LINE) uint32_t trip; /* KERB_NONE while the slot is free */
@@ -90,18 +100,18 @@ struct vehicle {
     int32_t ask_within; /* ticks from the line, further from which it is no use asking */
     uint8_t size;       /* enum kerb_size */
 
-    uint8_t partition; /* the least that holds all its occupancies */
-    bool pending;      /* it is on an agenda */
-    bool gives_way;    /* at the junction that it has been refused at */
-    bool courteous;    /* its courtesy may not be over */
-    bool urged;        /* to ask now, however far it is from its line */
-    bool held_up;      /* its approach may have a time */
-    bool relaxing;     /* its headway is shorter than usual */
+    uint8_t partition;   /* the least that holds all its occupancies */
+    bool pending;        /* it is on an agenda */
+    bool gives_way;      /* at the junction that it has been refused at */
+    bool courteous;      /* its courtesy may not be over */
+    bool urged;          /* to ask now, however far it is from its line */
+    bool held_up;        /* its approach may have a time */
+    bool relaxing;       /* its headway is shorter than usual */
+    uint8_t answer;      /* enum kerb_answer, the last time that it asked */
+    uint8_t halts;       /* HALT_* */
+    uint8_t withdrawals; /* of its reservations, so far */
+    bool alert;          /* it keeps a shorter time gap, up to the reading alert_to */
     struct intent intent;
-    uint8_t answer; /* enum kerb_answer, the last time that it asked */
-
-    bool alert; /* it keeps a shorter time gap, up to the reading alert_to */
-    uint32_t alert_to;
 
     struct kerb_itinerary route;
     struct lane_plan plan;
@@ -112,6 +122,7 @@ struct vehicle {
     float power; /* W/kg */
     float bend;  /* rad between its units, as it came to its oldest occupancy, or to its shadow */
     bool shuns_fast_lane;
+    bool weary;   /* its last reservation took no heed of any light but the first */
     bool dawdles; /* under the stopping model, and held_speed is what it slows to */
 
     double entered; /* s: about when it came to its link */
@@ -124,6 +135,8 @@ struct vehicle {
 
     struct courtesy courtesy;
     uint32_t asking_step; /* before which that answer cannot change */
+    uint32_t alert_to, red_at, inside_at;
+    uint32_t withdrawn_from; /* the reading beyond which it last gave up what it had reserved */
 
     uint32_t change_from, change_to; /* the readings at the ends of a change of lane */
 

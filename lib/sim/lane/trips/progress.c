@@ -9,14 +9,6 @@
 #include "sim/lane/state/queues.h"
 #include "sim/lane/trips/gates.h"
 
-static inline void quit_connection(struct kerb_lane_engine *traffic, struct occupancy *occupancy)
-{
-    struct connection *connection = connection_at(traffic, occupancy->connection);
-    occupancy->uses_connection = false;
-    traffic->roads.junctions[occupancy->junction].taken &=
-        ~((uint64_t)(--connection->users == 0) << connection->bit);
-}
-
 static inline void leave_first(struct partition *partition, struct vehicle *vehicle)
 {
     uint32_t first = vehicle->first;
@@ -59,7 +51,7 @@ static void leave_the_road(struct partition *partition, uint32_t slot)
         finish_change(partition, vehicle);
     while (vehicle->first != KERB_NONE)
         leave_first(partition, vehicle);
-    kerb_waits_prune(partition, vehicle, true);
+    kerb_waits_prune(partition, vehicle, odometer_of(traffic, slot) - FAR_TICKS);
     kerb_fleet_remove(traffic, slot);
 }
 
@@ -94,7 +86,7 @@ enum outcome kerb_progress_update(struct partition *partition, uint32_t slot)
             quit_connection(traffic, occupancy);
     }
     if (vehicle->waits != KERB_NONE)
-        kerb_waits_prune(partition, vehicle, false);
+        kerb_waits_prune(partition, vehicle, odometer_of(traffic, slot) + FAR_TICKS);
     if (!occupancy->final || !has_reached(traffic, slot, occupancy->line) ||
         traffic->core->trips.departed.items[vehicle->trip] == traffic->core->now)
         return DONE;
