@@ -5,11 +5,6 @@
 
 #include <stdlib.h>
 
-static const double crowded = 9; /* of a circle's room, taken by those who go on round it */
-
-/* s. Those who circle for want of an exit may be waiting, through a long queue, for the very one kept out. */
-static const double longest_refusal = 120;
-
 static const double short_piece = 30; /* m */
 
 static uint32_t ring_of(const struct kerb_lane_engine *traffic, uint32_t lane)
@@ -100,12 +95,10 @@ static bool survey(const struct partition *partition, uint32_t lane, uint32_t li
     return true;
 }
 
-static bool has_room_for(struct circle circle, const struct vehicle *vehicle, bool goes_on, double waited)
+static bool has_room_for(struct circle circle, const struct vehicle *vehicle, bool goes_on)
 {
     if (circle.going_round == 0)
         return true;
-    if (goes_on && waited < longest_refusal && circle.going_round >= crowded * circle.room)
-        return false;
     add_vehicle(&circle, vehicle, goes_on);
     /* A large vehicle cannot use the odd car's length that is left in each stretch of storage. */
     double useless = circle.any_large ? circle.storage_count : 0;
@@ -123,8 +116,7 @@ enum outcome kerb_ring_admits(struct partition *partition, const struct vehicle 
     struct circle circle = {0};
     if (ring->vehicle_count > 0 && !survey(partition, lane, ring->link_count, &circle))
         return DEFERRED;
-    if (has_room_for(circle, vehicle, goes_round(traffic, vehicle, leg, index),
-                     traffic->core->now - vehicle->approach.yielding_since))
+    if (has_room_for(circle, vehicle, goes_round(traffic, vehicle, leg, index)))
         return DONE;
     kerb_component_turn_away(ring, vehicle->trip, vehicle->approach.yielding_since, traffic->core->now);
     return REFUSED;
