@@ -316,7 +316,7 @@ static void mind_the_rest(struct look_ahead *look)
         wake_within(look, ticks_to(look, vehicle->change_to));
     }
     if (vehicle->halts & HALT_STANDING)
-        stop_within(look, ticks_to(look, halt_of(vehicle)));
+        stop_within(look, ticks_to(look, halt_reading(vehicle)));
     if (vehicle->halts)
         wake_after(look, traffic->intervals.look_ahead);
     vehicle->courteous = is_courteous(traffic, vehicle);

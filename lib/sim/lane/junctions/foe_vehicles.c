@@ -92,7 +92,7 @@ struct search {
 static double halt_position(const struct kerb_lane_engine *traffic, const struct party *party)
 {
     const struct vehicle *vehicle = &traffic->vehicles[party->slot];
-    return vehicle->halts & HALT_STANDING ? metres_between(party->origin, halt_of(vehicle)) : INFINITY;
+    return vehicle->halts & HALT_STANDING ? metres_between(party->origin, halt_reading(vehicle)) : INFINITY;
 }
 
 static void weigh(const struct search *search, const struct movement *movement, const struct kerb_foe *foe,

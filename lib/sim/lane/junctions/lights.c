@@ -105,8 +105,8 @@ static double rear_ahead(const struct kerb_lane_engine *traffic, const struct oc
         const struct occupancy *other = occupancy_at(traffic, index);
         const struct vehicle *vehicle = &traffic->vehicles[other->vehicle];
         if (vehicle->halts & HALT_STANDING)
-            rear = kerb_min(rear,
-                            metres_between(other->origin, halt_of(vehicle)) - vehicle->half_length - between);
+            rear = kerb_min(rear, metres_between(other->origin, halt_reading(vehicle)) -
+                                      vehicle->half_length - between);
         between += 2 * vehicle->half_length + vehicle->standing_gap;
     }
     return rear;

@@ -59,7 +59,8 @@ static bool is_held_up(const struct kerb_lane_engine *traffic, const struct occu
     const struct vehicle *vehicle = &traffic->vehicles[occupancy->vehicle];
     uint8_t answer = vehicle->answer;
     if (occupancy->leaves)
-        return vehicle->halts & HALT_STANDING && (int32_t)(halt_of(vehicle) - clearing_of(occupancy)) < 0;
+        return vehicle->halts & HALT_STANDING &&
+               (int32_t)(halt_reading(vehicle) - clearing_of(occupancy)) < 0;
     return (speed_of(traffic, occupancy->vehicle) < standstill || answer == KERB_AT_RED ||
             answer == KERB_NO_ROOM);
 }

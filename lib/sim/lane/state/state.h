@@ -294,7 +294,7 @@ static inline bool wait_is_over(const struct kerb_lane_engine *traffic, const st
 }
 
 /* The reading at which a vehicle with any of HALT_STANDING stops. A light comes before a place inside. */
-static inline uint32_t halt_of(const struct vehicle *vehicle)
+static inline uint32_t halt_reading(const struct vehicle *vehicle)
 {
     return vehicle->halts & HALT_RED ? vehicle->red_at : vehicle->inside_at;
 }
