@@ -86,6 +86,7 @@ static void free_cells(struct kerb_engine *engine)
                       cells->traces.firsts,
                       cells->strips,
                       cells->taken,
+                      cells->occupants,
                       cells->activities,
                       cells->signposts,
                       cells->arrivals.items,

@@ -1,6 +1,7 @@
 /* Finds room and gaps for vehicles that ask to enter a junction. A connection that meets no other is just
  * more road, so that a ring obeys the plain rule. Any other is entered only when its foes are clear and there
- * will be room beyond it. */
+ * will be room beyond it. Whether the gap in traffic with priority is long enough is for sim/junction/gaps.h.
+ */
 #include "sim/cell/state.h"
 
 enum {
@@ -105,33 +106,44 @@ static double seconds_to(const struct kerb_request *asked, uint32_t index)
     return seconds_to_line(asked);
 }
 
+static bool look_along(const struct kerb_request *asked, struct kerb_stream stream, struct kerb_gap *gap)
+{
+    kerb_cell_stream_look(((const struct request *)asked)->cells, asked->transit.trip, stream, gap);
+    return true;
+}
+
 static const struct kerb_entry_calls entry_calls = {connection_of, seconds_to, seconds_to_line,
-                                                    NULL,          find_room,  find_gap};
+                                                    look_along,    find_room,  find_gap};
 
 static inline struct request request_for(struct kerb_cell_engine *cells, struct trip_state *trip_state,
                                          uint32_t connection)
 {
     const struct strip *own = &cells->strips[connection];
     return (struct request){{&trip_state->approach, &trip_state->held_up,
-                             transit_of(trip_state, own->from_lane, own->next), 1, .controls = own->flags},
+                             transit_of(trip_state, own->from_lane, own->next), 1, .controls = own->flags,
+                             .interval = 1},
                             cells,
                             connection};
 }
 
 bool kerb_junction_admits(struct kerb_cell_engine *cells, const struct vehicle *vehicle, uint32_t lane,
-                          uint32_t connection, uint32_t distance)
+                          uint32_t connection, uint32_t distance, double *entry)
 {
     struct request request = request_for(cells, trip_state_of(cells, vehicle), connection);
     if (!(request.asked.controls & STRIP_GUARDED))
         request.asked.controls &= ~(unsigned)KERB_CONNECTION_CHANGES_COMPONENT;
     request.asked.distance = (float)distance * cells->strips[lane].cell_length;
     request.asked.standing = vehicle->speed == 0 && distance == 0 && lane == vehicle->strip;
-    return kerb_entry_ask(cells->junctions, &entry_calls, &request.asked) == KERB_GO;
+    enum kerb_answer answer = kerb_entry_ask(cells->junctions, &entry_calls, &request.asked);
+    *entry = request.asked.entry;
+    return answer == KERB_GO;
 }
 
-void kerb_junction_enter(struct kerb_cell_engine *cells, struct trip_state *trip_state, uint32_t connection)
+void kerb_junction_enter(struct kerb_cell_engine *cells, struct trip_state *trip_state, uint32_t connection,
+                         double entry)
 {
     struct request request = request_for(cells, trip_state, connection);
+    request.asked.entry = entry;
     kerb_entry_take(cells->junctions, &entry_calls, &request.asked);
 }
 
@@ -144,6 +156,19 @@ static bool tell_signal(struct kerb_cell_engine *cells, const struct vehicle *ve
     if (green && vehicle->speed > 0)
         kerb_signal_use(&cells->junctions->signals, signal, 0);
     return green;
+}
+
+static bool is_a_move_away(const struct vehicle *vehicle)
+{
+    return vehicle->last_cell - vehicle->cell < lesser(vehicle->speed + 1U, vehicle->top_speed);
+}
+
+/* Whether it is past the middle of its connection, and has a free cell beyond for its next move. */
+static bool is_leaving(const struct kerb_cell_engine *cells, const struct vehicle *vehicle,
+                       const struct strip *connection)
+{
+    return vehicle->cell == vehicle->last_cell && connection->cell_count > 1 && vehicle->speed > 0 &&
+           !is_taken(cells, cells->strips[connection->next].first_cell);
 }
 
 void kerb_junctions_heed(struct kerb_cell_engine *cells, const uint32_t *vehicles, uint32_t count)
@@ -162,7 +187,7 @@ void kerb_junctions_heed(struct kerb_cell_engine *cells, const uint32_t *vehicle
         if (vehicle->speed < on_lane) {
             if (vehicle->cell == vehicle->last_cell)
                 kerb_way_escape(cells, vehicle);
-        } else if (!stopped) {
+        } else if (on_lane ? !stopped && is_a_move_away(vehicle) : !is_leaving(cells, vehicle, connection)) {
             __builtin_prefetch(&cells->strips[connection->next]);
             __builtin_prefetch(&cells->taken[connection->first_cell]);
 

@@ -2,7 +2,10 @@
 #include "sim/cell/state.h"
 
 enum {
-    NOTICE_SECONDS = 3 /* of driving, within which a junction is told that a vehicle is coming */
+    DETECTED_SECONDS = 3, /* of driving, within which a signal is told that a vehicle is coming */
+    /* Before a signal or a sign. Follow-up times hold all the delay of drivers there, so from these cells
+     * until they have left the junction they do not slow at random as well. */
+    ALERT_CELLS = 3
 };
 
 static inline uint8_t top_speed_on(const struct kerb_cell_engine *cells, const struct vehicle *vehicle,
@@ -47,6 +50,7 @@ static inline void settle(struct kerb_cell_engine *cells, struct vehicle *vehicl
     uint32_t end = strip->first_cell + strip->cell_count;
     uint32_t top = vehicle->top_speed = top_speed_on(cells, vehicle, vehicle->strip);
     vehicle->sides = strip->sides;
+    vehicle->alert_from = strip->alert ? 0 : end;
     vehicle->last_cell = end - 1;
     vehicle->plain_until = top <= CELLS_AT_ONCE ? end : 0;
     vehicle->heeded_from[0] = vehicle->heeded_from[1] = 0;
@@ -65,8 +69,11 @@ static inline void settle(struct kerb_cell_engine *cells, struct vehicle *vehicl
         uint8_t flags = cells->signposts[vehicle->connection].flags;
         __builtin_prefetch(&cells->strips[vehicle->connection]);
         vehicle->heeded_from[1] = end - 1;
+        uint32_t notice = flags & STRIP_GUARDED ? top : 1;
         vehicle->heeded_from[0] =
-            end - lesser(end, flags & (STRIP_GUARDED | KERB_CONNECTION_SIGNALLED) ? NOTICE_SECONDS * top : 1);
+            end - lesser(end, flags & KERB_CONNECTION_SIGNALLED ? DETECTED_SECONDS * top : notice);
+        if (flags & KERB_CONNECTION_CONTROLLED)
+            vehicle->alert_from -= lesser(vehicle->alert_from, ALERT_CELLS);
         if (flags & KERB_CONNECTION_LAST_RESORT)
             vehicle->plain_until -= lesser(vehicle->plain_until, SEEKING_SECONDS * top);
     }
@@ -109,7 +116,8 @@ static inline uint32_t look_ahead(struct kerb_cell_engine *cells, const struct v
         uint32_t next = own->next;
         if (is_lane(cells, strip)) {
             next = count == 1 ? vehicle->connection : kerb_way_on(cells, vehicle, strip, leg);
-            if (next == KERB_NONE || !kerb_junction_admits(cells, vehicle, strip, next, total))
+            if (next == KERB_NONE ||
+                !kerb_junction_admits(cells, vehicle, strip, next, total, &cells->entries[count]))
                 return total;
             /* A bend is taken no faster than it allows, but is no reason to stop short of it. */
             wanted = lesser(wanted, greater(top_speed_on(cells, vehicle, next), total + 1));
@@ -121,14 +129,15 @@ static inline uint32_t look_ahead(struct kerb_cell_engine *cells, const struct v
 }
 
 static inline void enter_connection(struct kerb_cell_engine *cells, struct vehicle *vehicle,
-                                    struct trip_state *trip_state, struct strip *connection)
+                                    struct trip_state *trip_state, struct strip *connection, double entry)
 {
     cells->strips[connection->from_lane].load--;
+    cells->strips[connection->from_lane].left = cells->update;
     cells->strips[connection->next].load++;
     connection->busy = greater(connection->busy, cells->update);
     connection->wanted = lesser(connection->wanted, cells->update + 1);
     note_activity(cells, connection, connection->busy);
-    kerb_junction_enter(cells, trip_state, vehicle->strip);
+    kerb_junction_enter(cells, trip_state, vehicle->strip, entry);
     trip_state->leg++;
     trip_state->entered = cells->core->now;
 }
@@ -151,7 +160,7 @@ static inline void leave_strip(struct kerb_cell_engine *cells, struct vehicle *v
         vehicle->strip = trip_state->trail[count++];
         strip = &cells->strips[vehicle->strip];
         if (!is_lane(cells, vehicle->strip))
-            enter_connection(cells, vehicle, trip_state, strip);
+            enter_connection(cells, vehicle, trip_state, strip, cells->entries[count - 1]);
     } while (ahead >= strip->cell_count);
     trip_state->trail_count = count;
     vehicle->cell = strip->first_cell + ahead;
@@ -193,7 +202,8 @@ struct lottery {
 
 static inline bool slows_at_random(struct lottery lottery, const struct vehicle *vehicle)
 {
-    return (vehicle->random_key * lottery.factor + lottery.offset) >> 32 < lottery.threshold;
+    return ((vehicle->random_key * lottery.factor + lottery.offset) >> 32 < lottery.threshold) &
+           (vehicle->cell < vehicle->alert_from);
 }
 
 /* Makes the plain moves, and lists the vehicles that have others to make. It has no branch, since none could
@@ -201,11 +211,13 @@ static inline bool slows_at_random(struct lottery lottery, const struct vehicle 
 static uint32_t move_plainly(struct kerb_cell_engine *cells, struct lottery lottery, uint32_t *others)
 {
     bool *taken = cells->taken;
+    uint32_t *occupants = cells->occupants;
     struct vehicle *vehicle = cells->vehicles.items;
     uint32_t side = cells->update % 2;
     uint32_t listed = 0;
     for (uint32_t i = 0, count = cells->vehicles.count; i < count; i++, vehicle++) {
         uint32_t cell = vehicle->vacated = vehicle->cell;
+        occupants[cell] = i;
         uint32_t wanted = lesser(vehicle->speed + 1U, vehicle->top_speed);
         uint32_t free = lesser(free_at_once(taken + cell + 1), wanted);
         uint32_t hindered = free < wanted;

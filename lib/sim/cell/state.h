@@ -36,8 +36,11 @@ struct strip {
         uint32_t connection_count; /* of a lane */
         uint32_t signal;           /* of a connection */
     };
-    uint32_t number; /* of a connection, in its junction */
-    uint32_t load;   /* of a lane: the vehicles on it or on their way into it */
+    union {
+        uint32_t number; /* of a connection, in its junction */
+        uint32_t left;   /* of a lane: the last update in which a vehicle drove off its end */
+    };
+    uint32_t load; /* of a lane: the vehicles on it or on their way into it */
     union {
         uint32_t clear_cells; /* of a lane: those before a limit as it is now */
         uint32_t from_lane;   /* of a connection */
@@ -49,6 +52,7 @@ struct strip {
     float speed;               /* cells a second that its limits and bends allow */
     float length, cell_length; /* m */
     uint8_t flags;
+    bool alert;    /* nobody slows at random on it */
     uint8_t sides; /* of a lane: bit 0 if there is another towards the kerb, and bit 1 away from it */
 };
 
@@ -69,6 +73,7 @@ struct vehicle {
     uint32_t cell, vacated;   /* where it is, and where it was before its move */
     uint32_t plain_until;     /* the cell before which it need look only at cells; 0 near a gate */
     uint32_t heeded_from[2];  /* the cell from which others must know of it: as it moves, and as it stands */
+    uint32_t alert_from;      /* the cell from which it does not slow at random */
     uint32_t random_key;      /* its own random number */
     uint8_t speed, top_speed; /* cells a second */
     uint8_t sides;            /* as its strip has, or both if it is bound */
@@ -153,11 +158,14 @@ struct kerb_cell_engine {
 
     struct activity *activities; /* by junction */
     bool *taken;                 /* by cell, and a word more */
+    uint32_t *occupants; /* by cell, during the moves: the vehicle that began the update there, if one did */
     struct KERB_ARRAY(struct vehicle) vehicles;
     struct KERB_ARRAY(struct trip_state) trip_states;
     struct kerb_indices free_trip_states;
     struct kerb_indices arrivals; /* the vehicles that arrive at the end of this second */
     struct kerb_indices listed;   /* vehicles; scratch */
+    /* By place in the trail of the vehicle that is moving: s into the update at which it crosses a line. */
+    double entries[LONGEST_TRAIL + 1];
     struct kerb_precedence precedence;
     struct traces traces;
 };
@@ -321,15 +329,23 @@ void kerb_cell_vehicle_settle(struct kerb_cell_engine *cells, struct vehicle *ve
 
 /* junctions.c */
 
-/* Whether a vehicle at `distance` cells from the end of `lane` may enter its connection in this update. */
+/* Whether a vehicle at `distance` cells from the end of `lane` may enter its connection in this update, and
+ * at what `entry`, as a request has it. */
 bool kerb_junction_admits(struct kerb_cell_engine *cells, const struct vehicle *vehicle, uint32_t lane,
-                          uint32_t connection, uint32_t distance);
+                          uint32_t connection, uint32_t distance, double *entry);
 
 /* For one that does. */
-void kerb_junction_enter(struct kerb_cell_engine *cells, struct trip_state *trip_state, uint32_t connection);
+void kerb_junction_enter(struct kerb_cell_engine *cells, struct trip_state *trip_state, uint32_t connection,
+                         double entry);
 
 /* Lets others, and the signals, know of some vehicles that are in a junction or coming to one. */
 void kerb_junctions_heed(struct kerb_cell_engine *cells, const uint32_t *vehicles, uint32_t count);
+
+/* streams.c */
+
+/* Has a gap meet those who are coming in a stream, for the driver of a trip. */
+void kerb_cell_stream_look(const struct kerb_cell_engine *cells, uint32_t trip, struct kerb_stream stream,
+                           struct kerb_gap *gap);
 
 /* ways.c */
 

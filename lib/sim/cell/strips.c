@@ -25,6 +25,7 @@ static struct strip strip_of_lane(const struct kerb_cell_engine *cells, const st
         .clear_cells = lane->shape.cell_count,
         .speed = (float)(lane->shape.length / seconds / cells->network->cell_length),
         .flags = link->flags & KERB_LINK_SINGLE_TRACK && link->opposite != KERB_NONE ? STRIP_NARROW : 0,
+        .alert = link->flags & KERB_LINK_ROUNDABOUT,
         .sides = (uint8_t)((number > 0) | (number + 1 < link->lane_count) << 1),
     };
 }
@@ -33,6 +34,7 @@ static struct strip strip_of_connection(const struct kerb_cell_engine *cells, ui
 {
     const struct kerb_connection *connection = &cells->network->connections.items[index];
     const struct kerb_foes *foes = &cells->junctions->foes;
+    uint8_t controls = kerb_connection_controls(cells->junctions, index);
     bool guarded = cells->strips[connection->to_lane].flags & STRIP_NARROW;
     for (uint32_t i = foes->firsts[index]; i < foes->firsts[index + 1]; i++)
         guarded |= meets_in_cells(&foes->all[i]);
@@ -45,7 +47,8 @@ static struct strip strip_of_connection(const struct kerb_cell_engine *cells, ui
         .number = kerb_connection_number(cells->network, index),
         .speed = (float)(allowed_speed(cells, connection->speed_limit, connection->curvature) /
                          cells->network->cell_length),
-        .flags = kerb_connection_controls(cells->junctions, index) | (guarded ? STRIP_GUARDED : 0),
+        .flags = controls | (guarded ? STRIP_GUARDED : 0),
+        .alert = controls & KERB_CONNECTION_CONTROLLED || cells->strips[connection->from_lane].alert,
     };
 }
 
@@ -81,7 +84,8 @@ bool kerb_strips_create(struct kerb_cell_engine *cells)
         strip->cell_length = covered_length(cells, index) / (float)strip->cell_count;
         cell_count += strip->cell_count;
     }
-    if (cell_count >= KERB_NONE / 2 || !KERB_ALLOCATE_LINES(cells->taken, cell_count + sizeof(uint64_t)))
+    if (cell_count >= KERB_NONE / 2 || !KERB_ALLOCATE_LINES(cells->taken, cell_count + sizeof(uint64_t)) ||
+        !KERB_ALLOCATE_LINES(cells->occupants, cell_count))
         return false;
     for (uint32_t index = 0; index < count; index++)
         cells->signposts[index] = (struct signpost){cells->strips[index].link, cells->strips[index].flags};

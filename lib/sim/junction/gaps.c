@@ -15,9 +15,9 @@ static const struct kerb_gap_parameters *gaps_at(const struct kerb_junctions *ju
                                  : &junctions->core->parameters->gaps;
 }
 
-static double anticipation(const struct kerb_core *core)
+static double anticipation(const struct kerb_core *core, const struct kerb_request *request)
 {
-    return kerb_max(core->settings.step, least_anticipation);
+    return request->interval > 0 ? request->interval : kerb_max(core->settings.step, least_anticipation);
 }
 
 /* Whether a driver will be at the line in time to keep up with the queue. */
@@ -53,7 +53,7 @@ bool kerb_gap_is_next(struct kerb_junctions *junctions, const struct kerb_entry_
     bool in_queue = request->controls & KERB_CONNECTION_YIELDS &&
                     keeps_up(core, line, request->transit.trip, request->seconds);
     request->entry = in_queue ? next : kerb_max(next, request->seconds);
-    request->nap = next - request->seconds - anticipation(core);
+    request->nap = next - request->seconds - anticipation(core, request);
     return request->nap <= 0;
 }
 
@@ -145,7 +145,7 @@ enum kerb_answer kerb_gap_judge(struct kerb_junctions *junctions, const struct k
     const struct kerb_core *core = junctions->core;
     struct kerb_stop_line *line = &junctions->lines[request->transit.from_lane];
     struct kerb_gap gap = {.opens = request->entry,
-                           .passing = request->seconds + anticipation(core),
+                           .passing = request->seconds + anticipation(core, request),
                            .closes = INFINITY,
                            .spare = INFINITY};
     line->impatience = (float)impatience_of(core, line, request);
@@ -168,7 +168,8 @@ enum kerb_answer kerb_gap_judge(struct kerb_junctions *junctions, const struct k
     if (request->standing) {
         line->wanted = calls->connection(request, 0);
         line->waiting_since = kerb_min(request->approach->yielding_since, core->now);
-        line->waiting_until = core->now + kerb_max(request->nap, least_anticipation) + core->settings.step;
+        line->waiting_until = core->now + kerb_max(request->nap, least_anticipation) +
+                              kerb_max(core->settings.step, request->interval);
     }
     return KERB_GIVE_WAY;
 }

@@ -32,6 +32,7 @@ struct kerb_request {
     float distance;    /* m to the line */
     bool standing;     /* at the line */
     float leisure;     /* s for which the driver need not decide, and would lose nothing */
+    float interval;    /* s between the driver's moves, where that is not the step; or 0 */
     /* Part of the answer. */
     double seconds;      /* to the line, where there are signals or a driver must look */
     double entry;        /* s from now, at which the driver counts as crossing it there */
