@@ -34,12 +34,15 @@ static struct {
     struct kerb_world world;
     struct kerb_demand demand;
     struct kerb_core core;
+    struct kerb_parameters parameters;
 } bare;
 
 struct kerb_core *kerb_bare_core(void)
 {
     bare.world = (struct kerb_world){.graph = imported.graph, .network = laid, .has_network = true};
-    cr_assert(kerb_core_create(&bare.core, &(struct kerb_scenario){&bare.world, .demand = &bare.demand},
+    bare.parameters = kerb_default_parameters();
+    cr_assert(kerb_core_create(&bare.core,
+                               &(struct kerb_scenario){&bare.world, .demand = &bare.demand, &bare.parameters},
                                &(struct kerb_sim_settings){.step = 1}, NULL));
     return &bare.core;
 }
