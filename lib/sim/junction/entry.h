@@ -33,7 +33,8 @@ kerb_entry_ask(struct kerb_junctions *junctions, const struct kerb_entry_calls *
                                 : KERB_LIGHT_SAYS_GO;
     if (light == KERB_LIGHT_SAYS_WAIT)
         return KERB_AT_RED;
-    if (request->controls & KERB_CONNECTION_CONTROLLED && !kerb_gap_is_next(junctions, calls, request))
+    if (request->controls & KERB_CONNECTION_CONTROLLED && !kerb_gap_is_next(junctions, calls, request) &&
+        light != KERB_LIGHT_SAYS_CLEAR)
         return KERB_NOT_YET;
     request->nap = 0;
     bool insists = light == KERB_LIGHT_SAYS_CLEAR ||

@@ -114,7 +114,8 @@ static void weigh(const struct search *search, const struct movement *movement, 
         (struct party){slot, movement->start,
                        .margins = {movement->margins_before, lane_at(traffic, movement->lane)->margins}};
     double halt = halt_position(traffic, &parties[1]);
-    if ((isinf(occupancy->rank) && halt <= parties[1].from) ||
+    /* One who waits inside may be passed, but nobody may stop in its way, or some could block one another. */
+    if ((isinf(occupancy->rank) && halt <= parties[1].from && isinf(search->inside)) ||
         !describe(traffic, &parties[0], movement->connection, overlap, foe->side) ||
         parties[0].from >= search->inside)
         return;
@@ -215,27 +216,46 @@ enum outcome kerb_foe_vehicles_find(struct partition *partition, uint32_t slot, 
     return held_up ? REFUSED : DONE;
 }
 
-/* Those who leave the same lane are behind it, and those at a red light will find it gone or be kept out. */
-double kerb_foes_waiting_place(const struct kerb_lane_engine *traffic, uint32_t connection)
+static bool is_expected(const struct kerb_lane_engine *traffic, uint32_t index)
+{
+    const struct kerb_connection *connection = &traffic->network->connections.items[index];
+    return !(connection->flags & KERB_CONNECTION_LAST_RESORT) && connection->turn != KERB_TURN_BACK &&
+           (connection->signal == KERB_NONE ||
+            kerb_signal_colour(&traffic->junctions->signals, connection->signal) != KERB_COLOUR_RED);
+}
+
+/* Moves a place back to before a conflict with priority traffic, or out of any other. */
+static double keep_out(const struct kerb_lane_engine *traffic, const struct kerb_foe *foe, uint32_t other,
+                       double place)
 {
     const double margin = 0.1; /* m */
+    enum kerb_size largest = traffic->clearance ? kerb_clearance_on(traffic, other) : KERB_SMALL;
+    for (enum kerb_size size = KERB_SMALL; size <= largest; size++) {
+        if (!kerb_foe_concerns(foe, size))
+            continue;
+        struct kerb_stretch zone = kerb_foe_overlap(traffic->core, foe, size)->stretches[foe->side];
+        if (foe->priority == KERB_YIELDS || place < zone.to + margin)
+            place = kerb_min(place, zone.from - margin);
+    }
+    return place;
+}
+
+/* Those who leave the same lane are behind it, and any who is not expected is kept out until it has gone. */
+double kerb_foes_waiting_place(const struct kerb_lane_engine *traffic, uint32_t connection)
+{
     const struct kerb_foes *foes = &traffic->junctions->foes;
     double place = metres_between(0, connection_at(traffic, connection)->length);
-    for (const struct kerb_foe *foe = foes->all + foes->firsts[connection];
-         foe < foes->all + foes->firsts[connection + 1]; foe++) {
-        uint32_t other =
-            kerb_foe_connection(traffic->core, foe, connection, connection_at(traffic, connection)->bit);
-        uint32_t signal = traffic->network->connections.items[other].signal;
-        enum kerb_size size = traffic->clearance ? kerb_clearance_on(traffic, other) : KERB_SMALL;
-        if (foe->diverges || (signal != KERB_NONE &&
-                              kerb_signal_colour(&traffic->junctions->signals, signal) == KERB_COLOUR_RED))
-            continue;
-        for (enum kerb_size each = KERB_SMALL; each <= size; each++)
-            if (kerb_foe_concerns(foe, each))
-                place =
-                    kerb_min(place, kerb_foe_overlap(traffic->core, foe, each)->stretches[foe->side].from);
+    for (double before = INFINITY; place < before;) {
+        before = place;
+        for (const struct kerb_foe *foe = foes->all + foes->firsts[connection];
+             foe < foes->all + foes->firsts[connection + 1]; foe++) {
+            uint32_t other =
+                kerb_foe_connection(traffic->core, foe, connection, connection_at(traffic, connection)->bit);
+            if (!foe->diverges && is_expected(traffic, other))
+                place = keep_out(traffic, foe, other, place);
+        }
     }
-    return place - margin;
+    return place;
 }
 
 static void add_wait(struct partition *partition, uint32_t slot, struct wait wait)

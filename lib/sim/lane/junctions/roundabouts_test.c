@@ -39,11 +39,20 @@ Test(roundabouts, one_lane_of_two_does_not_fill_up_even_across_partitions)
     }
 }
 
-Test(roundabouts, a_long_queue_does_not_make_drivers_push_into_a_small_one)
+/* Each entry then passes as much as goes round past it, which by the Manual's curve is 686 an hour. */
+Test(roundabouts, one_lane_with_a_queue_on_every_arm_passes_what_the_manual_says)
 {
-    kerb_lay_roundabout(9, 1, KERB_DRIVE_RIGHT);
-    double flow = saturate(even_arms, 0);
-    cr_expect_gt(flow, 1000, "%g", flow);
+    const struct kerb_vec ends[] = {{110, 0}, {0, 110}, {-110, 0}, {0, -110}};
+    for (int radius = 8; radius < 30; radius += 9) {
+        kerb_lay_roundabout(radius, 1, radius == 17 ? KERB_DRIVE_LEFT : KERB_DRIVE_RIGHT);
+        for (int i = 0; i < 12; i++)
+            kerb_add_trips(KERB_CAR, ends[i % 4], ends[(i + 1 + i / 4) % 4], i / 4.0, 60, 9);
+        kerb_drive((struct kerb_drive){.end = 560});
+        int count = 0;
+        for (int trip = 0; trip < 720; trip++)
+            count += driven.journals[trip].arrived > 60;
+        cr_expect_float_eq(count * 3600 / 500.0 / (4 * 686), 1, 0.15, "%d at %d m", count, radius);
+    }
 }
 
 /* On the arms there is no room to change lane, so those who start in the wrong one enter in it. */
