@@ -157,6 +157,7 @@ static const struct row general_rows[] = {
     {CHANGE(route_distance), NUMBER, "m", 10, 5000,
      "Distance before a turn or a lane's end, for each change, from which its lane matters", {{295, 0}}},
     {CHANGE(route_time), NUMBER, "s", 0, 300, "The same as a time, where that is further", {{43, 0}}},
+    {CHANGE(zip_limit), NUMBER, "m/s", 0, 100, "Speed limit above which a queue seeks its lane as early as free traffic", {{21, 0}}},
     {CHANGE(least_headway), NUMBER, "", 0.1, 1, "Share of the headway that a driver puts up with after a change",
      {{0.47, 0}}},
     {CHANGE(relaxation), NUMBER, "s", 1, 300, "Time in which that grows back to the whole", {{25, 0}}},

@@ -74,12 +74,13 @@ struct kerb_change_parameters {
     double kerbside_passing_speed; /* m/s above which a vehicle is not passed on its kerb side */
     double queue_passing_speed; /* m/s by which a driver is faster than a queue in the next lane, at most */
     double route_distance, route_time; /* m and s ahead, for each change, from which the route matters */
-    double least_headway;              /* the share of a driver's own that will do round a change */
-    double relaxation;                 /* s in which that grows back to the whole */
-    struct kerb_trait threshold;       /* m/s2 of gain that makes a change worth while */
-    struct kerb_trait rest;            /* s after a change before the next free one */
-    struct kerb_trait yield_speed;     /* Dv: m/s that a follower gives up */
-    struct kerb_trait yield_time;      /* s within which it must be able to */
+    double zip_limit;              /* m/s of speed limit above which a queue weaves as if its lane ended */
+    double least_headway;          /* the share of a driver's own that will do round a change */
+    double relaxation;             /* s in which that grows back to the whole */
+    struct kerb_trait threshold;   /* m/s2 of gain that makes a change worth while */
+    struct kerb_trait rest;        /* s after a change before the next free one */
+    struct kerb_trait yield_speed; /* Dv: m/s that a follower gives up */
+    struct kerb_trait yield_time;  /* s within which it must be able to */
 };
 
 struct kerb_junction_parameters {

@@ -15,8 +15,8 @@ static inline float route_desire(const struct kerb_lane_engine *traffic, uint32_
 {
     const struct kerb_change_parameters *change = &traffic->core->parameters->change;
     const struct vehicle *vehicle = &traffic->vehicles[slot];
-    /* Where a lane ends, a queue merges as early as free traffic does, and is moving again by then. */
-    double speed = greater(speed_of(traffic, slot), vehicle->plan.merges ? vehicle->road_speed : 0);
+    /* A queue that zips does so as early as free traffic would, and is moving again by the end. */
+    double speed = greater(speed_of(traffic, slot), vehicle->plan.zips ? vehicle->road_speed : 0);
     double range = kerb_max(change->route_distance, change->route_time * speed);
     return (float)(1 - kerb_max(remaining, 0) / (changes * range));
 }

@@ -134,8 +134,8 @@ struct appraisal kerb_appraise_lane(const struct kerb_lane_engine *traffic, uint
     /* One that can go no further in its lane takes no room from those behind by leaving it. */
     bool at_stop =
         vehicle->plan.required.count && own_position > vehicle->plan.change_by - KERB_CHANGE_MARGIN;
-    /* A queue in a lane that ends is too close to pull out of, until gaps beside it draw it apart. */
-    result.worth_asking = vehicle->plan.merges && length > 0;
+    /* A queue that zips is too close to pull out of, until gaps beside it draw it apart. */
+    result.worth_asking = vehicle->plan.zips && length > 0;
     if (length == 0 ||
         !lets_finish(traffic, self, body_at(traffic, occupancy->ahead, own_position), length) ||
         (!at_stop && !kerb_queue_admits(traffic, occupancy->behind, own_position + self.rear)))

@@ -5,7 +5,7 @@
 
 static const float longest_queue_gap = 25; /* m */
 static const float dropping_back = 2.5F;   /* m/s slower than the other lane, at most */
-/* m/s at which a driver rolls on beside a queue, in a lane that ends and in one that others need. */
+/* m/s at which a driver rolls on beside a queue, to zip into it and elsewhere. */
 static const float merging_speed = 2, passing_speed = 8;
 static const float falling_back =
     30; /* s in which one who is too near to a passing lane's leader mends that */
@@ -27,8 +27,7 @@ float kerb_match_speed(const struct kerb_lane_engine *traffic, uint32_t slot, do
     driver.headway = headway_for(traffic, vehicle, vehicle->intent.desire);
     float accel = idm_follow(far_sighted(traffic), &driver, self.speed, urge_of(traffic, &driver, self),
                              seen_from(traffic, self, leader));
-    float slowest =
-        greater(leader.speed - dropping_back, vehicle->plan.merges ? merging_speed : passing_speed);
+    float slowest = greater(leader.speed - dropping_back, vehicle->plan.zips ? merging_speed : passing_speed);
     return greater(greater(accel, (slowest - self.speed) / (float)kerb_max(seconds, 1)), -driver.braking);
 }
 

@@ -229,6 +229,8 @@ static void plan_escape(struct kerb_lane_engine *traffic, uint32_t slot, uint32_
         earliest = metres_between(occupancy->origin, vehicle->change_to) + 0.1;
     bool turns = lane_at(traffic, occupancy->lane)->flags & LANE_LEADS_ON;
     vehicle->plan.merges = !turns;
+    vehicle->plan.zips = !turns || lane_at(traffic, occupancy->lane)->speed_limit >
+                                       traffic->core->parameters->change.zip_limit;
     /* Two who want each other's lanes must not come to stand side by side. */
     double stagger = 2 * vehicle->half_length + 3 * vehicle->standing_gap + margin;
     if (proper > occupancy->lane && turns &&

@@ -62,6 +62,7 @@ struct lane_plan {
     bool wrong;           /* this lane has only a last resort for the next turn, or not even that */
     bool waits;           /* so the driver stops at change_by if there has been no gap */
     bool merges;          /* it is wrong because it ends */
+    bool zips;            /* its queue takes turns with the lane beside, since it ends or is on a fast road */
     float change_by;      /* m along the lane; beyond it the driver has given up */
     uint32_t choose_from; /* the reading from which a change can begin */
     struct required_changes required;
