@@ -67,6 +67,7 @@ static double impatience_of(const struct kerb_core *core, const struct kerb_stop
     return keeps_up(core, line, request->transit.trip, request->seconds) ? line->impatience : 0;
 }
 
+/* Impatience makes up for platoons, and those of several lanes fill one another's gaps. */
 static double critical_gap(const struct kerb_junctions *junctions, const struct kerb_request *request,
                            uint32_t connection)
 {
@@ -76,6 +77,7 @@ static double critical_gap(const struct kerb_junctions *junctions, const struct 
                  parameters->junction.gap_margin - usual_margin;
     double share = kind >= KERB_ROUNDABOUT_ENTRY ? parameters->junction.roundabout_impatience
                                                  : parameters->junction.impatience;
+    share /= junctions->movements.firsts[connection + 1] - junctions->movements.firsts[connection];
     return gap * request->approach->caution *
            (1 - share * junctions->lines[request->transit.from_lane].impatience);
 }
