@@ -128,7 +128,10 @@ static void weigh(const struct search *search, const struct movement *movement, 
         .has_priority = foe->priority == KERB_YIELDS,
         .halted = halt < parties[1].to,
     };
-    if (occupancy->rank > search->rank && isinf(search->inside) && parties[0].position < parties[0].from)
+    /* On the way to its place inside, a vehicle waits for all its foes. */
+    double own_halt = halt_position(traffic, &parties[0]);
+    if (occupancy->rank > search->rank && isinf(search->inside) &&
+        (isinf(own_halt) || own_halt <= parties[0].from))
         foe_vehicle.slack = halt <= parties[1].from
                                 ? INFINITY
                                 : (float)slack_of(traffic, &parties[0], &parties[1],

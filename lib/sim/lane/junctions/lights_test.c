@@ -135,3 +135,17 @@ Test(lights, where_there_is_room_others_get_by_a_waiting_turner)
     cr_expect_gt(waited_inside, 10, "%g", waited_inside);
     cr_expect_eq(straight_on, 4, "%d", straight_on);
 }
+
+/* Those of one green may still be inside when others come to turn across their way. */
+Test(lights, turners_from_every_side_of_a_wide_junction_do_not_lock_it)
+{
+    const struct kerb_vec starts[] = {{-150, -7}, {7, -150}, {150, 7}, {-7, 150}};
+    const struct kerb_vec goals[] = {{150, -7}, {7, 150}, {-150, 7}, {-7, -150}};
+    for (uint64_t seed = 1; seed <= 4; seed++) {
+        kerb_lay(KERB_DIVIDED_CROSSING(SIGNALS), KERB_DRIVE_RIGHT);
+        for (int i = 0; i < 16; i++)
+            kerb_add_trips(i % 5 ? KERB_CAR : KERB_BICYCLE, starts[i % 4], goals[(i + i / 4) % 4], i, 12, 25);
+        kerb_drive((struct kerb_drive){.demand.seed = seed, .end = 1500});
+        cr_expect_eq(driven.tally.trips.arrived, 16 * 12, "seed %d", (int)seed);
+    }
+}
