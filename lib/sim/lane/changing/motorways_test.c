@@ -49,15 +49,15 @@ Test(motorways, streams_that_enter_abreast_weave_without_stopping)
     cr_expect_gt(slowest, 10, "%g", slowest);
 }
 
-Test(motorways, two_queues_that_all_weave_keep_moving)
+Test(motorways, a_weaving_section_that_starts_jammed_recovers)
 {
     kerb_lay("n1 -500 0\nn2 0 0\nn3 400 0\nn4 900 0\nn5 -400 -60\nn6 800 -60\nw1 1 2" MOTORWAY(
                  1) "w2 2 3" MOTORWAY(2) "w3 3 4" MOTORWAY(1) "w4 5 2" SLIP_ROAD "w5 3 6" SLIP_ROAD,
              KERB_DRIVE_RIGHT);
     kerb_add_trips(KERB_CAR, (struct kerb_vec){-490, 0}, (struct kerb_vec){600, -28}, 0, 75, 1.5);
     kerb_add_trips(KERB_CAR, (struct kerb_vec){-390, -58}, (struct kerb_vec){600, 0}, 0, 75, 1.5);
-    kerb_drive((struct kerb_drive){0});
-    cr_expect(driven.end < 340 && driven.longest_stand < 5, "%g %g", driven.end, driven.longest_stand);
+    kerb_drive((struct kerb_drive){.demand.density = 0.08});
+    cr_expect(driven.end < 500 && driven.longest_stand < 10, "%g %g", driven.end, driven.longest_stand);
 }
 
 Test(motorways, a_queue_leaves_a_lane_drop_at_over_2000_cars_an_hour)
