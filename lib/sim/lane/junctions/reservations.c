@@ -380,7 +380,8 @@ static enum outcome ask_from_inside(struct partition *partition, uint32_t slot)
     if (answer != KERB_GO)
         return answer == KERB_DEFERRED ? DEFERRED : REFUSED;
     kerb_entry_take(traffic->junctions, &calls, asked);
-    own->rank = request.rank;
+    /* Asking may have moved the occupancies. */
+    occupancy_at(traffic, vehicle->last)->rank = request.rank;
     vehicle->halts &= (uint8_t)~HALT_INSIDE;
     kerb_foe_vehicles_bind(partition, slot, request.least);
     return DONE;
