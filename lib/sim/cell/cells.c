@@ -66,6 +66,7 @@ static void archive_cells(struct kerb_engine *engine, struct kerb_archive *archi
     cells->traces.current = false;
     KERB_ARCHIVE(archive, cells->update);
     KERB_ARCHIVE_ITEMS(archive, cells->strips, strip_count);
+    KERB_ARCHIVE_ITEMS(archive, cells->unlockings, cells->network->lanes.count);
     KERB_ARCHIVE_ITEMS(archive, cells->activities, cells->network->junctions.count);
     KERB_ARCHIVE_ITEMS(archive, cells->taken, last.first_cell + last.cell_count);
     KERB_ARCHIVE_ARRAY(archive, cells->vehicles);
@@ -87,6 +88,7 @@ static void free_cells(struct kerb_engine *engine)
                       cells->strips,
                       cells->taken,
                       cells->occupants,
+                      cells->unlockings,
                       cells->activities,
                       cells->signposts,
                       cells->arrivals.items,

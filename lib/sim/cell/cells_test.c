@@ -196,3 +196,23 @@ Test(cells, nobody_blocks_a_junction_for_a_lane_that_is_full_up_to_the_focus)
 {
     drive_random_town(385);
 }
+
+/* A one-way loop leaves a roundabout and comes back to it. Two busy roads join the loop on the way. */
+Test(cells, a_circle_of_full_lanes_moves_before_the_roads_that_join_it)
+{
+    kerb_lay(
+        "n1 20 0\nn2 0 20\nn3 -20 0\nn4 0 -20\nn5 14 14\nn6 -14 14\nn7 -14 -14\nn8 14 -14\n"
+        "n11 0 70\nn12 40 70\nn13 80 70\nn14 80 30\nn15 80 0\nn21 40 300\nn22 300 30\nn23 -300 0\nn24 0 "
+        "-300\n"
+        "w1 1 5 2 6 3 7 4 8 1: highway=primary, junction=roundabout, lanes=1\n"
+        "w2 2 11 12 13 14 15 1: highway=residential, oneway=yes\n"
+        "w3 21 12: highway=primary, oneway=yes, lanes=1\nw4 22 14: highway=primary, oneway=yes, lanes=1\n"
+        "w5 3 23: highway=primary\nw6 4 24: highway=primary\n",
+        KERB_DRIVE_RIGHT);
+    kerb_add_trips(KERB_CAR, (struct kerb_vec){40, 250}, (struct kerb_vec){-200, 0}, 0, 60, 2);
+    kerb_add_trips(KERB_CAR, (struct kerb_vec){250, 30}, (struct kerb_vec){60, 70}, 0, 60, 2);
+    kerb_add_trips(KERB_CAR, (struct kerb_vec){0, -250}, (struct kerb_vec){80, 15}, 0, 60, 2);
+    kerb_drive((struct kerb_drive){.model = KERB_MODEL_NASCH, .step = 1, .end = 3000});
+    cr_expect_eq(driven.tally.trips.arrived, 180);
+    cr_expect_gt(driven.tally.driving.gridlocks_undone, 0);
+}

@@ -55,11 +55,21 @@ static bool foes_admit(const struct kerb_cell_engine *cells, uint32_t connection
     return true;
 }
 
+static bool is_unlocking(const struct kerb_cell_engine *cells, uint32_t lane)
+{
+    return cells->unlockings[lane].until > cells->core->now;
+}
+
 static enum kerb_answer find_room(struct kerb_request *asked)
 {
     const struct request *request = (struct request *)asked;
     const struct strip *connection = &request->cells->strips[request->connection];
     asked->blocked_by = connection->next;
+    const struct strip *lane = &request->cells->strips[connection->next];
+    if (lane->load + 1 >= lane->clear_cells && connection->flags & STRIP_GUARDED &&
+        space_reservation_excludes(&request->cells->unlockings[connection->next].reservation,
+                                   asked->transit.trip, request->cells->core->now))
+        return KERB_NO_ROOM;
     return has_room(request->cells, connection->next) ||
                    (!(connection->flags & STRIP_GUARDED) && !is_taken(request->cells, connection->first_cell))
                ? KERB_GO
@@ -130,7 +140,8 @@ bool kerb_junction_admits(struct kerb_cell_engine *cells, const struct vehicle *
                           uint32_t connection, uint32_t distance, double *entry)
 {
     struct request request = request_for(cells, trip_state_of(cells, vehicle), connection);
-    if (!(request.asked.controls & STRIP_GUARDED))
+    if (!(request.asked.controls & STRIP_GUARDED) ||
+        (request.asked.controls & KERB_CONNECTION_CHANGES_COMPONENT && is_unlocking(cells, lane)))
         request.asked.controls &= ~(unsigned)KERB_CONNECTION_CHANGES_COMPONENT;
     request.asked.distance = (float)distance * cells->strips[lane].cell_length;
     request.asked.standing = vehicle->speed == 0 && distance == 0 && lane == vehicle->strip;
@@ -144,6 +155,9 @@ void kerb_junction_enter(struct kerb_cell_engine *cells, struct trip_state *trip
 {
     struct request request = request_for(cells, trip_state, connection);
     request.asked.entry = entry;
+    if (trip_state->held_up)
+        space_reservation_release(&cells->unlockings[request.asked.transit.lane].reservation,
+                                  trip_state->route.trip);
     kerb_entry_take(cells->junctions, &entry_calls, &request.asked);
 }
 
@@ -171,6 +185,17 @@ static bool is_leaving(const struct kerb_cell_engine *cells, const struct vehicl
            !is_taken(cells, cells->strips[connection->next].first_cell);
 }
 
+/* One who is part of a circle keeps its call on room through a red light. */
+static void wait_at_line(struct kerb_cell_engine *cells, struct vehicle *vehicle)
+{
+    if (is_unlocking(cells, vehicle->strip))
+        space_reservation_claim(
+            &cells->unlockings[cells->strips[vehicle->connection].next].reservation, vehicle->trip,
+            kerb_min(trip_state_of(cells, vehicle)->approach.blocked_since, cells->core->now),
+            cells->core->now);
+    kerb_way_escape(cells, vehicle);
+}
+
 void kerb_junctions_heed(struct kerb_cell_engine *cells, const uint32_t *vehicles, uint32_t count)
 {
     uint32_t next_update = cells->update + 1;
@@ -186,7 +211,7 @@ void kerb_junctions_heed(struct kerb_cell_engine *cells, const uint32_t *vehicle
                        !tell_signal(cells, vehicle, connection->signal);
         if (vehicle->speed < on_lane) {
             if (vehicle->cell == vehicle->last_cell)
-                kerb_way_escape(cells, vehicle);
+                wait_at_line(cells, vehicle);
         } else if (on_lane ? !stopped && is_a_move_away(vehicle) : !is_leaving(cells, vehicle, connection)) {
             __builtin_prefetch(&cells->strips[connection->next]);
             __builtin_prefetch(&cells->taken[connection->first_cell]);

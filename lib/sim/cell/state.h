@@ -68,6 +68,13 @@ struct activity {
     uint32_t lane, by_lane, by_others;
 };
 
+/* A driver who leaves a circle of full lanes frees one cell. That must pass all the way round for the circle
+ * to move, so for a while its lanes have the first call on room, before those that join it from the side. */
+struct unlocking {
+    double until;                         /* s: for so long the lane counts as part of a circle */
+    struct space_reservation reservation; /* of its last free cell */
+};
+
 /* What moves and junctions need, in one cache line. */
 struct vehicle {
     uint32_t cell, vacated;   /* where it is, and where it was before its move */
@@ -156,8 +163,9 @@ struct kerb_cell_engine {
     struct strip *strips;
     struct signpost *signposts; /* by strip */
 
-    struct activity *activities; /* by junction */
-    bool *taken;                 /* by cell, and a word more */
+    struct unlocking *unlockings; /* by lane */
+    struct activity *activities;  /* by junction */
+    bool *taken;                  /* by cell, and a word more */
     uint32_t *occupants; /* by cell, during the moves: the vehicle that began the update there, if one did */
     struct KERB_ARRAY(struct vehicle) vehicles;
     struct KERB_ARRAY(struct trip_state) trip_states;

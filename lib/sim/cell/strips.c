@@ -70,6 +70,7 @@ bool kerb_strips_create(struct kerb_cell_engine *cells)
     size_t count = (size_t)network->lanes.count + network->connections.count;
     if (count >= KERB_NONE || !KERB_ALLOCATE_LINES(cells->strips, count) ||
         !KERB_ALLOCATE_LINES(cells->signposts, count) ||
+        !KERB_ALLOCATE(cells->unlockings, network->lanes.count) ||
         !KERB_ALLOCATE(cells->activities, network->junctions.count))
         return false;
     uint64_t cell_count = 0;

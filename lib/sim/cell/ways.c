@@ -77,14 +77,27 @@ static enum kerb_prospect prospect_of(void *context, uint32_t connection)
                                                                                   : KERB_FULL;
 }
 
+static void mark_circle(struct kerb_cell_engine *cells, uint32_t first)
+{
+    const double unlocking_time = 180; /* s, for room to pass through a few signals */
+    uint32_t lane = first;
+    do {
+        cells->unlockings[lane].until = cells->core->now + unlocking_time;
+        lane = cells->core->waits[lane].blocked_by;
+    } while (lane != first);
+}
+
 void kerb_way_escape(struct kerb_cell_engine *cells, struct vehicle *vehicle)
 {
     if (has_room(cells, cells->strips[vehicle->connection].next))
         return;
     double blocked_since = trip_state_of(cells, vehicle)->approach.blocked_since;
     struct kerb_rerouting driver = rerouting_of(cells, vehicle);
-    if (kerb_gridlock_look_is_due(cells->core, vehicle->strip, blocked_since) &&
-        kerb_gridlock_escape(&driver, blocked_since, prospect_of, cells))
+    if (!kerb_gridlock_look_is_due(cells->core, vehicle->strip, blocked_since))
+        return;
+    if (kerb_is_in_circle(cells->core->waits, vehicle->strip))
+        mark_circle(cells, vehicle->strip);
+    if (kerb_gridlock_escape(&driver, blocked_since, prospect_of, cells))
         kerb_cell_vehicle_settle(cells, vehicle);
 }
 

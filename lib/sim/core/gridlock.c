@@ -15,7 +15,7 @@ enum {
     MOST_SEARCHES = 12
 };
 
-static bool is_in_circle(const struct kerb_wait *waits, uint32_t lane)
+bool kerb_is_in_circle(const struct kerb_wait *waits, uint32_t lane)
 {
     uint32_t other = lane;
     uint32_t marker = KERB_NONE; /* moved on at each power of two, to notice a circle of others */
@@ -135,7 +135,7 @@ bool kerb_gridlock_escape(const struct kerb_rerouting *driver, double blocked_si
     struct kerb_itinerary *itinerary = driver->itinerary;
     double waited = core->now - blocked_since;
     core->waits[driver->lane].next_look = (float)(core->now + look_interval);
-    bool locked = is_in_circle(core->waits, driver->lane);
+    bool locked = kerb_is_in_circle(core->waits, driver->lane);
     if (!locked && waited < (core->parameters->reroute > 0 ? long_wait : hopeless_wait))
         return false;
     /* The longer a wait has been, the longer it is likely to go on. A circle never ends, but whoever in it
