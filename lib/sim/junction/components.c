@@ -7,7 +7,7 @@
 
 /* The thousandths of what a component's lanes hold at a standstill that crowd it. The lane engine itself
  * keeps each lane of a ring from filling. */
-static const double crowded[][KERB_COMPONENT_SORTS] = {[KERB_LANES] = {550, 1000}, [KERB_CELLS] = {550, 500}};
+static const double crowded[][KERB_COMPONENT_SORTS] = {[KERB_LANES] = {450, 1000}, [KERB_CELLS] = {550, 500}};
 static const double one_car = 1000;
 static const int64_t large_reserve = 2000; /* as few as two trucks can lock a small region */
 static const double long_wait = 20;        /* s */

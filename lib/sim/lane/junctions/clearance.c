@@ -215,6 +215,14 @@ enum kerb_size kerb_clearance_on(const struct kerb_lane_engine *traffic, uint32_
     return traffic->clearance->announced[connection];
 }
 
+/* On a short lane the way out seems to touch the start too, but those who stand there are only following. */
+static bool is_behind(const struct kerb_lane_engine *traffic, const struct swept_end *swept,
+                      uint32_t connection)
+{
+    const struct kerb_connection *own = &traffic->network->connections.items[connection];
+    return swept->end == LANE_START && swept->lane == own->from_lane && own->turn == KERB_TURN_STRAIGHT;
+}
+
 enum outcome kerb_clearance_seek(struct partition *partition, uint32_t connection, enum kerb_size size,
                                  uint32_t *lane)
 {
@@ -225,7 +233,8 @@ enum outcome kerb_clearance_seek(struct partition *partition, uint32_t connectio
 
     for (uint32_t i = clearance->ends.firsts[connection]; i < clearance->ends.firsts[connection + 1]; i++) {
         const struct swept_end *swept = &clearance->ends.all.items[i];
-        if (swept->size != size || margin_at(lane_at(traffic, swept->lane)->cleared, swept->end) >= size)
+        if (swept->size != size || is_behind(traffic, swept, connection) ||
+            margin_at(lane_at(traffic, swept->lane)->cleared, swept->end) >= size)
             continue;
         if (!partition->is_root)
             return DEFERRED;
