@@ -102,7 +102,8 @@ static bool look_along(const struct view *view, const struct strip *strip, struc
         const struct vehicle *vehicle = &cells->vehicles.items[cells->occupants[cell]];
         if (vehicle->vacated != cell || vehicle->trip == view->trip)
             continue;
-        if (is_held_up(cells, vehicle) ||
+        gap->halted = is_held_up(cells, vehicle);
+        if (gap->halted ||
             (is_coming(view, vehicle) && !kerb_gap_meet(gap, moves_away(view, strip, vehicle, back))))
             return false;
     }
@@ -143,7 +144,7 @@ void kerb_cell_stream_look(const struct kerb_cell_engine *cells, uint32_t trip, 
         if ((!empty && !look_along(&view, strip, gap)) || !pass_over(&view, strip, gap) ||
             (!empty && !look_into_junction(&view, lane, gap)))
             return;
-        uint32_t feeder = cells->junctions->movements.feeders[lane];
+        uint32_t feeder = cells->junctions->movements.feeders[lane].connection;
         if (feeder == KERB_NONE ||
             !pass_over(&view, &cells->strips[cells->network->lanes.count + feeder], gap))
             return;

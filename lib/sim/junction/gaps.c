@@ -5,7 +5,8 @@
 static const double catching_up = 1, starting_up = 3;
 static const double least_anticipation = 0.5; /* s before a gap opens, at which a driver starts to move */
 static const double opposed_spell = 60;       /* s after a driver gave way, for which the next take care */
-static const double longest_nap = 1;          /* s for which one who gives way does not look */
+static const double longest_nap = 3;          /* s for which one who gives way does not look */
+static const double calling_nap = 1;          /* likewise, for one who must keep calling a signal */
 static const double usual_margin = 1;         /* s of each critical gap that junction.gap_margin stands for */
 
 static const struct kerb_gap_parameters *gaps_at(const struct kerb_junctions *junctions, uint32_t connection)
@@ -107,9 +108,10 @@ static void take_turns(const struct kerb_junctions *junctions, const struct kerb
                        struct kerb_stream stream, struct kerb_gap *gap)
 {
     const struct kerb_stop_line *line = &junctions->lines[stream.lane];
-    double since = request->approach->yielding_since;
-    bool earlier = line->waiting_since < since ||
-                   (line->waiting_since == since && stream.lane < request->transit.from_lane);
+    const struct kerb_stop_line *own = &junctions->lines[request->transit.from_lane];
+    double since = own->refused == request->transit.trip + 1 ? own->refused_since : INFINITY;
+    bool earlier = line->refused_since < since ||
+                   (line->refused_since == since && stream.lane < request->transit.from_lane);
     if ((earlier && is_waiting(junctions, stream) &&
          !another_lane_is_going(junctions, request->transit.from_lane)) ||
         !kerb_gap_meet(gap, line->entered + gap->critical - junctions->core->now + gap->ahead))
@@ -130,13 +132,14 @@ static bool look_round(const struct kerb_junctions *junctions, const struct kerb
     gap->ahead = index ? calls->seconds_to(request, index) - calls->seconds_to(request, 0) : 0;
     gap->critical = critical_gap(junctions, request, connection);
     for (; stream < end && gap->opens <= gap->spare; stream++) {
+        gap->halted = false;
         if (kinds[connection] == KERB_ALL_WAY_STOP)
             take_turns(junctions, request, *stream, gap);
-        else if (is_waiting(junctions, *stream) &&
-                 kinds[junctions->lines[stream->lane].wanted] < kinds[connection])
-            gap->spare = gap->closes = -INFINITY;
         else if (calls->look_along && !calls->look_along(request, *stream, gap))
             return false;
+        if (gap->halted && is_waiting(junctions, *stream) &&
+            kinds[junctions->lines[stream->lane].wanted] < kinds[connection])
+            gap->spare = gap->closes = -INFINITY;
     }
     return true;
 }
@@ -161,7 +164,8 @@ enum kerb_answer kerb_gap_judge(struct kerb_junctions *junctions, const struct k
             kerb_max(line->next_entry, core->now + kerb_min(gap.opens, gap.passing - request->seconds));
         return KERB_GO;
     }
-    request->nap = kerb_clamp(gap.closes - gap.passing, 0, longest_nap);
+    request->nap = kerb_clamp(gap.closes - gap.passing, 0,
+                              request->controls & KERB_CONNECTION_SIGNALLED ? calling_nap : longest_nap);
     line->follower = 0;
     line->opposed_until = core->now + opposed_spell;
     if (line->refused != request->transit.trip + 1)
@@ -169,7 +173,6 @@ enum kerb_answer kerb_gap_judge(struct kerb_junctions *junctions, const struct k
     line->refused = request->transit.trip + 1;
     if (request->standing) {
         line->wanted = calls->connection(request, 0);
-        line->waiting_since = kerb_min(request->approach->yielding_since, core->now);
         line->waiting_until = core->now + kerb_max(request->nap, least_anticipation) +
                               kerb_max(core->settings.step, request->interval);
     }

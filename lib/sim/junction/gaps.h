@@ -17,6 +17,7 @@ struct kerb_gap {
     double critical; /* for that connection */
     double closes;   /* when the first comes who would not go first; INFINITY if none is in sight */
     double spare;    /* the latest that the gap could open for all those to be a critical gap away */
+    bool halted;     /* the engine has found the stream to be held up */
 };
 
 /* Beyond which no vehicle matters. */

@@ -9,7 +9,7 @@ bool kerb_junctions_create(struct kerb_junctions *junctions, struct kerb_core *c
               kerb_components_create(&junctions->components, core) &&
               kerb_foes_create(&junctions->foes, core) &&
               kerb_movements_create(&junctions->movements, core, &junctions->foes) &&
-              KERB_ALLOCATE(junctions->lines, core->network->lanes.count);
+              KERB_ALLOCATE_LINES(junctions->lines, core->network->lanes.count);
     return ok ? kerb_local_gaps_create(&junctions->local_gaps, core, &junctions->movements, error)
               : KERB_NO_MEMORY(error);
 }

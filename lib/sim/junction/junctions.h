@@ -2,19 +2,20 @@
 #ifndef KERB_SIM_JUNCTION_JUNCTIONS_H
 #define KERB_SIM_JUNCTION_JUNCTIONS_H
 
+#include "base/pages.h"
 #include "sim/junction/components.h"
 #include "sim/junction/local_gaps.h"
 #include "sim/junction/signals.h"
 
 /* The line at the end of a lane, where there are signals or drivers must look. Times are s. */
 struct kerb_stop_line {
-    double let_in;                       /* when the last driver decided to go */
-    double entered;                      /* and counted as crossing it */
-    double next_entry;                   /* the earliest that the next may */
-    double opposed_until;                /* it is not long since one had to give way */
-    double refused_since;                /* when the driver of the trip `refused` would first have crossed */
-    double waiting_since, waiting_until; /* one stands there for want of a gap, as far as is known */
-    uint32_t wanted;                     /* the connection that it will take */
+    _Alignas(KERB_CACHE_LINE) double let_in; /* when the last driver decided to go */
+    double entered;                          /* and counted as crossing it */
+    double next_entry;                       /* the earliest that the next may */
+    double opposed_until;                    /* it is not long since one had to give way */
+    double refused_since; /* when the driver of the trip `refused` would first have crossed */
+    double waiting_until; /* one stands there for want of a gap, as far as is known */
+    uint32_t wanted;      /* the connection that it will take */
     /* One more than a trip, or 0: one that has found no gap, and one that was close behind the last. */
     uint32_t refused, follower;
     float impatience; /* of the last to look for a gap, from 0 to 1 */

@@ -172,10 +172,11 @@ static bool add_movement(struct kerb_movements *movements, const struct kerb_cor
     }
     movements->kinds[index] = (uint8_t)kind;
     movements->firsts[index + 1] = movements->streams.count;
-    uint32_t *feeder = &movements->feeders[connection->to_lane];
+    struct kerb_feeder *feeder = &movements->feeders[connection->to_lane];
     if (kind == KERB_FREE_MOVEMENT && !(connection->flags & KERB_CONNECTION_LAST_RESORT) &&
-        (*feeder == KERB_NONE || connection->curvature < core->network->connections.items[*feeder].curvature))
-        *feeder = index;
+        (feeder->connection == KERB_NONE ||
+         connection->curvature < core->network->connections.items[feeder->connection].curvature))
+        *feeder = (struct kerb_feeder){index, connection->from_lane, connection->shape.length};
     return true;
 }
 

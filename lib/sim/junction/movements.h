@@ -11,12 +11,18 @@ struct kerb_stream {
     uint32_t connections; /* a bit for each of the lane's that counts */
 };
 
+/* The way by which traffic comes to a lane with nothing to stop for. */
+struct kerb_feeder {
+    uint32_t connection; /* or KERB_NONE */
+    uint32_t lane;       /* that it leaves */
+    float length;        /* m, its own */
+};
+
 struct kerb_movements {
     uint8_t *kinds;   /* by connection: enum kerb_movement */
     uint32_t *firsts; /* by connection, and one more: in `streams` */
     struct KERB_ARRAY(struct kerb_stream) streams;
-    /* By lane: the connection by which traffic comes to it with nothing to stop for, or KERB_NONE. */
-    uint32_t *feeders;
+    struct kerb_feeder *feeders; /* by lane */
 };
 
 /* False if memory ran out; they must still be freed. */

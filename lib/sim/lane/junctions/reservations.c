@@ -11,10 +11,12 @@
 #include "sim/lane/junctions/roundabouts.h"
 #include "sim/lane/junctions/routes.h"
 #include "sim/lane/junctions/streams.h"
+#include "sim/lane/state/prefetch.h"
 #include "sim/lane/state/queues.h"
 
 static const double standstill = 0.5; /* m/s */
 
+static const double queue_speed = 7; /* m/s, above which a driver in sight of the line has no time to spare */
 static const double rank_step = 1e-6;
 
 /* Lists the movements up to the next lane with storage, or to the end of the trip. */
@@ -59,6 +61,8 @@ static enum outcome lay_passage(struct request *request)
         margins = lane_at(traffic, movement.lane)->margins;
         movement.has_storage = !kerb_stretch_is_empty(storage_of(traffic, vehicle, movement.lane));
         request->asked.controls |= connection->flags;
+        if (connection->flags & KERB_CONNECTION_CONTROLLED)
+            prefetch_streams(traffic, last->lane, movement.connection);
         if (!kerb_got_memory(traffic->core, KERB_PUSH(partition->passage, movement)))
             return REFUSED;
     }
@@ -257,8 +261,9 @@ static void note_answer(const struct request *request, enum kerb_answer answer)
     /* To those who give way to it, one who is behind a waiting turner is as good as blocked. */
     request->vehicle->answer =
         (uint8_t)(answer == KERB_GIVE_WAY && isinf(request->least) ? KERB_NO_ROOM : answer);
-    request->vehicle->asking_step =
-        core->steps + (uint32_t)(kerb_max(request->asked.nap, 0) / core->settings.step);
+    if (answer != KERB_GO)
+        request->vehicle->asking_step =
+            core->steps + (uint32_t)(kerb_max(request->asked.nap, 0) / core->settings.step);
 }
 
 /* So that it may go ahead of one who has halted, when it next asks. */
@@ -310,7 +315,7 @@ static enum outcome ask(struct request *request, int32_t distance)
             (asked->controls & KERB_CONNECTION_STOPS
                  ? kerb_gap_stopping_speed(traffic->junctions, asked->transit.from_lane, vehicle->trip)
                  : standstill);
-    if (asked->controls & KERB_CONNECTION_YIELDS)
+    if (asked->controls & KERB_CONNECTION_YIELDS && speed_of(traffic, request->slot) < queue_speed)
         asked->leisure = leisure_of(traffic, request->slot, asked->distance);
     vehicle->gives_way = asked->controls & KERB_CONNECTION_GIVES_WAY;
     enum kerb_answer answer = kerb_entry_ask(traffic->junctions, &entry_calls, asked);
@@ -319,7 +324,8 @@ static enum outcome ask(struct request *request, int32_t distance)
         vehicle->ask_within = asked->controls & KERB_CONNECTION_YIELDS
                                   ? (int32_t)ticks_of(kerb_decision_distance(asked->controls))
                                   : INT32_MAX;
-    if (asked->controls & KERB_CONNECTION_CONTROLLED && answer != KERB_AT_RED)
+    if (asked->controls & KERB_CONNECTION_CONTROLLED && answer != KERB_AT_RED &&
+        occupancy_at(traffic, vehicle->last)->ahead != KERB_NONE)
         kerb_speeds_alert(traffic, request->slot,
                           request->end[-1].origin + ticks_of(2 * vehicle->half_length));
     return act_on(request, answer);

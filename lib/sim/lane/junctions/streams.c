@@ -92,7 +92,10 @@ static bool look_along(const struct view *view, const struct lane *lane, struct 
     for (uint32_t index = lane->head; index != KERB_NONE; index = occupancy_at(traffic, index)->behind) {
         const struct occupancy *occupancy = occupancy_at(traffic, index);
         double distance = view->beyond + distance_to(traffic, occupancy->vehicle, occupancy->end);
-        if ((distance > reach && !(lane->flags & LANE_MIXED_LIMITS)) || is_held_up(traffic, occupancy))
+        if (distance > reach && !(lane->flags & LANE_MIXED_LIMITS))
+            return false;
+        gap->halted = is_held_up(traffic, occupancy);
+        if (gap->halted)
             return false;
         if (distance < 0 || !is_coming(view, occupancy))
             continue;
@@ -114,12 +117,11 @@ bool kerb_stream_look(const struct partition *partition, uint32_t slot, struct k
             !partition_covers(partition, (struct span){lane->junction, lane->junction}))
             return false;
         view.links[view.depth] = lane->link;
-        uint32_t feeder = traffic->junctions->movements.feeders[index];
-        if (!look_along(&view, lane, gap) || feeder == KERB_NONE)
+        struct kerb_feeder feeder = traffic->junctions->movements.feeders[index];
+        if (!look_along(&view, lane, gap) || feeder.connection == KERB_NONE)
             break;
-        const struct kerb_connection *connection = &traffic->network->connections.items[feeder];
-        view.beyond += lane->length + connection->shape.length;
-        index = connection->from_lane;
+        view.beyond += lane->length + feeder.length;
+        index = feeder.lane;
     }
     return true;
 }

@@ -10,7 +10,7 @@
 
 PREFETCH fetch_vehicle(const struct kerb_lane_engine *traffic, uint32_t slot)
 {
-    for (size_t line = 0; line < 3; line++)
+    for (size_t line = 0; line < 4; line++)
         __builtin_prefetch((const char *)&traffic->vehicles[slot] + line * KERB_CACHE_LINE);
 }
 
@@ -69,8 +69,21 @@ PREFETCH prefetch_look_aheads(const struct kerb_lane_engine *traffic, const uint
     __builtin_prefetch(&traffic->roads.junctions[lane->junction]);
     __builtin_prefetch(&traffic->junctions->foes.firsts[lane->first_connection]);
     __builtin_prefetch(link_after(traffic, slots[2]));
+    __builtin_prefetch(&traffic->junctions->movements.firsts[lane->first_connection]);
 
     __builtin_prefetch(lane_at(traffic, link_after(traffic, slots[1])->first_lane));
+}
+
+/* For one that asks for a connection with signals or a sign, from a lane. */
+PREFETCH prefetch_streams(const struct kerb_lane_engine *traffic, uint32_t lane, uint32_t connection)
+{
+    const struct kerb_movements *movements = &traffic->junctions->movements;
+    __builtin_prefetch(&traffic->junctions->lines[lane]);
+    __builtin_prefetch(&movements->kinds[connection]);
+    for (uint32_t i = movements->firsts[connection]; i < movements->firsts[connection + 1]; i++) {
+        __builtin_prefetch(lane_at(traffic, movements->streams.items[i].lane));
+        __builtin_prefetch(&movements->feeders[movements->streams.items[i].lane]);
+    }
 }
 
 /* Readings come a few at a time, so each fetch is made for all of them at once. */

@@ -117,9 +117,10 @@ struct vehicle {
     struct kerb_itinerary route;
     struct lane_plan plan;
     float half_length;
-    float standing_gap;  /* m that it leaves in a queue */
-    float usual_headway; /* s */
-    float politeness, threshold;
+    float standing_gap;   /* m that it leaves in a queue */
+    float usual_headway;  /* s */
+    uint32_t asking_step; /* before which that answer cannot change */
+    uint32_t alert_to;
     float power; /* W/kg */
     float bend;  /* rad between its units, as it came to its oldest occupancy, or to its shadow */
     bool shuns_fast_lane;
@@ -130,13 +131,13 @@ struct vehicle {
     struct kerb_approach approach;
     double travelled; /* m, at the reading travelled_at */
     uint32_t travelled_at;
+    float politeness, threshold;
     uint32_t rested_step;  /* when it may next make a free change of lane */
     uint32_t relaxed_step; /* when its headway was last set */
     uint32_t beside[2];    /* occupancies that it last saw towards the kerb and away from it, as hints */
 
     struct courtesy courtesy;
-    uint32_t asking_step; /* before which that answer cannot change */
-    uint32_t alert_to, red_at, inside_at;
+    uint32_t red_at, inside_at;
     uint32_t withdrawn_from; /* the reading beyond which it last gave up what it had reserved */
 
     uint32_t change_from, change_to; /* the readings at the ends of a change of lane */
