@@ -28,15 +28,6 @@ enum kerb_movement {
     KERB_FREE_MOVEMENT = KERB_MOVEMENT_COUNT /* with priority, or a merge at speed */
 };
 
-/* Whether its drivers, while nobody has to give way, follow one another as if at a green light. */
-static inline bool kerb_movement_rolls(enum kerb_movement kind)
-{
-    const unsigned rolling = 1U << KERB_PERMITTED_TURN | 1U << KERB_GIVE_WAY_NEAR_TURN |
-                             1U << KERB_GIVE_WAY_AHEAD | 1U << KERB_GIVE_WAY_FAR_TURN |
-                             1U << KERB_GIVE_WAY_TEE_FAR_TURN;
-    return rolling >> kind & 1;
-}
-
 /* s */
 struct kerb_gap_parameters {
     /* From KERB_PERMITTED_TURN on: the shortest headway of priority traffic that a driver takes. */

@@ -182,12 +182,9 @@ enum kerb_answer kerb_gap_judge(struct kerb_junctions *junctions, const struct k
 /* One who need not stop, where nobody has had to give way for a while, drives on as if at a green light. */
 static double follow_up_on(const struct kerb_junctions *junctions, uint32_t connection, bool opposed)
 {
-    enum kerb_movement kind = junctions->movements.kinds[connection];
-    if (kind == KERB_FREE_MOVEMENT)
-        return 0;
-    if (!opposed && kerb_movement_rolls(kind))
-        kind = kerb_protected_movement(junctions->core, connection);
-    return gaps_at(junctions, connection)->follow_up[kind];
+    enum kerb_movement kind =
+        (opposed ? junctions->movements.kinds : junctions->movements.unopposed)[connection];
+    return kind == KERB_FREE_MOVEMENT ? 0 : gaps_at(junctions, connection)->follow_up[kind];
 }
 
 void kerb_gap_take(struct kerb_junctions *junctions, const struct kerb_entry_calls *calls,

@@ -56,8 +56,7 @@ static void survey(struct placing *placing, const struct kerb_movements *movemen
             continue;
         struct site *site = site_of_connection(placing, i);
         site->kinds |= 1U << movements->kinds[i];
-        if (kerb_movement_rolls(movements->kinds[i]))
-            site->unopposed |= 1U << kerb_protected_movement(placing->core, i);
+        site->unopposed |= 1U << movements->unopposed[i];
     }
 }
 

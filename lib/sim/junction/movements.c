@@ -16,7 +16,17 @@ static double final_heading(const struct kerb_network *network, uint32_t lane)
     return network->stations.items[shape->first_station + shape->station_count - 1].heading;
 }
 
-enum kerb_movement kerb_protected_movement(const struct kerb_core *core, uint32_t connection)
+/* Whether its drivers, while nobody has to give way, follow one another as if at a green light. */
+static bool rolls(enum kerb_movement kind)
+{
+    const unsigned rolling = 1U << KERB_PERMITTED_TURN | 1U << KERB_GIVE_WAY_NEAR_TURN |
+                             1U << KERB_GIVE_WAY_AHEAD | 1U << KERB_GIVE_WAY_FAR_TURN |
+                             1U << KERB_GIVE_WAY_TEE_FAR_TURN;
+    return rolling >> kind & 1;
+}
+
+/* The protected movement that makes the same turn. */
+static enum kerb_movement protected_movement(const struct kerb_core *core, uint32_t connection)
 {
     uint8_t turn = core->network->connections.items[connection].turn;
     if (turn == KERB_TURN_STRAIGHT)
@@ -60,7 +70,7 @@ static enum kerb_movement minor_movement(const struct kerb_core *core, uint32_t 
 {
     const struct kerb_connection *connection = &core->network->connections.items[index];
     bool stops = connection->flags & KERB_CONNECTION_STOPS;
-    enum kerb_movement turn = kerb_protected_movement(core, index);
+    enum kerb_movement turn = protected_movement(core, index);
     if (turn == KERB_SIGNAL_AHEAD)
         return stops ? KERB_STOP_AHEAD : KERB_GIVE_WAY_AHEAD;
     if (turn == KERB_SIGNAL_NEAR_TURN)
@@ -160,7 +170,7 @@ static bool add_movement(struct kerb_movements *movements, const struct kerb_cor
     const struct kerb_connection *connection = &core->network->connections.items[index];
     bool signalled = connection->signal != KERB_NONE;
     uint32_t first = movements->firsts[index];
-    enum kerb_movement kind = signalled ? kerb_protected_movement(core, index) : KERB_FREE_MOVEMENT;
+    enum kerb_movement kind = signalled ? protected_movement(core, index) : KERB_FREE_MOVEMENT;
     if (connection->flags & (KERB_CONNECTION_LOOKS | KERB_CONNECTION_STOPS)) {
         if (!add_streams(movements, core, foes, index, all_way))
             return false;
@@ -171,6 +181,7 @@ static bool add_movement(struct kerb_movements *movements, const struct kerb_cor
                                      movements->streams.count - first);
     }
     movements->kinds[index] = (uint8_t)kind;
+    movements->unopposed[index] = (uint8_t)(rolls(kind) ? protected_movement(core, index) : kind);
     movements->firsts[index + 1] = movements->streams.count;
     struct kerb_feeder *feeder = &movements->feeders[connection->to_lane];
     if (kind == KERB_FREE_MOVEMENT && !(connection->flags & KERB_CONNECTION_LAST_RESORT) &&
@@ -186,6 +197,7 @@ bool kerb_movements_create(struct kerb_movements *movements, const struct kerb_c
     const struct kerb_network *network = core->network;
     *movements = (struct kerb_movements){0};
     if (!KERB_ALLOCATE(movements->kinds, network->connections.count) ||
+        !KERB_ALLOCATE(movements->unopposed, network->connections.count) ||
         !KERB_ALLOCATE(movements->firsts, (size_t)network->connections.count + 1) ||
         !KERB_ALLOCATE(movements->feeders, network->lanes.count) || !KERB_RESERVE(movements->streams, 1))
         return false;
@@ -203,6 +215,7 @@ bool kerb_movements_create(struct kerb_movements *movements, const struct kerb_c
 void kerb_movements_free(struct kerb_movements *movements)
 {
     free(movements->kinds);
+    free(movements->unopposed);
     free(movements->firsts);
     free(movements->streams.items);
     free(movements->feeders);

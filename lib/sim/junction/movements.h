@@ -19,8 +19,9 @@ struct kerb_feeder {
 };
 
 struct kerb_movements {
-    uint8_t *kinds;   /* by connection: enum kerb_movement */
-    uint32_t *firsts; /* by connection, and one more: in `streams` */
+    uint8_t *kinds;     /* by connection: enum kerb_movement */
+    uint8_t *unopposed; /* likewise: the one whose follow-up time holds while nobody has to give way */
+    uint32_t *firsts;   /* by connection, and one more: in `streams` */
     struct KERB_ARRAY(struct kerb_stream) streams;
     struct kerb_feeder *feeders; /* by lane */
 };
@@ -35,8 +36,5 @@ static inline bool kerb_stream_has(struct kerb_stream stream, uint32_t first, ui
 {
     return connection - first < 32 && stream.connections >> (connection - first) & 1;
 }
-
-/* The protected movement that makes the same turn. */
-enum kerb_movement kerb_protected_movement(const struct kerb_core *core, uint32_t connection);
 
 #endif

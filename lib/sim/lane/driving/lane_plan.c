@@ -5,11 +5,11 @@
 #include "sim/lane/state/queues.h"
 
 static const double horizon = 350; /* m of links beyond which lanes do not matter yet */
-static const float last_resort_cost = 40;
-static const float dropped_lane_cost = 8;
 static const float full_lane_cost = 3;
-static const float fanning_cost = 0.1F; /* of any connection but a lane's natural one */
-static const double long_wait = 8;      /* s, after which any lane with room is better than the right one */
+static const float way_costs[] = {[WAY_NATURAL] = 0, [WAY_FANNING] = 0.1F,
+                                  [WAY_DROPPED] = 8, [WAY_DROPPED | WAY_FANNING] = 8.1F,
+                                  [WAY_WRONG] = 40,  [WAY_WRONG | WAY_FANNING] = 40.1F};
+static const double long_wait = 8; /* s, after which any lane with room is better than the right one */
 enum {
     MOST_LEGS = 6,
     DEAREST = UINT8_MAX
@@ -22,41 +22,31 @@ static inline bool may_take(const struct kerb_lane_engine *traffic, const struct
            kerb_itinerary_allows(traffic->core, &vehicle->route, connection, UINT8_MAX);
 }
 
-/* The cheapest connection from a lane into a link, given the cost of entering each of its lanes. That is
- * infinite for one that a lane-bound vehicle must keep out of. For any other, `lane_bound` is NULL. */
-static inline __attribute__((always_inline)) uint32_t cheapest_among(const struct kerb_lane_engine *traffic,
-                                                                     const struct vehicle *lane_bound,
-                                                                     const struct lane *from, uint32_t link,
-                                                                     const float *entering, float *least)
+static inline const union turn_entry *turn_of(const struct kerb_lane_engine *traffic, const struct link *link,
+                                              uint32_t next)
 {
-    uint32_t first_lane = traffic->roads.links[link].first_lane;
-    uint32_t best = KERB_NONE;
-    *least = DEAREST;
-    for (uint32_t index = from->first_connection; index < from->first_connection + from->connection_count;
-         index++) {
-        const struct connection *connection = connection_at(traffic, index);
-        if (connection->to_link != link ||
-            (lane_bound &&
-             (isinf(entering[connection->to_lane - first_lane]) || !may_take(traffic, lane_bound, index))))
-            continue;
-        float cost = entering[connection->to_lane - first_lane] + (best == KERB_NONE ? 0 : fanning_cost);
-        if (connection->flags & KERB_CONNECTION_LAST_RESORT)
-            cost += from->flags & LANE_LEADS_ON ? last_resort_cost : dropped_lane_cost;
-        if (best == KERB_NONE || cost < *least) {
-            best = index;
-            *least = cost;
-        }
-    }
-    return best;
+    return turn_among(traffic->roads.turns.items + link->first_turn, next);
 }
 
-/* Most vehicles get a search that asks nothing about them. */
-static inline __attribute__((always_inline)) uint32_t
-cheapest_connection(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
-                    const struct lane *from, uint32_t link, const float *entering, float *least)
+/* Given the cost of entering each lane beyond, which is infinite for one that a lane-bound vehicle must keep
+ * out of. */
+static inline float cost_of(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
+                            struct way way, const float *entering)
 {
-    return vehicle->route.lane_bound ? cheapest_among(traffic, vehicle, from, link, entering, least)
-                                     : cheapest_among(traffic, NULL, from, link, entering, least);
+    return may_take(traffic, vehicle, way.connection) ? entering[way.to] + way_costs[way.sort] : INFINITY;
+}
+
+/* The cost of leaving a link for the next by each of its lanes. */
+static inline void leaving_costs(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
+                                 const struct link *link, uint32_t next, const float *restrict entering,
+                                 float *restrict leaving)
+{
+    for (uint32_t i = 0; i < KERB_MAX_LANES; i++)
+        leaving[i] = DEAREST;
+    const union turn_entry *turn = turn_of(traffic, link, next);
+    for (const union turn_entry *entry = turn + 1; entry <= turn + turn->heading.count; entry++)
+        leaving[entry->way.from] =
+            lesser(leaving[entry->way.from], cost_of(traffic, vehicle, entry->way, entering));
 }
 
 static inline const struct link *link_ahead(const struct kerb_lane_engine *traffic,
@@ -102,12 +92,9 @@ static void entering_costs(const struct kerb_lane_engine *traffic, const struct 
         const struct link *link = link_ahead(traffic, vehicle, end);
         float leaving[KERB_MAX_LANES];
         float least = INFINITY;
-        uint32_t next = link_on_route(traffic, vehicle, end + 1);
-        for (uint32_t i = 0; i < link->lane_count; i++) {
-            cheapest_connection(traffic, vehicle, lane_at(traffic, link->first_lane + i), next, costs,
-                                &leaving[i]);
+        leaving_costs(traffic, vehicle, link, link_on_route(traffic, vehicle, end + 1), costs, leaving);
+        for (uint32_t i = 0; i < link->lane_count; i++)
             least = lesser(least, leaving[i]);
-        }
         for (uint32_t i = 0; i < link->lane_count; i++)
             costs[i] = leaving[i] - least;
         allow_changes(traffic, vehicle, link, costs);
@@ -128,10 +115,7 @@ void kerb_lane_costs(const struct kerb_lane_engine *traffic, const struct vehicl
         return;
     float entering[KERB_MAX_LANES];
     entering_costs(traffic, vehicle, leg + 1, entering);
-    uint32_t next = link_on_route(traffic, vehicle, leg + 1);
-    for (uint32_t i = 0; i < link->lane_count; i++)
-        cheapest_connection(traffic, vehicle, lane_at(traffic, link->first_lane + i), next, entering,
-                            &costs[i]);
+    leaving_costs(traffic, vehicle, link, link_on_route(traffic, vehicle, leg + 1), entering, costs);
 }
 
 uint32_t kerb_choose_connection(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
@@ -159,8 +143,16 @@ uint32_t kerb_choose_connection(const struct kerb_lane_engine *traffic, const st
             costs[i] +=
                 traffic->core->now - vehicle->approach.blocked_since > long_wait ? DEAREST : full_lane_cost;
     }
-    float cost;
-    return cheapest_connection(traffic, vehicle, from, link, costs, &cost);
+    const union turn_entry *turn = turn_of(traffic, &traffic->roads.links[from->link], link);
+    uint32_t best = KERB_NONE;
+    float least = INFINITY;
+    for (const union turn_entry *entry = turn + 1; entry <= turn + turn->heading.count; entry++) {
+        float cost =
+            entry->way.from == from->number ? cost_of(traffic, vehicle, entry->way, costs) : INFINITY;
+        best = cost < least ? entry->way.connection : best;
+        least = lesser(cost, least);
+    }
+    return best;
 }
 
 double kerb_goal_position(const struct kerb_lane_engine *traffic, const struct occupancy *occupancy)
@@ -188,17 +180,15 @@ double kerb_goal_position(const struct kerb_lane_engine *traffic, const struct o
 static uint32_t nearest_proper_lane(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
                                     const struct link *link, uint32_t next, uint32_t own, unsigned lanes)
 {
+    const union turn_entry *turn = turn_of(traffic, link, next);
+    unsigned proper = 0;
+    for (const union turn_entry *entry = turn + 1; entry <= turn + turn->heading.count; entry++)
+        if (entry->way.sort <= WAY_FANNING && may_take(traffic, vehicle, entry->way.connection))
+            proper |= 1U << entry->way.from;
     for (uint32_t i = 0; i < 2 * link->lane_count; i++) {
         uint32_t index = i % 2 ? own - (i + 1) / 2 : own + i / 2;
-        if (index >= link->lane_count || !(lanes >> index & 1))
-            continue;
-        const struct lane *lane = lane_at(traffic, link->first_lane + index);
-        for (uint32_t connection = lane->first_connection;
-             connection < lane->first_connection + lane->connection_count; connection++)
-            if (connection_at(traffic, connection)->to_link == next &&
-                !(connection_at(traffic, connection)->flags & KERB_CONNECTION_LAST_RESORT) &&
-                may_take(traffic, vehicle, connection))
-                return index;
+        if (index < link->lane_count && (lanes & proper) >> index & 1)
+            return index;
     }
     return own;
 }

@@ -30,7 +30,8 @@ static inline bool anticipates(const struct kerb_lane_engine *traffic, uint32_t 
     return traffic->vehicles[slot].plan.wrong && speed_of(traffic, slot) > FLOWING;
 }
 
-/* Fills `costs` for the lanes of the link of a leg, by the trouble of following the route from each. */
+/* Fills KERB_MAX_LANES `costs` for the lanes of the link of a leg, by the trouble of following the route from
+ * each. */
 void kerb_lane_costs(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle, uint32_t leg,
                      float *costs);
 

@@ -28,6 +28,9 @@ bool kerb_lights_create(struct kerb_lane_engine *traffic)
 
 static void show_to_users(struct kerb_lane_engine *traffic, uint32_t connection)
 {
+    if (connection_at(traffic, connection)->users == 0 &&
+        connection_at(traffic, connection)->bit != KERB_FAR_FOE)
+        return;
     for (uint32_t index = lane_at(traffic, connection_at(traffic, connection)->to_lane)->tail;
          index != KERB_NONE && position_of(traffic, occupancy_at(traffic, index)) < 0;
          index = occupancy_at(traffic, index)->ahead) {

@@ -92,9 +92,10 @@ static double choose_rank(const struct request *request)
              index = occupancy_at(traffic, index)->ahead)
             most = kerb_min(most, occupancy_at(traffic, index)->rank);
     const struct movement *last = request->end - 1;
-    double over = traffic->core->now +
-                  kerb_travel_time(traffic, request->slot, distance_to(traffic, request->slot, last->origin),
-                                   speed_on(request->vehicle, connection_at(traffic, last->connection)));
+    double over =
+        traffic->core->now + 2 * distance_to(traffic, request->slot, last->origin) /
+                                 (speed_of(traffic, request->slot) +
+                                  speed_on(request->vehicle, connection_at(traffic, last->connection)));
     /* Many may yet have to fit in below one that is overdue, as at a red light. */
     double share = most < traffic->core->now ? 0.1 : 0.9;
     double rank = kerb_min(kerb_max(over, least + rank_step), least + (most - least) * share);

@@ -82,14 +82,11 @@ static void add_speed_limits(struct roads *roads, const struct kerb_network *net
 
 static uint8_t exit_flags(const struct kerb_network *network, const struct kerb_lane *lane)
 {
-    bool leads_on = false;
     bool sees_late = true;
-    for (uint32_t i = 0; i < lane->connection_count; i++) {
-        uint8_t flags = network->connections.items[lane->first_connection + i].flags;
-        leads_on |= !(flags & KERB_CONNECTION_LAST_RESORT);
-        sees_late &= (flags & (KERB_CONNECTION_LOOKS | KERB_CONNECTION_STOPS)) != 0;
-    }
-    return (leads_on ? LANE_LEADS_ON : 0) | (sees_late ? LANE_SEES_LATE : 0);
+    for (uint32_t i = 0; i < lane->connection_count; i++)
+        sees_late &=
+            (network->connections.items[lane->first_connection + i].flags & KERB_CONNECTION_YIELDS) != 0;
+    return (kerb_lane_leads_on(network, lane) ? LANE_LEADS_ON : 0) | (sees_late ? LANE_SEES_LATE : 0);
 }
 
 static bool add_lanes(struct roads *roads, const struct kerb_core *core, const uint32_t *numbers)
@@ -107,7 +104,7 @@ static bool add_lanes(struct roads *roads, const struct kerb_core *core, const u
     for (uint32_t i = 0; i < network->lanes.count; i++) {
         const struct kerb_lane *lane = &network->lanes.items[i];
         const struct kerb_link *link = &network->links.items[lane->link];
-        roads->links[lane->link] = (struct link){link->first_lane, link->lane_count, 0};
+        roads->links[lane->link] = (struct link){link->first_lane, link->lane_count, 0, 0};
         struct kerb_stretch narrowest = kerb_storage(core, i, core->largest, core->largest);
         roads->lanes[i] = (struct lane){
             .head = KERB_NONE,
@@ -270,6 +267,10 @@ bool kerb_roads_create(struct roads *roads, const struct kerb_junctions *junctio
               add_connections(roads, junctions) &&
               KERB_ALLOCATE_LINES(roads->junctions, network->junctions.count) &&
               add_reaches(roads, network, &junctions->components) && lay_end_to_end(roads);
+    for (uint32_t link = 0; ok && link < roads->link_count; link++) {
+        roads->links[link].first_turn = roads->turns.count;
+        ok = kerb_turn_entries_add(&roads->turns, network, link);
+    }
     if (ok)
         add_foes(roads, junctions);
     free(numbers);
@@ -279,7 +280,7 @@ bool kerb_roads_create(struct roads *roads, const struct kerb_junctions *junctio
 void kerb_roads_free(struct roads *roads)
 {
     void *arrays[] = {roads->lanes,        roads->connections, roads->links, roads->junctions,
-                      roads->speed_limits, roads->link_starts, roads->skews};
+                      roads->speed_limits, roads->link_starts, roads->skews, roads->turns.items};
     for (uint32_t i = 0; i < KERB_COUNT_OF(arrays); i++)
         free(arrays[i]);
 }

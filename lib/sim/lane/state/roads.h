@@ -7,6 +7,7 @@
 #include "base/limits.h"
 #include "sim/junction/junctions.h"
 #include "sim/lane/kernel/motion.h"
+#include "sim/lane/state/turns.h"
 
 /* As struct kerb_speed_limit. A lane's last is followed by one that is never reached. */
 struct speed_limit {
@@ -81,6 +82,7 @@ enum {
 struct link {
     uint32_t first_lane, lane_count;
     uint32_t first_skew; /* unless its lanes are parallel */
+    uint32_t first_turn; /* in the roads' turns */
 };
 
 /* Junctions, both ends included. */
@@ -99,6 +101,7 @@ struct roads {
     struct link *links;
     struct junction *junctions;
     struct speed_limit *speed_limits;
+    struct turn_entries turns;
     float
         *skews; /* m by which each lane is longer than the next one in, up to every SKEW_SPACING of a link */
 
