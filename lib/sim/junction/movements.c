@@ -1,5 +1,7 @@
 #include "sim/junction/movements.h"
 
+#include "base/pages.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -196,10 +198,11 @@ bool kerb_movements_create(struct kerb_movements *movements, const struct kerb_c
 {
     const struct kerb_network *network = core->network;
     *movements = (struct kerb_movements){0};
-    if (!KERB_ALLOCATE(movements->kinds, network->connections.count) ||
-        !KERB_ALLOCATE(movements->unopposed, network->connections.count) ||
-        !KERB_ALLOCATE(movements->firsts, (size_t)network->connections.count + 1) ||
-        !KERB_ALLOCATE(movements->feeders, network->lanes.count) || !KERB_RESERVE(movements->streams, 1))
+    if (!KERB_ALLOCATE_LINES(movements->kinds, network->connections.count) ||
+        !KERB_ALLOCATE_LINES(movements->unopposed, network->connections.count) ||
+        !KERB_ALLOCATE_LINES(movements->firsts, (size_t)network->connections.count + 1) ||
+        !KERB_ALLOCATE_LINES(movements->feeders, network->lanes.count) ||
+        !KERB_RESERVE_LINES(movements->streams, (size_t)network->connections.count + 1))
         return false;
     memset(movements->feeders, UINT8_MAX, network->lanes.count * sizeof *movements->feeders);
     for (uint32_t i = 0; i < network->junctions.count; i++) {

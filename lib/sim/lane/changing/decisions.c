@@ -12,7 +12,7 @@ static const double usual_escape = 30; /* m from the last point for a change to 
 static const float slight_desire = 0.25F; /* to come back, with which a lane is still worth going to */
 static const float clear_road = 5;        /* s to the leader, beyond which a driver looks aside less often */
 enum {
-    TURNS_SKIPPED = 2,      /* by such a driver */
+    TURNS_SKIPPED = 4,      /* by such a driver */
     SMALL_TROUBLE = 4,      /* in a lane's cost, for which a driver takes a gap but troubles nobody */
     DECIDING_TOGETHER = 256 /* slots, which are neighbours in memory */
 };

@@ -4,7 +4,8 @@
 #include "sim/lane/driving/required_changes.h"
 #include "sim/lane/state/queues.h"
 
-static const double horizon = 350; /* m of links beyond which lanes do not matter yet */
+static const double horizon = 350;       /* m of links beyond which lanes do not matter yet */
+static const double least_horizon = 220; /* m that costs must still reach, to be used again */
 static const float full_lane_cost = 3;
 static const float way_costs[] = {[WAY_NATURAL] = 0, [WAY_FANNING] = 0.1F,
                                   [WAY_DROPPED] = 8, [WAY_DROPPED | WAY_FANNING] = 8.1F,
@@ -74,18 +75,39 @@ static void allow_changes(const struct kerb_lane_engine *traffic, const struct v
         costs[i] = lesser(costs[i], costs[i + 1] + each);
 }
 
-/* The cost of entering each lane of a leg's link, less that of the best. */
-static void entering_costs(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
-                           uint32_t leg, float *costs)
+/* The leg beyond which lanes do not matter from `leg` on. Sets `served` to the legs for which that will do.
+ */
+static uint32_t last_to_matter(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
+                               uint32_t leg, uint32_t *served)
 {
-    uint32_t end = leg;
-    for (double length = 0; end + 1 < vehicle->route.leg_count && end < leg + MOST_LEGS &&
-                            link_ahead(traffic, vehicle, end)->lane_count > 1;
-         end++) {
-        length += lane_at(traffic, link_ahead(traffic, vehicle, end)->first_lane)->length;
-        if (length > horizon)
-            break;
+    double starts[MOST_LEGS + 1] = {0}; /* m */
+    uint32_t count = 0;
+    for (; leg + count + 1 < vehicle->route.leg_count &&
+           link_ahead(traffic, vehicle, leg + count)->lane_count > 1;
+         count++) {
+        double end =
+            starts[count] + lane_at(traffic, link_ahead(traffic, vehicle, leg + count)->first_lane)->length;
+        if (end > horizon || count == MOST_LEGS) {
+            for (*served = 1; *served <= count && end - starts[*served] > least_horizon;)
+                ++*served;
+            return leg + count;
+        }
+        starts[count + 1] = end;
     }
+    *served = count + 1;
+    return leg + count;
+}
+
+/* The cost of entering each lane of a leg's link, less that of the best. What it finds on the way goes in
+ * `known`, unless that is NULL. */
+static void find_entering_costs(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
+                                uint32_t leg, float *costs, struct known_costs *known)
+{
+    uint32_t served;
+    uint32_t end = last_to_matter(traffic, vehicle, leg, &served);
+    if (known)
+        *known = (struct known_costs){leg & 0x3FFFFFFFU,
+                                      .count = (served < KNOWN_LEGS ? served : KNOWN_LEGS) & 3U};
     for (uint32_t i = 0; i < KERB_MAX_LANES; i++)
         costs[i] = 0;
     while (end-- > leg) {
@@ -98,6 +120,9 @@ static void entering_costs(const struct kerb_lane_engine *traffic, const struct 
         for (uint32_t i = 0; i < link->lane_count; i++)
             costs[i] = leaving[i] - least;
         allow_changes(traffic, vehicle, link, costs);
+        if (known && end - leg < KNOWN_LEGS)
+            for (uint32_t i = 0; i < KERB_MAX_LANES; i++)
+                known->costs[end - leg][i] = (uint16_t)(costs[i] * KNOWN_UNIT);
     }
     unsigned entering =
         vehicle->route.lane_bound ? kerb_itinerary_entering(traffic->core, &vehicle->route, leg) : UINT8_MAX;
@@ -105,16 +130,29 @@ static void entering_costs(const struct kerb_lane_engine *traffic, const struct 
         costs[__builtin_ctz(barred)] = INFINITY;
 }
 
-void kerb_lane_costs(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle, uint32_t leg,
-                     float *costs)
+static inline void entering_costs(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
+                                  uint32_t leg, float *costs, struct known_costs *known)
 {
+    uint32_t index = leg - vehicle->known.first_leg;
+    if (index >= vehicle->known.count) {
+        find_entering_costs(traffic, vehicle, leg, costs, known);
+        return;
+    }
+    for (uint32_t i = 0; i < KERB_MAX_LANES; i++)
+        costs[i] = (float)vehicle->known.costs[index][i] / KNOWN_UNIT;
+}
+
+void kerb_lane_costs(const struct kerb_lane_engine *traffic, uint32_t slot, uint32_t leg, float *costs)
+{
+    struct vehicle *vehicle = &traffic->vehicles[slot];
     const struct link *link = link_ahead(traffic, vehicle, leg);
     for (uint32_t i = 0; i < link->lane_count; i++)
         costs[i] = 0;
     if (link->lane_count == 1 || leg + 1 == vehicle->route.leg_count)
         return;
     float entering[KERB_MAX_LANES];
-    entering_costs(traffic, vehicle, leg + 1, entering);
+    entering_costs(traffic, vehicle, leg + 1, entering,
+                   vehicle->route.wanders || vehicle->route.lane_bound ? NULL : &vehicle->known);
     leaving_costs(traffic, vehicle, link, link_on_route(traffic, vehicle, leg + 1), entering, costs);
 }
 
@@ -135,7 +173,7 @@ uint32_t kerb_choose_connection(const struct kerb_lane_engine *traffic, const st
         return only;
     const struct link *next = &traffic->roads.links[link];
     float costs[KERB_MAX_LANES];
-    entering_costs(traffic, vehicle, leg + 1, costs);
+    entering_costs(traffic, vehicle, leg + 1, costs, NULL);
     for (uint32_t i = 0; i < next->lane_count; i++) {
         double rank = 0;
         if (!kerb_stretch_is_empty(storage_of(traffic, vehicle, next->first_lane + i)) &&
@@ -293,7 +331,7 @@ void kerb_lane_plan_with(struct kerb_lane_engine *traffic, uint32_t slot, struct
         return;
     const struct link *link = &traffic->roads.links[lane->link];
     float costs[KERB_MAX_LANES] = {0};
-    kerb_lane_costs(traffic, vehicle, occupancy->leg, costs);
+    kerb_lane_costs(traffic, slot, occupancy->leg, costs);
     for (uint32_t i = 0; i < link->lane_count; i++)
         plan->costs[i] = (uint8_t)kerb_min(costs[i] + 0.5, DEAREST);
     if (required.count) {

@@ -32,8 +32,7 @@ static inline bool anticipates(const struct kerb_lane_engine *traffic, uint32_t 
 
 /* Fills KERB_MAX_LANES `costs` for the lanes of the link of a leg, by the trouble of following the route from
  * each. */
-void kerb_lane_costs(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle, uint32_t leg,
-                     float *costs);
+void kerb_lane_costs(const struct kerb_lane_engine *traffic, uint32_t slot, uint32_t leg, float *costs);
 
 /* Plans for a vehicle's last occupancy, whenever that or the route beyond it is new. */
 void kerb_lane_plan(struct kerb_lane_engine *traffic, uint32_t slot);

@@ -211,11 +211,19 @@ static void honour_wait(struct look_ahead *look, const struct wait *wait)
                                      2 * speed * traffic->core->settings.step + KERB_LEAST_GAP;
     bool committed =
         room > -0.01 && is_following(look, leader) && !can_stop_within(traffic, look->slot, distance);
-    if ((can_follow && must_brake) || committed)
+    if ((can_follow && must_brake) || committed) {
         follow(look, leader);
+        wake_after(look, kerb_steps_in(traffic->core, CRAWL < speed ? following_spell / 2 : 0));
+        return;
+    }
+    stop_within(look, ticks_to(look, wait->stop));
+    /* Nothing changes until the other is past, or far enough ahead to be followed. */
+    double leeway = leeway_to(look, distance);
+    double to_go = kerb_min(-room, distance_to(traffic, wait->other, wait->release));
+    if (leeway <= 0 && to_go > 0)
+        watch(look, wait->other, odometer_of(traffic, wait->other) + ticks_of(to_go));
     else
-        stop_within(look, ticks_to(look, wait->stop));
-    wake_within(look, ticks_within(leeway_to(look, distance)));
+        wake_within(look, ticks_within(leeway));
 }
 
 static void honour_courtesy(struct look_ahead *look)
@@ -317,7 +325,9 @@ static void mind_the_rest(struct look_ahead *look)
     }
     if (vehicle->halts & HALT_STANDING)
         stop_within(look, ticks_to(look, halt_reading(vehicle)));
-    if (vehicle->halts)
+    if (vehicle->halts == HALT_INSIDE && !step_has_come(traffic, vehicle->asking_step))
+        wake_after(look, vehicle->asking_step - traffic->core->steps);
+    else if (vehicle->halts)
         wake_after(look, traffic->intervals.look_ahead);
     vehicle->courteous = is_courteous(traffic, vehicle);
     if (vehicle->courteous)

@@ -4,7 +4,7 @@
 
 #include "sim/lane/state/state.h"
 
-#define RELAXATION_INTERVAL 2.0 /* s between two lengthenings of the headway */
+#define RELAXATION_INTERVAL 3.0 /* s between two lengthenings of the headway */
 
 /* The time gap that will do for a change that is wanted with a desire from 0 to 1, s. Nobody can follow at
  * less than a step. */

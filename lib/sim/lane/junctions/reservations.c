@@ -320,6 +320,8 @@ static enum outcome ask(struct request *request, int32_t distance)
         asked->leisure = leisure_of(traffic, request->slot, asked->distance);
     vehicle->gives_way = asked->controls & KERB_CONNECTION_GIVES_WAY;
     enum kerb_answer answer = kerb_entry_ask(traffic->junctions, &entry_calls, asked);
+    if (answer == KERB_NOT_YET && asked->nap > 0)
+        asked->nap = kerb_max(asked->nap, leisure_of(traffic, request->slot, asked->distance));
     note_answer(request, answer);
     if (answer != KERB_AT_RED)
         vehicle->ask_within = asked->controls & KERB_CONNECTION_YIELDS
@@ -399,6 +401,9 @@ enum outcome kerb_reservations_seek(struct partition *partition, uint32_t slot)
     struct kerb_lane_engine *traffic = partition->traffic;
     struct vehicle *vehicle = &traffic->vehicles[slot];
     uint32_t before = vehicle->last;
+    if ((vehicle->answer == KERB_NOT_YET || vehicle->answer == KERB_GIVE_WAY) &&
+        !step_has_come(traffic, vehicle->asking_step))
+        return DONE;
     vehicle->answer = KERB_GO;
     enum outcome outcome = vehicle->halts & HALT_INSIDE ? ask_from_inside(partition, slot) : DONE;
     while (outcome == DONE && !(vehicle->halts & HALT_STANDING)) {

@@ -30,6 +30,7 @@ static void forget_past_legs(struct kerb_lane_engine *traffic, struct vehicle *v
 static void follow_new_route(struct kerb_lane_engine *traffic, uint32_t slot)
 {
     traffic->sample_caches[slot] = (struct sample_cache){0};
+    traffic->vehicles[slot].known.count = 0;
     forget_past_legs(traffic, &traffic->vehicles[slot]);
     kerb_lane_plan(traffic, slot);
 }

@@ -267,6 +267,7 @@ bool kerb_roads_create(struct roads *roads, const struct kerb_junctions *junctio
               add_connections(roads, junctions) &&
               KERB_ALLOCATE_LINES(roads->junctions, network->junctions.count) &&
               add_reaches(roads, network, &junctions->components) && lay_end_to_end(roads);
+    ok = ok && KERB_RESERVE_LINES(roads->turns, 2 * (size_t)network->connections.count + roads->link_count);
     for (uint32_t link = 0; ok && link < roads->link_count; link++) {
         roads->links[link].first_turn = roads->turns.count;
         ok = kerb_turn_entries_add(&roads->turns, network, link);

@@ -70,6 +70,18 @@ struct lane_plan {
     float asked;  /* s for which others have been asked to hold back */
 };
 
+enum {
+    KNOWN_LEGS = 3,
+    KNOWN_UNIT = 128 /* for a cost of 1 */
+};
+
+/* The costs of entering the lanes of some legs ahead, which serve for several junctions. A new route zeroes
+ * the count. */
+struct known_costs {
+    uint32_t first_leg : 30, count : 2;
+    uint16_t costs[KNOWN_LEGS][KERB_MAX_LANES];
+};
+
 /* A change of lane that a driver has decided on. */
 struct intent {
     int8_t side;     /* 1 away from the kerb, -1 towards it, 0 for no change */
@@ -144,6 +156,7 @@ struct vehicle {
 
     uint32_t kept_back_at; /* where it last meant to stop, to have room to pull out and pass */
     uint32_t dawdle_step;  /* when it next slows for no reason, under the stopping model */
+    struct known_costs known;
 };
 
 /* The lane or connection that a vehicle's last sample was on. Whatever could make it wrong zeroes it. */

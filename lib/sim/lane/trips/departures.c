@@ -157,7 +157,7 @@ static struct opening find_opening(struct kerb_lane_engine *traffic, uint32_t sl
     const struct link *link = &traffic->roads.links[trip->start.link];
     bool at_speed = kerb_trip_enters_at_speed(traffic->network, traffic->core->parameters, trip);
     float costs[KERB_MAX_LANES];
-    kerb_lane_costs(traffic, vehicle, 0, costs);
+    kerb_lane_costs(traffic, slot, 0, costs);
     struct opening best = {.lane = KERB_NONE, .merit = -INFINITY};
     struct opening wished = best;
     for (uint32_t i = 0; i < link->lane_count; i++) {

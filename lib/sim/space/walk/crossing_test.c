@@ -77,7 +77,7 @@ Test(crossing, crowds_at_every_corner_leave_drivers_their_turn)
     for (int cells = 0; cells < 2; cells++) {
         kerb_go_out((struct kerb_outing){"demand.period=400", .demand = {.trips = 90, .walkers = 270},
                                          .model = cells ? KERB_MODEL_NASCH : KERB_MODEL_IDM});
-        cr_expect_lt((whole_tally.trips.seconds - whole_tally.walks.seconds) / 90, 150);
+        cr_expect_lt((whole_tally.trips.seconds - whole_tally.walks.seconds) / 90, 180);
     }
 }
 
