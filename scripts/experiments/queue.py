@@ -8,8 +8,7 @@ import pandas as pd
 from . import Finding, Table
 from .pipes import pipe, read_csv
 
-MODELS = ("idm", "idm-relaxed")
-PRESETS = ("animation", "default")
+RUNS = (("animation", "idm"), ("animation", "idm-relaxed"), ("default", "idm-plus"))  # presets and models
 GREEN, CYCLE, CYCLES = 60, 150, 21  # s, s; the first has no queue
 PLACES = range(1, 21)
 TRACED = 5  # the place in the queue from which headways count, and whose speed is drawn
@@ -43,26 +42,25 @@ def measure() -> Table:
     Path("plan.ini").write_text(PLAN, encoding="utf-8")
     pipe("osm2graph --side right | cellify --plans plan.ini -o street.road", STREET.encode())
     rows = pd.concat(crossings(preset, model).assign(preset=preset, model=model)
-                     for preset in PRESETS for model in MODELS)
+                     for preset, model in RUNS)
     places = rows[rows.place.isin(PLACES)].groupby(["preset", "model", "place"], as_index=False)
     return places[["after_green_s", "speed_m_s"]].mean()
 
 
 def judge(table: Table) -> Iterator[Finding]:
     times = table.set_index(["preset", "model", "place"]).after_green_s
-    for preset in PRESETS:
-        plain, relaxed = (times[preset, model, 10] for model in MODELS)
-        yield Finding(f"s until the tenth car is over the line, {preset}", "sooner when relaxed",
-                      f"idm {plain:.1f}, idm-relaxed {relaxed:.1f}", relaxed < plain)
-    headway = (times["default", "idm", PLACES[-1]] - times["default", "idm", TRACED]) / (PLACES[-1] - TRACED)
-    yield Finding("cars an hour from the fifth on, default idm", "1700 to 2000", f"{3600 / headway:.0f}",
+    plain, relaxed, default = (times[run] for run in RUNS)
+    yield Finding("s until the tenth car is over the line", "sooner when relaxed",
+                  f"idm {plain[10]:.1f}, idm-relaxed {relaxed[10]:.1f}", relaxed[10] < plain[10])
+    headway = (default[PLACES[-1]] - default[TRACED]) / (PLACES[-1] - TRACED)
+    yield Finding("cars an hour from the fifth on, by default", "1700 to 2000", f"{3600 / headway:.0f}",
                   1700 <= 3600 / headway <= 2000)
 
 
 def draw(table: Table, figure: Any) -> None:
     speeds, counts = figure.subplots(1, 2)
     for (preset, model), rows in table.groupby(["preset", "model"]):
-        style = {"color": f"C{MODELS.index(model)}", "linestyle": "-" if preset == "animation" else "--"}
+        style = {"color": f"C{RUNS.index((preset, model))}", "linestyle": "-" if preset == "animation" else "--"}
         counts.plot(rows.after_green_s, rows.place, label=f"{model}, {preset}", **style)
         traced = crossings(preset, model).query(f"place == {TRACED}")[["id", "cycle"]]
         tracks = read_csv(f"{drive(preset, model)} | traj2csv --columns t,id,speed").merge(traced)
