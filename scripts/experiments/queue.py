@@ -60,7 +60,7 @@ def judge(table: Table) -> Iterator[Finding]:
 def draw(table: Table, figure: Any) -> None:
     speeds, counts = figure.subplots(1, 2)
     for (preset, model), rows in table.groupby(["preset", "model"]):
-        style = {"color": f"C{RUNS.index((preset, model))}", "linestyle": "-" if preset == "animation" else "--"}
+        style = {"color": f"C{RUNS.index((preset, model))}"}
         counts.plot(rows.after_green_s, rows.place, label=f"{model}, {preset}", **style)
         traced = crossings(preset, model).query(f"place == {TRACED}")[["id", "cycle"]]
         tracks = read_csv(f"{drive(preset, model)} | traj2csv --columns t,id,speed").merge(traced)
