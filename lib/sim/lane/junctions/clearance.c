@@ -13,8 +13,7 @@
 
 static const double forewarning =
     90; /* s of its route: longer than most reds, in which a driver cannot move */
-static const double room_margin = 0.4; /* m, as for room in a queue */
-static const double awaited_for = 2;   /* s after a large vehicle has last asked */
+static const double awaited_for = 2; /* s after a large vehicle has last asked */
 
 struct lane_clearance {
     float awaited_until;  /* s */
@@ -91,7 +90,7 @@ static bool clear_lane(struct kerb_lane_engine *traffic, uint32_t number)
             if (left < margin_at(lane->cleared, end))
                 lane->cleared = with_margin(lane->cleared, end, left);
         }
-        needed = kerb_max(needed, storage_at(traffic, occupancy).from + room_margin);
+        needed = kerb_max(needed, storage_at(traffic, occupancy).from + ROOM_MARGIN);
         clear_to = position_of(traffic, occupancy) >= needed
                        ? -INFINITY
                        : needed + vehicle->half_length + vehicle->standing_gap;

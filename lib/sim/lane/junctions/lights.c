@@ -10,7 +10,6 @@
 #include <stdlib.h>
 
 static const double clearing_time = 3.5; /* s of red in which one whose nose is over the line drives on */
-static const double room_margin = 0.4;   /* m, as for room in a queue */
 
 bool kerb_lights_create(struct kerb_lane_engine *traffic)
 {
@@ -126,7 +125,7 @@ static bool may_all_stay(const struct kerb_lane_engine *traffic, uint32_t first)
         double position = position_of(traffic, occupancy);
         double reached = kerb_min(rear - vehicle->standing_gap - vehicle->half_length, storage.to);
         if (kerb_stretch_is_empty(storage) ||
-            (position < storage.from && reached < kerb_min(storage.from + room_margin, storage.to)) ||
+            (position < storage.from && reached < kerb_min(storage.from + ROOM_MARGIN, storage.to)) ||
             (occupancy->leaves && (vehicle->shadow != KERB_NONE ||
                                    !can_stop_at(traffic, occupancy->vehicle, line_of(traffic, occupancy)))))
             return false;

@@ -5,7 +5,6 @@
 #include "sim/lane/state/partition_tree.h"
 
 static const double hint_spacing = 64; /* m */
-static const double room_margin = 0.4; /* m, since drivers close the last of a gap ever more slowly */
 enum {
     FEWEST_HINTS = 4,
     LONGEST_COUNT = 24 /* vehicles whose closing up may be counted on */
@@ -232,7 +231,7 @@ static double clearance_for(const struct vehicle *vehicle, double position)
 bool kerb_queue_has_room(const struct kerb_lane_engine *traffic, uint32_t lane, const struct vehicle *vehicle,
                          double extra, double *rank)
 {
-    double clear_to = clearance_for(vehicle, storage_of(traffic, vehicle, lane).from + room_margin + extra);
+    double clear_to = clearance_for(vehicle, storage_of(traffic, vehicle, lane).from + ROOM_MARGIN + extra);
     uint32_t index = lane_at(traffic, lane)->tail;
     for (int counted = 0; index != KERB_NONE && counted < LONGEST_COUNT; counted++) {
         const struct occupancy *occupancy = occupancy_at(traffic, index);
@@ -270,12 +269,12 @@ bool kerb_queue_admits(const struct kerb_lane_engine *traffic, uint32_t behind, 
         leavers -= occupancy_at(traffic, index)->leaves;
     }
     /* A vehicle's storage may begin further on than that of the ones behind it. */
-    double last_start = lane_at(traffic, lane)->swept_to + room_margin;
+    double last_start = lane_at(traffic, lane)->swept_to + ROOM_MARGIN;
     double clear_to = -INFINITY;
     for (index = lane_at(traffic, lane)->tail;; index = occupancy_at(traffic, index)->ahead) {
         const struct vehicle *other = &traffic->vehicles[occupancy_at(traffic, index)->vehicle];
         struct kerb_stretch storage = storage_at(traffic, occupancy_at(traffic, index));
-        double needed = kerb_max(clear_to + other->half_length, storage.from + room_margin);
+        double needed = kerb_max(clear_to + other->half_length, storage.from + ROOM_MARGIN);
         if (kerb_stretch_is_empty(storage))
             return false;
         double position = position_of(traffic, occupancy_at(traffic, index));

@@ -17,6 +17,7 @@
 
 #define CRAWL 3.0         /* m/s */
 #define FLOWING 10.0      /* m/s, above which a vehicle is in no queue */
+#define ROOM_MARGIN 0.4   /* m of room in a queue, since drivers close the last of a gap ever more slowly */
 #define NEVER INFINITY    /* s */
 #define NOTICE_DISTANCE 8 /* m before a line, beyond its notice, at which a driver asks */
 
