@@ -2,6 +2,8 @@
  * the line that the driver steers for, since a vehicle cannot move sideways. */
 #include "models/forces/driver.h"
 
+#include <string.h>
+
 static const double following_cosine = 0.984807753; /* of 10 degrees */
 static const double fellow_cosine = 0.7;            /* between the headings of two that go the same way */
 static const double compliance = 0.6;               /* m sideways for each m/s2 */
@@ -51,8 +53,7 @@ double kerb_following_force(const struct kerb_steering_parameters *steering, dou
 
 double kerb_driver_range(const struct kerb_space_model *model, const struct kerb_driver *driver)
 {
-    double felt = kerb_steering_of(model->parameters, driver->presence.body.mode)->reach +
-                  model->parameters->area.walker.radius;
+    double felt = model->reaches[driver->presence.body.mode] + model->parameters->area.walker.radius;
     double stopping = driver->speed * (1 + driver->speed / (2 * KERB_EASY_BRAKING));
     return driver->presence.body.outline.half_length + kerb_max(felt, 8 + stopping);
 }
@@ -251,6 +252,23 @@ static double choose_offset(const struct survey *survey, double sideways)
     return kerb_clamp(side * kerb_max(towards_kerb, survey->passing), -room[KERB_RIGHT], room[KERB_LEFT]);
 }
 
+static uint64_t bits_of(double value)
+{
+    uint64_t bits = 0;
+    memcpy(&bits, &value, sizeof bits);
+    return bits;
+}
+
+/* No two vehicles share a place, and one that moves has a new place at each step, so the place keys the draw.
+ */
+static struct kerb_vec noise(const struct survey *survey)
+{
+    struct kerb_vec at = survey->body->outline.at;
+    struct kerb_random random = kerb_random_for(survey->model->seed, bits_of(at.x), bits_of(at.y));
+    return kerb_noise(&random, survey->steering->noise, survey->travel,
+                      kerb_dot(survey->force, survey->travel));
+}
+
 static struct survey begin_survey(const struct kerb_space_model *model, const struct kerb_driver *driver,
                                   const struct kerb_bearing *bearing)
 {
@@ -285,6 +303,7 @@ struct kerb_intent kerb_driver_intent(const struct kerb_space_model *model, cons
             heed_walker(&survey, &view->walkers[i]);
     for (uint32_t i = 0; i < view->vehicle_count; i++)
         heed_vehicle(&survey, &view->vehicles[i]);
+    survey.force = kerb_along(survey.force, noise(&survey), 1);
     heed_walls(&survey, view->walls);
     double rate = 1 / kerb_max(survey.mover->relaxation, model->step);
     struct kerb_vec force =

@@ -4,6 +4,22 @@ static const double crossing_sine = 0.5; /* paths that meet at less are passing,
 static const double least_time = 0.5;    /* s over which a conflict is cleared */
 static const double stance = 0.3;        /* m/s */
 static const double moving = 0.1;        /* m/s */
+static const double faint = 0.03;        /* m/s2: a push that has fallen to this is left out */
+
+/* m of gap. */
+static double fading_of(const struct kerb_repulsion *repulsion)
+{
+    return repulsion->range * log(kerb_max(repulsion->strength / faint, 1));
+}
+
+static double reach_of(const struct kerb_parameters *parameters, enum kerb_mode vehicle)
+{
+    const struct kerb_mover_parameters *movers = parameters->area.movers;
+    double gap = fading_of(&movers[KERB_ON_FOOT].from[vehicle]);
+    for (int other = 0; other < KERB_MODE_COUNT; other++)
+        gap = kerb_max(gap, fading_of(&movers[vehicle].from[other]));
+    return kerb_min(gap, kerb_steering_of(parameters, vehicle)->reach);
+}
 
 struct kerb_space_model kerb_space_model_of(const struct kerb_parameters *parameters, double step,
                                             enum kerb_side side, struct kerb_vec origin, uint64_t seed,
@@ -29,14 +45,16 @@ struct kerb_space_model kerb_space_model_of(const struct kerb_parameters *parame
                                    .file_width = (float)walker->file_width,
                                    .side = (float)-kerb_side,
                                    .lead = walker->gear > 0 ? (float)step : 0};
-    return (struct kerb_space_model){parameters,
-                                     kerb_has_avx2() && !plain ? &kerb_pairs_avx2 : &kerb_pairs_plain,
-                                     pairs,
-                                     origin,
-                                     step,
-                                     kerb_side,
-                                     walker->anticipation > 0 ? stance : 0,
-                                     seed};
+    return (struct kerb_space_model){
+        parameters,
+        kerb_has_avx2() && !plain ? &kerb_pairs_avx2 : &kerb_pairs_plain,
+        pairs,
+        origin,
+        step,
+        kerb_side,
+        walker->anticipation > 0 ? stance : 0,
+        seed,
+        {0, reach_of(parameters, KERB_BY_BICYCLE), reach_of(parameters, KERB_BY_MOTOR)}};
 }
 
 struct kerb_presence kerb_presence_of(struct kerb_body body)

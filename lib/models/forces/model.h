@@ -17,6 +17,7 @@ struct kerb_space_model {
     double kerb_side;       /* -1 where traffic keeps right, 1 where left */
     double stance;          /* m/s at which a pedestrian who is held up seems to others to move */
     uint64_t seed;
+    double reaches[KERB_MODE_COUNT]; /* m of gap within which a vehicle pushes others or is pushed */
 };
 
 /* `origin` is any point within a few kilometres of everyone. Make it again after a parameter changes. */
@@ -78,6 +79,22 @@ static inline double kerb_repulsion_at(const struct kerb_repulsion *repulsion, d
 /* A exp((r - d) / B) n F on `self`, which heads along a unit vector. One of the two is a vehicle. */
 struct kerb_vec kerb_social_force(const struct kerb_parameters *parameters, const struct kerb_body *self,
                                   struct kerb_vec heading, const struct kerb_body *other);
+
+/* Close to standard normal: the sum of four even draws. */
+static inline double kerb_draw_normal(struct kerb_random *random)
+{
+    uint64_t bits = kerb_random_bits(random);
+    uint64_t sum = (bits & 0xffff) + (bits >> 16 & 0xffff) + (bits >> 32 & 0xffff) + (bits >> 48);
+    return ((double)(int64_t)sum * (1.0 / 0xffff) - 2) * 1.7320508075688772;
+}
+
+/* (e . f) X across e. `push` is the others' force along the heading, and `variance` that of X. */
+static inline struct kerb_vec kerb_noise(struct kerb_random *random, double variance, struct kerb_vec heading,
+                                         double push)
+{
+    return kerb_scaled(kerb_left_of(heading),
+                       push * kerb_clamp(kerb_draw_normal(random) * sqrt(variance), -1, 1));
+}
 
 /* Those who are near and move alike: companions, or the stream that one is in. Start from zeros. */
 struct kerb_fellows {

@@ -155,26 +155,17 @@ static struct kerb_vec from_fellows(const struct kerb_space_model *model, const 
     return kerb_fellows_force(&fellows, mover);
 }
 
-/* Close to standard normal: the sum of four even draws. */
-static double draw_normal(struct kerb_random *random)
-{
-    uint64_t bits = kerb_random_bits(random);
-    uint64_t sum = (bits & 0xffff) + (bits >> 16 & 0xffff) + (bits >> 32 & 0xffff) + (bits >> 48);
-    return ((double)(int64_t)sum * (1.0 / 0xffff) - 2) * 1.7320508075688772;
-}
-
 /* `push` is the others' force along the heading. */
 static struct kerb_vec noise(const struct kerb_space_model *model, const struct kerb_walker *walker,
                              struct kerb_vec heading, double push, uint64_t tick)
 {
     const struct kerb_walker_parameters *own = &model->parameters->area.walker;
     struct kerb_random random = kerb_random_for(model->seed, walker->number, DRAW_NOISE + tick);
-    struct kerb_vec force =
-        kerb_scaled(kerb_left_of(heading), push * kerb_clamp(draw_normal(&random) * sqrt(own->noise), -1, 1));
+    struct kerb_vec force = kerb_noise(&random, own->noise, heading, push);
     if (own->agitation > 0) {
         double size = own->agitation / sqrt(model->step);
-        force.x += size * draw_normal(&random);
-        force.y += size * draw_normal(&random);
+        force.x += size * kerb_draw_normal(&random);
+        force.y += size * kerb_draw_normal(&random);
     }
     return force;
 }

@@ -75,7 +75,8 @@ struct row {
 #define STEERING(in, degrees, sideways, gap, gentle, sharp) \
     {in(lock), NUMBER, "degrees", 10, 70, "Greatest steering angle", {{degrees, 0}}}, \
     {in(cornering), NUMBER, "m/s2", 0.5, 8, "Greatest sideways acceleration", {{sideways, 0}}}, \
-    {in(reach), NUMBER, "m", 1, 100, "Gap beyond which it and others do not push each other", {{15, 0}}}, \
+    {in(reach), NUMBER, "m", 1, 100, "Gap at which pushes between it and others end, if they have not faded", {{100, 0}}}, \
+    {in(noise), NUMBER, "", 0, 10, "Variance of the sideways share of a push", {{0, 0}}}, \
     {in(view), NUMBER, "degrees", 0, 180, "Angle to either side within which others are felt", {{30, 0}}}, \
     {in(headway), NUMBER, "s", 0, 5, "T: time gap to a vehicle going the same way", {{0.74, 0}}}, \
     {in(min_gap), NUMBER, "m", 0, 10, "Gap to it at a standstill", {{gap, 0}}}, \

@@ -156,7 +156,8 @@ struct kerb_walker_parameters {
 struct kerb_steering_parameters {
     double lock;             /* degrees of steering at most */
     double cornering;        /* m/s2 sideways at most */
-    double reach;            /* m of gap beyond which it and others exert no social force on each other */
+    double reach;            /* m of gap at which social forces to and from it end, if they have not faded */
+    double noise;            /* the variance of X */
     double view;             /* degrees to either side within which others are felt */
     double headway, min_gap; /* T, s; d_min, m */
     double braking_time;     /* tau', s */
