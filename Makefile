@@ -75,7 +75,7 @@ $(OBJECTS): $(BUILD)/obj/%.o: %.c | $(BUILD)/found/build $(PBF_CODE).h
 $(TEST_OBJECTS): | $(BUILD)/found/test
 
 # Pairing x with y in one register takes them through memory, which costs a pedestrian more than it saves.
-$(BUILD)/obj/lib/models/forces/%.o $(BUILD)/obj/lib/models/wayfinding/%.o $(BUILD)/obj/lib/sim/space/area/%.o: \
+$(BUILD)/obj/lib/models/forces/%.o $(BUILD)/obj/lib/models/wayfinding/%.o $(BUILD)/obj/lib/sim/space/%.o: \
 	KERB_CFLAGS += -fno-tree-slp-vectorize
 
 $(BUILD)/gen/%.pb-c.c $(BUILD)/gen/%.pb-c.h: lib/%.proto | $(BUILD)/found/build

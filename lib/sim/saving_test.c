@@ -74,7 +74,7 @@ static struct kerb_sim *move_on(struct kerb_sim *sim, int steps, struct film *fi
             film->most_in[name] = (uint32_t)kerb_max(
                 film->most_in[name],
                 sim->core.engines[name]->calls->sample(sim->core.engines[name], true, samples) -
-                    (name == KERB_TOWN ? sim->core.tally.walks.running : 0));
+                    (name == KERB_SPACE ? sim->core.tally.walks.running : 0));
     film->most_walking = (uint32_t)kerb_max(film->most_walking, sim->core.tally.walks.running);
     struct kerb_sim_state state;
     cr_assert(kerb_sim_save(sim, &state, &error));
@@ -135,7 +135,7 @@ Test(saving, a_town_with_lanes_cells_walkers_and_a_shared_street_goes_on_to_the_
     for (uint32_t i = 0; i < KERB_COUNT_OF(threads); i++) {
         struct film film = expect_alike(unbroken, threads[i], intervals[i]);
         cr_expect_gt(film.most_in[KERB_LANES], 4 * settings.partition_size);
-        cr_expect(film.most_in[KERB_CELLS] > 10 && film.most_in[KERB_TOWN] > 1 && film.most_walking > 50);
+        cr_expect(film.most_in[KERB_CELLS] > 10 && film.most_in[KERB_SPACE] > 1 && film.most_walking > 50);
     }
     cr_expect(unbroken.tally.crossings > 20 && unbroken.tally.street_visits > 5 &&
               unbroken.tally.trips.arrived > 50);
@@ -184,7 +184,7 @@ Test(saving, so_do_a_crowd_and_cars_round_a_building)
     make_demand("demand.period=20", (struct kerb_demand_settings){.trips = 5, .walkers = 150, .seed = 1});
     settings = (struct kerb_sim_settings){.step = 0.2, .end = 40, .seed = 1};
     struct film unbroken = shoot(1, 0);
-    cr_expect_gt(expect_alike(unbroken, 2, 43).most_in[KERB_AREAS], 80);
+    cr_expect_gt(expect_alike(unbroken, 2, 43).most_in[KERB_SPACE], 80);
     free(unbroken.bytes);
 }
 

@@ -2,8 +2,7 @@
 
 #include "sim/cell/cells.h"
 #include "sim/lane/lanes.h"
-#include "sim/space/area/areas.h"
-#include "sim/space/town.h"
+#include "sim/space/space.h"
 #include "sim/territory.h"
 
 #include <stdlib.h>
@@ -89,20 +88,17 @@ bool kerb_sim_add_trips(struct kerb_sim *sim)
 static bool is_needed(const struct kerb_core *core, enum kerb_engine_name name)
 {
     const struct kerb_network *network = core->network;
-    if (name == KERB_AREAS)
-        return network->surfaces.zones.count > 0 &&
-               (network->links.count == 0 || kerb_demand_uses_areas(core->demand));
-    if (name == KERB_TOWN)
-        return network->shared_links.count > 0 || core->tally.walks.waiting > 0;
+    if (name == KERB_SPACE)
+        return network->shared_links.count > 0 || core->tally.walks.waiting > 0 ||
+               (network->surfaces.zones.count > 0 &&
+                (network->links.count == 0 || kerb_demand_uses_areas(core->demand)));
     return network->links.count > 0 && memchr(core->junction_engines, (int)name, network->junctions.count);
 }
 
 static struct kerb_engine *create_engine(struct kerb_sim *sim, enum kerb_engine_name name)
 {
-    if (name == KERB_AREAS)
-        return kerb_areas_create(&sim->core);
-    if (name == KERB_TOWN)
-        return kerb_town_create(&sim->junctions);
+    if (name == KERB_SPACE)
+        return kerb_space_create(&sim->junctions);
     return name == KERB_CELLS ? kerb_cells_create(&sim->junctions) : kerb_lanes_create(&sim->junctions);
 }
 

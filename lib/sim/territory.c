@@ -160,7 +160,7 @@ static bool place_gate(struct kerb_core *core, uint32_t lane, const struct kerb_
     const struct kerb_link *link = &network->links.items[network->lanes.items[lane].link];
     float street = kerb_lane_unshared(network, lane).to;
     if (isfinite(street))
-        return add_gate(core, KERB_LANES, KERB_TOWN, lane, street - kerb_extra_apron(core));
+        return add_gate(core, KERB_LANES, KERB_SPACE, lane, street - kerb_extra_apron(core));
     if (!changes_engine(core, link))
         return true;
     enum kerb_engine_name from = core->junction_engines[link->from];
@@ -218,7 +218,7 @@ static enum kerb_engine_name engine_at_start(const struct kerb_core *core, const
     struct kerb_stretch unshared =
         kerb_lane_unshared(core->network, trip->form == KERB_TRIP_PLACED ? trip->lane : link->first_lane);
     if (trip->start.position < unshared.from || trip->start.position >= unshared.to - kerb_extra_apron(core))
-        return KERB_TOWN;
+        return KERB_SPACE;
     enum kerb_engine_name first = core->junction_engines[link->from];
     if (!changes_engine(core, link))
         return first;
@@ -231,7 +231,7 @@ enum kerb_engine_name kerb_starting_engine(const struct kerb_core *core, uint32_
 {
     const struct kerb_area_trip *off_road = kerb_area_trip_at(core->demand, trip);
     if (off_road && off_road->surface != KERB_NONE)
-        return kerb_is_town_walk(off_road) ? KERB_TOWN : KERB_AREAS;
+        return KERB_SPACE;
     if (off_road || core->demand->trips.items[trip].form == KERB_TRIP_UNROUTABLE)
         return KERB_ENGINE_COUNT;
     return engine_at_start(core, &core->demand->trips.items[trip]);

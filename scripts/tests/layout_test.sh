@@ -6,7 +6,7 @@ MODULES=(base geom net track import design layout route models demand sim measur
 
 # The engines' folders in lib/sim, and those of their headers that may be included from outside them.
 ENGINES=(lane cell space)
-FRONT_HEADERS=(sim/lane/lanes.h sim/cell/cells.h sim/space/town.h sim/space/area/areas.h)
+FRONT_HEADERS=(sim/lane/lanes.h sim/cell/cells.h sim/space/space.h sim/space/area/areas.h)
 
 test_modules_depend_only_leftwards() {
     local -A rank

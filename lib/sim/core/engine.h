@@ -14,9 +14,9 @@
 enum kerb_engine_name {
     KERB_LANES,
     KERB_CELLS,
-    KERB_TOWN, /* pavements and shared streets */
-    KERB_AREAS,
-    KERB_ENGINE_COUNT
+    KERB_SPACE,
+    KERB_ENGINE_COUNT,
+    KERB_AREAS = KERB_SPACE
 };
 
 /* A vehicle on its way from one engine to another. */

@@ -1,13 +1,8 @@
-/* The engine for pedestrians and vehicles on open surfaces. Equal inputs give equal results, for any number
- * of threads and any instruction set. Whatever the parameters, nobody enters a wall, and no vehicle touches
- * anyone. */
+/* Hands agents into an area, and tells where they arrived, for runs that start from recorded tracks. */
 #ifndef KERB_SIM_SPACE_AREA_AREAS_H
 #define KERB_SIM_SPACE_AREA_AREAS_H
 
 #include "sim/core/core.h"
-
-/* With nobody on the surfaces yet. NULL if memory ran out. */
-struct kerb_engine *kerb_areas_create(struct kerb_core *core);
 
 /* Starts a trip that waits, at once, at exactly its start with this heading (rad) and speed (m/s). False if
  * someone or a wall is in the way, and then it goes on waiting. A vehicle needs the ground to stop in too. */

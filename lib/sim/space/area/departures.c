@@ -2,11 +2,14 @@
  * way is unroutable. */
 #include "base/text/text.h"
 #include "sim/space/area/areas.h"
-#include "sim/space/area/state.h"
+#include "sim/space/area/starts.h"
+#include "sim/space/crowd/crowd.h"
 
 #include <stdlib.h>
 
-static const double chain_cell = 2;       /* m: more than two pedestrians' radii */
+static const double foresight =
+    300; /* s before a vehicle comes, from which the others leave room for its size */
+static const double widest_spacing = 1;   /* m between those who set off */
 static const double fastest_walk = 10;    /* m/s */
 static const double retry_interval = 0.5; /* s */
 
@@ -14,7 +17,21 @@ enum {
     NUDGES = 16
 };
 
-void kerb_areas_refuse(struct kerb_area_engine *areas, const struct visit *visit, enum obstacle cause)
+void kerb_areas_foresee(struct kerb_space *space)
+{
+    const struct kerb_demand *demand = space->core->demand;
+    for (; space->next_foreseen < demand->area_trips.count &&
+           demand->area_trips.items[space->next_foreseen].depart < space->core->now + foresight;
+         space->next_foreseen++) {
+        const struct kerb_area_trip *trip = &demand->area_trips.items[space->next_foreseen];
+        if (trip->kind != KERB_PEDESTRIAN && trip->surface != KERB_NONE) {
+            space->longest = kerb_max(space->longest, body_of(space, trip)->length);
+            space->widest = kerb_max(space->widest, body_of(space, trip)->width);
+        }
+    }
+}
+
+void kerb_areas_refuse(struct kerb_space *space, const struct visit *visit, enum obstacle cause)
 {
     static const char *const complaints[] = {
         [NO_ROOM_AT_START] = "a trip is unroutable: there is no room for its body where it starts",
@@ -24,19 +41,19 @@ void kerb_areas_refuse(struct kerb_area_engine *areas, const struct visit *visit
         [NO_COURSE] =
             "a trip is unroutable: its goal cannot be reached by any course that the vehicle can steer",
     };
-    kerb_warn(areas->core->warnings, complaints[cause], "%s \"%.*s\"", kerb_kind_name(visit->trip.kind),
-              KERB_QUOTED(kerb_trip_name(areas->core->demand, visit->number)));
-    kerb_trip_refuse(areas->core, visit->number);
+    kerb_warn(space->core->warnings, complaints[cause], "%s \"%.*s\"", kerb_kind_name(visit->trip.kind),
+              KERB_QUOTED(kerb_trip_name(space->core->demand, visit->number)));
+    kerb_trip_refuse(space->core, visit->number);
 }
 
-void kerb_areas_depart(struct kerb_area_engine *areas, struct visit *visit)
+void kerb_areas_depart(struct kerb_space *space, struct visit *visit)
 {
     visit->begun = true;
-    kerb_trip_depart(areas->core, visit->number, now_of(areas));
+    kerb_trip_depart(space->core, visit->number, now_of(space));
 }
 
 /* Moves the trip's points to where the body has room, and checks that a way joins them. */
-static enum obstacle place(struct kerb_area_engine *areas, struct visit *visit, struct kerb_ground *ground)
+static enum obstacle place(struct kerb_space *space, struct visit *visit, struct kerb_ground *ground)
 {
     struct kerb_area_trip *trip = &visit->trip;
     double most = KERB_AREA_SNAP_REACH + 2 * ground->radius;
@@ -44,104 +61,53 @@ static enum obstacle place(struct kerb_area_engine *areas, struct visit *visit, 
         return NO_ROOM_AT_START;
     if (trip->goal == KERB_NONE && !kerb_ground_place(ground, &trip->to, most))
         return NO_ROOM_AT_GOAL;
-    struct kerb_vec *vias = areas->vias.items;
+    struct kerb_vec *vias = space->vias.items;
     for (uint32_t i = 0; i < trip->via_count; i++)
         if (!kerb_ground_place(ground, &vias[trip->first_via + i], most))
             return NO_ROOM_AT_GOAL;
     for (uint32_t leg = 1; leg <= trip->via_count; leg++) {
-        struct kerb_goal goal = kerb_areas_goal(areas, visit, leg);
-        areas->failed |= !kerb_ground_find_way(ground, vias[trip->first_via + leg - 1], &goal, &areas->way);
-        if (areas->way.count == 0)
+        struct kerb_goal goal = kerb_space_goal(space, visit, leg);
+        space->failed |= !kerb_ground_find_way(ground, vias[trip->first_via + leg - 1], &goal, &space->way);
+        if (space->way.count == 0)
             return NO_WAY;
     }
     visit->placed = true;
     return NO_OBSTACLE;
 }
 
-double kerb_areas_desired_speed(const struct kerb_area_engine *areas, const struct visit *visit)
+double kerb_areas_desired_speed(const struct kerb_space *space, const struct visit *visit)
 {
     const struct kerb_area_trip *trip = &visit->trip;
     struct kerb_random random =
-        trip->group ? kerb_random_for(areas->model.seed, trip->group_key, DRAW_GROUP)
-                    : kerb_random_for(areas->model.seed,
-                                      kerb_random_key(kerb_trip_name(areas->core->demand, visit->number)),
+        trip->group ? kerb_random_for(space->model.seed, trip->group_key, DRAW_GROUP)
+                    : kerb_random_for(space->model.seed,
+                                      kerb_random_key(kerb_trip_name(space->core->demand, visit->number)),
                                       DRAW_TRAITS);
     double speed =
         trip->speed > 0
             ? trip->speed
-            : kerb_trait_draw(&areas->parameters->area.movers[kerb_mode_of(trip->kind)].desired_speed,
+            : kerb_trait_draw(&space->parameters->area.movers[kerb_mode_of(trip->kind)].desired_speed,
                               &random);
     return trip->kind == KERB_PEDESTRIAN ? kerb_min(speed, fastest_walk) : speed;
 }
 
-/* Pedestrians, chained by cell. Unlike the crowd's index, this takes in those who set off in the same step.
- */
-
-static uint32_t *chain_at(const struct kerb_area_engine *areas, struct kerb_vec at)
+static double least_spacing(const struct kerb_space *space)
 {
-    uint64_t column = (uint64_t)(int64_t)floor(at.x / chain_cell);
-    uint64_t row = (uint64_t)(int64_t)floor(at.y / chain_cell);
-    return &areas->chain_heads.items[(row * 0x9e3779b1U + column) & (areas->chain_heads.count - 1)];
-}
-
-static void chain(struct kerb_area_engine *areas, uint32_t pedestrian)
-{
-    uint32_t *head = chain_at(areas, areas->pedestrians.items[pedestrian].walker.at);
-    areas->chain_links.items[pedestrian] = *head;
-    *head = pedestrian + 1;
-}
-
-/* With room for one more. */
-static bool chain_all(struct kerb_area_engine *areas)
-{
-    if (areas->chained && areas->pedestrians.count < areas->chain_heads.count)
-        return true;
-    size_t size = 1;
-    while (size <= areas->pedestrians.count)
-        size *= 2;
-    areas->chain_heads.count = 0;
-    areas->failed |= !KERB_RESIZE(areas->chain_heads, size) || !KERB_RESERVE(areas->chain_links, size);
-    for (uint32_t i = 0; !areas->failed && i < areas->pedestrians.count; i++)
-        chain(areas, i);
-    areas->chained = !areas->failed;
-    return areas->chained;
-}
-
-static bool has_standing_room(const struct kerb_area_engine *areas, struct kerb_vec at, double spacing)
-{
-    for (int i = 0; i < 4; i++) {
-        struct kerb_vec corner = kerb_along(at, (struct kerb_vec){i & 1 ? 1 : -1, i & 2 ? 1 : -1}, spacing);
-        for (uint32_t link = *chain_at(areas, corner); link; link = areas->chain_links.items[link - 1])
-            if (kerb_distance(areas->pedestrians.items[link - 1].walker.at, at) < spacing)
-                return false;
-    }
-    for (uint32_t i = 0; i < areas->vehicles.count; i++) {
-        const struct kerb_presence *presence = &areas->vehicles.items[i].driver.presence;
-        struct kerb_outline path = kerb_entries_path_of(presence);
-        if ((!presence->absent || presence->pressing) &&
-            kerb_outline_near(&path, at, areas->parameters->area.walker.radius + KERB_WALKER_MARGIN))
-            return false;
-    }
-    return true;
-}
-
-static double least_spacing(const struct kerb_area_engine *areas)
-{
-    const struct kerb_walker_parameters *walker = &areas->parameters->area.walker;
+    const struct kerb_walker_parameters *walker = &space->parameters->area.walker;
     return kerb_max(kerb_min(walker->core, 2 * walker->radius), 0.01);
 }
 
 /* The start itself if it is free, or else a place beside it. */
-static bool find_standing_room(const struct kerb_area_engine *areas, const struct kerb_area_trip *trip,
+static bool find_standing_room(struct kerb_space *space, const struct kerb_area_trip *trip,
                                const struct kerb_ground *ground, struct kerb_vec *at)
 {
-    double spacing = kerb_min(2 * ground->radius, chain_cell / 2);
+    double spacing = kerb_min(2 * ground->radius, widest_spacing);
     *at = trip->from;
-    if (has_standing_room(areas, *at, trip->moving ? spacing : least_spacing(areas)))
+    if (kerb_space_has_standing_room(space, *at, trip->moving ? spacing : least_spacing(space)))
         return true;
     for (int i = 1; i <= NUDGES; i++) {
         *at = kerb_along(trip->from, kerb_facing(i * GOLDEN_ANGLE), 0.65 * spacing * sqrt(i + 2));
-        if (has_standing_room(areas, *at, spacing) &&
+        if (kerb_space_has_standing_room(space, *at, spacing) &&
             kerb_walls_clear(&ground->walls, trip->from, *at, 0.99 * ground->radius))
             return true;
     }
@@ -149,31 +115,28 @@ static bool find_standing_room(const struct kerb_area_engine *areas, const struc
 }
 
 /* False if it has no way. */
-static bool add_pedestrian(struct kerb_area_engine *areas, uint32_t index, struct kerb_ground *ground,
+static bool add_pedestrian(struct kerb_space *space, const struct visit *visit, struct kerb_ground *ground,
                            struct kerb_vec at)
 {
-    const struct visit *visit = &areas->visits.items[index];
     struct pedestrian pedestrian = {.walker = {.at = at,
-                                               .desired_speed = (float)kerb_areas_desired_speed(areas, visit),
-                                               .number = kerb_walker_number(areas->core, visit->number)},
+                                               .desired_speed = (float)kerb_areas_desired_speed(space, visit),
+                                               .number = kerb_walker_number(space->core, visit->number)},
                                     .ground = ground,
-                                    .visit = index,
+                                    .trip = visit->number,
+                                    .z = ground->surface->z,
                                     .legs_left = visit->trip.via_count,
                                     .attraction = KERB_NONE,
                                     .best = INFINITY,
-                                    .sociable = visit->trip.group || areas->attractions.count};
-    areas->failed |= !KERB_RESERVE(areas->pedestrians, (size_t)areas->pedestrians.count + 1);
-    if (areas->failed || !kerb_crowd_find_way(areas, &pedestrian))
-        return false;
-    areas->pedestrians.items[areas->pedestrians.count] = pedestrian;
-    chain(areas, areas->pedestrians.count++);
-    areas->index.intact = false;
-    return true;
+                                    .sociable = visit->trip.group || space->attractions.count};
+    bool added = kerb_crowd_find_way(space, &pedestrian) && kerb_space_add_pedestrian(space, &pedestrian);
+    if (!added)
+        free(pedestrian.way);
+    return added;
 }
 
-static void set_newest_walking(struct kerb_area_engine *areas, struct kerb_vec direction, double speed)
+static void set_newest_walking(struct kerb_space *space, struct kerb_vec direction, double speed)
 {
-    struct pedestrian *pedestrian = &areas->pedestrians.items[areas->pedestrians.count - 1];
+    struct pedestrian *pedestrian = &space->pedestrians.items[space->pedestrians.count - 1];
     pedestrian->walker.velocity = kerb_scaled(direction, speed);
     pedestrian->speed = (float)speed;
     pedestrian->facing[0] = (float)direction.x;
@@ -181,86 +144,83 @@ static void set_newest_walking(struct kerb_area_engine *areas, struct kerb_vec d
 }
 
 /* False if it is to wait. */
-static bool start_walking(struct kerb_area_engine *areas, uint32_t index, struct kerb_ground *ground)
+static bool start_walking(struct kerb_space *space, struct visit *visit, struct kerb_ground *ground)
 {
-    struct visit *visit = &areas->visits.items[index];
     struct kerb_vec at;
-    if (!find_standing_room(areas, &visit->trip, ground, &at))
+    if (!find_standing_room(space, &visit->trip, ground, &at))
         return false;
-    if (!add_pedestrian(areas, index, ground, at)) {
-        kerb_areas_refuse(areas, visit, NO_WAY);
+    if (!add_pedestrian(space, visit, ground, at)) {
+        kerb_areas_refuse(space, visit, NO_WAY);
         return true;
     }
-    const struct kerb_walker *walker = &areas->pedestrians.items[areas->pedestrians.count - 1].walker;
-    set_newest_walking(areas, kerb_unit(kerb_minus(walker->aim, at)),
+    const struct kerb_walker *walker = &space->pedestrians.items[space->pedestrians.count - 1].walker;
+    set_newest_walking(space, kerb_unit(kerb_minus(walker->aim, at)),
                        visit->trip.moving ? walker->desired_speed : 0);
-    kerb_areas_depart(areas, visit);
+    kerb_areas_depart(space, visit);
     return true;
 }
 
 /* NULL if memory ran out. */
-static struct visit *visit_of(struct kerb_area_engine *areas, uint32_t trip)
+static struct visit *begin_visit(struct kerb_space *space, uint32_t trip)
 {
-    const struct kerb_demand *demand = areas->core->demand;
+    const struct kerb_demand *demand = space->core->demand;
     uint32_t index = trip - demand->trips.count;
-    areas->failed |= index >= areas->visits.count && !KERB_RESIZE(areas->visits, (size_t)index + 1);
-    if (areas->failed)
+    space->failed |= index >= space->visits.count && !KERB_RESIZE(space->visits, (size_t)index + 1);
+    if (space->failed)
         return NULL;
-    struct visit *visit = &areas->visits.items[index];
+    struct visit *visit = &space->visits.items[index];
     if (visit->known)
         return visit;
     *visit = (struct visit){demand->area_trips.items[index], trip, .known = true};
     const struct kerb_area_trip *asked = &demand->area_trips.items[index];
-    visit->trip.first_via = areas->vias.count;
+    visit->trip.first_via = space->vias.count;
     for (uint32_t i = 0; i < asked->via_count; i++)
-        areas->failed |= !KERB_PUSH(areas->vias, demand->vias.items[asked->first_via + i]);
-    areas->failed |= asked->group && asked->group >= areas->parties.count &&
-                     !KERB_RESIZE(areas->parties, (size_t)asked->group + 1);
-    kerb_areas_foresee(areas);
-    return areas->failed ? NULL : visit;
+        space->failed |= !KERB_PUSH(space->vias, demand->vias.items[asked->first_via + i]);
+    space->failed |= asked->group && asked->group >= space->parties.count &&
+                     !KERB_RESIZE(space->parties, (size_t)asked->group + 1);
+    kerb_areas_foresee(space);
+    return space->failed ? NULL : visit;
 }
 
-bool kerb_areas_insert(struct kerb_engine *engine, uint32_t trip)
+bool kerb_areas_insert(struct kerb_space *space, uint32_t trip)
 {
-    struct kerb_area_engine *areas = (struct kerb_area_engine *)engine;
-    struct visit *visit = visit_of(areas, trip);
-    struct kerb_ground *ground = visit ? kerb_areas_ground(areas, &visit->trip) : NULL;
+    struct visit *visit = begin_visit(space, trip);
+    struct kerb_ground *ground = visit ? kerb_space_area_ground(space, &visit->trip) : NULL;
     if (!ground || visit->begun)
         return ground != NULL;
-    if (visit->placed && areas->core->steps % kerb_steps_in(areas->core, retry_interval) != 0)
+    if (visit->placed && space->core->steps % kerb_steps_in(space->core, retry_interval) != 0)
         return false;
-    enum obstacle obstacle = visit->placed ? NO_OBSTACLE : place(areas, visit, ground);
+    enum obstacle obstacle = visit->placed ? NO_OBSTACLE : place(space, visit, ground);
     if (obstacle != NO_OBSTACLE) {
-        kerb_areas_refuse(areas, visit, obstacle);
+        kerb_areas_refuse(space, visit, obstacle);
         return true;
     }
-    uint32_t index = (uint32_t)(visit - areas->visits.items);
     if (visit->trip.kind != KERB_PEDESTRIAN)
-        return kerb_entries_line_up(areas, index, ground);
-    return chain_all(areas) && start_walking(areas, index, ground);
+        return kerb_entries_line_up(space, visit, ground);
+    return start_walking(space, visit, ground);
 }
 
-static bool take_pedestrian(struct kerb_area_engine *areas, uint32_t index, struct kerb_ground *ground,
+static bool take_pedestrian(struct kerb_space *space, const struct visit *visit, struct kerb_ground *ground,
                             struct kerb_vec facing, double speed)
 {
-    struct kerb_vec at = areas->visits.items[index].trip.from;
-    if (!chain_all(areas) || !has_standing_room(areas, at, least_spacing(areas)) ||
-        !add_pedestrian(areas, index, ground, at))
+    struct kerb_vec at = visit->trip.from;
+    if (!kerb_space_has_standing_room(space, at, least_spacing(space)) ||
+        !add_pedestrian(space, visit, ground, at))
         return false;
-    set_newest_walking(areas, facing, speed);
+    set_newest_walking(space, facing, speed);
     return true;
 }
 
 bool kerb_areas_hand_in(struct kerb_engine *engine, uint32_t trip, double heading, double speed)
 {
-    struct kerb_area_engine *areas = (struct kerb_area_engine *)engine;
-    struct visit *visit = visit_of(areas, trip);
-    struct kerb_ground *ground = visit ? kerb_areas_ground(areas, &visit->trip) : NULL;
-    if (!ground || place(areas, visit, ground) != NO_OBSTACLE ||
-        kerb_distance(kerb_area_trip_at(areas->core->demand, trip)->from, visit->trip.from) > 0 ||
+    struct kerb_space *space = (struct kerb_space *)engine;
+    struct visit *visit = begin_visit(space, trip);
+    struct kerb_ground *ground = visit ? kerb_space_area_ground(space, &visit->trip) : NULL;
+    if (!ground || place(space, visit, ground) != NO_OBSTACLE ||
+        kerb_distance(kerb_area_trip_at(space->core->demand, trip)->from, visit->trip.from) > 0 ||
         !(visit->trip.kind == KERB_PEDESTRIAN ? take_pedestrian : kerb_entries_take)(
-            areas, (uint32_t)(visit - areas->visits.items), ground, kerb_facing(heading), speed))
+            space, visit, ground, kerb_facing(heading), speed))
         return false;
-    kerb_areas_depart(areas, visit);
+    kerb_areas_depart(space, visit);
     return true;
 }

@@ -1,0 +1,234 @@
+/* The boundary between shared streets and lanes, and the trips that start and end within. A vehicle in a lane
+ * can always stop short of the open ground and of whoever passed the gate before it. One that is about to
+ * rejoin stops short of the lane's hindmost, and nobody sets off or changes lane into its way. */
+#include "sim/space/streets/passage.h"
+
+#include <stdlib.h>
+
+static const double ground_margin = 0.7; /* m short of the open ground at which vehicles in lanes can stop */
+static const double leader_credit = 1.5; /* m of a leader's stopping distance that its follower counts on */
+static const double guard_from = 30; /* m before its gate from which a vehicle keeps its place in the lane */
+static const double entry_headway = 2.5; /* s ahead of a vehicle in which nobody sets off */
+static const double spare_lock = 1.5;    /* times the curvature of the tightest turn */
+
+static double tightest_turn(const struct kerb_network *network, const struct kerb_shape *shape)
+{
+    double curvature = 0;
+    const struct kerb_station *stations = network->stations.items + shape->first_station;
+    for (uint32_t i = 1; i < shape->station_count; i++)
+        curvature = kerb_max(curvature, fabsf(stations[i].heading - stations[i - 1].heading) /
+                                            (stations[i].position - stations[i - 1].position));
+    return curvature;
+}
+
+static void fit_models(struct kerb_space *space, const struct kerb_space_model *model)
+{
+    const struct kerb_network *network = space->core->network;
+    double curvature = 0;
+    for (uint32_t i = 0; i < network->lanes.count; i++) {
+        const struct kerb_lane *lane = &network->lanes.items[i];
+        if (!kerb_shared_link_of(network, lane->link))
+            continue;
+        curvature = kerb_max(curvature, tightest_turn(network, &lane->shape));
+        for (uint32_t k = lane->first_connection; k < lane->first_connection + lane->connection_count; k++)
+            curvature = kerb_max(curvature, tightest_turn(network, &network->connections.items[k].shape));
+    }
+    for (uint32_t type = 0; type < space->core->demand->types.count; type++) {
+        struct steering *own = &space->steerings[type];
+        *own = (struct steering){*space->core->parameters, *model};
+        double lock =
+            atan(spare_lock * curvature * space->core->demand->types.items[type].length) / KERB_DEGREES(1);
+        own->parameters.area.motor.lock = kerb_max(own->parameters.area.motor.lock, lock);
+        own->parameters.area.bicycle.lock = kerb_max(own->parameters.area.bicycle.lock, lock);
+        own->model.parameters = &own->parameters;
+    }
+}
+
+bool kerb_streets_prepare(struct kerb_space *space)
+{
+    if (space->core->network->shared_links.count == 0)
+        return true;
+    if (!KERB_ALLOCATE(space->steerings, space->core->demand->types.count))
+        return false;
+    fit_models(space, &space->model);
+    return true;
+}
+
+/* True if it is no longer in the street. */
+static bool see_off(struct kerb_space *space, struct vehicle *vehicle)
+{
+    struct kerb_core *core = space->core;
+    uint32_t last = vehicle->street.segments.count - 1;
+    if (vehicle->driver.position < vehicle->street.end || vehicle->street.reserved < last)
+        return false;
+    struct kerb_traveller traveller = {vehicle->street.traveller.itinerary,
+                                       vehicle->street.traveller.leg + last / 2,
+                                       segment_at(vehicle, last)->shape,
+                                       position_on(vehicle, last),
+                                       vehicle->driver.speed,
+                                       vehicle->distance};
+    if (vehicle->street.arrives)
+        kerb_trip_arrive(core, traveller.itinerary.trip, core->now, traveller.travelled);
+    else if (kerb_hand_to(core, KERB_LANES, &traveller))
+        vehicle->street.traveller.itinerary.leg_capacity = 0;
+    else
+        return false;
+    kerb_component_move(&space->junctions->components, transit_of(vehicle, traveller.lane, KERB_NONE));
+    kerb_road_reopen(core, vehicle->street.guard);
+    core->tally.street_visits++;
+    return true;
+}
+
+void kerb_streets_hand_over(struct kerb_engine *engine)
+{
+    struct kerb_space *space = (struct kerb_space *)engine;
+    for (struct vehicle *vehicle = next_in_street(space, NULL); vehicle && !space->failed;
+         vehicle = next_in_street(space, vehicle))
+        vehicle->gone = see_off(space, vehicle);
+    kerb_space_remove_vehicles(space);
+}
+
+bool kerb_streets_take(struct kerb_engine *engine, const struct kerb_traveller *traveller)
+{
+    struct kerb_space *space = (struct kerb_space *)engine;
+    struct vehicle vehicle = kerb_street_vehicle_of(space, traveller);
+    return kerb_street_vehicle_add(space, &vehicle);
+}
+
+/* The rear of the hindmost vehicle in a lane that leads out of the street, m; or INFINITY. */
+static double hindmost_on(const struct kerb_space *space, uint32_t lane)
+{
+    return kerb_room_in(space->core, KERB_LANES, lane).limit + KERB_LEAST_GAP;
+}
+
+static bool is_in_the_way(const struct kerb_space *space, const struct vehicle *newcomer)
+{
+    struct kerb_outline own = newcomer->driver.presence.claim;
+    own.half_length += KERB_LEAST_GAP;
+    for (const struct vehicle *other = next_in_street(space, NULL); other;
+         other = next_in_street(space, other)) {
+        if (kerb_outlines_meet(&own, &other->driver.presence.claim, 0.1))
+            return true;
+        for (uint32_t segment = other->street.segment; segment <= other->street.reserved; segment++) {
+            double behind = newcomer->driver.position - position_on(other, segment);
+            double room =
+                own.half_length + half_length_of(other) + QUEUE_GAP + entry_headway * other->driver.speed;
+            if (segment_at(other, segment)->shape == newcomer->street.traveller.lane && behind > 0 &&
+                (segment < other->street.reserved || behind < room))
+                return true;
+        }
+    }
+    for (uint32_t i = 0; i < space->pedestrians.count; i++)
+        if (kerb_outline_near(&own, space->pedestrians.items[i].walker.at,
+                              2 * space->core->parameters->area.walker.radius))
+            return true;
+    return false;
+}
+
+/* Whether it would stand too near a vehicle in the lane, ahead or behind. */
+static bool is_cut_off(const struct kerb_space *space, const struct vehicle *vehicle)
+{
+    uint32_t lane = vehicle->street.traveller.lane;
+    double position = vehicle->driver.position;
+    float clear =
+        (float)(half_length_of(vehicle) + KERB_LARGE_LENGTH / 2 + kerb_extra_apron(space->core) + QUEUE_GAP);
+    if (position < kerb_lane_unshared(space->core->network, lane).from)
+        return hindmost_on(space, lane) < position + half_length_of(vehicle) + QUEUE_GAP;
+    const struct kerb_link *link =
+        &space->core->network->links.items[space->core->network->lanes.items[lane].link];
+    struct kerb_stretch around = {(float)position - clear, (float)position + clear};
+    for (uint32_t i = link->first_lane; i < link->first_lane + link->lane_count; i++) {
+        struct kerb_threat threat =
+            kerb_road_threat(space->core, &(struct kerb_closure){i, {around, around, around}});
+        if (around.from < space->core->gates[KERB_LANES].positions[i] &&
+            (threat.sudden || threat.unstoppable))
+            return true;
+    }
+    return false;
+}
+
+/* Where a size of vehicle can set off on a lane. A small one may have no room to leave for others. */
+static struct kerb_stretch starting_storage(const struct kerb_space *space, enum kerb_size size,
+                                            uint32_t lane)
+{
+    struct kerb_stretch storage = storage_for(space, size, lane);
+    return kerb_stretch_is_empty(storage) ? kerb_storage(space->core, lane, size, size) : storage;
+}
+
+bool kerb_streets_insert(struct kerb_space *space, uint32_t number)
+{
+    const struct kerb_trip *trip = &space->core->demand->trips.items[number];
+    const struct kerb_link *link = &space->core->network->links.items[trip->start.link];
+    enum kerb_size size = kerb_trip_size(space->core->demand, trip);
+    struct kerb_traveller traveller = {kerb_itinerary_of(space->core, number), .lane = trip->lane,
+                                       .position = trip->start.position};
+    if (trip->form != KERB_TRIP_PLACED) {
+        unsigned lanes = kerb_lanes_to_start_in(space->core, number) & kerb_all_lanes(link->lane_count);
+        do {
+            traveller.lane = link->first_lane + (uint32_t)__builtin_ctz(lanes);
+            lanes &= lanes - 1;
+        } while (lanes && kerb_stretch_is_empty(starting_storage(space, size, traveller.lane)));
+        struct kerb_stretch storage = starting_storage(space, size, traveller.lane);
+        traveller.position = kerb_clamp(
+            kerb_lane_abreast(space->core->network, link->first_lane, traveller.position, traveller.lane),
+            storage.from, storage.to);
+    }
+    struct vehicle vehicle = kerb_street_vehicle_of(space, &traveller);
+    /* Those who are already on the road come first, so only half of a lane's room is for setting off. */
+    struct kerb_stretch storage = starting_storage(space, size, traveller.lane);
+    if (!kerb_turns_have_room(space, &vehicle, traveller.lane, (storage.from + storage.to) / 2) ||
+        is_cut_off(space, &vehicle))
+        return false;
+    if (is_in_the_way(space, &vehicle) ||
+        !kerb_got_memory(space->core, kerb_street_vehicle_add(space, &vehicle)))
+        return false;
+    kerb_trip_depart(space->core, number, space->core->now);
+    return true;
+}
+
+/* All the lanes of a link wait for the hindmost on any, so that nobody changes lane into one. */
+struct kerb_room kerb_streets_room(const struct kerb_engine *engine, uint32_t gated)
+{
+    const struct kerb_space *space = (const struct kerb_space *)engine;
+    const float *gates = space->core->gates[KERB_LANES].positions;
+    double beyond = KERB_APRON + kerb_extra_apron(space->core) - ground_margin;
+    for (const struct vehicle *vehicle = next_in_street(space, NULL); vehicle;
+         vehicle = next_in_street(space, vehicle)) {
+        uint32_t lane = vehicle->street.traveller.lane;
+        if (space->core->network->lanes.items[lane].link != space->core->network->lanes.items[gated].link ||
+            vehicle->street.traveller.position < kerb_lane_unshared(space->core->network, lane).from)
+            continue;
+        double stopping = vehicle->driver.speed * vehicle->driver.speed / (2 * KERB_HARDEST_BRAKING);
+        beyond = kerb_min(beyond, position_on(vehicle, 0) - gates[lane] - half_length_of(vehicle) -
+                                      KERB_LEAST_GAP + kerb_min(stopping, leader_credit));
+    }
+    return (struct kerb_room){gates[gated] + beyond, 0};
+}
+
+static void prepare_to_rejoin(struct kerb_space *space, struct vehicle *vehicle)
+{
+    const struct segment *last = segment_at(vehicle, vehicle->street.segments.count - 1);
+    float gate = kerb_lane_unshared(space->core->network, last->shape).from;
+    vehicle->street.limit = INFINITY;
+    if (!isfinite(gate) ||
+        (vehicle->street.segments.count == 1 && vehicle->street.traveller.position >= gate))
+        return;
+    vehicle->street.limit = last->origin + hindmost_on(space, last->shape);
+    /* A vehicle that is in a closure when it rejoins is not stopped by it. */
+    struct kerb_stretch place = {gate - 1, gate + (float)KERB_RUN_OUT};
+    if (vehicle->street.guard == KERB_NONE &&
+        vehicle->street.reserved + 1 == vehicle->street.segments.count &&
+        last->origin + gate - vehicle->driver.position < guard_from)
+        vehicle->street.guard =
+            kerb_road_close(space->core, &(struct kerb_closure){last->shape, {place, place, place}});
+}
+
+void kerb_streets_plan(struct kerb_space *space)
+{
+    for (struct vehicle *vehicle = next_in_street(space, NULL); vehicle && !space->failed;
+         vehicle = next_in_street(space, vehicle)) {
+        kerb_turns_escape(space, vehicle);
+        if (!space->failed)
+            prepare_to_rejoin(space, vehicle);
+    }
+}

@@ -1,0 +1,190 @@
+/* Takes each walker along its route: from corridor to corridor, up to a kerb, and over shared ground. */
+#include "sim/space/walks/person.h"
+
+static const double keep_aside = 0.25;      /* m from the middle, on the side that traffic keeps to */
+static const double looking_distance = 2;   /* m before a kerb */
+static const double waiting_distance = 0.7; /* m from it at which one waits */
+static const double queuing_distance = 4;   /* m, within which one who is held up waits too */
+static const double review_interval = 0.5;  /* s between looks at the way over a shared ground */
+static const double waypoint_reach = 0.3;   /* m */
+static const double next_aim_within = 4;    /* m of the last */
+
+enum {
+    STAGES_AHEAD = 2
+};
+
+static struct kerb_ground *ground_of(const struct kerb_walkers *walkers, const struct person *person)
+{
+    return shared_ground(walkers, stage_node(walkers, person, person->next)->ground);
+}
+
+static bool is_open(const struct kerb_walkers *walkers, const struct person *person, uint32_t stage)
+{
+    const struct kerb_walkway *way = stage > 0 ? stage_way(walkers, person, stage) : NULL;
+    return way && way->type == KERB_WALKWAY_OPEN;
+}
+
+/* Each has a line of its own across the width of a street. Most keep near the sides, where the nodes are. */
+static struct kerb_vec own_line(const struct kerb_walkers *walkers, const struct person *person,
+                                uint32_t stage)
+{
+    const double wall_room = 0.8; /* m */
+    const double widest = 14;     /* m */
+    struct kerb_random random = kerb_random_for(walkers->space->model.seed, person->body->number, DRAW_LINE);
+    double share = pow(2 * kerb_random_unit(&random) - 1, 3);
+    struct kerb_vec node = stage_node(walkers, person, stage)->at;
+    struct kerb_vec across =
+        kerb_scaled(kerb_left_of(kerb_unit(kerb_minus(stage_node(walkers, person, stage + 1)->at,
+                                                      stage_node(walkers, person, stage - 1)->at))),
+                    copysign(1, share));
+    double room = kerb_walls_room(&ground_of(walkers, person)->walls, node, across, widest) - wall_room;
+    return kerb_along(node, across, fabs(share) * kerb_max(room, 0));
+}
+
+/* Makes for the furthest of the next few nodes that is in sight. False, and it has no way, if none is. */
+static bool choose_way(struct kerb_walkers *walkers, struct person *person, uint32_t first)
+{
+    const struct kerb_ground *ground = ground_of(walkers, person);
+    uint32_t last = first;
+    while (last < first + STAGES_AHEAD && is_open(walkers, person, last + 1))
+        last++;
+    person->way.count = person->waypoint = 0;
+    person->best = INFINITY;
+    for (uint32_t stage = last + 1; stage-- > first;) {
+        struct kerb_vec node = stage_node(walkers, person, stage)->at;
+        const struct kerb_vec aims[] = {
+            is_open(walkers, person, stage + 1) ? own_line(walkers, person, stage) : node, node};
+        for (uint32_t i = 0; i < KERB_COUNT_OF(aims); i++) {
+            if (kerb_walls_clear(&ground->walls, person->body->at, aims[i], 0.9 * ground->radius)) {
+                walkers->failed |= !KERB_PUSH(person->way, aims[i]);
+                person->next = stage;
+                return !walkers->failed;
+            }
+        }
+    }
+    return false;
+}
+
+/* For one who has been pushed out of sight of its aim. Filling the ground's grid is slow, so it comes last.
+ */
+static void find_way_back(struct kerb_walkers *walkers, struct person *person)
+{
+    if (choose_way(walkers, person, person->next) ||
+        (is_open(walkers, person, person->next - 1) && choose_way(walkers, person, person->next - 1)))
+        return;
+    struct kerb_goal goal = {.at = stage_node(walkers, person, person->next)->at};
+    walkers->failed |=
+        !kerb_ground_find_way(ground_of(walkers, person), person->body->at, &goal, &person->way);
+    person->waypoint = person->way.count > 1;
+}
+
+/* With no node in sight it keeps to the lines between the nodes. */
+static bool start_roaming(struct kerb_walkers *walkers, struct person *person)
+{
+    struct kerb_vec node = stage_node(walkers, person, person->next)->at;
+    if (kerb_distance(person->body->at, node) > KERB_WALK_STRAY / 2 ||
+        !choose_way(walkers, person, person->next + 1))
+        return false;
+    person->body->aim = person->way.items[0];
+    person->activity = ROAMING;
+    return true;
+}
+
+static void roam(struct kerb_walkers *walkers, struct person *person)
+{
+    struct kerb_vec at = person->body->at;
+    struct kerb_vec goal = stage_node(walkers, person, person->next)->at;
+    bool goes_on = is_open(walkers, person, person->next + 1);
+    if (kerb_distance(at, goal) <= KERB_WALK_STRAY && (!goes_on || person->way.count == 0)) {
+        enter_corridor(person, (struct kerb_corridor){goal, goal, KERB_WALK_STRAY});
+        person->activity = WALKING;
+        return;
+    }
+    const struct kerb_ground *ground = ground_of(walkers, person);
+    const struct kerb_vec *way = person->way.items;
+    bool reviewing = (walkers->space->tick + person->body->number) %
+                         (uint64_t)ceil(review_interval / walkers->space->model.step) ==
+                     0;
+    if (person->waypoint + 1 < person->way.count &&
+        (kerb_distance(at, way[person->waypoint]) < waypoint_reach ||
+         (reviewing && kerb_walls_clear(&ground->walls, at, way[person->waypoint + 1], ground->radius)))) {
+        person->waypoint++;
+        person->best = INFINITY;
+    } else if (reviewing) {
+        if (goes_on && person->waypoint + 1 == person->way.count &&
+            kerb_distance(at, way[person->waypoint]) < next_aim_within)
+            (void)choose_way(walkers, person, person->next + 1);
+        else if (!kerb_walls_clear(&ground->walls, at, person->body->aim, ground->radius / 2))
+            find_way_back(walkers, person);
+    }
+    person->body->aim = person->way.count > 0 ? person->way.items[person->waypoint] : goal;
+}
+
+static void walk(struct kerb_walkers *walkers, struct person *person)
+{
+    for (;;) {
+        struct kerb_vec node = stage_node(walkers, person, person->next)->at;
+        const struct kerb_walkway *way = stage_way(walkers, person, person->next + 1);
+        double distance = kerb_distance(person->body->at, node);
+        if (!way || kerb_walkway_crosses(way)) {
+            if (distance < (way ? looking_distance : KERB_WALK_STRAY) ||
+                (way && distance < queuing_distance && person->stalled > 1))
+                person->activity = way ? AT_KERB : DONE;
+            return;
+        }
+        bool open = way->type == KERB_WALKWAY_OPEN;
+        if (open && start_roaming(walkers, person))
+            return;
+        struct kerb_corridor onward = {node, stage_node(walkers, person, person->next + 1)->at,
+                                       KERB_WALK_STRAY};
+        if (!kerb_corridor_holds(&onward, person->body->at) || (open && distance > KERB_WALK_STRAY / 2))
+            return;
+        enter_corridor(person, onward);
+        person->next++;
+    }
+}
+
+static void cross(struct kerb_walkers *walkers, struct person *person)
+{
+    const struct line *line = &person->lines[person->line];
+    for (; person->corner + 1 < line->corner_count; person->corner++) {
+        struct kerb_corridor over = {line->corners[person->corner], line->corners[person->corner + 1],
+                                     CROSSING_STRAY};
+        if (!kerb_corridor_holds(&over, person->body->at))
+            return;
+        enter_corridor(person, over);
+        person->activity = CROSSING;
+    }
+    struct kerb_corridor beyond = {line->to, stage_node(walkers, person, line->next)->at, KERB_WALK_STRAY};
+    if (!kerb_corridor_holds(&beyond, person->body->at))
+        return;
+    enter_corridor(person, beyond);
+    person->next = line->next;
+    person->activity = WALKING;
+    kerb_crossing_release(walkers, person);
+}
+
+void kerb_walk_progress(struct kerb_walkers *walkers, struct person *person)
+{
+    if (person->activity == CLEARED || person->activity == CROSSING)
+        cross(walkers, person);
+    if (person->activity == WALKING)
+        walk(walkers, person);
+    person->standing = false;
+    if (person->activity == ROAMING) {
+        roam(walkers, person);
+        return;
+    }
+    const struct kerb_corridor *corridor = &person->corridor;
+    struct kerb_vec along = kerb_unit(kerb_minus(corridor->to, corridor->from));
+    person->body->aim =
+        kerb_along(corridor->to, kerb_left_of(along), walkers->space->model.kerb_side * keep_aside);
+    if (is_open(walkers, person, person->next + 1))
+        person->body->aim = corridor->to;
+    /* One that has stepped aside on a shared ground goes back the way it came. */
+    if (!kerb_corridor_holds(corridor, person->body->at))
+        person->body->aim = kerb_corridor_middle(corridor, kerb_along(person->body->at, along, 1));
+    person->standing =
+        person->activity == AT_KERB &&
+        (kerb_distance(person->body->at, corridor->to) < waiting_distance || person->stalled > 1);
+}
