@@ -7,6 +7,15 @@
 
 #define CENTIMETRES .low = -100 * KERB_FARTHEST, .high = 100 * KERB_FARTHEST
 
+static bool has_levels(const void *owner)
+{
+    const struct kerb_backdrop *backdrop = owner;
+    for (uint32_t i = 0; i < backdrop->buildings.count; i++)
+        if (!kerb_building_is_grounded(&backdrop->buildings.items[i]))
+            return true;
+    return false;
+}
+
 static const struct kerb_schema_column BACKDROP[] = {{"credit", KERB_MEMBER(kerb_backdrop, credit)}};
 
 static const struct kerb_schema_column BUILDINGS[] = {
@@ -14,6 +23,16 @@ static const struct kerb_schema_column BUILDINGS[] = {
     {"y", KERB_MEMBER(kerb_building, y), CENTIMETRES},
     {"ring_count", KERB_MEMBER(kerb_building, ring_count), .low = 1, .high = UINT32_MAX},
     {"height", KERB_MEMBER(kerb_building, height), .high = KERB_TALLEST_BUILDING},
+    {"level", KERB_MEMBER(kerb_building, level), .low = -1, .high = 1, .optional = true,
+     .needed = has_levels},
+};
+
+static const struct kerb_schema_column FURNITURE[] = {
+    {"x", KERB_MEMBER(kerb_furniture, x), CENTIMETRES},
+    {"y", KERB_MEMBER(kerb_furniture, y), CENTIMETRES},
+    {"point_count", KERB_MEMBER(kerb_furniture, point_count), .low = 1, .high = UINT32_MAX},
+    {"width", KERB_MEMBER(kerb_furniture, width), .high = KERB_WIDEST_FURNITURE},
+    {"form", KERB_MEMBER(kerb_furniture, form), .high = KERB_FURNITURE_FORM_COUNT - 1},
 };
 
 static const struct kerb_schema_column RINGS[] = {
@@ -27,6 +46,8 @@ static const struct kerb_schema_table TABLES[] = {
     {"buildings", KERB_COLUMNS(BUILDINGS), KERB_ROWS(kerb_backdrop, buildings)},
     {"building_rings", KERB_COLUMNS(RINGS), KERB_ROWS(kerb_backdrop, rings)},
     {"building_corners", KERB_COLUMNS(CORNERS), KERB_ROWS(kerb_backdrop, corners)},
+    {"furniture", KERB_COLUMNS(FURNITURE), KERB_ROWS(kerb_backdrop, furniture), .rare = true},
+    {"furniture_points", KERB_COLUMNS(CORNERS), KERB_ROWS(kerb_backdrop, furniture_points), .rare = true},
 };
 
 const struct kerb_schema kerb_backdrop_schema = {TABLES, KERB_COUNT_OF(TABLES), 0};
@@ -39,6 +60,11 @@ bool kerb_backdrop_check(const struct kerb_backdrop *backdrop, struct kerb_error
         rings += backdrop->buildings.items[i].ring_count;
     for (uint32_t i = 0; i < backdrop->rings.count; i++)
         corners += backdrop->rings.items[i];
+    uint64_t points = 0;
+    for (uint32_t i = 0; i < backdrop->furniture.count; i++)
+        points += backdrop->furniture.items[i].point_count;
+    if (points != backdrop->furniture_points.count)
+        return KERB_FAIL(error, "the street furniture does not account for its points");
     return (rings == backdrop->rings.count && corners == backdrop->corners.count) ||
            KERB_FAIL(error, "the buildings do not account for their rings and corners");
 }
@@ -49,5 +75,7 @@ void kerb_backdrop_free(struct kerb_backdrop *backdrop)
     free(backdrop->buildings.items);
     free(backdrop->rings.items);
     free(backdrop->corners.items);
+    free(backdrop->furniture.items);
+    free(backdrop->furniture_points.items);
     *backdrop = (struct kerb_backdrop){0};
 }

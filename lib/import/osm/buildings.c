@@ -1,5 +1,6 @@
-/* Brings buildings and their nodes together from the spools. Only the nodes that buildings may need come into
- * memory, and the result does not depend on the order of the file. An outline that is not whole is left out.
+/* Brings buildings, squares and street furniture together with their nodes. Only the nodes that they may need
+ * come into memory, and the result does not depend on the order of the file. An outline that is not whole is
+ * left out.
  */
 #include "import/osm/extract.h"
 
@@ -10,6 +11,7 @@
 #include <string.h>
 
 static const double storey = 3;          /* m */
+static const double headroom = 2.1;      /* m under a raised building, for it to be no obstacle */
 static const double foot = 0.3048;       /* m */
 static const double widest = 0.1;        /* degrees: nothing larger is a building */
 static const double widest_land = 5;     /* degrees */
@@ -20,8 +22,7 @@ static const double slope_step = 0.0001; /* degrees */
 struct outline {
     int64_t id;
     uint32_t node_count;
-    float height;  /* m; NaN if the way is no building itself */
-    int64_t cover; /* enum kerb_cover */
+    struct kerb_osm_look look;
 };
 
 enum {
@@ -61,20 +62,54 @@ static uint8_t read_cover(const struct kerb_osm_extract *extract, const struct k
     return water ? KERB_COVER_WATER : KERB_COVER_BUILDING;
 }
 
-static float read_height(const struct kerb_tags *tags, uint8_t cover)
+/* m, from a length or else a count of storeys; 0 if neither is given. */
+static double read_metres(const struct kerb_tags *tags, enum kerb_key length_key, enum kerb_key storeys_key)
 {
-    if (cover != KERB_COVER_BUILDING)
-        return 0;
-    if (!kerb_tag_exists(tags, KERB_KEY_BUILDING) || kerb_tag_among(tags, KERB_KEY_BUILDING, "no"))
-        return NAN;
-    const char *height = kerb_tag(tags, KERB_KEY_HEIGHT);
-    const char *levels = kerb_tag(tags, KERB_KEY_BUILDING_LEVELS);
-    double metres = 0;
-    if (kerb_value_number(&height, &metres))
-        metres *= *height == '\'' || *height == 'f' ? foot : 1;
-    else
-        metres = kerb_value_number(&levels, &metres) ? metres * storey : 0;
-    return metres <= KERB_TALLEST_BUILDING ? (float)metres : 0;
+    const char *length = kerb_tag(tags, length_key);
+    const char *storeys = kerb_tag(tags, storeys_key);
+    double number = 0;
+    if (kerb_value_number(&length, &number))
+        return number * (*length == '\'' || *length == 'f' ? foot : 1);
+    return kerb_value_number(&storeys, &number) ? number * storey : 0;
+}
+
+/* A layer only says which of two things is on top, so a positive one raises nothing, and a negative one
+ * buries only what has no height. */
+static int8_t read_level(const struct kerb_tags *tags, double height)
+{
+    if (kerb_tag_among(tags, KERB_KEY_LOCATION, "underground underwater") ||
+        (height == 0 &&
+         (*kerb_tag(tags, KERB_KEY_LAYER) == '-' || kerb_tag_among(tags, KERB_KEY_PARKING, "underground"))))
+        return -1;
+    return (int8_t)(kerb_tag_among(tags, KERB_KEY_BUILDING, "roof carport canopy bridge") ||
+                    kerb_tag_among(tags, KERB_KEY_LOCATION, "roof rooftop overhead") ||
+                    read_metres(tags, KERB_KEY_MIN_HEIGHT, KERB_KEY_BUILDING_MIN_LEVEL) >= headroom);
+}
+
+/* False if memory ran out. */
+static bool read_look(struct kerb_osm_extract *extract, int64_t id, const struct kerb_tags *tags,
+                      enum kerb_osm_type type, struct kerb_osm_look *look)
+{
+    bool square = kerb_osm_is_square(extract, tags, type);
+    *look = (struct kerb_osm_look){.cover = square ? KERB_COVER_SQUARE : read_cover(extract, tags)};
+    if (look->cover != KERB_COVER_BUILDING)
+        return !square || kerb_osm_note_square(extract, id, tags, &look->height);
+    if (!kerb_tag_exists(tags, KERB_KEY_BUILDING) || kerb_tag_among(tags, KERB_KEY_BUILDING, "no")) {
+        look->height = NAN;
+        return true;
+    }
+    double height = read_metres(tags, KERB_KEY_HEIGHT, KERB_KEY_BUILDING_LEVELS);
+    look->height = height <= KERB_TALLEST_BUILDING ? (float)height : 0;
+    look->level = read_level(tags, height);
+    return true;
+}
+
+bool kerb_osm_add_post(struct kerb_osm_extract *extract, int64_t id, const struct kerb_tags *tags)
+{
+    if (!extract->wants_buildings || extract->wants_land)
+        return true;
+    struct kerb_osm_post post = {id, kerb_osm_read_furniture(tags, KERB_OSM_NODE, false)};
+    return isnan(post.look.height) || KERB_PUSH(extract->posts, post);
 }
 
 bool kerb_osm_add_outline(struct kerb_osm_extract *extract, int64_t id, const struct kerb_tags *tags,
@@ -82,15 +117,16 @@ bool kerb_osm_add_outline(struct kerb_osm_extract *extract, int64_t id, const st
 {
     if (!extract->wants_buildings || node_count < 2)
         return true;
-    bool square = kerb_osm_is_square(extract, tags, KERB_OSM_WAY);
     /* A footway may be the side of a square. */
-    if (!square && kerb_tag_exists(tags, KERB_KEY_HIGHWAY) &&
+    bool highway = kerb_tag_exists(tags, KERB_KEY_HIGHWAY);
+    if (highway && !kerb_osm_is_square(extract, tags, KERB_OSM_WAY) &&
         !kerb_tag_among(tags, KERB_KEY_HIGHWAY, "pedestrian footway steps"))
         return true;
-    uint8_t cover = square ? KERB_COVER_SQUARE : read_cover(extract, tags);
-    struct outline head = {id, (uint32_t)node_count, read_height(tags, cover), cover};
-    if (square && !kerb_osm_note_square(extract, id, tags, &head.height))
+    struct outline head = {.id = id, .node_count = (uint32_t)node_count};
+    if (!read_look(extract, id, tags, KERB_OSM_WAY, &head.look))
         return KERB_NO_MEMORY(error);
+    if (isnan(head.look.height) && !highway && !extract->wants_land)
+        head.look = kerb_osm_read_furniture(tags, KERB_OSM_WAY, nodes[0] == nodes[node_count - 1]);
     int64_t *record = kerb_spool_append(&extract->outlines, HEAD_WORDS + node_count, error);
     if (!record)
         return false;
@@ -101,15 +137,14 @@ bool kerb_osm_add_outline(struct kerb_osm_extract *extract, int64_t id, const st
 
 bool kerb_osm_add_multipolygon(struct kerb_osm_extract *extract, int64_t id, const struct kerb_tags *tags)
 {
-    bool square = kerb_osm_is_square(extract, tags, KERB_OSM_RELATION);
-    uint8_t cover = square ? KERB_COVER_SQUARE : read_cover(extract, tags);
-    struct kerb_osm_multipolygon polygon = {id, extract->settled_sides,
-                                            extract->sides.count - extract->settled_sides,
-                                            read_height(tags, cover), cover};
-    if (!isnan(polygon.height) && polygon.side_count > 0 && polygon.side_count <= MOST_MEMBERS &&
-        kerb_tag_among(tags, KERB_KEY_TYPE, "multipolygon")) {
-        if ((square && !kerb_osm_note_square(extract, id, tags, &polygon.height)) ||
-            !KERB_PUSH(extract->multipolygons, polygon))
+    struct kerb_osm_multipolygon polygon = {
+        id, extract->settled_sides, extract->sides.count - extract->settled_sides, {.height = NAN}};
+    if (polygon.side_count > 0 && polygon.side_count <= MOST_MEMBERS &&
+        kerb_tag_among(tags, KERB_KEY_TYPE, "multipolygon") &&
+        !read_look(extract, id, tags, KERB_OSM_RELATION, &polygon.look))
+        return false;
+    if (!isnan(polygon.look.height)) {
+        if (!KERB_PUSH(extract->multipolygons, polygon))
             return false;
         extract->settled_sides = extract->sides.count;
     }
@@ -130,7 +165,7 @@ static bool keep_outlines(void *context, const int64_t *words, uint32_t count, s
     for (uint32_t at = 0, size = 0; at < count; at += size) {
         struct outline head = head_of(words + at);
         size = HEAD_WORDS + head.node_count;
-        if ((isnan(head.height) && kerb_id_map_find(&work->members, head.id) == KERB_NONE) ||
+        if ((isnan(head.look.height) && kerb_id_map_find(&work->members, head.id) == KERB_NONE) ||
             !kerb_osm_is_near(work->extract, work->box, words + at + HEAD_WORDS, 1))
             continue;
         uint32_t start = work->records.count;
@@ -142,21 +177,27 @@ static bool keep_outlines(void *context, const int64_t *words, uint32_t count, s
     return true;
 }
 
+static void want_node(struct work *work, int64_t id)
+{
+    uint64_t bit = (uint64_t)id & work->filter_mask;
+    work->filter[bit / 8] |= (uint8_t)(1U << bit % 8);
+}
+
 static bool make_filter(struct work *work)
 {
     uint64_t bits = FILTER_BITS_A_NODE;
-    while (bits < (uint64_t)work->records.count * FILTER_BITS_A_NODE)
+    while (bits < ((uint64_t)work->records.count + work->extract->posts.count) * FILTER_BITS_A_NODE)
         bits *= 2;
     work->filter_mask = bits - 1;
     if (!KERB_ALLOCATE(work->filter, bits / 8))
         return false;
     for (uint32_t way = 0; way < work->ways.count; way++) {
         const int64_t *record = work->records.items + work->ways.items[way].record;
-        for (uint32_t i = 0, count = head_of(record).node_count; i < count; i++) {
-            uint64_t bit = (uint64_t)record[HEAD_WORDS + i] & work->filter_mask;
-            work->filter[bit / 8] |= (uint8_t)(1U << bit % 8);
-        }
+        for (uint32_t i = 0, count = head_of(record).node_count; i < count; i++)
+            want_node(work, record[HEAD_WORDS + i]);
     }
+    for (uint32_t i = 0; i < work->extract->posts.count; i++)
+        want_node(work, work->extract->posts.items[i].id);
     return true;
 }
 
@@ -207,12 +248,24 @@ static const struct kerb_osm_place *find_place(struct work *work, int64_t id)
     return found;
 }
 
-/* Adds a ring, in the file's units, or clears `whole`. False if memory ran out. */
+static bool is_furniture(const struct kerb_building *building)
+{
+    return building->cover >= KERB_COVER_FURNITURE;
+}
+
+static struct kerb_building begin_building(struct kerb_osm_look look)
+{
+    return (struct kerb_building){.height = look.height, .cover = look.cover, .level = look.level};
+}
+
+/* Adds a ring, or all the points of furniture, in the file's units; or clears `whole`. False if memory ran
+ * out. */
 static bool add_ring(struct work *work, struct kerb_building *building, const int64_t *nodes, uint32_t count,
                      bool *whole)
 {
-    *whole = count > 3 && nodes[0] == nodes[count - 1];
-    for (uint32_t i = 0; *whole && i + 1 < count; i++) {
+    *whole = is_furniture(building) || (count > 3 && nodes[0] == nodes[count - 1]);
+    count -= !is_furniture(building);
+    for (uint32_t i = 0; *whole && i < count; i++) {
         const struct kerb_osm_place *place = find_place(work, nodes[i]);
         if (place && i == 0 && building->ring_count == 0) {
             building->x = place->lon;
@@ -230,7 +283,7 @@ static bool add_ring(struct work *work, struct kerb_building *building, const in
             return false;
     }
     building->ring_count++;
-    return KERB_PUSH(work->backdrop->rings, count - 1);
+    return KERB_PUSH(work->backdrop->rings, count);
 }
 
 static bool end_building(struct kerb_backdrop *backdrop, struct kerb_building building, uint32_t first_corner,
@@ -275,7 +328,7 @@ static bool add_multipolygon(struct work *work, const struct kerb_osm_multipolyg
             return true;
         records[i] = work->records.items + way->record;
     }
-    struct kerb_building building = {.height = polygon->height, .cover = polygon->cover};
+    struct kerb_building building = begin_building(polygon->look);
     uint32_t first_corner = work->backdrop->corners.count;
     struct kerb_osm_words *ring = &work->ring;
     bool whole = true;
@@ -291,6 +344,15 @@ static bool add_multipolygon(struct work *work, const struct kerb_osm_multipolyg
     return end_building(work->backdrop, building, first_corner, whole);
 }
 
+static bool add_simple(struct work *work, struct kerb_osm_look look, const int64_t *nodes, uint32_t count)
+{
+    struct kerb_building building = begin_building(look);
+    uint32_t first_corner = work->backdrop->corners.count;
+    bool whole = true;
+    return add_ring(work, &building, nodes, count, &whole) &&
+           end_building(work->backdrop, building, first_corner, whole);
+}
+
 static bool add_buildings(struct work *work, struct kerb_osm_extract *extract)
 {
     sort_by_id(work->places.items, work->places.count, sizeof *work->places.items);
@@ -301,13 +363,15 @@ static bool add_buildings(struct work *work, struct kerb_osm_extract *extract)
     for (uint32_t i = 0; ok && i < work->ways.count; i++) {
         const int64_t *record = work->records.items + work->ways.items[i].record;
         struct outline head = head_of(record);
-        if (isnan(head.height) || (i > 0 && work->ways.items[i - 1].id == head.id))
+        if (isnan(head.look.height) || (i > 0 && work->ways.items[i - 1].id == head.id))
             continue;
-        struct kerb_building building = {.height = head.height, .cover = (uint8_t)head.cover};
-        uint32_t first_corner = work->backdrop->corners.count;
-        bool whole = true;
-        ok = add_ring(work, &building, record + HEAD_WORDS, head.node_count, &whole) &&
-             end_building(work->backdrop, building, first_corner, whole);
+        ok = add_simple(work, head.look, record + HEAD_WORDS, head.node_count);
+    }
+    sort_by_id(extract->posts.items, extract->posts.count, sizeof *extract->posts.items);
+    for (uint32_t i = 0; ok && i < extract->posts.count; i++) {
+        const struct kerb_osm_post *post = &extract->posts.items[i];
+        if (i == 0 || post[-1].id != post->id)
+            ok = add_simple(work, post->look, &post->id, 1);
     }
     for (uint32_t i = 0; ok && work->ways.count > 0 && i < extract->multipolygons.count; i++) {
         const struct kerb_osm_multipolygon *polygon = &extract->multipolygons.items[i];
@@ -327,7 +391,8 @@ bool kerb_osm_gather_buildings(struct kerb_osm_extract *extract, const struct ke
     ok = (ok || KERB_NO_MEMORY(error)) && kerb_spool_replay(&extract->outlines, keep_outlines, &work, error);
     kerb_spool_free(&extract->outlines);
     ok = ok && (make_filter(&work) || KERB_NO_MEMORY(error)) &&
-         (work.ways.count == 0 || kerb_spool_replay(&extract->nodes, keep_places, &work, error)) &&
+         (work.ways.count + extract->posts.count == 0 ||
+          kerb_spool_replay(&extract->nodes, keep_places, &work, error)) &&
          (add_buildings(&work, extract) || KERB_NO_MEMORY(error));
     kerb_id_map_free(&work.members);
     free(work.filter);
@@ -387,16 +452,61 @@ bool kerb_osm_project_buildings(struct kerb_backdrop *backdrop, const char *crs,
             /* A wood is too large for one slope to serve. */
             struct kerb_vec exact = {(double)(building.x + from.x) / KERB_OSM_UNITS_PER_DEGREE,
                                      (double)(building.y + from.y) / KERB_OSM_UNITS_PER_DEGREE};
-            if (building.cover != KERB_COVER_BUILDING && kerb_projection_from_lonlat(projection, &exact, 1))
+            if (building.cover != KERB_COVER_BUILDING && !is_furniture(&building) &&
+                kerb_projection_from_lonlat(projection, &exact, 1))
                 to = (struct kerb_vec){100 * (exact.x - at.x), 100 * (exact.y - at.y)};
             backdrop->corners.items[backdrop->corners.count++] =
                 (struct kerb_offset){(int32_t)lrint(to.x), (int32_t)lrint(to.y)};
         }
         corner = end;
-        if (kept)
-            backdrop->buildings.items[backdrop->buildings.count++] = (struct kerb_building){
-                llrint(at.x * 100), llrint(at.y * 100), building.ring_count, building.height, building.cover};
+        if (!kept)
+            continue;
+        building.x = llrint(at.x * 100);
+        building.y = llrint(at.y * 100);
+        backdrop->buildings.items[backdrop->buildings.count++] = building;
     }
     kerb_projection_close(projection);
     return true;
+}
+
+static bool add_furniture(struct kerb_backdrop *backdrop, const struct kerb_building *gathered,
+                          const struct kerb_offset *points, uint32_t count)
+{
+    bool ok = KERB_PUSH(backdrop->furniture,
+                        (struct kerb_furniture){gathered->x, gathered->y, count, gathered->height,
+                                                (uint8_t)(gathered->cover - KERB_COVER_FURNITURE)});
+    for (uint32_t i = 0; ok && i < count; i++)
+        ok = KERB_PUSH(backdrop->furniture_points, points[i]);
+    return ok;
+}
+
+bool kerb_osm_sort_backdrop(const struct kerb_osm_extract *extract, struct kerb_backdrop *backdrop,
+                            struct kerb_scene *scene)
+{
+    struct kerb_backdrop all = *backdrop;
+    backdrop->buildings.count = backdrop->rings.count = backdrop->corners.count = 0;
+    const uint32_t *rings = all.rings.items;
+    const struct kerb_offset *corners = all.corners.items;
+    bool ok = true;
+    for (uint32_t i = 0; ok && i < all.buildings.count; i++) {
+        struct kerb_building building = all.buildings.items[i];
+        uint32_t count = 0;
+        for (uint32_t ring = 0; ring < building.ring_count; ring++)
+            count += rings[ring];
+        if (building.cover == KERB_COVER_SQUARE) {
+            ok = kerb_osm_add_square(scene, extract, &building, rings, corners);
+        } else if (is_furniture(&building)) {
+            ok = add_furniture(backdrop, &building, corners, count);
+        } else {
+            memmove(backdrop->rings.items + backdrop->rings.count, rings,
+                    building.ring_count * sizeof *rings);
+            memmove(backdrop->corners.items + backdrop->corners.count, corners, count * sizeof *corners);
+            backdrop->rings.count += building.ring_count;
+            backdrop->corners.count += count;
+            backdrop->buildings.items[backdrop->buildings.count++] = building;
+        }
+        rings += building.ring_count;
+        corners += count;
+    }
+    return ok;
 }

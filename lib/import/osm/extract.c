@@ -14,6 +14,7 @@ void kerb_osm_extract_free(struct kerb_osm_extract *extract)
     free(extract->crossings.items);
     kerb_scene_free(&extract->squares);
     free(extract->multipolygons.items);
+    free(extract->posts.items);
     free(extract->sides.items);
     free(extract->marked.items);
     free(extract->restrictions.items);
@@ -40,6 +41,8 @@ bool kerb_osm_add_node_tags(struct kerb_osm_extract *extract, int64_t id, const 
 {
     if (tags->used == 0)
         return true;
+    if (!kerb_osm_add_post(extract, id, tags))
+        return KERB_NO_MEMORY(error);
     enum kerb_crossing_type type;
     if (extract->footways && kerb_read_crossing(tags, &type) &&
         !KERB_PUSH(extract->crossings, (struct kerb_osm_crossing){id, (uint8_t)type}))

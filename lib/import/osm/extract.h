@@ -57,12 +57,24 @@ struct kerb_osm_restriction {
     bool only;
 };
 
+/* What the tags say of an object that goes to the backdrop, as in struct kerb_building. */
+struct kerb_osm_look {
+    float height; /* m; 0 if unknown; NaN if it is nothing that is kept */
+    uint8_t cover;
+    int8_t level;
+};
+
 /* A relation that is a building. */
 struct kerb_osm_multipolygon {
     int64_t id;
     uint32_t first_side, side_count;
-    float height;  /* m; 0 if unknown */
-    uint8_t cover; /* enum kerb_cover */
+    struct kerb_osm_look look;
+};
+
+/* A node that is street furniture. */
+struct kerb_osm_post {
+    int64_t id;
+    struct kerb_osm_look look;
 };
 
 struct kerb_osm_crossing {
@@ -85,6 +97,7 @@ struct kerb_osm_extract {
     struct kerb_scene squares;  /* what their tags say; they have no rings */
     struct kerb_spool outlines; /* every way that a building might be made of */
     struct KERB_ARRAY(struct kerb_osm_multipolygon) multipolygons;
+    struct KERB_ARRAY(struct kerb_osm_post) posts;
     struct kerb_osm_words sides; /* the ways of those */
     uint32_t settled_sides;      /* the rest are of the relation being read */
 
@@ -135,7 +148,8 @@ bool kerb_osm_is_near(const struct kerb_osm_extract *extract, const struct kerb_
 bool kerb_osm_gather(struct kerb_osm_extract *extract, const struct kerb_box *box, struct kerb_survey *survey,
                      struct kerb_error *error);
 
-/* What kerb_osm_add_way and kerb_osm_add_relation do for buildings. */
+/* What kerb_osm_add_node_tags, kerb_osm_add_way and kerb_osm_add_relation do for the backdrop. */
+bool kerb_osm_add_post(struct kerb_osm_extract *extract, int64_t id, const struct kerb_tags *tags);
 bool kerb_osm_add_outline(struct kerb_osm_extract *extract, int64_t id, const struct kerb_tags *tags,
                           const int64_t *nodes, size_t node_count, struct kerb_error *error);
 bool kerb_osm_add_multipolygon(struct kerb_osm_extract *extract, int64_t id, const struct kerb_tags *tags);
@@ -165,9 +179,18 @@ bool kerb_osm_note_square(struct kerb_osm_extract *extract, int64_t id, const st
 /* Where the first square lies, before the backdrop is projected. False if there is none, or no backdrop. */
 bool kerb_osm_find_square(const struct kerb_backdrop *backdrop, struct kerb_vec *lonlat);
 
-/* Moves the projected squares to the scene. False if memory ran out. */
-bool kerb_osm_take_squares(const struct kerb_osm_extract *extract, struct kerb_backdrop *backdrop,
-                           struct kerb_scene *scene);
+/* Adds a projected square to the scene. False if memory ran out. */
+bool kerb_osm_add_square(struct kerb_scene *scene, const struct kerb_osm_extract *extract,
+                         const struct kerb_building *square, const uint32_t *rings,
+                         const struct kerb_offset *offsets);
+
+/* Street furniture is gathered and projected as a building is, with its points for a ring. */
+struct kerb_osm_look kerb_osm_read_furniture(const struct kerb_tags *tags, enum kerb_osm_type type,
+                                             bool closed);
+
+/* Moves the projected squares to the scene, and the furniture to its own tables. False if memory ran out. */
+bool kerb_osm_sort_backdrop(const struct kerb_osm_extract *extract, struct kerb_backdrop *backdrop,
+                            struct kerb_scene *scene);
 
 /* Adds the turn restrictions to an assembled survey's graph. False if memory ran out. */
 bool kerb_osm_restrict(struct kerb_osm_extract *extract, const struct kerb_survey *survey);

@@ -148,7 +148,7 @@ static bool project_surroundings(const struct import *import, struct kerb_error 
     return (!settings->footways || kerb_osm_project_footways(settings->footways, graph->crs, error)) &&
            (!settings->buildings ||
             (kerb_osm_project_buildings(settings->buildings, graph->crs, error) &&
-             (kerb_osm_take_squares(import->extract, settings->buildings, &graph->scene) ||
+             (kerb_osm_sort_backdrop(import->extract, settings->buildings, &graph->scene) ||
               KERB_NO_MEMORY(error))));
 }
 

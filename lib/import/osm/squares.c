@@ -3,7 +3,6 @@
 #include "import/osm/extract.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 enum {
     MOST_SQUARES = 1 << 24 /* the indices that a float holds */
@@ -93,9 +92,9 @@ static bool add_zones(struct kerb_scene *scene, const struct kerb_zone *pattern,
     return ok;
 }
 
-static bool add_square(struct kerb_scene *scene, const struct kerb_zone *pattern,
-                       const struct kerb_building *square, const uint32_t *rings,
-                       const struct kerb_offset *offsets)
+bool kerb_osm_add_square(struct kerb_scene *scene, const struct kerb_osm_extract *extract,
+                         const struct kerb_building *square, const uint32_t *rings,
+                         const struct kerb_offset *offsets)
 {
     struct kerb_scene loose = {0};
     struct KERB_ARRAY(struct kerb_vec) corners = {0};
@@ -106,39 +105,8 @@ static bool add_square(struct kerb_scene *scene, const struct kerb_zone *pattern
             ok = KERB_PUSH(corners, kerb_building_corner(square, *offsets++));
         ok = ok && kerb_scene_add_ring(&loose, corners.items, corners.count);
     }
-    ok = ok && add_zones(scene, pattern, &loose);
+    ok = ok && add_zones(scene, &extract->squares.zones.items[(uint32_t)square->height], &loose);
     kerb_scene_free(&loose);
     free(corners.items);
     return ok;
-}
-
-bool kerb_osm_take_squares(const struct kerb_osm_extract *extract, struct kerb_backdrop *backdrop,
-                           struct kerb_scene *scene)
-{
-    if (extract->squares.zones.count == 0)
-        return true;
-    struct kerb_backdrop all = *backdrop;
-    backdrop->buildings.count = backdrop->rings.count = backdrop->corners.count = 0;
-    const uint32_t *rings = all.rings.items;
-    const struct kerb_offset *corners = all.corners.items;
-    for (uint32_t i = 0; i < all.buildings.count; i++) {
-        struct kerb_building building = all.buildings.items[i];
-        uint32_t count = 0;
-        for (uint32_t ring = 0; ring < building.ring_count; ring++)
-            count += rings[ring];
-        if (building.cover != KERB_COVER_SQUARE) {
-            memmove(backdrop->rings.items + backdrop->rings.count, rings,
-                    building.ring_count * sizeof *rings);
-            memmove(backdrop->corners.items + backdrop->corners.count, corners, count * sizeof *corners);
-            backdrop->rings.count += building.ring_count;
-            backdrop->corners.count += count;
-            backdrop->buildings.items[backdrop->buildings.count++] = building;
-        } else if (!add_square(scene, &extract->squares.zones.items[(uint32_t)building.height], &building,
-                               rings, corners)) {
-            return false;
-        }
-        rings += building.ring_count;
-        corners += count;
-    }
-    return true;
 }

@@ -16,6 +16,7 @@
     KEY(ACCESS_LANES, "access:lanes")                                                                        \
     KEY(ACCESS_LANES_BACKWARD, "access:lanes:backward")                                                      \
     KEY(ACCESS_LANES_FORWARD, "access:lanes:forward")                                                        \
+    KEY(AMENITY, "amenity")                                                                                  \
     KEY(AREA, "area")                                                                                        \
     KEY(BARRIER, "barrier")                                                                                  \
     KEY(BICYCLE, "bicycle")                                                                                  \
@@ -28,6 +29,7 @@
     KEY(BRIDGE, "bridge")                                                                                    \
     KEY(BUILDING, "building")                                                                                \
     KEY(BUILDING_LEVELS, "building:levels")                                                                  \
+    KEY(BUILDING_MIN_LEVEL, "building:min_level")                                                            \
     KEY(BUS, "bus")                                                                                          \
     KEY(BUS_BACKWARD, "bus:backward")                                                                        \
     KEY(BUS_FORWARD, "bus:forward")                                                                          \
@@ -52,6 +54,8 @@
     KEY(HGV_LANES_BACKWARD, "hgv:lanes:backward")                                                            \
     KEY(HGV_LANES_FORWARD, "hgv:lanes:forward")                                                              \
     KEY(HIGHWAY, "highway")                                                                                  \
+    KEY(HISTORIC, "historic")                                                                                \
+    KEY(INDOOR, "indoor")                                                                                    \
     KEY(JUNCTION, "junction")                                                                                \
     KEY(LANDUSE, "landuse")                                                                                  \
     KEY(LANES, "lanes")                                                                                      \
@@ -59,11 +63,16 @@
     KEY(LANES_BOTH_WAYS, "lanes:both_ways")                                                                  \
     KEY(LANES_FORWARD, "lanes:forward")                                                                      \
     KEY(LAYER, "layer")                                                                                      \
+    KEY(LEVEL, "level")                                                                                      \
+    KEY(LOCATION, "location")                                                                                \
     KEY(LOCKED, "locked")                                                                                    \
+    KEY(MAN_MADE, "man_made")                                                                                \
     KEY(MAXSPEED, "maxspeed")                                                                                \
     KEY(MAXSPEED_BACKWARD, "maxspeed:backward")                                                              \
     KEY(MAXSPEED_FORWARD, "maxspeed:forward")                                                                \
     KEY(MAXSPEED_TYPE, "maxspeed:type")                                                                      \
+    KEY(MEMORIAL, "memorial")                                                                                \
+    KEY(MIN_HEIGHT, "min_height")                                                                            \
     KEY(MOTOR_VEHICLE, "motor_vehicle")                                                                      \
     KEY(MOTOR_VEHICLE_BACKWARD, "motor_vehicle:backward")                                                    \
     KEY(MOTOR_VEHICLE_FORWARD, "motor_vehicle:forward")                                                      \
@@ -83,6 +92,7 @@
     KEY(ONEWAY, "oneway")                                                                                    \
     KEY(ONEWAY_BUS, "oneway:bus")                                                                            \
     KEY(ONEWAY_PSV, "oneway:psv")                                                                            \
+    KEY(PARKING, "parking")                                                                                  \
     KEY(PLACE, "place")                                                                                      \
     KEY(PSV, "psv")                                                                                          \
     KEY(PSV_BACKWARD, "psv:backward")                                                                        \

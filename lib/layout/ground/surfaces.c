@@ -146,7 +146,8 @@ static bool add_buildings(struct paving *paving, struct shapes *shapes)
         }
         struct kerb_vec low = {box.west, box.south};
         struct kerb_vec high = {box.east, box.north};
-        if (!is_near_an_area(paving, kerb_between(low, high, 0.5), kerb_distance(low, high) / 2))
+        if (!kerb_building_is_grounded(building) ||
+            !is_near_an_area(paving, kerb_between(low, high, 0.5), kerb_distance(low, high) / 2))
             continue;
         bool valid = true;
         GEOSGeometry *shape = fill(paving, paving->corners.items, rings[0], &valid);
