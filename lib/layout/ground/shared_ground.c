@@ -1,261 +1,302 @@
-/* The open ground of shared streets. It reaches out from their lanes and connections to the walls of
- * buildings, or to where a pavement would end if there is no wall near. No vehicle that is still in a lane
- * can touch it. */
-#include "layout/shared_street.h"
+#include "layout/ground/shared_ground.h"
 
-#include "geom/polyline.h"
+#include "layout/ground/street_outline.h"
+#include "layout/shared_street.h"
 #include "layout/surfaces.h"
 #include "net/walk/sweeps.h"
 
 #include <stdlib.h>
 
-static const double pitch = 2.5;           /* m between two looks for a wall */
-static const double farthest_wall = 16;    /* m from the middle of a lane */
-static const double widest_junction = 100; /* m that a connection may lie from any lane */
-static const double unwalled = 3;          /* m beyond the edge of a lane */
-static const double into_wall = 0.6;       /* m, which the building takes back */
-static const double overlap = 0.3;         /* m at the ends of a lane or connection */
-static const double lane_margin = 0.15;    /* m round the bodies of vehicles in lanes */
-static const double level_gap = 0.75;      /* beyond which a lane is off the ground */
-static const double index_cell = 16;       /* m */
+static const double body_margin = 0.15; /* m round the bodies of vehicles */
+static const double narrowest = 1.2;    /* m: ground that is narrower between walls is left out */
+static const double deepest_pocket = 4; /* m from the outline, for enclosed ground to be taken in */
+static const double surroundings = 50;  /* m from a shared lane, within which anything can shape the ground */
+static const double leeway = 1;         /* m beside its passages, that a street takes from a sketched area */
+static const double thinnest_pier = 7;  /* m of building between two passages, or they are one */
+static const double hairline = 0.01;    /* m */
+static const double index_cell = 64;    /* m */
 
-struct wall {
-    struct kerb_vec from, to;
-};
-
-enum {
-    GAP_SECTIONS = 10
-};
-
-/* A look to either side of a lane or connection. */
-struct section {
-    struct kerb_vec at, facing;
-    double walls[2]; /* m to the right and to the left; 0 if there is none */
-    bool grounded;
-};
+#define PASSAGE                                                                                              \
+    (KERB_LARGE_WIDTH / 2 + body_margin) /* m to either side of a line, that any vehicle needs               \
+                                          */
 
 struct work {
-    const struct kerb_world *world;
-    struct kerb_scene *scene; /* areas and obstacles, to be joined */
-    struct KERB_ARRAY(struct wall) walls;
-    struct KERB_ARRAY(struct kerb_box) boxes;
+    struct kerb_workshop shop;
+    struct kerb_world *world;
+    struct kerb_warnings *warnings;
+    struct KERB_ARRAY(struct kerb_box) boxes; /* the surroundings of the shared lanes */
     struct kerb_grid grid;
-    struct kerb_indices found;
-    struct KERB_ARRAY(struct section) sections; /* of one stretch */
-    struct kerb_polyline middles;               /* of all sections */
+    struct kerb_obstacles obstacles;
+    struct kerb_pile in_lanes, shared; /* the ground that vehicles sweep, in and out of their lanes */
+    struct kerb_street_outline outline;
+    struct kerb_pile tracks; /* the passage along each line of the outline's marks */
 };
 
-static struct kerb_box extent_of_streets(const struct kerb_network *network)
+static bool find_surroundings(struct work *work, struct kerb_box *all)
 {
-    struct kerb_box box = KERB_EMPTY_BOX;
+    const struct kerb_network *network = &work->world->network;
     for (uint32_t i = 0; i < network->shared_links.count; i++) {
         const struct kerb_link *link = &network->links.items[network->shared_links.items[i].link];
         const struct kerb_shape *shape = &network->lanes.items[link->first_lane].shape;
+        struct kerb_box box = KERB_EMPTY_BOX;
         for (uint32_t k = shape->first_station; k < shape->first_station + shape->station_count; k++)
             kerb_box_include(&box,
                              (struct kerb_vec){network->stations.items[k].x, network->stations.items[k].y},
-                             widest_junction + farthest_wall);
-    }
-    return box;
-}
-
-static bool index_walls(struct work *work)
-{
-    const struct kerb_backdrop *backdrop = &work->world->backdrop;
-    struct kerb_box extent = extent_of_streets(&work->world->network);
-    const struct kerb_offset *corners = backdrop->corners.items;
-    const uint32_t *ring = backdrop->rings.items;
-    for (uint32_t i = 0; i < backdrop->buildings.count; i++) {
-        const struct kerb_building *building = &backdrop->buildings.items[i];
-        for (const uint32_t *end = ring + building->ring_count; ring < end; corners += *ring++) {
-            for (uint32_t k = 0; k < *ring; k++) {
-                struct wall wall = {kerb_building_corner(building, corners[k]),
-                                    kerb_building_corner(building, corners[(k + 1) % *ring])};
-                struct kerb_box box = KERB_EMPTY_BOX;
-                kerb_box_include(&box, wall.from, 0);
-                kerb_box_include(&box, wall.to, 0);
-                if (kerb_boxes_meet(&box, &extent) &&
-                    (!KERB_PUSH(work->walls, wall) || !KERB_PUSH(work->boxes, box)))
-                    return false;
-            }
-        }
+                             surroundings);
+        kerb_box_join(all, &box);
+        if (!KERB_PUSH(work->boxes, box))
+            return false;
     }
     return kerb_grid_build(&work->grid, work->boxes.items, work->boxes.count, index_cell);
 }
 
-/* m along a unit vector to a wall, or 0 if there is none. The walls near `from` have been found. */
-static double find_wall(const struct work *work, struct kerb_vec from, struct kerb_vec direction)
+static void corners_of(const struct kerb_sweep *piece, struct kerb_vec corners[4])
 {
-    double nearest = farthest_wall;
-    for (uint32_t i = 0; i < work->found.count; i++) {
-        const struct wall *wall = &work->walls.items[work->found.items[i]];
-        double a = kerb_cross(direction, kerb_minus(wall->from, from));
-        double b = kerb_cross(direction, kerb_minus(wall->to, from));
-        if ((a < 0) == (b < 0))
-            continue;
-        double distance =
-            kerb_dot(direction, kerb_minus(kerb_between(wall->from, wall->to, a / (a - b)), from));
-        nearest = distance > 0 ? kerb_min(nearest, distance) : nearest;
-    }
-    return nearest < farthest_wall ? nearest : 0;
+    struct kerb_vec half = kerb_sweep_extent(piece, KERB_LARGE);
+    for (uint32_t i = 0; i < 4; i++)
+        corners[i] =
+            kerb_along(kerb_along(piece->at, piece->facing, (half.x + body_margin) * (i < 2 ? 1 : -1)),
+                       kerb_left_of(piece->facing), (half.y + body_margin) * (i % 3 ? 1 : -1));
 }
 
-/* Where the ground ends on one side of a section. Across a gap between buildings it keeps to their line. */
-static struct kerb_vec find_edge(const struct work *work, uint32_t index, int side, double half_width)
+/* Each body is joined to the next, which leaves no saw teeth on a bend. */
+static void add_sweep(struct work *work, const struct kerb_sweep *piece, const struct kerb_sweep *next)
 {
-    const struct section *sections = work->sections.items;
-    double before = 0;
-    double after = 0;
-    for (uint32_t i = 0; i <= GAP_SECTIONS; i++) {
-        before = before == 0 && i <= index ? sections[index - i].walls[side] : before;
-        after = after == 0 && index + i < work->sections.count ? sections[index + i].walls[side] : after;
-    }
-    double reach = sections[index].walls[side] > 0 ? before + into_wall
-                                                   : kerb_max(kerb_min(before, after), half_width + unwalled);
-    return kerb_along(sections[index].at, kerb_left_of(sections[index].facing), side ? reach : -reach);
+    if (fabsf(piece->level) >= KERB_OFF_THE_GROUND)
+        return;
+    struct kerb_vec corners[8];
+    bool goes_on = next && next->shape == piece->shape && next->use == piece->use;
+    corners_of(piece, corners);
+    corners_of(goes_on ? next : piece, corners + 4);
+    kerb_piece swept = kerb_piece_hull(&work->shop, corners, KERB_COUNT_OF(corners));
+    kerb_pile_add(&work->shop, piece->use & KERB_SWEPT_IN_LANE ? &work->in_lanes : &work->shared, swept);
 }
 
-static bool add_polygon(struct work *work, enum kerb_role role, const struct kerb_vec *corners,
-                        uint32_t count)
-{
-    bool ok = kerb_scene_add_zone(work->scene,
-                                  (struct kerb_zone){.role = (uint8_t)role, .kinds = KERB_ALL_KINDS}) &&
-              kerb_scene_add_ring(work->scene, corners, count);
-    if (ok)
-        (void)kerb_scene_drop_empty(work->scene);
-    return ok;
-}
-
-static bool add_stretch(struct work *work, const struct kerb_shape *shape, double from, double to,
-                        double width)
-{
-    from = kerb_max(from, 0) - overlap;
-    to = kerb_min(to, shape->length) + overlap;
-    uint32_t steps = to - from > 2 * overlap ? (uint32_t)ceil((to - from) / pitch) : 0;
-    work->sections.count = 0;
-    for (uint32_t i = 0; steps > 0 && i <= steps; i++) {
-        double position = from + (to - from) * i / steps;
-        struct kerb_station station = kerb_shape_at(&work->world->network, shape, position);
-        struct kerb_vec facing = kerb_facing(station.heading);
-        struct kerb_vec at =
-            kerb_along((struct kerb_vec){station.x, station.y}, facing, position - station.position);
-        struct kerb_box near = KERB_EMPTY_BOX;
-        kerb_box_include(&near, at, farthest_wall);
-        if (!kerb_grid_find(&work->grid, &near, &work->found) || !KERB_PUSH(work->middles, at) ||
-            !KERB_PUSH(work->sections,
-                       (struct section){at,
-                                        facing,
-                                        {find_wall(work, at, (struct kerb_vec){facing.y, -facing.x}),
-                                         find_wall(work, at, kerb_left_of(facing))},
-                                        fabsf(station.level) < level_gap}))
-            return false;
-    }
-    for (uint32_t i = 1; i < work->sections.count; i++) {
-        struct kerb_vec facing = work->sections.items[i].facing;
-        const struct kerb_vec corners[] = {kerb_along(find_edge(work, i - 1, 0, width / 2), facing, -overlap),
-                                           kerb_along(find_edge(work, i - 1, 1, width / 2), facing, -overlap),
-                                           find_edge(work, i, 1, width / 2),
-                                           find_edge(work, i, 0, width / 2)};
-        if (work->sections.items[i].grounded &&
-            !add_polygon(work, KERB_ROLE_AREA, corners, KERB_COUNT_OF(corners)))
-            return false;
-    }
-    return true;
-}
-
-static bool add_link(struct work *work, const struct kerb_link *link)
-{
-    const struct kerb_network *network = &work->world->network;
-    bool ok = true;
-    for (uint32_t i = link->first_lane; ok && i < link->first_lane + link->lane_count; i++) {
-        const struct kerb_lane *lane = &network->lanes.items[i];
-        struct kerb_stretch unshared = kerb_lane_unshared(network, i);
-        ok = add_stretch(work, &lane->shape, 0, unshared.from - KERB_APRON, link->lane_width) &&
-             (isinf(unshared.to) ||
-              add_stretch(work, &lane->shape, unshared.to + KERB_APRON, INFINITY, link->lane_width));
-        for (uint32_t k = 0; ok && unshared.to < INFINITY && k < lane->connection_count; k++)
-            ok = add_stretch(work, &network->connections.items[lane->first_connection + k].shape, 0, INFINITY,
-                             link->lane_width);
-    }
-    return ok;
-}
-
-static bool add_lanes_as_obstacles(struct work *work)
+static bool find_sweeps(struct work *work, const struct kerb_box *extent)
 {
     struct kerb_sweeps sweeps;
-    bool *near = NULL;
-    struct kerb_box extent = extent_of_streets(&work->world->network);
-    bool ok = kerb_sweeps_build(&sweeps, &work->world->network, &extent, NULL) &&
-              KERB_ALLOCATE(near, sweeps.boxes.count);
-    for (uint32_t i = 0; ok && i < work->scene->zones.count; i++) {
-        struct kerb_box box = kerb_zone_box(work->scene, &work->scene->zones.items[i]);
-        ok = kerb_grid_find(&sweeps.grid, &box, &work->found);
-        for (uint32_t k = 0; ok && k < work->found.count; k++)
-            near[work->found.items[k]] = true;
-    }
+    struct kerb_indices found = {0};
+    bool ok = kerb_sweeps_build(&sweeps, &work->world->network, extent, NULL);
     for (uint32_t i = 0; ok && i < sweeps.boxes.count; i++) {
-        for (uint32_t k = sweeps.first_pieces.items[i]; ok && near[i] && k < sweeps.first_pieces.items[i + 1];
-             k++) {
-            const struct kerb_sweep *piece = &sweeps.pieces.items[k];
-            struct kerb_vec half = kerb_sweep_extent(piece, KERB_LARGE);
-            struct kerb_vec corners[4];
-            for (uint32_t n = 0; n < KERB_COUNT_OF(corners); n++)
-                corners[n] = kerb_along(
-                    kerb_along(piece->at, piece->facing, (half.x + lane_margin) * (n < 2 ? 1 : -1)),
-                    kerb_left_of(piece->facing), (half.y + lane_margin) * (n % 3 ? 1 : -1));
-            ok = !(piece->use & KERB_SWEPT_IN_LANE) || fabsf(piece->level) >= level_gap ||
-                 add_polygon(work, KERB_ROLE_OBSTACLE, corners, KERB_COUNT_OF(corners));
-        }
+        ok = kerb_grid_find(&work->grid, &sweeps.boxes.items[i], &found);
+        for (uint32_t k = sweeps.first_pieces.items[i];
+             ok && found.count && k < sweeps.first_pieces.items[i + 1]; k++)
+            add_sweep(work, &sweeps.pieces.items[k],
+                      k + 1 < sweeps.pieces.count ? &sweeps.pieces.items[k + 1] : NULL);
     }
-    free(near);
+    free(found.items);
     kerb_sweeps_free(&sweeps);
     return ok;
 }
 
-/* With `within`, only those that hold one of its points: the rest are scraps beyond other roads. */
-static bool copy_zones(struct kerb_scene *to, const struct kerb_scene *from, enum kerb_role role,
-                       const struct kerb_polyline *within)
+/* Leaves out the furniture that vehicles would run into: a post whole, and a barrier as far as it is in the
+ * way. */
+static void clear_the_way(struct work *work, struct kerb_pile *furniture, bool whole)
 {
-    bool ok = true;
-    for (uint32_t i = 0; ok && i < from->zones.count; i++) {
-        const struct kerb_zone *zone = &from->zones.items[i];
-        bool wanted = !within;
-        for (uint32_t k = 0; !wanted && k < within->count; k++)
-            wanted = kerb_zone_contains(from, zone, within->items[k]);
-        if (!wanted)
+    struct kerb_workshop *shop = &work->shop;
+    struct kerb_pile kept = {.failed = furniture->failed};
+    for (uint32_t i = 0; i < furniture->pieces.count; i++) {
+        kerb_piece piece = furniture->pieces.items[i];
+        if (!kerb_pile_meets(shop, &work->shared, piece)) {
+            kerb_pile_add(shop, &kept, piece);
             continue;
-        ok = kerb_scene_add_zone(to, (struct kerb_zone){.role = (uint8_t)role, .kinds = KERB_ALL_KINDS});
-        for (uint32_t k = zone->first_ring; ok && k < zone->first_ring + zone->ring_count; k++)
-            ok = kerb_scene_add_ring(to, from->corners.items + from->rings.items[k].first_corner,
-                                     from->rings.items[k].corner_count);
+        }
+        struct kerb_vec at = kerb_piece_point(shop, piece);
+        kerb_warn(work->warnings,
+                  "street furniture is left out where it is in the way of a shared street's traffic",
+                  "that at x %.0f, y %.0f", at.x, at.y);
+        if (!whole)
+            kerb_pile_add(shop, &kept,
+                          kerb_piece_minus(shop, piece, kerb_pile_meeting(shop, &work->shared, piece)));
     }
-    return ok;
+    kept.failed |= work->shared.failed;
+    kerb_pile_free(furniture);
+    *furniture = kept;
+}
+
+/* The passage along the marks from `first` up to `end`. */
+static kerb_piece passage_along(struct work *work, uint32_t first, uint32_t end, bool beyond)
+{
+    struct kerb_polyline line = {0};
+    bool ok = true;
+    for (uint32_t i = first; ok && i < end; i++)
+        ok = KERB_PUSH(line, work->outline.marks.items[i].at);
+    kerb_piece passage = ok ? kerb_piece_strip(&work->shop, line.items, line.count, PASSAGE, beyond) : NULL;
+    free(line.items);
+    return passage;
+}
+
+static void find_tracks(struct work *work)
+{
+    for (uint32_t first = 0, end = 1; end <= work->outline.marks.count; end++) {
+        if (end < work->outline.marks.count && work->outline.marks.items[end].follows)
+            continue;
+        kerb_pile_add(&work->shop, &work->tracks, passage_along(work, first, end, false));
+        first = end;
+    }
+}
+
+/* The ground with the pockets within `near` that it and the walls enclose, such as doorways and the corners
+ * of junctions. */
+static kerb_piece with_pockets(struct work *work, kerb_piece ground, kerb_piece walls, kerb_piece near)
+{
+    struct kerb_workshop *shop = &work->shop;
+    kerb_piece both = kerb_piece_plus(shop, ground, walls);
+    struct kerb_polyline corners = {0};
+    struct kerb_pile pieces = {.failed = !both || !near};
+    kerb_pile_add(shop, &pieces, ground);
+    for (uint32_t i = 0; i < kerb_piece_part_count(shop, both); i++) {
+        kerb_piece part = kerb_piece_part(shop, both, i);
+        for (uint32_t ring = 1; !pieces.failed && ring < kerb_piece_ring_count(shop, part); ring++) {
+            kerb_piece pocket = kerb_piece_ring(shop, part, ring, &corners)
+                                    ? kerb_piece_within(shop, corners.items, corners.count, NULL)
+                                    : NULL;
+            /* It is grown, so that no hairline parts it from the ground. */
+            if (kerb_piece_part_count(shop, kerb_piece_minus(shop, pocket, near)) == 0)
+                kerb_pile_add(shop, &pieces, kerb_piece_grown(shop, pocket, hairline));
+        }
+    }
+    free(corners.items);
+    return kerb_pile_join(shop, &pieces);
+}
+
+/* Whether buildings leave a vehicle no room at a mark, even if it moves aside by half its width. */
+static bool is_built_over(struct work *work, const struct kerb_street_mark *mark)
+{
+    struct kerb_workshop *shop = &work->shop;
+    struct kerb_vec left = kerb_left_of(mark->facing);
+    const struct kerb_vec ends[] = {kerb_along(mark->at, left, PASSAGE),
+                                    kerb_along(mark->at, left, -PASSAGE)};
+    kerb_piece across = kerb_piece_strip(shop, ends, KERB_COUNT_OF(ends), hairline, false);
+    if (!kerb_pile_meets(shop, &work->obstacles.buildings, across))
+        return false;
+    kerb_piece near =
+        kerb_pile_meeting(shop, &work->obstacles.buildings, kerb_piece_surroundings(shop, across, PASSAGE));
+    kerb_piece room = kerb_piece_minus(shop, across, kerb_piece_surroundings(shop, near, PASSAGE));
+    return kerb_piece_part_count(shop, room) == 0;
+}
+
+/* The ways through buildings, such as arches, without which the street would be closed. */
+static kerb_piece find_passages(struct work *work)
+{
+    const struct kerb_street_mark *marks = work->outline.marks.items;
+    uint32_t count = work->outline.marks.count;
+    struct kerb_pile passages = {0};
+    for (uint32_t first = 0, end = 0; first < count; first = end) {
+        end = first + 1;
+        if (!is_built_over(work, &marks[first]))
+            continue;
+        while (end < count && marks[end].follows && is_built_over(work, &marks[end]))
+            end++;
+        kerb_warn(work->warnings, "a shared street passes through a building, which would otherwise close it",
+                  "at x %.0f, y %.0f", marks[first].at.x, marks[first].at.y);
+        kerb_pile_add(&work->shop, &passages,
+                      passage_along(work, first - marks[first].follows,
+                                    end + (end < count && marks[end].follows), true));
+    }
+    return kerb_piece_without_slits(&work->shop, kerb_pile_join(&work->shop, &passages), thinnest_pier);
+}
+
+/* The walls with those passages cut through them, less the crumbs that this leaves. */
+static kerb_piece pierce(struct work *work, kerb_piece walls)
+{
+    struct kerb_workshop *shop = &work->shop;
+    kerb_piece passages = find_passages(work);
+    kerb_piece left = kerb_piece_minus(shop, walls, passages);
+    struct kerb_pile beside = {0};
+    struct kerb_pile kept = {.failed = !left};
+    kerb_pile_add(shop, &beside, kerb_piece_grown(shop, passages, hairline));
+    for (uint32_t i = 0; i < kerb_piece_part_count(shop, left); i++) {
+        kerb_piece part = kerb_piece_part(shop, left, i);
+        if (!kerb_pile_meets(shop, &beside, part) ||
+            kerb_piece_part_count(shop, kerb_piece_grown(shop, part, -narrowest)) > 0)
+            kerb_pile_add(shop, &kept, part);
+    }
+    kerb_pile_free(&beside);
+    return kerb_pile_join(shop, &kept);
+}
+
+/* What the user drew in one role. The squares of a map give way to a shared street. */
+static kerb_piece find_sketched(struct work *work, enum kerb_role role)
+{
+    const struct kerb_scene *scene = &work->world->graph.scene;
+    struct kerb_pile pile = {0};
+    for (const struct kerb_zone *zone = scene->zones.items; zone < scene->zones.items + scene->zones.count;
+         zone++)
+        if (zone->role == role && !zone->source_id)
+            kerb_pile_add(&work->shop, &pile, kerb_piece_of_zone(&work->shop, scene, zone, NULL));
+    return kerb_pile_join(&work->shop, &pile);
+}
+
+static kerb_piece cut_ground(struct work *work)
+{
+    struct kerb_workshop *shop = &work->shop;
+    kerb_piece ground = work->outline.ground;
+    kerb_piece near = kerb_piece_surroundings(shop, ground, deepest_pocket);
+    kerb_piece tracks = kerb_pile_meeting(shop, &work->tracks, ground);
+    kerb_piece walls = kerb_piece_plus(shop, kerb_pile_meeting(shop, &work->obstacles.buildings, near),
+                                       kerb_pile_meeting(shop, &work->obstacles.barriers, near));
+    ground = with_pockets(work, ground, walls, near);
+    ground = kerb_piece_minus(shop, ground, pierce(work, walls));
+    ground = kerb_piece_minus(shop, ground, kerb_piece_minus(shop, work->outline.mouths, tracks));
+    ground = kerb_piece_minus(shop, ground,
+                              kerb_piece_minus(shop, find_sketched(work, KERB_ROLE_AREA),
+                                               kerb_piece_surroundings(shop, tracks, leeway)));
+    ground = kerb_piece_minus(shop, ground, kerb_pile_meeting(shop, &work->in_lanes, ground));
+    ground = kerb_piece_without_slivers(shop, ground, narrowest);
+    ground = kerb_piece_minus(shop, ground, kerb_pile_meeting(shop, &work->obstacles.posts, ground));
+    return kerb_piece_minus(shop, ground, find_sketched(work, KERB_ROLE_OBSTACLE));
+}
+
+/* Only the polygons that vehicles drive on: the rest lie behind walls or beyond other roads. */
+static bool store_grounds(struct work *work, kerb_piece ground)
+{
+    struct kerb_workshop *shop = &work->shop;
+    bool ok = ground != NULL;
+    for (uint32_t i = 0; ok && i < kerb_piece_part_count(shop, ground); i++) {
+        kerb_piece part = kerb_piece_part(shop, ground, i);
+        if (kerb_pile_meets(shop, &work->tracks, kerb_piece_grown(shop, part, -narrowest)))
+            ok = kerb_piece_store(shop, part, (struct kerb_zone){.kinds = KERB_ALL_KINDS},
+                                  &work->world->network.shared_grounds);
+    }
+    return ok && !work->tracks.failed;
+}
+
+static bool lay_grounds(struct work *work)
+{
+    struct kerb_box extent = KERB_EMPTY_BOX;
+    if (!find_surroundings(work, &extent) || !find_sweeps(work, &extent))
+        return false;
+    kerb_obstacles_gather(&work->obstacles, &work->shop, &work->world->backdrop, &work->grid);
+    clear_the_way(work, &work->obstacles.barriers, false);
+    clear_the_way(work, &work->obstacles.posts, true);
+    if (!kerb_outline_streets(&work->outline, &work->shop, &work->world->network, &work->obstacles))
+        return false;
+    find_tracks(work);
+    return store_grounds(work, cut_ground(work));
+}
+
+bool kerb_pave_shared_streets(struct kerb_world *world, struct kerb_warnings *warnings,
+                              struct kerb_error *error)
+{
+    struct work work = {.world = world, .warnings = warnings};
+    kerb_scene_free(&world->network.shared_grounds);
+    bool ok = kerb_workshop_open(&work.shop) && lay_grounds(&work);
+    kerb_obstacles_free(&work.obstacles);
+    kerb_pile_free(&work.in_lanes);
+    kerb_pile_free(&work.shared);
+    kerb_pile_free(&work.tracks);
+    kerb_grid_free(&work.grid);
+    free(work.boxes.items);
+    free(work.outline.marks.items);
+    if (!kerb_workshop_close(&work.shop, ok, error))
+        return false;
+    if (work.outline.marks.count == 0)
+        return KERB_FAIL(error, "the street is all on bridges or in tunnels: choose one on the ground");
+    return kerb_lay_surfaces(world, NULL, error);
 }
 
 bool kerb_lay_shared_grounds(struct kerb_world *world, struct kerb_error *error)
 {
-    struct kerb_network *network = &world->network;
-    /* A world of nothing but these polygons and the buildings, which it borrows. */
-    struct kerb_world draft = {.backdrop = world->backdrop};
-    struct work work = {world, .scene = &draft.graph.scene};
-    bool ok = index_walls(&work);
-    for (uint32_t i = 0; ok && i < network->shared_links.count; i++)
-        ok = add_link(&work, &network->links.items[network->shared_links.items[i].link]);
-    ok = (ok && add_lanes_as_obstacles(&work) &&
-          copy_zones(work.scene, &network->surfaces, KERB_ROLE_OBSTACLE, NULL)) ||
-         KERB_NO_MEMORY(error);
-    ok = ok && (kerb_scene_has(work.scene, KERB_ROLE_AREA) ||
-                KERB_FAIL(error, "the street is all on bridges or in tunnels: choose one on the ground"));
-    ok = ok && kerb_lay_surfaces(&draft, NULL, error) &&
-         (copy_zones(&network->shared_grounds, &draft.network.surfaces, KERB_ROLE_AREA, &work.middles) ||
-          KERB_NO_MEMORY(error));
-    kerb_graph_free(&draft.graph);
-    kerb_network_free(&draft.network);
-    kerb_grid_free(&work.grid);
-    free(work.walls.items);
-    free(work.boxes.items);
-    free(work.found.items);
-    free(work.sections.items);
-    free(work.middles.items);
-    return ok;
+    return kerb_pave_shared_streets(world, NULL, error);
 }

@@ -1,0 +1,127 @@
+#include "layout/ground/obstacles.h"
+
+#include <stdlib.h>
+
+static const double post_spacing = 1.5; /* m in a row */
+
+struct gathering {
+    struct kerb_obstacles *obstacles;
+    struct kerb_workshop *shop;
+    const struct kerb_grid *wanted;
+    struct kerb_indices found;
+    struct kerb_polyline points; /* of one building or piece of furniture */
+    struct kerb_pile strips, gateways;
+    bool failed;
+};
+
+static bool is_wanted(struct gathering *self, double reach)
+{
+    struct kerb_box box = KERB_EMPTY_BOX;
+    for (uint32_t i = 0; i < self->points.count; i++)
+        kerb_box_include(&box, self->points.items[i], reach);
+    self->failed = self->failed || !kerb_grid_find(self->wanted, &box, &self->found);
+    return !self->failed && self->found.count > 0;
+}
+
+/* What lies within an odd number of rings. */
+static kerb_piece footprint(struct gathering *self, const uint32_t *rings, uint32_t count)
+{
+    struct kerb_workshop *shop = self->shop;
+    const struct kerb_vec *corners = self->points.items;
+    kerb_piece piece = kerb_piece_within(shop, corners, rings[0], NULL);
+    for (uint32_t i = 1; i < count; i++) {
+        corners += rings[i - 1];
+        kerb_piece filled = kerb_piece_within(shop, corners, rings[i], NULL);
+        piece = kerb_piece_plus(shop, kerb_piece_minus(shop, piece, filled),
+                                kerb_piece_minus(shop, filled, piece));
+    }
+    return piece;
+}
+
+static void add_buildings(struct gathering *self, const struct kerb_backdrop *backdrop)
+{
+    const struct kerb_offset *offsets = backdrop->corners.items;
+    const uint32_t *rings = backdrop->rings.items;
+    for (uint32_t i = 0; i < backdrop->buildings.count; rings += backdrop->buildings.items[i++].ring_count) {
+        const struct kerb_building *building = &backdrop->buildings.items[i];
+        self->points.count = 0;
+        for (uint32_t ring = 0; ring < building->ring_count; ring++)
+            for (uint32_t k = 0; k < rings[ring]; k++)
+                self->failed |= !KERB_PUSH(self->points, kerb_building_corner(building, *offsets++));
+        if (kerb_building_is_grounded(building) && is_wanted(self, 0))
+            kerb_pile_add(self->shop, &self->obstacles->buildings,
+                          footprint(self, rings, building->ring_count));
+    }
+}
+
+static void add_row(struct gathering *self, double radius)
+{
+    const double longest = 1000; /* m: anything more is a misplaced point */
+    struct kerb_polyline even = {0};
+    double length = kerb_polyline_length(&self->points);
+    if (length > 0 && length < longest)
+        self->failed |= !kerb_polyline_resample(&self->points, post_spacing, &even);
+    /* A short row has only its ends, or nobody could pass. */
+    uint32_t stride = length < 2 * post_spacing && even.count == 3 ? 2 : 1;
+    for (uint32_t i = 0; i < even.count; i += stride)
+        kerb_pile_add(self->shop, &self->obstacles->posts,
+                      kerb_piece_disc(self->shop, even.items[i], radius));
+    free(even.items);
+}
+
+static void add_piece(struct gathering *self, const struct kerb_furniture *piece)
+{
+    struct kerb_workshop *shop = self->shop;
+    const struct kerb_vec *points = self->points.items;
+    double radius = piece->width / 2;
+    if (piece->form == KERB_FURNITURE_ROW)
+        add_row(self, radius);
+    else if (piece->form == KERB_FURNITURE_BARRIER)
+        kerb_pile_add(shop, &self->strips, kerb_piece_strip(shop, points, piece->point_count, radius, false));
+    else if (piece->form == KERB_FURNITURE_BED)
+        kerb_pile_add(shop, &self->obstacles->barriers,
+                      kerb_piece_within(shop, points, piece->point_count, NULL));
+    else
+        kerb_pile_add(shop, piece->form == KERB_FURNITURE_POST ? &self->obstacles->posts : &self->gateways,
+                      kerb_piece_disc(shop, points[0], radius));
+}
+
+static void add_furniture(struct gathering *self, const struct kerb_backdrop *backdrop)
+{
+    const struct kerb_offset *offsets = backdrop->furniture_points.items;
+    for (uint32_t i = 0; i < backdrop->furniture.count; i++) {
+        const struct kerb_furniture *piece = &backdrop->furniture.items[i];
+        self->points.count = 0;
+        for (uint32_t k = 0; k < piece->point_count; k++)
+            self->failed |= !KERB_PUSH(self->points, kerb_furniture_point(piece, *offsets++));
+        if (is_wanted(self, piece->width / 2))
+            add_piece(self, piece);
+    }
+    for (uint32_t i = 0; i < self->strips.pieces.count; i++) {
+        kerb_piece strip = self->strips.pieces.items[i];
+        kerb_pile_add(
+            self->shop, &self->obstacles->barriers,
+            kerb_piece_minus(self->shop, strip, kerb_pile_meeting(self->shop, &self->gateways, strip)));
+    }
+}
+
+void kerb_obstacles_gather(struct kerb_obstacles *obstacles, struct kerb_workshop *shop,
+                           const struct kerb_backdrop *backdrop, const struct kerb_grid *wanted)
+{
+    *obstacles = (struct kerb_obstacles){0};
+    struct gathering self = {obstacles, shop, .wanted = wanted};
+    add_buildings(&self, backdrop);
+    add_furniture(&self, backdrop);
+    obstacles->buildings.failed |= self.failed || self.strips.failed;
+    kerb_pile_free(&self.strips);
+    kerb_pile_free(&self.gateways);
+    free(self.found.items);
+    free(self.points.items);
+}
+
+void kerb_obstacles_free(struct kerb_obstacles *obstacles)
+{
+    kerb_pile_free(&obstacles->buildings);
+    kerb_pile_free(&obstacles->barriers);
+    kerb_pile_free(&obstacles->posts);
+}
