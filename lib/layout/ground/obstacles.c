@@ -24,16 +24,16 @@ static bool is_wanted(struct gathering *self, double reach)
 }
 
 /* What lies within an odd number of rings. */
-static kerb_piece footprint(struct gathering *self, const uint32_t *rings, uint32_t count)
+static kerb_polygons footprint(struct gathering *self, const uint32_t *rings, uint32_t count)
 {
     struct kerb_workshop *shop = self->shop;
     const struct kerb_vec *corners = self->points.items;
-    kerb_piece piece = kerb_piece_within(shop, corners, rings[0], NULL);
+    kerb_polygons piece = kerb_polygons_within(shop, corners, rings[0], NULL);
     for (uint32_t i = 1; i < count; i++) {
         corners += rings[i - 1];
-        kerb_piece filled = kerb_piece_within(shop, corners, rings[i], NULL);
-        piece = kerb_piece_plus(shop, kerb_piece_minus(shop, piece, filled),
-                                kerb_piece_minus(shop, filled, piece));
+        kerb_polygons filled = kerb_polygons_within(shop, corners, rings[i], NULL);
+        piece = kerb_polygons_plus(shop, kerb_polygons_minus(shop, piece, filled),
+                                   kerb_polygons_minus(shop, filled, piece));
     }
     return piece;
 }
@@ -65,7 +65,7 @@ static void add_row(struct gathering *self, double radius)
     uint32_t stride = length < 2 * post_spacing && even.count == 3 ? 2 : 1;
     for (uint32_t i = 0; i < even.count; i += stride)
         kerb_pile_add(self->shop, &self->obstacles->posts,
-                      kerb_piece_disc(self->shop, even.items[i], radius));
+                      kerb_polygons_disc(self->shop, even.items[i], radius));
     free(even.items);
 }
 
@@ -77,13 +77,14 @@ static void add_piece(struct gathering *self, const struct kerb_furniture *piece
     if (piece->form == KERB_FURNITURE_ROW)
         add_row(self, radius);
     else if (piece->form == KERB_FURNITURE_BARRIER)
-        kerb_pile_add(shop, &self->strips, kerb_piece_strip(shop, points, piece->point_count, radius, false));
+        kerb_pile_add(shop, &self->strips,
+                      kerb_polygons_strip(shop, points, piece->point_count, radius, false));
     else if (piece->form == KERB_FURNITURE_BED)
         kerb_pile_add(shop, &self->obstacles->barriers,
-                      kerb_piece_within(shop, points, piece->point_count, NULL));
+                      kerb_polygons_within(shop, points, piece->point_count, NULL));
     else
         kerb_pile_add(shop, piece->form == KERB_FURNITURE_POST ? &self->obstacles->posts : &self->gateways,
-                      kerb_piece_disc(shop, points[0], radius));
+                      kerb_polygons_disc(shop, points[0], radius));
 }
 
 static void add_furniture(struct gathering *self, const struct kerb_backdrop *backdrop)
@@ -98,10 +99,10 @@ static void add_furniture(struct gathering *self, const struct kerb_backdrop *ba
             add_piece(self, piece);
     }
     for (uint32_t i = 0; i < self->strips.pieces.count; i++) {
-        kerb_piece strip = self->strips.pieces.items[i];
+        kerb_polygons strip = self->strips.pieces.items[i];
         kerb_pile_add(
             self->shop, &self->obstacles->barriers,
-            kerb_piece_minus(self->shop, strip, kerb_pile_meeting(self->shop, &self->gateways, strip)));
+            kerb_polygons_minus(self->shop, strip, kerb_pile_meeting(self->shop, &self->gateways, strip)));
     }
 }
 

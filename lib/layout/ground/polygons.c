@@ -37,13 +37,13 @@ bool kerb_workshop_close(struct kerb_workshop *shop, bool ok, struct kerb_error 
                                    : KERB_NO_MEMORY(error));
 }
 
-static bool push(struct kerb_pieces *pieces, kerb_piece piece)
+static bool push(struct kerb_polygon_list *pieces, kerb_polygons piece)
 {
     /* NOLINTNEXTLINE(bugprone-sizeof-expression): the items are pointers */
     return piece && KERB_PUSH(*pieces, piece);
 }
 
-static kerb_piece keep(struct kerb_workshop *shop, GEOSGeometry *made)
+static kerb_polygons keep(struct kerb_workshop *shop, GEOSGeometry *made)
 {
     if (push(&shop->made, made))
         return made;
@@ -52,15 +52,15 @@ static kerb_piece keep(struct kerb_workshop *shop, GEOSGeometry *made)
     return NULL;
 }
 
-static kerb_piece nothing(struct kerb_workshop *shop)
+static kerb_polygons nothing(struct kerb_workshop *shop)
 {
     return keep(shop, GEOSGeom_createEmptyPolygon_r(shop->geos));
 }
 
 /* Keeps a result less any lines and points in it. */
-static kerb_piece keep_solid(struct kerb_workshop *shop, GEOSGeometry *made)
+static kerb_polygons keep_solid(struct kerb_workshop *shop, GEOSGeometry *made)
 {
-    kerb_piece piece = keep(shop, made);
+    kerb_polygons piece = keep(shop, made);
     int type = piece ? GEOSGeomTypeId_r(shop->geos, piece) : GEOS_POLYGON;
     return type == GEOS_POLYGON || type == GEOS_MULTIPOLYGON
                ? piece
@@ -83,14 +83,14 @@ static const GEOSGeometry *line_of(struct kerb_workshop *shop, const struct kerb
     return sequence ? keep(shop, GEOSGeom_createLineString_r(shop->geos, sequence)) : NULL;
 }
 
-kerb_piece kerb_piece_within(struct kerb_workshop *shop, const struct kerb_vec *corners, uint32_t count,
-                             bool *simple)
+kerb_polygons kerb_polygons_within(struct kerb_workshop *shop, const struct kerb_vec *corners, uint32_t count,
+                                   bool *simple)
 {
     if (count < 3)
         return nothing(shop);
     GEOSCoordSequence *sequence = sequence_of(shop, corners, count, true);
     GEOSGeometry *ring = sequence ? GEOSGeom_createLinearRing_r(shop->geos, sequence) : NULL;
-    kerb_piece polygon = ring ? keep(shop, GEOSGeom_createPolygon_r(shop->geos, ring, NULL, 0)) : NULL;
+    kerb_polygons polygon = ring ? keep(shop, GEOSGeom_createPolygon_r(shop->geos, ring, NULL, 0)) : NULL;
     if (!polygon || GEOSisValid_r(shop->geos, polygon) == 1)
         return polygon;
     if (simple)
@@ -98,20 +98,20 @@ kerb_piece kerb_piece_within(struct kerb_workshop *shop, const struct kerb_vec *
     return keep_solid(shop, GEOSMakeValid_r(shop->geos, polygon));
 }
 
-kerb_piece kerb_piece_of_zone(struct kerb_workshop *shop, const struct kerb_scene *scene,
-                              const struct kerb_zone *zone, bool *simple)
+kerb_polygons kerb_polygons_of_zone(struct kerb_workshop *shop, const struct kerb_scene *scene,
+                                    const struct kerb_zone *zone, bool *simple)
 {
-    kerb_piece piece = NULL;
+    kerb_polygons piece = NULL;
     for (uint32_t i = 0; i < zone->ring_count; i++) {
         const struct kerb_ring *ring = &scene->rings.items[zone->first_ring + i];
-        kerb_piece filled =
-            kerb_piece_within(shop, scene->corners.items + ring->first_corner, ring->corner_count, simple);
-        piece = i == 0 ? filled : kerb_piece_minus(shop, piece, filled);
+        kerb_polygons filled =
+            kerb_polygons_within(shop, scene->corners.items + ring->first_corner, ring->corner_count, simple);
+        piece = i == 0 ? filled : kerb_polygons_minus(shop, piece, filled);
     }
     return piece;
 }
 
-kerb_piece kerb_piece_hull(struct kerb_workshop *shop, const struct kerb_vec *points, uint32_t count)
+kerb_polygons kerb_polygons_hull(struct kerb_workshop *shop, const struct kerb_vec *points, uint32_t count)
 {
     if (count < 3)
         return nothing(shop);
@@ -119,16 +119,16 @@ kerb_piece kerb_piece_hull(struct kerb_workshop *shop, const struct kerb_vec *po
     return line ? keep_solid(shop, GEOSConvexHull_r(shop->geos, line)) : NULL;
 }
 
-kerb_piece kerb_piece_disc(struct kerb_workshop *shop, struct kerb_vec centre, double radius)
+kerb_polygons kerb_polygons_disc(struct kerb_workshop *shop, struct kerb_vec centre, double radius)
 {
     struct kerb_vec corners[4 * ARC_SEGMENTS];
     for (uint32_t i = 0; i < KERB_COUNT_OF(corners); i++)
         corners[i] = kerb_along(centre, kerb_facing(2 * KERB_PI * i / KERB_COUNT_OF(corners)), radius);
-    return kerb_piece_within(shop, corners, KERB_COUNT_OF(corners), NULL);
+    return kerb_polygons_within(shop, corners, KERB_COUNT_OF(corners), NULL);
 }
 
-kerb_piece kerb_piece_strip(struct kerb_workshop *shop, const struct kerb_vec *points, uint32_t count,
-                            double reach, bool beyond)
+kerb_polygons kerb_polygons_strip(struct kerb_workshop *shop, const struct kerb_vec *points, uint32_t count,
+                                  double reach, bool beyond)
 {
     if (count < 2)
         return nothing(shop);
@@ -139,67 +139,69 @@ kerb_piece kerb_piece_strip(struct kerb_workshop *shop, const struct kerb_vec *p
                 : NULL;
 }
 
-kerb_piece kerb_piece_plus(struct kerb_workshop *shop, kerb_piece a, kerb_piece b)
+kerb_polygons kerb_polygons_plus(struct kerb_workshop *shop, kerb_polygons a, kerb_polygons b)
 {
     return a && b ? keep_solid(shop, GEOSUnion_r(shop->geos, a, b)) : NULL;
 }
 
-kerb_piece kerb_piece_minus(struct kerb_workshop *shop, kerb_piece from, kerb_piece taken)
+kerb_polygons kerb_polygons_minus(struct kerb_workshop *shop, kerb_polygons from, kerb_polygons taken)
 {
     return from && taken ? keep_solid(shop, GEOSDifference_r(shop->geos, from, taken)) : NULL;
 }
 
-kerb_piece kerb_piece_grown(struct kerb_workshop *shop, kerb_piece piece, double distance)
+kerb_polygons kerb_polygons_grown(struct kerb_workshop *shop, kerb_polygons piece, double distance)
 {
     return piece ? keep(shop, GEOSBufferWithStyle_r(shop->geos, piece, distance, 1, GEOSBUF_CAP_FLAT,
                                                     GEOSBUF_JOIN_MITRE, mitre_limit))
                  : NULL;
 }
 
-kerb_piece kerb_piece_surroundings(struct kerb_workshop *shop, kerb_piece piece, double reach)
+kerb_polygons kerb_polygons_surroundings(struct kerb_workshop *shop, kerb_polygons piece, double reach)
 {
     return piece ? keep(shop, GEOSBuffer_r(shop->geos, piece, reach, ARC_SEGMENTS)) : NULL;
 }
 
-kerb_piece kerb_piece_simplified(struct kerb_workshop *shop, kerb_piece piece, double tolerance)
+kerb_polygons kerb_polygons_simplified(struct kerb_workshop *shop, kerb_polygons piece, double tolerance)
 {
     return piece ? keep_solid(shop, GEOSTopologyPreserveSimplify_r(shop->geos, piece, tolerance)) : NULL;
 }
 
 /* It grows back a hair less than it shrank, or each edge would cross its old self at random. */
-kerb_piece kerb_piece_without_slivers(struct kerb_workshop *shop, kerb_piece piece, double width)
+kerb_polygons kerb_polygons_without_slivers(struct kerb_workshop *shop, kerb_polygons piece, double width)
 {
-    kerb_piece body = kerb_piece_grown(shop, kerb_piece_grown(shop, piece, -width / 2), width / 2 - hair);
-    return body ? kerb_piece_simplified(shop, keep_solid(shop, GEOSIntersection_r(shop->geos, piece, body)),
-                                        hair)
+    kerb_polygons body =
+        kerb_polygons_grown(shop, kerb_polygons_grown(shop, piece, -width / 2), width / 2 - hair);
+    return body ? kerb_polygons_simplified(
+                      shop, keep_solid(shop, GEOSIntersection_r(shop->geos, piece, body)), hair)
                 : NULL;
 }
 
-kerb_piece kerb_piece_without_slits(struct kerb_workshop *shop, kerb_piece piece, double width)
+kerb_polygons kerb_polygons_without_slits(struct kerb_workshop *shop, kerb_polygons piece, double width)
 {
-    return kerb_piece_plus(
-        shop, piece, kerb_piece_grown(shop, kerb_piece_grown(shop, piece, width / 2), -width / 2 - hair));
+    return kerb_polygons_plus(
+        shop, piece,
+        kerb_polygons_grown(shop, kerb_polygons_grown(shop, piece, width / 2), -width / 2 - hair));
 }
 
-uint32_t kerb_piece_part_count(const struct kerb_workshop *shop, kerb_piece piece)
+uint32_t kerb_polygons_part_count(const struct kerb_workshop *shop, kerb_polygons piece)
 {
     return piece && GEOSisEmpty_r(shop->geos, piece) == 0
                ? (uint32_t)GEOSGetNumGeometries_r(shop->geos, piece)
                : 0;
 }
 
-kerb_piece kerb_piece_part(const struct kerb_workshop *shop, kerb_piece piece, uint32_t index)
+kerb_polygons kerb_polygons_part(const struct kerb_workshop *shop, kerb_polygons piece, uint32_t index)
 {
     return GEOSGetGeometryN_r(shop->geos, piece, (int)index);
 }
 
-uint32_t kerb_piece_ring_count(const struct kerb_workshop *shop, kerb_piece polygon)
+uint32_t kerb_polygons_ring_count(const struct kerb_workshop *shop, kerb_polygons polygon)
 {
     return (uint32_t)(1 + GEOSGetNumInteriorRings_r(shop->geos, polygon));
 }
 
-bool kerb_piece_ring(const struct kerb_workshop *shop, kerb_piece polygon, uint32_t index,
-                     struct kerb_polyline *corners)
+bool kerb_polygons_ring(const struct kerb_workshop *shop, kerb_polygons polygon, uint32_t index,
+                        struct kerb_polyline *corners)
 {
     const GEOSGeometry *ring = index == 0 ? GEOSGetExteriorRing_r(shop->geos, polygon)
                                           : GEOSGetInteriorRingN_r(shop->geos, polygon, (int)index - 1);
@@ -212,22 +214,22 @@ bool kerb_piece_ring(const struct kerb_workshop *shop, kerb_piece polygon, uint3
     return true;
 }
 
-double kerb_piece_area(const struct kerb_workshop *shop, kerb_piece piece)
+double kerb_polygons_area(const struct kerb_workshop *shop, kerb_polygons piece)
 {
     double area = 0;
     return piece && GEOSArea_r(shop->geos, piece, &area) ? area : 0;
 }
 
-struct kerb_box kerb_piece_box(const struct kerb_workshop *shop, kerb_piece piece)
+struct kerb_box kerb_polygons_box(const struct kerb_workshop *shop, kerb_polygons piece)
 {
     struct kerb_box box;
-    return kerb_piece_part_count(shop, piece) > 0 &&
+    return kerb_polygons_part_count(shop, piece) > 0 &&
                    GEOSGeom_getExtent_r(shop->geos, piece, &box.west, &box.south, &box.east, &box.north)
                ? box
                : KERB_EMPTY_BOX;
 }
 
-struct kerb_vec kerb_piece_point(struct kerb_workshop *shop, kerb_piece piece)
+struct kerb_vec kerb_polygons_point(struct kerb_workshop *shop, kerb_polygons piece)
 {
     const GEOSGeometry *point = keep(shop, GEOSPointOnSurface_r(shop->geos, piece));
     struct kerb_vec at = {0};
@@ -236,23 +238,23 @@ struct kerb_vec kerb_piece_point(struct kerb_workshop *shop, kerb_piece piece)
     return at;
 }
 
-bool kerb_piece_store(const struct kerb_workshop *shop, kerb_piece polygon, struct kerb_zone pattern,
-                      struct kerb_scene *scene)
+bool kerb_polygons_store(const struct kerb_workshop *shop, kerb_polygons polygon, struct kerb_zone pattern,
+                         struct kerb_scene *scene)
 {
     struct kerb_polyline corners = {0};
     bool ok = kerb_scene_add_zone(scene, pattern);
-    for (uint32_t i = 0; ok && i < kerb_piece_ring_count(shop, polygon); i++)
-        ok = kerb_piece_ring(shop, polygon, i, &corners) &&
+    for (uint32_t i = 0; ok && i < kerb_polygons_ring_count(shop, polygon); i++)
+        ok = kerb_polygons_ring(shop, polygon, i, &corners) &&
              kerb_scene_add_ring(scene, corners.items, corners.count);
     free(corners.items);
     return ok;
 }
 
-void kerb_pile_add(const struct kerb_workshop *shop, struct kerb_pile *pile, kerb_piece piece)
+void kerb_pile_add(const struct kerb_workshop *shop, struct kerb_pile *pile, kerb_polygons piece)
 {
-    if (piece && kerb_piece_part_count(shop, piece) == 0)
+    if (piece && kerb_polygons_part_count(shop, piece) == 0)
         return;
-    pile->failed |= !push(&pile->pieces, piece) || !KERB_PUSH(pile->boxes, kerb_piece_box(shop, piece));
+    pile->failed |= !push(&pile->pieces, piece) || !KERB_PUSH(pile->boxes, kerb_polygons_box(shop, piece));
 }
 
 void kerb_pile_free(struct kerb_pile *pile)
@@ -264,7 +266,7 @@ void kerb_pile_free(struct kerb_pile *pile)
     *pile = (struct kerb_pile){0};
 }
 
-kerb_piece kerb_pile_join(struct kerb_workshop *shop, struct kerb_pile *pile)
+kerb_polygons kerb_pile_join(struct kerb_workshop *shop, struct kerb_pile *pile)
 {
     /* A collection owns its members, so it is made of copies. */
     GEOSGeometry **copies = (GEOSGeometry **)pile->pieces.items;
@@ -273,7 +275,7 @@ kerb_piece kerb_pile_join(struct kerb_workshop *shop, struct kerb_pile *pile)
         count++;
     GEOSGeometry *all = GEOSGeom_createCollection_r(shop->geos, GEOS_GEOMETRYCOLLECTION, copies, count);
     bool ok = all && !pile->failed && count == pile->pieces.count;
-    kerb_piece joined = ok ? keep_solid(shop, GEOSUnaryUnion_r(shop->geos, all)) : NULL;
+    kerb_polygons joined = ok ? keep_solid(shop, GEOSUnaryUnion_r(shop->geos, all)) : NULL;
     if (all)
         GEOSGeom_destroy_r(shop->geos, all);
     kerb_pile_free(pile);
@@ -281,13 +283,14 @@ kerb_piece kerb_pile_join(struct kerb_workshop *shop, struct kerb_pile *pile)
 }
 
 /* Leaves in `found` those that meet a piece, or up to `most` of them. */
-static void look_up(const struct kerb_workshop *shop, struct kerb_pile *pile, kerb_piece piece, uint32_t most)
+static void look_up(const struct kerb_workshop *shop, struct kerb_pile *pile, kerb_polygons piece,
+                    uint32_t most)
 {
     pile->found.count = 0;
     pile->failed |= !piece;
-    if (pile->failed || pile->pieces.count == 0 || kerb_piece_part_count(shop, piece) == 0)
+    if (pile->failed || pile->pieces.count == 0 || kerb_polygons_part_count(shop, piece) == 0)
         return;
-    struct kerb_box box = kerb_piece_box(shop, piece);
+    struct kerb_box box = kerb_polygons_box(shop, piece);
     const GEOSPreparedGeometry *prepared = GEOSPrepare_r(shop->geos, piece);
     pile->failed = !prepared ||
                    (!pile->grid.boxes &&
@@ -302,7 +305,7 @@ static void look_up(const struct kerb_workshop *shop, struct kerb_pile *pile, ke
         GEOSPreparedGeom_destroy_r(shop->geos, prepared);
 }
 
-kerb_piece kerb_pile_meeting(struct kerb_workshop *shop, struct kerb_pile *pile, kerb_piece piece)
+kerb_polygons kerb_pile_meeting(struct kerb_workshop *shop, struct kerb_pile *pile, kerb_polygons piece)
 {
     look_up(shop, pile, piece, UINT32_MAX);
     struct kerb_pile met = {.failed = pile->failed};
@@ -311,7 +314,7 @@ kerb_piece kerb_pile_meeting(struct kerb_workshop *shop, struct kerb_pile *pile,
     return kerb_pile_join(shop, &met);
 }
 
-bool kerb_pile_meets(const struct kerb_workshop *shop, struct kerb_pile *pile, kerb_piece piece)
+bool kerb_pile_meets(const struct kerb_workshop *shop, struct kerb_pile *pile, kerb_polygons piece)
 {
     look_up(shop, pile, piece, 1);
     return pile->found.count > 0;

@@ -11,14 +11,14 @@
 #define GEOS_USE_ONLY_R_API
 #include <geos_c.h>
 
-typedef const GEOSGeometry *kerb_piece;
+typedef const GEOSGeometry *kerb_polygons;
 
-struct kerb_pieces KERB_ARRAY(kerb_piece);
+struct kerb_polygon_list KERB_ARRAY(kerb_polygons);
 
 struct kerb_workshop {
     GEOSContextHandle_t geos;
     char complaint[256]; /* GEOS's last */
-    struct kerb_pieces made;
+    struct kerb_polygon_list made;
 };
 
 /* It must not move while it is open. False if memory ran out. */
@@ -28,74 +28,74 @@ bool kerb_workshop_open(struct kerb_workshop *shop);
 bool kerb_workshop_close(struct kerb_workshop *shop, bool ok, struct kerb_error *error);
 
 /* What a ring encloses, even if it crosses itself; that clears `simple`, which may be NULL. */
-kerb_piece kerb_piece_within(struct kerb_workshop *shop, const struct kerb_vec *corners, uint32_t count,
-                             bool *simple);
-kerb_piece kerb_piece_of_zone(struct kerb_workshop *shop, const struct kerb_scene *scene,
-                              const struct kerb_zone *zone, bool *simple);
-kerb_piece kerb_piece_hull(struct kerb_workshop *shop, const struct kerb_vec *points, uint32_t count);
-kerb_piece kerb_piece_disc(struct kerb_workshop *shop, struct kerb_vec centre, double radius);
+kerb_polygons kerb_polygons_within(struct kerb_workshop *shop, const struct kerb_vec *corners, uint32_t count,
+                                   bool *simple);
+kerb_polygons kerb_polygons_of_zone(struct kerb_workshop *shop, const struct kerb_scene *scene,
+                                    const struct kerb_zone *zone, bool *simple);
+kerb_polygons kerb_polygons_hull(struct kerb_workshop *shop, const struct kerb_vec *points, uint32_t count);
+kerb_polygons kerb_polygons_disc(struct kerb_workshop *shop, struct kerb_vec centre, double radius);
 
 /* The ground within `reach` m to either side of a line. Its ends are cut square, at the line's ends or, with
  * `beyond`, as far past them. */
-kerb_piece kerb_piece_strip(struct kerb_workshop *shop, const struct kerb_vec *points, uint32_t count,
-                            double reach, bool beyond);
+kerb_polygons kerb_polygons_strip(struct kerb_workshop *shop, const struct kerb_vec *points, uint32_t count,
+                                  double reach, bool beyond);
 
-kerb_piece kerb_piece_plus(struct kerb_workshop *shop, kerb_piece a, kerb_piece b);
-kerb_piece kerb_piece_minus(struct kerb_workshop *shop, kerb_piece from, kerb_piece taken);
+kerb_polygons kerb_polygons_plus(struct kerb_workshop *shop, kerb_polygons a, kerb_polygons b);
+kerb_polygons kerb_polygons_minus(struct kerb_workshop *shop, kerb_polygons from, kerb_polygons taken);
 
 /* With every edge moved out by `distance` m, or in if that is negative. Corners stay corners. */
-kerb_piece kerb_piece_grown(struct kerb_workshop *shop, kerb_piece piece, double distance);
+kerb_polygons kerb_polygons_grown(struct kerb_workshop *shop, kerb_polygons piece, double distance);
 
 /* All that lies within `reach` m of it. */
-kerb_piece kerb_piece_surroundings(struct kerb_workshop *shop, kerb_piece piece, double reach);
+kerb_polygons kerb_polygons_surroundings(struct kerb_workshop *shop, kerb_polygons piece, double reach);
 
 /* Less all that is narrower than `width` m, and the tips of sharp corners. */
-kerb_piece kerb_piece_without_slivers(struct kerb_workshop *shop, kerb_piece piece, double width);
+kerb_polygons kerb_polygons_without_slivers(struct kerb_workshop *shop, kerb_polygons piece, double width);
 
 /* With every slit, notch and hole filled that is narrower than `width` m. */
-kerb_piece kerb_piece_without_slits(struct kerb_workshop *shop, kerb_piece piece, double width);
+kerb_polygons kerb_polygons_without_slits(struct kerb_workshop *shop, kerb_polygons piece, double width);
 
 /* Less each corner whose loss moves an edge by under `tolerance` m. */
-kerb_piece kerb_piece_simplified(struct kerb_workshop *shop, kerb_piece piece, double tolerance);
+kerb_polygons kerb_polygons_simplified(struct kerb_workshop *shop, kerb_polygons piece, double tolerance);
 
 /* Its polygons, and the rings of a polygon with the outline first. */
-uint32_t kerb_piece_part_count(const struct kerb_workshop *shop, kerb_piece piece);
-kerb_piece kerb_piece_part(const struct kerb_workshop *shop, kerb_piece piece, uint32_t index);
-uint32_t kerb_piece_ring_count(const struct kerb_workshop *shop, kerb_piece polygon);
+uint32_t kerb_polygons_part_count(const struct kerb_workshop *shop, kerb_polygons piece);
+kerb_polygons kerb_polygons_part(const struct kerb_workshop *shop, kerb_polygons piece, uint32_t index);
+uint32_t kerb_polygons_ring_count(const struct kerb_workshop *shop, kerb_polygons polygon);
 
 /* Replaces `corners` with those of a ring, the first again at the end. False if memory ran out. */
-bool kerb_piece_ring(const struct kerb_workshop *shop, kerb_piece polygon, uint32_t index,
-                     struct kerb_polyline *corners);
+bool kerb_polygons_ring(const struct kerb_workshop *shop, kerb_polygons polygon, uint32_t index,
+                        struct kerb_polyline *corners);
 
-double kerb_piece_area(const struct kerb_workshop *shop, kerb_piece piece); /* m2 */
-struct kerb_box kerb_piece_box(const struct kerb_workshop *shop, kerb_piece piece);
+double kerb_polygons_area(const struct kerb_workshop *shop, kerb_polygons piece); /* m2 */
+struct kerb_box kerb_polygons_box(const struct kerb_workshop *shop, kerb_polygons piece);
 
 /* A point inside a piece that is not empty. */
-struct kerb_vec kerb_piece_point(struct kerb_workshop *shop, kerb_piece piece);
+struct kerb_vec kerb_polygons_point(struct kerb_workshop *shop, kerb_polygons piece);
 
 /* Adds a polygon to a scene as a zone like `pattern`. False on failure. */
-bool kerb_piece_store(const struct kerb_workshop *shop, kerb_piece polygon, struct kerb_zone pattern,
-                      struct kerb_scene *scene);
+bool kerb_polygons_store(const struct kerb_workshop *shop, kerb_polygons polygon, struct kerb_zone pattern,
+                         struct kerb_scene *scene);
 
 /* Pieces that are gathered first, and then joined or looked up. All zeros is an empty one. */
 struct kerb_pile {
-    struct kerb_pieces pieces;
+    struct kerb_polygon_list pieces;
     struct KERB_ARRAY(struct kerb_box) boxes;
     struct kerb_grid grid; /* made by the first look-up, after which nothing is added */
     struct kerb_indices found;
     bool failed; /* a NULL was added, or memory ran out: all that is made from it is NULL */
 };
 
-void kerb_pile_add(const struct kerb_workshop *shop, struct kerb_pile *pile, kerb_piece piece);
+void kerb_pile_add(const struct kerb_workshop *shop, struct kerb_pile *pile, kerb_polygons piece);
 void kerb_pile_free(struct kerb_pile *pile);
 
 /* Joins them all, and frees the pile. */
-kerb_piece kerb_pile_join(struct kerb_workshop *shop, struct kerb_pile *pile);
+kerb_polygons kerb_pile_join(struct kerb_workshop *shop, struct kerb_pile *pile);
 
 /* Joins those that meet a piece. That is far quicker than to join a whole town's. */
-kerb_piece kerb_pile_meeting(struct kerb_workshop *shop, struct kerb_pile *pile, kerb_piece piece);
+kerb_polygons kerb_pile_meeting(struct kerb_workshop *shop, struct kerb_pile *pile, kerb_polygons piece);
 
 /* Whether any meets a piece. A failure shows in the pile. */
-bool kerb_pile_meets(const struct kerb_workshop *shop, struct kerb_pile *pile, kerb_piece piece);
+bool kerb_pile_meets(const struct kerb_workshop *shop, struct kerb_pile *pile, kerb_polygons piece);
 
 #endif

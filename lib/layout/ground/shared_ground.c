@@ -68,7 +68,7 @@ static void add_sweep(struct work *work, const struct kerb_sweep *piece, const s
     bool goes_on = next && next->shape == piece->shape && next->use == piece->use;
     corners_of(piece, corners);
     corners_of(goes_on ? next : piece, corners + 4);
-    kerb_piece swept = kerb_piece_hull(&work->shop, corners, KERB_COUNT_OF(corners));
+    kerb_polygons swept = kerb_polygons_hull(&work->shop, corners, KERB_COUNT_OF(corners));
     kerb_pile_add(&work->shop, piece->use & KERB_SWEPT_IN_LANE ? &work->in_lanes : &work->shared, swept);
 }
 
@@ -96,18 +96,18 @@ static void clear_the_way(struct work *work, struct kerb_pile *furniture, bool w
     struct kerb_workshop *shop = &work->shop;
     struct kerb_pile kept = {.failed = furniture->failed};
     for (uint32_t i = 0; i < furniture->pieces.count; i++) {
-        kerb_piece piece = furniture->pieces.items[i];
+        kerb_polygons piece = furniture->pieces.items[i];
         if (!kerb_pile_meets(shop, &work->shared, piece)) {
             kerb_pile_add(shop, &kept, piece);
             continue;
         }
-        struct kerb_vec at = kerb_piece_point(shop, piece);
+        struct kerb_vec at = kerb_polygons_point(shop, piece);
         kerb_warn(work->warnings,
                   "street furniture is left out where it is in the way of a shared street's traffic",
                   "that at x %.0f, y %.0f", at.x, at.y);
         if (!whole)
             kerb_pile_add(shop, &kept,
-                          kerb_piece_minus(shop, piece, kerb_pile_meeting(shop, &work->shared, piece)));
+                          kerb_polygons_minus(shop, piece, kerb_pile_meeting(shop, &work->shared, piece)));
     }
     kept.failed |= work->shared.failed;
     kerb_pile_free(furniture);
@@ -115,13 +115,14 @@ static void clear_the_way(struct work *work, struct kerb_pile *furniture, bool w
 }
 
 /* The passage along the marks from `first` up to `end`. */
-static kerb_piece passage_along(struct work *work, uint32_t first, uint32_t end, bool beyond)
+static kerb_polygons passage_along(struct work *work, uint32_t first, uint32_t end, bool beyond)
 {
     struct kerb_polyline line = {0};
     bool ok = true;
     for (uint32_t i = first; ok && i < end; i++)
         ok = KERB_PUSH(line, work->outline.marks.items[i].at);
-    kerb_piece passage = ok ? kerb_piece_strip(&work->shop, line.items, line.count, PASSAGE, beyond) : NULL;
+    kerb_polygons passage =
+        ok ? kerb_polygons_strip(&work->shop, line.items, line.count, PASSAGE, beyond) : NULL;
     free(line.items);
     return passage;
 }
@@ -138,22 +139,23 @@ static void find_tracks(struct work *work)
 
 /* The ground with the pockets within `near` that it and the walls enclose, such as doorways and the corners
  * of junctions. */
-static kerb_piece with_pockets(struct work *work, kerb_piece ground, kerb_piece walls, kerb_piece near)
+static kerb_polygons with_pockets(struct work *work, kerb_polygons ground, kerb_polygons walls,
+                                  kerb_polygons near)
 {
     struct kerb_workshop *shop = &work->shop;
-    kerb_piece both = kerb_piece_plus(shop, ground, walls);
+    kerb_polygons both = kerb_polygons_plus(shop, ground, walls);
     struct kerb_polyline corners = {0};
     struct kerb_pile pieces = {.failed = !both || !near};
     kerb_pile_add(shop, &pieces, ground);
-    for (uint32_t i = 0; i < kerb_piece_part_count(shop, both); i++) {
-        kerb_piece part = kerb_piece_part(shop, both, i);
-        for (uint32_t ring = 1; !pieces.failed && ring < kerb_piece_ring_count(shop, part); ring++) {
-            kerb_piece pocket = kerb_piece_ring(shop, part, ring, &corners)
-                                    ? kerb_piece_within(shop, corners.items, corners.count, NULL)
-                                    : NULL;
+    for (uint32_t i = 0; i < kerb_polygons_part_count(shop, both); i++) {
+        kerb_polygons part = kerb_polygons_part(shop, both, i);
+        for (uint32_t ring = 1; !pieces.failed && ring < kerb_polygons_ring_count(shop, part); ring++) {
+            kerb_polygons pocket = kerb_polygons_ring(shop, part, ring, &corners)
+                                       ? kerb_polygons_within(shop, corners.items, corners.count, NULL)
+                                       : NULL;
             /* It is grown, so that no hairline parts it from the ground. */
-            if (kerb_piece_part_count(shop, kerb_piece_minus(shop, pocket, near)) == 0)
-                kerb_pile_add(shop, &pieces, kerb_piece_grown(shop, pocket, hairline));
+            if (kerb_polygons_part_count(shop, kerb_polygons_minus(shop, pocket, near)) == 0)
+                kerb_pile_add(shop, &pieces, kerb_polygons_grown(shop, pocket, hairline));
         }
     }
     free(corners.items);
@@ -167,17 +169,17 @@ static bool is_built_over(struct work *work, const struct kerb_street_mark *mark
     struct kerb_vec left = kerb_left_of(mark->facing);
     const struct kerb_vec ends[] = {kerb_along(mark->at, left, PASSAGE),
                                     kerb_along(mark->at, left, -PASSAGE)};
-    kerb_piece across = kerb_piece_strip(shop, ends, KERB_COUNT_OF(ends), hairline, false);
+    kerb_polygons across = kerb_polygons_strip(shop, ends, KERB_COUNT_OF(ends), hairline, false);
     if (!kerb_pile_meets(shop, &work->obstacles.buildings, across))
         return false;
-    kerb_piece near =
-        kerb_pile_meeting(shop, &work->obstacles.buildings, kerb_piece_surroundings(shop, across, PASSAGE));
-    kerb_piece room = kerb_piece_minus(shop, across, kerb_piece_surroundings(shop, near, PASSAGE));
-    return kerb_piece_part_count(shop, room) == 0;
+    kerb_polygons near = kerb_pile_meeting(shop, &work->obstacles.buildings,
+                                           kerb_polygons_surroundings(shop, across, PASSAGE));
+    kerb_polygons room = kerb_polygons_minus(shop, across, kerb_polygons_surroundings(shop, near, PASSAGE));
+    return kerb_polygons_part_count(shop, room) == 0;
 }
 
 /* The ways through buildings, such as arches, without which the street would be closed. */
-static kerb_piece find_passages(struct work *work)
+static kerb_polygons find_passages(struct work *work)
 {
     const struct kerb_street_mark *marks = work->outline.marks.items;
     uint32_t count = work->outline.marks.count;
@@ -194,22 +196,22 @@ static kerb_piece find_passages(struct work *work)
                       passage_along(work, first - marks[first].follows,
                                     end + (end < count && marks[end].follows), true));
     }
-    return kerb_piece_without_slits(&work->shop, kerb_pile_join(&work->shop, &passages), thinnest_pier);
+    return kerb_polygons_without_slits(&work->shop, kerb_pile_join(&work->shop, &passages), thinnest_pier);
 }
 
 /* The walls with those passages cut through them, less the crumbs that this leaves. */
-static kerb_piece pierce(struct work *work, kerb_piece walls)
+static kerb_polygons pierce(struct work *work, kerb_polygons walls)
 {
     struct kerb_workshop *shop = &work->shop;
-    kerb_piece passages = find_passages(work);
-    kerb_piece left = kerb_piece_minus(shop, walls, passages);
+    kerb_polygons passages = find_passages(work);
+    kerb_polygons left = kerb_polygons_minus(shop, walls, passages);
     struct kerb_pile beside = {0};
     struct kerb_pile kept = {.failed = !left};
-    kerb_pile_add(shop, &beside, kerb_piece_grown(shop, passages, hairline));
-    for (uint32_t i = 0; i < kerb_piece_part_count(shop, left); i++) {
-        kerb_piece part = kerb_piece_part(shop, left, i);
+    kerb_pile_add(shop, &beside, kerb_polygons_grown(shop, passages, hairline));
+    for (uint32_t i = 0; i < kerb_polygons_part_count(shop, left); i++) {
+        kerb_polygons part = kerb_polygons_part(shop, left, i);
         if (!kerb_pile_meets(shop, &beside, part) ||
-            kerb_piece_part_count(shop, kerb_piece_grown(shop, part, -narrowest)) > 0)
+            kerb_polygons_part_count(shop, kerb_polygons_grown(shop, part, -narrowest)) > 0)
             kerb_pile_add(shop, &kept, part);
     }
     kerb_pile_free(&beside);
@@ -217,47 +219,47 @@ static kerb_piece pierce(struct work *work, kerb_piece walls)
 }
 
 /* What the user drew in one role. The squares of a map give way to a shared street. */
-static kerb_piece find_sketched(struct work *work, enum kerb_role role)
+static kerb_polygons find_sketched(struct work *work, enum kerb_role role)
 {
     const struct kerb_scene *scene = &work->world->graph.scene;
     struct kerb_pile pile = {0};
     for (const struct kerb_zone *zone = scene->zones.items; zone < scene->zones.items + scene->zones.count;
          zone++)
         if (zone->role == role && !zone->source_id)
-            kerb_pile_add(&work->shop, &pile, kerb_piece_of_zone(&work->shop, scene, zone, NULL));
+            kerb_pile_add(&work->shop, &pile, kerb_polygons_of_zone(&work->shop, scene, zone, NULL));
     return kerb_pile_join(&work->shop, &pile);
 }
 
-static kerb_piece cut_ground(struct work *work)
+static kerb_polygons cut_ground(struct work *work)
 {
     struct kerb_workshop *shop = &work->shop;
-    kerb_piece ground = work->outline.ground;
-    kerb_piece near = kerb_piece_surroundings(shop, ground, deepest_pocket);
-    kerb_piece tracks = kerb_pile_meeting(shop, &work->tracks, ground);
-    kerb_piece walls = kerb_piece_plus(shop, kerb_pile_meeting(shop, &work->obstacles.buildings, near),
-                                       kerb_pile_meeting(shop, &work->obstacles.barriers, near));
+    kerb_polygons ground = work->outline.ground;
+    kerb_polygons near = kerb_polygons_surroundings(shop, ground, deepest_pocket);
+    kerb_polygons tracks = kerb_pile_meeting(shop, &work->tracks, ground);
+    kerb_polygons walls = kerb_polygons_plus(shop, kerb_pile_meeting(shop, &work->obstacles.buildings, near),
+                                             kerb_pile_meeting(shop, &work->obstacles.barriers, near));
     ground = with_pockets(work, ground, walls, near);
-    ground = kerb_piece_minus(shop, ground, pierce(work, walls));
-    ground = kerb_piece_minus(shop, ground, kerb_piece_minus(shop, work->outline.mouths, tracks));
-    ground = kerb_piece_minus(shop, ground,
-                              kerb_piece_minus(shop, find_sketched(work, KERB_ROLE_AREA),
-                                               kerb_piece_surroundings(shop, tracks, leeway)));
-    ground = kerb_piece_minus(shop, ground, kerb_pile_meeting(shop, &work->in_lanes, ground));
-    ground = kerb_piece_without_slivers(shop, ground, narrowest);
-    ground = kerb_piece_minus(shop, ground, kerb_pile_meeting(shop, &work->obstacles.posts, ground));
-    return kerb_piece_minus(shop, ground, find_sketched(work, KERB_ROLE_OBSTACLE));
+    ground = kerb_polygons_minus(shop, ground, pierce(work, walls));
+    ground = kerb_polygons_minus(shop, ground, kerb_polygons_minus(shop, work->outline.mouths, tracks));
+    ground = kerb_polygons_minus(shop, ground,
+                                 kerb_polygons_minus(shop, find_sketched(work, KERB_ROLE_AREA),
+                                                     kerb_polygons_surroundings(shop, tracks, leeway)));
+    ground = kerb_polygons_minus(shop, ground, kerb_pile_meeting(shop, &work->in_lanes, ground));
+    ground = kerb_polygons_without_slivers(shop, ground, narrowest);
+    ground = kerb_polygons_minus(shop, ground, kerb_pile_meeting(shop, &work->obstacles.posts, ground));
+    return kerb_polygons_minus(shop, ground, find_sketched(work, KERB_ROLE_OBSTACLE));
 }
 
 /* Only the polygons that vehicles drive on: the rest lie behind walls or beyond other roads. */
-static bool store_grounds(struct work *work, kerb_piece ground)
+static bool store_grounds(struct work *work, kerb_polygons ground)
 {
     struct kerb_workshop *shop = &work->shop;
     bool ok = ground != NULL;
-    for (uint32_t i = 0; ok && i < kerb_piece_part_count(shop, ground); i++) {
-        kerb_piece part = kerb_piece_part(shop, ground, i);
-        if (kerb_pile_meets(shop, &work->tracks, kerb_piece_grown(shop, part, -narrowest)))
-            ok = kerb_piece_store(shop, part, (struct kerb_zone){.kinds = KERB_ALL_KINDS},
-                                  &work->world->network.shared_grounds);
+    for (uint32_t i = 0; ok && i < kerb_polygons_part_count(shop, ground); i++) {
+        kerb_polygons part = kerb_polygons_part(shop, ground, i);
+        if (kerb_pile_meets(shop, &work->tracks, kerb_polygons_grown(shop, part, -narrowest)))
+            ok = kerb_polygons_store(shop, part, (struct kerb_zone){.kinds = KERB_ALL_KINDS},
+                                     &work->world->network.shared_grounds);
     }
     return ok && !work->tracks.failed;
 }

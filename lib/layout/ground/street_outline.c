@@ -82,12 +82,12 @@ static void add_wall(struct work *work, struct wall wall)
     work->failed |= !KERB_PUSH(work->walls, wall) || !KERB_PUSH(work->boxes, box);
 }
 
-static void add_walls_of(struct work *work, kerb_piece piece)
+static void add_walls_of(struct work *work, kerb_polygons piece)
 {
-    for (uint32_t i = 0; i < kerb_piece_part_count(work->shop, piece); i++) {
-        kerb_piece part = kerb_piece_part(work->shop, piece, i);
-        for (uint32_t ring = 0; ring < kerb_piece_ring_count(work->shop, part); ring++) {
-            work->failed |= !kerb_piece_ring(work->shop, part, ring, &work->points);
+    for (uint32_t i = 0; i < kerb_polygons_part_count(work->shop, piece); i++) {
+        kerb_polygons part = kerb_polygons_part(work->shop, piece, i);
+        for (uint32_t ring = 0; ring < kerb_polygons_ring_count(work->shop, part); ring++) {
+            work->failed |= !kerb_polygons_ring(work->shop, part, ring, &work->points);
             for (uint32_t k = 1; !work->failed && k < work->points.count; k++)
                 add_wall(work, (struct wall){work->points.items[k - 1], work->points.items[k], KERB_NONE});
         }
@@ -297,8 +297,8 @@ static void add_ribbon(struct work *work, uint32_t first, uint32_t last, bool ca
         grounded &= sections[first + i].grounded;
     }
     bool whole = grounded;
-    kerb_piece ribbon =
-        grounded ? kerb_piece_within(work->shop, work->points.items, 2 * count, &whole) : NULL;
+    kerb_polygons ribbon =
+        grounded ? kerb_polygons_within(work->shop, work->points.items, 2 * count, &whole) : NULL;
     if (whole || (grounded && count == 2)) {
         kerb_pile_add(work->shop, carriageway ? &work->mouths : &work->ground, ribbon);
     } else if (count > 2) {
@@ -428,7 +428,7 @@ static void add_junctions(struct work *work)
             work->failed |= !KERB_PUSH(work->points, work->rim.items[rims.members[k]]);
         if (work->points.count > 0)
             kerb_pile_add(work->shop, &work->ground,
-                          kerb_piece_hull(work->shop, work->points.items, work->points.count));
+                          kerb_polygons_hull(work->shop, work->points.items, work->points.count));
     }
     kerb_groups_free(&rims);
 }
@@ -453,8 +453,8 @@ bool kerb_outline_streets(struct kerb_street_outline *outline, struct kerb_works
         }
     }
     add_junctions(&work);
-    outline->ground = kerb_piece_simplified(
-        shop, kerb_piece_without_slits(shop, kerb_pile_join(shop, &work.ground), narrowest_island),
+    outline->ground = kerb_polygons_simplified(
+        shop, kerb_polygons_without_slits(shop, kerb_pile_join(shop, &work.ground), narrowest_island),
         smoothing);
     outline->mouths = kerb_pile_join(shop, &work.mouths);
     kerb_grid_free(&work.grid);

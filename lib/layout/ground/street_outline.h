@@ -16,8 +16,8 @@ struct kerb_street_mark {
 };
 
 struct kerb_street_outline {
-    kerb_piece ground;                                /* it overlaps the walls a little */
-    kerb_piece mouths;                                /* the carriageways of the roads that lead off it */
+    kerb_polygons ground;                             /* it overlaps the walls a little */
+    kerb_polygons mouths;                             /* the carriageways of the roads that lead off it */
     struct KERB_ARRAY(struct kerb_street_mark) marks; /* about 1 m apart */
 };
 

@@ -68,7 +68,7 @@ static bool add_track(struct paving *paving, const struct kerb_shape *shape, dou
         kerb_polyline_simplify(&paving->corners, overhang / 4);
         kerb_pile_add(
             &paving->shop, &paving->roads,
-            kerb_piece_strip(&paving->shop, paving->corners.items, paving->corners.count, reach, true));
+            kerb_polygons_strip(&paving->shop, paving->corners.items, paving->corners.count, reach, true));
         paving->corners.count = 0;
     }
     return true;
@@ -88,11 +88,11 @@ static bool add_roads(struct paving *paving)
     const struct kerb_scene *grounds = &network->shared_grounds;
     for (uint32_t i = 0; i < grounds->zones.count; i++)
         kerb_pile_add(&paving->shop, &paving->roads,
-                      kerb_piece_of_zone(&paving->shop, grounds, &grounds->zones.items[i], NULL));
+                      kerb_polygons_of_zone(&paving->shop, grounds, &grounds->zones.items[i], NULL));
     return ok;
 }
 
-static kerb_piece join_zones(struct paving *paving, enum kerb_role role, unsigned kinds)
+static kerb_polygons join_zones(struct paving *paving, enum kerb_role role, unsigned kinds)
 {
     const struct kerb_scene *scene = &paving->world->graph.scene;
     struct kerb_pile pile = {0};
@@ -101,7 +101,7 @@ static kerb_piece join_zones(struct paving *paving, enum kerb_role role, unsigne
         if (zone->role != role || !(zone->kinds & kinds))
             continue;
         bool simple = true;
-        kerb_pile_add(&paving->shop, &pile, kerb_piece_of_zone(&paving->shop, scene, zone, &simple));
+        kerb_pile_add(&paving->shop, &pile, kerb_polygons_of_zone(&paving->shop, scene, zone, &simple));
         /* Once, with the first of its kinds; and only of what the user drew. */
         if (!simple && !zone->source_id && (zone->kinds & -zone->kinds & kinds))
             kerb_warn(paving->warnings, "a polygon crosses itself, and is taken as all that it encloses",
@@ -113,10 +113,10 @@ static kerb_piece join_zones(struct paving *paving, enum kerb_role role, unsigne
 }
 
 /* The height of an area that it was made from. */
-static float height_of(struct paving *paving, kerb_piece polygon, unsigned kinds)
+static float height_of(struct paving *paving, kerb_polygons polygon, unsigned kinds)
 {
     const struct kerb_scene *scene = &paving->world->graph.scene;
-    struct kerb_vec at = kerb_piece_point(&paving->shop, polygon);
+    struct kerb_vec at = kerb_polygons_point(&paving->shop, polygon);
     for (uint32_t i = 0; i < paving->areas.count; i++) {
         const struct kerb_zone *zone = &scene->zones.items[paving->areas.items[i]];
         if (zone->z != 0 && (zone->kinds & kinds) && kerb_zone_contains(scene, zone, at))
@@ -126,20 +126,20 @@ static float height_of(struct paving *paving, kerb_piece polygon, unsigned kinds
 }
 
 /* Stores what is left of one polygon of open ground. */
-static bool pave_polygon(struct paving *paving, kerb_piece polygon, unsigned kinds)
+static bool pave_polygon(struct paving *paving, kerb_polygons polygon, unsigned kinds)
 {
     struct kerb_workshop *shop = &paving->shop;
     struct kerb_pile *piles[] = {&paving->obstacles.buildings, &paving->roads, &paving->obstacles.barriers,
                                  &paving->obstacles.posts};
-    kerb_piece left = polygon;
+    kerb_polygons left = polygon;
     for (uint32_t i = 0; i < KERB_COUNT_OF(piles); i++)
         if (kerb_pile_meets(shop, piles[i], left) || piles[i]->failed)
-            left = kerb_piece_minus(shop, left, kerb_pile_meeting(shop, piles[i], left));
+            left = kerb_polygons_minus(shop, left, kerb_pile_meeting(shop, piles[i], left));
     bool ok = left != NULL;
-    for (uint32_t i = 0; ok && i < kerb_piece_part_count(shop, left); i++) {
-        kerb_piece part = kerb_piece_part(shop, left, i);
-        ok = kerb_piece_area(shop, part) < least_area ||
-             kerb_piece_store(
+    for (uint32_t i = 0; ok && i < kerb_polygons_part_count(shop, left); i++) {
+        kerb_polygons part = kerb_polygons_part(shop, left, i);
+        ok = kerb_polygons_area(shop, part) < least_area ||
+             kerb_polygons_store(
                  shop, part, (struct kerb_zone){.z = height_of(paving, part, kinds), .kinds = (uint8_t)kinds},
                  &paving->world->network.surfaces);
     }
@@ -148,11 +148,12 @@ static bool pave_polygon(struct paving *paving, kerb_piece polygon, unsigned kin
 
 static bool pave(struct paving *paving, unsigned kinds)
 {
-    kerb_piece areas = join_zones(paving, KERB_ROLE_AREA, kinds);
-    kerb_piece open = kerb_piece_minus(&paving->shop, areas, join_zones(paving, KERB_ROLE_OBSTACLE, kinds));
+    kerb_polygons areas = join_zones(paving, KERB_ROLE_AREA, kinds);
+    kerb_polygons open =
+        kerb_polygons_minus(&paving->shop, areas, join_zones(paving, KERB_ROLE_OBSTACLE, kinds));
     bool ok = open != NULL;
-    for (uint32_t i = 0; ok && i < kerb_piece_part_count(&paving->shop, open); i++)
-        ok = pave_polygon(paving, kerb_piece_part(&paving->shop, open, i), kinds);
+    for (uint32_t i = 0; ok && i < kerb_polygons_part_count(&paving->shop, open); i++)
+        ok = pave_polygon(paving, kerb_polygons_part(&paving->shop, open, i), kinds);
     return ok;
 }
 
