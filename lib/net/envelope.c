@@ -278,8 +278,7 @@ struct kerb_way kerb_way_of(const struct kerb_network *network, const struct ker
                            straight,
                            straight};
     if (map) {
-        bool open = kerb_connection_access(network, connection) & rig->kinds &&
-                    kerb_connection_is_shared(network, shape - network->lanes.count) == rig->shared;
+        bool open = kerb_connection_access(network, connection) & rig->kinds;
         way.bends = open ? map->entering[connection->from_lane] : KERB_NO_BENDS;
         way.leaving = map->leaving[connection->from_lane];
     }

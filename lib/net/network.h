@@ -169,7 +169,6 @@ struct kerb_long_conflict {
 struct kerb_long_rig {
     struct kerb_rig rig;
     unsigned kinds;
-    bool shared; /* it stands for them in shared streets, where they are rigid; the others keep to lanes */
 };
 
 struct kerb_long_rigs KERB_ARRAY(struct kerb_long_rig);

@@ -182,13 +182,9 @@ static void tow_through(struct kerb_bend_map *map, const struct kerb_network *ne
         return;
     for (uint32_t connection = own->first_connection;
          connection < own->first_connection + own->connection_count; connection++)
-        if (!rig->shared &&
-            kerb_connection_access(network, &network->connections.items[connection]) & rig->kinds)
+        if (kerb_connection_access(network, &network->connections.items[connection]) & rig->kinds)
             after_connections[connection] =
-                kerb_connection_is_shared(network, connection)
-                    ? (struct kerb_bends){0, 0}
-                    : kerb_bends_after(network, &rig->rig, network->lanes.count + connection,
-                                       map->leaving[lane]);
+                kerb_bends_after(network, &rig->rig, network->lanes.count + connection, map->leaving[lane]);
 }
 
 /* Bends spread from the lanes on which a rig could set off, a junction in each round. */
@@ -206,8 +202,7 @@ bool kerb_bend_map_build(struct kerb_bend_map *map, const struct kerb_network *n
         const struct kerb_lane *lane = &network->lanes.items[i];
         bool starts = lane->shape.length >= rig->rig.length &&
                       !kerb_stretch_is_empty(lane->storage[KERB_STORAGE_LARGE]);
-        stale[i] = (lane->access & rig->kinds) &&
-                   (rig->shared ? kerb_shared_link_of(network, lane->link) != NULL : starts);
+        stale[i] = (lane->access & rig->kinds) && starts;
         map->entering[i] = stale[i] ? (struct kerb_bends){0, 0} : KERB_NO_BENDS;
         map->leaving[i] = KERB_NO_BENDS;
     }

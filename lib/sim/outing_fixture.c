@@ -52,8 +52,8 @@ static void audit_vehicle(const struct run *run, const struct kerb_sample *sampl
         for (uint32_t i = 0; on_foot && i < part_count; i++)
             touches |= hits(run, &parts[i], other);
         if (touches)
-            cr_assert_fail("trip %u touches trip %u at %g s", sample->agent, other->agent,
-                           run->sim->core.now);
+            cr_assert_fail("trip %u at %.1f, %.1f touches trip %u at %.1f, %.1f at %g s", sample->agent,
+                           sample->x, sample->y, other->agent, other->x, other->y, run->sim->core.now);
     }
 }
 

@@ -44,13 +44,6 @@ static struct kerb_stretch route_of(const void *context, uint32_t item, uint32_t
         return own;
     struct kerb_stretch patch = stretch_of_patch(&search->lanes, shape, item);
     patch.from = fmaxf(patch.from, own.from);
-    if (rig < KERB_LONG || !search->survey->sweeps->rigs.items[rig - KERB_LONG].shared)
-        return patch;
-    struct kerb_stretch unshared = kerb_lane_unshared(network, shape);
-    if (patch.from >= unshared.from)
-        patch.from = fmaxf(patch.from, unshared.to);
-    else if (patch.to <= unshared.to)
-        patch.to = fminf(patch.to, unshared.from);
     return patch;
 }
 
@@ -130,8 +123,8 @@ static bool find_blocks(struct searcher *searcher, uint32_t patch)
     return true;
 }
 
-/* Between a shared street and its gates drivers steer round one another, so a lane's storage can reach back
- * to them. */
+/* Gates are placed for large vehicles. One that rejoins its lane drives straight on, so the storage can reach
+ * back to the gate. */
 static void reach_gates(const struct kerb_network *network, uint32_t lane,
                         struct kerb_stretch storage[KERB_SIZE_COUNT])
 {

@@ -23,24 +23,11 @@ bool kerb_long_rigs_add(struct kerb_long_rigs *rigs, struct kerb_rig rig, enum k
             return true;
         }
     }
-    return KERB_PUSH(*rigs, (struct kerb_long_rig){rig, KERB_KIND_BIT(kind), false});
-}
-
-static bool add_shared_rig(struct kerb_long_rigs *rigs)
-{
-    struct kerb_long_rig all = {.shared = true};
-    for (uint32_t i = 0; i < rigs->count; i++) {
-        all.rig.length = kerb_max(all.rig.length, rigs->items[i].rig.length);
-        all.rig.width = kerb_max(all.rig.width, rigs->items[i].rig.width);
-        all.kinds |= rigs->items[i].kinds;
-    }
-    return KERB_PUSH(*rigs, all);
+    return KERB_PUSH(*rigs, (struct kerb_long_rig){rig, KERB_KIND_BIT(kind)});
 }
 
 bool kerb_long_sweeps_find(struct kerb_long_sweeps *sweeps, const struct kerb_network *network, int threads)
 {
-    if (network->shared_links.count > 0 && !add_shared_rig(&sweeps->rigs))
-        return false;
     struct long_survey survey = {.network = network,
                                  .kernels = kerb_has_avx2() ? &kerb_contacts_avx2 : &kerb_contacts_plain,
                                  .sweeps = sweeps,

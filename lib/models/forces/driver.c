@@ -39,26 +39,14 @@ double kerb_steering_limit(const struct kerb_steering_parameters *steering, doub
                     steering->cornering / kerb_max(speed * speed, 1e-9));
 }
 
-/* What stands on the ground of `claim`, if anything. `vehicle` is set if that is one. */
-static enum kerb_hindrance hindrance_to(const struct kerb_space_model *model,
-                                        const struct kerb_outline *claim, double margin,
-                                        const struct kerb_driver_view *view,
-                                        const struct kerb_presence **vehicle)
+bool kerb_driver_meets_walker(const struct kerb_space_model *model, const struct kerb_outline *claim,
+                              const struct kerb_driver_view *view)
 {
-    for (uint32_t i = 0; i < view->vehicle_count; i++) {
-        const struct kerb_presence *other = view->vehicles[i].presence;
-        if (!other->absent && kerb_outlines_meet(claim, &other->claim, 2 * margin)) {
-            *vehicle = other;
-            return KERB_BY_VEHICLE;
-        }
-    }
-    if (!kerb_walls_admit(view->walls, claim, margin))
-        return KERB_BY_WALL;
     for (uint32_t i = 0; i < view->walker_count; i++)
         if (kerb_outline_near(claim, view->walkers[i].at,
                               model->parameters->area.walker.radius + walker_margin))
-            return KERB_BY_WALKER;
-    return KERB_UNHINDERED;
+            return true;
+    return false;
 }
 
 /* Finds the vehicle on its course, and changes gear if it has come to rest where the course does. */
@@ -92,60 +80,94 @@ static double steer(const struct kerb_driver *driver, const struct kerb_bearing 
     return driver->course->items[driver->point].curvature + gear * (approach - angle) * 2 / settling;
 }
 
-struct move {
-    struct kerb_presence presence;
-    double speed, curvature;
-};
-
-static struct move try_move(const struct kerb_space_model *model, const struct kerb_driver *driver,
-                            double accel, double curvature)
+static struct kerb_move move_by(const struct kerb_space_model *model, const struct kerb_driver *driver,
+                                double accel)
 {
-    const struct kerb_body *body = &driver->presence.body;
-    double gear = driver->speed > 0 ? copysign(1, kerb_dot(body->velocity, body->outline.facing))
-                                    : kerb_driver_gear(driver);
     double speed = driver->speed + accel * model->step;
     speed = speed > 1e-6 ? speed : 0;
     double time = speed == 0 && accel < 0 ? kerb_min(driver->speed / -accel, model->step) : model->step;
-    double limit = kerb_steering_limit(kerb_steering_of(model->parameters, body->mode),
-                                       body->outline.half_length, kerb_max(speed, driver->speed));
-    curvature = kerb_clamp(curvature, -limit, limit);
-    struct kerb_outline outline =
-        kerb_outline_driven(body->outline, gear * time * (driver->speed + speed) / 2, curvature);
-    struct kerb_body moved = {outline, kerb_scaled(outline.facing, gear * speed), body->mode};
-    return (struct move){kerb_presence_of(moved), speed, curvature};
+    return (struct kerb_move){time * (driver->speed + speed) / 2, speed};
 }
 
-static struct move choose_move(const struct kerb_space_model *model, struct kerb_driver *driver,
-                               const struct kerb_driver_view *view, double accel, double curvature)
+struct kerb_move
+kerb_driver_choose_move(const struct kerb_space_model *model, struct kerb_driver *driver, double accel,
+                        enum kerb_hindrance (*hindrance_to)(void *context, struct kerb_move move),
+                        void *context)
 {
     accel = kerb_clamp(accel, -KERB_HARDEST_BRAKING, hardest_acceleration);
     if (driver->speed == 0 && accel <= 0)
-        return try_move(model, driver, 0, curvature);
-    double margin = driver->position < driver->manoeuvre_until ? KERB_TIGHT_MARGIN : usual_margin;
+        return (struct kerb_move){0};
     const double accels[] = {accel, 0, -firm_braking};
     for (uint32_t i = 0; i < KERB_COUNT_OF(accels); i++) {
         if (i > 0 && (accels[i] >= accel || driver->speed == 0))
             continue;
-        struct move move = try_move(model, driver, accels[i], curvature);
-        enum kerb_hindrance hindrance =
-            hindrance_to(model, &move.presence.claim, margin, view, &driver->hinderer);
+        struct kerb_move move = move_by(model, driver, accels[i]);
+        enum kerb_hindrance hindrance = hindrance_to(context, move);
         if (hindrance == KERB_UNHINDERED)
             return move;
         driver->hindrance = hindrance;
     }
-    return try_move(model, driver, -KERB_HARDEST_BRAKING, 0);
+    return move_by(model, driver, -KERB_HARDEST_BRAKING);
 }
 
-void kerb_driver_press(struct kerb_driver *driver)
+/* A move on open ground. */
+struct trial {
+    const struct kerb_space_model *model;
+    struct kerb_driver *driver;
+    const struct kerb_driver_view *view;
+    double curvature; /* 1/m that it would steer */
+    bool refused;     /* the last move that was tried */
+};
+
+static double curvature_of(const struct trial *trial, struct kerb_move move)
 {
-    struct kerb_presence *presence = &driver->presence;
+    const struct kerb_body *body = &trial->driver->presence.body;
+    double limit = kerb_steering_limit(kerb_steering_of(trial->model->parameters, body->mode),
+                                       body->outline.half_length, kerb_max(move.speed, trial->driver->speed));
+    return kerb_clamp(trial->curvature, -limit, limit);
+}
+
+static struct kerb_presence presence_after(const struct kerb_driver *driver, struct kerb_move move,
+                                           double curvature)
+{
+    const struct kerb_body *body = &driver->presence.body;
+    double gear = driver->speed > 0 ? copysign(1, kerb_dot(body->velocity, body->outline.facing))
+                                    : kerb_driver_gear(driver);
+    struct kerb_outline outline = kerb_outline_driven(body->outline, gear * move.length, curvature);
+    return kerb_presence_of(
+        (struct kerb_body){outline, kerb_scaled(outline.facing, gear * move.speed), body->mode});
+}
+
+static enum kerb_hindrance try_move(void *context, struct kerb_move move)
+{
+    struct trial *trial = context;
+    struct kerb_driver *driver = trial->driver;
+    const struct kerb_driver_view *view = trial->view;
+    struct kerb_outline claim = presence_after(driver, move, curvature_of(trial, move)).claim;
+    double margin = driver->position < driver->manoeuvre_until ? KERB_TIGHT_MARGIN : usual_margin;
+    trial->refused = true;
+    for (uint32_t i = 0; i < view->vehicle_count; i++) {
+        const struct kerb_presence *other = view->vehicles[i].presence;
+        if (!other->absent && kerb_outlines_meet(&claim, &other->claim, 2 * margin)) {
+            driver->hinderer = other;
+            return KERB_BY_VEHICLE;
+        }
+    }
+    if (!kerb_walls_admit(view->walls, &claim, margin))
+        return KERB_BY_WALL;
+    trial->refused = kerb_driver_meets_walker(trial->model, &claim, view);
+    return trial->refused ? KERB_BY_WALKER : KERB_UNHINDERED;
+}
+
+void kerb_presence_press(struct kerb_presence *presence, double gear)
+{
     presence->pressing = true;
-    presence->wanted = kerb_outline_stretched(presence->claim, kerb_driver_gear(driver) * wanted_ahead);
+    presence->wanted = kerb_outline_stretched(presence->claim, gear * wanted_ahead);
     presence->wanted.half_length += wanted_around;
     presence->wanted.half_width += wanted_around;
 }
 
-static void lose_patience(const struct kerb_space_model *model, struct kerb_driver *driver)
+void kerb_driver_keep_patience(const struct kerb_space_model *model, struct kerb_driver *driver)
 {
     double patience = kerb_steering_of(model->parameters, driver->presence.body.mode)->patience;
     bool queuing = driver->hindrance == KERB_BY_VEHICLE || driver->position > driver->stop_at - 1;
@@ -157,7 +179,7 @@ static void lose_patience(const struct kerb_space_model *model, struct kerb_driv
         kerb_clamp(driver->crawl + (crawling ? model->step : -model->step), 0, patience + persistence);
     if (driver->crawl >= patience) {
         driver->crawl += was_patient ? persistence : 0;
-        kerb_driver_press(driver);
+        kerb_presence_press(&driver->presence, kerb_driver_gear(driver));
     }
 }
 
@@ -170,11 +192,12 @@ void kerb_driver_step(const struct kerb_space_model *model, struct kerb_driver *
     driver->hindrance = driver->position > driver->stop_at - 1 ? KERB_UNHINDERED : intent.hindrance;
     driver->pedal = intent.pedal;
     driver->hinderer = intent.hinderer;
-    struct move move = choose_move(model, driver, view, intent.accel, steer(driver, &bearing));
+    struct trial trial = {model, driver, view, .curvature = steer(driver, &bearing)};
+    struct kerb_move move = kerb_driver_choose_move(model, driver, intent.accel, try_move, &trial);
+    driver->curvature = trial.refused ? 0 : curvature_of(&trial, move);
+    driver->presence = presence_after(driver, move, driver->curvature);
     driver->accel = (move.speed - driver->speed) / model->step;
     driver->position += (move.speed + driver->speed) / 2 * model->step;
     driver->speed = move.speed;
-    driver->curvature = move.curvature;
-    driver->presence = move.presence;
-    lose_patience(model, driver);
+    kerb_driver_keep_patience(model, driver);
 }

@@ -73,8 +73,25 @@ double kerb_driver_range(const struct kerb_space_model *model, const struct kerb
 void kerb_driver_step(const struct kerb_space_model *model, struct kerb_driver *driver,
                       const struct kerb_driver_view *view);
 
-/* Has pedestrians leave the ground round it and just ahead. */
-void kerb_driver_press(struct kerb_driver *driver);
+/* The parts of that step, for one who keeps exactly to a line. */
+struct kerb_move {
+    double length; /* m */
+    double speed;  /* m/s after it */
+};
+
+/* The move nearest to `accel` that `hindrance_to` allows, or else the hardest braking. It notes what hinders.
+ */
+struct kerb_move
+kerb_driver_choose_move(const struct kerb_space_model *model, struct kerb_driver *driver, double accel,
+                        enum kerb_hindrance (*hindrance_to)(void *context, struct kerb_move move),
+                        void *context);
+bool kerb_driver_meets_walker(const struct kerb_space_model *model, const struct kerb_outline *claim,
+                              const struct kerb_driver_view *view);
+/* After a move: one who has crawled for long presses. */
+void kerb_driver_keep_patience(const struct kerb_space_model *model, struct kerb_driver *driver);
+
+/* Has pedestrians leave the ground round it, and just ahead in a gear. */
+void kerb_presence_press(struct kerb_presence *presence, double gear);
 
 static inline double kerb_driver_gear(const struct kerb_driver *driver)
 {

@@ -38,7 +38,7 @@ void kerb_cell_vehicles_leave(struct kerb_cell_engine *cells)
             vehicle->strip,
             position,
             vehicle->speed * (double)strip->cell_length,
-            trip_state->travelled + position,
+            .travelled = trip_state->travelled + position,
         };
         if (foremost && kerb_hand_to(cells->core, KERB_LANES, &traveller)) {
             trip_state->route.leg_capacity = 0;

@@ -27,6 +27,7 @@ struct kerb_traveller {
     double position;  /* m along the lane */
     double speed;     /* m/s */
     double travelled; /* m since it departed */
+    float bend;       /* rad between the units of a rig, as it entered the lane */
 };
 
 /* How far a lane is free for those who come to an engine's gate. */

@@ -30,6 +30,7 @@ struct kerb_tally {
     uint64_t street_visits;               /* by vehicles to shared streets, completed */
     double street_metres, street_seconds; /* that vehicles have driven there */
     uint64_t squeezes;   /* pedestrians in areas who could get on only by pushing through others */
+    uint64_t swerves;    /* by vehicles on open ground, round people and other vehicles */
     uint64_t manoeuvres; /* courses changed to undo a deadlock between vehicles there */
 };
 

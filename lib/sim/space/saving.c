@@ -36,7 +36,10 @@ static void archive_agents(struct kerb_space *space, struct kerb_archive *archiv
     for (uint32_t i = 0; i < space->vehicles.count; i++) {
         struct vehicle *vehicle = &space->vehicles.items[i];
         KERB_ARCHIVE_OWNED_ARRAY(archive, vehicle->course);
+        KERB_ARCHIVE_OWNED_ARRAY(archive, vehicle->line.guide);
         if (is_in_street(vehicle)) {
+            KERB_ARCHIVE_OWNED_ARRAY(archive, vehicle->street.notes);
+            KERB_ARCHIVE_OWNED_ARRAY(archive, vehicle->street.detours);
             KERB_ARCHIVE_OWNED_ARRAY(archive, vehicle->street.segments);
             kerb_itinerary_archive(space->core, &vehicle->street.traveller.itinerary, archive);
         } else {

@@ -87,12 +87,13 @@ static void free_space(struct kerb_engine *engine)
     kerb_walks_free(space->walkers);
     kerb_space_free_grounds(space);
     kerb_crowd_index_free(&space->index);
-    void *arrays[] = {space->steerings,       space->attractions.items,   space->visits.items,
-                      space->vias.items,      space->pedestrians.items,   space->vehicles.items,
-                      space->parties.items,   space->encounters.items,    space->first_sightings.items,
-                      space->sightings.items, space->near_vehicles.items, space->passers.items,
-                      space->found.items,     space->chain_heads.items,   space->chain_links.items,
-                      space->way.items,       space->obstacles.items,     space->to_leave.items};
+    void *arrays[] = {space->obstructions.items,    space->sweep.items,     space->attractions.items,
+                      space->visits.items,          space->vias.items,      space->pedestrians.items,
+                      space->vehicles.items,        space->parties.items,   space->encounters.items,
+                      space->first_sightings.items, space->sightings.items, space->near_vehicles.items,
+                      space->passers.items,         space->found.items,     space->chain_heads.items,
+                      space->chain_links.items,     space->way.items,       space->obstacles.items,
+                      space->to_leave.items};
     for (uint32_t i = 0; i < KERB_COUNT_OF(arrays); i++)
         free(arrays[i]);
     free(space);

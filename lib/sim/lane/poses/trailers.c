@@ -17,18 +17,35 @@ struct kerb_rig kerb_rig_of(const struct kerb_lane_engine *traffic, const struct
 /* One that set off on its lane, or changed to it, counts as having entered it straight. */
 static float bend_into(const struct vehicle *vehicle, const struct occupancy *oldest)
 {
-    return oldest->connection == KERB_NONE ? 0 : vehicle->bend;
+    return oldest->connection == KERB_NONE && !vehicle->from_gate ? 0 : vehicle->bend;
+}
+
+/* The bend at the start of an occupancy's lane, from that with which the vehicle came to it. */
+static struct kerb_bends bends_at_lane(const struct kerb_network *network, const struct kerb_rig *rig,
+                                       const struct occupancy *occupancy, float bend)
+{
+    struct kerb_bends bends = {bend, bend};
+    return occupancy->connection == KERB_NONE
+               ? bends
+               : kerb_bends_after(network, rig, network->lanes.count + occupancy->connection, bends);
 }
 
 void kerb_trailer_leave(const struct kerb_lane_engine *traffic, struct vehicle *vehicle,
                         const struct occupancy *oldest)
 {
-    const struct kerb_network *network = traffic->network;
     const struct kerb_rig rig = kerb_rig_of(traffic, vehicle);
-    struct kerb_bends bends = {bend_into(vehicle, oldest), bend_into(vehicle, oldest)};
-    if (oldest->connection != KERB_NONE)
-        bends = kerb_bends_after(network, &rig, network->lanes.count + oldest->connection, bends);
-    vehicle->bend = kerb_bends_after(network, &rig, oldest->lane, bends).least;
+    struct kerb_bends bends = bends_at_lane(traffic->network, &rig, oldest, bend_into(vehicle, oldest));
+    vehicle->bend = kerb_bends_after(traffic->network, &rig, oldest->lane, bends).least;
+    vehicle->from_gate = false;
+}
+
+float kerb_trailer_bend(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle)
+{
+    const struct kerb_rig rig = kerb_rig_of(traffic, vehicle);
+    const struct occupancy *occupancy = occupancy_at(traffic, vehicle->last);
+    return kerb_rig_bends(&rig)
+               ? bends_at_lane(traffic->network, &rig, occupancy, bend_into(vehicle, occupancy)).least
+               : 0;
 }
 
 /* With its middle `position` m from the start of an occupancy's lane. A shadow leads nowhere. */

@@ -133,8 +133,9 @@ struct vehicle {
     float usual_headway;  /* s */
     uint32_t asking_step; /* before which that answer cannot change */
     uint32_t alert_to;
-    float power; /* W/kg */
-    float bend;  /* rad between its units, as it came to its oldest occupancy, or to its shadow */
+    float power;    /* W/kg */
+    float bend;     /* rad between its units, as it came to its oldest occupancy, or to its shadow */
+    bool from_gate; /* it was handed over on that lane, and so has a bend but no connection */
     bool shuns_fast_lane;
     bool weary;   /* its last reservation took no heed of any light but the first */
     bool dawdles; /* under the stopping model, and held_speed is what it slows to */

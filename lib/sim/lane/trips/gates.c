@@ -4,6 +4,7 @@
 #include "sim/lane/driving/look_ahead.h"
 #include "sim/lane/driving/required_changes.h"
 #include "sim/lane/junctions/clearance.h"
+#include "sim/lane/poses/trailers.h"
 #include "sim/lane/state/fleet.h"
 #include "sim/lane/state/partition_tree.h"
 #include "sim/lane/trips/departures.h"
@@ -14,10 +15,13 @@ void kerb_gate_pass(struct kerb_lane_engine *traffic, uint32_t slot, double trav
 {
     struct vehicle *vehicle = &traffic->vehicles[slot];
     const struct occupancy *occupancy = occupancy_at(traffic, vehicle->last);
-    struct kerb_traveller traveller = {vehicle->route,          occupancy->leg,
-                                       occupancy->lane,         position_of(traffic, occupancy),
-                                       speed_of(traffic, slot), travelled};
-
+    struct kerb_traveller traveller = {vehicle->route,
+                                       occupancy->leg,
+                                       occupancy->lane,
+                                       position_of(traffic, occupancy),
+                                       speed_of(traffic, slot),
+                                       travelled,
+                                       kerb_trailer_bend(traffic, vehicle)};
     if (kerb_got_memory(traffic->core, KERB_PUSH(traffic->leavers, traveller)))
         vehicle->route = (struct kerb_itinerary){0};
 }
@@ -110,6 +114,8 @@ bool kerb_lanes_take(struct kerb_engine *engine, const struct kerb_traveller *tr
         return false;
     }
     vehicle->travelled = traveller->travelled;
+    vehicle->bend = traveller->bend;
+    vehicle->from_gate = true;
     opening.leg = traveller->leg;
     opening.speed = kerb_min(traveller->speed, stoppable_speed(traffic, vehicle, &opening, room));
     kerb_itinerary_wander(traffic->core, &vehicle->route, opening.leg + KERB_LEGS_AHEAD);

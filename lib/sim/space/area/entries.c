@@ -1,6 +1,7 @@
 /* Lets vehicles set off. One is first absent: it has its pose and its course, and waits for the ground to be
  * free. */
 #include "sim/space/area/starts.h"
+#include "sim/space/steering/line.h"
 #include "sim/space/vehicles/vehicles.h"
 
 #include <stdlib.h>
@@ -128,6 +129,8 @@ static void try_to_appear(struct kerb_space *space, struct vehicle *vehicle)
     struct kerb_driver *driver = &vehicle->driver;
     struct visit *visit = visit_of(space, vehicle->trip);
     enum kerb_hindrance hindrance = find_obstruction(space, vehicle, &driver->presence, true);
+    if (hindrance == KERB_UNHINDERED && kerb_reservations_cover(space, vehicle))
+        hindrance = KERB_BY_VEHICLE;
     if (hindrance == KERB_BY_VEHICLE)
         kerb_narrows_find(space, vehicle);
     else if (!kerb_narrows_ask(space, vehicle))
@@ -135,7 +138,7 @@ static void try_to_appear(struct kerb_space *space, struct vehicle *vehicle)
     driver->crawl = hindrance == KERB_BY_WALKER ? driver->crawl + space->model.step : 0;
     driver->presence.pressing = false;
     if (driver->crawl > kerb_steering_of(space->parameters, driver->presence.body.mode)->patience)
-        kerb_driver_press(driver);
+        kerb_presence_press(&driver->presence, kerb_driver_gear(driver));
     if (hindrance != KERB_UNHINDERED)
         return;
     driver->presence.absent = false;

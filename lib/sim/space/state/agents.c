@@ -63,6 +63,11 @@ bool kerb_space_has_standing_room(struct kerb_space *space, struct kerb_vec at, 
         if ((!presence->absent || presence->pressing) &&
             kerb_outline_near(&path, at, space->parameters->area.walker.radius + KERB_WALKER_MARGIN))
             return false;
+        const struct passage *street = &space->vehicles.items[i].street;
+        for (uint32_t k = 0; k < street->unit_count; k++)
+            if (kerb_outline_near(&street->units[k].claim, at,
+                                  space->parameters->area.walker.radius + KERB_WALKER_MARGIN))
+                return false;
     }
     return true;
 }
@@ -96,7 +101,10 @@ struct vehicle *kerb_space_add_vehicle(struct kerb_space *space, const struct ve
 void kerb_vehicle_free(struct vehicle *vehicle)
 {
     free(vehicle->course.items);
+    free(vehicle->line.guide.items);
     free(vehicle->street.segments.items);
+    free(vehicle->street.notes.items);
+    free(vehicle->street.detours.items);
     kerb_itinerary_free(&vehicle->street.traveller.itinerary);
 }
 

@@ -100,6 +100,12 @@ struct encounter {
     struct kerb_sighting sighting;
 };
 
+/* A sketched obstacle in or near a shared street. */
+struct obstruction {
+    uint32_t zone;
+    struct kerb_box box;
+};
+
 struct party {
     struct kerb_vec sum; /* of its members' places */
     uint32_t count;
@@ -122,7 +128,7 @@ struct kerb_space {
     bool failed; /* memory ran out */
 
     struct kerb_walkers *walkers; /* the walkways of the town; NULL if nobody walks there */
-    struct steering *steerings;   /* in shared streets, by type of vehicle */
+    struct KERB_ARRAY(struct obstruction) obstructions;
 
     struct kerb_ground **grounds;           /* by surface and sort; NULL until needed */
     struct kerb_indices attractions;        /* zones */
@@ -144,6 +150,8 @@ struct kerb_space {
     struct kerb_indices found, chain_heads, chain_links;
     struct kerb_polyline way;
     struct kerb_outlines obstacles, to_leave;
+    struct KERB_ARRAY(struct pose) sweep;
+    struct kerb_box sweep_box;
 };
 
 /* Each surface has a ground for pedestrians, and then one for each type of vehicle. Those of the areas come
@@ -169,12 +177,6 @@ static inline size_t street_ground_index(const struct kerb_space *space, uint32_
 static inline const struct kerb_walls *walls_of(const struct kerb_ground *ground)
 {
     return ground ? &ground->walls : NULL;
-}
-
-static inline const struct kerb_space_model *model_of(const struct kerb_space *space,
-                                                      const struct vehicle *vehicle)
-{
-    return is_in_street(vehicle) ? &space->steerings[vehicle->street.type].model : &space->model;
 }
 
 /* For a trip within an area. */

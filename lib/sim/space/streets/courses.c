@@ -1,17 +1,13 @@
-/* A vehicle's course through a shared street: the line of its route's lanes and connections, with room to
- * swerve where the ground allows and no junction is near. */
+/* A vehicle's guide through a shared street: the line of its route's lanes and connections. */
 #include "sim/space/streets/passage.h"
 
 #include <stdlib.h>
 
-static const double lane_pitch = 1;         /* m between points */
-static const double connection_pitch = 0.4; /* m */
-static const double rejoin_speed = 3;       /* m/s, from which any vehicle stops within its run-out */
-static const double widest_swerve = 1;      /* m beyond the kerbside lane */
-static const double side_margin = 0.25;     /* m that a body keeps from the next lane, or a wall */
-/* m from a gate or the end of a lane's storage, within which it keeps its line. */
-static const double settling = 10;
-static const double swerve_slope = 0.08;
+static const double pitch = 1;        /* m between points, at most */
+static const double rejoin_speed = 3; /* m/s, from which any vehicle stops within its run-out */
+static const float push_room = 2;     /* m by which forces may ask it to move aside */
+static const float level_gap = 0.75F; /* beyond which a lane is off the ground */
+static const double seclusion = 30;   /* m from the ground */
 
 enum {
     MOST_SEGMENTS = 400 /* after which one that turns at random has had enough */
@@ -93,86 +89,107 @@ static double limit_at(const struct kerb_network *network, uint32_t shape, doubl
     return limit->speed_limit;
 }
 
-static bool is_open_ground(const struct kerb_scene *grounds, struct kerb_vec at)
-{
-    for (uint32_t i = 0; i < grounds->zones.count; i++)
-        if (kerb_zone_contains(grounds, &grounds->zones.items[i], at))
-            return true;
-    return false;
-}
-
-static void measure_room(const struct kerb_space *space, const struct vehicle *vehicle, uint32_t lane,
-                         double position, struct kerb_course_point *point)
+static bool add_point(struct kerb_space *space, struct vehicle *vehicle, const struct segment *segment,
+                      double position)
 {
     const struct kerb_network *network = space->core->network;
-    const struct kerb_link *link = &network->links.items[network->lanes.items[lane].link];
-    struct kerb_stretch storage = storage_for(space, vehicle->street.size, lane);
-    if (position < storage.from + settling || position > storage.to - settling ||
-        point->position > vehicle->street.end - settling || vehicle->street.size > KERB_SMALL)
-        return;
-    double half_width = vehicle->driver.presence.body.outline.half_width;
-    double side = model_of(space, vehicle)->kerb_side;
-    double room = kerb_max(link->lane_width / 2 - half_width - side_margin, 0);
-    bool open = lane == link->first_lane &&
-                is_open_ground(&network->shared_grounds,
-                               kerb_along(point->at, kerb_left_of(point->facing),
-                                          side * (half_width + room + widest_swerve + 4 * side_margin)));
-    point->room[side > 0 ? KERB_LEFT : KERB_RIGHT] = (float)(room + (open ? widest_swerve : 0));
-    point->room[side > 0 ? KERB_RIGHT : KERB_LEFT] = (float)(room / 2);
+    struct kerb_station at = kerb_shape_at(network, kerb_shape_numbered(network, segment->shape), position);
+    struct kerb_course_point point = {.at = {at.x, at.y},
+                                      .facing = kerb_facing(at.heading),
+                                      .position = segment->origin + position,
+                                      .speed = (float)limit_at(network, segment->shape, position),
+                                      .room = {push_room, push_room},
+                                      .gear = 1};
+    return KERB_PUSH(vehicle->course, point) &&
+           KERB_PUSH(vehicle->street.notes, (struct note){.grounded = fabsf(at.level) < level_gap});
 }
 
+/* Every station is a point, so that the guide is the very line whose sweeps the conflicts were found from. */
 static bool add_points(struct kerb_space *space, struct vehicle *vehicle, uint32_t index)
 {
     const struct kerb_network *network = space->core->network;
     const struct segment *segment = segment_at(vehicle, index);
-    const struct kerb_shape *shape =
-        index % 2 ? &network->connections.items[segment->shape - network->lanes.count].shape
-                  : &network->lanes.items[segment->shape].shape;
+    const struct kerb_shape *shape = kerb_shape_numbered(network, segment->shape);
     bool last = index + 1 == vehicle->street.segments.count;
     double from =
-        index ? 0
-              : kerb_clamp(vehicle->street.traveller.position, 0, kerb_max(shape->length - lane_pitch, 0));
+        index ? 0 : kerb_clamp(vehicle->street.traveller.position, 0, kerb_max(shape->length - pitch, 0));
     double to = last ? kerb_min(shape->length,
                                 kerb_max(vehicle->street.end - segment->origin, from) + 2 * KERB_RUN_OUT)
                      : shape->length;
-    uint32_t steps = (uint32_t)ceil((to - from) / (index % 2 ? connection_pitch : lane_pitch));
-    double pitch = (to - from) / steps;
-    for (uint32_t i = 0; i < steps + last; i++) {
-        double position = from + pitch * i;
-        struct kerb_station at = kerb_shape_at(network, shape, position);
-        struct kerb_course_point point = {
-            .at = {at.x, at.y},
-            .facing = kerb_facing(at.heading),
-            .position = segment->origin + position,
-            .curvature =
-                (float)((kerb_shape_at(network, shape, position + pitch).heading - at.heading) / pitch),
-            .speed = (float)limit_at(network, segment->shape, position),
-            .gear = 1};
-        if (index % 2 == 0)
-            measure_room(space, vehicle, segment->shape, position, &point);
-        if (!KERB_PUSH(vehicle->course, point))
-            return false;
+    const struct kerb_station *piece =
+        network->stations.items + shape->first_station + kerb_shape_segment(network, shape, from);
+    for (;; piece++) {
+        double end = kerb_min(piece[1].position, to);
+        uint32_t steps = (uint32_t)ceil((end - from) / pitch);
+        for (uint32_t i = 0; i < steps; i++)
+            if (!add_point(space, vehicle, segment, from + (end - from) * i / steps))
+                return false;
+        if (end == to)
+            return !last || add_point(space, vehicle, segment, to);
+        from = end;
     }
-    return true;
 }
 
-/* Slows in time for each bend and for the gate, and comes back to the line in time. */
+static void find_seclusion(struct vehicle *vehicle)
+{
+    const struct kerb_course_point *points = vehicle->course.items;
+    struct note *notes = vehicle->street.notes.items;
+    double grounded = points[0].position;
+    for (uint32_t i = 0; i < vehicle->course.count; i++) {
+        grounded = notes[i].grounded ? points[i].position : grounded;
+        notes[i].secluded = points[i].position - grounded > seclusion;
+    }
+    grounded = INFINITY;
+    for (uint32_t i = vehicle->course.count; i-- > 0;) {
+        grounded = notes[i].grounded ? points[i].position : grounded;
+        notes[i].secluded &= grounded - points[i].position > seclusion;
+    }
+}
+
+/* Draws a trailer along the course, from the direction that it has now. */
+static void tow(struct vehicle *vehicle, struct kerb_vec trailing)
+{
+    const struct kerb_rig *rig = &vehicle->street.rig;
+    const struct kerb_course_point *points = vehicle->course.items;
+    uint32_t first = kerb_line_piece(&vehicle->course, vehicle->driver.position + kerb_rig_lead(rig));
+    struct kerb_stance stance = {points[first].at, points[first].facing, trailing};
+    for (uint32_t i = 0; i < vehicle->course.count; i++) {
+        if (i > first)
+            kerb_rig_tow(rig, &stance, points[i].at, points[i].facing);
+        vehicle->street.notes.items[i].trailing = stance.trailing;
+    }
+}
+
+float kerb_street_vehicle_bend(const struct vehicle *vehicle, uint32_t segment)
+{
+    if (segment == 0 || !kerb_rig_bends(&vehicle->street.rig))
+        return vehicle->street.traveller.bend;
+    uint32_t point = kerb_line_piece(&vehicle->course, segment_at(vehicle, segment)->origin);
+    return (float)kerb_turn_between(vehicle->street.notes.items[point].trailing,
+                                    vehicle->line.guide.items[point].facing);
+}
+
+/* Slows in time for each bend and for the gate. */
 static void look_ahead(struct vehicle *vehicle, double cornering)
 {
-    const double grip_used = 0.5; /* of the cornering, which leaves the rest for keeping to the line */
+    const double grip_used = 0.5; /* of the cornering, which leaves the rest for swerving */
+    const double felt_over = 1;   /* m to either side */
     struct kerb_course_point *points = vehicle->course.items;
     for (uint32_t i = vehicle->course.count; i-- > 0;) {
+        const struct kerb_course_point *before =
+            &points[kerb_line_piece(&vehicle->course, points[i].position - felt_over)];
+        const struct kerb_course_point *after =
+            &points[kerb_line_piece(&vehicle->course, points[i].position + felt_over) + 1];
+        points[i].curvature =
+            (float)(kerb_turn_between(before->facing, after->facing) / (after->position - before->position));
         double speed = kerb_min(points[i].speed,
                                 sqrt(grip_used * cornering / kerb_max(fabsf(points[i].curvature), 1e-9)));
-        if (!vehicle->street.arrives && points[i].position >= vehicle->street.end - lane_pitch)
+        if (!vehicle->street.arrives && points[i].position >= vehicle->street.end - pitch)
             speed = kerb_min(speed, rejoin_speed);
         if (i + 1 < vehicle->course.count) {
             double length = points[i + 1].position - points[i].position;
             speed = kerb_min(
                 speed, sqrt(points[i + 1].speed * points[i + 1].speed + 2 * KERB_EASY_BRAKING * length));
-            for (int side = KERB_RIGHT; side <= KERB_LEFT; side++)
-                points[i].room[side] =
-                    (float)kerb_min(points[i].room[side], points[i + 1].room[side] + swerve_slope * length);
         }
         points[i].speed = (float)speed;
     }
@@ -197,7 +214,9 @@ struct vehicle kerb_street_vehicle_of(const struct kerb_space *space, const stru
                                          .type = trip->type,
                                          .approach = kerb_approach_of(INFINITY, 1, 0),
                                          .asked = INFINITY,
-                                         .shown_speed = traveller->speed,
+                                         .rig = kerb_vehicle_rig(body),
+                                         .awaited = KERB_NONE,
+                                         .detour_asked = INFINITY,
                                          .guard = KERB_NONE},
                               .blocker = KERB_NONE,
                               .yields_to = KERB_NONE};
@@ -208,25 +227,28 @@ struct vehicle kerb_street_vehicle_of(const struct kerb_space *space, const stru
     return vehicle;
 }
 
-bool kerb_street_vehicle_plan(struct kerb_space *space, struct vehicle *vehicle)
+void kerb_street_vehicle_plan(struct kerb_space *space, struct vehicle *vehicle, double first)
 {
-    vehicle->street.segments.count = vehicle->course.count = 0;
-    bool ok = list_segments(space, vehicle);
-    for (uint32_t i = 0; ok && i < vehicle->street.segments.count; i++)
-        ok = add_points(space, vehicle, i);
-    if (ok)
-        look_ahead(vehicle,
-                   kerb_steering_of(space->core->parameters, vehicle->driver.presence.body.mode)->cornering);
-    return ok;
-}
-
-bool kerb_street_vehicle_add(struct kerb_space *space, struct vehicle *vehicle)
-{
-    vehicle = kerb_space_add_vehicle(space, vehicle);
-    if (!vehicle)
-        return false;
-    space->failed |= !kerb_street_vehicle_plan(space, vehicle);
-    kerb_component_move(&space->junctions->components,
-                        transit_of(vehicle, KERB_NONE, vehicle->street.traveller.lane));
-    return true;
+    struct passage *street = &vehicle->street;
+    street->segments.count = street->notes.count = vehicle->course.count = 0;
+    street->segment = street->reserved = street->held = vehicle->driver.point = 0;
+    street->detour_end = -INFINITY;
+    space->failed |= !list_segments(space, vehicle);
+    for (uint32_t i = 0; !space->failed && i < street->segments.count; i++)
+        space->failed |= !add_points(space, vehicle, i);
+    if (space->failed)
+        return;
+    look_ahead(vehicle, kerb_steering_of(space->parameters, vehicle->driver.presence.body.mode)->cornering);
+    find_seclusion(vehicle);
+    kerb_line_begin(space, vehicle);
+    if (space->failed)
+        return;
+    kerb_detours_lay(space, vehicle, first);
+    if (kerb_rig_bends(&street->rig))
+        tow(vehicle, street->unit_count > 0
+                         ? street->units[1].body.outline.facing
+                         : kerb_stance_along(space->core->network, &street->rig, &street->traveller.lane, 1,
+                                             street->traveller.bend, street->traveller.position, NULL)
+                               .trailing);
+    kerb_street_vehicle_place(vehicle);
 }

@@ -1,103 +1,204 @@
-/* Moves the vehicles of shared streets one after another, each against the others' latest claims. */
+/* Moves a vehicle in a shared street. The forces and rules give its speed and push its line sideways, and it
+ * keeps exactly to that line. So what the junctions' turns and the reservations keep apart stays apart, and
+ * no driver can come to stand where it is in another's way. */
 #include "sim/space/streets/passage.h"
 
-static const double inching_after = 4;   /* s at a stand */
-static const double inching_speed = 0.5; /* m/s */
-static const double inching_turn = 0.2;  /* rad/s */
-static const double standstill = 0.05;   /* m/s */
-static const double creeping = 0.2;      /* m/s */
-static const double standing_gap = 1.6;  /* m, less than QUEUE_GAP */
-static const double rejoin_gap = 1.3;    /* m behind the hindmost in the lane */
+#include "track/pose.h"
 
-/* Whether a vehicle on its route is within `gap` m ahead. */
-static bool is_queuing(const struct kerb_space *space, const struct vehicle *vehicle, double gap)
+static const double crawl = 1;         /* m/s at which a driver edges past what only seems to be in the way */
+static const double edging_time = 0.7; /* s to take that up */
+static const double rejoin_gap = 1.3;  /* m behind the hindmost in the lane */
+static const double near_enough = 0.02; /* m from where it is to stop */
+static const double same_way = 0.7;     /* the cosine between two headings */
+
+/* The position at which it would touch a vehicle of its file, if that is before `end`. */
+static double contact_with(const struct vehicle *vehicle, const struct vehicle *other, double end)
 {
-    for (const struct vehicle *other = next_in_street(space, NULL); other;
-         other = next_in_street(space, other)) {
-        for (uint32_t segment = vehicle->street.segment;
-             other != vehicle && segment <= vehicle->street.reserved; segment++) {
-            double ahead = position_on(other, other->street.segment) - position_on(vehicle, segment);
-            if (segment_at(vehicle, segment)->shape == segment_at(other, other->street.segment)->shape &&
-                ahead > 0 && ahead < half_length_of(vehicle) + half_length_of(other) + gap)
-                return true;
-        }
+    enum {
+        HALVINGS = 4
+    };
+    struct pose body = kerb_line_pose(other, other->driver.position);
+    double clear = vehicle->driver.position;
+    double pitch = 1;
+    for (int halvings = 0; clear < end;) {
+        struct pose pose = kerb_line_pose(vehicle, clear + pitch);
+        if (!kerb_poses_meet(&pose, &body, kerb_max(pose.berth, body.berth)))
+            clear += pitch;
+        else if (++halvings > HALVINGS)
+            return clear;
+        else
+            pitch /= 2;
     }
-    return false;
+    return INFINITY;
 }
 
-/* Turns keep bodies apart on their exact lines, with less to spare than a driver likes. So one who is stopped
- * by a vehicle that is not in its queue edges on to its line and along it, as far as it touches nothing. */
-static bool inch(const struct kerb_space *space, struct vehicle *vehicle, const struct kerb_driver_view *view)
+static double stop_behind_leaders(const struct kerb_space *space, const struct vehicle *vehicle)
+{
+    const struct kerb_driver *driver = &vehicle->driver;
+    double sight = stopping_distance(vehicle, KERB_EASY_BRAKING) + driver->speed + 2 * STANDING_GAP;
+    double stop = INFINITY;
+    for (const struct vehicle *other = next_in_street(space, NULL); other;
+         other = next_in_street(space, other)) {
+        double lengths = half_length_of(vehicle) + half_length_of(other);
+        if (other == vehicle ||
+            kerb_distance(outline_of(vehicle)->at, outline_of(other)->at) > sight + lengths + 2 * QUEUE_GAP)
+            continue;
+        double ahead = position_in_file(vehicle, other);
+        if (!(ahead > driver->position))
+            continue;
+        /* Only one that has reserved the ground for it draws level. */
+        bool passing = has_reservation(vehicle) && driver->position >= vehicle->street.detour_end;
+        double contact = kerb_min(contact_with(vehicle, other, driver->position + sight),
+                                  passing ? INFINITY : ahead - lengths);
+        bool leads = kerb_dot(outline_of(vehicle)->facing, outline_of(other)->facing) > same_way;
+        stop = kerb_min(stop, contact - STANDING_GAP +
+                                  (leads ? stopping_distance(other, KERB_HARDEST_BRAKING) : 0));
+    }
+    return stop;
+}
+
+/* Grows a claim, without turning it, to hold a body. */
+static void take_in(struct kerb_outline *claim, const struct kerb_outline *body)
+{
+    struct kerb_vec centre = kerb_outline_local(claim, body->at);
+    double along = kerb_outline_extent(body, claim->facing);
+    double across = kerb_outline_extent(body, kerb_left_of(claim->facing));
+    struct kerb_vec low = {kerb_min(-claim->half_length, centre.x - along),
+                           kerb_min(-claim->half_width, centre.y - across)};
+    struct kerb_vec high = {kerb_max(claim->half_length, centre.x + along),
+                            kerb_max(claim->half_width, centre.y + across)};
+    *claim = (struct kerb_outline){kerb_outline_world(claim, kerb_between(low, high, 0.5)), claim->facing,
+                                   (high.x - low.x) / 2, (high.y - low.y) / 2};
+}
+
+/* Each part claims all that it would sweep in stopping along the line. Returns how many there are. */
+static uint32_t presences_at(const struct vehicle *vehicle, double position, double speed,
+                             struct kerb_presence presences[RIG_PARTS])
+{
+    const double pitch = 1.5; /* m */
+    struct pose pose = kerb_line_pose(vehicle, position);
+    for (uint32_t k = 0; k < pose.count; k++)
+        presences[k] = (struct kerb_presence){
+            {pose.parts[k], kerb_scaled(pose.parts[k].facing, speed), vehicle->driver.presence.body.mode},
+            .claim = pose.parts[k]};
+    double stopping = speed * speed / (2 * KERB_HARDEST_BRAKING);
+    for (uint32_t steps = (uint32_t)ceil(stopping / pitch), i = 1; i <= steps; i++) {
+        struct pose later =
+            kerb_line_pose(vehicle, kerb_line_advanced(&vehicle->course, position, stopping * i / steps));
+        for (uint32_t k = 0; k < pose.count; k++)
+            take_in(&presences[k].claim, &later.parts[k]);
+    }
+    for (uint32_t k = 0; k < pose.count; k++)
+        presences[k].wanted = presences[k].claim;
+    return pose.count;
+}
+
+void kerb_street_vehicle_place(struct vehicle *vehicle)
 {
     struct kerb_driver *driver = &vehicle->driver;
-    const struct kerb_space_model *model = model_of(space, vehicle);
-    const struct kerb_course_point *next =
-        &vehicle->course
-             .items[kerb_course_window(&vehicle->course, driver->point, driver->position + inching_speed)];
-    struct kerb_body body = {driver->presence.body.outline, {0, 0}, driver->presence.body.mode};
-    double turn = kerb_clamp(kerb_turn_between(body.outline.facing, next->facing),
-                             -inching_turn * model->step, inching_turn * model->step);
-    body.outline.facing = kerb_facing(kerb_heading(body.outline.facing) + turn);
-    body.outline.at = kerb_along(body.outline.at, kerb_unit(kerb_minus(next->at, body.outline.at)),
-                                 inching_speed * model->step);
-    for (uint32_t i = 0; i < view->vehicle_count; i++)
-        if (kerb_outlines_meet(&body.outline, &view->vehicles[i].presence->claim, 0))
-            return false;
-    for (uint32_t i = 0; i < view->walker_count; i++) {
-        if (kerb_outline_near(&body.outline, view->walkers[i].at, model->parameters->area.walker.radius)) {
-            kerb_driver_press(driver);
-            return false;
-        }
-    }
-    driver->presence = kerb_presence_of(body);
-    driver->speed = 0;
-    return true;
+    struct kerb_presence presences[RIG_PARTS];
+    vehicle->street.unit_count = presences_at(vehicle, driver->position, driver->speed, presences) - 1;
+    driver->presence = presences[0];
+    for (uint32_t k = 0; k < vehicle->street.unit_count; k++)
+        vehicle->street.units[k] = presences[k + 1];
+    driver->point = kerb_line_piece(&vehicle->course, driver->position);
+    driver->curvature = vehicle->course.items[driver->point].curvature;
+    while (vehicle->street.segment + 1 < vehicle->street.segments.count &&
+           position_on(vehicle, vehicle->street.segment + 1) >= 0)
+        vehicle->street.segment++;
+}
+
+struct trial {
+    const struct kerb_space *space;
+    const struct vehicle *vehicle;
+    const struct kerb_driver_view *view;
+};
+
+static enum kerb_hindrance try_move(void *context, struct kerb_move move)
+{
+    const struct trial *trial = context;
+    const struct vehicle *vehicle = trial->vehicle;
+    struct kerb_presence presences[RIG_PARTS];
+    uint32_t count =
+        trial->view->walker_count == 0
+            ? 0
+            : presences_at(vehicle,
+                           kerb_line_advanced(&vehicle->course, vehicle->driver.position, move.length),
+                           move.speed, presences);
+    for (uint32_t k = 0; k < count; k++)
+        if (kerb_driver_meets_walker(&trial->space->model, &presences[k].claim, trial->view))
+            return KERB_BY_WALKER;
+    return KERB_UNHINDERED;
+}
+
+/* m/s2. A driver's eye takes others for nearer than they are, and forces can hold it just short of its place.
+ */
+static double choose_acceleration(const struct kerb_space *space, struct vehicle *vehicle,
+                                  const struct kerb_driver_view *view)
+{
+    struct kerb_driver *driver = &vehicle->driver;
+    struct kerb_bearing bearing = {driver->point, driver->position, 0, outline_of(vehicle)->facing};
+    struct kerb_intent intent = kerb_driver_intent(&space->model, driver, &bearing, view);
+    double left = driver->stop_at - driver->position;
+    vehicle->line.push = intent.offset;
+    driver->pedal = intent.pedal;
+    driver->hindrance = intent.hindrance == KERB_BY_WALKER ? KERB_BY_WALKER : KERB_UNHINDERED;
+    if (intent.hindrance == KERB_BY_WALKER || (intent.hindrance != KERB_BY_VEHICLE && left > 1))
+        return intent.accel;
+    double safe = sqrt(2 * KERB_EASY_BRAKING * kerb_max(left - driver->speed * space->model.step, 0));
+    return kerb_max(intent.accel,
+                    kerb_min((kerb_min(crawl, driver->desired_speed) - driver->speed) / edging_time,
+                             (safe - driver->speed) / space->model.step));
+}
+
+static double choose_stop(struct kerb_space *space, struct vehicle *vehicle,
+                          const struct kerb_driver_view *view)
+{
+    const struct vehicle *holder = NULL;
+    double stop = kerb_min(kerb_turns_ask(space, vehicle),
+                           vehicle->street.limit - half_length_of(vehicle) - rejoin_gap);
+    bool may_swerve =
+        !kerb_rig_bends(&vehicle->street.rig) && vehicle->driver.position >= vehicle->street.detour_end;
+    stop = kerb_min(stop, kerb_swerves_steer(space, vehicle, view,
+                                             may_swerve ? kerb_min(stop, vehicle->street.end) : -INFINITY));
+    return kerb_min(
+        stop, kerb_min(stop_behind_leaders(space, vehicle), kerb_reservations_stop(space, vehicle, &holder)));
 }
 
 void kerb_streets_drive(struct kerb_space *space, struct vehicle *vehicle,
                         const struct kerb_driver_view *view)
 {
     struct kerb_driver *driver = &vehicle->driver;
-    const struct kerb_space_model *model = model_of(space, vehicle);
-    struct kerb_vec before = driver->presence.body.outline.at;
-    driver->stop_at = kerb_min(kerb_turns_ask(space, vehicle),
-                               vehicle->street.limit - half_length_of(vehicle) - rejoin_gap);
-    space->core->tally.street_seconds += model->step;
+    driver->stop_at = choose_stop(space, vehicle, view);
+    space->core->tally.street_seconds += space->model.step;
     /* One that stands in a queue has nothing to weigh up, which keeps a jam cheap. */
-    if (driver->speed < creeping && is_queuing(space, vehicle, standing_gap)) {
-        driver->presence = kerb_presence_of(
-            (struct kerb_body){driver->presence.body.outline, .mode = driver->presence.body.mode});
-        vehicle->street.shown_speed = driver->speed = driver->accel = vehicle->street.stalled = 0;
-        return;
-    }
-    kerb_driver_step(model, driver, view);
-    bool stopped = driver->speed < standstill && driver->hindrance == KERB_BY_VEHICLE &&
-                   driver->position < driver->stop_at - standstill &&
-                   !is_queuing(space, vehicle, KERB_LEAST_GAP + standstill);
-    vehicle->street.stalled = stopped ? vehicle->street.stalled + model->step : 0;
-    vehicle->street.shown_speed =
-        vehicle->street.stalled > inching_after && inch(space, vehicle, view) ? inching_speed : driver->speed;
-    while (vehicle->street.segment + 1 < vehicle->street.segments.count &&
-           position_on(vehicle, vehicle->street.segment + 1) >= 0)
-        vehicle->street.segment++;
-    double moved = kerb_distance(before, driver->presence.body.outline.at);
-    vehicle->distance += moved;
-    space->core->tally.street_metres += moved;
+    bool waits = driver->speed == 0 && driver->position > driver->stop_at - near_enough;
+    struct kerb_move move =
+        kerb_driver_choose_move(&space->model, driver, waits ? 0 : choose_acceleration(space, vehicle, view),
+                                try_move, &(struct trial){space, vehicle, view});
+    driver->position = kerb_line_advanced(&vehicle->course, driver->position, move.length);
+    driver->accel = (move.speed - driver->speed) / space->model.step;
+    driver->speed = move.speed;
+    kerb_street_vehicle_place(vehicle);
+    kerb_driver_keep_patience(&space->model, driver);
+    for (uint32_t k = 0; driver->presence.pressing && k < vehicle->street.unit_count; k++)
+        kerb_presence_press(&vehicle->street.units[k], 1);
+    vehicle->distance += move.length;
+    space->core->tally.street_metres += move.length;
 }
 
 void kerb_streets_describe(const struct kerb_space *space, const struct vehicle *vehicle,
                            struct kerb_sample *sample)
 {
-    const struct kerb_network *network = space->core->network;
-    uint32_t segment = vehicle->street.segment;
-    uint32_t shape = segment_at(vehicle, segment)->shape;
+    const struct passage *street = &vehicle->street;
+    sample->lane = segment_at(vehicle, street->segment)->shape;
     struct kerb_station abreast =
-        kerb_shape_at(network,
-                      segment % 2 ? &network->connections.items[shape - network->lanes.count].shape
-                                  : &network->lanes.items[shape].shape,
-                      position_on(vehicle, segment));
+        kerb_shape_at(space->core->network, kerb_shape_numbered(space->core->network, sample->lane),
+                      position_on(vehicle, street->segment));
     sample->z = abreast.z;
-    sample->speed = (float)vehicle->street.shown_speed;
     sample->position = abreast.position;
-    sample->lane = shape;
+    sample->wheel_angle = kerb_wheel_angle(2 * half_length_of(vehicle), vehicle->driver.curvature);
+    if (street->unit_count > 0)
+        sample->articulation = (float)kerb_turn_between(street->units[1].body.outline.facing,
+                                                        street->units[0].body.outline.facing);
 }

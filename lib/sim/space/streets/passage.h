@@ -1,9 +1,11 @@
-/* The state of the shared streets, and the stages that change it. No two claims meet. A vehicle enters a
- * junction only with its turn: nobody holds a connection that it could touch, and there is room for it
- * beyond. So nobody has to back out of one. */
+/* Vehicles in shared streets. One enters a junction only with its turn: nobody holds a connection that it
+ * could touch, and there is room for it beyond. It stands only where it is in nobody's way, so nobody has to
+ * back out. */
 #ifndef KERB_SIM_SPACE_STREETS_PASSAGE_H
 #define KERB_SIM_SPACE_STREETS_PASSAGE_H
 
+#include "net/towing.h"
+#include "sim/space/steering/line.h"
 #include "sim/space/streets/streets.h"
 
 /* m from one vehicle to the next in a queue, at most. */
@@ -37,6 +39,25 @@ static inline struct kerb_stretch storage_for(const struct kerb_space *space, en
     return kerb_storage(space->core, lane, size, space->core->largest == KERB_LONG ? KERB_LONG : KERB_LARGE);
 }
 
+/* The part of that in which a vehicle stands, up to its line. */
+static inline struct kerb_stretch standing_places(const struct kerb_space *space,
+                                                  const struct vehicle *vehicle, uint32_t lane)
+{
+    const float standoff = 0.3F; /* m by which it may overrun */
+    struct kerb_stretch storage = storage_for(space, vehicle->street.size, lane);
+    return kerb_stretch_is_empty(storage)
+               ? storage
+               : (struct kerb_stretch){storage.from, fmaxf(storage.to - standoff, storage.from)};
+}
+
+/* NULL if it has none left to take. */
+static inline const struct detour *next_detour(const struct vehicle *vehicle)
+{
+    return vehicle->street.detour < vehicle->street.detours.count
+               ? &vehicle->street.detours.items[vehicle->street.detour]
+               : NULL;
+}
+
 static inline struct kerb_transit transit_of(const struct vehicle *vehicle, uint32_t from_lane, uint32_t lane)
 {
     return (struct kerb_transit){vehicle->trip, from_lane, lane, vehicle->street.size,
@@ -48,11 +69,26 @@ static inline struct kerb_transit transit_of(const struct vehicle *vehicle, uint
 /* A traveller where it is, with no course yet. */
 struct vehicle kerb_street_vehicle_of(const struct kerb_space *space, const struct kerb_traveller *traveller);
 
-/* Gives it a course from its traveller. False if memory ran out. */
-bool kerb_street_vehicle_plan(struct kerb_space *space, struct vehicle *vehicle);
+/* Gives it a course from its traveller, which keeps to its guide up to the position `first`. */
+void kerb_street_vehicle_plan(struct kerb_space *space, struct vehicle *vehicle, double first);
 
-/* Gives it a course, and adds it to the vehicles. False if memory ran out. */
-bool kerb_street_vehicle_add(struct kerb_space *space, struct vehicle *vehicle);
+/* The bend with which a rig enters a lane of its course. */
+float kerb_street_vehicle_bend(const struct vehicle *vehicle, uint32_t segment);
+
+/* driving.c: puts it where its course is at its position. */
+void kerb_street_vehicle_place(struct vehicle *vehicle);
+
+/* detours.c */
+
+/* False if memory ran out. */
+bool kerb_detours_prepare(struct kerb_space *space);
+void kerb_detours_lay(struct kerb_space *space, struct vehicle *vehicle, double first);
+
+/* The position, at or beyond the end of its next detour, up to which a vehicle could reserve the ground now;
+ * or -INFINITY. It takes no more than it needs beyond `limit`. */
+double kerb_detours_free_until(struct kerb_space *space, const struct vehicle *vehicle, double limit);
+void kerb_detours_take(struct vehicle *vehicle, double end);
+void kerb_detours_wait(const struct kerb_space *space, struct vehicle *vehicle);
 
 /* turns.c */
 
@@ -61,6 +97,10 @@ void kerb_turns_escape(struct kerb_space *space, struct vehicle *vehicle);
 
 /* Asks for the next junction when it is time to, and returns the position that it may not pass. */
 double kerb_turns_ask(struct kerb_space *space, struct vehicle *vehicle);
+
+/* Takes what one that sets off needs at once: its turn, if it may not stand where it is, and a detour that it
+ * is on. */
+bool kerb_turns_set_off(struct kerb_space *space, struct vehicle *vehicle);
 
 /* Whether a lane has room for one more, who can stand no further on than `end` m. */
 bool kerb_turns_have_room(const struct kerb_space *space, const struct vehicle *vehicle, uint32_t lane,

@@ -9,49 +9,19 @@ static const double ground_margin = 0.7; /* m short of the open ground at which 
 static const double leader_credit = 1.5; /* m of a leader's stopping distance that its follower counts on */
 static const double guard_from = 30; /* m before its gate from which a vehicle keeps its place in the lane */
 static const double entry_headway = 2.5; /* s ahead of a vehicle in which nobody sets off */
-static const double spare_lock = 1.5;    /* times the curvature of the tightest turn */
-
-static double tightest_turn(const struct kerb_network *network, const struct kerb_shape *shape)
-{
-    double curvature = 0;
-    const struct kerb_station *stations = network->stations.items + shape->first_station;
-    for (uint32_t i = 1; i < shape->station_count; i++)
-        curvature = kerb_max(curvature, fabsf(stations[i].heading - stations[i - 1].heading) /
-                                            (stations[i].position - stations[i - 1].position));
-    return curvature;
-}
-
-static void fit_models(struct kerb_space *space, const struct kerb_space_model *model)
-{
-    const struct kerb_network *network = space->core->network;
-    double curvature = 0;
-    for (uint32_t i = 0; i < network->lanes.count; i++) {
-        const struct kerb_lane *lane = &network->lanes.items[i];
-        if (!kerb_shared_link_of(network, lane->link))
-            continue;
-        curvature = kerb_max(curvature, tightest_turn(network, &lane->shape));
-        for (uint32_t k = lane->first_connection; k < lane->first_connection + lane->connection_count; k++)
-            curvature = kerb_max(curvature, tightest_turn(network, &network->connections.items[k].shape));
-    }
-    for (uint32_t type = 0; type < space->core->demand->types.count; type++) {
-        struct steering *own = &space->steerings[type];
-        *own = (struct steering){*space->core->parameters, *model};
-        double lock =
-            atan(spare_lock * curvature * space->core->demand->types.items[type].length) / KERB_DEGREES(1);
-        own->parameters.area.motor.lock = kerb_max(own->parameters.area.motor.lock, lock);
-        own->parameters.area.bicycle.lock = kerb_max(own->parameters.area.bicycle.lock, lock);
-        own->model.parameters = &own->parameters;
-    }
-}
 
 bool kerb_streets_prepare(struct kerb_space *space)
 {
-    if (space->core->network->shared_links.count == 0)
+    return space->core->network->shared_links.count == 0 || kerb_detours_prepare(space);
+}
+
+/* It owns the vehicle, or frees it if memory ran out. */
+static bool add(struct kerb_space *space, struct vehicle *vehicle)
+{
+    if (!space->failed && kerb_space_add_vehicle(space, vehicle))
         return true;
-    if (!KERB_ALLOCATE(space->steerings, space->core->demand->types.count))
-        return false;
-    fit_models(space, &space->model);
-    return true;
+    kerb_vehicle_free(vehicle);
+    return false;
 }
 
 /* True if it is no longer in the street. */
@@ -66,7 +36,8 @@ static bool see_off(struct kerb_space *space, struct vehicle *vehicle)
                                        segment_at(vehicle, last)->shape,
                                        position_on(vehicle, last),
                                        vehicle->driver.speed,
-                                       vehicle->distance};
+                                       vehicle->distance,
+                                       kerb_street_vehicle_bend(vehicle, last)};
     if (vehicle->street.arrives)
         kerb_trip_arrive(core, traveller.itinerary.trip, core->now, traveller.travelled);
     else if (kerb_hand_to(core, KERB_LANES, &traveller))
@@ -92,7 +63,11 @@ bool kerb_streets_take(struct kerb_engine *engine, const struct kerb_traveller *
 {
     struct kerb_space *space = (struct kerb_space *)engine;
     struct vehicle vehicle = kerb_street_vehicle_of(space, traveller);
-    return kerb_street_vehicle_add(space, &vehicle);
+    double stopping = stopping_distance(&vehicle, KERB_HARDEST_BRAKING);
+    kerb_street_vehicle_plan(space, &vehicle, traveller->position + stopping);
+    kerb_component_move(&space->junctions->components, transit_of(&vehicle, KERB_NONE, traveller->lane));
+    (void)add(space, &vehicle);
+    return true;
 }
 
 /* The rear of the hindmost vehicle in a lane that leads out of the street, m; or INFINITY. */
@@ -177,10 +152,18 @@ bool kerb_streets_insert(struct kerb_space *space, uint32_t number)
     /* Those who are already on the road come first, so only half of a lane's room is for setting off. */
     struct kerb_stretch storage = starting_storage(space, size, traveller.lane);
     if (!kerb_turns_have_room(space, &vehicle, traveller.lane, (storage.from + storage.to) / 2) ||
-        is_cut_off(space, &vehicle))
+        is_cut_off(space, &vehicle) || is_in_the_way(space, &vehicle))
         return false;
-    if (is_in_the_way(space, &vehicle) ||
-        !kerb_got_memory(space->core, kerb_street_vehicle_add(space, &vehicle)))
+    kerb_street_vehicle_plan(space, &vehicle,
+                             trip->form == KERB_TRIP_PLACED ? traveller.position : -INFINITY);
+    struct kerb_transit transit = transit_of(&vehicle, KERB_NONE, traveller.lane);
+    if (space->failed || is_in_the_way(space, &vehicle) || kerb_reservations_cover(space, &vehicle) ||
+        !kerb_turns_set_off(space, &vehicle)) {
+        kerb_vehicle_free(&vehicle);
+        return false;
+    }
+    kerb_component_move(&space->junctions->components, transit);
+    if (!add(space, &vehicle))
         return false;
     kerb_trip_depart(space->core, number, space->core->now);
     return true;
@@ -198,7 +181,7 @@ struct kerb_room kerb_streets_room(const struct kerb_engine *engine, uint32_t ga
         if (space->core->network->lanes.items[lane].link != space->core->network->lanes.items[gated].link ||
             vehicle->street.traveller.position < kerb_lane_unshared(space->core->network, lane).from)
             continue;
-        double stopping = vehicle->driver.speed * vehicle->driver.speed / (2 * KERB_HARDEST_BRAKING);
+        double stopping = stopping_distance(vehicle, KERB_HARDEST_BRAKING);
         beyond = kerb_min(beyond, position_on(vehicle, 0) - gates[lane] - half_length_of(vehicle) -
                                       KERB_LEAST_GAP + kerb_min(stopping, leader_credit));
     }

@@ -3,10 +3,10 @@
 #include "sim/core/rerouting.h"
 #include "sim/space/streets/passage.h"
 
-static const double notice = 6;   /* m beyond its stopping distance at which a driver asks */
-static const double standoff = 1; /* m short of the end of its storage, for those who turn wide */
-
-static const double standstill = 0.1; /* m/s */
+static const double notice = 6;         /* m beyond its stopping distance at which a driver asks */
+static const double long_wait = 25;     /* s for room, after which those who come later leave it */
+static const double standstill = 0.1;   /* m/s */
+static const double near_enough = 0.05; /* m */
 
 struct request {
     struct kerb_request asked;
@@ -15,13 +15,29 @@ struct request {
     uint32_t end; /* the segment at which its passage ends */
 };
 
+/* The position at which it waits at the end of a lane. */
+static double line_of(const struct kerb_space *space, const struct vehicle *vehicle, uint32_t segment)
+{
+    if (segment + 1 == vehicle->street.segments.count)
+        return INFINITY;
+    struct kerb_stretch places = standing_places(space, vehicle, segment_at(vehicle, segment)->shape);
+    return kerb_stretch_is_empty(places) ? -INFINITY : segment_at(vehicle, segment)->origin + places.to;
+}
+
+/* The detour that it takes from the lane that it has reserved, or NULL. */
+static const struct detour *detour_at_hand(const struct kerb_space *space, const struct vehicle *vehicle)
+{
+    const struct detour *detour = next_detour(vehicle);
+    double line = kerb_max(line_of(space, vehicle, vehicle->street.reserved), vehicle->driver.position);
+    return detour && detour->wait <= line + near_enough ? detour : NULL;
+}
+
 /* The lane at which its next turn would end. */
 static uint32_t passage_end(const struct kerb_space *space, const struct vehicle *vehicle)
 {
+    const struct detour *detour = detour_at_hand(space, vehicle);
     uint32_t segment = vehicle->street.reserved + 2;
-    while (
-        segment + 1 < vehicle->street.segments.count &&
-        kerb_stretch_is_empty(storage_for(space, vehicle->street.size, segment_at(vehicle, segment)->shape)))
+    while (!(line_of(space, vehicle, segment) > (detour ? detour->end - near_enough : -INFINITY)))
         segment += 2;
     return segment;
 }
@@ -47,30 +63,56 @@ static bool clashes_with(const struct kerb_space *space, const struct vehicle *v
     return false;
 }
 
-bool kerb_turns_have_room(const struct kerb_space *space, const struct vehicle *vehicle, uint32_t lane,
-                          double end)
+/* Whether it is to stand on a lane, in the queue that starts there. */
+static bool is_bound_for(const struct kerb_space *space, const struct vehicle *vehicle, uint32_t lane)
 {
-    struct kerb_stretch storage = storage_for(space, vehicle->street.size, lane);
+    const struct passage *street = &vehicle->street;
+    if (segment_at(vehicle, street->reserved)->shape != lane)
+        return false;
+    /* On a lane with two gates, those beyond the second are in another queue. */
     double gate = kerb_lane_unshared(space->core->network, lane).from;
+    return street->reserved > 0 || street->traveller.position < gate || gate == -INFINITY;
+}
+
+/* Each size has a line of its own, and any of those who queue may come to be first. With `detouring`, the
+ * queue is that before a detour. */
+static bool fits_in_queue(const struct kerb_space *space, const struct vehicle *vehicle, uint32_t lane,
+                          double end, bool detouring)
+{
+    struct kerb_stretch places = standing_places(space, vehicle, lane);
+    double nose = kerb_min(end, places.to) + half_length_of(vehicle);
     double taken = 0;
     for (const struct vehicle *other = next_in_street(space, NULL); other;
          other = next_in_street(space, other)) {
-        /* On a lane with two gates, those beyond the second are in another queue. */
-        if (other != vehicle && segment_at(other, other->street.reserved)->shape == lane &&
-            (other->street.reserved > 0 || other->street.traveller.position < gate || gate == -INFINITY))
-            taken += 2 * half_length_of(other) + QUEUE_GAP;
+        double origin = segment_at(other, other->street.reserved)->origin;
+        if (other == vehicle || !is_bound_for(space, other, lane) ||
+            (detouring && committed_position(other) - origin > end + KERB_LARGE_LENGTH))
+            continue;
+        double line = line_of(space, other, other->street.reserved);
+        if (detouring && next_detour(other))
+            line = kerb_min(line, next_detour(other)->wait);
+        nose = kerb_min(nose, kerb_max(line, other->driver.position) - origin + half_length_of(other));
+        taken += 2 * half_length_of(other) + QUEUE_GAP;
     }
-    return kerb_stretch_is_empty(storage) ||
-           taken <= kerb_max(kerb_min(end, storage.to - standoff) - storage.from, 0);
+    return taken == 0 || nose - taken - half_length_of(vehicle) >= places.from;
+}
+
+bool kerb_turns_have_room(const struct kerb_space *space, const struct vehicle *vehicle, uint32_t lane,
+                          double end)
+{
+    return fits_in_queue(space, vehicle, lane,
+                         kerb_stretch_is_empty(standing_places(space, vehicle, lane)) ? -INFINITY : end,
+                         false);
 }
 
 static bool is_next_in_line(const struct kerb_space *space, const struct vehicle *vehicle)
 {
+    const struct segment *own = segment_at(vehicle, vehicle->street.reserved);
     for (const struct vehicle *other = next_in_street(space, NULL); other;
          other = next_in_street(space, other)) {
-        if (segment_at(other, other->street.reserved)->shape ==
-                segment_at(vehicle, vehicle->street.reserved)->shape &&
-            position_on(other, other->street.reserved) > position_on(vehicle, vehicle->street.reserved))
+        const struct segment *its = segment_at(other, other->street.reserved);
+        if (other != vehicle && its->shape == own->shape &&
+            committed_position(other) - its->origin > committed_position(vehicle) - own->origin)
             return false;
     }
     return true;
@@ -96,17 +138,52 @@ static double seconds_to(const struct kerb_request *asked, uint32_t index)
     return seconds_to_line(asked);
 }
 
+/* Whether one who has long waited for room in a lane is to have it first. */
+static bool is_spoken_for(const struct kerb_space *space, const struct vehicle *vehicle, uint32_t lane)
+{
+    for (const struct vehicle *other = next_in_street(space, NULL); other;
+         other = next_in_street(space, other))
+        if (other->street.awaited == lane &&
+            other->street.asked < kerb_min(vehicle->street.asked, space->core->now - long_wait))
+            return true;
+    return false;
+}
+
+static bool has_room_at_end(const struct kerb_space *space, const struct vehicle *vehicle, uint32_t segment)
+{
+    const struct passage *street = &vehicle->street;
+    const struct segment *end = segment_at(vehicle, segment);
+    bool rejoins = segment + 1 == street->segments.count && !street->arrives;
+    double last =
+        rejoins ? kerb_min(street->end, street->limit - half_length_of(vehicle)) - end->origin : INFINITY;
+    for (uint32_t i = street->detour; i < street->detours.count; i++) {
+        double wait = street->detours.items[i].wait;
+        if (wait >= end->origin)
+            return kerb_turns_have_room(space, vehicle, end->shape, last) &&
+                   (wait > line_of(space, vehicle, segment) ||
+                    fits_in_queue(space, vehicle, end->shape, wait - end->origin, true));
+    }
+    return kerb_turns_have_room(space, vehicle, end->shape, last);
+}
+
+/* A smaller vehicle may stand on a lane that this one can only pass through. It has to go first. */
 static enum kerb_answer find_room(struct kerb_request *asked)
 {
     const struct request *request = (struct request *)asked;
-    const struct vehicle *vehicle = request->vehicle;
-    const struct segment *end = segment_at(vehicle, request->end);
-    bool rejoins = request->end + 1 == vehicle->street.segments.count && !vehicle->street.arrives;
-    asked->blocked_by = end->shape;
-    return kerb_turns_have_room(request->space, vehicle, end->shape,
-                                rejoins ? vehicle->street.end - end->origin : INFINITY)
-               ? KERB_GO
-               : KERB_NO_ROOM;
+    const struct kerb_space *space = request->space;
+    struct vehicle *vehicle = request->vehicle;
+    for (uint32_t segment = vehicle->street.reserved + 2; segment <= request->end; segment += 2) {
+        uint32_t lane = segment_at(vehicle, segment)->shape;
+        bool has_room = segment == request->end ? has_room_at_end(space, vehicle, segment)
+                                                : fits_in_queue(space, vehicle, lane, -INFINITY, false);
+        if (!has_room || is_spoken_for(space, vehicle, lane)) {
+            vehicle->street.awaited = has_room ? KERB_NONE : lane;
+            asked->blocked_by = lane;
+            return KERB_NO_ROOM;
+        }
+    }
+    vehicle->street.awaited = KERB_NONE;
+    return KERB_GO;
 }
 
 /* Turns go by the order of coming, so nobody need insist. */
@@ -148,47 +225,78 @@ static bool take_turn(struct kerb_space *space, struct vehicle *vehicle, double 
         request.asked.controls |=
             kerb_connection_controls(space->junctions, connection_of(&request.asked, i));
     vehicle->street.has_room = false;
+    vehicle->street.asked = kerb_min(vehicle->street.asked, space->core->now);
     if (kerb_entry_ask(space->junctions, &entry_calls, &request.asked) != KERB_GO)
         return false;
     kerb_entry_take(space->junctions, &entry_calls, &request.asked);
     vehicle->street.reserved = end;
+    vehicle->street.asked = INFINITY;
+    vehicle->street.has_room = false;
     return true;
+}
+
+/* A detour and the junctions that it runs through are taken together or not at all. */
+static bool take_detour(struct kerb_space *space, struct vehicle *vehicle, const struct detour *detour,
+                        double distance)
+{
+    const struct passage *street = &vehicle->street;
+    bool with_turn = detour->end > line_of(space, vehicle, street->reserved) + near_enough;
+    double limit =
+        kerb_min(line_of(space, vehicle, with_turn ? passage_end(space, vehicle) : street->reserved),
+                 kerb_min(street->end, street->limit - half_length_of(vehicle) - LANDING_ROOM));
+    if (street->detour + 1 < street->detours.count)
+        limit = kerb_min(limit, detour[1].wait);
+    double end = kerb_detours_free_until(space, vehicle, limit);
+    if (isinf(end) ||
+        (with_turn && (!is_next_in_line(space, vehicle) || !take_turn(space, vehicle, distance)))) {
+        /* Nobody is to wait for a turn that it cannot use. */
+        vehicle->street.has_room &= !isinf(end);
+        return false;
+    }
+    kerb_detours_take(vehicle, end);
+    return true;
+}
+
+static double next_stop(const struct kerb_space *space, const struct vehicle *vehicle)
+{
+    const struct detour *detour = detour_at_hand(space, vehicle);
+    return detour ? detour->wait : line_of(space, vehicle, vehicle->street.reserved);
+}
+
+bool kerb_turns_set_off(struct kerb_space *space, struct vehicle *vehicle)
+{
+    if (next_stop(space, vehicle) >= vehicle->driver.position - 1)
+        return true;
+    const struct detour *detour = detour_at_hand(space, vehicle);
+    /* One that is not yet on the road is not waiting on it. */
+    bool taken = is_next_in_line(space, vehicle) &&
+                 (detour ? take_detour(space, vehicle, detour, 0) : take_turn(space, vehicle, 0));
+    kerb_wait_end(&space->core->waits[vehicle->street.traveller.lane], vehicle->trip);
+    return taken;
 }
 
 double kerb_turns_ask(struct kerb_space *space, struct vehicle *vehicle)
 {
-    for (uint32_t segment = vehicle->street.held + 2; segment <= vehicle->street.reserved; segment += 2) {
-        struct kerb_stretch storage =
-            storage_for(space, vehicle->street.size, segment_at(vehicle, segment)->shape);
-        /* One that has come to stand at its line is as clear as it can get. */
-        double clear = kerb_min(storage.from, storage.to - standoff / 2);
-        if (!kerb_stretch_is_empty(storage) && position_on(vehicle, segment) >= clear)
-            vehicle->street.held = segment;
+    struct passage *street = &vehicle->street;
+    for (uint32_t segment = street->held + 2; segment <= street->reserved; segment += 2) {
+        struct kerb_stretch places = standing_places(space, vehicle, segment_at(vehicle, segment)->shape);
+        if (!kerb_stretch_is_empty(places) && position_on(vehicle, segment) >= places.from - near_enough)
+            street->held = segment;
     }
-    if (vehicle->street.reserved + 1 == vehicle->street.segments.count)
-        return INFINITY;
-    struct kerb_stretch storage =
-        storage_for(space, vehicle->street.size, segment_at(vehicle, vehicle->street.reserved)->shape);
-    double line =
-        segment_at(vehicle, vehicle->street.reserved)->origin + kerb_max(storage.to - standoff, storage.from);
-    double speed = vehicle->driver.speed;
-    if (line - vehicle->driver.position > speed * speed / (2 * KERB_EASY_BRAKING) + notice ||
-        !is_next_in_line(space, vehicle)) {
-        vehicle->street.has_room = false;
-        return line;
+    double distance = kerb_max(next_stop(space, vehicle) - vehicle->driver.position, 0);
+    const struct detour *detour = detour_at_hand(space, vehicle);
+    if (distance > stopping_distance(vehicle, KERB_EASY_BRAKING) + notice ||
+        (!detour && !is_next_in_line(space, vehicle))) {
+        street->has_room = false;
+        street->awaited = KERB_NONE;
+    } else if (!detour) {
+        (void)take_turn(space, vehicle, distance);
+    } else if (is_reviewing(space, 0) &&
+               !(has_reservation(vehicle) && vehicle->driver.position >= street->detour_end) &&
+               !take_detour(space, vehicle, detour, distance) && distance < 1) {
+        kerb_detours_wait(space, vehicle);
     }
-    vehicle->street.asked = kerb_min(vehicle->street.asked, space->core->now);
-    if (!take_turn(space, vehicle, line - vehicle->driver.position))
-        return line;
-    vehicle->street.asked = INFINITY;
-    vehicle->street.has_room = false;
-    /* The next line is looked for in the next step. */
-    return vehicle->street.reserved + 1 == vehicle->street.segments.count
-               ? INFINITY
-               : segment_at(vehicle, vehicle->street.reserved)->origin +
-                     storage_for(space, vehicle->street.size,
-                                 segment_at(vehicle, vehicle->street.reserved)->shape)
-                         .from;
+    return next_stop(space, vehicle);
 }
 
 static enum kerb_prospect prospect_of(void *context, uint32_t connection)
@@ -216,13 +324,15 @@ void kerb_turns_escape(struct kerb_space *space, struct vehicle *vehicle)
                                     segment_at(vehicle, vehicle->street.segment)->shape};
     if (vehicle->street.has_room || vehicle->street.held != vehicle->street.reserved ||
         vehicle->street.segment != vehicle->street.reserved || vehicle->driver.speed > 0 ||
+        has_reservation(vehicle) ||
         !kerb_gridlock_look_is_due(core, driver.lane, vehicle->street.approach.blocked_since) ||
         !kerb_gridlock_escape(&driver, vehicle->street.approach.blocked_since, prospect_of,
                               &(struct request){.space = space, .vehicle = vehicle}))
         return;
+    traveller->bend = kerb_street_vehicle_bend(vehicle, vehicle->street.segment);
     traveller->lane = driver.lane;
     traveller->leg = driver.leg;
     traveller->position = vehicle->driver.position = position_on(vehicle, vehicle->street.segment);
-    vehicle->street.segment = vehicle->street.reserved = vehicle->street.held = vehicle->driver.point = 0;
-    space->failed |= !kerb_street_vehicle_plan(space, vehicle);
+    vehicle->street.awaited = KERB_NONE;
+    kerb_street_vehicle_plan(space, vehicle, traveller->position);
 }

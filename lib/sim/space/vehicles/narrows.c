@@ -138,6 +138,11 @@ static double line_before(const struct kerb_space *space, const struct vehicle *
     return vehicle->course.items[point].position - standoff_of(space) - half_length_of(vehicle);
 }
 
+double kerb_narrows_line(const struct kerb_space *space, const struct vehicle *vehicle)
+{
+    return line_before(space, vehicle, vehicle->narrows.first);
+}
+
 /* The trip of a vehicle that must move on before there is room beyond the narrows, or KERB_NONE. */
 static uint32_t find_in_the_way(const struct kerb_space *space, const struct vehicle *vehicle)
 {
@@ -174,7 +179,7 @@ bool kerb_narrows_ask(struct kerb_space *space, struct vehicle *vehicle)
         kerb_narrows_find(space, vehicle);
     if (narrows->first == KERB_NONE || vehicle->yields_to != KERB_NONE)
         return true;
-    double line = line_before(space, vehicle, narrows->first);
+    double line = kerb_narrows_line(space, vehicle);
     bool within = !absent && driver->position >= points[narrows->first].position - half_length;
     /* One that is in a queue cannot use its turn, and must not hold up the other side for it. */
     bool queuing = driver->position < line + half_length && driver->hindrance == KERB_BY_VEHICLE &&

@@ -3,6 +3,7 @@
 #include "sim/space/vehicles/vehicles.h"
 
 #include "sim/space/crowd/crowd.h"
+#include "sim/space/steering/line.h"
 #include "sim/space/streets/streets.h"
 
 #include <stdlib.h>
@@ -54,6 +55,7 @@ static bool adopt(struct kerb_space *space, struct vehicle *vehicle, struct kerb
     free(vehicle->course.items);
     vehicle->course = course;
     kerb_driver_restart(&vehicle->driver, &vehicle->course);
+    kerb_line_begin(space, vehicle);
     vehicle->stalled = 0;
     vehicle->best = -least_progress / 2;
     vehicle->blocker = vehicle->yields_to = KERB_NONE;
@@ -98,11 +100,18 @@ bool kerb_vehicles_plan_retreat(struct kerb_space *space, struct vehicle *vehicl
     return found;
 }
 
+static bool is_secluded(const struct vehicle *vehicle)
+{
+    return is_in_street(vehicle) && vehicle->street.notes.items[vehicle->driver.point].secluded;
+}
+
 static void look_for_walkers(struct kerb_space *space, const struct vehicle *vehicle, double range)
 {
     const struct kerb_presence *presence = &vehicle->driver.presence;
     struct kerb_vec at = presence->body.outline.at;
     space->passers.count = 0;
+    if (is_secluded(vehicle))
+        return;
     kerb_crowd_index_find(space, at, range);
     for (uint32_t i = 0; i < space->found.count; i++) {
         uint32_t slot = space->found.items[i];
@@ -116,6 +125,10 @@ static void look_for_walkers(struct kerb_space *space, const struct vehicle *veh
             !KERB_PUSH(space->passers,
                        (struct kerb_passer){pedestrian->walker.at, pedestrian->walker.velocity, hidden}) ||
             !KERB_PUSH(space->encounters, (struct encounter){slot, {presence, hidden}});
+        /* The outline of a rig pushes, and its units are only not to be touched. */
+        for (uint32_t k = 0; k < vehicle->street.unit_count; k++)
+            space->failed |=
+                !KERB_PUSH(space->encounters, (struct encounter){slot, {&vehicle->street.units[k], true}});
     }
 }
 
@@ -128,7 +141,9 @@ static void look_for_vehicles(struct kerb_space *space, const struct vehicle *ve
         const struct kerb_presence *presence = &other->driver.presence;
         struct kerb_vec between = kerb_minus(presence->claim.at, at);
         double within = range + presence->claim.half_length;
-        if (other == vehicle || kerb_dot(between, between) > within * within)
+        if (other == vehicle || kerb_dot(between, between) > within * within ||
+            (is_secluded(other) != is_secluded(vehicle) &&
+             !(is_in_street(other) && is_in_street(vehicle) && isfinite(position_in_file(vehicle, other)))))
             continue;
         bool hidden = !kerb_walls_clear(walls_of(vehicle->ground), at, presence->body.outline.at, 0);
         space->failed |= !KERB_PUSH(space->near_vehicles, (struct kerb_sighting){presence, hidden});
@@ -154,10 +169,29 @@ static void note_progress(const struct kerb_space *space, struct vehicle *vehicl
         driver->position >= vehicle->course.items[vehicle->course.count - 1].position - end_tolerance;
 }
 
+/* Nobody swerves in a manoeuvre, or near narrows. */
+static void steer(struct kerb_space *space, struct vehicle *vehicle, const struct kerb_driver_view *view)
+{
+    struct kerb_driver *driver = &vehicle->driver;
+    double limit = vehicle->narrows.first == KERB_NONE
+                       ? driver->stop_at
+                       : kerb_min(driver->stop_at, kerb_narrows_line(space, vehicle));
+    bool busy = driver->position < driver->manoeuvre_until || driver->keeps_side || vehicle->attempts > 0;
+    driver->stop_at =
+        kerb_min(driver->stop_at, kerb_swerves_steer(space, vehicle, view, busy ? -INFINITY : limit));
+    const struct vehicle *holder = NULL;
+    double stop = driver->position < driver->manoeuvre_until
+                      ? INFINITY
+                      : kerb_reservations_stop(space, vehicle, &holder);
+    driver->stop_at = kerb_min(driver->stop_at, stop);
+    if (holder && stop < driver->position + 1)
+        vehicle->blocker = holder->trip;
+}
+
 static void drive(struct kerb_space *space, struct vehicle *vehicle)
 {
     struct kerb_driver *driver = &vehicle->driver;
-    double range = kerb_driver_range(model_of(space, vehicle), driver);
+    double range = kerb_driver_range(&space->model, driver);
     look_for_walkers(space, vehicle, range);
     if (driver->presence.absent)
         return;
@@ -174,6 +208,7 @@ static void drive(struct kerb_space *space, struct vehicle *vehicle)
     if (vehicle->yields_to != KERB_NONE)
         driver->stop_at =
             kerb_min(driver->stop_at, vehicle->course.items[vehicle->course.count - 1].position);
+    steer(space, vehicle, &view);
     struct kerb_vec before = driver->presence.body.outline.at;
     kerb_driver_step(&space->model, driver, &view);
     vehicle->distance += kerb_distance(before, driver->presence.body.outline.at);

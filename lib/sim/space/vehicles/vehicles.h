@@ -16,6 +16,8 @@ bool kerb_vehicles_plan_retreat(struct kerb_space *space, struct vehicle *vehicl
 
 /* narrows.c: sets where the vehicle must stop. True if it need not wait where it is. */
 bool kerb_narrows_ask(struct kerb_space *space, struct vehicle *vehicle);
+/* Where it would wait for the narrows ahead. */
+double kerb_narrows_line(const struct kerb_space *space, const struct vehicle *vehicle);
 void kerb_narrows_find(const struct kerb_space *space, struct vehicle *vehicle);
 
 /* deadlocks.c */

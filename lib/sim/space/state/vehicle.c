@@ -1,0 +1,22 @@
+#include "sim/space/state/vehicle.h"
+
+double position_in_file(const struct vehicle *vehicle, const struct vehicle *other)
+{
+    const double sight = 150; /* m */
+    const struct passage *own = &vehicle->street;
+    const struct passage *its = &other->street;
+    double nearest = NAN;
+    for (uint32_t i = own->held;
+         i < own->segments.count && own->segments.items[i].origin < vehicle->driver.position + sight; i++) {
+        for (uint32_t k = its->held; k <= its->segment; k++) {
+            if (own->segments.items[i].shape != its->segments.items[k].shape)
+                continue;
+            /* A course may take a lane twice. */
+            double position =
+                other->driver.position - its->segments.items[k].origin + own->segments.items[i].origin;
+            if (!(fabs(nearest - vehicle->driver.position) <= fabs(position - vehicle->driver.position)))
+                nearest = position;
+        }
+    }
+    return nearest;
+}
