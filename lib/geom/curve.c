@@ -75,17 +75,18 @@ bool kerb_curve_join(struct kerb_curve *curve, struct kerb_pose end)
     return push_cubic(curve, end, handle, handle);
 }
 
-bool kerb_curve_turn_back(struct kerb_curve *curve, struct kerb_pose end, double sense, double radius)
+bool kerb_curve_turn_back(struct kerb_curve *curve, struct kerb_pose end, double sense, double radius,
+                          double aside)
 {
-    const double run_for_swing = 2.4; /* m forwards for each metre sideways */
     struct kerb_pose start = last_of(curve);
     struct kerb_vec ahead = kerb_unit(kerb_minus(kerb_facing(start.heading), kerb_facing(end.heading)));
     struct kerb_vec left = kerb_left_of(ahead);
     struct kerb_vec span = kerb_minus(end.at, start.at);
     double half_width = sense * kerb_dot(span, left) / 2;
     double swing = kerb_max(radius - half_width, 0);
-    double run = fabs(kerb_dot(span, ahead)) / 2 + kerb_max(run_for_swing * swing, 1);
-    struct kerb_vec centre = kerb_along(kerb_between(start.at, end.at, 0.5), ahead, run);
+    double run = fabs(kerb_dot(span, ahead)) / 2 + kerb_max(KERB_RUN_FOR_SWING * (swing + fabs(aside)), 1);
+    struct kerb_vec centre =
+        kerb_along(kerb_along(kerb_between(start.at, end.at, 0.5), ahead, run), left, aside);
     double reach = sense * (half_width + swing);
     double heading = kerb_heading(ahead);
     return kerb_curve_join(curve, (struct kerb_pose){kerb_along(centre, left, -reach), heading}) &&

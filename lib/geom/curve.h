@@ -17,8 +17,10 @@ struct kerb_curve KERB_ARRAY(struct kerb_pose);
 bool kerb_curve_join(struct kerb_curve *curve, struct kerb_pose end);
 
 /* To `end`, which faces back, turning left (`sense` 1) or right (-1). Where the two lie too close for a
- * half circle of `radius`, it swings out into a bulb first. */
-bool kerb_curve_turn_back(struct kerb_curve *curve, struct kerb_pose end, double sense, double radius);
+ * half circle of `radius`, it swings out into a bulb first, which lies `aside` m to the left. */
+bool kerb_curve_turn_back(struct kerb_curve *curve, struct kerb_pose end, double sense, double radius,
+                          double aside);
+#define KERB_RUN_FOR_SWING 2.4 /* m forwards for each metre that it swings sideways */
 
 /* To `end`, keeping `centre` on the left (`sense` 1) or right (-1) at about `radius`. */
 bool kerb_curve_round(struct kerb_curve *curve, struct kerb_pose end, struct kerb_vec centre, double sense,

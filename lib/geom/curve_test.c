@@ -36,7 +36,7 @@ Test(curve, a_square_turn_is_a_quarter_circle)
 
 Test(curve, turning_back_between_close_lanes_swings_out)
 {
-    cr_assert(kerb_curve_turn_back(&curve, (struct kerb_pose){{0, 3}, KERB_PI}, 1, 4.5));
+    cr_assert(kerb_curve_turn_back(&curve, (struct kerb_pose){{0, 3}, KERB_PI}, 1, 4.5, 0));
     struct kerb_pose end = curve.items[curve.count - 1];
     cr_expect(kerb_distance(end.at, (struct kerb_vec){0, 3}) < 1e-9 && fabs(end.heading - KERB_PI) < 1e-9);
     cr_expect_gt(least_radius(), 3);

@@ -91,11 +91,25 @@ static bool lay_out(const struct kerb_graph *graph, const struct kerb_cellify_se
                     struct kerb_network *network, struct paving_job paving, struct kerb_error *error)
 {
     static bool (*const stages[])(struct layout *) = {
-        kerb_layout_streets,     kerb_layout_arms,      kerb_layout_spacing,     kerb_layout_cuts,
-        kerb_layout_arms,        kerb_layout_junctions, kerb_layout_course_bans, kerb_layout_lanes,
-        kerb_layout_fewer_knots, kerb_layout_moves,     kerb_layout_link_bans,   kerb_layout_lane_use,
-        kerb_layout_connections, forget_streets,        kerb_layout_storage,     shrink,
-        kerb_layout_conflicts,   kerb_layout_signals,
+        kerb_layout_streets,
+        kerb_layout_arms,
+        kerb_layout_spacing,
+        kerb_layout_cuts,
+        kerb_layout_arms,
+        kerb_layout_junctions,
+        kerb_layout_turning_circles,
+        kerb_layout_course_bans,
+        kerb_layout_lanes,
+        kerb_layout_fewer_knots,
+        kerb_layout_moves,
+        kerb_layout_link_bans,
+        kerb_layout_lane_use,
+        kerb_layout_connections,
+        forget_streets,
+        kerb_layout_storage,
+        shrink,
+        kerb_layout_conflicts,
+        kerb_layout_signals,
     };
     *network = (struct kerb_network){.cell_length = (float)settings->cell_length};
     if (graph->edges.count == 0 && graph->scene.zones.count > 0)

@@ -6,6 +6,8 @@
 #include "layout/bodies.h"
 #include "layout/cellify.h"
 
+#define TURNING_RADIUS 4.5 /* m: about the least on which a car's centre turns */
+
 /* A point of a street's smoothed line: the divider of a two-way street, the middle of a one-way. */
 struct knot {
     struct kerb_vec at;
@@ -27,7 +29,8 @@ struct node {
 };
 
 /* A run of edges with the same lanes and no junction between them. Pairs are indexed by direction, except
- * `nodes` and `setbacks`, where 0 is the start and 1 the end: so nodes[d] is where direction d begins. */
+ * `nodes`, `setbacks` and `circles`, where 0 is the start and 1 the end: so nodes[d] is where direction d
+ * begins. */
 struct street {
     uint32_t nodes[2];
     uint32_t first_knot, knot_count; /* three or more, evenly spaced */
@@ -35,6 +38,7 @@ struct street {
     uint32_t links[2];               /* or KERB_NONE */
     double length;                   /* m */
     double setbacks[2];              /* m of each end that belong to its junction */
+    float circles[2];                /* m to the left of arriving traffic, at which it turns round */
     float lane_width;                /* m */
     uint8_t lanes[2], access[2], local[2];
     uint8_t controls[2]; /* enum kerb_control, where each direction ends */
@@ -106,6 +110,7 @@ bool kerb_layout_arms(struct layout *layout); /* and again after the cuts */
 bool kerb_layout_spacing(struct layout *layout);
 bool kerb_layout_cuts(struct layout *layout);
 bool kerb_layout_junctions(struct layout *layout);
+bool kerb_layout_turning_circles(struct layout *layout);
 bool kerb_layout_course_bans(struct layout *layout);
 bool kerb_layout_lanes(struct layout *layout);
 bool kerb_layout_fewer_knots(struct layout *layout); /* leaves only those by which connections are drawn */

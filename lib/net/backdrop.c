@@ -1,5 +1,6 @@
 #include "net/backdrop.h"
 
+#include "base/kind.h"
 #include "base/limits.h"
 #include "net/stream_tables.h"
 
@@ -51,6 +52,47 @@ static const struct kerb_schema_table TABLES[] = {
 };
 
 const struct kerb_schema kerb_backdrop_schema = {TABLES, KERB_COUNT_OF(TABLES), 0};
+
+static bool add_footprint(struct kerb_scene *footprints, const struct kerb_vec *corners,
+                          const uint32_t *rings, uint32_t ring_count)
+{
+    bool ok = kerb_scene_add_zone(footprints,
+                                  (struct kerb_zone){.role = KERB_ROLE_OBSTACLE, .kinds = KERB_ALL_KINDS});
+    for (uint32_t i = 0; ok && i < ring_count; corners += rings[i++])
+        ok = kerb_scene_add_ring(footprints, corners, rings[i]);
+    if (ok)
+        (void)kerb_scene_drop_empty(footprints);
+    return ok;
+}
+
+bool kerb_backdrop_footprints(const struct kerb_backdrop *backdrop, const struct kerb_grid *wanted,
+                              struct kerb_scene *footprints)
+{
+    struct KERB_ARRAY(struct kerb_vec) corners = {0};
+    struct kerb_indices found = {0};
+    const struct kerb_offset *offsets = backdrop->corners.items;
+    const uint32_t *rings = backdrop->rings.items;
+    bool ok = true;
+    for (uint32_t i = 0; ok && i < backdrop->buildings.count;
+         rings += backdrop->buildings.items[i++].ring_count) {
+        const struct kerb_building *building = &backdrop->buildings.items[i];
+        struct kerb_box box = KERB_EMPTY_BOX;
+        size_t count = 0;
+        for (uint32_t ring = 0; ring < building->ring_count; ring++)
+            count += rings[ring];
+        ok = KERB_RESIZE(corners, count);
+        for (uint32_t k = 0; ok && k < count; k++) {
+            corners.items[k] = kerb_building_corner(building, *offsets++);
+            kerb_box_include(&box, corners.items[k], 0);
+        }
+        ok = ok && kerb_grid_find(wanted, &box, &found) &&
+             (found.count == 0 || !kerb_building_is_grounded(building) ||
+              add_footprint(footprints, corners.items, rings, building->ring_count));
+    }
+    free(corners.items);
+    free(found.items);
+    return ok;
+}
 
 bool kerb_backdrop_check(const struct kerb_backdrop *backdrop, struct kerb_error *error)
 {

@@ -4,7 +4,7 @@
 #define KERB_NET_BACKDROP_H
 
 #include "base/stream/schema.h"
-#include "geom/plane.h"
+#include "net/scene.h"
 
 #define KERB_OSM_CREDIT "\xc2\xa9 OpenStreetMap contributors"
 #define KERB_TALLEST_BUILDING 2000 /* m */
@@ -84,6 +84,11 @@ static inline struct kerb_vec kerb_furniture_point(const struct kerb_furniture *
 {
     return kerb_building_corner(&(struct kerb_building){.x = piece->x, .y = piece->y}, offset);
 }
+
+/* Adds a zone to `footprints` for each building on the ground whose box meets any box of `wanted`. Its rings
+ * are in no order. False if memory ran out. */
+bool kerb_backdrop_footprints(const struct kerb_backdrop *backdrop, const struct kerb_grid *wanted,
+                              struct kerb_scene *footprints);
 
 bool kerb_backdrop_check(const struct kerb_backdrop *backdrop, struct kerb_error *error);
 void kerb_backdrop_free(struct kerb_backdrop *backdrop);

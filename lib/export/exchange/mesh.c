@@ -13,6 +13,7 @@ static const double PAINT_LIFT = 0.03;   /* m */
 static const double AREA_LIFT = 0.015;   /* m */
 static const double OBSTACLE_HEIGHT = 1; /* m */
 static const double USUAL_BUILDING = 8;  /* m high, where the map does not say */
+static const double HEADROOM = 4.5;      /* m under a roof or a raised building */
 static const double NEAR_ORIGIN = 10000; /* m */
 static const double KILOMETRE = 1000;    /* m */
 static const double GROUND_REACH =
@@ -241,12 +242,14 @@ static bool add_buildings(struct builder *builder)
     }
     ok = ok && kerb_grid_build(&grid, boxes, graph->points.count, GROUND_REACH);
     for (struct kerb_building_cursor cursor = {0}; ok && cursor.building < backdrop->buildings.count;) {
-        double height = backdrop->buildings.items[cursor.building].height;
+        const struct kerb_building *building = &backdrop->buildings.items[cursor.building];
+        double height = building->height > 0 ? building->height : USUAL_BUILDING;
+        double underside = building->level > 0 ? kerb_min(HEADROOM, height) : 0;
         double ground;
-        ok =
-            kerb_figure_of_building(&builder->figure, backdrop, &cursor) &&
-            find_ground(graph, &grid, kerb_plan(builder->figure.points.items[0]), &ground) &&
-            extrude(builder, KERB_MATERIAL_BUILDING, ground, ground + (height > 0 ? height : USUAL_BUILDING));
+        ok = kerb_figure_of_building(&builder->figure, backdrop, &cursor) &&
+             find_ground(graph, &grid, kerb_plan(builder->figure.points.items[0]), &ground) &&
+             (building->level < 0 ||
+              extrude(builder, KERB_MATERIAL_BUILDING, ground + underside, ground + height));
     }
     kerb_grid_free(&grid);
     free(boxes);

@@ -21,6 +21,7 @@ enum {
 enum kerb_ink_name {
     KERB_INK_SHADE,
     KERB_INK_REGION,
+    KERB_INK_VERGE,
     KERB_INK_BUILDING,
     KERB_INK_THREAD,
     KERB_INK_CASING,
@@ -28,7 +29,6 @@ enum kerb_ink_name {
     KERB_INK_STREET,
     KERB_INK_CLOSED,
     KERB_INK_WALKWAY,
-    KERB_INK_VERGE,
     KERB_INK_PARAPET,
     KERB_INK_ASPHALT,
     KERB_INK_AREA,

@@ -12,6 +12,7 @@ static bool add_buildings(struct kerb_map *map)
     const double tall = 40;          /* m: the height that is drawn darkest */
     const double least_scale = 0.08; /* pixels a metre, below which a house is no more than dirt */
     const double shades = 4;
+    const uint32_t veil = 0xe3dcd050; /* through which the ground shows, under a roof or over a cellar */
     const struct kerb_backdrop *backdrop = &map->summary->world->backdrop;
     if (!kerb_map_wants(map, KERB_INK_BUILDING) || (map->scale > 0 && map->scale < least_scale))
         return true;
@@ -26,8 +27,9 @@ static bool add_buildings(struct kerb_map *map)
                 return false;
         }
         double shade = round(kerb_min(building->height / tall, 1) * shades) / shades;
-        if (!kerb_map_add(map, (struct kerb_figure){kerb_map_keep_rings(map, first),
-                                                    kerb_blend(0xe3dcd0ff, 0xcbc0b0ff, shade),
+        uint32_t colour =
+            kerb_building_is_grounded(building) ? kerb_blend(0xe3dcd0ff, 0xcbc0b0ff, shade) : veil;
+        if (!kerb_map_add(map, (struct kerb_figure){kerb_map_keep_rings(map, first), colour,
                                                     .ink = KERB_INK_BUILDING, .level = KERB_LEVEL_BENEATH}))
             return false;
     }

@@ -221,7 +221,8 @@ static bool add_patch(struct work *work, const struct kerb_surface *surface, con
     uint32_t plain = patch->level < 0 ? tunnel : kerb_blend(asphalt, verge, minor ? 0.4 : 0);
     struct kerb_figure top = {kerb_map_keep_rings(map, first), tint ? tint : plain, .ink = KERB_INK_ASPHALT,
                               .level = patch->level, .rank = minor ? link : 2 + link};
-    struct kerb_figure edge = {top.rings, verge, verge_width, .ink = KERB_INK_VERGE};
+    struct kerb_figure edge = {top.rings, verge, verge_width, .ink = KERB_INK_VERGE,
+                               .level = KERB_LEVEL_BENEATH};
     if (patch->lowest_level > 0 && !link)
         edge =
             (struct kerb_figure){top.rings, parapet, 1, .ink = KERB_INK_VERGE, .level = patch->lowest_level};

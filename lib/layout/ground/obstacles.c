@@ -9,7 +9,7 @@ struct gathering {
     struct kerb_workshop *shop;
     const struct kerb_grid *wanted;
     struct kerb_indices found;
-    struct kerb_polyline points; /* of one building or piece of furniture */
+    struct kerb_polyline points; /* of one piece of furniture */
     struct kerb_pile strips, gateways;
     bool failed;
 };
@@ -23,35 +23,26 @@ static bool is_wanted(struct gathering *self, double reach)
     return !self->failed && self->found.count > 0;
 }
 
-/* What lies within an odd number of rings. */
-static kerb_polygons footprint(struct gathering *self, const uint32_t *rings, uint32_t count)
-{
-    struct kerb_workshop *shop = self->shop;
-    const struct kerb_vec *corners = self->points.items;
-    kerb_polygons piece = kerb_polygons_within(shop, corners, rings[0], NULL);
-    for (uint32_t i = 1; i < count; i++) {
-        corners += rings[i - 1];
-        kerb_polygons filled = kerb_polygons_within(shop, corners, rings[i], NULL);
-        piece = kerb_polygons_plus(shop, kerb_polygons_minus(shop, piece, filled),
-                                   kerb_polygons_minus(shop, filled, piece));
-    }
-    return piece;
-}
-
+/* Each is what lies within an odd number of its rings. */
 static void add_buildings(struct gathering *self, const struct kerb_backdrop *backdrop)
 {
-    const struct kerb_offset *offsets = backdrop->corners.items;
-    const uint32_t *rings = backdrop->rings.items;
-    for (uint32_t i = 0; i < backdrop->buildings.count; rings += backdrop->buildings.items[i++].ring_count) {
-        const struct kerb_building *building = &backdrop->buildings.items[i];
-        self->points.count = 0;
-        for (uint32_t ring = 0; ring < building->ring_count; ring++)
-            for (uint32_t k = 0; k < rings[ring]; k++)
-                self->failed |= !KERB_PUSH(self->points, kerb_building_corner(building, *offsets++));
-        if (kerb_building_is_grounded(building) && is_wanted(self, 0))
-            kerb_pile_add(self->shop, &self->obstacles->buildings,
-                          footprint(self, rings, building->ring_count));
+    struct kerb_workshop *shop = self->shop;
+    struct kerb_scene footprints = {0};
+    self->failed |= !kerb_backdrop_footprints(backdrop, self->wanted, &footprints);
+    for (uint32_t i = 0; !self->failed && i < footprints.zones.count; i++) {
+        const struct kerb_zone *zone = &footprints.zones.items[i];
+        kerb_polygons solid = NULL;
+        for (uint32_t k = 0; k < zone->ring_count; k++) {
+            const struct kerb_ring *ring = &footprints.rings.items[zone->first_ring + k];
+            kerb_polygons filled = kerb_polygons_within(shop, footprints.corners.items + ring->first_corner,
+                                                        ring->corner_count, NULL);
+            solid = k == 0 ? filled
+                           : kerb_polygons_plus(shop, kerb_polygons_minus(shop, solid, filled),
+                                                kerb_polygons_minus(shop, filled, solid));
+        }
+        kerb_pile_add(shop, &self->obstacles->buildings, solid);
     }
+    kerb_scene_free(&footprints);
 }
 
 static void add_row(struct gathering *self, double radius)

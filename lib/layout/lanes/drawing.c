@@ -4,10 +4,9 @@
 
 #include <stdlib.h>
 
-static const double turning_radius = 4.5; /* m: about the least on which a car's centre turns */
-static const double mini_radius = 4.5;    /* m */
-static const double furthest_stray = 4;   /* m beyond the edge of the streets */
-static const double guide_spacing = 11;   /* m at least between two points that a connection is led through */
+static const double mini_radius = 4.5;  /* m */
+static const double furthest_stray = 4; /* m beyond the edge of the streets */
+static const double guide_spacing = 11; /* m at least between two points that a connection is led through */
 
 enum {
     END_KNOTS = 16 /* of a street that leads to a junction, which count as part of it */
@@ -82,8 +81,8 @@ static bool draw_guided(const struct layout *layout, const struct move *move, st
 static bool draw_simplest(const struct layout *layout, const struct move *move, struct kerb_pose end,
                           struct kerb_curve *curve)
 {
-    const struct node *node =
-        &layout->nodes.items[course_start(layout, layout->link_courses.items[move->to])];
+    uint32_t exit = layout->link_courses.items[move->to];
+    const struct node *node = &layout->nodes.items[course_start(layout, exit)];
     struct kerb_pose start = curve->items[0];
     double turn = move->angle * layout->offside;
     if (move->mini && kerb_min(kerb_distance(start.at, kerb_plan(node->at)),
@@ -91,7 +90,10 @@ static bool draw_simplest(const struct layout *layout, const struct move *move, 
         return kerb_curve_round(curve, end, kerb_plan(node->at), layout->offside,
                                 move->turn == KERB_TURN_STRAIGHT ? mini_radius / 2 : mini_radius);
     if (move->turn == KERB_TURN_BACK)
-        return kerb_curve_turn_back(curve, end, turn < 0 ? -1 : 1, turning_radius);
+        return kerb_curve_turn_back(curve, end, turn < 0 ? -1 : 1, TURNING_RADIUS,
+                                    layout->link_courses.items[move->from] == (exit ^ 1)
+                                        ? street_of(layout, exit)->circles[exit % 2]
+                                        : 0);
     if (!kerb_curve_join(curve, end))
         return false;
     /* Where cramped lanes end level with each other, a curve between them would be a loop. */
