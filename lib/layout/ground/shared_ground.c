@@ -13,6 +13,7 @@ static const double deepest_pocket = 4; /* m from the outline, for enclosed grou
 static const double surroundings = 50;  /* m from a shared lane, within which anything can shape the ground */
 static const double leeway = 1;         /* m beside its passages, that a street takes from a sketched area */
 static const double thinnest_pier = 7;  /* m of building between two passages, or they are one */
+static const double party_gap = 0.05;   /* m by which rounding may part two buildings that share a wall */
 static const double hairline = 0.01;    /* m */
 static const double index_cell = 64;    /* m */
 
@@ -106,8 +107,11 @@ static void clear_the_way(struct work *work, struct kerb_pile *furniture, bool w
                   "street furniture is left out where it is in the way of a shared street's traffic",
                   "that at x %.0f, y %.0f", at.x, at.y);
         if (!whole)
-            kerb_pile_add(shop, &kept,
-                          kerb_polygons_minus(shop, piece, kerb_pile_meeting(shop, &work->shared, piece)));
+            kerb_pile_add(
+                shop, &kept,
+                kerb_polygons_minus(shop, piece,
+                                    kerb_polygons_without_slits(
+                                        shop, kerb_pile_meeting(shop, &work->shared, piece), narrowest)));
     }
     kept.failed |= work->shared.failed;
     kerb_pile_free(furniture);
@@ -143,7 +147,7 @@ static kerb_polygons with_pockets(struct work *work, kerb_polygons ground, kerb_
                                   kerb_polygons near)
 {
     struct kerb_workshop *shop = &work->shop;
-    kerb_polygons both = kerb_polygons_plus(shop, ground, walls);
+    kerb_polygons both = kerb_polygons_plus(shop, ground, kerb_polygons_grown(shop, walls, party_gap));
     struct kerb_polyline corners = {0};
     struct kerb_pile pieces = {.failed = !both || !near};
     kerb_pile_add(shop, &pieces, ground);
@@ -153,9 +157,9 @@ static kerb_polygons with_pockets(struct work *work, kerb_polygons ground, kerb_
             kerb_polygons pocket = kerb_polygons_ring(shop, part, ring, &corners)
                                        ? kerb_polygons_within(shop, corners.items, corners.count, NULL)
                                        : NULL;
-            /* It is grown, so that no hairline parts it from the ground. */
+
             if (kerb_polygons_part_count(shop, kerb_polygons_minus(shop, pocket, near)) == 0)
-                kerb_pile_add(shop, &pieces, kerb_polygons_grown(shop, pocket, hairline));
+                kerb_pile_add(shop, &pieces, kerb_polygons_grown(shop, pocket, party_gap + hairline));
         }
     }
     free(corners.items);

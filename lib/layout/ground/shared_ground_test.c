@@ -114,9 +114,9 @@ Test(shared_ground, a_garden_fence_is_the_edge_and_its_gate_leaves_no_speck)
 Test(shared_ground, furniture_is_a_hole_unless_it_stands_in_a_lane)
 {
     pave_town(TOWN "n21 50 4.5: natural=tree\nn22 70 1.5: amenity=bench\nn23 80 -1: amenity=bench\n" BLOCK(
-        10, 100, -5, 104, -4, "barrier=planter"));
+        10, 100, -4.5, 104, -3.5, "barrier=planter"));
     cr_expect_eq(grounds->rings.count, 3);
-    cr_expect(!is_paved(50, 4.5) && is_paved(50.3, 4.5) && !is_paved(102, -4.5) && is_paved(70, 1.5));
+    cr_expect(!is_paved(50, 4.5) && is_paved(50.3, 4.5) && !is_paved(102, -4) && is_paved(70, 1.5));
     expect_warning("street furniture is left out");
     cr_expect_eq(imported.warnings.items[0].count, 2);
 }
