@@ -2,6 +2,8 @@
 
 #include "layout/shared_street.h"
 
+#include <criterion/criterion.h>
+
 struct kerb_world test_town;
 
 void kerb_lay_town(const char *shorthand)
@@ -12,6 +14,17 @@ void kerb_lay_town(const char *shorthand)
     test_town.graph = imported.graph;
     test_town.network = laid;
     test_town.has_network = true;
+}
+
+void kerb_add_obstacle(struct kerb_box box)
+{
+    const struct kerb_vec corners[] = {
+        {box.west, box.south}, {box.east, box.south}, {box.east, box.north}, {box.west, box.north}};
+    struct kerb_scene *scene = &imported.graph.scene;
+    cr_assert(
+        kerb_scene_add_zone(scene, (struct kerb_zone){.role = KERB_ROLE_OBSTACLE, .kinds = KERB_ALL_KINDS}) &&
+        kerb_scene_add_ring(scene, corners, KERB_COUNT_OF(corners)));
+    test_town.graph = imported.graph;
 }
 
 bool kerb_share_street(const char *word)

@@ -11,6 +11,9 @@ extern struct kerb_world test_town;
 /* With its footways and buildings. */
 void kerb_lay_town(const char *shorthand);
 
+/* As if it had been sketched into the town. */
+void kerb_add_obstacle(struct kerb_box box);
+
 /* False, with the cause in imported.error, if it cannot. */
 bool kerb_share_street(const char *word);
 

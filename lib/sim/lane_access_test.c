@@ -126,19 +126,9 @@ static void drive_awkward_town(uint64_t seed)
               driven.tally.trips.unroutable);
 }
 
-/* KERB_TOWN_SEEDS=FIRST,COUNT tries other towns. */
-static void for_each_town(uint64_t count, void (*visit)(uint64_t seed))
-{
-    char *seeds = getenv("KERB_TOWN_SEEDS");
-    uint64_t first = seeds ? strtoul(seeds, &seeds, 10) : 0;
-    count = seeds && *seeds == ',' ? strtoul(seeds + 1, NULL, 10) : count;
-    for (uint64_t seed = first; seed < first + count; seed++)
-        visit(seed);
-}
-
 Test(lane_access, on_random_towns_every_routed_trip_arrives)
 {
-    for_each_town(10, drive_awkward_town);
+    kerb_for_each_town(10, drive_awkward_town);
 }
 
 static void share_in_awkward_town(uint64_t seed)
@@ -155,5 +145,5 @@ static void share_in_awkward_town(uint64_t seed)
 
 Test(lane_access, on_random_towns_with_a_shared_street_all_arrive)
 {
-    for_each_town(3, share_in_awkward_town);
+    kerb_for_each_town(3, share_in_awkward_town);
 }

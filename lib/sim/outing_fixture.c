@@ -103,8 +103,11 @@ void kerb_go_out(struct kerb_outing outing)
     run.outing.step = outing.step > 0 ? outing.step : 0.5;
     kerb_set_parameters(&run.parameters, outing.set);
     char text[4096];
-    (void)snprintf(text, sizeof text, "id,depart,from_x,from_y,to_x,to_y,kind\n%s",
-                   outing.trips ? outing.trips : "");
+    int commas = 0;
+    for (const char *c = outing.trips; c && *c != '\n'; c++)
+        commas += *c == ',';
+    (void)snprintf(text, sizeof text, "id,depart,from_x,from_y,to_x,to_y,kind%s\n%s",
+                   commas > 6 ? ",speed" : "", outing.trips ? outing.trips : "");
     struct kerb_specimen file = kerb_specimen_of(text);
     outing.demand.path = outing.trips ? file.path : NULL;
     outing.demand.threads = 1;

@@ -57,8 +57,9 @@ static int describe_town(json_t *summary, const struct kerb_core *core)
     if (core->network->shared_links.count > 0)
         failed |=
             json_object_set_new(summary, "shared_streets",
-                                json_pack("{sI so}", "visits", (json_int_t)tally->street_visits, "mean_speed",
-                                          mean_of(tally->street_metres, tally->street_seconds)));
+                                json_pack("{sI so sI}", "visits", (json_int_t)tally->street_visits,
+                                          "mean_speed", mean_of(tally->street_metres, tally->street_seconds),
+                                          "swerves", (json_int_t)tally->swerves));
     return failed;
 }
 

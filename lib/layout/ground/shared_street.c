@@ -235,5 +235,8 @@ bool kerb_share_streets(struct kerb_world *world, const struct kerb_street_choic
     for (uint32_t i = 0; i < KERB_COUNT_OF(arrays); i++)
         free(arrays[i]);
     kerb_groups_free(&work.ties);
-    return ok && kerb_lay_shared_grounds(world, error);
+    ok = ok && kerb_lay_shared_grounds(world, error);
+    if (ok)
+        kerb_close_blocked_streets(world, warnings);
+    return ok;
 }

@@ -72,7 +72,7 @@ struct row {
     {in("conflict_horizon", conflict_horizon), NUMBER, "s", 0.1, 10, "Time over which those are foreseen", \
      {{horizon, 0}}}, \
     {in("conflict_margin", conflict_margin), NUMBER, "m", 0, 5, "Gap that counts as clear", {{margin, 0}}}
-#define STEERING(in, degrees, sideways, gap, gentle, sharp) \
+#define STEERING(in, degrees, sideways, gap, gentle, sharp, wide) \
     {in(lock), NUMBER, "degrees", 10, 70, "Greatest steering angle", {{degrees, 0}}}, \
     {in(cornering), NUMBER, "m/s2", 0.5, 8, "Greatest sideways acceleration", {{sideways, 0}}}, \
     {in(reach), NUMBER, "m", 1, 100, "Gap at which pushes between it and others end, if they have not faded", {{100, 0}}}, \
@@ -87,7 +87,9 @@ struct row {
     {in(yield_braking), NUMBER, "m/s2", 0.5, 20, "Deceleration counted on to stop for another in the way", {{2, 0}}}, \
     {in(passing_angle), NUMBER, "degrees", 0, 80, \
      "Angle from head-on within which vehicles pass on the driving side", {{40, 0}}}, \
-    {in(patience), NUMBER, "s", 0.1, 600, "Time at a crawl before people are made to give way", {{4, 0}}}
+    {in(patience), NUMBER, "s", 0.1, 600, "Time at a crawl before people are made to give way", {{4, 0}}}, \
+    {in(sidestep), NUMBER, "m", 0, 12, "Furthest from its line that it steers round others; 0 for never", {{6, 0}}}, \
+    {in(berth), NUMBER, "m", 0, 3, "Gap that it likes to leave beside those it passes", {{wide, 0}}}
 
 static const struct row vehicle_rows[] = {
     {VEHICLE(share), NUMBER, "", 0, 1e6, "Weight of this type among generated trips",
@@ -279,7 +281,7 @@ static const struct row general_rows[] = {
     REPULSION(MOTOR, "wall", from_wall, 0.5, 1),
     ALIGNMENT(MOTOR, 15, 3),
     CONFLICT(MOTOR, 1, 4, 0.4),
-    STEERING(DRIVE, 30, 3.4, 1, 4, 6),
+    STEERING(DRIVE, 30, 3.4, 1, 4, 6, 1),
 
     URGE(BICYCLE, 15, 4.2, 0.9, 1.5, 0.2),
     REPULSION(BICYCLE, "pedestrian", from[KERB_ON_FOOT], 2, 1),
@@ -288,7 +290,7 @@ static const struct row general_rows[] = {
     REPULSION(BICYCLE, "wall", from_wall, 0.5, 0.5),
     ALIGNMENT(BICYCLE, 3, 1),
     CONFLICT(BICYCLE, 1, 3, 0.3),
-    STEERING(RIDE, 45, 2.2, 0.5, 1.5, 3),
+    STEERING(RIDE, 45, 2.2, 0.5, 1.5, 3, 0.5),
 };
 /* clang-format on */
 

@@ -166,6 +166,8 @@ struct kerb_steering_parameters {
     double yield_braking; /* m/s2 with which it plans to stop for another who is in the way */
     double passing_angle; /* degrees from head-on within which the driving side holds */
     double patience;      /* s at a crawl before people are asked to make way */
+    double sidestep;      /* m by which it leaves its line to get past others */
+    double berth;         /* m that it likes to leave beside them */
 };
 
 struct kerb_area_parameters {

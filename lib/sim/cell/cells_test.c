@@ -2,7 +2,6 @@
 
 #include <criterion/criterion.h>
 #include <stdio.h>
-#include <stdlib.h>
 
 TestSuite(cells, .fini = kerb_forget_drive);
 
@@ -156,7 +155,6 @@ Test(cells, a_queue_fills_both_lanes_where_a_road_widens_before_a_red_light)
     cr_expect_eq(cars_in_short_lanes, 2 * SHORT_LANE_CELLS, "%d", cars_in_short_lanes);
 }
 
-/* KERB_TOWN_SEEDS=FIRST,COUNT tries other towns. */
 static void drive_random_town(uint64_t seed)
 {
     kerb_lay_random_town(seed);
@@ -170,10 +168,8 @@ static void drive_random_town(uint64_t seed)
 
 Test(cells, on_random_towns_no_cell_is_shared_and_all_arrive_with_and_without_a_focus)
 {
-    char *seeds = getenv("KERB_TOWN_SEEDS");
-    uint64_t first = seeds ? strtoul(seeds, &seeds, 10) : 0;
-    uint64_t count = seeds && *seeds == ',' ? strtoul(seeds + 1, NULL, 10) : 6;
-    for (uint64_t seed = first; seed < first + count; seed++)
+    struct kerb_seeds seeds = kerb_town_seeds(6);
+    for (uint64_t seed = seeds.first; seed < seeds.end; seed++)
         drive_random_town(seed);
 }
 

@@ -49,6 +49,14 @@ void kerb_add_trips(enum kerb_kind kind, struct kerb_vec from, struct kerb_vec t
 /* Lays a crooked grid with blocks of all sizes, streets of all sorts and some missing. */
 void kerb_lay_random_town(uint64_t seed);
 
+/* The first `count` seeds, unless KERB_TOWN_SEEDS=FIRST,COUNT asks for others. */
+struct kerb_seeds {
+    uint64_t first, end;
+};
+
+struct kerb_seeds kerb_town_seeds(uint64_t count);
+void kerb_for_each_town(uint64_t count, void (*visit)(uint64_t seed));
+
 /* The defaults, changed by presets and NAME=VALUE between spaces. `words` may be NULL. */
 void kerb_set_parameters(struct kerb_parameters *parameters, const char *words);
 

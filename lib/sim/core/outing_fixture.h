@@ -12,7 +12,7 @@
 
 struct kerb_outing {
     const char *set;                    /* as kerb_drive takes it */
-    const char *trips;                  /* rows of id,depart,from_x,from_y,to_x,to_y,kind; or NULL */
+    const char *trips;                  /* rows of id,depart,from_x,from_y,to_x,to_y,kind[,speed]; or NULL */
     struct kerb_demand_settings demand; /* beside those */
     enum kerb_walk_model gait;
     enum kerb_driver_model model;

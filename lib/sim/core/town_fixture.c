@@ -69,3 +69,17 @@ void kerb_lay_random_town(uint64_t seed)
     kerb_lay(text, (enum kerb_side)kerb_random_below(random, 2));
     free(text);
 }
+
+struct kerb_seeds kerb_town_seeds(uint64_t count)
+{
+    char *seeds = getenv("KERB_TOWN_SEEDS");
+    uint64_t first = seeds ? strtoul(seeds, &seeds, 10) : 0;
+    return (struct kerb_seeds){first,
+                               first + (seeds && *seeds == ',' ? strtoul(seeds + 1, NULL, 10) : count)};
+}
+
+void kerb_for_each_town(uint64_t count, void (*visit)(uint64_t seed))
+{
+    for (struct kerb_seeds seeds = kerb_town_seeds(count); seeds.first < seeds.end; seeds.first++)
+        visit(seeds.first);
+}

@@ -1,7 +1,6 @@
 #include "sim/core/drive_fixture.h"
 
 #include <criterion/criterion.h>
-#include <stdlib.h>
 
 TestSuite(lane_engine, .fini = kerb_forget_drive);
 
@@ -10,16 +9,13 @@ enum {
     TOWNS = 6
 };
 
-/* KERB_TOWN_SEEDS=FIRST,COUNT tries other towns. */
 Test(lane_engine, on_random_towns_under_heavy_load_nothing_touches_and_all_arrive)
 {
     static const char *const fleets[] = {"demand.period=200", "mixed demand.period=300",
                                          "mixed animation demand.period=300"};
     const double steps[] = {0.5, 1, 0.2};
-    char *seeds = getenv("KERB_TOWN_SEEDS");
-    uint64_t first = seeds ? strtoul(seeds, &seeds, 10) : 0;
-    uint64_t count = seeds && *seeds == ',' ? strtoul(seeds + 1, NULL, 10) : TOWNS;
-    for (uint64_t seed = first; seed < first + count; seed++) {
+    struct kerb_seeds seeds = kerb_town_seeds(TOWNS);
+    for (uint64_t seed = seeds.first; seed < seeds.end; seed++) {
         kerb_lay_random_town(seed);
         kerb_drive((struct kerb_drive){.set = fleets[seed % 3],
                                        .step = steps[seed / 3 % 3],

@@ -2,7 +2,6 @@
 #include "sim/lane/driving/look_ahead.h"
 
 #include <criterion/criterion.h>
-#include <stdlib.h>
 
 TestSuite(passing, .fini = kerb_forget_drive);
 
@@ -266,15 +265,12 @@ Test(passing, nobody_is_touched_who_sets_off_comes_in_or_crosses_on_foot_meanwhi
     kerb_forget_town();
 }
 
-/* KERB_TOWN_SEEDS=FIRST,COUNT tries other towns. */
 Test(passing, on_random_towns_with_many_bicycles_nothing_touches_and_all_arrive)
 {
     const double steps[] = {0.5, 1, 0.25};
-    char *seeds = getenv("KERB_TOWN_SEEDS");
-    uint64_t first = seeds ? strtoul(seeds, &seeds, 10) : 0;
-    uint64_t count = seeds && *seeds == ',' ? strtoul(seeds + 1, NULL, 10) : 4;
+    struct kerb_seeds seeds = kerb_town_seeds(4);
     uint64_t passes = 0;
-    for (uint64_t seed = first; seed < first + count; seed++) {
+    for (uint64_t seed = seeds.first; seed < seeds.end; seed++) {
         kerb_lay_random_town(seed);
         kerb_drive((struct kerb_drive){.set = MANY_BICYCLES "bicycle.desired_speed=2.5 demand.period=600",
                                        .step = steps[seed % 3],
@@ -283,5 +279,5 @@ Test(passing, on_random_towns_with_many_bicycles_nothing_touches_and_all_arrive)
                                        .demand = {.trips = 120, .seed = seed}});
         passes += driven.tally.driving.passes;
     }
-    cr_expect_gt(passes, count);
+    cr_expect_gt(passes, seeds.end - seeds.first);
 }

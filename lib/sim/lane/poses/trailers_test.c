@@ -1,7 +1,6 @@
 #include "sim/core/drive_fixture.h"
 
 #include <criterion/criterion.h>
-#include <stdlib.h>
 
 TestSuite(trailers, .fini = kerb_forget_drive);
 
@@ -41,7 +40,6 @@ Test(trailers, one_that_turns_left_bends_to_the_left_and_does_not_slip)
     cr_expect_lt(fabsf(driven.journals[0].last.articulation), 0.001);
 }
 
-/* KERB_TOWN_SEEDS=FIRST,COUNT tries other towns. */
 Test(trailers, on_random_towns_neither_unit_touches_anything_and_all_arrive)
 {
     static const char *const fleets[] = {
@@ -49,10 +47,8 @@ Test(trailers, on_random_towns_neither_unit_touches_anything_and_all_arrive)
         ("mixed bus.length=15 type.stub.like=articulated_truck stub.length=11 stub.trailer_wheelbase=5 "
          "stub.share=0.1 demand.period=500")};
     const double steps[] = {0.5, 1, 0.2};
-    char *seeds = getenv("KERB_TOWN_SEEDS");
-    uint64_t first = seeds ? strtoul(seeds, &seeds, 10) : 0;
-    uint64_t count = seeds && *seeds == ',' ? strtoul(seeds + 1, NULL, 10) : 6;
-    for (uint64_t seed = first; seed < first + count; seed++) {
+    struct kerb_seeds seeds = kerb_town_seeds(6);
+    for (uint64_t seed = seeds.first; seed < seeds.end; seed++) {
         kerb_lay_random_town(seed);
         kerb_drive((struct kerb_drive){
             .set = fleets[seed % 3], .step = steps[seed / 3 % 3], .demand = {.trips = 120, .seed = seed}});

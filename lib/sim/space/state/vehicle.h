@@ -19,7 +19,7 @@ struct narrows {
 struct ramp {
     double from, to;
     double offset, slope; /* at its start */
-    double target;
+    double target, end_slope;
 };
 
 enum {

@@ -101,8 +101,8 @@ struct aside kerb_line_aside(const struct ramp *ramps, uint32_t count, double po
         return (struct aside){.offset = position < ramp->from ? ramp->offset : ramp->target};
     double length = ramp->to - ramp->from;
     double mean = (ramp->target - ramp->offset) / length;
-    double second = (3 * mean - 2 * ramp->slope) / length;
-    double third = (ramp->slope - 2 * mean) / (length * length);
+    double second = (3 * mean - 2 * ramp->slope - ramp->end_slope) / length;
+    double third = (ramp->slope + ramp->end_slope - 2 * mean) / (length * length);
     double x = position - ramp->from;
     return (struct aside){ramp->offset + x * (ramp->slope + x * (second + x * third)),
                           ramp->slope + x * (2 * second + 3 * x * third), 2 * second + 6 * x * third};
@@ -116,7 +116,7 @@ struct ramp kerb_line_ramp(double from, struct aside start, double target, doubl
     while (kerb_max(fabs(6 * across - 4 * start.slope * length),
                     fabs(6 * across - 2 * start.slope * length)) > curvature * length * length)
         length *= growth;
-    return (struct ramp){from, from + length, start.offset, start.slope, target};
+    return (struct ramp){from, from + length, start.offset, start.slope, .target = target};
 }
 
 double kerb_line_easy_curvature(const struct kerb_space *space, const struct vehicle *vehicle, double speed)

@@ -22,6 +22,11 @@ static inline bool has_reservation(const struct vehicle *vehicle)
     return vehicle->line.held_until > vehicle->driver.position;
 }
 
+static inline bool has_booking(const struct vehicle *vehicle)
+{
+    return vehicle->line.booked_until > vehicle->driver.position;
+}
+
 /* The position that it is sure to reach. */
 static inline double committed_position(const struct vehicle *vehicle)
 {
@@ -96,6 +101,9 @@ double kerb_reservations_stop(struct kerb_space *space, const struct vehicle *ve
 
 /* Whether anyone has reserved ground that a vehicle would stand on. */
 bool kerb_reservations_cover(struct kerb_space *space, const struct vehicle *newcomer);
+
+/* Whether a vehicle stands on ground that another has booked. */
+bool kerb_bookings_cover(struct kerb_space *space, const struct vehicle *vehicle);
 
 /* swerves.c: looks for a better line, which is back on its guide by `limit`. It returns where the vehicle is
  * to stop, if it is hanging back for room to pull out. */

@@ -91,19 +91,26 @@ bool kerb_sweep_hinders(const struct kerb_space *space, const struct vehicle *ot
            isfinite(kerb_sweep_meeting(space, other, driver->position, end));
 }
 
-/* Fills the sweep with another's ground up to a position, unless that is further than `reach` m from a
- * vehicle. */
+/* Fills the sweep with as much of another's ground, up to a position, as a vehicle could touch within `reach`
+ * m. False if there is none. */
 static bool fill_ahead(struct kerb_space *space, const struct vehicle *vehicle, double reach,
                        const struct vehicle *other, double end)
 {
-    double length = end + LANDING_ROOM - other->driver.position;
-    if (other == vehicle || end <= other->driver.position ||
-        kerb_distance(outline_of(vehicle)->at, outline_of(other)->at) >
-            reach + length + half_length_of(vehicle) + half_length_of(other) + 2 * widest_part)
+    const double most_stretch = 2; /* m that a course is long for each of its positions */
+    if (other == vehicle || end <= other->driver.position)
         return false;
-    kerb_sweep_fill(space, other, other->driver.position + stopping_distance(other, KERB_HARDEST_BRAKING),
-                    end + LANDING_ROOM);
-    return true;
+    reach = most_stretch * reach + half_length_of(vehicle) + half_length_of(other) + 2 * widest_part;
+    end += LANDING_ROOM;
+    kerb_sweep_clear(space);
+    double position = other->driver.position + stopping_distance(other, KERB_HARDEST_BRAKING);
+    while (position < end + pitch) {
+        struct pose pose = kerb_line_pose(other, kerb_min(position, end));
+        double beyond = kerb_distance(outline_of(vehicle)->at, pose.parts[0].at) - reach;
+        if (beyond < 0)
+            kerb_sweep_add(space, &pose);
+        position += kerb_max(pitch, beyond / most_stretch);
+    }
+    return space->sweep.count > 0;
 }
 
 double kerb_reservations_stop(struct kerb_space *space, const struct vehicle *vehicle,
@@ -120,8 +127,10 @@ double kerb_reservations_stop(struct kerb_space *space, const struct vehicle *ve
                         kerb_max(other->line.held_until, other->line.booked_until)))
             continue;
         double meeting = kerb_sweep_meeting(space, vehicle, from, end);
-        /* A booking holds back only those who are not yet on its ground, and can well stop. */
-        if (meeting < comfortable - pitch / 2 && !has_reservation(other))
+        /* A booking holds back only those who are not yet on its ground, can well stop, and hold no junction.
+         */
+        if (!has_reservation(other) &&
+            (meeting < comfortable - pitch / 2 || vehicle->street.held != vehicle->street.reserved))
             continue;
         meeting = kerb_max(meeting - STANDING_GAP + pitch / 2, vehicle->line.held_until);
         if (meeting < stop) {
@@ -138,6 +147,16 @@ bool kerb_reservations_cover(struct kerb_space *space, const struct vehicle *new
     for (const struct vehicle *other = space->vehicles.items;
          other < space->vehicles.items + space->vehicles.count; other++)
         if (fill_ahead(space, newcomer, 0, other, other->line.held_until) && meets_sweep(space, &pose))
+            return true;
+    return false;
+}
+
+bool kerb_bookings_cover(struct kerb_space *space, const struct vehicle *vehicle)
+{
+    for (const struct vehicle *other = space->vehicles.items;
+         other < space->vehicles.items + space->vehicles.count; other++)
+        if (fill_ahead(space, vehicle, 0, other, other->line.booked_until) &&
+            isfinite(kerb_sweep_meeting(space, vehicle, vehicle->driver.position, vehicle->driver.position)))
             return true;
     return false;
 }

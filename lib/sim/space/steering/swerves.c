@@ -14,8 +14,6 @@ static const double same_way = 0.7;         /* the cosine between two headings *
 static const double sharpest_offset = 0.25; /* of the guide's radius */
 static const double line_pitch = 0.4;       /* m between the lines that are weighed */
 static const double least_push = 0.3;       /* m */
-static const double sidestep = 6;           /* m */
-static const double berth = 0.8;            /* m */
 
 /* What a line costs. Being brought to a stand at once costs 1. */
 static const double per_metre_aside = 0.015;
@@ -72,7 +70,8 @@ static const struct hazard *add_hazard(struct choice *choice, const struct kerb_
     double closing = choice->speed - onward;
     double seconds = kerb_max(gap, 0) / kerb_max(closing, least_closing);
     if (gap < -2 * lengths || closing < least_closing || (seconds > horizon && gap > near_gap) ||
-        fabs(bearing->left) > sidestep + 2 * drift_time || choice->hazard_count == MOST_HAZARDS)
+        fabs(bearing->left) > choice->steering->sidestep + 2 * drift_time ||
+        choice->hazard_count == MOST_HAZARDS)
         return NULL;
     double lag = kerb_max(choice->speed - driver->speed, 0) *
                  choice->space->parameters->area.movers[driver->presence.body.mode].relaxation;
@@ -92,7 +91,9 @@ static double squeeze_of(const struct choice *choice, const struct hazard *hazar
 {
     const double of_a_near_miss = 0.4;
     double gap = fabs(offset - hazard->left) - hazard->half_width - outline_of(choice->vehicle)->half_width;
-    return gap < least_gap ? 1 : of_a_near_miss * kerb_max(1 - gap / kerb_max(berth, least_gap), 0);
+    return gap < least_gap
+               ? 1
+               : of_a_near_miss * kerb_max(1 - gap / kerb_max(choice->steering->berth, least_gap), 0);
 }
 
 /* A driver passes one who is slow by choice, and not one who is held up. A cyclist passes either. In a shared
@@ -203,7 +204,7 @@ static struct option option_for(const struct choice *choice, double target)
                 squeeze_of(choice, hazard, target) <
                     kerb_max(squeeze_of(choice, hazard, 0), squeeze_of(choice, hazard, target / 2)))
                 held = kerb_max(held, hazard->clear);
-    struct option option = {{out, {held, held + back, target, 0, 0}}, INFINITY};
+    struct option option = {{out, {held, held + back, .offset = target}}, INFINITY};
     if (held + back <= choice->limit)
         option.cost = cost_of(choice, option.ramps);
     return option;
@@ -278,8 +279,8 @@ static void choose(const struct choice *choice)
         return;
     struct option options[MOST_LINES];
     uint32_t count = 0;
-    double pitch = kerb_max(line_pitch, 2 * sidestep / (MOST_LINES - 1));
-    for (int side = (int)(sidestep / pitch), i = -side; i <= side; i++)
+    double pitch = kerb_max(line_pitch, 2 * choice->steering->sidestep / (MOST_LINES - 1));
+    for (int side = (int)(choice->steering->sidestep / pitch), i = -side; i <= side; i++)
         options[count++] = option_for(choice, i * pitch);
     for (uint32_t tried = 0; tried < MOST_TRIED; tried++) {
         struct option *best = options;
@@ -318,7 +319,7 @@ static void review(struct kerb_space *space, struct vehicle *vehicle, const stru
     choice.from = kerb_max(guide->items[first].position, vehicle->line.swerve[0].from);
     choice.window_end = kerb_course_window(guide, driver->point, driver->position + longest_swerve);
     choice.limit = kerb_min(limit, guide->items[choice.window_end].position);
-    if (sidestep == 0 || choice.from >= choice.limit || guide->items[driver->point].gear < 0)
+    if (choice.steering->sidestep == 0 || choice.from >= choice.limit || guide->items[driver->point].gear < 0)
         return;
     choice.window_end =
         kerb_course_window(guide, driver->point, driver->position + horizon * choice.speed + near_gap);

@@ -243,7 +243,7 @@ void kerb_street_vehicle_plan(struct kerb_space *space, struct vehicle *vehicle,
     kerb_line_begin(space, vehicle);
     if (space->failed)
         return;
-    kerb_detours_lay(space, vehicle, first);
+    kerb_obstacles_avoid(space, vehicle, first);
     if (kerb_rig_bends(&street->rig))
         tow(vehicle, street->unit_count > 0
                          ? street->units[1].body.outline.facing

@@ -78,17 +78,26 @@ float kerb_street_vehicle_bend(const struct vehicle *vehicle, uint32_t segment);
 /* driving.c: puts it where its course is at its position. */
 void kerb_street_vehicle_place(struct vehicle *vehicle);
 
-/* detours.c */
+/* obstacles.c */
 
 /* False if memory ran out. */
-bool kerb_detours_prepare(struct kerb_space *space);
-void kerb_detours_lay(struct kerb_space *space, struct vehicle *vehicle, double first);
+bool kerb_obstacles_prepare(struct kerb_space *space);
+void kerb_obstacles_avoid(struct kerb_space *space, struct vehicle *vehicle, double first);
 
-/* The position, at or beyond the end of its next detour, up to which a vehicle could reserve the ground now;
- * or -INFINITY. It takes no more than it needs beyond `limit`. */
-double kerb_detours_free_until(struct kerb_space *space, const struct vehicle *vehicle, double limit);
+/* detours.c */
+
+/* Notes that the course is off its guide between two positions, which come after all that it knows. The
+ * vehicle can stop no sooner than at `first`. */
+void kerb_detours_add(struct kerb_space *space, struct vehicle *vehicle, double first, double from,
+                      double to);
+
+/* The position up to which those ahead leave a vehicle room for its next detour. It takes no more than it
+ * needs beyond `limit`. */
+double kerb_detours_room(const struct kerb_space *space, const struct vehicle *vehicle, double limit);
+bool kerb_detours_is_free(struct kerb_space *space, const struct vehicle *vehicle, double end);
 void kerb_detours_take(struct vehicle *vehicle, double end);
-void kerb_detours_wait(const struct kerb_space *space, struct vehicle *vehicle);
+/* One that is `able` lacks only the ground, and after a while books it. */
+void kerb_detours_wait(const struct kerb_space *space, struct vehicle *vehicle, bool able);
 
 /* turns.c */
 

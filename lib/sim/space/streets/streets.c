@@ -12,7 +12,7 @@ static const double entry_headway = 2.5; /* s ahead of a vehicle in which nobody
 
 bool kerb_streets_prepare(struct kerb_space *space)
 {
-    return space->core->network->shared_links.count == 0 || kerb_detours_prepare(space);
+    return space->core->network->shared_links.count == 0 || kerb_obstacles_prepare(space);
 }
 
 /* It owns the vehicle, or frees it if memory ran out. */
@@ -86,8 +86,9 @@ static bool is_in_the_way(const struct kerb_space *space, const struct vehicle *
             return true;
         for (uint32_t segment = other->street.segment; segment <= other->street.reserved; segment++) {
             double behind = newcomer->driver.position - position_on(other, segment);
-            double room =
-                own.half_length + half_length_of(other) + QUEUE_GAP + entry_headway * other->driver.speed;
+            double room = own.half_length + half_length_of(other) + QUEUE_GAP +
+                          kerb_max(entry_headway * other->driver.speed,
+                                   committed_position(other) - other->driver.position);
             if (segment_at(other, segment)->shape == newcomer->street.traveller.lane && behind > 0 &&
                 (segment < other->street.reserved || behind < room))
                 return true;

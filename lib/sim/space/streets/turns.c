@@ -13,6 +13,7 @@ struct request {
     struct kerb_space *space;
     struct vehicle *vehicle;
     uint32_t end; /* the segment at which its passage ends */
+    bool ready;   /* or else it only keeps its place in the order */
 };
 
 /* The position at which it waits at the end of a lane. */
@@ -186,30 +187,37 @@ static enum kerb_answer find_room(struct kerb_request *asked)
     return KERB_GO;
 }
 
-/* Turns go by the order of coming, so nobody need insist. */
+static bool has_precedence(const struct vehicle *other, const struct vehicle *vehicle)
+{
+    return other->street.has_room && (other->street.asked < vehicle->street.asked ||
+                                      (other->street.asked == vehicle->street.asked && other < vehicle));
+}
+
+/* Turns go by the order of coming, so nobody need insist. One on ground that another has booked goes out of
+ * turn. */
 static enum kerb_answer find_gap(struct kerb_request *asked, bool insists)
 {
-    const struct kerb_space *space = ((struct request *)asked)->space;
-    struct vehicle *vehicle = ((struct request *)asked)->vehicle;
+    const struct request *request = (struct request *)asked;
+    struct kerb_space *space = request->space;
+    struct vehicle *vehicle = request->vehicle;
+    bool in_order = !kerb_bookings_cover(space, vehicle);
     (void)insists;
     vehicle->street.has_room = true;
     for (const struct vehicle *other = next_in_street(space, NULL); other;
-         other = next_in_street(space, other)) {
-        bool earlier = other->street.asked < vehicle->street.asked ||
-                       (other->street.asked == vehicle->street.asked && other < vehicle);
-        if (other != vehicle && clashes_with(space, vehicle, other, other->street.held,
-                                             earlier && other->street.has_room ? passage_end(space, other)
-                                                                               : other->street.reserved))
+         other = next_in_street(space, other))
+        if (other != vehicle &&
+            clashes_with(space, vehicle, other, other->street.held,
+                         in_order && has_precedence(other, vehicle) ? passage_end(space, other)
+                                                                    : other->street.reserved))
             return KERB_GIVE_WAY;
-    }
-    return KERB_GO;
+    return request->ready ? KERB_GO : KERB_GIVE_WAY;
 }
 
 static const struct kerb_entry_calls entry_calls = {connection_of, seconds_to, seconds_to_line,
                                                     NULL,          find_room,  find_gap};
 
 /* The vehicle is next in line, `distance` m from it. */
-static bool take_turn(struct kerb_space *space, struct vehicle *vehicle, double distance)
+static bool take_turn(struct kerb_space *space, struct vehicle *vehicle, double distance, bool ready)
 {
     uint32_t end = passage_end(space, vehicle);
     bool standing = vehicle->driver.speed < standstill;
@@ -220,7 +228,8 @@ static bool take_turn(struct kerb_space *space, struct vehicle *vehicle, double 
                                .distance = standing ? 0 : (float)distance, .standing = standing},
                               space,
                               vehicle,
-                              end};
+                              end,
+                              ready};
     for (uint32_t i = 0; i < request.asked.connection_count; i++)
         request.asked.controls |=
             kerb_connection_controls(space->junctions, connection_of(&request.asked, i));
@@ -246,15 +255,19 @@ static bool take_detour(struct kerb_space *space, struct vehicle *vehicle, const
                  kerb_min(street->end, street->limit - half_length_of(vehicle) - LANDING_ROOM));
     if (street->detour + 1 < street->detours.count)
         limit = kerb_min(limit, detour[1].wait);
-    double end = kerb_detours_free_until(space, vehicle, limit);
-    if (isinf(end) ||
-        (with_turn && (!is_next_in_line(space, vehicle) || !take_turn(space, vehicle, distance)))) {
-        /* Nobody is to wait for a turn that it cannot use. */
-        vehicle->street.has_room &= !isinf(end);
-        return false;
+    double end = kerb_detours_room(space, vehicle, limit);
+    bool may_ask = end >= detour->end && (!with_turn || is_next_in_line(space, vehicle));
+    end = may_ask && kerb_detours_is_free(space, vehicle, end) ? end : detour->end;
+    bool is_free = may_ask && (end > detour->end || kerb_detours_is_free(space, vehicle, end));
+    bool asks = with_turn && may_ask && (is_free || has_booking(vehicle));
+    vehicle->street.has_room &= asks;
+    vehicle->street.awaited = asks ? vehicle->street.awaited : KERB_NONE;
+    if (asks ? take_turn(space, vehicle, distance, is_free) : is_free) {
+        kerb_detours_take(vehicle, end);
+        return true;
     }
-    kerb_detours_take(vehicle, end);
-    return true;
+    kerb_detours_wait(space, vehicle, may_ask && distance < 1 && vehicle->street.awaited == KERB_NONE);
+    return false;
 }
 
 static double next_stop(const struct kerb_space *space, const struct vehicle *vehicle)
@@ -270,7 +283,7 @@ bool kerb_turns_set_off(struct kerb_space *space, struct vehicle *vehicle)
     const struct detour *detour = detour_at_hand(space, vehicle);
     /* One that is not yet on the road is not waiting on it. */
     bool taken = is_next_in_line(space, vehicle) &&
-                 (detour ? take_detour(space, vehicle, detour, 0) : take_turn(space, vehicle, 0));
+                 (detour ? take_detour(space, vehicle, detour, 0) : take_turn(space, vehicle, 0, true));
     kerb_wait_end(&space->core->waits[vehicle->street.traveller.lane], vehicle->trip);
     return taken;
 }
@@ -290,11 +303,10 @@ double kerb_turns_ask(struct kerb_space *space, struct vehicle *vehicle)
         street->has_room = false;
         street->awaited = KERB_NONE;
     } else if (!detour) {
-        (void)take_turn(space, vehicle, distance);
+        (void)take_turn(space, vehicle, distance, true);
     } else if (is_reviewing(space, 0) &&
-               !(has_reservation(vehicle) && vehicle->driver.position >= street->detour_end) &&
-               !take_detour(space, vehicle, detour, distance) && distance < 1) {
-        kerb_detours_wait(space, vehicle);
+               !(has_reservation(vehicle) && vehicle->driver.position >= street->detour_end)) {
+        (void)take_detour(space, vehicle, detour, distance);
     }
     return next_stop(space, vehicle);
 }
