@@ -29,6 +29,17 @@ static inline void kerb_box_join(struct kerb_box *box, const struct kerb_box *ot
     box->north = kerb_max(box->north, other->north);
 }
 
+static inline struct kerb_box kerb_box_grown(struct kerb_box box, double margin)
+{
+    return (struct kerb_box){box.west - margin, box.south - margin, box.east + margin, box.north + margin};
+}
+
+static inline bool kerb_box_holds(const struct kerb_box *box, const struct kerb_box *other)
+{
+    return other->west >= box->west && other->south >= box->south && other->east <= box->east &&
+           other->north <= box->north;
+}
+
 static inline bool kerb_boxes_meet(const struct kerb_box *a, const struct kerb_box *b)
 {
     /* One branch, as any of four would be a toss-up. */

@@ -6,14 +6,31 @@
 #include "base/stream/schema.h"
 #include "geom/plane.h"
 
+/* m */
+#define KERB_USUAL_FOOTWAY 2.0
+#define KERB_WIDEST_WALKWAY 40.0
+
+enum {
+    KERB_FOOTWAY_STEPS = 1,
+    KERB_FOOTWAY_RISES = 2, /* from its first point to its last */
+    KERB_FOOTWAY_FALLS = 4,
+    KERB_FOOTWAY_PASSAGE = 8 /* it leads through whatever stands on its line */
+};
+
 /* Its points follow those of the footway before. */
 struct kerb_footway {
     uint32_t point_count; /* two or more */
     int8_t level;         /* as an edge's */
+    uint8_t flags;        /* KERB_FOOTWAY_* */
+    uint16_t step_count;  /* 0 if unknown */
+    float width;          /* m */
+    float grade;          /* the rise or fall in a metre; 0 if unknown */
+    char *name;           /* owned; NULL if it has none */
 };
 
 struct kerb_foot_point {
-    int64_t x, y; /* cm */
+    int64_t x, y;   /* cm */
+    uint8_t barred; /* 1 if a barrier here stops pedestrians */
 };
 
 enum kerb_crossing_type {
@@ -39,7 +56,8 @@ enum kerb_pavement {
 /* Of every edge that has this source. */
 struct kerb_pavement_tag {
     int64_t source_id;
-    uint8_t left, right; /* enum kerb_pavement, looking forwards */
+    uint8_t left, right;           /* enum kerb_pavement, looking forwards */
+    float left_width, right_width; /* m; 0 if unknown */
 };
 
 struct kerb_footways {

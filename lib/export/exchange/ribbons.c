@@ -28,7 +28,7 @@ static bool add_ribbon(void *context, const struct kerb_walk_run *run)
     struct kerb_mesh *mesh = weaving->mesh;
     if (run->type > KERB_WALKWAY_FOOTWAY)
         return true;
-    double half = kerb_walkway_width(run->type) / 2;
+    double half = run->width / 2.0;
     bool ok = true;
     for (uint32_t i = 0; ok && i < run->count; i++) {
         for (int side = -1; ok && side <= 1; side += 2) {

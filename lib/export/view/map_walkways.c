@@ -32,10 +32,12 @@ static bool add_run(void *context, const struct kerb_walk_run *run)
         ok = KERB_PUSH(map->points, kerb_plan(run->points[i]));
     bool paved = run->type == KERB_WALKWAY_PAVEMENT;
     return ok && kerb_map_end_ring(map) &&
-           kerb_map_add(map, (struct kerb_figure){
-                                 kerb_map_keep_rings(map, map->rings.count - 1), paved ? paving : trodden,
-                                 (float)kerb_walkway_width(run->type), .ink = KERB_INK_WALKWAY,
-                                 .level = (int8_t)kerb_min(kerb_whole_level(run->level), 0), .rank = paved});
+           kerb_map_add(map,
+                        (struct kerb_figure){
+                            kerb_map_keep_rings(map, map->rings.count - 1), paved ? paving : trodden,
+                            run->width, .ink = KERB_INK_WALKWAY,
+                            .level = (int8_t)kerb_min(kerb_whole_level(run->level), paved ? 0 : INT8_MAX),
+                            .rank = paved});
 }
 
 bool kerb_map_add_walkways(struct kerb_map *map)

@@ -102,6 +102,7 @@ struct kerb_osm_extract {
     uint32_t settled_sides;      /* the rest are of the relation being read */
 
     struct kerb_footways *footways; /* borrowed; NULL if they are not wanted */
+    struct kerb_warnings *warnings; /* borrowed, for what their tags leave in doubt; may be NULL */
     struct kerb_spool footway_spool;
     struct KERB_ARRAY(struct kerb_osm_crossing) crossings;
 

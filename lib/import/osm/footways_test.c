@@ -40,3 +40,19 @@ Test(footways, are_cut_at_a_missing_node_and_never_bridged)
     footways.points.count--;
     cr_expect_not(kerb_footways_check(&footways, &imported.error));
 }
+
+Test(footways, keep_their_names_and_the_barriers_that_stop_people)
+{
+    kerb_import_map(STREET "n7 0 70: barrier=gate, locked=yes\nn8 0 80: barrier=bollard\n"
+                           "w1 1 2 3: highway=primary\nw2 2 7 8 6: highway=pedestrian, name=Lime Walk\n");
+    cr_assert(footways.lines.count == 1 && footways.points.count == 4);
+    cr_expect_str_eq(footways.lines.items[0].name, "Lime Walk");
+    for (uint32_t i = 0; i < footways.points.count; i++)
+        cr_expect_eq(footways.points.items[i].barred, i == 1);
+}
+
+Test(footways, a_width_that_makes_no_sense_is_counted)
+{
+    kerb_import_map(STREET "w1 1 2 3: highway=primary\nw2 2 4: highway=path, width=wide\n");
+    cr_expect_eq(kerb_warned("a width for walking"), 1);
+}

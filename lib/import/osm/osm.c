@@ -195,6 +195,7 @@ bool kerb_osm_import(struct kerb_input *input, const struct kerb_osm_settings *s
     struct kerb_osm_extract extract = {.bounds = KERB_EMPTY_BOX,
                                        .wants_buildings = settings->buildings != NULL,
                                        .footways = settings->footways,
+                                       .warnings = warnings,
                                        .threads =
                                            settings->threads > 0 ? settings->threads : omp_get_max_threads(),
                                        .progress = settings->progress,

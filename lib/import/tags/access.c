@@ -189,6 +189,12 @@ static uint8_t read_obstacle(const struct kerb_tags *tags)
 {
     if (kerb_tag_among(tags, KERB_KEY_BARRIER, "wall fence hedge retaining_wall ditch"))
         return KERB_ALL_KINDS;
+    /* People step round or over the rest, locked or not. */
+    if (kerb_tag_among(tags, KERB_KEY_LOCKED, "yes") &&
+        kerb_tag_among(tags, KERB_KEY_BARRIER,
+                       "yes gate door wicket_gate sliding_gate kissing_gate hampshire_gate turnstile "
+                       "full-height_turnstile"))
+        return KERB_ALL_KINDS;
     if (kerb_tag_among(tags, KERB_KEY_BARRIER, "stile turnstile full-height_turnstile kissing_gate") ||
         kerb_tag_among(tags, KERB_KEY_LOCKED, "yes"))
         return KERB_VEHICLE_KINDS;

@@ -58,7 +58,9 @@ Test(access_tags, bollards_stop_cars_and_gates_stand_open)
         {"barrier=bus_trap", CAR | TRUCK},
         {"barrier=gate", 0},
         {"barrier=toll_booth", 0},
-        {"barrier=gate, locked=yes", KERB_VEHICLE_KINDS},
+        {"barrier=gate, locked=yes", KERB_ALL_KINDS},
+        {"barrier=gate, locked=yes, foot=yes", KERB_VEHICLE_KINDS},
+        {"barrier=lift_gate, locked=yes", KERB_VEHICLE_KINDS},
         {"barrier=lift_gate, access=private, foot=yes", KERB_VEHICLE_KINDS},
         {"access=private", 0},
     };

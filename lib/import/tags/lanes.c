@@ -131,13 +131,9 @@ static double read_lane_width(const struct kerb_tags *tags, const struct kerb_ed
 {
     static const double usual[KERB_ROAD_CLASS_COUNT] = {
         [KERB_MOTORWAY] = 3.5, [KERB_TRUNK] = 3.5, [KERB_PRIMARY] = 3.25, [KERB_SECONDARY] = 3.25};
-    const double foot = 0.3048;
-    const char *text = kerb_tag(tags, KERB_KEY_WIDTH);
-    double width;
-    if (!kerb_value_number(&text, &width) || !isfinite(width))
+    double width = kerb_tag_metres(tags, KERB_KEY_WIDTH);
+    if (width == 0)
         return kerb_max(usual[edge->road_class], NARROWEST_LANE);
-    if (*text == '\'' || strncmp(text, "ft", 2) == 0)
-        width *= foot;
     int lanes = edge->directions[KERB_FORWARD].lanes + edge->directions[KERB_BACKWARD].lanes;
     return kerb_clamp(width / (edge->flags & KERB_EDGE_SINGLE_TRACK ? 1 : lanes), NARROWEST_LANE,
                       WIDEST_LANE);

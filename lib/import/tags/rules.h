@@ -37,7 +37,10 @@ void kerb_read_level(const struct kerb_tagged *road, struct kerb_edge *edge);
 /* Whether it is a way that is no road, and that people may walk along. */
 bool kerb_is_footway(const struct kerb_tags *tags);
 
-struct kerb_pavement_tag kerb_read_pavements(const struct kerb_tags *tags, int64_t id);
+/* All that tags decide of such a way, but for its name. */
+struct kerb_footway kerb_read_footway(const struct kerb_tagged *way);
+
+struct kerb_pavement_tag kerb_read_pavements(const struct kerb_tagged *road);
 
 /* Whether a node is a place to cross a road, and then of what type. */
 bool kerb_read_crossing(const struct kerb_tags *tags, enum kerb_crossing_type *type);

@@ -3,6 +3,7 @@
 #include "base/text/text.h"
 #include "net/graph.h"
 
+#include <math.h>
 #include <string.h>
 #include <strings.h>
 
@@ -163,4 +164,19 @@ bool kerb_value_number(const char **text, double *number)
     *number = digits / divisor;
     *text = at + strspn(at, " ");
     return true;
+}
+
+double kerb_tag_metres(const struct kerb_tags *tags, enum kerb_key key)
+{
+    const double foot = 0.3048; /* m */
+    const char *text = kerb_tag(tags, key);
+    double number = 0;
+    double inches = 0;
+    if (!kerb_value_number(&text, &number) || !isfinite(number))
+        return 0;
+    if (*text == '\'' || *text == 'f') {
+        text += strcspn(text, "0123456789");
+        return foot * (number + (kerb_value_number(&text, &inches) && inches < 12 ? inches / 12 : 0));
+    }
+    return strncmp(text, "cm", 2) == 0 ? number / 100 : number;
 }

@@ -36,12 +36,14 @@
     KEY(BUS_LANES, "bus:lanes")                                                                              \
     KEY(BUS_LANES_BACKWARD, "bus:lanes:backward")                                                            \
     KEY(BUS_LANES_FORWARD, "bus:lanes:forward")                                                              \
+    KEY(COVERED, "covered")                                                                                  \
     KEY(CROSSING, "crossing")                                                                                \
     KEY(CROSSING_MARKINGS, "crossing:markings")                                                              \
     KEY(CROSSING_SIGNALS, "crossing:signals")                                                                \
     KEY(CROSSING_REF, "crossing_ref")                                                                        \
     KEY(DIRECTION, "direction")                                                                              \
     KEY(DRIVING_SIDE, "driving_side")                                                                        \
+    KEY(EST_WIDTH, "est_width")                                                                              \
     KEY(EXCEPT, "except")                                                                                    \
     KEY(FOOT, "foot")                                                                                        \
     KEY(FOOT_BACKWARD, "foot:backward")                                                                      \
@@ -55,6 +57,7 @@
     KEY(HGV_LANES_FORWARD, "hgv:lanes:forward")                                                              \
     KEY(HIGHWAY, "highway")                                                                                  \
     KEY(HISTORIC, "historic")                                                                                \
+    KEY(INCLINE, "incline")                                                                                  \
     KEY(INDOOR, "indoor")                                                                                    \
     KEY(JUNCTION, "junction")                                                                                \
     KEY(LANDUSE, "landuse")                                                                                  \
@@ -110,9 +113,14 @@
     KEY(SERVICE, "service")                                                                                  \
     KEY(SIDEWALK, "sidewalk")                                                                                \
     KEY(SIDEWALK_BOTH, "sidewalk:both")                                                                      \
+    KEY(SIDEWALK_BOTH_WIDTH, "sidewalk:both:width")                                                          \
     KEY(SIDEWALK_LEFT, "sidewalk:left")                                                                      \
+    KEY(SIDEWALK_LEFT_WIDTH, "sidewalk:left:width")                                                          \
     KEY(SIDEWALK_RIGHT, "sidewalk:right")                                                                    \
+    KEY(SIDEWALK_RIGHT_WIDTH, "sidewalk:right:width")                                                        \
+    KEY(SIDEWALK_WIDTH, "sidewalk:width")                                                                    \
     KEY(SOURCE_MAXSPEED, "source:maxspeed")                                                                  \
+    KEY(STEP_COUNT, "step_count")                                                                            \
     KEY(STOP, "stop")                                                                                        \
     KEY(STOP_DIRECTION, "stop:direction")                                                                    \
     KEY(TRAFFIC_SIGNALS, "traffic_signals")                                                                  \
@@ -185,5 +193,8 @@ bool kerb_tag_among(const struct kerb_tags *tags, enum kerb_key key, const char 
 
 /* Reads digits with an optional decimal point or comma, and moves `text` past them and any spaces. */
 bool kerb_value_number(const char **text, double *number);
+
+/* A length in m, cm, or feet and inches, as m. 0 if it is absent or no number. */
+double kerb_tag_metres(const struct kerb_tags *tags, enum kerb_key key);
 
 #endif

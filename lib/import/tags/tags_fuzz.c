@@ -48,7 +48,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     (void)kerb_read_crossing(&tags, &crossing);
     (void)kerb_is_other_highway(&tags);
     (void)kerb_is_footway(&tags);
-    (void)kerb_read_pavements(&tags, 1);
+    const struct kerb_tagged way = {&tags, "way", .id = 1};
+    (void)kerb_read_footway(&way);
+    (void)kerb_read_pavements(&way);
     (void)kerb_read_barrier(&tags);
     (void)kerb_read_marks(&tags);
     return 0;

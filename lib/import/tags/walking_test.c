@@ -12,9 +12,48 @@ Test(walking, footways_are_the_ways_that_people_may_use)
     cr_expect_not(kerb_is_footway(kerb_tags_of("highway=residential")));
 }
 
+static struct kerb_footway footway_of(const char *tags)
+{
+    return kerb_read_footway(&(struct kerb_tagged){kerb_tags_of(tags), "way", .id = 1});
+}
+
+Test(walking, a_footway_is_as_wide_as_it_is_tagged_or_else_as_its_kind)
+{
+    cr_expect_eq(footway_of("highway=pedestrian, width=10").width, 10);
+    cr_expect_eq(footway_of("highway=footway, width=150 cm, est_width=3").width, 1.5);
+    cr_expect_eq(footway_of("highway=footway, est_width=3").width, 3);
+    cr_expect_float_eq(footway_of("highway=path, width=6'6\"").width, 1.981, 1e-3);
+    cr_expect_eq(footway_of("highway=pedestrian").width, 6);
+    cr_expect_eq(footway_of("highway=pedestrian, area=yes").width, 2);
+    cr_expect_eq(footway_of("highway=path, width=narrow").width, 1.5);
+    cr_expect_eq(footway_of("highway=steps, width=900").width, 2);
+}
+
+Test(walking, steps_and_inclines_say_how_steep_and_which_way)
+{
+    struct kerb_footway steps = footway_of("highway=steps, incline=down, step_count=12");
+    cr_expect(steps.flags == (KERB_FOOTWAY_STEPS | KERB_FOOTWAY_FALLS) && steps.step_count == 12);
+    struct kerb_footway ramp = footway_of("highway=footway, incline=-8%");
+    cr_expect(ramp.flags == KERB_FOOTWAY_FALLS && ramp.grade == 0.08F);
+    cr_expect_float_eq(footway_of("highway=path, incline=10\xc2\xb0").grade, 0.1763, 1e-4);
+    cr_expect_eq(footway_of("highway=path, incline=400%").flags, 0);
+}
+
+static struct kerb_pavement_tag pavements_of(const char *tags)
+{
+    return kerb_read_pavements(&(struct kerb_tagged){kerb_tags_of(tags), "way", .id = 1});
+}
+
+Test(walking, a_pavement_that_has_a_width_is_there)
+{
+    struct kerb_pavement_tag tag = pavements_of("sidewalk:width=3, sidewalk:left:width=1.5");
+    cr_expect(tag.left_width == 1.5 && tag.right_width == 3 && tag.left == KERB_PAVEMENT_PRESENT);
+    cr_expect_eq(pavements_of("sidewalk=right, sidewalk:width=3").left, KERB_PAVEMENT_ABSENT);
+}
+
 static int sides_of(const char *tags)
 {
-    struct kerb_pavement_tag tag = kerb_read_pavements(kerb_tags_of(tags), 1);
+    struct kerb_pavement_tag tag = pavements_of(tags);
     return 10 * tag.left + tag.right;
 }
 

@@ -238,6 +238,8 @@ static const struct row general_rows[] = {
      "Wait at an unmarked crossing before drivers are asked to stop", {{30, 0}}},
     {GENERAL("town.turn_rate", town.turn_rate), NUMBER, "deg/s", 45, 720,
      "Fastest turn of a steering pedestrian", {{150, 0}}},
+    {GENERAL("town.climb", town.climb), NUMBER, "", 0, 20,
+     "Metres on the level that take a walker as long as a metre of steps or slope adds", {{2.2, 0}}},
 
     {GENERAL("area.step", area.step), NUMBER, "s", 0.001, 0.2,
      "Longest step in an area; a longer --step is divided", {{0.1, 0}}},

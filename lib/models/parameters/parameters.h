@@ -184,6 +184,7 @@ struct kerb_town_parameters {
     double caution;   /* times as long as a crossing takes, for which it must stay clear */
     double patience;  /* s at a kerb before drivers are asked to stop */
     double turn_rate; /* degrees a second, under the steering model */
+    double climb;     /* m on the level that take as long as a metre of height adds */
 };
 
 /* A copy by assignment borrows the user's types and junction values, and must neither change nor free them.

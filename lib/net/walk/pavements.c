@@ -1,27 +1,26 @@
 /* Lays each street as a ladder: a pavement on each side, and rungs on which to cross. The first and the last
- * rung lie ahead of the stop lines, and the ends of neighbouring ladders are joined round each junction. */
+ * rung lie ahead of the stop lines. Where walls leave no room for a pavement, people walk in the road. */
 #include "net/walk/laying.h"
 
 #include <stdlib.h>
 
 static const double rung_spacing = 8;   /* m at most */
-static const double kerb_to_line = 1.1; /* m from a lane's edge to the middle of its pavement */
-static const double widest_setback = 5; /* m more, where vehicles swing out */
+static const double verge_width = 1.8;  /* m */
+static const double gutter = 0.5;       /* m by which a pavement that is short of room may enter the lane */
+static const double widest_setback = 5; /* m from its place, where vehicles swing out */
 static const double corner_slack =
     1.5; /* m of that, at an end, beyond which it is set back from the junction too */
-static const double crossing_ahead = 2; /* m from a stop line */
-static const double bumper_room = 1.3;  /* m from a waiting vehicle, at least */
-static const double junction_depth = 8; /* m beyond an end rung within which a mapped crossing is at it */
-static const double signals_reach = 25; /* m from signals within which a signal crossing is theirs */
-static const double fastest_paved = 20; /* m/s: a trunk road with a higher limit has no pavement */
-static const double index_cell = 64;    /* m */
-static const double lane_dread = 5;     /* m of walking, for each lane crossed unaided */
-static const double class_dread = 5;    /* m, for each class above residential */
-static const double signal_dread = 15;  /* m */
+static const double crossing_ahead = 2;    /* m from a stop line */
+static const double bumper_room = 1.3;     /* m from a waiting vehicle, at least */
+static const double junction_depth = 8;    /* m beyond an end rung within which a mapped crossing is at it */
+static const double signals_reach = 25;    /* m from signals within which a signal crossing is theirs */
+static const double fastest_paved = 20;    /* m/s: a trunk road with a higher limit has no pavement */
+static const double longest_in_road = 120; /* m */
+static const double lane_dread = 5;        /* m of walking, for each lane crossed unaided */
+static const double class_dread = 5;       /* m, for each class above residential */
+static const double signal_dread = 15;     /* m */
 
 enum {
-    RIGHT,
-    LEFT,
     NO_WALKWAY = -1,
     NO_CROSSING = -1,
     MOST_LANES_UNAIDED = 4,
@@ -35,29 +34,22 @@ struct rung {
     int backwards; /* at an end of the street, 1 or -1 along it away from the junction; else 0 */
     bool mapped;
     bool set_back; /* a node is off its line */
+    bool indoors;  /* the street passes through a building here */
 };
 
 struct street {
     const struct kerb_link *link;
     const struct kerb_shape *shape;
     uint32_t lanes;
-    double edges[2]; /* m to the left of the kerbside lane */
-    int types[2];    /* enum kerb_walkway_type, or NO_WALKWAY */
-};
-
-/* One end of a ladder, as seen from its junction. */
-struct arm {
-    uint32_t junction, order;
-    double bearing;
-    uint32_t nodes[2];
+    double edges[2];  /* m to the left of the kerbside lane */
+    int types[2];     /* enum kerb_walkway_type, or NO_WALKWAY */
+    double widths[2]; /* m */
 };
 
 struct work {
     struct laying *laying;
     const struct kerb_network *network;
-    struct kerb_grid crossings;
     struct KERB_ARRAY(struct rung) rungs;
-    struct KERB_ARRAY(struct arm) arms;
 };
 
 static int side_type(const struct kerb_edge *edge, enum kerb_pavement tag, bool median)
@@ -66,8 +58,7 @@ static int side_type(const struct kerb_edge *edge, enum kerb_pavement tag, bool 
         return KERB_WALKWAY_PAVEMENT;
     if (tag == KERB_PAVEMENT_SEPARATE)
         return KERB_WALKWAY_VERGE;
-    if (!((edge->directions[0].access | edge->directions[1].access) & KERB_KIND_BIT(KERB_PEDESTRIAN)) ||
-        (median && edge->flags & KERB_EDGE_ROUNDABOUT))
+    if (!kerb_edge_admits_walkers(edge) || (median && edge->flags & KERB_EDGE_ROUNDABOUT))
         return NO_WALKWAY;
     if (tag == KERB_PAVEMENT_ABSENT)
         return edge->road_class >= KERB_TERTIARY ? KERB_WALKWAY_VERGE : NO_WALKWAY;
@@ -79,12 +70,22 @@ static int side_type(const struct kerb_edge *edge, enum kerb_pavement tag, bool 
     return bare ? KERB_WALKWAY_VERGE : KERB_WALKWAY_PAVEMENT;
 }
 
+static uint32_t lanes_across(const struct kerb_network *network, const struct kerb_link *link)
+{
+    bool both = link->opposite != KERB_NONE && !(link->flags & KERB_LINK_SINGLE_TRACK);
+    return link->lane_count + (both ? network->links.items[link->opposite].lane_count : 0);
+}
+
+double kerb_street_reach(const struct kerb_network *network, const struct kerb_link *link)
+{
+    return (double)link->lane_width * lanes_across(network, link) + KERB_WIDEST_WALKWAY / 2 + junction_depth;
+}
+
 static struct street street_of(const struct kerb_world *world, const struct kerb_link *link)
 {
     const struct kerb_network *network = &world->network;
-    struct street street = {link, &network->lanes.items[link->first_lane].shape, .lanes = link->lane_count};
-    if (link->opposite != KERB_NONE && !(link->flags & KERB_LINK_SINGLE_TRACK))
-        street.lanes += network->links.items[link->opposite].lane_count;
+    struct street street = {link, &network->lanes.items[link->first_lane].shape,
+                            .lanes = lanes_across(network, link)};
     uint32_t arc = network->link_arcs.items[link->first_arc + link->arc_count / 2];
     const struct kerb_edge *edge = &world->graph.edges.items[arc / 2];
     struct kerb_pavement_tag tag = kerb_pavements_of(&world->footways, edge->source_id);
@@ -92,9 +93,14 @@ static struct street street_of(const struct kerb_world *world, const struct kerb
     for (int side = RIGHT; side <= LEFT; side++) {
         street.edges[side] =
             (side == LEFT ? 1.0 : -1.0) * link->lane_width * (side == kerbside ? 0.5 : street.lanes - 0.5);
+        bool left = (side == LEFT) == (arc % 2 == KERB_FORWARD);
         street.types[side] =
-            side_type(edge, (side == LEFT) == (arc % 2 == KERB_FORWARD) ? tag.left : tag.right,
-                      side != kerbside && link->opposite == KERB_NONE);
+            side_type(edge, left ? tag.left : tag.right, side != kerbside && link->opposite == KERB_NONE);
+        street.widths[side] = street.types[side] == KERB_WALKWAY_PAVEMENT
+                                  ? (left ? tag.left_width : tag.right_width)
+                                  : verge_width;
+        if (street.widths[side] == 0)
+            street.widths[side] = USUAL_PAVEMENT;
     }
     return street;
 }
@@ -170,14 +176,14 @@ static void place_crossing(struct work *work, const struct street *street,
             crossing->type == KERB_CROSSING_UNMARKED ? KERB_WALKWAY_UNMARKED : KERB_WALKWAY_ZEBRA;
 }
 
-/* False if the street is to be left out. */
+/* False if memory ran out. */
 static bool space_rungs(struct work *work, const struct street *street)
 {
     struct laying *laying = work->laying;
     uint32_t gaps = (uint32_t)ceil(street->shape->length / rung_spacing);
-    laying->failed |= !KERB_RESIZE(work->rungs, gaps + 1);
-    struct kerb_box box = KERB_EMPTY_BOX;
-    for (uint32_t i = 0; i <= gaps && !laying->failed; i++) {
+    if (!KERB_RESIZE(work->rungs, gaps + 1))
+        return false;
+    for (uint32_t i = 0; i <= gaps; i++) {
         struct rung *rung = &work->rungs.items[i];
         if (i == 0 || i == gaps)
             *rung = end_rung(work, street, i == gaps);
@@ -186,42 +192,78 @@ static bool space_rungs(struct work *work, const struct street *street)
                 kerb_shape_at(work->network, street->shape, (double)street->shape->length * i / gaps),
                 .crossing =
                     i % 2 == 0 && street->lanes <= MOST_LANES_UNAIDED ? KERB_WALKWAY_UNMARKED : NO_CROSSING};
-        kerb_box_include(&box, beside(&rung->station, 0), signals_reach);
     }
-    if (laying->failed || !kerb_boxes_meet(&box, &laying->box))
-        return false;
-    laying->failed |= !kerb_grid_find(&work->crossings, &box, &laying->found);
-    for (uint32_t i = 0; i < laying->found.count; i++)
-        place_crossing(work, street, &laying->world->footways.crossings.items[laying->found.items[i]]);
-    return !laying->failed;
+    struct kerb_indices found = {0};
+    bool ok = kerb_grid_find(&laying->walkways->crossings, &laying->walkways->boxes[laying->part], &found);
+    for (uint32_t i = 0; i < found.count; i++)
+        place_crossing(work, street, &laying->world->footways.crossings.items[found.items[i]]);
+    free(found.items);
+    return ok;
+}
+
+static struct kerb_vec middle_of(const struct street *street, const struct rung *rung)
+{
+    return beside(&rung->station, (street->edges[RIGHT] + street->edges[LEFT]) / 2);
+}
+
+static void find_passages(struct work *work, const struct street *street)
+{
+    for (struct rung *rung = work->rungs.items + 1; rung < work->rungs.items + work->rungs.count; rung++) {
+        struct kerb_strip middle = {middle_of(street, rung - 1), middle_of(street, rung), KERB_WALL_CLEARANCE,
+                                    rung->station.level, rung->station.level};
+        if (kerb_walk_obstacles_gap(&work->laying->walkways->obstacles, &middle, KERB_OBSTACLE_BUILDING) == 0)
+            rung[-1].indoors = rung->indoors = true;
+    }
+}
+
+static struct paving side_paving(const struct street *street, int side)
+{
+    int type = street->types[side] == NO_WALKWAY ? KERB_WALKWAY_VERGE : street->types[side];
+    return paving_of((enum kerb_walkway_type)type, street->widths[side], KERB_ALL_OBSTACLES);
+}
+
+/* m from the lane to the middle of a pavement, which ends at a wall. A barrier that leaves no room in front
+ * of it is a railing, and the pavement is behind that. */
+static double pavement_middle(struct laying *laying, const struct kerb_walk_node *edge,
+                              struct kerb_vec outwards, double width)
+{
+    struct kerb_strip across = kerb_strip_between(edge, edge, 0);
+    across.to = kerb_along(edge->at, outwards, width);
+    double room = width * kerb_walk_obstacles_hit(&laying->walkways->obstacles, &across,
+                                                  edge->indoors ? 0 : KERB_ALL_OBSTACLES);
+    return (room > 2 * (KERB_LEAST_STRAY + KERB_WALL_CLEARANCE) ? kerb_min(room, width) : width) / 2;
 }
 
 static uint32_t lay_node(struct laying *laying, const struct street *street, struct rung *rung, int side)
 {
     const struct kerb_station *station = &rung->station;
     const double inward_step = 0.5; /* m */
-    double sign = side == LEFT ? 1 : -1;
-    double left = street->edges[side] + sign * kerb_to_line;
-    struct kerb_walk_node node = {.z = station->z, .low = station->level, .high = station->level};
+    struct paving paving = side_paving(street, side);
+    struct kerb_vec outwards = kerb_facing(station->heading + (side == LEFT ? KERB_PI : -KERB_PI) / 2);
+    struct kerb_vec edge = beside(station, street->edges[side]);
+    struct kerb_walk_node node = {edge, station->z, station->level, station->level, .indoors = rung->indoors};
+    double middle = pavement_middle(laying, &node, outwards, paving.width);
     /* A shared street may be narrower between its walls than a street with pavements. */
-    bool shared = kerb_shared_link_of(&laying->world->network,
-                                      (uint32_t)(street->link - laying->world->network.links.items));
-    for (uint32_t i = 0; shared && i * inward_step < street->link->lane_width + kerb_to_line; i++) {
-        node.at = beside(station, left - sign * i * inward_step);
-        if (kerb_laying_fits(laying, &node) && node.ground != KERB_NONE)
+    bool shared = kerb_shared_link_of(&laying->world->network, laying->part);
+    for (uint32_t i = 0; shared && i * inward_step < street->link->lane_width + middle; i++) {
+        node.at = kerb_along(edge, outwards, middle - i * inward_step);
+        if (kerb_laying_fits(laying, &node, &paving) && node.ground != KERB_NONE)
             return kerb_laying_add(laying, node);
     }
-    node.at = beside(station, left);
+    node.at = kerb_along(edge, outwards, middle);
     if (street->types[side] == NO_WALKWAY)
         return KERB_NONE;
-    struct kerb_vec outwards = kerb_facing(station->heading + sign * KERB_PI / 2);
-    if (kerb_laying_push(laying, &node, outwards, rung->backwards ? corner_slack : widest_setback))
-        return kerb_laying_add(laying, node);
-    rung->set_back = rung->backwards != 0;
+    struct kerb_walk_node back = node;
+    bool placed = kerb_laying_place(laying, &node, &paving, outwards, middle + gutter,
+                                    rung->backwards ? corner_slack : widest_setback);
     struct kerb_vec aslant = kerb_unit(kerb_along(outwards, kerb_facing(station->heading), rung->backwards));
-    return rung->set_back && kerb_laying_push(laying, &node, aslant, junction_depth)
-               ? kerb_laying_add(laying, node)
-               : KERB_NONE;
+    if (rung->backwards && !(placed && kerb_laying_fits(laying, &node, &paving)) &&
+        kerb_laying_place(laying, &back, &paving, aslant, 0, junction_depth) &&
+        (!placed || back.stray > node.stray)) {
+        rung->set_back = true;
+        return kerb_laying_add(laying, back);
+    }
+    return placed ? kerb_laying_add(laying, node) : KERB_NONE;
 }
 
 static double dread_of(const struct street *street, const struct rung *rung)
@@ -233,116 +275,162 @@ static double dread_of(const struct street *street, const struct rung *rung)
     return rung->mapped ? dread / 2 : dread;
 }
 
+/* A railing stops those who would cross anywhere, and has an opening where a crossing is marked or mapped. */
 static void lay_crossing(struct laying *laying, const struct street *street, const struct rung *rung)
 {
     const double waiting_room = 1.3; /* m from a lane, which leaves those who queue in it off the crossing */
     if (rung->crossing == NO_CROSSING || rung->nodes[RIGHT] == KERB_NONE || rung->nodes[LEFT] == KERB_NONE)
         return;
-    enum kerb_walkway_type type = (enum kerb_walkway_type)rung->crossing;
+    bool opened = rung->mapped || rung->crossing != KERB_WALKWAY_UNMARKED;
+    struct paving paving =
+        paving_of((enum kerb_walkway_type)rung->crossing, 0, opened ? THROUGH_BARRIERS : KERB_ALL_OBSTACLES);
+    paving.dread = dread_of(street, rung);
     const struct kerb_vec kerbs[] = {beside(&rung->station, street->edges[RIGHT] - waiting_room),
                                      beside(&rung->station, street->edges[LEFT] + waiting_room)};
-    if (rung->set_back)
-        kerb_laying_cross_between(laying, rung->nodes, kerbs, type, dread_of(street, rung));
-    else
-        kerb_laying_cross(laying, rung->nodes[RIGHT], rung->nodes[LEFT], type, dread_of(street, rung));
+    (void)kerb_laying_cross(laying, rung->nodes[RIGHT], rung->nodes[LEFT], &paving,
+                            rung->set_back ? kerbs : NULL);
 }
 
-static void add_arm(struct work *work, const struct street *street, bool last)
+/* A walk in the road closes it as a crossing does, so only in a minor street may it be long. It goes
+ * straight, or else by way of the lane between two positions on that. */
+static bool walk_in_road(struct laying *laying, const struct street *street, const uint32_t ends[2],
+                         double first, double last)
+{
+    const double shares[] = {0, 1 / 6.0, 1 / 3.0};
+    if (ends[0] == KERB_NONE || ends[1] == KERB_NONE || ends[0] == ends[1])
+        return false;
+    struct paving paving = odd_crossing(KERB_WALKWAY_UNMARKED, THROUGH_BARRIERS);
+    paving.longest = street->link->road_class >= KERB_UNCLASSIFIED ? longest_in_road : paving.longest;
+    paving.dread += kerb_distance(node_at(laying, ends[0])->at, node_at(laying, ends[1])->at);
+    bool joined = kerb_laying_cross(laying, ends[0], ends[1], &paving, NULL);
+    for (uint32_t i = 0; !joined && i < KERB_COUNT_OF(shares); i++) {
+        struct kerb_station from =
+            kerb_shape_at(&laying->world->network, street->shape, first + shares[i] * (last - first));
+        struct kerb_station to =
+            kerb_shape_at(&laying->world->network, street->shape, last - shares[i] * (last - first));
+        joined = kerb_laying_cross(laying, ends[0], ends[1], &paving,
+                                   (struct kerb_vec[]){beside(&from, 0), beside(&to, 0)});
+    }
+    return joined;
+}
+
+/* `before` has the last rung with a node on each side, or NULL. A street that is open leads through any
+ * barrier that crosses it. Where a pavement has no room, people take to the road: to where it goes on, or to
+ * the other side. */
+static void extend_side(struct laying *laying, const struct street *street,
+                        const struct rung *const before[2], const struct rung *rung, int side)
+{
+    double gaps[2];
+    for (int i = RIGHT; i <= LEFT; i++)
+        gaps[i] = before[i] ? rung->station.position - before[i]->station.position : INFINITY;
+    if (gaps[side] < signals_reach &&
+        kerb_laying_force(laying, before[side]->nodes[side], rung->nodes[side], side_paving(street, side),
+                          side == LEFT ? 1 : -1, KERB_OBSTACLE_BARRIER))
+        return;
+    for (int i = RIGHT; i <= LEFT; i++)
+        if (before[i] && gaps[i] <= kerb_max(gaps[!i], signals_reach) &&
+            (i == side || street->lanes <= MOST_LANES_UNAIDED))
+            (void)walk_in_road(laying, street, (uint32_t[]){before[i]->nodes[i], rung->nodes[side]},
+                               before[i]->station.position, rung->station.position);
+}
+
+static struct kerb_street_end end_of(const struct work *work, const struct street *street, bool last)
 {
     const double outwards = 5; /* m: the end rungs of a joint lie on the junction itself */
-    const struct rung *end = &work->rungs.items[last ? work->rungs.count - 1 : 0];
-    struct arm arm = {last ? street->link->to : street->link->from, work->arms.count,
-                      .nodes = {KERB_NONE, KERB_NONE}};
-    struct kerb_vec at = kerb_along(beside(&end->station, (street->edges[RIGHT] + street->edges[LEFT]) / 2),
-                                    kerb_facing(end->station.heading), last ? -outwards : outwards);
-    arm.bearing = kerb_heading(kerb_minus(at, kerb_plan(work->network->junctions.items[arm.junction].at)));
+    const struct rung *rung = &work->rungs.items[last ? work->rungs.count - 1 : 0];
+    const struct kerb_junction *junction =
+        &work->network->junctions.items[last ? street->link->to : street->link->from];
+    struct kerb_vec at =
+        kerb_along(middle_of(street, rung), kerb_facing(rung->station.heading), last ? -outwards : outwards);
+    struct kerb_street_end end = {{KERB_NONE, KERB_NONE},
+                                  (float)kerb_heading(kerb_minus(at, kerb_plan(junction->at))),
+                                  (float)kerb_max(street->widths[RIGHT], street->widths[LEFT])};
     for (uint32_t i = 0; i < CORNER_RUNGS && i < work->rungs.count; i++)
         for (int side = RIGHT; side <= LEFT; side++)
-            if (arm.nodes[side] == KERB_NONE)
-                arm.nodes[side] = last ? (end - i)->nodes[!side] : end[i].nodes[side];
-    work->laying->failed |= !KERB_PUSH(work->arms, arm);
+            if (end.nodes[side] == KERB_NONE)
+                end.nodes[side] = last ? (rung - i)->nodes[!side] : rung[i].nodes[side];
+    return end;
 }
 
-static void lay_street(struct work *work, const struct kerb_link *link)
+static void lay_ladder(struct work *work, const struct street *street)
 {
     struct laying *laying = work->laying;
-    struct street street = street_of(laying->world, link);
-    if (!space_rungs(work, &street))
-        return;
-    uint32_t before[2] = {KERB_NONE, KERB_NONE};
+    const struct rung *before[2] = {NULL, NULL};
     for (struct rung *rung = work->rungs.items; rung < work->rungs.items + work->rungs.count; rung++) {
-        for (int side = RIGHT; side <= LEFT; side++) {
-            uint32_t node = rung->nodes[side] = lay_node(laying, &street, rung, side);
-            if (node == KERB_NONE)
-                continue;
-            int type = street.types[side] == NO_WALKWAY ? KERB_WALKWAY_VERGE : street.types[side];
-            if (before[side] != KERB_NONE &&
-                (kerb_distance(node_at(laying, before[side])->at, node_at(laying, node)->at) <
-                 signals_reach) &&
-                !kerb_laying_skirt(laying, before[side], node, (enum kerb_walkway_type)type,
-                                   side == LEFT ? 1 : -1))
-                kerb_laying_cross(laying, before[side], node, KERB_WALKWAY_UNMARKED, ODD_CROSSING_DREAD);
-            before[side] = node;
-        }
-        lay_crossing(laying, &street, rung);
-    }
-    add_arm(work, &street, false);
-    add_arm(work, &street, true);
-}
-
-static int compare_arms(const void *left, const void *right)
-{
-    const struct arm *a = left;
-    const struct arm *b = right;
-    if (a->junction != b->junction)
-        return a->junction < b->junction ? -1 : 1;
-    if (a->bearing != b->bearing)
-        return a->bearing < b->bearing ? -1 : 1;
-    return a->order < b->order ? -1 : 1;
-}
-
-/* Goes round anticlockwise, from the left of each arm to the next pavement that there is. */
-static void lay_corners(struct work *work, const struct arm *arms, uint32_t count)
-{
-    bool signalled = work->network->junctions.items[arms->junction].controller != KERB_NONE;
-    for (uint32_t i = 0; count > 1 && i < count; i++) {
-        uint32_t from = arms[i].nodes[arms[i].nodes[LEFT] != KERB_NONE];
-        uint32_t to = KERB_NONE;
-        for (uint32_t k = 1; k < count && to == KERB_NONE; k++) {
-            const struct arm *next = &arms[(i + k) % count];
-            to = next->nodes[next->nodes[RIGHT] == KERB_NONE];
-        }
-        if (from != KERB_NONE && to != KERB_NONE &&
-            !kerb_laying_skirt(work->laying, from, to, KERB_WALKWAY_PAVEMENT, -1))
-            kerb_laying_cross(work->laying, from, to, signalled ? KERB_WALKWAY_SIGNAL : KERB_WALKWAY_UNMARKED,
-                              ODD_CROSSING_DREAD);
+        for (int side = RIGHT; side <= LEFT; side++)
+            rung->nodes[side] = lay_node(laying, street, rung, side);
+        for (int side = RIGHT; side <= LEFT; side++)
+            if (rung->nodes[side] != KERB_NONE)
+                extend_side(laying, street, before, rung, side);
+        for (int side = RIGHT; side <= LEFT; side++)
+            before[side] = rung->nodes[side] == KERB_NONE ? before[side] : rung;
+        lay_crossing(laying, street, rung);
     }
 }
 
-void kerb_lay_pavements(struct laying *laying)
+void kerb_lay_street(struct laying *laying, uint32_t link)
 {
-    const struct kerb_footways *footways = &laying->world->footways;
     struct work work = {laying, .network = &laying->world->network};
-    struct kerb_box *boxes = NULL;
-    laying->failed |= !KERB_ALLOCATE(boxes, footways->crossings.count);
-    for (uint32_t i = 0; !laying->failed && i < footways->crossings.count; i++) {
-        struct kerb_vec at = kerb_foot_place(footways->crossings.items[i].at);
-        boxes[i] = (struct kerb_box){at.x, at.y, at.x, at.y};
+    struct street street = street_of(laying->world, &work.network->links.items[link]);
+    if (space_rungs(&work, &street)) {
+        find_passages(&work, &street);
+        lay_ladder(&work, &street);
+        for (uint32_t last = 0; last < 2; last++)
+            laying->walkways->street_ends[2 * link + last] = end_of(&work, &street, last);
+    } else {
+        laying->walkways->failed = true;
     }
-    laying->failed =
-        laying->failed || !kerb_grid_build(&work.crossings, boxes, footways->crossings.count, index_cell);
-    for (uint32_t i = 0; !laying->failed && i < work.network->links.count; i++)
-        if (i < work.network->links.items[i].opposite)
-            lay_street(&work, &work.network->links.items[i]);
-    if (work.arms.count > 0)
-        qsort(work.arms.items, work.arms.count, sizeof *work.arms.items, compare_arms);
-    for (uint32_t first = 0, end = 0; !laying->failed && first < work.arms.count; first = end) {
-        while (end < work.arms.count && work.arms.items[end].junction == work.arms.items[first].junction)
-            end++;
-        lay_corners(&work, work.arms.items + first, end - first);
-    }
-    kerb_grid_free(&work.crossings);
-    free(boxes);
     free(work.rungs.items);
-    free(work.arms.items);
+}
+
+/* The street's own node that is nearest to a place, or KERB_NONE. */
+static uint32_t own_node_near(const struct laying *laying, uint32_t link, struct kerb_vec at)
+{
+    uint32_t best = laying->walkways->parts[link].first_node;
+    for (uint32_t node = best; node != KERB_NONE; node = node_at(laying, node)->sibling)
+        if (kerb_distance(node_at(laying, node)->at, at) < kerb_distance(node_at(laying, best)->at, at))
+            best = node;
+    return best;
+}
+
+/* The nearest node of another street, or of a corner, that can be seen from an end of the street. */
+static uint32_t other_node_near(struct laying *laying, uint32_t link, const struct kerb_station *end)
+{
+    struct kerb_near_nodes near = {0};
+    uint32_t best = KERB_NONE;
+    kerb_find_pavements(laying->walkways, beside(end, 0), signals_reach, &near);
+    for (uint32_t i = 0; best == KERB_NONE && i < near.count; i++) {
+        const struct kerb_walk_node *node = node_at(laying, near.items[i].node);
+        struct kerb_strip sight = {beside(end, 0), node->at, 0, end->level, end->level};
+        if (node->part != link && fabsf(node->low - end->level) < KERB_LEVEL_GAP &&
+            kerb_walk_obstacles_hit(&laying->walkways->obstacles, &sight, KERB_ALL_OBSTACLES) > 1)
+            best = near.items[i].node;
+    }
+    free(near.items);
+    return best;
+}
+
+/* Leads along the road from each end that has no pavement to where one begins, or to the other end. */
+void kerb_lay_road_ends(struct laying *laying, uint32_t link)
+{
+    const struct kerb_network *network = &laying->world->network;
+    struct street street = street_of(laying->world, &network->links.items[link]);
+    if (street.types[RIGHT] == NO_WALKWAY && street.types[LEFT] == NO_WALKWAY)
+        return;
+    kerb_lay_part(laying->walkways, link);
+    double length = street.shape->length;
+    uint32_t outer[2] = {KERB_NONE, KERB_NONE};
+    for (uint32_t last = 0; last < 2 && !laying->walkways->failed; last++) {
+        const uint32_t *nodes = laying->walkways->street_ends[2 * link + last].nodes;
+        if (nodes[RIGHT] != KERB_NONE || nodes[LEFT] != KERB_NONE)
+            continue;
+        struct kerb_station end = kerb_shape_at(network, street.shape, last * length);
+        outer[last] = other_node_near(laying, link, &end);
+        uint32_t own = own_node_near(laying, link, beside(&end, 0));
+        double gap = own == KERB_NONE ? 0 : kerb_distance(node_at(laying, own)->at, beside(&end, 0));
+        (void)walk_in_road(laying, &street, (uint32_t[]){outer[last], own}, last * length,
+                           last ? length - gap : gap);
+    }
+    if (laying->walkways->parts[link].first_node == KERB_NONE)
+        (void)walk_in_road(laying, &street, outer, 0, length);
 }

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 static const float same_level = 0.25F;
+static const float same_stray = 0.1F; /* m */
 
 struct tracing {
     struct kerb_walkways walkways;
@@ -10,30 +11,25 @@ struct tracing {
     struct KERB_ARRAY(struct kerb_point) points;
 };
 
-static float level_of(const struct kerb_walk_node *node)
-{
-    return node->low < 0 ? node->low : node->high;
-}
-
-/* The walkway like `way` that goes on from its end, and is not yet traced; or KERB_NONE. */
-static uint32_t find_sequel(const struct tracing *tracing, const struct kerb_walkway *way, float level)
+/* The walkway like `first` that goes on from a node, and is not yet traced; or KERB_NONE. */
+static uint32_t find_sequel(const struct tracing *tracing, const struct kerb_walkway *first, uint32_t node)
 {
     const struct kerb_walkways *walkways = &tracing->walkways;
-    const struct kerb_groups *arms = &walkways->arms;
-    if (fabsf(level_of(&walkways->nodes.items[way->ends[1]]) - level) > same_level)
-        return KERB_NONE;
-    for (uint32_t i = arms->first[way->ends[1]]; i < arms->first[way->ends[1] + 1]; i++) {
-        uint32_t next = arms->members[i] / 2;
-        if (arms->members[i] % 2 == 0 && !tracing->traced[next] &&
-            walkways->ways.items[next].type == way->type)
-            return next;
+    for (uint32_t arm = walkways->nodes.items[node].first_arm; arm != KERB_NONE;
+         arm = kerb_walkways_next_arm(walkways, arm)) {
+        const struct kerb_walkway *next = &walkways->ways.items[arm / 2];
+        if (arm % 2 == 0 && !tracing->traced[arm / 2] && next->type == first->type &&
+            fabsf(next->level - first->level) <= same_level &&
+            fabsf(next->stray - first->stray) <= same_stray)
+            return arm / 2;
     }
     return KERB_NONE;
 }
 
-static bool trace(struct tracing *tracing, uint32_t index, float level)
+static bool trace(struct tracing *tracing, uint32_t index)
 {
     const struct kerb_walkways *walkways = &tracing->walkways;
+    const struct kerb_walkway *first = &walkways->ways.items[index];
     tracing->points.count = 0;
     while (index != KERB_NONE) {
         const struct kerb_walkway *way = &walkways->ways.items[index];
@@ -45,7 +41,7 @@ static bool trace(struct tracing *tracing, uint32_t index, float level)
                 return false;
         }
         tracing->traced[index] = true;
-        index = kerb_walkway_crosses(way) ? KERB_NONE : find_sequel(tracing, way, level);
+        index = kerb_walkway_crosses(way) ? KERB_NONE : find_sequel(tracing, first, way->ends[1]);
     }
     return true;
 }
@@ -57,16 +53,18 @@ bool kerb_walk_runs_visit(const struct kerb_world *world, const struct kerb_box 
         return true;
     struct tracing tracing = {0};
     const struct kerb_walkways *walkways = &tracing.walkways;
-    bool ok = kerb_walkways_build(&tracing.walkways, world, box, NULL) &&
-              KERB_ALLOCATE(tracing.traced, walkways->ways.count);
+    bool ok = kerb_walkways_open(&tracing.walkways, world, NULL);
+    if (ok)
+        kerb_walkways_lay(&tracing.walkways, box);
+    ok = ok && !kerb_walkways_failed(walkways) && KERB_ALLOCATE(tracing.traced, walkways->ways.count);
     for (uint32_t i = 0; ok && i < walkways->ways.count; i++) {
         const struct kerb_walkway *way = &walkways->ways.items[i];
         if (tracing.traced[i] || way->type == KERB_WALKWAY_OPEN)
             continue;
-        float level = level_of(&walkways->nodes.items[way->ends[0]]);
-        ok = trace(&tracing, i, level) &&
+        ok = trace(&tracing, i) &&
              visit(context,
-                   &(struct kerb_walk_run){tracing.points.items, tracing.points.count, way->type, level});
+                   &(struct kerb_walk_run){tracing.points.items, tracing.points.count, way->type, way->level,
+                                           2 * (way->stray + (float)KERB_WALL_CLEARANCE)});
     }
     kerb_walkways_free(&tracing.walkways);
     free(tracing.traced);

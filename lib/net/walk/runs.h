@@ -4,19 +4,14 @@
 
 #include "net/walk/walkways.h"
 
-/* Walkways of one type, end to end and on one level; or a single crossing. */
+/* Walkways of one type and width, end to end and on one level; or a single crossing. */
 struct kerb_walk_run {
     const struct kerb_point *points;
     uint32_t count; /* two or more */
     enum kerb_walkway_type type;
     float level;
+    float width; /* m */
 };
-
-/* m, of a pavement or a footway. A pavement reaches the edge of the lane. */
-static inline double kerb_walkway_width(enum kerb_walkway_type type)
-{
-    return type == KERB_WALKWAY_PAVEMENT ? 2.2 : 1.6;
-}
 
 /* Shows `visit` every run of a world that has a network, or those near `box` unless that is NULL. Ways over a
  * shared ground are not among them. False if memory ran out, or as soon as a visit is. */

@@ -1,7 +1,5 @@
 #include "net/walk/sweeps.h"
 
-#include "net/envelope.h"
-
 #include <stdlib.h>
 
 static const double longest_piece = 8;  /* m */
@@ -10,8 +8,9 @@ static const double widest_turn = 0.1;  /* rad within a piece */
 static const double longest_bunch = 12; /* m */
 static const double fine_step = 0.25;   /* m to which stretches are found */
 static const double changing = 0.25;    /* m by which a tail swings out in a change of lane */
-static const double level_gap = 0.75;   /* beyond which one thing passes over another */
-static const double index_cell = 24;    /* m */
+static const double index_cell = 48;    /* m */
+static const double body_reach = 8;     /* m from its shape within which a piece of a large body lies */
+static const double rig_reach = 32;     /* m, and one of a long vehicle */
 
 struct kerb_vec kerb_sweep_extent(const struct kerb_sweep *piece, enum kerb_size size)
 {
@@ -24,31 +23,27 @@ struct kerb_vec kerb_sweep_extent(const struct kerb_sweep *piece, enum kerb_size
                              half_width + piece->drift + piece->swing * half_length};
 }
 
+static bool begin_bunch(struct kerb_sweeps *sweeps)
+{
+    return KERB_PUSH(sweeps->first_pieces, sweeps->pieces.count) && KERB_PUSH(sweeps->boxes, KERB_EMPTY_BOX);
+}
+
+/* The last bunch is always one of the shape that is being cut. */
 static bool add_piece(struct kerb_sweeps *sweeps, struct kerb_sweep piece)
 {
-    const struct kerb_sweep *first =
-        sweeps->boxes.count ? &sweeps->pieces.items[sweeps->first_pieces.items[sweeps->boxes.count - 1]]
-                            : NULL;
-    if ((!first || first->shape != piece.shape || piece.from < first->from ||
-         piece.to - first->from > longest_bunch) &&
-        (!KERB_PUSH(sweeps->first_pieces, sweeps->pieces.count) || !KERB_PUSH(sweeps->boxes, KERB_EMPTY_BOX)))
+    uint32_t index = sweeps->first_pieces.items[sweeps->boxes.count - 1];
+    const struct kerb_sweep *first = index < sweeps->pieces.count ? &sweeps->pieces.items[index] : &piece;
+    if ((first->shape != piece.shape || piece.from < first->from || piece.to - first->from > longest_bunch) &&
+        !begin_bunch(sweeps))
         return false;
     struct kerb_vec half = kerb_sweep_extent(&piece, KERB_LARGE);
     struct kerb_vec reach = {half.x * fabs(piece.facing.x) + half.y * fabs(piece.facing.y),
                              half.x * fabs(piece.facing.y) + half.y * fabs(piece.facing.x)};
     for (int sign = -1; sign <= 1; sign += 2)
         kerb_box_include(&sweeps->boxes.items[sweeps->boxes.count - 1], kerb_along(piece.at, reach, sign), 0);
-    return KERB_PUSH(sweeps->pieces, piece);
-}
-
-static bool is_near(const struct kerb_network *network, const struct kerb_shape *shape,
-                    const struct kerb_box *box)
-{
-    struct kerb_box own = KERB_EMPTY_BOX;
-    for (uint32_t i = shape->first_station; box && i < shape->first_station + shape->station_count; i++)
-        kerb_box_include(&own, (struct kerb_vec){network->stations.items[i].x, network->stations.items[i].y},
-                         2 * KERB_LARGE_LENGTH);
-    return !box || kerb_boxes_meet(&own, box);
+    bool ok = KERB_PUSH(sweeps->pieces, piece);
+    sweeps->first_pieces.items[sweeps->boxes.count] = sweeps->pieces.count;
+    return ok;
 }
 
 static struct kerb_stretch unshared_part(const struct kerb_network *network, uint32_t shape)
@@ -73,8 +68,9 @@ static uint8_t use_of(const struct kerb_sweep *piece, struct kerb_stretch unshar
            (piece->from < unshared.from + KERB_RUN_OUT || piece->to > unshared.to ? KERB_SWEPT_SHARED : 0);
 }
 
-static bool add_shape(struct kerb_sweeps *sweeps, const struct kerb_network *network, uint32_t index)
+static bool add_shape(struct kerb_sweeps *sweeps, uint32_t index)
 {
+    const struct kerb_network *network = sweeps->network;
     const struct kerb_shape *shape = kerb_shape_numbered(network, index);
     struct kerb_stretch unshared = unshared_part(network, index);
     double drift = drift_on(network, index);
@@ -104,23 +100,16 @@ static bool add_shape(struct kerb_sweeps *sweeps, const struct kerb_network *net
     return true;
 }
 
-/* The slides of long vehicles, on their way to being pieces of the shapes that their middles are on. */
-struct cutting {
-    struct kerb_sweeps *sweeps;
-    const struct kerb_network *network;
-    struct kerb_groups arriving; /* by lane, the connections into it */
-    struct kerb_slides slides;
-};
-
-/* Adds what lies on a shape that starts at the position `start`. Out of lanes, vehicles keep to no sweep. */
-static bool cut_slides(const struct cutting *cutting, uint32_t shape, double start)
+/* Adds the part of the slides of a long vehicle whose middle lies on a shape that starts at the position
+ * `start`. Out of lanes, vehicles keep to no sweep. */
+static bool cut_slides(struct kerb_sweeps *sweeps, uint32_t shape, double start)
 {
-    double length = kerb_shape_numbered(cutting->network, shape)->length;
-    struct kerb_stretch unshared = unshared_part(cutting->network, shape);
+    double length = kerb_shape_numbered(sweeps->network, shape)->length;
+    struct kerb_stretch unshared = unshared_part(sweeps->network, shape);
     unshared.to -= (float)KERB_LONG_APRON;
     double longest = isfinite(unshared.from) || isfinite(unshared.to) ? gated_piece : longest_piece;
-    for (uint32_t i = 0; i < cutting->slides.count; i++) {
-        const struct kerb_slide *slide = &cutting->slides.items[i];
+    for (uint32_t i = 0; i < sweeps->slides.count; i++) {
+        const struct kerb_slide *slide = &sweeps->slides.items[i];
         double from = kerb_max(slide->position - slide->reach - start, 0);
         double span = kerb_min(slide->position + slide->reach - start, length) - from;
         int parts = (int)ceil(span / longest);
@@ -131,13 +120,13 @@ static bool cut_slides(const struct cutting *cutting, uint32_t shape, double sta
                 .facing = slide->body.facing,
                 .from = (float)(from + span * part / parts),
                 .to = (float)(from + span * (part + 1) / parts),
-                .drift = (float)drift_on(cutting->network, shape),
+                .drift = (float)drift_on(sweeps->network, shape),
                 .level = slide->level,
                 .half_length = (float)slide->body.half_length,
                 .half_width = (float)slide->body.half_width,
                 .shape = shape};
             piece.use = use_of(&piece, unshared);
-            if (piece.use & KERB_SWEPT_IN_LANE && !add_piece(cutting->sweeps, piece))
+            if (piece.use & KERB_SWEPT_IN_LANE && !add_piece(sweeps, piece))
                 return false;
         }
     }
@@ -147,78 +136,112 @@ static bool cut_slides(const struct cutting *cutting, uint32_t shape, double sta
 /* The same for a lane that ends at the position `end`, and for all that leads to it as far back as the slides
  * begin. */
 /* NOLINTNEXTLINE(misc-no-recursion): `depth` bounds it */
-static bool cut_behind(const struct cutting *cutting, uint32_t lane, double end, int depth)
+static bool cut_behind(struct kerb_sweeps *sweeps, uint32_t lane, double end, int depth)
 {
-    const struct kerb_network *network = cutting->network;
-    double first = cutting->slides.items->position - cutting->slides.items->reach;
+    const struct kerb_network *network = sweeps->network;
+    double first = sweeps->slides.items->position - sweeps->slides.items->reach;
     double start = end - network->lanes.items[lane].shape.length;
-    bool ok = end <= first || cut_slides(cutting, lane, start);
-    for (uint32_t i = cutting->arriving.first[lane];
-         ok && depth > 0 && start > first && i < cutting->arriving.first[lane + 1]; i++) {
-        const struct kerb_connection *connection = &network->connections.items[cutting->arriving.members[i]];
-        ok = cut_slides(cutting, network->lanes.count + cutting->arriving.members[i],
+    bool ok = end <= first || cut_slides(sweeps, lane, start);
+    for (uint32_t i = sweeps->arriving.first[lane];
+         ok && depth > 0 && start > first && i < sweeps->arriving.first[lane + 1]; i++) {
+        const struct kerb_connection *connection = &network->connections.items[sweeps->arriving.members[i]];
+        ok = cut_slides(sweeps, network->lanes.count + sweeps->arriving.members[i],
                         start - connection->shape.length) &&
-             cut_behind(cutting, connection->from_lane, start - connection->shape.length, depth - 1);
+             cut_behind(sweeps, connection->from_lane, start - connection->shape.length, depth - 1);
     }
     return ok;
 }
 
-static bool add_long_shape(struct cutting *cutting, const struct kerb_long_rig *rig,
+static bool add_long_shape(struct kerb_sweeps *sweeps, const struct kerb_long_rig *rig,
                            const struct kerb_bend_map *map, uint32_t shape)
 {
     const struct kerb_fineness fineness = {0.06F, 0.25F};
     const int most_junctions = 4; /* between the middle of a rig and its tractor */
-    const struct kerb_network *network = cutting->network;
+    const struct kerb_network *network = sweeps->network;
     struct kerb_way way = kerb_way_of(network, rig, map, shape);
-    cutting->slides.count = 0;
-    if (!kerb_envelope_add(&cutting->slides, network, &rig->rig, &way,
+    sweeps->slides.count = 0;
+    if (!kerb_envelope_add(&sweeps->slides, network, &rig->rig, &way,
                            kerb_own_stretch(network, &rig->rig, shape), fineness))
         return false;
-    if (shape < network->lanes.count || cutting->slides.count == 0)
-        return cut_slides(cutting, shape, 0);
+    if (shape < network->lanes.count || sweeps->slides.count == 0)
+        return cut_slides(sweeps, shape, 0);
     const struct kerb_connection *connection = &network->connections.items[shape - network->lanes.count];
-    return cut_behind(cutting, connection->from_lane, 0, most_junctions) && cut_slides(cutting, shape, 0) &&
-           cut_slides(cutting, connection->to_lane, connection->shape.length);
+    return cut_behind(sweeps, connection->from_lane, 0, most_junctions) && cut_slides(sweeps, shape, 0) &&
+           cut_slides(sweeps, connection->to_lane, connection->shape.length);
 }
 
-static bool add_rigs(struct kerb_sweeps *sweeps, const struct kerb_network *network,
-                     const struct kerb_box *box, const struct kerb_long_rigs *rigs)
+static bool cut_shape(struct kerb_sweeps *sweeps, uint32_t shape)
 {
-    struct cutting cutting = {.sweeps = sweeps, .network = network};
-    bool ok = kerb_arriving_connections(network, &cutting.arriving);
-    for (uint32_t i = 0; ok && i < rigs->count; i++) {
-        struct kerb_bend_map map;
-        ok = kerb_bend_map_build(&map, network, &rigs->items[i], 1);
-        for (uint32_t shape = 0; ok && shape < network->lanes.count + network->connections.count; shape++)
-            ok = !is_near(network, kerb_shape_numbered(network, shape), box) ||
-                 add_long_shape(&cutting, &rigs->items[i], &map, shape);
-        kerb_bend_map_free(&map);
-    }
-    kerb_groups_free(&cutting.arriving);
-    free(cutting.slides.items);
+    uint32_t first = sweeps->boxes.count;
+    bool ok = begin_bunch(sweeps) && add_shape(sweeps, shape);
+    for (uint32_t i = 0; ok && i < sweeps->rigs.count; i++)
+        ok = add_long_shape(sweeps, &sweeps->rigs.items[i], &sweeps->bend_maps[i], shape);
+    sweeps->bunches[shape] = (struct kerb_bunches){first, sweeps->boxes.count};
     return ok;
+}
+
+static bool prepare_rigs(struct kerb_sweeps *sweeps, const struct kerb_long_rigs *rigs)
+{
+    if (!KERB_ALLOCATE(sweeps->bend_maps, rigs->count))
+        return false;
+    sweeps->rigs = *rigs;
+    bool ok = kerb_arriving_connections(sweeps->network, &sweeps->arriving);
+    for (uint32_t i = 0; ok && i < rigs->count; i++)
+        ok = kerb_bend_map_build(&sweeps->bend_maps[i], sweeps->network, &rigs->items[i], 1);
+    return ok;
+}
+
+bool kerb_sweeps_open(struct kerb_sweeps *sweeps, const struct kerb_network *network,
+                      const struct kerb_long_rigs *rigs)
+{
+    *sweeps = (struct kerb_sweeps){.network = network, .near_box = KERB_EMPTY_BOX};
+    uint32_t count = network->lanes.count + network->connections.count;
+    bool has_rigs = rigs && rigs->count > 0;
+    if (!KERB_ALLOCATE(sweeps->shape_boxes, count) || !KERB_ALLOCATE(sweeps->bunches, count) ||
+        !KERB_PUSH(sweeps->first_pieces, 0) || (has_rigs && !prepare_rigs(sweeps, rigs)))
+        return false;
+    for (uint32_t i = 0; i < count; i++)
+        sweeps->shape_boxes[i] =
+            kerb_shape_box(network, kerb_shape_numbered(network, i), has_rigs ? rig_reach : body_reach);
+    return kerb_grid_build(&sweeps->shape_grid, sweeps->shape_boxes, count, index_cell);
 }
 
 bool kerb_sweeps_build(struct kerb_sweeps *sweeps, const struct kerb_network *network,
                        const struct kerb_box *box, const struct kerb_long_rigs *rigs)
 {
-    *sweeps = (struct kerb_sweeps){0};
-    bool ok = true;
+    bool ok = kerb_sweeps_open(sweeps, network, rigs);
     for (uint32_t shape = 0; ok && shape < network->lanes.count + network->connections.count; shape++)
-        ok = !is_near(network, kerb_shape_numbered(network, shape), box) || add_shape(sweeps, network, shape);
-    return ok && (!rigs || rigs->count == 0 || add_rigs(sweeps, network, box, rigs)) &&
-           KERB_PUSH(sweeps->first_pieces, sweeps->pieces.count) &&
-           kerb_grid_build(&sweeps->grid, sweeps->boxes.items, sweeps->boxes.count, index_cell);
+        ok = !kerb_boxes_meet(&sweeps->shape_boxes[shape], box) || cut_shape(sweeps, shape);
+    return ok && kerb_grid_build(&sweeps->grid, sweeps->boxes.items, sweeps->boxes.count, index_cell);
 }
 
 void kerb_sweeps_free(struct kerb_sweeps *sweeps)
 {
+    for (uint32_t i = 0; i < sweeps->rigs.count; i++)
+        kerb_bend_map_free(&sweeps->bend_maps[i]);
     kerb_grid_free(&sweeps->grid);
-    free(sweeps->pieces.items);
-    free(sweeps->first_pieces.items);
-    free(sweeps->boxes.items);
-    free(sweeps->found.items);
+    kerb_grid_free(&sweeps->shape_grid);
+    kerb_groups_free(&sweeps->arriving);
+    void *arrays[] = {sweeps->shape_boxes,        sweeps->bunches,      sweeps->boxes.items,
+                      sweeps->first_pieces.items, sweeps->pieces.items, sweeps->bend_maps,
+                      sweeps->slides.items,       sweeps->found.items,  sweeps->near.items};
+    for (uint32_t i = 0; i < KERB_COUNT_OF(arrays); i++)
+        free(arrays[i]);
     *sweeps = (struct kerb_sweeps){0};
+}
+
+/* Fills sweeps->near with the bunches that meet a box, in an order that depends on the box alone. */
+static void find_bunches(struct kerb_sweeps *sweeps, struct kerb_box box)
+{
+    sweeps->near.count = 0;
+    sweeps->near_box = box;
+    sweeps->failed |= !kerb_grid_find(&sweeps->shape_grid, &box, &sweeps->found);
+    for (uint32_t i = 0; i < sweeps->found.count && !sweeps->failed; i++) {
+        const struct kerb_bunches *bunches = &sweeps->bunches[sweeps->found.items[i]];
+        sweeps->failed |= bunches->end == 0 && !cut_shape(sweeps, sweeps->found.items[i]);
+        for (uint32_t k = bunches->first; k < bunches->end; k++)
+            sweeps->failed |= kerb_boxes_meet(&box, &sweeps->boxes.items[k]) && !KERB_PUSH(sweeps->near, k);
+    }
 }
 
 static struct kerb_vec seen_from(const struct kerb_sweep *piece, struct kerb_vec point)
@@ -227,35 +250,35 @@ static struct kerb_vec seen_from(const struct kerb_sweep *piece, struct kerb_vec
     return (struct kerb_vec){kerb_dot(piece->facing, offset), kerb_cross(piece->facing, offset)};
 }
 
-static bool is_within(struct kerb_vec offset, double radius)
-{
-    return kerb_dot(offset, offset) <= radius * radius;
-}
-
-static bool touches(const struct kerb_sweep *piece, enum kerb_size size, const struct kerb_strip *strip)
+/* m from the strip's line to a body on the piece, or anything over the strip's radius. */
+static double gap_to(const struct kerb_sweep *piece, enum kerb_size size, const struct kerb_strip *strip)
 {
     struct kerb_vec half = kerb_sweep_extent(piece, size);
     struct kerb_vec a = seen_from(piece, strip->from);
     struct kerb_vec b = seen_from(piece, strip->to);
     struct kerb_vec gap = {kerb_max(kerb_min(a.x, b.x), -kerb_max(a.x, b.x)) - half.x,
                            kerb_max(kerb_min(a.y, b.y), -kerb_max(a.y, b.y)) - half.y};
-    if (gap.x > strip->radius || gap.y > strip->radius || piece->level < strip->low - level_gap ||
-        piece->level > strip->high + level_gap)
-        return false;
+    if (gap.x > strip->radius || gap.y > strip->radius || piece->level < strip->low - KERB_LEVEL_GAP ||
+        piece->level > strip->high + KERB_LEVEL_GAP)
+        return INFINITY;
     struct kerb_vec run = kerb_minus(b, a);
     if (gap.x <= 0 && gap.y <= 0 && fabs(kerb_cross(a, run)) <= half.x * fabs(run.y) + half.y * fabs(run.x))
-        return true;
+        return 0;
     /* They do not cross, so they are nearest at an end of the one or a corner of the other. */
+    double least = INFINITY;
     for (int i = 0; i < 4; i++) {
         struct kerb_vec end = i & 1 ? a : b;
         struct kerb_vec corner = {i & 1 ? half.x : -half.x, i & 2 ? half.y : -half.y};
-        if (is_within((struct kerb_vec){kerb_max(fabs(end.x) - half.x, 0), kerb_max(fabs(end.y) - half.y, 0)},
-                      strip->radius) ||
-            is_within(kerb_minus(corner, kerb_along(a, run, kerb_nearest_share(a, b, corner))),
-                      strip->radius))
-            return true;
+        struct kerb_vec to_end = {kerb_max(fabs(end.x) - half.x, 0), kerb_max(fabs(end.y) - half.y, 0)};
+        struct kerb_vec to_corner = kerb_minus(corner, kerb_along(a, run, kerb_nearest_share(a, b, corner)));
+        least = kerb_min(least, kerb_min(kerb_dot(to_end, to_end), kerb_dot(to_corner, to_corner)));
     }
-    return false;
+    return sqrt(least);
+}
+
+static bool touches(const struct kerb_sweep *piece, enum kerb_size size, const struct kerb_strip *strip)
+{
+    return gap_to(piece, size, strip) <= strip->radius;
 }
 
 static bool add_stretches(struct kerb_swept_list *list, const struct kerb_sweep *piece,
@@ -291,13 +314,10 @@ static bool add_stretches(struct kerb_swept_list *list, const struct kerb_sweep 
 unsigned kerb_sweeps_list(struct kerb_sweeps *sweeps, const struct kerb_strip *strip,
                           struct kerb_swept_list *list)
 {
-    struct kerb_box box = KERB_EMPTY_BOX;
-    kerb_box_include(&box, strip->from, strip->radius);
-    kerb_box_include(&box, strip->to, strip->radius);
-    sweeps->failed |= !kerb_grid_find(&sweeps->grid, &box, &sweeps->found);
+    find_bunches(sweeps, kerb_strip_box(strip));
     unsigned use = 0;
-    for (uint32_t i = 0; i < sweeps->found.count && !sweeps->failed; i++) {
-        const uint32_t *first = &sweeps->first_pieces.items[sweeps->found.items[i]];
+    for (uint32_t i = 0; i < sweeps->near.count && !sweeps->failed; i++) {
+        const uint32_t *first = &sweeps->first_pieces.items[sweeps->near.items[i]];
         for (const struct kerb_sweep *piece = sweeps->pieces.items + first[0];
              piece < sweeps->pieces.items + first[1]; piece++) {
             if ((list || piece->use & ~use) && touches(piece, KERB_LARGE, strip)) {
@@ -309,7 +329,32 @@ unsigned kerb_sweeps_list(struct kerb_sweeps *sweeps, const struct kerb_strip *s
     return sweeps->failed ? KERB_SWEPT_IN_LANE | KERB_SWEPT_SHARED : use;
 }
 
-unsigned kerb_sweeps_touch(struct kerb_sweeps *sweeps, const struct kerb_strip *strip)
+double kerb_sweeps_gap(struct kerb_sweeps *sweeps, const struct kerb_strip *strip, unsigned uses)
 {
-    return kerb_sweeps_list(sweeps, strip, NULL);
+    /* Questions come in runs about one place. */
+    const double margin = 4; /* m */
+    struct kerb_box box = kerb_strip_box(strip);
+    if (!kerb_box_holds(&sweeps->near_box, &box))
+        find_bunches(sweeps, kerb_box_grown(box, margin));
+    struct kerb_strip clear = *strip;
+    for (uint32_t i = 0; i < sweeps->near.count && clear.radius > 0 && !sweeps->failed; i++) {
+        const uint32_t *first = &sweeps->first_pieces.items[sweeps->near.items[i]];
+        if (!kerb_boxes_meet(&box, &sweeps->boxes.items[sweeps->near.items[i]]))
+            continue;
+        for (const struct kerb_sweep *piece = sweeps->pieces.items + first[0];
+             piece < sweeps->pieces.items + first[1]; piece++)
+            if (piece->use & uses)
+                clear.radius = kerb_min(clear.radius, gap_to(piece, KERB_LARGE, &clear));
+    }
+    return sweeps->failed ? 0 : clear.radius;
+}
+
+struct kerb_box kerb_shape_box(const struct kerb_network *network, const struct kerb_shape *shape,
+                               double reach)
+{
+    struct kerb_box box = KERB_EMPTY_BOX;
+    for (uint32_t i = shape->first_station; i < shape->first_station + shape->station_count; i++)
+        kerb_box_include(&box, (struct kerb_vec){network->stations.items[i].x, network->stations.items[i].y},
+                         reach);
+    return box;
 }

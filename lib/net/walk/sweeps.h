@@ -1,11 +1,14 @@
 /* The ground that vehicles can cover. Each lane and connection is cut into pieces, and the body at the middle
  * of a piece is grown to contain it anywhere on that piece. So ground that no piece touches is never driven
- * on. */
+ * on. A shape is cut when a question first comes near it. */
 #ifndef KERB_NET_WALK_SWEEPS_H
 #define KERB_NET_WALK_SWEEPS_H
 
 #include "geom/grid.h"
-#include "net/network.h"
+#include "net/envelope.h"
+
+/* Levels beyond which one thing passes over another. */
+#define KERB_LEVEL_GAP 0.75
 
 /* Whose ground it is, as bits. Near a gate it is both's. */
 enum {
@@ -25,14 +28,32 @@ struct kerb_sweep {
     uint8_t use;    /* KERB_SWEPT_* */
 };
 
+/* From the first, up to and without the end. */
+struct kerb_bunches {
+    uint32_t first, end;
+};
+
 /* One thread uses it at a time. */
 struct kerb_sweeps {
+    const struct kerb_network *network;
     struct KERB_ARRAY(struct kerb_sweep) pieces;
     struct kerb_indices first_pieces;         /* of each bunch of neighbours, and one more */
     struct KERB_ARRAY(struct kerb_box) boxes; /* by bunch */
-    struct kerb_grid grid;
-    struct kerb_indices found;
-    bool failed; /* memory ran out in a query, which then answered that all ground is swept */
+    struct kerb_grid grid;                    /* of those that kerb_sweeps_build cut */
+
+    struct kerb_box *shape_boxes; /* all that is swept from each */
+    struct kerb_grid shape_grid;  /* of those */
+    struct kerb_bunches *bunches; /* by shape, which has none until it is cut */
+
+    struct kerb_long_rigs rigs;      /* borrowed */
+    struct kerb_bend_map *bend_maps; /* by rig */
+    struct kerb_groups arriving;     /* by lane, the connections into it, if there is a rig */
+    struct kerb_slides slides;
+
+    struct kerb_indices found; /* shapes */
+    struct kerb_box near_box;
+    struct kerb_indices near; /* the bunches that meet that */
+    bool failed;              /* memory ran out in a query, which then answered that all ground is swept */
 };
 
 /* The points within `radius` m of a segment, on the levels from `low` to `high`. */
@@ -42,6 +63,14 @@ struct kerb_strip {
     float low, high;
 };
 
+static inline struct kerb_box kerb_strip_box(const struct kerb_strip *strip)
+{
+    struct kerb_box box = KERB_EMPTY_BOX;
+    kerb_box_include(&box, strip->from, strip->radius);
+    kerb_box_include(&box, strip->to, strip->radius);
+    return box;
+}
+
 /* The positions on one shape at which a body of each size touches a strip. Each holds the one before. */
 struct kerb_swept {
     uint32_t shape;
@@ -50,20 +79,28 @@ struct kerb_swept {
 
 struct kerb_swept_list KERB_ARRAY(struct kerb_swept);
 
-/* With a box, it answers only for the ground in that. `rigs` may be NULL. False if memory ran out. The caller
- * frees it either way. */
+/* The network and `rigs`, which may be NULL, must outlast it. False if memory ran out. The caller frees it
+ * either way. */
+bool kerb_sweeps_open(struct kerb_sweeps *sweeps, const struct kerb_network *network,
+                      const struct kerb_long_rigs *rigs);
+/* The same, and it cuts every shape near a box, for a caller who reads the pieces. */
 bool kerb_sweeps_build(struct kerb_sweeps *sweeps, const struct kerb_network *network,
                        const struct kerb_box *box, const struct kerb_long_rigs *rigs);
 void kerb_sweeps_free(struct kerb_sweeps *sweeps);
 
-/* The KERB_SWEPT_* of all that any body could touch the strip from. */
-unsigned kerb_sweeps_touch(struct kerb_sweeps *sweeps, const struct kerb_strip *strip);
-
-/* The same, and it adds those shapes to `list`, or widens their stretches there. */
+/* The KERB_SWEPT_* of all that any body could touch the strip from. Unless `list` is NULL it adds those
+ * shapes to it, or widens their stretches there. */
 unsigned kerb_sweeps_list(struct kerb_sweeps *sweeps, const struct kerb_strip *strip,
                           struct kerb_swept_list *list);
 
+/* m from the strip's line to the nearest ground that has any of `uses`, or its radius if that is less. */
+double kerb_sweeps_gap(struct kerb_sweeps *sweeps, const struct kerb_strip *strip, unsigned uses);
+
 /* Half the length and half the width of the ground that a body of this size covers on the piece, m. */
 struct kerb_vec kerb_sweep_extent(const struct kerb_sweep *piece, enum kerb_size size);
+
+/* All within `reach` m of a shape. */
+struct kerb_box kerb_shape_box(const struct kerb_network *network, const struct kerb_shape *shape,
+                               double reach);
 
 #endif

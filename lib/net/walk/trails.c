@@ -1,203 +1,315 @@
-/* Lays the mapped footways, and the roads that people may use and vehicles have no lanes on. Each has nodes
- * only where it is clear of traffic. It crosses the gaps, and joins the pavements wherever it breaks off. */
+/* Lays a mapped footway, or a road that people may use and vehicles have no lanes on. It has nodes only where
+ * it is clear of the traffic on its own level. It crosses the gaps, joins the pavements wherever it breaks
+ * off, and ends at a barrier. A knot is a point of its line, whose node it shares with every other line
+ * through that point. */
 #include "net/walk/laying.h"
 
 #include <stdlib.h>
 
-static const double node_spacing = 6;   /* m at most */
-static const double widest_nudge = 1.5; /* m sideways, out of a lane's way */
-static const double link_reach = 12;    /* m to a pavement */
-static const double height_reach = 60;  /* m to the pavement that gives a footway its height */
-static const double longest_span = 1e4; /* m between two points */
+static const double node_spacing = 6;    /* m at most */
+static const double widest_nudge = 1.5;  /* m sideways, out of the way of a lane or a building */
+static const double abutment_nudge = 4;  /* m in any direction, where it comes to the ground */
+static const double link_reach = 12;     /* m to a pavement */
+static const double crossing_reach = 35; /* m to one over the road */
+static const double steepest_link = 1;   /* m of height for each m to one, beyond which a wall is between */
+static const double longest_span = 1e4;  /* m between two points */
+static const double opening = 0.5; /* m from a knot, within which a barrier is taken to have a way through */
+static const double riser = 0.16;  /* m, of one step */
+static const double usual_steps = 0.4; /* the grade of a flight with its landings */
+static const double steepest_steps = 0.7;
+static const int64_t same_point = 1; /* cm by which rounding may part a road's point from a footway's */
+
+/* What becomes of a place on a line, if not a node. */
+enum {
+    IN_TRAFFIC = KERB_NONE - 1,
+    BARRED = KERB_NONE - 2
+};
 
 enum {
-    MOST_LINKS = 2,
-    UNTRIED = KERB_NONE - 1
-};
-
-struct knot {
-    struct kerb_foot_point at;
-    uint32_t point;
-};
-
-struct work {
-    struct laying *laying;
-    struct kerb_footways all;
-    uint32_t *firsts; /* by point: the first at the same place */
-    uint32_t *nodes;  /* by such a first: its node, KERB_NONE or UNTRIED */
-    bool hilly;
+    MOST_LINKS = 2
 };
 
 /* One line, as far as it has been laid. */
 struct trail {
-    int8_t level;
+    struct laying *laying;
+    uint32_t line;
+    struct kerb_footway footway;
+    struct paving paving;
     uint32_t last; /* node, or KERB_NONE */
-    bool broken;   /* since then */
-    float z;
+    bool broken;   /* by traffic, since then */
+    struct kerb_indices lines;
+    struct kerb_near_nodes near;
 };
 
-static bool add_lines(struct work *work)
+static bool is_node(uint32_t stop)
 {
-    const struct kerb_world *world = work->laying->world;
-    bool *laned = NULL;
-    bool ok = KERB_ALLOCATE(laned, world->graph.edges.count);
-    for (uint32_t i = 0; ok && i < world->footways.lines.count; i++)
-        ok = KERB_PUSH(work->all.lines, world->footways.lines.items[i]);
-    for (uint32_t i = 0; ok && i < world->footways.points.count; i++)
-        ok = KERB_PUSH(work->all.points, world->footways.points.items[i]);
-    for (uint32_t i = 0; ok && i < world->network.link_arcs.count; i++)
-        laned[world->network.link_arcs.items[i] / 2] = true;
-    for (uint32_t i = 0; ok && i < world->graph.edges.count; i++) {
-        const struct kerb_edge *edge = &world->graph.edges.items[i];
-        if (laned[i] ||
-            !((edge->directions[0].access | edge->directions[1].access) & KERB_KIND_BIT(KERB_PEDESTRIAN)))
-            continue;
-        ok = KERB_PUSH(work->all.lines, (struct kerb_footway){edge->point_count, edge->level});
-        for (uint32_t k = 0; ok && k < edge->point_count; k++) {
-            struct kerb_point at = world->graph.points.items[edge->first_point + k];
-            ok =
-                KERB_PUSH(work->all.points, (struct kerb_foot_point){llrint(at.x * 100), llrint(at.y * 100)});
-        }
-    }
-    free(laned);
-    return ok;
+    return stop < BARRED;
 }
 
-static int compare_knots(const void *left, const void *right)
+static float grade_of(const struct trail *trail)
 {
-    const struct knot *a = left;
-    const struct knot *b = right;
-    if (a->at.x != b->at.x)
-        return a->at.x < b->at.x ? -1 : 1;
-    if (a->at.y != b->at.y)
-        return a->at.y < b->at.y ? -1 : 1;
-    return a->point < b->point ? -1 : 1;
+    const struct kerb_footway *footway = &trail->footway;
+    struct kerb_walkways *walkways = trail->laying->walkways;
+    const struct kerb_map_lines *lines = &walkways->lines;
+    uint32_t last = footway->point_count - 1;
+    double length = kerb_map_line_length(lines, trail->line, last);
+    double grade = footway->grade;
+    if (footway->step_count > 0)
+        grade = kerb_min(footway->step_count * riser / kerb_max(length, riser), steepest_steps);
+    else if (grade == 0)
+        grade = footway->flags & KERB_FOOTWAY_STEPS ? usual_steps : NAN;
+    if (isnan(grade) || footway->flags & KERB_FOOTWAY_RISES)
+        return (float)grade;
+    bool falls =
+        footway->flags & KERB_FOOTWAY_FALLS ||
+        kerb_trail_height(walkways, trail->line, length, kerb_map_line_place(lines, trail->line, last)) <
+            kerb_trail_height(walkways, trail->line, 0, kerb_map_line_place(lines, trail->line, 0));
+    return (float)(falls ? -grade : grade);
 }
 
-static bool match_points(struct work *work)
+/* Sideways if it can, or else aslant. */
+static bool nudge(struct laying *laying, struct kerb_walk_node *node, struct kerb_vec direction, double width,
+                  double most)
 {
-    uint32_t count = work->all.points.count;
-    struct knot *knots = NULL;
-    if (!KERB_ALLOCATE(work->firsts, count) || !KERB_ALLOCATE(work->nodes, count) ||
-        !KERB_ALLOCATE(knots, count))
-        return false;
-    for (uint32_t i = 0; i < count; i++) {
-        knots[i] = (struct knot){work->all.points.items[i], i};
-        work->nodes[i] = UNTRIED;
-    }
-    qsort(knots, count, sizeof *knots, compare_knots);
-    for (uint32_t i = 0; i < count; i++) {
-        bool same = i > 0 && knots[i].at.x == knots[i - 1].at.x && knots[i].at.y == knots[i - 1].at.y;
-        work->firsts[knots[i].point] = same ? work->firsts[knots[i - 1].point] : knots[i].point;
-    }
-    free(knots);
-    return true;
-}
-
-/* Takes the nearest of those found out of them. KERB_NONE if none is left. */
-static uint32_t take_nearest(struct laying *laying, struct kerb_vec at)
-{
-    struct kerb_indices *found = &laying->found;
-    if (found->count == 0)
-        return KERB_NONE;
-    uint32_t best = 0;
-    for (uint32_t i = 1; i < found->count; i++)
-        if (kerb_distance(node_at(laying, found->items[i])->at, at) <
-            kerb_distance(node_at(laying, found->items[best])->at, at))
-            best = i;
-    uint32_t node = found->items[best];
-    found->items[best] = found->items[--found->count];
-    return node;
-}
-
-static void link_to_pavements(struct laying *laying, uint32_t node)
-{
-    struct kerb_walk_node own = *node_at(laying, node);
-    laying->failed |= !kerb_walkways_near(laying->walkways, own.at, link_reach, &laying->found);
-    for (uint32_t links = 0; links < MOST_LINKS && laying->found.count > 0;) {
-        uint32_t other = take_nearest(laying, own.at);
-        float level = node_at(laying, other)->low;
-        links += level > own.low - 0.5F && level < own.high + 0.5F &&
-                 kerb_laying_join(laying, node, other, KERB_WALKWAY_VERGE);
-    }
-}
-
-/* Trajectories have no levels, so a footway off the ground keeps clear of the roads on it too. */
-static uint32_t lay_node(struct work *work, struct trail *trail, struct kerb_vec at,
-                         struct kerb_vec direction)
-{
-    struct laying *laying = work->laying;
-    if (work->hilly) {
-        laying->failed |= !kerb_walkways_near(laying->walkways, at, height_reach, &laying->found);
-        uint32_t nearest = take_nearest(laying, at);
-        trail->z = nearest == KERB_NONE ? trail->z : node_at(laying, nearest)->z;
-    }
-    struct kerb_walk_node node = {at, trail->z, fminf(trail->level, 0), .high = fmaxf(trail->level, 0)};
+    struct paving paving = paving_of(KERB_WALKWAY_FOOTWAY, width, KERB_OBSTACLE_BUILDING);
     struct kerb_vec left = kerb_left_of(direction);
-    return kerb_laying_push(laying, &node, left, widest_nudge) ||
-                   kerb_laying_push(laying, &node, (struct kerb_vec){-left.x, -left.y}, widest_nudge)
-               ? kerb_laying_add(laying, node)
-               : KERB_NONE;
+    const struct kerb_vec directions[] = {left, kerb_unit(kerb_along(left, direction, 1)),
+                                          kerb_unit(kerb_along(left, direction, -1))};
+    for (uint32_t i = 0; i < KERB_COUNT_OF(directions); i++)
+        if (kerb_laying_place(laying, node, &paving, directions[i], most, most))
+            return true;
+    return false;
+}
+
+/* The map's word counts for more than its buildings, so where there is no way round one there is a passage.
+ */
+static bool find_place(struct laying *laying, struct kerb_walk_node *node, struct kerb_vec direction,
+                       double width)
+{
+    double most = node->low < node->high ? abutment_nudge : widest_nudge;
+    if (nudge(laying, node, direction, width, most))
+        return true;
+    struct kerb_strip spot = kerb_strip_between(node, node, opening);
+    if (node->indoors ||
+        kerb_walk_obstacles_gap(&laying->walkways->obstacles, &spot, KERB_OBSTACLE_BUILDING) >= opening)
+        return false;
+    node->indoors = true;
+    return nudge(laying, node, direction, width, 0);
+}
+
+/* The lines through a point. */
+struct knot {
+    struct kerb_walk_node node;
+    uint32_t line, index; /* the first path among them, and the point's place in that */
+    bool barred;
+};
+
+static void tie(const struct kerb_map_lines *lines, struct knot *knot, uint32_t line, uint32_t index)
+{
+    struct kerb_footway footway = kerb_map_line(lines, line);
+    knot->node.low = fminf(knot->node.low, footway.level);
+    knot->node.high = fmaxf(knot->node.high, footway.level);
+    knot->barred |= kerb_map_line_point(lines, line, index).barred;
+    if (!kerb_map_line_is_path(lines, line))
+        return;
+    knot->node.indoors |= footway.level == 0 && footway.flags & KERB_FOOTWAY_PASSAGE;
+    if (line < knot->line || (line == knot->line && index < knot->index)) {
+        knot->line = line;
+        knot->index = index;
+    }
+}
+
+/* Leaves the paths through it in trail->lines. */
+static struct knot find_knot(struct trail *trail, struct kerb_foot_point point)
+{
+    const struct kerb_map_lines *lines = &trail->laying->walkways->lines;
+    struct knot knot = {{kerb_foot_place(point), .low = INFINITY, .high = -INFINITY}, .line = KERB_NONE};
+    trail->laying->walkways->failed |= !kerb_map_lines_near(lines, knot.node.at, opening, &trail->lines);
+    uint32_t kept = 0;
+    for (uint32_t i = 0; i < trail->lines.count; i++) {
+        uint32_t line = trail->lines.items[i];
+        bool path = kerb_map_line_is_path(lines, line);
+        int64_t slack = path ? 0 : same_point;
+        bool through = false;
+        for (uint32_t k = kerb_map_line(lines, line).point_count; k-- > 0;) {
+            struct kerb_foot_point other = kerb_map_line_point(lines, line, k);
+            if (llabs(other.x - point.x) <= slack && llabs(other.y - point.y) <= slack) {
+                tie(lines, &knot, line, k);
+                through = true;
+            }
+        }
+        trail->lines.items[kept] = line;
+        kept += through && path;
+    }
+    trail->lines.count = kept;
+    return knot;
+}
+
+/* Its node is the first path's, whichever comes to it first. */
+static uint32_t lay_knot(struct trail *trail, uint32_t index)
+{
+    struct kerb_walkways *walkways = trail->laying->walkways;
+    const struct kerb_map_lines *lines = &walkways->lines;
+    struct knot knot = find_knot(trail, kerb_map_line_point(lines, trail->line, index));
+    if (knot.barred || walkways->failed)
+        return BARRED;
+    uint32_t *known = &walkways->knots[kerb_map_line_first_point(lines, knot.line) + knot.index];
+    if (*known)
+        return *known - 1;
+    struct kerb_vec at = knot.node.at;
+    double z = kerb_trail_height(walkways, knot.line, kerb_map_line_length(lines, knot.line, knot.index), at);
+    for (uint32_t i = 0; i < trail->lines.count; i++)
+        z = kerb_trail_clear_roads(walkways, trail->lines.items[i], at, z);
+    knot.node.z = (float)z;
+    uint32_t second = knot.index ? knot.index : 1;
+    struct kerb_vec run = kerb_minus(kerb_map_line_place(lines, knot.line, second),
+                                     kerb_map_line_place(lines, knot.line, second - 1));
+    struct laying owner = {walkways, walkways->world, first_line_part(&walkways->world->network) + knot.line};
+    uint32_t stop = find_place(&owner, &knot.node, kerb_unit(run), kerb_map_line(lines, knot.line).width)
+                        ? kerb_laying_add(&owner, knot.node)
+                        : IN_TRAFFIC;
+    *known = stop + 1;
+    return stop;
+}
+
+/* Joins a node to the nearest of trail->near that it can be joined to, and returns how many. */
+static uint32_t link_near(struct trail *trail, uint32_t node, struct paving paving, double steepest)
+{
+    struct laying *laying = trail->laying;
+    struct kerb_walk_node own = *node_at(laying, node);
+    uint32_t links = 0;
+    for (uint32_t i = 0; links < MOST_LINKS && i < trail->near.count; i++) {
+        const struct kerb_near_node *near = &trail->near.items[i];
+        const struct kerb_walk_node *other = node_at(laying, near->node);
+        paving.level = other->low;
+        links +=
+            other->low > own.low - 0.5F && other->low < own.high + 0.5F &&
+            fabsf(other->z - own.z) <= steepest * kerb_max(near->distance, 1) &&
+            (paving.type == KERB_WALKWAY_UNMARKED ? kerb_laying_cross(laying, node, near->node, &paving, NULL)
+                                                  : kerb_laying_join(laying, node, near->node, &paving));
+    }
+    return links;
+}
+
+/* Where the map takes it into the road it must meet the pavement: whatever barrier or slope is said to be
+ * there, and over the road itself if that fills the space between the walls. */
+static void link_to_pavements(struct trail *trail, uint32_t node, bool enters_road)
+{
+    struct kerb_walkways *walkways = trail->laying->walkways;
+    struct kerb_vec at = walkways->nodes.items[node].at;
+    double width = trail->footway.width;
+    kerb_find_pavements(walkways, at, link_reach, &trail->near);
+    if (link_near(trail, node, paving_of(KERB_WALKWAY_VERGE, width, KERB_ALL_OBSTACLES), steepest_link) ||
+        !enters_road ||
+        link_near(trail, node, paving_of(KERB_WALKWAY_VERGE, width, THROUGH_BARRIERS), INFINITY))
+        return;
+    kerb_find_pavements(walkways, at, crossing_reach, &trail->near);
+    (void)link_near(trail, node, odd_crossing(KERB_WALKWAY_UNMARKED, KERB_ALL_OBSTACLES), steepest_link);
 }
 
 /* Goes on to a node, or to a place that has none. */
-static void extend(struct laying *laying, struct trail *trail, uint32_t node)
+static void extend(struct trail *trail, uint32_t stop)
 {
     uint32_t last = trail->last;
-    bool joined = node != KERB_NONE && last != KERB_NONE && !trail->broken &&
-                  (kerb_laying_join(laying, last, node, KERB_WALKWAY_FOOTWAY) ||
-                   kerb_laying_skirt(laying, last, node, KERB_WALKWAY_FOOTWAY, 1) ||
-                   kerb_laying_skirt(laying, last, node, KERB_WALKWAY_FOOTWAY, -1));
-    if (!joined && last != KERB_NONE && !trail->broken)
-        link_to_pavements(laying, last);
-    trail->broken = node == KERB_NONE;
-    if (node == KERB_NONE)
+    bool under_way = last != KERB_NONE && !trail->broken;
+    if (stop == BARRED) {
+        trail->last = KERB_NONE;
+        trail->broken = false;
         return;
-    if (!joined)
-        link_to_pavements(laying, node);
-    if (!joined && last != KERB_NONE && last != node && trail->level == 0)
-        kerb_laying_cross(laying, last, node, KERB_WALKWAY_UNMARKED, ODD_CROSSING_DREAD);
-    trail->last = node;
+    }
+    if (under_way && is_node(stop) &&
+        kerb_laying_force(trail->laying, last, stop, trail->paving, 0, KERB_OBSTACLE_BUILDING)) {
+        trail->last = stop;
+        return;
+    }
+    if (under_way)
+        link_to_pavements(trail, last, true);
+    if (is_node(stop) && (under_way || trail->broken))
+        link_to_pavements(trail, stop, true);
+    if (is_node(stop) && last != KERB_NONE && last != stop) {
+        struct paving crossing = odd_crossing(KERB_WALKWAY_UNMARKED, KERB_OBSTACLE_BUILDING);
+        (void)kerb_laying_cross(trail->laying, last, stop, &crossing, NULL);
+    }
+    trail->broken = !is_node(stop);
+    trail->last = is_node(stop) ? stop : last;
 }
 
-static void lay_line(struct work *work, struct kerb_footway line, uint32_t first)
+/* Whether a barrier crosses a stretch between two shares of it, away from its knots. Steps climb over walls.
+ */
+static bool is_cut(const struct trail *trail, struct kerb_vec from, struct kerb_vec run, double first,
+                   double last)
 {
-    struct laying *laying = work->laying;
-    const struct kerb_foot_point *points = work->all.points.items + first;
-    struct kerb_box box = KERB_EMPTY_BOX;
-    for (uint32_t i = 0; i < line.point_count; i++)
-        kerb_box_include(&box, kerb_foot_place(points[i]), link_reach);
-    if (!kerb_boxes_meet(&box, &laying->box))
-        return;
-    struct trail trail = {line.level, .last = KERB_NONE};
-    for (uint32_t i = 0; i < line.point_count; i++) {
-        struct kerb_vec from = kerb_foot_place(points[i ? i - 1 : 0]);
-        struct kerb_vec run = kerb_minus(kerb_foot_place(points[i ? i : 1]), from);
-        if (kerb_norm(run) > longest_span)
+    double margin = opening / kerb_max(kerb_norm(run), opening);
+    first = kerb_max(first, margin);
+    last = kerb_min(last, 1 - margin);
+    struct kerb_strip strip = {kerb_along(from, run, first), kerb_along(from, run, last), 0,
+                               trail->footway.level, trail->footway.level};
+    return first < last && !(trail->footway.flags & (KERB_FOOTWAY_STEPS | KERB_FOOTWAY_PASSAGE)) &&
+           kerb_walk_obstacles_hit(&trail->laying->walkways->obstacles, &strip, KERB_OBSTACLE_BARRIER) <= 1;
+}
+
+/* m by which a knot is off the height that this line alone would have there. */
+static double offset_of(const struct trail *trail, uint32_t stop, double along, struct kerb_vec at)
+{
+    struct kerb_walkways *walkways = trail->laying->walkways;
+    double own = kerb_trail_clear_roads(walkways, trail->line, at,
+                                        kerb_trail_height(walkways, trail->line, along, at));
+    return is_node(stop) ? node_at(trail->laying, stop)->z - own : 0;
+}
+
+/* From the knot before `index`, which is `along` m from the start, to that one. */
+static void lay_stretch(struct trail *trail, uint32_t index, double along, const uint32_t knots[2])
+{
+    struct laying *laying = trail->laying;
+    struct kerb_walkways *walkways = laying->walkways;
+    struct kerb_vec from = kerb_map_line_place(&walkways->lines, trail->line, index - 1);
+    struct kerb_vec run = kerb_minus(kerb_map_line_place(&walkways->lines, trail->line, index), from);
+    double length = kerb_norm(run);
+    uint32_t parts = (uint32_t)kerb_max(ceil(length / node_spacing), 1);
+    const double offsets[] = {offset_of(trail, knots[0], along, from),
+                              offset_of(trail, knots[1], along + length, kerb_along(from, run, 1))};
+    for (uint32_t k = 1; k <= parts; k++) {
+        double share = (double)k / parts;
+        if (is_cut(trail, from, run, (k - 1.0) / parts, share))
+            extend(trail, BARRED);
+        if (k == parts)
             break;
-        uint32_t parts = i ? (uint32_t)ceil(kerb_norm(run) / node_spacing) : 0;
-        for (uint32_t k = 1; k < parts; k++)
-            extend(laying, &trail,
-                   lay_node(work, &trail, kerb_along(from, run, (double)k / parts), kerb_unit(run)));
-        uint32_t *node = &work->nodes[work->firsts[first + i]];
-        if (*node == UNTRIED)
-            *node = lay_node(work, &trail, kerb_foot_place(points[i]), kerb_unit(run));
-        extend(laying, &trail, *node);
+        struct kerb_vec at = kerb_along(from, run, share);
+        double z = kerb_trail_height(walkways, trail->line, along + share * length, at);
+        z = kerb_trail_clear_roads(walkways, trail->line, at, z) + offsets[0] +
+            share * (offsets[1] - offsets[0]);
+        struct kerb_walk_node node = {at, (float)z, trail->footway.level, trail->footway.level,
+                                      .indoors = trail->footway.flags & KERB_FOOTWAY_PASSAGE};
+        extend(trail, find_place(laying, &node, kerb_unit(run), trail->footway.width)
+                          ? kerb_laying_add(laying, node)
+                          : IN_TRAFFIC);
     }
-    extend(laying, &trail, KERB_NONE);
+    extend(trail, knots[1]);
 }
 
-void kerb_lay_footways(struct laying *laying)
+void kerb_lay_trail(struct laying *laying, uint32_t line)
 {
-    struct work work = {.laying = laying};
-    for (uint32_t i = 0; i < laying->walkways->nodes.count; i++)
-        work.hilly |= node_at(laying, i)->z != 0;
-    laying->failed |= !add_lines(&work) || !match_points(&work);
-    for (uint32_t i = 0, first = 0; !laying->failed && i < work.all.lines.count; i++) {
-        lay_line(&work, work.all.lines.items[i], first);
-        first += work.all.lines.items[i].point_count;
+    const struct kerb_map_lines *lines = &laying->walkways->lines;
+    struct trail trail = {laying, line, kerb_map_line(lines, line), .last = KERB_NONE};
+    trail.paving = (struct paving){KERB_WALKWAY_FOOTWAY, trail.footway.width, KERB_OBSTACLE_BUILDING,
+                                   trail.footway.level, .grade = grade_of(&trail)};
+    uint32_t knots[2] = {KERB_NONE, lay_knot(&trail, 0)};
+    extend(&trail, knots[1]);
+    if (is_node(knots[1]))
+        link_to_pavements(&trail, knots[1], false);
+    double along = 0;
+    for (uint32_t i = 1; i < trail.footway.point_count && !laying->walkways->failed; i++) {
+        double length =
+            kerb_distance(kerb_map_line_place(lines, line, i - 1), kerb_map_line_place(lines, line, i));
+        if (length > longest_span)
+            break;
+        knots[0] = knots[1];
+        knots[1] = lay_knot(&trail, i);
+        lay_stretch(&trail, i, along, knots);
+        along += length;
     }
-    kerb_footways_free(&work.all);
-    free(work.firsts);
-    free(work.nodes);
+    if (trail.last != KERB_NONE && !trail.broken)
+        link_to_pavements(&trail, trail.last, false);
+    free(trail.lines.items);
+    free(trail.near.items);
 }

@@ -5,7 +5,6 @@
  * will reach while it crosses. At a zebra, at a red light or out of patience, it asks drivers to stop. */
 #include "sim/space/walks/person.h"
 
-static const double body_room = 0.3;      /* m closed beyond where its centre may go */
 static const double longest_slant = 14;   /* m along the far side */
 static const double signal_patience = 75; /* s, after which the lights are taken to be resting */
 static const double firm_after = 8;       /* s of asking, after which drivers must brake firmly */
@@ -65,14 +64,18 @@ static void survey_corners(struct kerb_walkers *walkers, const struct person *pe
     const uint32_t *ends = walkers->walkways.ways.items[person->crossing].ends;
     struct kerb_strip strip =
         kerb_strip_between(&walkers->walkways.nodes.items[ends[0]], &walkers->walkways.nodes.items[ends[1]],
-                           CROSSING_STRAY + body_room);
+                           KERB_CROSSING_STRAY + KERB_WALK_CLEARANCE);
     line->swept.count = 0;
     line->usable = true;
+    line->stray = KERB_CROSSING_STRAY;
     for (uint32_t i = 1; i < line->corner_count; i++) {
         strip.from = line->corners[i - 1];
         strip.to = line->corners[i];
         line->usable &=
             !(kerb_sweeps_list(&walkers->walkways.sweeps, &strip, &line->swept) & KERB_SWEPT_SHARED);
+        line->stray = kerb_min(
+            line->stray, kerb_walk_obstacles_gap(&walkers->walkways.obstacles, &strip, KERB_ALL_OBSTACLES) -
+                             KERB_WALL_CLEARANCE);
     }
 }
 
@@ -83,6 +86,7 @@ static void survey_line(struct kerb_walkers *walkers, const struct person *perso
     line->corners[1] = line->to;
     line->corner_count = 2;
     survey_corners(walkers, person, line);
+    line->usable &= line->stray >= KERB_LEAST_STRAY;
 }
 
 static void survey_lines(struct kerb_walkers *walkers, struct person *person)
@@ -108,6 +112,7 @@ static void survey_lines(struct kerb_walkers *walkers, struct person *person)
                                                 person->route.items[person->next].node, square->corners);
     survey_corners(walkers, person, square);
     square->usable = true;
+    square->stray = stage_way(walkers, person, far)->stray;
 }
 
 static struct kerb_threat threat_to(const struct kerb_walkers *walkers, const struct line *line)
@@ -178,7 +183,7 @@ static void close_line(struct kerb_walkers *walkers, struct person *person, uint
 
 static void step_off(struct kerb_walkers *walkers, struct person *person, uint32_t index)
 {
-    struct usage *usage = &walkers->usages[person->crossing];
+    struct usage *usage = &walkers->usages.items[person->crossing];
     if (usage->users++ == 0)
         usage->busy_since = (float)walkers->core->now;
     close_line(walkers, person, index);
@@ -190,7 +195,7 @@ static void step_off(struct kerb_walkers *walkers, struct person *person, uint32
 
 void kerb_crossing_release(struct kerb_walkers *walkers, struct person *person)
 {
-    struct usage *usage = &walkers->usages[person->crossing];
+    struct usage *usage = &walkers->usages.items[person->crossing];
     reopen_road(walkers, person);
     if (--usage->users == 0 && walkers->core->now - usage->busy_since > longest_turn)
         usage->rest_until = (float)(walkers->core->now + drivers_turn);
@@ -213,7 +218,7 @@ static uint32_t find_gap(const struct kerb_walkers *walkers, const struct person
         if (!line->usable)
             continue;
         struct kerb_threat threat = threat_to(walkers, line);
-        double seconds = length_of(line, person->body->at) / person->body->desired_speed;
+        double seconds = length_of(line, person->body->at) / person->level_speed;
         if (!threat.unstoppable && !threat.sudden &&
             threat.seconds > walkers->core->parameters->town.caution * seconds)
             return i;
@@ -243,7 +248,7 @@ void kerb_crossing_look(struct kerb_walkers *walkers, struct person *person)
         survey_lines(walkers, person);
     }
     const struct line *square = &person->lines[SQUARE_ON];
-    const struct usage *usage = &walkers->usages[person->crossing];
+    const struct usage *usage = &walkers->usages.items[person->crossing];
     uint8_t type = walkers->walkways.ways.items[person->crossing].type;
     double waited = walkers->core->now - person->kerb_since;
     bool green = type == KERB_WALKWAY_SIGNAL && lights_allow(walkers, square);
@@ -312,5 +317,5 @@ void kerb_crossing_watch(struct kerb_walkers *walkers, struct person *person)
         return;
     close_line(walkers, person, SQUARE_ON);
     person->corner = 1;
-    enter_corridor(person, (struct kerb_corridor){person->body->at, line->to, CROSSING_STRAY});
+    enter_corridor(person, (struct kerb_corridor){person->body->at, line->to, line->stray});
 }

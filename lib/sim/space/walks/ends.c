@@ -17,43 +17,29 @@ enum {
 
 struct work {
     struct kerb_walkers *walkers;
-    double *lengths;   /* by link: m of streets up to and including it */
-    uint32_t *nearest; /* by component: one more than its node that is nearest to the start, or 0 */
-    struct kerb_indices starts;
+    double *lengths; /* by link: m of streets up to and including it */
+    struct kerb_near_nodes starts, goals;
 };
-
-static double distance_to_node(const struct work *work, uint32_t node, struct kerb_vec point)
-{
-    return kerb_distance(work->walkers->walkways.nodes.items[node].at, point);
-}
 
 /* The nearest pair that a route joins. False if there is none. */
 static bool snap(struct work *work, struct kerb_vec from, double reach, struct kerb_vec to, struct walk *walk)
 {
-    struct kerb_walkers *walkers = work->walkers;
-    const struct kerb_walk_node *nodes = walkers->walkways.nodes.items;
-    walkers->failed |= !kerb_walkways_near(&walkers->walkways, from, reach, &work->starts) ||
-                       !kerb_walkways_near(&walkers->walkways, to, snap_reach, &walkers->found);
-    for (uint32_t i = 0; i < work->starts.count; i++) {
-        uint32_t node = work->starts.items[i];
-        uint32_t *nearest = &work->nearest[nodes[node].component];
-        if (distance_to_node(work, node, from) <=
-            (*nearest ? distance_to_node(work, *nearest - 1, from) : reach))
-            *nearest = node + 1;
-    }
+    struct kerb_walkways *walkways = &work->walkers->walkways;
+    kerb_walkways_near(walkways, from, reach, &work->starts);
+    work->goals.count = 0;
+    if (work->starts.count > 0)
+        kerb_walkways_near(walkways, to, snap_reach, &work->goals);
     double least = INFINITY;
-    for (uint32_t i = 0; i < walkers->found.count; i++) {
-        uint32_t goal = walkers->found.items[i];
-        uint32_t start = work->nearest[nodes[goal].component];
-        double distance = distance_to_node(work, goal, to);
-        if (start && distance <= snap_reach && distance + distance_to_node(work, start - 1, from) < least) {
-            least = distance + distance_to_node(work, start - 1, from);
-            walk->start = start - 1;
-            walk->goal = goal;
+    for (uint32_t i = 0; i < work->starts.count; i++) {
+        const struct kerb_near_node *start = &work->starts.items[i];
+        for (uint32_t k = 0; k < work->goals.count && start->distance + work->goals.items[k].distance < least;
+             k++) {
+            if (kerb_walkways_are_joined(walkways, start->node, work->goals.items[k].node)) {
+                least = start->distance + work->goals.items[k].distance;
+                *walk = (struct walk){start->node, work->goals.items[k].node};
+            }
         }
     }
-    for (uint32_t i = 0; i < work->starts.count; i++)
-        work->nearest[nodes[work->starts.items[i]].component] = 0;
     return least < INFINITY;
 }
 
@@ -97,8 +83,7 @@ void kerb_walks_place(struct kerb_walkers *walkers)
     const struct kerb_network *network = &walkers->core->world->network;
     const struct kerb_demand *demand = walkers->core->demand;
     struct work work = {.walkers = walkers};
-    walkers->failed |= !KERB_ALLOCATE(work.lengths, network->links.count) ||
-                       !KERB_ALLOCATE(work.nearest, walkers->walkways.nodes.count);
+    walkers->failed |= !KERB_ALLOCATE(work.lengths, network->links.count);
     for (uint32_t i = 0; !walkers->failed && i < network->links.count; i++) {
         const struct kerb_link *link = &network->links.items[i];
         double length =
@@ -121,6 +106,6 @@ void kerb_walks_place(struct kerb_walkers *walkers)
         kerb_trip_refuse(walkers->core, demand->trips.count + i);
     }
     free(work.lengths);
-    free(work.nearest);
+    free(work.goals.items);
     free(work.starts.items);
 }

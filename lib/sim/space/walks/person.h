@@ -11,9 +11,7 @@
 #define DRAW_WALK_ENDS UINT64_C(0x7700000001)
 #define DRAW_WALKER UINT64_C(0x7700000002)
 #define DRAW_LINE UINT64_C(0x7700000003)
-
-/* m by which a walker may stray on a crossing. */
-#define CROSSING_STRAY 0.7
+#define DRAW_PLACE UINT64_C(0x7700000004)
 
 enum {
     CROSSING_LINES = 5 /* from direct to square-on */
@@ -35,6 +33,7 @@ struct line {
     struct kerb_vec to;
     struct kerb_vec corners[KERB_MOST_CORNERS]; /* from where it starts to there */
     uint32_t corner_count;
+    double stray;  /* m */
     uint32_t next; /* the stage that `to` is on the way to */
     struct kerb_swept_list swept;
     bool usable;
@@ -55,6 +54,8 @@ struct person {
     struct kerb_corridor corridor;
     struct stages route; /* owned, as are the arrays below */
     uint32_t next;       /* the stage that it makes for */
+    float level_speed;   /* m/s that it wants on the level */
+    float place;         /* across a wide walkway, from -1 on the right to 1 on the left */
     uint8_t activity;    /* enum activity */
     bool standing;
 
@@ -92,18 +93,17 @@ struct kerb_walkers {
     struct kerb_core *core;
     struct kerb_space *space;
     struct kerb_walkways walkways;
-    struct usage *usages; /* by walkway */
+    struct KERB_ARRAY(struct usage) usages; /* by walkway, as far as routes have led */
 
     bool failed;
 
     struct walk *walks; /* by area trip */
 
-    struct label *labels; /* by node */
-    uint64_t *heap;
+    struct KERB_ARRAY(struct label) labels; /* by node */
+    struct KERB_ARRAY(uint64_t) heap;
     uint32_t searches;
 
     /* Within a step. */
-    struct kerb_indices found;
     struct KERB_ARRAY(struct kerb_sample) vehicles;
     bool vehicles_known;
 };
@@ -132,6 +132,26 @@ static inline const struct kerb_walkway *stage_way(const struct kerb_walkers *wa
     return stage < person->route.count ? &walkers->walkways.ways.items[person->route.items[stage].way] : NULL;
 }
 
+/* m to each side of its middle over which people spread out on a walkway. */
+static inline double spare_width(double stray)
+{
+    return kerb_max(stray - KERB_WALK_STRAY, 0);
+}
+
+/* The ground of a node alone, and of the walkway that leads to a stage. */
+static inline struct kerb_corridor node_corridor(const struct kerb_walk_node *node)
+{
+    return (struct kerb_corridor){node->at, node->at, node->stray};
+}
+
+static inline struct kerb_corridor stage_corridor(const struct kerb_walkers *walkers,
+                                                  const struct person *person, uint32_t stage)
+{
+    return (struct kerb_corridor){stage_node(walkers, person, stage - 1)->at,
+                                  stage_node(walkers, person, stage)->at,
+                                  stage_way(walkers, person, stage)->stray};
+}
+
 static inline void enter_corridor(struct person *person, struct kerb_corridor corridor)
 {
     person->corridor = corridor;
@@ -142,10 +162,13 @@ static inline void enter_corridor(struct person *person, struct kerb_corridor co
 /* ends.c: fills the walks, and refuses those that are unroutable. */
 void kerb_walks_place(struct kerb_walkers *walkers);
 
-/* routes.c: replaces `route` with the best from one node to another of its component. `shunned` is a walkway
- * to go a long way round, or KERB_NONE. */
+/* routes.c: replaces `route` with the best from one node to another that it is joined to. `shunned` is a
+ * walkway to go a long way round, or KERB_NONE. */
 void kerb_walk_route(struct kerb_walkers *walkers, uint32_t start, uint32_t goal, uint32_t shunned,
                      struct stages *route);
+
+/* How many times as long as on the level it takes to walk a walkway from one of its ends. */
+double kerb_walk_effort(const struct kerb_walkers *walkers, const struct kerb_walkway *way, uint32_t from);
 
 /* Whether a route between them costs about `most` m or less. */
 bool kerb_walk_is_within(struct kerb_walkers *walkers, uint32_t start, uint32_t goal, double most);

@@ -95,8 +95,9 @@ static void roam(struct kerb_walkers *walkers, struct person *person)
     struct kerb_vec at = person->body->at;
     struct kerb_vec goal = stage_node(walkers, person, person->next)->at;
     bool goes_on = is_open(walkers, person, person->next + 1);
-    if (kerb_distance(at, goal) <= KERB_WALK_STRAY && (!goes_on || person->way.count == 0)) {
-        enter_corridor(person, (struct kerb_corridor){goal, goal, KERB_WALK_STRAY});
+    if (kerb_distance(at, goal) <= stage_node(walkers, person, person->next)->stray &&
+        (!goes_on || person->way.count == 0)) {
+        enter_corridor(person, node_corridor(stage_node(walkers, person, person->next)));
         person->activity = WALKING;
         return;
     }
@@ -120,23 +121,34 @@ static void roam(struct kerb_walkers *walkers, struct person *person)
     person->body->aim = person->way.count > 0 ? person->way.items[person->waypoint] : goal;
 }
 
+/* On a wide walkway it is enough to come abreast of the goal. */
+static bool has_arrived(const struct person *person)
+{
+    const struct kerb_corridor *corridor = &person->corridor;
+    struct kerb_vec left = kerb_minus(corridor->to, person->body->at);
+    return kerb_norm(left) < KERB_WALK_STRAY + spare_width(corridor->stray) &&
+           kerb_dot(left, kerb_unit(kerb_minus(corridor->to, corridor->from))) < KERB_WALK_STRAY;
+}
+
 static void walk(struct kerb_walkers *walkers, struct person *person)
 {
     for (;;) {
         struct kerb_vec node = stage_node(walkers, person, person->next)->at;
         const struct kerb_walkway *way = stage_way(walkers, person, person->next + 1);
         double distance = kerb_distance(person->body->at, node);
-        if (!way || kerb_walkway_crosses(way)) {
-            if (distance < (way ? looking_distance : KERB_WALK_STRAY) ||
-                (way && distance < queuing_distance && person->stalled > 1))
-                person->activity = way ? AT_KERB : DONE;
+        if (!way) {
+            person->activity = has_arrived(person) ? DONE : WALKING;
+            return;
+        }
+        if (kerb_walkway_crosses(way)) {
+            if (distance < looking_distance || (distance < queuing_distance && person->stalled > 1))
+                person->activity = AT_KERB;
             return;
         }
         bool open = way->type == KERB_WALKWAY_OPEN;
         if (open && start_roaming(walkers, person))
             return;
-        struct kerb_corridor onward = {node, stage_node(walkers, person, person->next + 1)->at,
-                                       KERB_WALK_STRAY};
+        struct kerb_corridor onward = stage_corridor(walkers, person, person->next + 1);
         if (!kerb_corridor_holds(&onward, person->body->at) || (open && distance > KERB_WALK_STRAY / 2))
             return;
         enter_corridor(person, onward);
@@ -144,24 +156,58 @@ static void walk(struct kerb_walkers *walkers, struct person *person)
     }
 }
 
+/* The corridor in which its line over the road ends. */
+static struct kerb_corridor far_side(const struct kerb_walkers *walkers, const struct person *person)
+{
+    uint32_t stage = person->lines[person->line].next;
+    return stage == person->next + 1 ? node_corridor(stage_node(walkers, person, stage))
+                                     : stage_corridor(walkers, person, stage);
+}
+
 static void cross(struct kerb_walkers *walkers, struct person *person)
 {
     const struct line *line = &person->lines[person->line];
     for (; person->corner + 1 < line->corner_count; person->corner++) {
         struct kerb_corridor over = {line->corners[person->corner], line->corners[person->corner + 1],
-                                     CROSSING_STRAY};
+                                     line->stray};
         if (!kerb_corridor_holds(&over, person->body->at))
             return;
         enter_corridor(person, over);
         person->activity = CROSSING;
     }
-    struct kerb_corridor beyond = {line->to, stage_node(walkers, person, line->next)->at, KERB_WALK_STRAY};
+    struct kerb_corridor beyond = far_side(walkers, person);
     if (!kerb_corridor_holds(&beyond, person->body->at))
         return;
     enter_corridor(person, beyond);
     person->next = line->next;
     person->activity = WALKING;
     kerb_crossing_release(walkers, person);
+}
+
+/* Each keeps to the side that traffic keeps to, and has a place of its own across a wide walkway. It makes
+ * for a point that the next corridor holds too. */
+static struct kerb_vec aim_along(const struct kerb_walkers *walkers, const struct person *person,
+                                 struct kerb_vec along)
+{
+    const struct kerb_corridor *corridor = &person->corridor;
+    const struct kerb_walkway *onward = stage_way(walkers, person, person->next + 1);
+    double stray = kerb_min(corridor->stray, onward ? onward->stray : INFINITY);
+    if (person->activity == CLEARED || person->activity == CROSSING)
+        stray = kerb_min(stray, kerb_min(person->lines[person->line].stray, far_side(walkers, person).stray));
+    double left = walkers->space->model.kerb_side * kerb_min(keep_aside, stray / 2) +
+                  person->place * spare_width(stray);
+    return kerb_along(corridor->to, kerb_left_of(along),
+                      is_open(walkers, person, person->next + 1) ? 0 : left);
+}
+
+/* Steps and slopes slow it. */
+static void set_speed(const struct kerb_walkers *walkers, struct person *person)
+{
+    uint32_t stage = person->next + (person->activity == CROSSING);
+    double effort = stage == 0 ? 1
+                               : kerb_walk_effort(walkers, stage_way(walkers, person, stage),
+                                                  person->route.items[stage - 1].node);
+    person->body->desired_speed = (float)(person->level_speed / effort);
 }
 
 void kerb_walk_progress(struct kerb_walkers *walkers, struct person *person)
@@ -171,16 +217,14 @@ void kerb_walk_progress(struct kerb_walkers *walkers, struct person *person)
     if (person->activity == WALKING)
         walk(walkers, person);
     person->standing = false;
+    set_speed(walkers, person);
     if (person->activity == ROAMING) {
         roam(walkers, person);
         return;
     }
     const struct kerb_corridor *corridor = &person->corridor;
     struct kerb_vec along = kerb_unit(kerb_minus(corridor->to, corridor->from));
-    person->body->aim =
-        kerb_along(corridor->to, kerb_left_of(along), walkers->space->model.kerb_side * keep_aside);
-    if (is_open(walkers, person, person->next + 1))
-        person->body->aim = corridor->to;
+    person->body->aim = aim_along(walkers, person, along);
     /* One that has stepped aside on a shared ground goes back the way it came. */
     if (!kerb_corridor_holds(corridor, person->body->at))
         person->body->aim = kerb_corridor_middle(corridor, kerb_along(person->body->at, along, 1));

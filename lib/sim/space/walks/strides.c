@@ -8,6 +8,7 @@ static const double pressing_after = 1;   /* s without that, in a corridor */
 static const double squeezing_after = 2;  /* s */
 static const double hurrying_after = 0.6; /* s, on a crossing */
 static const double squeeze_length = 1.5; /* m */
+static const double fastest_climb = 1;    /* m/s, where the heights of two walkways disagree */
 static const double moving = 0.1;         /* m/s */
 
 static bool is_on_shared_ground(const struct kerb_walkers *walkers, const struct person *person,
@@ -111,8 +112,10 @@ void kerb_walk_end_stride(const struct kerb_space *space, struct pedestrian *ped
     if (!steers(space, person, view) && kerb_norm(body->velocity) > moving)
         person->steerer.facing = kerb_unit(body->velocity);
     double moved = kerb_distance(before, body->at);
-    const struct kerb_walk_node *node = stage_node(walkers, person, person->next);
-    pedestrian->z +=
-        (float)((node->z - pedestrian->z) * moved / kerb_max(kerb_distance(before, node->at), moved + 1e-9));
+    const struct kerb_walk_node *node =
+        stage_node(walkers, person, person->next + (person->activity == CROSSING));
+    double rise = (node->z - pedestrian->z) * moved / kerb_max(kerb_distance(before, node->at), moved + 1e-9);
+    double most = fastest_climb * space->model.step;
+    pedestrian->z += (float)kerb_clamp(rise, -most, most);
     note_progress(walkers, person, pedestrian->distance + moved);
 }

@@ -12,17 +12,13 @@ bool kerb_walks_prepare(struct kerb_space *space)
         return false;
     struct kerb_walkers *walkers = space->walkers;
     *walkers = (struct kerb_walkers){core, .space = space};
-    struct kerb_walkways *walkways = &walkers->walkways;
-    bool ok = kerb_walkways_build(walkways, core->world, NULL, &core->demand->long_sweeps.rigs) &&
-              KERB_ALLOCATE(walkers->walks, core->demand->area_trips.count) &&
-              KERB_ALLOCATE(walkers->usages, walkways->ways.count) &&
-              KERB_ALLOCATE(walkers->labels, walkways->nodes.count) &&
-              KERB_ALLOCATE(walkers->heap, 2 * (size_t)walkways->ways.count + 1);
+    bool ok = kerb_walkways_open(&walkers->walkways, core->world, &core->demand->long_sweeps.rigs) &&
+              KERB_ALLOCATE(walkers->walks, core->demand->area_trips.count);
     for (uint32_t i = 0; ok && i < core->network->shared_grounds.zones.count; i++)
         ok = kerb_space_ground_at(space, street_ground_index(space, i, 0));
     if (ok)
         kerb_walks_place(walkers);
-    return ok && !walkers->failed;
+    return ok && !walkers->failed && !kerb_walkways_failed(&walkers->walkways);
 }
 
 void kerb_person_free(struct person *person)
@@ -43,16 +39,26 @@ void kerb_walks_free(struct kerb_walkers *walkers)
     if (!walkers)
         return;
     kerb_walkways_free(&walkers->walkways);
-    void *arrays[] = {walkers->usages,      walkers->walks,          walkers->labels, walkers->heap,
-                      walkers->found.items, walkers->vehicles.items, walkers};
+    void *arrays[] = {walkers->usages.items, walkers->walks,          walkers->labels.items,
+                      walkers->heap.items,   walkers->vehicles.items, walkers};
     for (uint32_t i = 0; i < KERB_COUNT_OF(arrays); i++)
         free(arrays[i]);
 }
 
 void kerb_walks_archive(struct kerb_walkers *walkers, struct kerb_archive *archive)
 {
-    if (walkers)
-        KERB_ARCHIVE_ITEMS(archive, walkers->usages, walkers->walkways.ways.count);
+    if (!walkers)
+        return;
+    struct kerb_indices history =
+        kerb_is_loading(archive) ? (struct kerb_indices){0} : walkers->walkways.history;
+    KERB_ARCHIVE_ARRAY(archive, history);
+    if (kerb_is_loading(archive)) {
+        if (!archive->failed)
+            kerb_walkways_replay(&walkers->walkways, &history);
+        archive->failed |= kerb_walkways_failed(&walkers->walkways);
+        free(history.items);
+    }
+    KERB_ARCHIVE_ARRAY(archive, walkers->usages);
 }
 
 static struct kerb_ground *ground_under(const struct kerb_walkers *walkers, const struct person *person)
@@ -93,23 +99,44 @@ static struct kerb_walker walker_for(const struct kerb_space *space, uint32_t nu
                                 .number = kerb_walker_number(space->core, number)};
 }
 
+/* As far off its node as the widest walkway there lets it be beyond the usual, so that people enter abreast.
+ */
+static struct kerb_corridor starting_ground(struct kerb_walkways *walkways, uint32_t node)
+{
+    struct kerb_corridor ground = node_corridor(&walkways->nodes.items[node]);
+    for (uint32_t arm = kerb_walkways_first_arm(walkways, node); arm != KERB_NONE;
+         arm = kerb_walkways_next_arm(walkways, arm)) {
+        const struct kerb_walkway *way = &walkways->ways.items[arm / 2];
+        if (!kerb_walkway_crosses(way) && way->level == walkways->nodes.items[node].low)
+            ground.stray = kerb_max(ground.stray, way->stray);
+    }
+    return ground;
+}
+
 bool kerb_walks_insert(struct kerb_space *space, uint32_t trip)
 {
     struct kerb_walkers *walkers = space->walkers;
     const struct walk *walk = &walkers->walks[trip - space->core->demand->trips.count];
-    const struct kerb_walk_node *start = &walkers->walkways.nodes.items[walk->start];
-    if (!kerb_space_has_standing_room(space, start->at, 2 * space->parameters->area.walker.radius))
+    struct kerb_corridor ground = starting_ground(&walkers->walkways, walk->start);
+    struct kerb_vec onwards = kerb_unit(kerb_minus(walkers->walkways.nodes.items[walk->goal].at, ground.to));
+    struct kerb_random random =
+        kerb_random_for(space->model.seed, kerb_walker_number(space->core, trip), DRAW_PLACE);
+    double place = 2 * kerb_random_unit(&random) - 1;
+    struct kerb_vec at = kerb_along(ground.to, kerb_left_of(onwards), place * spare_width(ground.stray));
+    if (!kerb_space_has_standing_room(space, at, 2 * space->parameters->area.walker.radius))
         return false;
-    struct pedestrian pedestrian = {walker_for(space, trip, start->at), .trip = trip, .z = start->z};
+    struct pedestrian pedestrian = {walker_for(space, trip, at), .trip = trip,
+                                    .z = walkers->walkways.nodes.items[walk->start].z};
     if (!kerb_got_memory(space->core, KERB_ALLOCATE(pedestrian.person, 1)))
         return false;
     struct person *person = pedestrian.person;
-    person->crossing = KERB_NONE;
-    enter_corridor(person, (struct kerb_corridor){start->at, start->at, KERB_WALK_STRAY});
+    *person = (struct person){
+        .level_speed = pedestrian.walker.desired_speed, .place = (float)place, .crossing = KERB_NONE};
+    enter_corridor(person, ground);
     kerb_walk_route(walkers, walk->start, walk->goal, KERB_NONE, &person->route);
     if (!walkers->failed) {
         person->steerer.facing =
-            kerb_unit(kerb_minus(stage_node(walkers, person, person->route.count > 1)->at, start->at));
+            kerb_unit(kerb_minus(stage_node(walkers, person, person->route.count > 1)->at, ground.to));
         pedestrian.facing[0] = (float)person->steerer.facing.x;
         pedestrian.facing[1] = (float)person->steerer.facing.y;
     }
@@ -148,5 +175,5 @@ void kerb_walks_decide(struct kerb_space *space)
         else if (pedestrian->person && pedestrian->person->activity == CROSSING)
             kerb_crossing_watch(walkers, person_of(pedestrian));
     }
-    space->failed |= walkers->failed || walkers->walkways.sweeps.failed;
+    space->failed |= walkers->failed || kerb_walkways_failed(&walkers->walkways);
 }

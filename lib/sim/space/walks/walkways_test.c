@@ -19,7 +19,8 @@ TestSuite(walkways, .fini = forget);
 static void lay(const char *shorthand)
 {
     kerb_lay_town(shorthand);
-    cr_assert(kerb_walkways_build(&walkways, &test_town, NULL, NULL));
+    cr_assert(kerb_walkways_open(&walkways, &test_town, NULL));
+    kerb_walkways_lay(&walkways, NULL);
 }
 
 /* m of one type whose first end is north of `south`. */
@@ -39,8 +40,7 @@ static bool is_one_piece(void)
 {
     uint32_t joined = 0;
     for (uint32_t i = 0; i < walkways.nodes.count; i++)
-        joined +=
-            walkways.nodes.items[i].component == walkways.nodes.items[walkways.nodes.count / 2].component;
+        joined += kerb_walkways_are_joined(&walkways, i, walkways.nodes.count / 2);
     return joined > 0.97 * walkways.nodes.count;
 }
 
@@ -58,7 +58,7 @@ static void expect_clear_of(const struct kerb_shape *shape)
                  part++)
                 if (kerb_outline_near(&body,
                                       kerb_between(from, walkways.nodes.items[way->ends[1]].at, part / 8.0),
-                                      KERB_WALK_CLEARANCE))
+                                      way->stray + KERB_WALK_CLEARANCE - 1e-3))
                     cr_assert_fail("a truck at %g, %g is on walkway %u", at.x, at.y, i);
         }
     }
@@ -113,6 +113,6 @@ Test(walkways, a_strip_closes_as_much_of_a_lane_as_each_body_is_long)
     cr_expect_float_eq(stretches[KERB_SMALL].to - stretches[KERB_SMALL].from, KERB_SMALL_LENGTH + 2.25, 0.25);
     cr_expect_float_eq(stretches[KERB_LARGE].to - stretches[KERB_LARGE].from, KERB_LARGE_LENGTH + 2.25, 0.25);
     strip.low = strip.high = 1;
-    cr_expect_eq(kerb_sweeps_touch(&walkways.sweeps, &strip), 0);
+    cr_expect_eq(kerb_sweeps_list(&walkways.sweeps, &strip, NULL), 0);
     free(list.items);
 }
