@@ -211,15 +211,14 @@ bool kerb_sweeps_build(struct kerb_sweeps *sweeps, const struct kerb_network *ne
 {
     bool ok = kerb_sweeps_open(sweeps, network, rigs);
     for (uint32_t shape = 0; ok && shape < network->lanes.count + network->connections.count; shape++)
-        ok = !kerb_boxes_meet(&sweeps->shape_boxes[shape], box) || cut_shape(sweeps, shape);
-    return ok && kerb_grid_build(&sweeps->grid, sweeps->boxes.items, sweeps->boxes.count, index_cell);
+        ok = (box && !kerb_boxes_meet(&sweeps->shape_boxes[shape], box)) || cut_shape(sweeps, shape);
+    return ok;
 }
 
 void kerb_sweeps_free(struct kerb_sweeps *sweeps)
 {
     for (uint32_t i = 0; i < sweeps->rigs.count; i++)
         kerb_bend_map_free(&sweeps->bend_maps[i]);
-    kerb_grid_free(&sweeps->grid);
     kerb_grid_free(&sweeps->shape_grid);
     kerb_groups_free(&sweeps->arriving);
     void *arrays[] = {sweeps->shape_boxes,        sweeps->bunches,      sweeps->boxes.items,

@@ -39,7 +39,6 @@ struct kerb_sweeps {
     struct KERB_ARRAY(struct kerb_sweep) pieces;
     struct kerb_indices first_pieces;         /* of each bunch of neighbours, and one more */
     struct KERB_ARRAY(struct kerb_box) boxes; /* by bunch */
-    struct kerb_grid grid;                    /* of those that kerb_sweeps_build cut */
 
     struct kerb_box *shape_boxes; /* all that is swept from each */
     struct kerb_grid shape_grid;  /* of those */
@@ -83,7 +82,7 @@ struct kerb_swept_list KERB_ARRAY(struct kerb_swept);
  * either way. */
 bool kerb_sweeps_open(struct kerb_sweeps *sweeps, const struct kerb_network *network,
                       const struct kerb_long_rigs *rigs);
-/* The same, and it cuts every shape near a box, for a caller who reads the pieces. */
+/* The same, and it cuts every shape near a box, or all if that is NULL, for a caller who reads the pieces. */
 bool kerb_sweeps_build(struct kerb_sweeps *sweeps, const struct kerb_network *network,
                        const struct kerb_box *box, const struct kerb_long_rigs *rigs);
 void kerb_sweeps_free(struct kerb_sweeps *sweeps);
