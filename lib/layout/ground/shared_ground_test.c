@@ -76,6 +76,15 @@ Test(shared_ground, with_no_walls_it_is_a_plain_cross_with_square_ends)
         cr_expect_float_eq(edge_at(x), end, 0.05, "at %d", x);
 }
 
+Test(shared_ground, it_ends_on_one_line_across_both_halves_of_a_divided_side_road)
+{
+    pave_town("n1 -200 0\nn2 -4 0\nn3 4 0\nn4 200 0\nn5 -4 200\nn6 4 200\n"
+              "w1 1 2 3 4: highway=residential, name=High Street\n"
+              "w2 5 2: highway=tertiary, oneway=yes, lanes=2\nw3 3 6: highway=tertiary, oneway=yes\n");
+    for (int x = -8; x <= 7; x++)
+        cr_expect_float_eq(edge_at(x), edge_at(4), 0.1, "at %d", x);
+}
+
 Test(shared_ground, it_keeps_to_the_building_line_past_an_alley_and_a_gap)
 {
     pave_town(TOWN HOUSE(10, 30, 10, 60, 30) HOUSE(11, 63, 10, 90, 30) HOUSE(12, 60, 15, 63, 30)

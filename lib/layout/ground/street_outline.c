@@ -11,8 +11,10 @@ static const double narrowest_island = 2; /* m between two parts of the ground, 
 static const double least_front = 3;      /* m of lone wall for each metre that it draws the edge out */
 static const double smoothing = 0.08;     /* m by which an edge may move to lose a corner */
 static const double taper = 0.5;          /* m sideways for each metre along, from the end of a wall */
-static const double most_skew = KERB_DEGREES(50); /* between a street and a wall that fronts it */
-static const double index_cell = 16;              /* m */
+static const double most_skew = KERB_DEGREES(50);  /* between a street and a wall that fronts it */
+static const double most_splay = KERB_DEGREES(25); /* between the halves of a divided road */
+static const double widest_divided = 25; /* m between the places where the ground would end on them */
+static const double index_cell = 16;     /* m */
 
 /* In sections. */
 enum {
@@ -396,9 +398,46 @@ static struct kerb_stretch unpaved_part(const struct kerb_network *network, cons
     return (struct kerb_stretch){(float)from, (float)to};
 }
 
+/* Where the ground ends on a link that leads off it (`sense` 1) or onto it (-1), facing away from it. False
+ * if it does not. */
+static bool find_end(const struct kerb_network *network, const struct kerb_link *link, int sense,
+                     struct kerb_street_mark *end)
+{
+    struct kerb_stretch unpaved = unpaved_part(network, link);
+    double position = sense > 0 ? unpaved.from : unpaved.to;
+    if (!isfinite(position))
+        return false;
+    struct kerb_station station =
+        kerb_shape_at(network, &network->lanes.items[link->first_lane].shape, position);
+    *end = (struct kerb_street_mark){place_of(station),
+                                     kerb_facing(station.heading + (sense > 0 ? 0 : KERB_PI)), false};
+    return true;
+}
+
+/* m by which the ground runs further along one half of a divided road than along the other. */
+static double overrun(const struct kerb_network *network, const struct kerb_link *link, int sense)
+{
+    struct kerb_street_mark own;
+    struct kerb_street_mark other;
+    if (link->opposite != KERB_NONE || !find_end(network, link, sense, &own))
+        return 0;
+    for (uint32_t i = 0; i < network->shared_links.count; i++) {
+        const struct kerb_link *half = &network->links.items[network->shared_links.items[i].link];
+        if (half->opposite != KERB_NONE || !find_end(network, half, -sense, &other))
+            continue;
+        struct kerb_vec offset = kerb_minus(own.at, other.at);
+        if (kerb_dot(own.facing, other.facing) > cos(most_splay) && kerb_norm(offset) < widest_divided)
+            return kerb_max(kerb_dot(offset, own.facing), 0);
+    }
+    return 0;
+}
+
 static void add_street(struct work *work, uint32_t index)
 {
-    struct kerb_stretch unpaved = unpaved_part(work->network, &work->network->links.items[index]);
+    const struct kerb_link *link = &work->network->links.items[index];
+    struct kerb_stretch unpaved = unpaved_part(work->network, link);
+    unpaved.from -= (float)overrun(work->network, link, 1);
+    unpaved.to += (float)overrun(work->network, link, -1);
     if (unpaved.from > -INFINITY)
         add_stretch(work, index, 0, unpaved.from);
     if (isfinite(unpaved.to))
