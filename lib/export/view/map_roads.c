@@ -207,9 +207,22 @@ static bool add_parapets(struct work *work, const struct kerb_surface *surface,
                                                   .ink = KERB_INK_PARAPET, .level = patch->level});
 }
 
+/* Lanes are often wider than a narrow street, and would show beside its open ground. */
+static bool is_under_shared_ground(const struct work *work, const struct kerb_patch *patch)
+{
+    const struct kerb_network *network = work->network;
+    if (patch->level != 0 || !kerb_map_wants(work->map, KERB_INK_SHARED))
+        return false;
+    if (patch->type == KERB_PATCH_JUNCTION)
+        return kerb_connection_is_shared(network, network->junctions.items[patch->source].first_connection);
+    return kerb_lane_unshared(network, network->links.items[patch->source].first_lane).from == INFINITY;
+}
+
 static bool add_patch(struct work *work, const struct kerb_surface *surface, const struct kerb_patch *patch)
 {
     const float verge_width = 2.4F; /* m, of which half shows */
+    if (is_under_shared_ground(work, patch))
+        return true;
     struct kerb_map *map = work->map;
     uint32_t first = map->rings.count;
     for (uint32_t i = 0; i < patch->ring_count; i++)

@@ -314,6 +314,13 @@ kerb_polygons kerb_pile_meeting(struct kerb_workshop *shop, struct kerb_pile *pi
     return kerb_pile_join(shop, &met);
 }
 
+kerb_polygons kerb_polygons_clear_of(struct kerb_workshop *shop, kerb_polygons piece, struct kerb_pile *pile)
+{
+    kerb_polygons taken = kerb_pile_meeting(shop, pile, piece);
+    return taken && kerb_polygons_part_count(shop, taken) == 0 ? piece
+                                                               : kerb_polygons_minus(shop, piece, taken);
+}
+
 bool kerb_pile_meets(const struct kerb_workshop *shop, struct kerb_pile *pile, kerb_polygons piece)
 {
     look_up(shop, pile, piece, 1);

@@ -95,6 +95,9 @@ kerb_polygons kerb_pile_join(struct kerb_workshop *shop, struct kerb_pile *pile)
 /* Joins those that meet a piece. That is far quicker than to join a whole town's. */
 kerb_polygons kerb_pile_meeting(struct kerb_workshop *shop, struct kerb_pile *pile, kerb_polygons piece);
 
+/* A piece less all of a pile. */
+kerb_polygons kerb_polygons_clear_of(struct kerb_workshop *shop, kerb_polygons piece, struct kerb_pile *pile);
+
 /* Whether any meets a piece. A failure shows in the pile. */
 bool kerb_pile_meets(const struct kerb_workshop *shop, struct kerb_pile *pile, kerb_polygons piece);
 

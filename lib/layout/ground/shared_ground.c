@@ -248,9 +248,9 @@ static kerb_polygons cut_ground(struct work *work)
     ground = kerb_polygons_minus(shop, ground,
                                  kerb_polygons_minus(shop, find_sketched(work, KERB_ROLE_AREA),
                                                      kerb_polygons_surroundings(shop, tracks, leeway)));
-    ground = kerb_polygons_minus(shop, ground, kerb_pile_meeting(shop, &work->in_lanes, ground));
+    ground = kerb_polygons_clear_of(shop, ground, &work->in_lanes);
     ground = kerb_polygons_without_slivers(shop, ground, narrowest);
-    ground = kerb_polygons_minus(shop, ground, kerb_pile_meeting(shop, &work->obstacles.posts, ground));
+    ground = kerb_polygons_clear_of(shop, ground, &work->obstacles.posts);
     return kerb_polygons_minus(shop, ground, find_sketched(work, KERB_ROLE_OBSTACLE));
 }
 

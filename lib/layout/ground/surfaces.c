@@ -129,12 +129,10 @@ static float height_of(struct paving *paving, kerb_polygons polygon, unsigned ki
 static bool pave_polygon(struct paving *paving, kerb_polygons polygon, unsigned kinds)
 {
     struct kerb_workshop *shop = &paving->shop;
-    struct kerb_pile *piles[] = {&paving->obstacles.buildings, &paving->roads, &paving->obstacles.barriers,
-                                 &paving->obstacles.posts};
-    kerb_polygons left = polygon;
-    for (uint32_t i = 0; i < KERB_COUNT_OF(piles); i++)
-        if (kerb_pile_meets(shop, piles[i], left) || piles[i]->failed)
-            left = kerb_polygons_minus(shop, left, kerb_pile_meeting(shop, piles[i], left));
+    kerb_polygons left = kerb_polygons_clear_of(shop, polygon, &paving->obstacles.buildings);
+    left = kerb_polygons_clear_of(shop, kerb_polygons_clear_of(shop, left, &paving->roads),
+                                  &paving->obstacles.barriers);
+    left = kerb_polygons_clear_of(shop, left, &paving->obstacles.posts);
     bool ok = left != NULL;
     for (uint32_t i = 0; ok && i < kerb_polygons_part_count(shop, left); i++) {
         kerb_polygons part = kerb_polygons_part(shop, left, i);
