@@ -118,11 +118,15 @@ static void predict_by_gear(const struct kerb_walker *walker, double step, struc
             terms[i] = kerb_along(terms[i], terms[i + 1], 1);
 }
 
-static struct kerb_vec correct_by_gear(struct kerb_walker *walker, double step, struct kerb_vec force)
+/* The force was taken at the predicted velocity, and falls by `drag`, in 1/s, as the correction adds to that.
+ * Left out, it makes the series swing ever wider once drag times step is over about 0.3. */
+static struct kerb_vec correct_by_gear(struct kerb_walker *walker, double step, struct kerb_vec force,
+                                       double drag)
 {
     struct kerb_vec terms[TERMS];
     predict_by_gear(walker, step, terms);
     struct kerb_vec error = kerb_minus(kerb_scaled(force, step * step / 2), terms[2]);
+    error = kerb_scaled(error, 1 / (1 + gear_weights[1] * drag * step / 2));
     for (int i = 0; i < TERMS; i++)
         terms[i] = kerb_along(terms[i], error, gear_weights[i]);
     for (int i = 0; i < KERB_GEAR_TERMS; i++) {
@@ -146,6 +150,14 @@ void kerb_walker_intend(const struct kerb_space_model *model, struct kerb_walker
         intent->body.velocity = kerb_scaled(terms[1], 1 / model->step);
     }
     kerb_walker_choose(model, walker, view, tick, intent);
+    if (own->gear > 0) {
+        /* It is set against the others as they are against it: by its mark, moved on for a step. Otherwise
+         * a file that gathers speed would seem to close up. */
+        struct kerb_mark *self = &intent->query.self;
+        *self = kerb_walker_mark(model, walker, walker->at, walker->velocity);
+        self->x += self->vx * model->pairs.lead;
+        self->y += self->vy * model->pairs.lead;
+    }
 }
 
 void kerb_walker_move(const struct kerb_space_model *model, struct kerb_walker *walker,
@@ -162,7 +174,7 @@ void kerb_walker_move(const struct kerb_space_model *model, struct kerb_walker *
     if (kerb_dot(walker->velocity, walker->velocity) > (1 + 1e-6) * top_speed * top_speed)
         top_speed = kerb_norm(walker->velocity);
     if (own->gear > 0) {
-        move = correct_by_gear(walker, step, force);
+        move = correct_by_gear(walker, step, force, intent->rate);
     } else {
         if (own->response > 0) {
             double response = kerb_min(own->response, kerb_walker_slack(walker, walker->at));
@@ -180,6 +192,12 @@ void kerb_walker_move(const struct kerb_space_model *model, struct kerb_walker *
     if (cut) {
         walker->velocity = kerb_scaled(move, 1 / step);
         memset(walker->history, 0, sizeof walker->history);
+    }
+    if (cut && own->gear > 0) {
+        /* Gear's series starts afresh from the force, and its move was made at the speed of mid-step. */
+        walker->velocity = kerb_along(walker->velocity, force, step / 2);
+        (void)cap(&walker->velocity, longest / step);
+        kerb_walker_set_acceleration(walker, force, step);
     }
     walker->at = kerb_along(walker->at, move, 1);
     bool crushed = nearest < 2 * own->radius && kerb_norm(move) < crush_speed * step;
