@@ -18,6 +18,13 @@ enum {
     KERB_GEAR_TERMS = 3
 };
 
+/* What whoever gives a pedestrian its aims keeps, to lead it round queues. */
+struct kerb_queuing {
+    float held_up;  /* the share of its desired speed that it has lacked of late */
+    uint16_t wait;  /* surveys of the queues until it next weighs its way */
+    bool avoiding; /* its way is the quickest, and not the shortest */
+};
+
 /* To start one, set its place, velocity, aim, speed and number, and leave the rest zero. */
 struct kerb_walker {
     struct kerb_vec at, velocity;
@@ -29,6 +36,7 @@ struct kerb_walker {
     float crushed;                     /* s for which, of late, it has stood touching someone */
     uint8_t resolve;                   /* enum kerb_resolve */
     float history[KERB_GEAR_TERMS][2]; /* m: the second to fourth terms of Gear's series */
+    struct kerb_queuing queuing;
 };
 
 /* m/s2. It matters under Gear's integrator, and to one whose acceleration lags behind the forces. */

@@ -272,6 +272,7 @@ static const struct row general_rows[] = {
     {WALK(detour), NUMBER, "m", 0, 10, "Distance ahead within which a slow vehicle is walked round", {{4, 0}}},
     ALIGNMENT(FOOT, 1, 0.5),
     CONFLICT(FOOT, 1, 4, 0.5),
+    {WALK(queue_weight), NUMBER, "", 0, 10, "Weight of time lost in queues in choosing a way; 0 for the shortest way", {{1, 0}}},
     {WALK(group_pull), NUMBER, "m/s2", 0, 10, "Pull towards the middle of one's group", {{0.6, 0}}},
     {WALK(patience), NUMBER, "s", 1, 3600, "Time without progress before pressing on", {{20, 0}}},
     {WALK(gear), SWITCH, "", 0, 1, "Integrate by Gear's predictor-corrector, not semi-implicit Euler", {{0, 0}}},

@@ -148,6 +148,7 @@ struct kerb_walker_parameters {
     double response;     /* s over which the acceleration follows the forces; not under Gear */
     double turning;      /* a factor on the drive across its heading */
     double detour;       /* m ahead within which a slow vehicle is walked round */
+    double queue_weight; /* of the time lost in queues, in choosing a way */
     double group_pull;   /* m/s2 */
     double patience;     /* s without progress before pressing on */
     double gear;         /* 1 for Gear's predictor-corrector, 0 for semi-implicit Euler */

@@ -10,17 +10,11 @@ static const double root_two = 1.4142135623730951;
 
 enum {
     SEARCH_CELLS = 3, /* how far from a point its cell is looked for */
-    SIDES = 4,
-    DIRECTIONS = 8
+    SIDES = 4
 };
 
-static const int64_t steps[DIRECTIONS][2] = {{1, 0}, {-1, 0}, {0, 1},  {0, -1},
+static const int64_t steps[KERB_DIRECTIONS][2] = {{1, 0}, {-1, 0}, {0, 1},  {0, -1},
                                              {1, 1}, {-1, 1}, {1, -1}, {-1, -1}};
-
-struct spot {
-    int64_t column, row;
-    uint32_t cell; /* 0 if closed */
-};
 
 void kerb_raster_free(struct kerb_raster *raster)
 {
@@ -120,59 +114,51 @@ bool kerb_raster_build(struct kerb_raster *raster, const struct kerb_walls *wall
     return ok;
 }
 
-static struct spot spot_at(const struct kerb_raster *raster, int64_t column, int64_t row)
+static struct kerb_site site_at(const struct kerb_raster *raster, int64_t column, int64_t row)
 {
-    struct spot spot = {column, row, 0};
+    struct kerb_site site = {column, row, 0};
     if (row < 0 || row >= raster->rows)
-        return spot;
+        return site;
     for (uint32_t i = raster->first_spans[row]; i < raster->first_spans[row + 1]; i++) {
         const struct kerb_span *span = &raster->spans.items[i];
         if (column >= span->first_column && column < span->first_column + span->count)
-            spot.cell = span->first_cell + (uint32_t)(column - span->first_column);
+            site.cell = span->first_cell + (uint32_t)(column - span->first_column);
     }
-    return spot;
+    return site;
 }
 
-static struct kerb_vec middle_of(const struct kerb_raster *raster, int64_t column, int64_t row)
+struct kerb_site kerb_site_under(const struct kerb_raster *raster, struct kerb_vec point)
 {
-    return kerb_along(raster->origin, (struct kerb_vec){(double)column, (double)row}, raster->size);
+    return site_at(raster, llround((point.x - raster->origin.x) / raster->size),
+                   llround((point.y - raster->origin.y) / raster->size));
 }
 
-/* The nearest open cell that is in sight of the point. */
-static struct spot spot_near(const struct kerb_raster *raster, struct kerb_vec point)
+struct kerb_site kerb_site_near(const struct kerb_raster *raster, struct kerb_vec point)
 {
-    int64_t column = llround((point.x - raster->origin.x) / raster->size);
-    int64_t row = llround((point.y - raster->origin.y) / raster->size);
-    struct spot best = spot_at(raster, column, row);
-    if (best.cell && kerb_walls_clear(raster->walls, point, middle_of(raster, column, row), 0))
+    struct kerb_site best = kerb_site_under(raster, point);
+    int64_t column = best.column;
+    int64_t row = best.row;
+    if (best.cell && kerb_walls_clear(raster->walls, point, kerb_cell_middle(raster, column, row), 0))
         return best;
     best.cell = 0;
     double least = INFINITY;
     for (int64_t j = row - SEARCH_CELLS; j <= row + SEARCH_CELLS; j++) {
         for (int64_t i = column - SEARCH_CELLS; i <= column + SEARCH_CELLS; i++) {
-            struct spot spot = spot_at(raster, i, j);
-            double distance = kerb_distance(point, middle_of(raster, i, j));
-            if (spot.cell && distance < least &&
-                kerb_walls_clear(raster->walls, point, middle_of(raster, i, j), 0)) {
+            struct kerb_site site = site_at(raster, i, j);
+            double distance = kerb_distance(point, kerb_cell_middle(raster, i, j));
+            if (site.cell && distance < least &&
+                kerb_walls_clear(raster->walls, point, kerb_cell_middle(raster, i, j), 0)) {
                 least = distance;
-                best = spot;
+                best = site;
             }
         }
     }
     return best;
 }
 
-/* The open cells in each of the directions, or 0. A step by a corner needs both sides open. */
-static inline void list_neighbours(const struct kerb_cell *cells, uint32_t cell, uint32_t *next)
+struct kerb_site kerb_site_beside(struct kerb_site site, uint32_t direction, const uint32_t *next)
 {
-    next[0] = cells[cell + 1].open ? cell + 1 : 0;
-    next[1] = cells[cell - 1].open ? cell - 1 : 0;
-    next[2] = cells[cell].north;
-    next[3] = cells[cell].south;
-    next[4] = next[2] ? cells[next[0]].north : 0;
-    next[5] = next[2] ? cells[next[1]].north : 0;
-    next[6] = next[3] ? cells[next[0]].south : 0;
-    next[7] = next[3] ? cells[next[1]].south : 0;
+    return (struct kerb_site){site.column + steps[direction][0], site.row + steps[direction][1], next[direction]};
 }
 
 /* Breadth first from the seeds, which are the first `count` of `queue`. */
@@ -184,8 +170,8 @@ static inline void flood(const struct kerb_raster *raster, uint32_t *queue, uint
     for (uint32_t i = 0; i < count; i++)
         distances[queue[i]] = 0;
     for (uint32_t head = 0; head < count; head++) {
-        uint32_t next[DIRECTIONS];
-        list_neighbours(raster->cells.items, queue[head], next);
+        uint32_t next[KERB_DIRECTIONS];
+        kerb_cell_neighbours(raster->cells.items, queue[head], next);
         for (uint32_t i = 0; i < directions; i++) {
             if (distances[next[i]] == KERB_NONE) {
                 distances[next[i]] = distances[queue[head]] + 1;
@@ -203,13 +189,13 @@ static uint32_t seed_zone(const struct kerb_raster *raster, const struct kerb_go
     struct kerb_box box = kerb_zone_box(goal->scene, goal->zone);
     uint32_t count = 0;
     for (uint32_t row = 0; row < raster->rows; row++) {
-        double y = middle_of(raster, 0, row).y;
+        double y = kerb_cell_middle(raster, 0, row).y;
         if (y < box.south - reach || y > box.north + reach)
             continue;
         uint32_t last = column_from(raster, box.east + reach);
         for (uint32_t column = column_from(raster, box.west - reach); column < last; column++) {
-            uint32_t cell = spot_at(raster, column, row).cell;
-            struct kerb_vec middle = middle_of(raster, column, row);
+            uint32_t cell = site_at(raster, column, row).cell;
+            struct kerb_vec middle = kerb_cell_middle(raster, column, row);
             struct kerb_vec nearest = cell ? kerb_goal_nearest(goal, middle) : middle;
             if (cell && kerb_distance(middle, nearest) <= reach &&
                 kerb_walls_clear(raster->walls, middle, kerb_between(middle, nearest, 0.999), 0))
@@ -217,6 +203,17 @@ static uint32_t seed_zone(const struct kerb_raster *raster, const struct kerb_go
         }
     }
     return count;
+}
+
+uint32_t kerb_goal_cells(const struct kerb_raster *raster, const struct kerb_goal *goal, double radius,
+                         uint32_t *cells)
+{
+    if (!goal->zone) {
+        cells[0] = kerb_site_near(raster, goal->at).cell;
+        return cells[0] != 0;
+    }
+    uint32_t count = seed_zone(raster, goal, 0, cells);
+    return count ? count : seed_zone(raster, goal, radius + raster->size, cells);
 }
 
 bool kerb_field_fill(struct kerb_field *field, const struct kerb_raster *raster, const struct kerb_goal *goal,
@@ -227,12 +224,9 @@ bool kerb_field_fill(struct kerb_field *field, const struct kerb_raster *raster,
     if (!KERB_ALLOCATE(field->manhattan, raster->cells.count) ||
         !KERB_ALLOCATE(field->chessboard, raster->cells.count) || !KERB_ALLOCATE(queue, raster->cells.count))
         return false;
-    queue[0] = goal->zone ? 0 : spot_near(raster, goal->at).cell;
-    uint32_t count = goal->zone ? seed_zone(raster, goal, 0, queue) : queue[0] != 0;
-    if (goal->zone && count == 0)
-        count = seed_zone(raster, goal, radius + raster->size, queue);
+    uint32_t count = kerb_goal_cells(raster, goal, radius, queue);
     flood(raster, queue, count, SIDES, field->manhattan);
-    flood(raster, queue, count, DIRECTIONS, field->chessboard);
+    flood(raster, queue, count, KERB_DIRECTIONS, field->chessboard);
     free(queue);
     return true;
 }
@@ -248,16 +242,16 @@ static double distance_at(const struct kerb_field *field, uint32_t cell)
 double kerb_field_distance(const struct kerb_field *field, const struct kerb_raster *raster,
                            struct kerb_vec point)
 {
-    return raster->size * distance_at(field, spot_near(raster, point).cell);
+    return raster->size * distance_at(field, kerb_site_near(raster, point).cell);
 }
 
-/* The direction of the steepest fall, or DIRECTIONS if there is none. */
+/* The direction of the steepest fall, or KERB_DIRECTIONS if there is none. */
 static uint32_t steepest(const struct kerb_field *field, uint32_t cell, const uint32_t *next,
                          bool by_chessboard)
 {
-    uint32_t best = DIRECTIONS;
+    uint32_t best = KERB_DIRECTIONS;
     double most = by_chessboard ? -INFINITY : 0;
-    for (uint32_t i = 0; i < DIRECTIONS; i++) {
+    for (uint32_t i = 0; i < KERB_DIRECTIONS; i++) {
         double fall = (distance_at(field, cell) - distance_at(field, next[i])) / (i < SIDES ? 1 : root_two);
         if (fall > most && (!by_chessboard || field->chessboard[next[i]] < field->chessboard[cell])) {
             most = fall;
@@ -271,20 +265,19 @@ bool kerb_field_descend(const struct kerb_field *field, const struct kerb_raster
                         struct kerb_vec point, struct kerb_polyline *path)
 {
     path->count = 0;
-    struct spot spot = spot_near(raster, point);
-    if (field->chessboard[spot.cell] == KERB_NONE)
+    struct kerb_site site = kerb_site_near(raster, point);
+    if (field->chessboard[site.cell] == KERB_NONE)
         return true;
     /* Where the two metrics pass an obstacle on different sides, their blend has pits. One alone has none. */
     bool by_chessboard = false;
-    while (KERB_PUSH(*path, middle_of(raster, spot.column, spot.row))) {
-        if (field->chessboard[spot.cell] == 0)
+    while (KERB_PUSH(*path, kerb_cell_middle(raster, site.column, site.row))) {
+        if (field->chessboard[site.cell] == 0)
             return true;
-        uint32_t next[DIRECTIONS];
-        list_neighbours(raster->cells.items, spot.cell, next);
-        by_chessboard |= steepest(field, spot.cell, next, false) == DIRECTIONS;
-        uint32_t direction = steepest(field, spot.cell, next, by_chessboard) % DIRECTIONS;
-        spot =
-            (struct spot){spot.column + steps[direction][0], spot.row + steps[direction][1], next[direction]};
+        uint32_t next[KERB_DIRECTIONS];
+        kerb_cell_neighbours(raster->cells.items, site.cell, next);
+        by_chessboard |= steepest(field, site.cell, next, false) == KERB_DIRECTIONS;
+        uint32_t direction = steepest(field, site.cell, next, by_chessboard) % KERB_DIRECTIONS;
+        site = kerb_site_beside(site, direction, next);
     }
     return false;
 }

@@ -10,6 +10,7 @@ static const double elbow_room[] = {0.3, 1.4};
 
 static const double sharing_distance = 8; /* m between goals that use one field, on a large surface */
 static const double kept_bytes = 2e8;
+static const double indifference = 0.3; /* m that a way may lose to have one waypoint fewer */
 
 enum {
     LARGE_RASTER = 50000, /* cells */
@@ -36,6 +37,7 @@ void kerb_ground_free(struct kerb_ground *ground)
         kerb_field_free(&ground->fields.items[i].field);
     free(ground->fields.items);
     free(ground->cells.items);
+    kerb_patches_free(&ground->patches);
     kerb_raster_free(&ground->raster);
     kerb_walls_free(&ground->walls);
     *ground = (struct kerb_ground){0};
@@ -140,39 +142,74 @@ const struct kerb_field *kerb_ground_field(struct kerb_ground *ground, const str
     return kerb_field_fill(&kept->field, &ground->raster, goal, ground->radius) ? &kept->field : NULL;
 }
 
-/* Whether the straight line between two points of a path keeps about as far from the walls as the path does.
- */
-static bool is_short_cut(const struct kerb_ground *ground, const struct kerb_vec *points, const double *room,
-                         uint32_t from, uint32_t to)
+/* A path that is being pulled taut. */
+struct slack_path {
+    const struct kerb_ground *ground;
+    const struct kerb_vec *points;
+    double *room;  /* m from each point to a wall */
+    double *costs; /* m from the start to each point, with delays; NULL if queues are not heeded */
+};
+
+static double cost_between(const struct kerb_ground *ground, struct kerb_vec from, struct kerb_vec to)
 {
-    double least = ground->comfort;
-    for (uint32_t i = from; i <= to; i++)
-        least = kerb_min(least, room[i]);
-    return kerb_walls_clear(&ground->walls, points[from], points[to], 0.9 * least);
+    return kerb_distance(from, to) + kerb_patches_delay(&ground->patches, from, to);
 }
 
-/* Keeps those of the path's points whose neighbours in `way` do not see each other. */
-static bool pull_taut(const struct kerb_ground *ground, struct kerb_polyline *path, struct kerb_polyline *way)
+/* Whether the straight line between two points of the path keeps about as far from the walls as the path
+ * does, and is no slower. */
+static bool is_short_cut(const struct slack_path *path, uint32_t from, uint32_t to)
 {
-    double *room = NULL;
-    bool ok = KERB_ALLOCATE(room, path->count) && KERB_PUSH(*way, path->items[0]);
-    uint32_t last = path->count - 1;
-    for (uint32_t i = 0; ok && i <= last; i++)
-        room[i] = i == 0 || i == last ? kerb_walls_distance(&ground->walls, path->items[i], NULL)
-                                      : ease(&ground->walls, &path->items[i], ground->comfort);
+    const struct kerb_ground *ground = path->ground;
+    double least = ground->comfort;
+    for (uint32_t i = from; i <= to; i++)
+        least = kerb_min(least, path->room[i]);
+    return kerb_walls_clear(&ground->walls, path->points[from], path->points[to], 0.9 * least) &&
+           (!path->costs || cost_between(ground, path->points[from], path->points[to]) <=
+                                path->costs[to] - path->costs[from] + indifference);
+}
+
+/* Keeps those of the path's points whose neighbours in `way` have no short cut between them. */
+static bool pull_taut(struct kerb_ground *ground, bool heeding_queues, struct kerb_polyline *way)
+{
+    struct kerb_vec *points = ground->cells.items;
+    uint32_t last = ground->cells.count - 1;
+    struct slack_path path = {.ground = ground, .points = points};
+    bool ok = KERB_ALLOCATE(path.room, last + 1) && (!heeding_queues || KERB_ALLOCATE(path.costs, last + 1)) &&
+              KERB_PUSH(*way, points[0]);
+    for (uint32_t i = 0; ok && i <= last; i++) {
+        path.room[i] = i == 0 || i == last ? kerb_walls_distance(&ground->walls, points[i], NULL)
+                                           : ease(&ground->walls, &points[i], ground->comfort);
+        if (heeding_queues && i > 0)
+            path.costs[i] = path.costs[i - 1] + cost_between(ground, points[i - 1], points[i]);
+    }
     for (uint32_t from = 0; ok && from < last;) {
-        uint32_t to = is_short_cut(ground, path->items, room, from, last) ? last : from + 1;
+        uint32_t to = is_short_cut(&path, from, last) ? last : from + 1;
         uint32_t stride = 1;
-        for (; to + stride < last && is_short_cut(ground, path->items, room, from, to + stride); stride *= 2)
+        for (; to + stride < last && is_short_cut(&path, from, to + stride); stride *= 2)
             to += stride;
         for (; stride > 0; stride /= 2)
-            if (to + stride < last && is_short_cut(ground, path->items, room, from, to + stride))
+            if (to + stride < last && is_short_cut(&path, from, to + stride))
                 to += stride;
-        ok = KERB_PUSH(*way, path->items[to]);
+        ok = KERB_PUSH(*way, points[to]);
         from = to;
     }
-    free(room);
+    free(path.room);
+    free(path.costs);
     return ok;
+}
+
+/* Makes a way of the cells that lead from `from` to the goal, if there are any. */
+static bool finish_way(struct kerb_ground *ground, struct kerb_vec from, const struct kerb_goal *goal,
+                       bool heeding_queues, struct kerb_polyline *way)
+{
+    struct kerb_polyline *path = &ground->cells;
+    if (path->count == 0)
+        return true;
+    struct kerb_vec to = goal->zone ? path->items[path->count - 1] : goal->at;
+    if (goal->zone)
+        (void)ease(&ground->walls, &to, ground->radius);
+    path->items[0] = from;
+    return KERB_PUSH(*path, to) && pull_taut(ground, heeding_queues, way);
 }
 
 bool kerb_ground_find_way(struct kerb_ground *ground, struct kerb_vec from, const struct kerb_goal *goal,
@@ -185,15 +222,37 @@ bool kerb_ground_find_way(struct kerb_ground *ground, struct kerb_vec from, cons
     if (room > ground->radius / 2 && kerb_walls_clear(&ground->walls, from, to, 0.9 * room))
         return KERB_PUSH(*way, from) && KERB_PUSH(*way, to);
     const struct kerb_field *field = kerb_ground_field(ground, goal);
-    struct kerb_polyline *path = &ground->cells;
-    if (!field || !kerb_field_descend(field, &ground->raster, from, path))
+    return field && kerb_field_descend(field, &ground->raster, from, &ground->cells) &&
+           finish_way(ground, from, goal, false, way);
+}
+
+struct kerb_patches *kerb_ground_patches(struct kerb_ground *ground)
+{
+    bool ok = ground->patches.raster ||
+              (has_raster(ground) && kerb_patches_build(&ground->patches, &ground->raster));
+    return ok ? &ground->patches : NULL;
+}
+
+double kerb_ground_delay(const struct kerb_ground *ground, const struct kerb_polyline *way)
+{
+    double delay = 0;
+    for (uint32_t i = 1; i < way->count; i++)
+        delay += kerb_patches_delay(&ground->patches, way->items[i - 1], way->items[i]);
+    return delay;
+}
+
+bool kerb_ground_find_quicker_way(struct kerb_ground *ground, struct kerb_vec from,
+                                  const struct kerb_goal *goal, double most, struct kerb_polyline *way)
+{
+    struct kerb_patches *patches = &ground->patches;
+    way->count = 0;
+    if (!patches->searching || !serves(ground, &patches->goal, goal))
+        kerb_patches_aim(patches, goal, ground->radius);
+    double further = goal->zone ? 0 : kerb_distance(from, goal->at) - kerb_distance(from, patches->goal.at);
+    if (!kerb_patches_find_path(patches, from, most - further, &ground->cells) ||
+        !finish_way(ground, from, goal, true, way))
         return false;
-    if (path->count == 0)
-        return true;
-    if (goal->zone) {
-        to = path->items[path->count - 1];
-        (void)ease(&ground->walls, &to, ground->radius);
-    }
-    path->items[0] = from;
-    return KERB_PUSH(*path, to) && pull_taut(ground, path, way);
+    if (kerb_polyline_length(way) + kerb_ground_delay(ground, way) > most)
+        way->count = 0;
+    return true;
 }

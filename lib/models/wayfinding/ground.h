@@ -4,7 +4,7 @@
 #ifndef KERB_MODELS_WAYFINDING_GROUND_H
 #define KERB_MODELS_WAYFINDING_GROUND_H
 
-#include "models/wayfinding/flood.h"
+#include "models/wayfinding/patches.h"
 
 struct kerb_kept_field {
     struct kerb_goal goal;
@@ -20,6 +20,7 @@ struct kerb_ground {
     double cell_size; /* m */
     struct kerb_walls walls;
     struct kerb_raster raster;
+    struct kerb_patches patches; /* made when people first queue */
     struct KERB_ARRAY(struct kerb_kept_field) fields;
     uint64_t uses;
     struct kerb_polyline cells; /* scratch */
@@ -46,5 +47,16 @@ bool kerb_ground_refill(struct kerb_ground *ground);
  * the body cannot get there. False if memory ran out. */
 bool kerb_ground_find_way(struct kerb_ground *ground, struct kerb_vec from, const struct kerb_goal *goal,
                           struct kerb_polyline *way);
+
+/* For a survey of its queues, which the two calls below go by. NULL if memory ran out. */
+struct kerb_patches *kerb_ground_patches(struct kerb_ground *ground);
+
+/* m that could be walked in the time that queues take from this way. */
+double kerb_ground_delay(const struct kerb_ground *ground, const struct kerb_polyline *way);
+
+/* As kerb_ground_find_way, for the way of least length and delay together: none if that is over `most` m.
+ * Calls in a row for one goal share a search. */
+bool kerb_ground_find_quicker_way(struct kerb_ground *ground, struct kerb_vec from,
+                                  const struct kerb_goal *goal, double most, struct kerb_polyline *way);
 
 #endif

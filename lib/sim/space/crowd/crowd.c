@@ -9,6 +9,7 @@ static const double goal_reach = 0.2;     /* m */
 static const double waypoint_reach = 1;   /* m, for those that a trip gives; and the most for a goal */
 static const double reach_growth = 0.2;   /* m for each second without progress */
 static const double corner_reach = 0.25;  /* m */
+static const double avoiding_reach = 1.5; /* m */
 static const float least_progress = 0.2F; /* m */
 static const float resolve_length = 1.5F; /* m for which one who has lost patience presses on */
 static const double squeeze_patience = 6; /* times the patience */
@@ -30,15 +31,17 @@ static void take_next_waypoint(struct pedestrian *pedestrian)
     pedestrian->walker.aim = next;
 }
 
-bool kerb_crowd_find_way(struct kerb_space *space, struct pedestrian *pedestrian)
+struct kerb_goal kerb_crowd_goal(const struct kerb_space *space, const struct pedestrian *pedestrian)
 {
     const struct visit *visit = visit_of(space, pedestrian->trip);
-    struct kerb_goal goal = kerb_space_goal(space, visit, visit->trip.via_count - pedestrian->legs_left);
-    struct kerb_polyline *way = &space->way;
+    return kerb_space_goal(space, visit, visit->trip.via_count - pedestrian->legs_left);
+}
+
+bool kerb_crowd_take_way(struct kerb_space *space, struct pedestrian *pedestrian)
+{
+    const struct kerb_polyline *way = &space->way;
     struct kerb_vec *rest = NULL;
-    space->failed |= !kerb_ground_find_way(pedestrian->ground, pedestrian->walker.at, &goal, way) ||
-                     (way->count > 2 && !KERB_ALLOCATE(rest, way->count - 2));
-    pedestrian->progress = UNDER_WAY;
+    space->failed |= way->count > 2 && !KERB_ALLOCATE(rest, way->count - 2);
     if (space->failed || way->count == 0) {
         free(rest);
         return false;
@@ -50,7 +53,21 @@ bool kerb_crowd_find_way(struct kerb_space *space, struct pedestrian *pedestrian
         rest[i] = way->items[way->count - 1 - i];
     pedestrian->walker.aim = way->items[1];
     pedestrian->beyond = (float)(kerb_polyline_length(way) - kerb_distance(way->items[0], way->items[1]));
+    return true;
+}
+
+bool kerb_crowd_find_way(struct kerb_space *space, struct pedestrian *pedestrian)
+{
+    struct kerb_goal goal = kerb_crowd_goal(space, pedestrian);
+    struct kerb_queuing *queuing = &pedestrian->walker.queuing;
+    space->failed |= !kerb_ground_find_way(pedestrian->ground, pedestrian->walker.at, &goal, &space->way);
+    pedestrian->progress = UNDER_WAY;
+    if (!kerb_crowd_take_way(space, pedestrian))
+        return false;
     pedestrian->has_zone = goal.zone != NULL;
+    /* This is the shortest way, which may lead back into the queue that it was avoiding. */
+    if (queuing->avoiding)
+        *queuing = (struct kerb_queuing){.held_up = queuing->held_up};
     return true;
 }
 
@@ -93,13 +110,14 @@ static bool ends_leg(const struct kerb_space *space, const struct pedestrian *pe
 }
 
 /* It wants room for its body on the way to the next waypoint, but does not turn back for one that it has
- * passed. */
+ * passed. One who is avoiding a queue cuts a corner only from close by, for the queue may be there. */
 static bool may_skip_aim(const struct kerb_space *space, const struct pedestrian *pedestrian)
 {
     const struct kerb_walker *walker = &pedestrian->walker;
     struct kerb_vec next = pedestrian->way[pedestrian->way_count - 1];
     bool passed = kerb_distance(walker->at, next) < kerb_distance(walker->aim, next) + corner_reach;
-    return kerb_walls_clear(&pedestrian->ground->walls, walker->at, next,
+    bool bound = walker->queuing.avoiding && kerb_distance(walker->at, walker->aim) > avoiding_reach;
+    return (passed || !bound) && kerb_walls_clear(&pedestrian->ground->walls, walker->at, next,
                             passed ? 0 : space->parameters->area.walker.radius);
 }
 
@@ -331,4 +349,5 @@ void kerb_crowd_walk(struct kerb_space *space)
     for (uint32_t i = 0; (news & SOMEONE_LOST) && i < count; i++)
         if (space->pedestrians.items[i].progress == LOST)
             (void)kerb_crowd_find_way(space, &space->pedestrians.items[i]);
+    kerb_crowd_heed_queues(space);
 }

@@ -15,5 +15,11 @@ void kerb_crowd_index_free(struct crowd_index *index);
 void kerb_crowd_walk(struct kerb_space *space);
 /* Gives one in an area a way for its leg from where it is. False, and it keeps the old, if there is none. */
 bool kerb_crowd_find_way(struct kerb_space *space, struct pedestrian *pedestrian);
+/* The same for the way in space->way. */
+bool kerb_crowd_take_way(struct kerb_space *space, struct pedestrian *pedestrian);
+struct kerb_goal kerb_crowd_goal(const struct kerb_space *space, const struct pedestrian *pedestrian);
+
+/* queues.c */
+void kerb_crowd_heed_queues(struct kerb_space *space);
 
 #endif
