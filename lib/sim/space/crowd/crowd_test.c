@@ -15,19 +15,49 @@ Test(crowd, forty_metres_take_thirty_seconds)
     cr_expect_float_eq(yard.tracks[0].time, 30.3, 0.5);
 }
 
-Test(crowd, a_narrow_door_passes_about_one_a_second)
+/* Persons a second, first to last, through a wall 1 m thick. They start at 3 a square metre, in a hall that is
+ * wider than the opening by 4 m. */
+static double flow_through(double width, int people, const char *integrator)
 {
-    /* The flow was measured with about as many people as this. */
-    kerb_yard_rooms(0.5, 1);
-    for (int row = 0; row < 8; row++)
-        for (int file = 0; file < 9; file++)
-            kerb_yard_go(KERB_PEDESTRIAN, -1.5 - 0.58 * row, 0.58 * file - 2.32, 3, 0);
-    cr_assert(kerb_yard_run(150));
-    double first = INFINITY;
-    for (uint32_t i = 0; i < yard.trip_count; i++)
-        first = kerb_min(first, yard.tracks[i].time);
-    cr_expect_float_eq(71 / (yard.core->now - first), 1.15, 0.23);
+    const double pitch = 0.58;
+    double gap = width / 2;
+    double half = gap + 2;
+    int files = (int)(2 * half / pitch);
+    double back = -2 - pitch * people / files;
+    const struct kerb_vec corners[] = {{back, -half}, {0, -half}, {0, -gap}, {1, -gap}, {1, -half}, {5, -half},
+                                       {5, half},     {1, half},  {1, gap},  {0, gap},  {0, half},  {back, half}};
+    kerb_yard_end();
+    kerb_yard_begin();
+    kerb_yard_set(integrator);
+    kerb_yard_ring(corners, KERB_COUNT_OF(corners));
+    for (int i = 0; i < people; i++) {
+        double y = pitch * (i % files - (files - 1) / 2.0);
+        kerb_yard_go(KERB_PEDESTRIAN, -1 - pitch * floor((double)i / files), y, 3, y * gap / half);
+    }
+    cr_assert(kerb_yard_run(400));
     cr_expect_gt(yard.nearest_walkers, 0.2);
+    double first = INFINITY;
+    for (int i = 0; i < people; i++)
+        first = kerb_min(first, yard.tracks[i].time);
+    return (people - 1) / (yard.core->now - first);
+}
+
+/* 1.15 persons/s were measured through 0.5 m and 6.69 through 3 m, with about these numbers. */
+Test(crowd, an_opening_passes_the_measured_flow_in_step_with_its_width_under_either_integrator)
+{
+    for (int gear = 0; gear < 2; gear++) {
+        const char *integrator = gear ? "pedestrian.gear=1" : "pedestrian.gear=0";
+        cr_expect_float_eq(flow_through(0.5, 75, integrator), 1.15, 0.15);
+        cr_expect_float_eq(flow_through(3, 350, integrator), 6.69, 0.67);
+    }
+    cr_expect_float_eq(flow_through(6, 700, "pedestrian.gear=0"), 2 * 6.69, 1.34);
+}
+
+Test(crowd, a_door_passes_no_more_for_a_large_crowd_behind_it)
+{
+    double few = flow_through(1, 100, "pedestrian.gear=0");
+    cr_expect_float_eq(few, 2, 0.4);
+    cr_expect_float_eq(flow_through(1, 400, "pedestrian.gear=0"), few, 0.15 * few);
 }
 
 Test(crowd, runners_who_start_on_one_spot_get_round_a_thin_wall)
