@@ -56,18 +56,20 @@ static const char *const animation_weights[] = {"change.gap_weight=0.1",
 /* The shared-space thesis's pedestrian, who has none of the terms that Kerb adds. */
 static const char *const published_walker[] = {"pedestrian.desired_speed_spread=0",
                                                "pedestrian.relaxation=0.5",
-                                               "pedestrian.contact=1",
-                                               "pedestrian.friction=1.8",
+                                               "pedestrian.radius=0.5",
                                                "pedestrian.noise=0.2",
                                                "pedestrian.headway=0",
                                                "pedestrian.anticipation=0",
+"pedestrian.queue_weight=0",
                                                "pedestrian.gear=1",
                                                "area.skin=0.05",
                                                NULL};
 
-/* What its two streets have in common. */
+/* What its two streets have in common. Its view of 10 degrees is taken as the whole field, just as it calls 30
+ * degrees to either side a field of 60. */
 static const char *const published_street[] = {"pedestrian.desired_speed=1.3",
-                                               "pedestrian.radius=0.5",
+"pedestrian.contact=1",
+"pedestrian.friction=1.8",
                                                "pedestrian.anisotropy=0.2",
                                                "pedestrian.from_wall_strength=5.1",
                                                "pedestrian.from_wall_range=0.5",
@@ -82,16 +84,16 @@ static const char *const published_street[] = {"pedestrian.desired_speed=1.3",
                                                "area_car.conflict_margin=0",
                                                "area_car.lock=30",
                                                "area_car.cornering=3.4",
-                                               "area_car.view=30",
+                                               "area_car.view=5",
+"area_car.noise=0.2",
                                                "area_car.min_gap=1",
                                                "area_car.acceleration_range=4",
                                                "area_car.braking_range=6",
                                                "area_car.passing_angle=10",
                                                NULL};
 
-/* A force acts within its range B, so each reach is the longest B that it covers. */
-static const char *const new_road[] = {"pedestrian.reach=3.25",
-                                       "area_car.reach=6",
+/* The thesis cuts off no force, so a pedestrian's reach is where the push has fallen to 0.03 m/s2. */
+static const char *const new_road[] = {"pedestrian.reach=8.1",
                                        "pedestrian.from_pedestrian_strength=0.7",
                                        "pedestrian.from_pedestrian_range=2.25",
                                        "pedestrian.from_car_strength=3",
@@ -105,8 +107,7 @@ static const char *const new_road[] = {"pedestrian.reach=3.25",
                                        "area_car.braking_time=0.7",
                                        NULL};
 
-static const char *const exhibition_road[] = {"pedestrian.reach=2",
-                                              "area_car.reach=12",
+static const char *const exhibition_road[] = {"pedestrian.reach=4.3",
                                               "pedestrian.from_pedestrian_strength=0.8",
                                               "pedestrian.from_pedestrian_range=1",
                                               "pedestrian.from_car_strength=3",
@@ -120,8 +121,8 @@ static const char *const exhibition_road[] = {"pedestrian.reach=2",
                                               "area_car.braking_time=1.4",
                                               NULL};
 
-/* The values with which it shows the phenomena of crowds. */
-static const char *const social_force[] = {"pedestrian.desired_speed=1.34",
+/* The values with which it shows the phenomena of crowds: its Table 7.2. */
+static const char *const social_force[] = {"pedestrian.desired_speed=1.34","pedestrian.reach=2.3","pedestrian.contact=2.1","pedestrian.friction=0.1",
                                            "pedestrian.anisotropy=1",
                                            "pedestrian.from_pedestrian_strength=2.1",
                                            "pedestrian.from_pedestrian_range=0.3",
