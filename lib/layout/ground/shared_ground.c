@@ -63,7 +63,7 @@ static void corners_of(const struct kerb_sweep *piece, struct kerb_vec corners[4
 /* Each body is joined to the next, which leaves no saw teeth on a bend. */
 static void add_sweep(struct work *work, const struct kerb_sweep *piece, const struct kerb_sweep *next)
 {
-    if (fabsf(piece->level) >= KERB_OFF_THE_GROUND)
+    if (fabsf(piece->level) >= KERB_LEVEL_GAP)
         return;
     struct kerb_vec corners[8];
     bool goes_on = next && next->shape == piece->shape && next->use == piece->use;

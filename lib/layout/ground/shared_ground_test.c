@@ -156,12 +156,7 @@ Test(shared_ground, buildings_that_leave_room_for_one_vehicle_narrow_it)
 Test(shared_ground, a_sketched_obstacle_stays_even_in_a_lane)
 {
     kerb_lay_town(TOWN);
-    const struct kerb_vec corners[] = {{50, -3}, {56, -3}, {56, 1}, {50, 1}};
-    struct kerb_scene *scene = &test_town.graph.scene;
-    cr_assert(
-        kerb_scene_add_zone(scene, (struct kerb_zone){.role = KERB_ROLE_OBSTACLE, .kinds = KERB_ALL_KINDS}) &&
-        kerb_scene_add_ring(scene, corners, KERB_COUNT_OF(corners)));
-    imported.graph = test_town.graph;
+    kerb_add_obstacle((struct kerb_box){50, -3, 56, 1});
     pave();
     cr_assert_eq(grounds->rings.count, 2);
     cr_expect_float_eq(fabs(kerb_ring_area(grounds, &grounds->rings.items[1])), 24, 0.01);

@@ -2,9 +2,12 @@
  * along the street into a building line. A junction reaches from the last section of each arm to the next. */
 #include "layout/ground/street_outline.h"
 
+#include "net/walk/sweeps.h"
+
 #include <stdlib.h>
 
 static const double pitch = 1;            /* m between two sections, at most */
+static const double farthest_wall = 16;   /* m from the middle of a lane */
 static const double unwalled = 3;         /* m of ground beyond the edge of a lane, where there is no wall */
 static const double into_wall = 0.2;      /* m, which the wall takes back */
 static const double narrowest_island = 2; /* m between two parts of the ground, or they are one */
@@ -62,7 +65,7 @@ static struct kerb_vec place_of(struct kerb_station station)
 
 static bool is_level(struct kerb_station station)
 {
-    return fabsf(station.level) < KERB_OFF_THE_GROUND;
+    return fabsf(station.level) < KERB_LEVEL_GAP;
 }
 
 static bool is_grounded(const struct kerb_network *network, const struct kerb_shape *shape, double position)
@@ -110,7 +113,7 @@ static bool index_walls(struct work *work, const struct kerb_obstacles *obstacle
         const struct kerb_shape *shape = &network->lanes.items[network->links.items[i].first_lane].shape;
         const struct kerb_station *stations = network->stations.items + shape->first_station;
         struct kerb_box box = KERB_EMPTY_BOX;
-        kerb_box_include(&box, place_of(stations[0]), shape->length + KERB_FARTHEST_WALL);
+        kerb_box_include(&box, place_of(stations[0]), shape->length + farthest_wall);
         for (uint32_t k = 1; kerb_boxes_meet(&box, &walled) && k < shape->station_count; k++)
             if (is_level(stations[k]))
                 add_wall(work, (struct wall){place_of(stations[k - 1]), place_of(stations[k]), i});
@@ -123,9 +126,9 @@ static double find_wall(struct work *work, uint32_t link, struct kerb_vec from, 
 {
     struct kerb_box box = KERB_EMPTY_BOX;
     kerb_box_include(&box, from, 0);
-    kerb_box_include(&box, kerb_along(from, direction, KERB_FARTHEST_WALL), 0);
+    kerb_box_include(&box, kerb_along(from, direction, farthest_wall), 0);
     work->failed |= !kerb_grid_find(&work->grid, &box, &work->found);
-    double nearest = KERB_FARTHEST_WALL;
+    double nearest = farthest_wall;
     bool fronts = false;
     for (uint32_t i = 0; !work->failed && i < work->found.count; i++) {
         const struct wall *wall = &work->walls.items[work->found.items[i]];

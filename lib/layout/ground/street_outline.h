@@ -6,9 +6,6 @@
 #include "layout/ground/obstacles.h"
 #include "net/network.h"
 
-#define KERB_FARTHEST_WALL 16.0  /* m from the middle of a lane */
-#define KERB_OFF_THE_GROUND 0.75 /* levels, from which a lane is over or under it */
-
 /* A point of a lane or connection that lies on the ground of a shared street. */
 struct kerb_street_mark {
     struct kerb_vec at, facing;
