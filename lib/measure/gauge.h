@@ -3,7 +3,7 @@
 #define KERB_MEASURE_GAUGE_H
 
 #include "measure/measure.h"
-#include "track/totals.h"
+#include "measure/walking.h"
 
 #define KERB_HOUR 3600.0      /* s */
 #define KERB_KILOMETRE 1000.0 /* m */
@@ -52,8 +52,9 @@ struct kerb_meter {
     struct kerb_places places;                             /* in metres */
     struct KERB_ARRAY(struct kerb_trip_measures) journeys; /* by number, for a gauge of trips */
     struct kerb_near_misses KERB_ARRAY(struct kerb_near_miss)
-        misses;            /* under way, in order of their agents */
-    double began;          /* s: the start of the first interval */
+        misses;                                /* under way, in order of their agents */
+    struct KERB_ARRAY(struct kerb_gait) gaits; /* by number, as far as pedestrians have had them */
+    double began;                              /* s: the start of the first interval */
     double opened, latest; /* s: the start of the interval in hand, and the last frame; NaN before any */
     void *state;           /* the gauge's own, zeroed */
 };

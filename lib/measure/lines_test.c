@@ -14,7 +14,7 @@ static void expect_at_line(enum kerb_measure measure, const char *line, const ch
                                           .agent = i % 3};
     }
     struct kerb_memory run;
-    kerb_write_cars(&run, samples, KERB_COUNT_OF(samples), 3);
+    kerb_write_agents(&run, KERB_CAR, samples, KERB_COUNT_OF(samples), 3);
     struct kerb_measure_settings settings = kerb_settings_for(measure);
     struct kerb_error error;
     kerb_expect_success(kerb_places_add_line(&settings.places, line, &error), &error);

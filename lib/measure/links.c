@@ -1,26 +1,34 @@
 /* Measures along the lanes: by link, by street, and each change of lane. A link or street that nobody used in
- * an interval has no row for it. */
+ * an interval has no row for it. Pedestrians are kept apart from vehicles, and have the rows only where they
+ * are alone. */
 #include "measure/gauge.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-struct named_link {
+/* A place is a link or a named way for pedestrians, as kerb_street_at numbers them; or, after those, all the
+ * rest. */
+struct named_place {
     const char *name;
-    uint32_t link;
+    uint32_t place;
 };
 
 struct state {
-    struct kerb_link_totals *totals; /* by link */
-    struct named_link *by_name;
+    struct kerb_link_totals *totals; /* of vehicles, by link */
+    struct KERB_ARRAY(struct named_place) by_name;
+    bool has_vehicles;
+
+    /* From the first pedestrian on. */
+    struct kerb_street_finder finder;
+    struct kerb_link_totals *walked; /* by place */
 };
 
 static int compare_names(const void *first, const void *second)
 {
-    const struct named_link *a = first;
-    const struct named_link *b = second;
+    const struct named_place *a = first;
+    const struct named_place *b = second;
     int order = strcmp(a->name, b->name);
-    return order ? order : (a->link > b->link) - (a->link < b->link);
+    return order ? order : (a->place > b->place) - (a->place < b->place);
 }
 
 static const char *name_of(const struct kerb_meter *meter, uint32_t link)
@@ -28,30 +36,89 @@ static const char *name_of(const struct kerb_meter *meter, uint32_t link)
     return kerb_graph_name(&meter->world->graph, meter->world->network.links.items[link].name);
 }
 
+static void sort_by_name(struct state *state)
+{
+    if (state->by_name.count > 0)
+        qsort(state->by_name.items, state->by_name.count, sizeof *state->by_name.items, compare_names);
+}
+
 static bool start(struct kerb_meter *meter)
 {
     struct state *state = meter->state;
     uint32_t count = meter->world->network.links.count;
-    if (!KERB_ALLOCATE(state->totals, count) || !KERB_ALLOCATE(state->by_name, count))
+    if (!KERB_ALLOCATE(state->totals, count) || !KERB_RESIZE(state->by_name, count))
         return KERB_NO_MEMORY(meter->error);
     for (uint32_t link = 0; link < count; link++)
-        state->by_name[link] = (struct named_link){name_of(meter, link), link};
-    qsort(state->by_name, count, sizeof *state->by_name, compare_names);
+        state->by_name.items[link] = (struct named_place){name_of(meter, link), link};
+    sort_by_name(state);
     return true;
+}
+
+static uint32_t last_place(const struct kerb_meter *meter)
+{
+    const struct state *state = meter->state;
+    return meter->world->network.links.count + state->finder.lines.count;
+}
+
+static bool start_walks(struct kerb_meter *meter)
+{
+    struct state *state = meter->state;
+    const struct kerb_map_lines *lines = &state->finder.lines;
+    bool ok = kerb_street_finder_open(&state->finder, meter->world) &&
+              KERB_ALLOCATE(state->walked, (size_t)last_place(meter) + 1) &&
+              KERB_PUSH(state->by_name, (struct named_place){"", last_place(meter)});
+    for (uint32_t line = 0; ok && line < lines->count; line++) {
+        const char *name = kerb_map_line(lines, line).name;
+        if (name && kerb_map_line_is_path(lines, line))
+            ok = KERB_PUSH(state->by_name,
+                           (struct named_place){name, meter->world->network.links.count + line});
+    }
+    sort_by_name(state);
+    return ok;
 }
 
 static void release(struct kerb_meter *meter)
 {
     struct state *state = meter->state;
+    kerb_street_finder_free(&state->finder);
     free(state->totals);
-    free(state->by_name);
+    free(state->walked);
+    free(state->by_name.items);
+}
+
+static bool add_walk(struct kerb_meter *meter, const struct kerb_stride *stride, struct kerb_period period)
+{
+    struct state *state = meter->state;
+    double seconds = kerb_min(stride->end, period.to) - kerb_max(stride->start, period.from);
+    if (seconds <= 0)
+        return true;
+    if (!state->walked && !start_walks(meter))
+        return KERB_NO_MEMORY(meter->error);
+    uint32_t place = kerb_street_at(&state->finder, kerb_stride_at(stride, 0.5));
+    struct kerb_link_totals *walked = &state->walked[place == KERB_NONE ? last_place(meter) : place];
+    double metres = kerb_stride_length(stride) * seconds / (stride->end - stride->start);
+    walked->totals.seconds += seconds;
+    walked->totals.metres += metres;
+    walked->free_seconds += kerb_gait_free_time(&meter->gaits.items[stride->to.agent], metres);
+    return !state->finder.failed || KERB_NO_MEMORY(meter->error);
 }
 
 static bool add_stride(struct kerb_meter *meter, const struct kerb_stride *stride, struct kerb_period period)
 {
     struct state *state = meter->state;
+    if (meter->agents[stride->to.agent].kind == KERB_PEDESTRIAN)
+        return add_walk(meter, stride, period);
+    state->has_vehicles = true;
     kerb_link_totals_add(state->totals, &meter->world->network, stride, period.from, period.to);
     return true;
+}
+
+/* With intervals, vehicles may be yet to come. */
+static bool shows_walks(const struct kerb_meter *meter)
+{
+    const struct state *state = meter->state;
+    return state->walked && !state->has_vehicles &&
+           (meter->settings->interval == 0 || meter->settings->kinds == KERB_KIND_BIT(KERB_PEDESTRIAN));
 }
 
 #define TRAFFIC_HEADINGS                                                                                     \
@@ -65,9 +132,8 @@ enum {
     TRAFFIC_COLUMNS = 6
 };
 
-/* Fills the last columns of a row, and adds it. */
-static bool add_row(struct kerb_meter *meter, struct kerb_value *row, const struct kerb_link_totals *link,
-                    double length, struct kerb_period interval)
+static void fill_traffic(struct kerb_value cells[TRAFFIC_COLUMNS], const struct kerb_link_totals *link,
+                         double length, struct kerb_period interval)
 {
     double region = length * (interval.to - interval.from);
     const struct kerb_value traffic[TRAFFIC_COLUMNS] = {
@@ -77,8 +143,7 @@ static bool add_row(struct kerb_meter *meter, struct kerb_value *row, const stru
         KERB_NUMBER(kerb_ratio(link->totals.metres * KERB_HOUR, region)),
         KERB_NUMBER(kerb_ratio(link->totals.seconds * KERB_KILOMETRE, region)),
         KERB_NUMBER(kerb_mean_speed(link->totals))};
-    memcpy(row + meter->gauge->column_count - TRAFFIC_COLUMNS, traffic, sizeof traffic);
-    return kerb_sheet_add(meter->sheet, row, meter->error);
+    memcpy(cells, traffic, sizeof traffic);
 }
 
 static const struct kerb_heading LINK_HEADINGS[] = {
@@ -90,8 +155,9 @@ static bool write_links(struct kerb_meter *meter, struct kerb_period interval)
 {
     const struct kerb_network *network = &meter->world->network;
     struct state *state = meter->state;
+    bool walks = shows_walks(meter);
     for (uint32_t link = 0; link < network->links.count; link++) {
-        struct kerb_link_totals *totals = &state->totals[link];
+        struct kerb_link_totals *totals = walks ? &state->walked[link] : &state->totals[link];
         if (totals->totals.seconds == 0 && totals->entered + totals->left == 0)
             continue;
         const struct kerb_shape *shape = &network->lanes.items[network->links.items[link].first_lane].shape;
@@ -106,9 +172,10 @@ static bool write_links(struct kerb_meter *meter, struct kerb_period interval)
             KERB_NUMBER(middle.y),
             KERB_NUMBER(network->links.items[link].lane_count),
             KERB_NUMBER(length),
-            KERB_NUMBER(totals->entered),
-            KERB_NUMBER(totals->left)};
-        if (!add_row(meter, row, totals, length, interval))
+            KERB_NUMBER(walks ? NAN : (double)totals->entered),
+            KERB_NUMBER(walks ? NAN : (double)totals->left)};
+        fill_traffic(row + KERB_COUNT_OF(row) - TRAFFIC_COLUMNS, totals, length, interval);
+        if (!kerb_sheet_add(meter->sheet, row, meter->error))
             return false;
         *totals = (struct kerb_link_totals){0};
     }
@@ -127,27 +194,65 @@ static const struct kerb_heading STREET_HEADINGS[] = {{"start_s", KERB_PERIOD, 2
                                                       {"end_s", KERB_NOTE, 2},
                                                       {"street", KERB_KEY, 0},
                                                       {"length_m", KERB_NOTE, 2},
-                                                      TRAFFIC_HEADINGS};
+                                                      TRAFFIC_HEADINGS,
+                                                      {"walk_time_s", KERB_SUM, 2},
+                                                      {"walk_distance_m", KERB_SUM, 2},
+                                                      {"walk_delay_s", KERB_SUM, 2}};
 
-static bool write_streets(struct kerb_meter *meter, struct kerb_period interval)
+enum {
+    STREET_COLUMNS = 4, /* before those of its traffic */
+    WALK_COLUMNS = 3
+};
+
+struct street {
+    struct kerb_link_totals driven, walked;
+    double link_length, path_length; /* m */
+};
+
+static void move_totals(struct kerb_link_totals *sum, struct kerb_link_totals *part)
+{
+    sum->totals.seconds += part->totals.seconds;
+    sum->totals.metres += part->totals.metres;
+    sum->free_seconds += part->free_seconds;
+    *part = (struct kerb_link_totals){0};
+}
+
+static void add_place(struct kerb_meter *meter, struct street *street, uint32_t place)
 {
     const struct kerb_network *network = &meter->world->network;
     struct state *state = meter->state;
-    for (uint32_t i = 0; i < network->links.count;) {
-        const char *name = state->by_name[i].name;
-        struct kerb_link_totals sum = {0};
-        double length = 0;
-        for (; i < network->links.count && strcmp(state->by_name[i].name, name) == 0; i++) {
-            struct kerb_link_totals *link = &state->totals[state->by_name[i].link];
-            length += kerb_link_length(network, state->by_name[i].link);
-            sum.totals.seconds += link->totals.seconds;
-            sum.totals.metres += link->totals.metres;
-            sum.free_seconds += link->free_seconds;
-            *link = (struct kerb_link_totals){0};
-        }
+    const struct kerb_map_lines *lines = &state->finder.lines;
+    if (state->walked)
+        move_totals(&street->walked, &state->walked[place]);
+    if (place < network->links.count) {
+        move_totals(&street->driven, &state->totals[place]);
+        street->link_length += kerb_link_length(network, place);
+    } else if (place < last_place(meter)) {
+        uint32_t line = place - network->links.count;
+        street->path_length +=
+            2 * kerb_map_line_length(lines, line, kerb_map_line(lines, line).point_count - 1);
+    }
+}
+
+static bool write_streets(struct kerb_meter *meter, struct kerb_period interval)
+{
+    struct state *state = meter->state;
+    bool walks = shows_walks(meter);
+    for (uint32_t i = 0; i < state->by_name.count;) {
+        const char *name = state->by_name.items[i].name;
+        struct street street = {0};
+        for (; i < state->by_name.count && strcmp(state->by_name.items[i].name, name) == 0; i++)
+            add_place(meter, &street, state->by_name.items[i].place);
+        const struct kerb_link_totals *shown = walks ? &street.walked : &street.driven;
+        /* The nameless ground that people walk on has no length. */
+        double length = !walks ? street.link_length : *name ? street.link_length + street.path_length : NAN;
         struct kerb_value row[KERB_COUNT_OF(STREET_HEADINGS)] = {
             KERB_NUMBER(interval.from), KERB_NUMBER(interval.to), KERB_TEXT(name), KERB_NUMBER(length)};
-        if (sum.totals.seconds > 0 && !add_row(meter, row, &sum, length, interval))
+        struct kerb_value walked[TRAFFIC_COLUMNS];
+        fill_traffic(row + STREET_COLUMNS, shown, length, interval);
+        fill_traffic(walked, &street.walked, length, interval);
+        memcpy(row + STREET_COLUMNS + TRAFFIC_COLUMNS, walked, WALK_COLUMNS * sizeof *walked);
+        if (shown->totals.seconds > 0 && !kerb_sheet_add(meter->sheet, row, meter->error))
             return false;
     }
     return true;

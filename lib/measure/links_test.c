@@ -18,7 +18,8 @@ Test(links, a_street_sums_its_links)
 {
     struct kerb_measure_settings settings = kerb_settings_for(KERB_MEASURE_STREETS);
     settings.kinds = KERB_KIND_BIT(KERB_CAR);
-    kerb_expect_sample_rows(settings, "1.00,12.00,High Street,190.00,8.00,80.00,0.06,137.8,3.83,10.00\n");
+    kerb_expect_sample_rows(
+        settings, "1.00,12.00,High Street,190.00,8.00,80.00,0.06,137.8,3.83,10.00,0.00,0.00,0.00\n");
 }
 
 /* Traffic keeps left, so away from the kerb is to the right. Going on to the next link is no change. */
@@ -29,7 +30,7 @@ Test(links, lane_changes)
                                           {.x = 107, .speed = 15, .position = 2, .lane = 3},
                                           {.x = 122, .speed = 15, .position = 17, .lane = 2}};
     struct kerb_memory run;
-    kerb_write_cars(&run, samples, KERB_COUNT_OF(samples), 1);
+    kerb_write_agents(&run, KERB_CAR, samples, KERB_COUNT_OF(samples), 1);
     kerb_expect_rows(&run, kerb_settings_for(KERB_MEASURE_LANE_CHANGES),
                      "1.00,a,car,0,High Street,0,1,right,15.00,90.00,-1.62\n"
                      "3.00,a,car,1,High Street,1,0,left,15.00,122.00,1.62\n");

@@ -155,12 +155,29 @@ static bool finish(struct kerb_meter *meter)
     return true;
 }
 
+static bool follow_gaits(struct kerb_meter *meter, const struct kerb_event *event)
+{
+    if (event->type == KERB_EVENT_DEPARTURE && meter->agents[event->agent].kind == KERB_PEDESTRIAN) {
+        if (!KERB_RESIZE(meter->gaits, meter->strider.latest.count))
+            return false;
+        meter->gaits.items[event->agent] = (struct kerb_gait){0};
+    }
+    for (uint32_t i = 0;
+         meter->gaits.count > 0 && event->type == KERB_EVENT_FRAME && i < event->frame.sample_count; i++) {
+        uint32_t agent = event->frame.samples[i].agent;
+        if (meter->agents[agent].kind == KERB_PEDESTRIAN)
+            kerb_gait_add(&meter->gaits.items[agent], &meter->strider.latest.items[agent]);
+    }
+    return true;
+}
+
 bool kerb_meter_add(struct kerb_meter *meter, const struct kerb_event *event, struct kerb_error *error)
 {
     const struct kerb_gauge *gauge = meter->gauge;
     meter->error = error;
     meter->agents = event->agents;
-    if (!kerb_strider_add(&meter->strider, event))
+    if (!kerb_strider_add(&meter->strider, event) ||
+        ((gauge->trip || gauge->needs_lanes) && !follow_gaits(meter, event)))
         return KERB_NO_MEMORY(error);
     if ((gauge->trip && !kerb_follow_journeys(meter, event)) ||
         (gauge->near_miss && !kerb_follow_near_misses(meter, event)))
@@ -183,6 +200,7 @@ void kerb_meter_free(struct kerb_meter *meter)
     kerb_strider_free(&meter->strider);
     kerb_places_free(&meter->places);
     free(meter->journeys.items);
+    free(meter->gaits.items);
     free(meter->misses.items);
     free(meter->state);
     free(meter);

@@ -12,8 +12,8 @@ struct kerb_measure_settings kerb_settings_for(enum kerb_measure measure)
     return settings;
 }
 
-void kerb_write_cars(struct kerb_memory *run, const struct kerb_sample *samples, uint32_t sample_count,
-                     uint32_t agent_count)
+void kerb_write_agents(struct kerb_memory *run, enum kerb_kind kind, const struct kerb_sample *samples,
+                       uint32_t sample_count, uint32_t agent_count)
 {
     struct kerb_world world = kerb_sample_world();
     struct kerb_track_writer *writer;
@@ -23,8 +23,8 @@ void kerb_write_cars(struct kerb_memory *run, const struct kerb_sample *samples,
         kerb_track_create(&writer, &world, &run->output, (struct kerb_track_settings){1, false}, &error);
     for (uint32_t i = 0, number; ok && i < agent_count; i++)
         ok = kerb_track_depart(
-            writer, &(struct kerb_agent){(char[]){(char)('a' + i), 0}, 0, 0, 4, 2, .kind = KERB_CAR}, &number,
-            &error);
+            writer, &(struct kerb_agent){(char[]){(char)('a' + i), 0}, 0, 0, 4, 2, .kind = (uint8_t)kind},
+            &number, &error);
     for (uint32_t i = 0, second = 0; ok && i < sample_count; i += agent_count)
         ok = kerb_track_write_frame(writer, &(struct kerb_frame){second++, samples + i, agent_count, NULL},
                                     &error);

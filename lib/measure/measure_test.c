@@ -10,9 +10,10 @@ Test(measure, intervals_may_be_shorter_than_a_stride)
     settings.from = 1.3;
     settings.to = 2.2;
     settings.interval = 0.4;
-    kerb_expect_sample_rows(settings, "1.30,1.70,High Street,190.00,0.40,4.00,-0.08,189.5,5.26,10.00\n"
-                                      "1.70,2.10,High Street,190.00,0.40,4.00,-0.08,189.5,5.26,10.00\n"
-                                      "2.10,2.20,High Street,190.00,0.10,1.00,-0.02,189.5,5.26,10.00\n");
+    kerb_expect_sample_rows(settings,
+                            "1.30,1.70,High Street,190.00,0.40,4.00,-0.08,189.5,5.26,10.00,0.00,0.00,0.00\n"
+                            "1.70,2.10,High Street,190.00,0.40,4.00,-0.08,189.5,5.26,10.00,0.00,0.00,0.00\n"
+                            "2.10,2.20,High Street,190.00,0.10,1.00,-0.02,189.5,5.26,10.00,0.00,0.00,0.00\n");
 }
 
 Test(measure, times_outside_the_run_have_no_rows)

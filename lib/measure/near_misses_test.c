@@ -33,7 +33,7 @@ static void expect_approach(uint32_t lane, float height, const char *rows)
             places[i], 1.62, .speed = speeds[i], .position = places[i], .lane = lane, .agent = 1};
     }
     struct kerb_memory run;
-    kerb_write_cars(&run, samples, KERB_COUNT_OF(samples), 2);
+    kerb_write_agents(&run, KERB_CAR, samples, KERB_COUNT_OF(samples), 2);
     kerb_expect_rows(&run, kerb_settings_for(KERB_MEASURE_NEAR_MISSES), rows);
 }
 
@@ -55,6 +55,6 @@ Test(near_misses, drivers_keep_to_their_lanes)
     const struct kerb_sample samples[] = {{20, 1.62, 0, -0.3F, 10, .position = 20},
                                           {30, -1.62, .position = 30, .lane = 1, .agent = 1}};
     struct kerb_memory run;
-    kerb_write_cars(&run, samples, 2, 2);
+    kerb_write_agents(&run, KERB_CAR, samples, 2, 2);
     kerb_expect_rows(&run, kerb_settings_for(KERB_MEASURE_NEAR_MISSES), "");
 }

@@ -36,7 +36,10 @@ static bool report(struct kerb_meter *meter, uint32_t number)
     const struct kerb_agent *agent = &meter->agents[number];
     journey->abroad = false;
     if (!journey->on_lanes)
-        journey->delay = NAN;
+        journey->delay =
+            agent->kind == KERB_PEDESTRIAN && journey->sample_count > 1
+                ? journey->time - kerb_gait_free_time(&meter->gaits.items[number], journey->distance)
+                : NAN;
     if (journey->sample_count == 0) {
         journey->stopped = NAN;
         journey->time = journey->arrive - agent->depart;

@@ -8,7 +8,7 @@ Test(trips, arrived_and_running)
     kerb_expect_sample_rows(kerb_settings_for(KERB_MEASURE_TRIPS),
                             "a,car,0.25,10.50,0.00,10.25,102.50,10.00,0.34,0,0.00,0,car\n"
                             "b,bus,1.50,,1.50,10.50,0.00,0.00,10.00,0,10.00,0,bus\n"
-                            "7,pedestrian,11.00,,0.00,1.00,1.25,1.25,,0,0.00,,pedestrian\n");
+                            "7,pedestrian,11.00,,0.00,1.00,1.25,1.25,0.00,0,0.00,,pedestrian\n");
 }
 
 /* It stands at 2 s and 3 s, creeps, stands at 5 s, drives off and stands at 7 s. */
@@ -19,7 +19,7 @@ Test(trips, creeping_is_not_another_stop)
     for (uint32_t i = 0; i < KERB_COUNT_OF(speeds); i++)
         samples[i] = (struct kerb_sample){.x = 3 * i, .y = 4 * i, .speed = speeds[i], .lane = KERB_NONE};
     struct kerb_memory run;
-    kerb_write_cars(&run, samples, KERB_COUNT_OF(samples), 1);
+    kerb_write_agents(&run, KERB_CAR, samples, KERB_COUNT_OF(samples), 1);
     kerb_expect_rows(&run, kerb_settings_for(KERB_MEASURE_TRIPS),
                      "a,car,0.00,,0.00,7.00,35.00,5.00,,2,3.50,,car\n");
 }
