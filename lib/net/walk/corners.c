@@ -1,4 +1,4 @@
-/* Joins the pavements of neighbouring streets round a junction. */
+/* Joins the pavements of neighbouring streets round a junction, unless that is a locked gate. */
 #include "net/walk/laying.h"
 
 #include <stdlib.h>
@@ -31,6 +31,10 @@ void kerb_lay_corners(struct laying *laying, uint32_t junction)
     struct kerb_walkways *walkways = laying->walkways;
     const uint32_t *members = walkways->streets.members + walkways->streets.first[junction];
     uint32_t count = walkways->streets.first[junction + 1] - walkways->streets.first[junction];
+    uint32_t vertex = laying->world->network.junctions.items[junction].vertex;
+    if (count == 2 && vertex != KERB_NONE &&
+        laying->world->graph.vertices.items[vertex].barred & KERB_KIND_BIT(KERB_PEDESTRIAN))
+        return;
     struct kerb_street_end *ends = NULL;
     walkways->failed |= !KERB_ALLOCATE(ends, count);
     for (uint32_t i = 0; ends && i < count; i++) {

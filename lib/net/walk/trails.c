@@ -8,7 +8,7 @@
 
 static const double node_spacing = 6;    /* m at most */
 static const double widest_nudge = 1.5;  /* m sideways, out of the way of a lane or a building */
-static const double abutment_nudge = 4;  /* m in any direction, where it comes to the ground */
+static const double abutment_nudge = 4;  /* m, where it comes to the ground */
 static const double link_reach = 12;     /* m to a pavement */
 static const double crossing_reach = 35; /* m to one over the road */
 static const double steepest_link = 1;   /* m of height for each m to one, beyond which a wall is between */
@@ -84,9 +84,8 @@ static bool nudge(struct laying *laying, struct kerb_walk_node *node, struct ker
 /* The map's word counts for more than its buildings, so where there is no way round one there is a passage.
  */
 static bool find_place(struct laying *laying, struct kerb_walk_node *node, struct kerb_vec direction,
-                       double width)
+                       double width, double most)
 {
-    double most = node->low < node->high ? abutment_nudge : widest_nudge;
     if (nudge(laying, node, direction, width, most))
         return true;
     struct kerb_strip spot = kerb_strip_between(node, node, opening);
@@ -102,6 +101,8 @@ struct knot {
     struct kerb_walk_node node;
     uint32_t line, index; /* the first path among them, and the point's place in that */
     bool barred;
+    uint32_t stop;
+    bool on_road; /* one with lanes passes through it */
 };
 
 static void tie(const struct kerb_map_lines *lines, struct knot *knot, uint32_t line, uint32_t index)
@@ -110,8 +111,10 @@ static void tie(const struct kerb_map_lines *lines, struct knot *knot, uint32_t 
     knot->node.low = fminf(knot->node.low, footway.level);
     knot->node.high = fmaxf(knot->node.high, footway.level);
     knot->barred |= kerb_map_line_point(lines, line, index).barred;
-    if (!kerb_map_line_is_path(lines, line))
+    if (!kerb_map_line_is_path(lines, line)) {
+        knot->on_road = true;
         return;
+    }
     knot->node.indoors |= footway.level == 0 && footway.flags & KERB_FOOTWAY_PASSAGE;
     if (line < knot->line || (line == knot->line && index < knot->index)) {
         knot->line = line;
@@ -146,11 +149,10 @@ static struct knot find_knot(struct trail *trail, struct kerb_foot_point point)
 }
 
 /* Its node is the first path's, whichever comes to it first. */
-static uint32_t lay_knot(struct trail *trail, uint32_t index)
+static uint32_t stop_at(struct trail *trail, struct knot knot)
 {
     struct kerb_walkways *walkways = trail->laying->walkways;
     const struct kerb_map_lines *lines = &walkways->lines;
-    struct knot knot = find_knot(trail, kerb_map_line_point(lines, trail->line, index));
     if (knot.barred || walkways->failed)
         return BARRED;
     uint32_t *known = &walkways->knots[kerb_map_line_first_point(lines, knot.line) + knot.index];
@@ -165,11 +167,21 @@ static uint32_t lay_knot(struct trail *trail, uint32_t index)
     struct kerb_vec run = kerb_minus(kerb_map_line_place(lines, knot.line, second),
                                      kerb_map_line_place(lines, knot.line, second - 1));
     struct laying owner = {walkways, walkways->world, first_line_part(&walkways->world->network) + knot.line};
-    uint32_t stop = find_place(&owner, &knot.node, kerb_unit(run), kerb_map_line(lines, knot.line).width)
-                        ? kerb_laying_add(&owner, knot.node)
-                        : IN_TRAFFIC;
+    double most = knot.node.low < knot.node.high && !knot.on_road ? abutment_nudge : widest_nudge;
+    uint32_t stop =
+        find_place(&owner, &knot.node, kerb_unit(run), kerb_map_line(lines, knot.line).width, most)
+            ? kerb_laying_add(&owner, knot.node)
+            : IN_TRAFFIC;
     *known = stop + 1;
     return stop;
+}
+
+static struct knot lay_knot(struct trail *trail, uint32_t index)
+{
+    struct knot knot =
+        find_knot(trail, kerb_map_line_point(&trail->laying->walkways->lines, trail->line, index));
+    knot.stop = stop_at(trail, knot);
+    return knot;
 }
 
 /* Joins a node to the nearest of trail->near that it can be joined to, and returns how many. */
@@ -249,42 +261,57 @@ static bool is_cut(const struct trail *trail, struct kerb_vec from, struct kerb_
 }
 
 /* m by which a knot is off the height that this line alone would have there. */
-static double offset_of(const struct trail *trail, uint32_t stop, double along, struct kerb_vec at)
+static double offset_of(const struct trail *trail, const struct knot *knot, double along)
 {
     struct kerb_walkways *walkways = trail->laying->walkways;
-    double own = kerb_trail_clear_roads(walkways, trail->line, at,
-                                        kerb_trail_height(walkways, trail->line, along, at));
-    return is_node(stop) ? node_at(trail->laying, stop)->z - own : 0;
+    if (!is_node(knot->stop))
+        return 0;
+    double own = kerb_trail_height(walkways, trail->line, along, knot->node.at);
+    return node_at(trail->laying, knot->stop)->z -
+           kerb_trail_clear_roads(walkways, trail->line, knot->node.at, own);
 }
 
-/* From the knot before `index`, which is `along` m from the start, to that one. */
-static void lay_stretch(struct trail *trail, uint32_t index, double along, const uint32_t knots[2])
+/* Near a point that it shares with a road it is on that road's level too, whatever its own is said to be. */
+static struct kerb_walk_node node_between(const struct trail *trail, const struct knot knots[2],
+                                          struct kerb_vec at, double along)
+{
+    struct kerb_walkways *walkways = trail->laying->walkways;
+    struct kerb_walk_node node = {at, .low = trail->footway.level, .high = trail->footway.level,
+                                  .indoors = trail->footway.flags & KERB_FOOTWAY_PASSAGE};
+    for (int i = 0; i < 2; i++) {
+        if (knots[i].on_road && kerb_distance(at, knots[i].node.at) < link_reach + node_spacing) {
+            node.low = fminf(node.low, knots[i].node.low);
+            node.high = fmaxf(node.high, knots[i].node.high);
+        }
+    }
+    double z = kerb_trail_height(walkways, trail->line, along, at);
+    node.z = (float)(node.low < node.high ? z : kerb_trail_clear_roads(walkways, trail->line, at, z));
+    return node;
+}
+
+/* From one knot, which is `along` m from the start, to the next. */
+static void lay_stretch(struct trail *trail, const struct knot knots[2], double along)
 {
     struct laying *laying = trail->laying;
-    struct kerb_walkways *walkways = laying->walkways;
-    struct kerb_vec from = kerb_map_line_place(&walkways->lines, trail->line, index - 1);
-    struct kerb_vec run = kerb_minus(kerb_map_line_place(&walkways->lines, trail->line, index), from);
+    struct kerb_vec from = knots[0].node.at;
+    struct kerb_vec run = kerb_minus(knots[1].node.at, from);
     double length = kerb_norm(run);
     uint32_t parts = (uint32_t)kerb_max(ceil(length / node_spacing), 1);
-    const double offsets[] = {offset_of(trail, knots[0], along, from),
-                              offset_of(trail, knots[1], along + length, kerb_along(from, run, 1))};
+    const double offsets[] = {offset_of(trail, &knots[0], along),
+                              offset_of(trail, &knots[1], along + length)};
     for (uint32_t k = 1; k <= parts; k++) {
         double share = (double)k / parts;
         if (is_cut(trail, from, run, (k - 1.0) / parts, share))
             extend(trail, BARRED);
         if (k == parts)
             break;
-        struct kerb_vec at = kerb_along(from, run, share);
-        double z = kerb_trail_height(walkways, trail->line, along + share * length, at);
-        z = kerb_trail_clear_roads(walkways, trail->line, at, z) + offsets[0] +
-            share * (offsets[1] - offsets[0]);
-        struct kerb_walk_node node = {at, (float)z, trail->footway.level, trail->footway.level,
-                                      .indoors = trail->footway.flags & KERB_FOOTWAY_PASSAGE};
-        extend(trail, find_place(laying, &node, kerb_unit(run), trail->footway.width)
-                          ? kerb_laying_add(laying, node)
-                          : IN_TRAFFIC);
+        struct kerb_walk_node node =
+            node_between(trail, knots, kerb_along(from, run, share), along + share * length);
+        node.z += (float)(offsets[0] + share * (offsets[1] - offsets[0]));
+        bool placed = find_place(laying, &node, kerb_unit(run), trail->footway.width, widest_nudge);
+        extend(trail, placed ? kerb_laying_add(laying, node) : IN_TRAFFIC);
     }
-    extend(trail, knots[1]);
+    extend(trail, knots[1].stop);
 }
 
 void kerb_lay_trail(struct laying *laying, uint32_t line)
@@ -293,19 +320,18 @@ void kerb_lay_trail(struct laying *laying, uint32_t line)
     struct trail trail = {laying, line, kerb_map_line(lines, line), .last = KERB_NONE};
     trail.paving = (struct paving){KERB_WALKWAY_FOOTWAY, trail.footway.width, KERB_OBSTACLE_BUILDING,
                                    trail.footway.level, .grade = grade_of(&trail)};
-    uint32_t knots[2] = {KERB_NONE, lay_knot(&trail, 0)};
-    extend(&trail, knots[1]);
-    if (is_node(knots[1]))
-        link_to_pavements(&trail, knots[1], false);
+    struct knot knots[2] = {[1] = lay_knot(&trail, 0)};
+    extend(&trail, knots[1].stop);
+    if (is_node(knots[1].stop))
+        link_to_pavements(&trail, knots[1].stop, false);
     double along = 0;
     for (uint32_t i = 1; i < trail.footway.point_count && !laying->walkways->failed; i++) {
-        double length =
-            kerb_distance(kerb_map_line_place(lines, line, i - 1), kerb_map_line_place(lines, line, i));
+        double length = kerb_distance(knots[1].node.at, kerb_map_line_place(lines, line, i));
         if (length > longest_span)
             break;
         knots[0] = knots[1];
         knots[1] = lay_knot(&trail, i);
-        lay_stretch(&trail, i, along, knots);
+        lay_stretch(&trail, knots, along);
         along += length;
     }
     if (trail.last != KERB_NONE && !trail.broken)
