@@ -10,6 +10,7 @@
 static const double clearance = 0.3;       /* m from an obstacle */
 static const double wall_margin = 0.1;     /* m */
 static const double notch = 0.1;           /* m between two offsets */
+static const double look_pitch = 0.5;      /* m between two poses that are tried */
 static const double run_up = 45;           /* m before and after an obstacle in which the line may change */
 static const double sharpest_offset = 0.9; /* of the guide's radius */
 
@@ -133,10 +134,11 @@ static struct ramp ramp_between(const struct lattice *lattice, uint32_t node, ui
 static uint32_t cost_of_step(const struct lattice *lattice, uint32_t node, uint32_t next)
 {
     struct ramp ramp = ramp_between(lattice, node, next);
-    struct pose pose;
+    struct pose pose = {0};
     uint32_t cost = 0;
-    for (int half = 0; half < 2; half++) {
-        pose = kerb_line_trial_pose(lattice->vehicle, &ramp, 1, ramp.from + half * lattice->pitch / 2);
+    uint32_t looks = (uint32_t)ceil(lattice->pitch / look_pitch);
+    for (uint32_t look = 0; look < looks; look++) {
+        pose = kerb_line_trial_pose(lattice->vehicle, &ramp, 1, ramp.from + look * lattice->pitch / looks);
         bool near = obstacle_at(lattice->space, lattice->vehicle, &pose, margin_for(lattice->vehicle, &pose));
         if (pose.bend * pose.offset > sharpest_offset || (near && !lattice->lenient))
             return UINT32_MAX;
@@ -239,7 +241,7 @@ static bool go_round(struct kerb_space *space, struct vehicle *vehicle, double f
         lattice.walls =
             kerb_line_walls(space, vehicle, guide->items[kerb_line_piece(guide, lattice.from + metres)].at);
     double speed =
-        kerb_min(vehicle->driver.desired_speed, guide->items[kerb_line_piece(guide, lattice.from)].speed);
+        kerb_min(vehicle->driver.desired_speed, guide->items[kerb_line_piece(guide, to - run_up)].speed);
     double tightest = kerb_line_easy_curvature(space, vehicle, 0);
     const double curvatures[] = {kerb_line_easy_curvature(space, vehicle, speed), tightest, 4 * tightest};
     struct ramps ramps = {0};
@@ -260,15 +262,14 @@ static bool go_round(struct kerb_space *space, struct vehicle *vehicle, double f
 
 void kerb_obstacles_avoid(struct kerb_space *space, struct vehicle *vehicle, double first)
 {
-    const double pitch = 0.5; /* m */
     double start = vehicle->line.guide.items[0].position;
     const struct kerb_zone *met = NULL; /* the first of those that are passed together */
     double from = 0;
     double to = 0;
     vehicle->street.detours.count = vehicle->street.detour = 0;
     for (uint32_t i = 0;
-         space->obstructions.count > 0 && (met || start + i * pitch <= vehicle->street.end + 1); i++) {
-        double position = start + i * pitch;
+         space->obstructions.count > 0 && (met || start + i * look_pitch <= vehicle->street.end + 1); i++) {
+        double position = start + i * look_pitch;
         struct pose pose = kerb_line_trial_pose(vehicle, NULL, 0, position);
         const struct kerb_zone *obstacle =
             position <= vehicle->street.end + 1

@@ -167,8 +167,10 @@ static void furnish_at_random(uint64_t seed)
         kerb_add_obstacle((struct kerb_box){at.x - half.x, at.y - half.y, at.x + half.x, at.y + half.y});
     }
     share();
-    go_out((struct kerb_outing){"mixed demand.period=400",
-                                .demand = {.trips = 60, .walkers = seed % 2 ? 60 : 0, .seed = seed}});
+    const char *fleet =
+        seed % 3 ? "mixed demand.period=400" : "mixed articulated_bus.share=0.1 demand.period=400";
+    go_out((struct kerb_outing){fleet, .demand = {.trips = 60, .walkers = seed % 2 ? 60 : 0, .seed = seed},
+                                .step = seed % 4 == 2 ? 1 : 0});
 }
 
 Test(street_width, on_random_furniture_nothing_is_touched_and_all_arrive)
