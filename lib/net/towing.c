@@ -27,7 +27,9 @@ bool kerb_long_fits_gates(const struct kerb_network *network, const struct kerb_
     for (uint32_t lane = road->first_lane; lane < road->first_lane + road->lane_count; lane++) {
         struct kerb_stretch unshared = kerb_lane_unshared(network, lane);
         struct kerb_stretch storage = sweeps->storage[lane][KERB_LONG];
-        const double gates[] = {unshared.from, unshared.from + KERB_RUN_OUT, unshared.to - KERB_LONG_APRON};
+        const double gates[] = {
+            unshared.from, unshared.from + KERB_RUN_OUT,
+            fmin(unshared.to - KERB_LONG_APRON, isfinite(unshared.to) ? storage.to : INFINITY)};
         for (uint32_t i = 0;
              network->lanes.items[lane].access & KERB_KIND_BIT(kind) && i < KERB_COUNT_OF(gates); i++)
             if (isfinite(gates[i]) && !(gates[i] >= storage.from && gates[i] <= storage.to))

@@ -154,13 +154,27 @@ static bool add_gate(struct kerb_core *core, enum kerb_engine_name from, enum ke
     return KERB_PUSH(gates->lanes, lane);
 }
 
+/* The network's gate leaves room to stop for the junction ahead. Among long vehicles everyone stops further
+ * back. */
+static double street_gate(const struct kerb_core *core, uint32_t lane)
+{
+    double gate = kerb_lane_unshared(core->network, lane).to - kerb_extra_apron(core);
+    for (int size = KERB_LONG; core->largest == KERB_LONG && size >= KERB_SMALL; size--) {
+        struct kerb_stretch storage = kerb_storage(core, lane, (enum kerb_size)size, KERB_LONG);
+        double rejoined = kerb_lane_unshared(core->network, lane).from + KERB_RUN_OUT;
+        if (!kerb_stretch_is_empty(storage))
+            return kerb_min(gate, kerb_max(storage.to - KERB_APRON, kerb_max(storage.from, rejoined)));
+    }
+    return gate;
+}
+
 static bool place_gate(struct kerb_core *core, uint32_t lane, const struct kerb_focus *focus)
 {
     const struct kerb_network *network = core->network;
     const struct kerb_link *link = &network->links.items[network->lanes.items[lane].link];
     float street = kerb_lane_unshared(network, lane).to;
     if (isfinite(street))
-        return add_gate(core, KERB_LANES, KERB_SPACE, lane, street - kerb_extra_apron(core));
+        return add_gate(core, KERB_LANES, KERB_SPACE, lane, street_gate(core, lane));
     if (!changes_engine(core, link))
         return true;
     enum kerb_engine_name from = core->junction_engines[link->from];
@@ -215,9 +229,10 @@ bool kerb_territories_divide(struct kerb_core *core, struct kerb_error *error)
 static enum kerb_engine_name engine_at_start(const struct kerb_core *core, const struct kerb_trip *trip)
 {
     const struct kerb_link *link = &core->network->links.items[trip->start.link];
-    struct kerb_stretch unshared =
-        kerb_lane_unshared(core->network, trip->form == KERB_TRIP_PLACED ? trip->lane : link->first_lane);
-    if (trip->start.position < unshared.from || trip->start.position >= unshared.to - kerb_extra_apron(core))
+    uint32_t lane = trip->form == KERB_TRIP_PLACED ? trip->lane : link->first_lane;
+    struct kerb_stretch unshared = kerb_lane_unshared(core->network, lane);
+    if (trip->start.position < unshared.from ||
+        (isfinite(unshared.to) && trip->start.position >= core->gates[KERB_LANES].positions[lane]))
         return KERB_SPACE;
     enum kerb_engine_name first = core->junction_engines[link->from];
     if (!changes_engine(core, link))

@@ -109,6 +109,7 @@ static const struct kerb_engine_calls calls = {
     .free = free_space,
     .room = kerb_streets_room,
     .take = kerb_streets_take,
+    .threat = kerb_streets_threat,
 };
 
 struct kerb_engine *kerb_space_create(struct kerb_junctions *junctions)

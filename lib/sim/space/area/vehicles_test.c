@@ -36,6 +36,27 @@ Test(area_vehicles, a_follower_keeps_its_distance)
     cr_expect_float_eq(yard.tracks[0].last.x - yard.tracks[1].last.x - 4.5, 5, 1.5);
 }
 
+Test(area_vehicles, a_car_passes_a_bicycle_on_the_offside_and_leaves_it_room)
+{
+    for (enum kerb_side side = KERB_DRIVE_RIGHT; side <= KERB_DRIVE_LEFT; side++) {
+        kerb_yard_end();
+        kerb_yard_begin();
+        yard.world.graph.side = (uint8_t)side;
+        kerb_yard_box(0, -6, 200, 6);
+        struct kerb_area_trip slow = kerb_yard_trip(KERB_BICYCLE, 30, 0, 195, 0);
+        struct kerb_area_trip fast = kerb_yard_trip(KERB_CAR, 5, 0, 195, 0);
+        slow.speed = 3;
+        fast.speed = 7;
+        kerb_yard_add(slow, NULL);
+        kerb_yard_add(fast, NULL);
+        cr_assert(kerb_yard_run(70));
+        const struct kerb_box *extent = &yard.tracks[1].extent;
+        cr_expect_lt(yard.tracks[1].time, 190 / 7.0 + 8);
+        cr_expect_gt(side == KERB_DRIVE_LEFT ? -extent->south : extent->north, 1.8 / 2 + 0.65 / 2 + 0.7);
+        cr_expect_lt(yard.tracks[0].time, 165 / 3.0 + 4);
+    }
+}
+
 static void bend(double width)
 {
     const struct kerb_vec corners[] = {{0, 0},    {30, 0}, {30, 30}, {30 - width, 30}, {30 - width, width},

@@ -104,6 +104,7 @@ struct encounter {
 struct obstruction {
     uint32_t zone;
     struct kerb_box box;
+    bool on_lanes; /* so near one that some vehicles may have to go round it */
 };
 
 struct party {

@@ -22,8 +22,11 @@ uint32_t kerb_line_piece(const struct kerb_course *course, double position)
     return low;
 }
 
-double kerb_line_advanced(const struct kerb_course *course, double position, double metres)
+double kerb_line_advanced(const struct vehicle *vehicle, double position, double metres)
 {
+    const struct kerb_course *course = &vehicle->course;
+    double lead = kerb_rig_lead(&vehicle->street.rig);
+    position += lead;
     for (uint32_t i = kerb_line_piece(course, position); i + 2 < course->count; i++) {
         const struct kerb_course_point *point = &course->items[i];
         double stretch = kerb_clamp(kerb_distance(point->at, point[1].at) /
@@ -31,11 +34,11 @@ double kerb_line_advanced(const struct kerb_course *course, double position, dou
                                     0.5, 2);
         double left = (point[1].position - position) * stretch;
         if (metres <= left)
-            return position + metres / stretch;
+            return position - lead + metres / stretch;
         metres -= left;
         position = point[1].position;
     }
-    return position + metres;
+    return position - lead + metres;
 }
 
 /* A place on a course. Beyond its ends it goes straight on. */
@@ -69,6 +72,14 @@ static struct pose rigid_pose(const struct vehicle *vehicle, struct spot spot, d
                          .aloft = is_in_street(vehicle) && !vehicle->street.notes.items[spot.piece].grounded};
 }
 
+void kerb_pose_bend(struct pose *pose, const struct kerb_rig *rig, const struct kerb_stance *stance)
+{
+    pose->parts[0] = outline_from(kerb_rig_outline(rig, stance));
+    pose->parts[1] = outline_from(kerb_rig_leader(rig, stance));
+    pose->parts[2] = outline_from(kerb_rig_trailer(rig, stance));
+    pose->count = RIG_PARTS;
+}
+
 struct pose kerb_line_pose(const struct vehicle *vehicle, double position)
 {
     const struct kerb_rig *rig = &vehicle->street.rig;
@@ -82,10 +93,7 @@ struct pose kerb_line_pose(const struct vehicle *vehicle, double position)
     const struct note *note = &vehicle->street.notes.items[piece];
     struct kerb_stance stance = {spot.at, spot.facing,
                                  kerb_unit(kerb_between(note->trailing, note[1].trailing, spot.share))};
-    pose.parts[0] = outline_from(kerb_rig_outline(rig, &stance));
-    pose.parts[1] = outline_from(kerb_rig_leader(rig, &stance));
-    pose.parts[2] = outline_from(kerb_rig_trailer(rig, &stance));
-    pose.count = RIG_PARTS;
+    kerb_pose_bend(&pose, rig, &stance);
     return pose;
 }
 

@@ -40,10 +40,13 @@ uint32_t kerb_line_piece(const struct kerb_course *course, double position);
 
 /* The position that lies `metres` further on along a course, which is longer than its positions where it is
  * bent. */
-double kerb_line_advanced(const struct kerb_course *course, double position, double metres);
+double kerb_line_advanced(const struct vehicle *vehicle, double position, double metres);
 
 /* Where a vehicle is at a position of its course. */
 struct pose kerb_line_pose(const struct vehicle *vehicle, double position);
+
+/* Gives a pose the parts of a rig that bends. */
+void kerb_pose_bend(struct pose *pose, const struct kerb_rig *rig, const struct kerb_stance *stance);
 
 /* What it would be, as a rigid body, if it left its guide by these ramps. */
 struct pose kerb_line_trial_pose(const struct vehicle *vehicle, const struct ramp *ramps, uint32_t count,

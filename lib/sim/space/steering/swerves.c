@@ -313,7 +313,7 @@ static void review(struct kerb_space *space, struct vehicle *vehicle, const stru
         vehicle->line.swerve[0] = vehicle->line.swerve[1] = (struct ramp){0};
     /* The line over which it could not stop stays as it is. */
     uint32_t first =
-        kerb_line_piece(guide, kerb_line_advanced(&vehicle->course, driver->position,
+        kerb_line_piece(guide, kerb_line_advanced(vehicle, driver->position,
                                                   stopping_distance(vehicle, KERB_HARDEST_BRAKING))) +
         1;
     choice.from = kerb_max(guide->items[first].position, vehicle->line.swerve[0].from);

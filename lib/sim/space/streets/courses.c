@@ -147,9 +147,17 @@ static void find_seclusion(struct vehicle *vehicle)
 }
 
 /* Draws a trailer along the course, from the direction that it has now. */
-static void tow(struct vehicle *vehicle, struct kerb_vec trailing)
+static void tow(const struct kerb_space *space, struct vehicle *vehicle)
 {
-    const struct kerb_rig *rig = &vehicle->street.rig;
+    const struct passage *street = &vehicle->street;
+    const struct kerb_rig *rig = &street->rig;
+    if (!kerb_rig_bends(rig))
+        return;
+    struct kerb_vec trailing =
+        street->unit_count > 0 ? street->units[1].body.outline.facing
+                               : kerb_stance_along(space->core->network, rig, &street->traveller.lane, 1,
+                                                   street->traveller.bend, street->traveller.position, NULL)
+                                     .trailing;
     const struct kerb_course_point *points = vehicle->course.items;
     uint32_t first = kerb_line_piece(&vehicle->course, vehicle->driver.position + kerb_rig_lead(rig));
     struct kerb_stance stance = {points[first].at, points[first].facing, trailing};
@@ -243,12 +251,9 @@ void kerb_street_vehicle_plan(struct kerb_space *space, struct vehicle *vehicle,
     kerb_line_begin(space, vehicle);
     if (space->failed)
         return;
+    tow(space, vehicle);
     kerb_obstacles_avoid(space, vehicle, first);
-    if (kerb_rig_bends(&street->rig))
-        tow(vehicle, street->unit_count > 0
-                         ? street->units[1].body.outline.facing
-                         : kerb_stance_along(space->core->network, &street->rig, &street->traveller.lane, 1,
-                                             street->traveller.bend, street->traveller.position, NULL)
-                               .trailing);
+    if (street->detours.count > 0)
+        tow(space, vehicle);
     kerb_street_vehicle_place(vehicle);
 }

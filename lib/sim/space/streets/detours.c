@@ -2,9 +2,8 @@
  * another, and is taken like a junction: in turn, and only if all of its ground is free. */
 #include "sim/space/streets/passage.h"
 
-static const double least_standoff =
-    13;                           /* m before it pulls out, in which an oncoming bus gets back to its side */
-static const double run_out = 60; /* m beyond a detour that the first of a platoon reserves */
+static const double obstacle_room = 24; /* m from one, in which a bus pulls out or gets back to its side */
+static const double run_out = 60;       /* m beyond a detour that the first of a platoon reserves */
 static const double booking_after = 8;  /* s of waiting */
 static const double booking_cycle = 40; /* s */
 static const double booking_pause = 6;  /* s of each with no bookings, in case those hold one another up */
@@ -28,18 +27,37 @@ static double standing_place(const struct kerb_space *space, const struct vehicl
     return found;
 }
 
+/* Nobody waits for a detour near an obstacle, where it could be in the way of the very one whom it waits for.
+ */
+static double waiting_place(const struct kerb_space *space, const struct vehicle *vehicle, double first,
+                            double position)
+{
+    const struct kerb_course *guide = &vehicle->line.guide;
+    position = standing_place(space, vehicle, position, true);
+    while (position > first && position > guide->items[0].position) {
+        struct kerb_box near = KERB_EMPTY_BOX;
+        kerb_box_include(&near, guide->items[kerb_line_piece(guide, position)].at,
+                         obstacle_room + half_length_of(vehicle));
+        uint32_t i = 0;
+        while (i < space->obstructions.count && !(space->obstructions.items[i].on_lanes &&
+                                                  kerb_boxes_meet(&near, &space->obstructions.items[i].box)))
+            i++;
+        if (i == space->obstructions.count)
+            break;
+        position = standing_place(space, vehicle, position - 1, true);
+    }
+    return kerb_max(position, first);
+}
+
 void kerb_detours_add(struct kerb_space *space, struct vehicle *vehicle, double first, double from, double to)
 {
     struct passage *street = &vehicle->street;
-    double standoff =
-        kerb_max(least_standoff, half_length_of(vehicle) + kerb_rig_lead(&street->rig) + STANDING_GAP);
-    struct detour detour = {kerb_max(standing_place(space, vehicle, from - standoff, true), first),
-                            standing_place(space, vehicle, to + 2 * kerb_rig_lead(&street->rig), false)};
-    struct detour *last = street->detours.count ? &street->detours.items[street->detours.count - 1] : NULL;
-    if (last && detour.wait < last->end)
-        last->end = detour.end;
-    else
-        space->failed |= !KERB_PUSH(street->detours, detour);
+    double lead = kerb_rig_lead(&street->rig);
+    struct detour detour = {waiting_place(space, vehicle, first, from - lead - STANDING_GAP),
+                            standing_place(space, vehicle, to + lead, false)};
+    while (street->detours.count > 0 && detour.wait < street->detours.items[street->detours.count - 1].end)
+        detour.wait = kerb_min(detour.wait, street->detours.items[--street->detours.count].wait);
+    space->failed |= !KERB_PUSH(street->detours, detour);
 }
 
 double kerb_detours_room(const struct kerb_space *space, const struct vehicle *vehicle, double limit)

@@ -84,7 +84,7 @@ static uint32_t presences_at(const struct vehicle *vehicle, double position, dou
     double stopping = speed * speed / (2 * KERB_HARDEST_BRAKING);
     for (uint32_t steps = (uint32_t)ceil(stopping / pitch), i = 1; i <= steps; i++) {
         struct pose later =
-            kerb_line_pose(vehicle, kerb_line_advanced(&vehicle->course, position, stopping * i / steps));
+            kerb_line_pose(vehicle, kerb_line_advanced(vehicle, position, stopping * i / steps));
         for (uint32_t k = 0; k < pose.count; k++)
             take_in(&presences[k].claim, &later.parts[k]);
     }
@@ -122,8 +122,7 @@ static enum kerb_hindrance try_move(void *context, struct kerb_move move)
     uint32_t count =
         trial->view->walker_count == 0
             ? 0
-            : presences_at(vehicle,
-                           kerb_line_advanced(&vehicle->course, vehicle->driver.position, move.length),
+            : presences_at(vehicle, kerb_line_advanced(vehicle, vehicle->driver.position, move.length),
                            move.speed, presences);
     for (uint32_t k = 0; k < count; k++)
         if (kerb_driver_meets_walker(&trial->space->model, &presences[k].claim, trial->view))
@@ -157,6 +156,10 @@ static double choose_stop(struct kerb_space *space, struct vehicle *vehicle,
     const struct vehicle *holder = NULL;
     double stop = kerb_min(kerb_turns_ask(space, vehicle),
                            vehicle->street.limit - half_length_of(vehicle) - rejoin_gap);
+    if (is_coming_in(space, vehicle))
+        stop = kerb_min(stop, kerb_closures_beyond(&space->core->closures, vehicle->street.traveller.lane,
+                                                   vehicle->street.size, vehicle->driver.position) -
+                                  SHORT_OF_CROSSING);
     bool may_swerve =
         !kerb_rig_bends(&vehicle->street.rig) && vehicle->driver.position >= vehicle->street.detour_end;
     stop = kerb_min(stop, kerb_swerves_steer(space, vehicle, view,
@@ -176,7 +179,7 @@ void kerb_streets_drive(struct kerb_space *space, struct vehicle *vehicle,
     struct kerb_move move =
         kerb_driver_choose_move(&space->model, driver, waits ? 0 : choose_acceleration(space, vehicle, view),
                                 try_move, &(struct trial){space, vehicle, view});
-    driver->position = kerb_line_advanced(&vehicle->course, driver->position, move.length);
+    driver->position = kerb_line_advanced(vehicle, driver->position, move.length);
     driver->accel = (move.speed - driver->speed) / space->model.step;
     driver->speed = move.speed;
     kerb_street_vehicle_place(vehicle);

@@ -11,6 +11,9 @@
 /* m from one vehicle to the next in a queue, at most. */
 #define QUEUE_GAP 2.0
 
+/* m that it stops short of a closure. */
+#define SHORT_OF_CROSSING 0.6
+
 /* The first if `vehicle` is NULL, and NULL after the last. */
 static inline struct vehicle *next_in_street(const struct kerb_space *space, const struct vehicle *vehicle)
 {
@@ -48,6 +51,15 @@ static inline struct kerb_stretch standing_places(const struct kerb_space *space
     return kerb_stretch_is_empty(storage)
                ? storage
                : (struct kerb_stretch){storage.from, fmaxf(storage.to - standoff, storage.from)};
+}
+
+/* Whether it is on a lane that leads into the street, on which people may cross before the open ground
+ * begins. */
+static inline bool is_coming_in(const struct kerb_space *space, const struct vehicle *vehicle)
+{
+    const struct kerb_traveller *traveller = &vehicle->street.traveller;
+    return vehicle->street.segment == 0 &&
+           traveller->position >= kerb_lane_unshared(space->core->network, traveller->lane).from;
 }
 
 /* NULL if it has none left to take. */

@@ -116,6 +116,8 @@ static bool is_cut_off(const struct kerb_space *space, const struct vehicle *veh
     for (uint32_t i = link->first_lane; i < link->first_lane + link->lane_count; i++) {
         struct kerb_threat threat =
             kerb_road_threat(space->core, &(struct kerb_closure){i, {around, around, around}});
+        if (kerb_closures_near(&space->core->closures, i, around.from, around.to))
+            return true;
         if (around.from < space->core->gates[KERB_LANES].positions[i] &&
             (threat.sudden || threat.unstoppable))
             return true;
@@ -175,7 +177,12 @@ struct kerb_room kerb_streets_room(const struct kerb_engine *engine, uint32_t ga
 {
     const struct kerb_space *space = (const struct kerb_space *)engine;
     const float *gates = space->core->gates[KERB_LANES].positions;
-    double beyond = KERB_APRON + kerb_extra_apron(space->core) - ground_margin;
+    double beyond =
+        kerb_lane_unshared(space->core->network, gated).to + KERB_APRON - ground_margin - gates[gated];
+    struct kerb_stretch storage = storage_for(space, KERB_SMALL, gated);
+    if (!kerb_stretch_is_empty(storage))
+        beyond = kerb_min(beyond, kerb_max(storage.to + KERB_SMALL_LENGTH / 2 - gates[gated],
+                                           KERB_LONG_LENGTH / 2 + KERB_LEAST_GAP));
     for (const struct vehicle *vehicle = next_in_street(space, NULL); vehicle;
          vehicle = next_in_street(space, vehicle)) {
         uint32_t lane = vehicle->street.traveller.lane;
@@ -187,6 +194,26 @@ struct kerb_room kerb_streets_room(const struct kerb_engine *engine, uint32_t ga
                                       KERB_LEAST_GAP + kerb_min(stopping, leader_credit));
     }
     return (struct kerb_room){gates[gated] + beyond, 0};
+}
+
+struct kerb_threat kerb_streets_threat(struct kerb_engine *engine, const struct kerb_closure *closure)
+{
+    const struct kerb_space *space = (const struct kerb_space *)engine;
+    struct kerb_threat threat = {.seconds = INFINITY};
+    for (const struct vehicle *vehicle = next_in_street(space, NULL); vehicle;
+         vehicle = next_in_street(space, vehicle)) {
+        struct kerb_stretch stretch = closure->stretches[vehicle->street.size];
+        double distance = stretch.from - vehicle->driver.position - SHORT_OF_CROSSING;
+        if (closure->shape != vehicle->street.traveller.lane || !is_coming_in(space, vehicle) ||
+            kerb_stretch_is_empty(stretch) || vehicle->driver.position > stretch.to)
+            continue;
+        threat = kerb_threats_joined(
+            threat, (struct kerb_threat){
+                        kerb_max(distance, 0) / kerb_max(vehicle->driver.speed, 0.01),
+                        distance + SHORT_OF_CROSSING / 2 < stopping_distance(vehicle, KERB_EASY_BRAKING),
+                        distance + SHORT_OF_CROSSING / 2 < stopping_distance(vehicle, KERB_HARDEST_BRAKING)});
+    }
+    return threat;
 }
 
 static void prepare_to_rejoin(struct kerb_space *space, struct vehicle *vehicle)

@@ -14,6 +14,7 @@ void kerb_streets_hand_over(struct kerb_engine *engine);
 bool kerb_streets_insert(struct kerb_space *space, uint32_t number);
 void kerb_streets_plan(struct kerb_space *space);
 struct kerb_room kerb_streets_room(const struct kerb_engine *engine, uint32_t gated);
+struct kerb_threat kerb_streets_threat(struct kerb_engine *engine, const struct kerb_closure *closure);
 bool kerb_streets_take(struct kerb_engine *engine, const struct kerb_traveller *traveller);
 
 /* Moves a vehicle by one step of the model. */

@@ -21,6 +21,21 @@ static void watch(const struct kerb_core *core, enum kerb_kind kind, const struc
         queue_end = kerb_max(queue_end, fabs(sample->y));
 }
 
+static double sharpest_bend; /* rad */
+
+/* A trailer that is drawn straight on unbends by about an eighth in each metre. */
+static void watch_trailer(const struct kerb_core *core, enum kerb_kind kind, const struct kerb_sample *sample)
+{
+    static float bends[12];
+    double unbent = fabsf(bends[sample->agent]) - fabsf(sample->articulation);
+    (void)kind;
+    if (fabs(sample->y) > 15 && fabs(sample->y) < 100)
+        cr_assert_lt(fabs(unbent),
+                     0.001 + 0.14 * fabsf(bends[sample->agent]) * (sample->speed + 1) * core->settings.step);
+    bends[sample->agent] = sample->articulation;
+    sharpest_bend = kerb_max(sharpest_bend, fabsf(sample->articulation));
+}
+
 static void lay(void)
 {
     kerb_lay_town(KERB_CROSSROADS("note=none", "highway=tertiary, name=High Street", "highway=tertiary"));
@@ -67,6 +82,33 @@ Test(shared_traffic, a_driver_with_no_room_beyond_a_junction_takes_another_exit)
                                          "a,0,2,-90,2,35,car\nb,2,2,-90,2,35,car\nc,4,2,-90,2,35,car\n"
                                          "d,6,2,-90,2,35,car\ne,8,2,-90,2,35,car\nf,9,2,-90,2,35,car\n"});
     cr_expect_gt(whole_tally.driving.reroutes, 0);
+}
+
+Test(shared_traffic, a_truck_takes_no_turn_through_a_short_lane_on_which_a_bicycle_waits)
+{
+    kerb_lay_town("n1 -150 0\nn2 -14 0\nn3 14 0\nn4 150 0\nn5 -14 -120\nn6 14 120\n"
+                  "w1 1 2 3 4: highway=tertiary, name=High Street\nw2 2 5: highway=residential\nw3 3 6: "
+                  "highway=residential\n");
+    cr_assert(kerb_share_street("High Street"));
+    const struct kerb_lane *between = &laid.lanes.items[kerb_link_along(2, 3)->first_lane];
+    cr_assert(kerb_stretch_is_empty(between->storage[KERB_STORAGE_LARGE]) &&
+              !kerb_stretch_is_empty(between->storage[KERB_STORAGE_SMALL_AMONG_LARGE]));
+    char trips[4000] = "";
+    for (int i = 0; i < 20; i++)
+        (void)snprintf(trips + strlen(trips), sizeof trips - strlen(trips),
+                       "b%d,%d,-80,-2,16,100,bicycle\nt%d,%d,-100,-2,120,-2,truck\nc%d,%d,120,2,-120,2,car\n",
+                       i, 21 * i, i, 21 * i, i, 19 * i);
+    kerb_go_out((struct kerb_outing){.trips = trips});
+    cr_expect_eq(whole_tally.trips.arrived, 60);
+}
+
+Test(shared_traffic, a_trailer_bends_in_one_and_keeps_its_bend_through_the_gates)
+{
+    lay();
+    kerb_go_out((struct kerb_outing){"car.share=0 articulated_truck.share=1 demand.period=300",
+                                     .demand = {.trips = 12}, .watch = watch_trailer});
+    cr_expect_gt(sharpest_bend, KERB_DEGREES(40));
+    cr_expect_gt(whole_tally.street_visits, 5);
 }
 
 Test(shared_traffic, a_crowd_slows_vehicles_and_both_get_through)

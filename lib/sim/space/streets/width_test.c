@@ -117,8 +117,10 @@ Test(street_width, both_directions_go_round_a_planter_each_on_its_own_side)
     lay_street();
     kerb_add_obstacle((struct kerb_box){-3, -1.5, 3, 1.5});
     share();
-    go_out((struct kerb_outing){.trips = "east,0,-100,-2,100,-2,bus,\nwest,0,100,2,-100,2,car,\n"});
-    cr_expect(seen[0].extent.south < -1.5 - 2.55 / 2 && seen[0].extent.north < -1.4);
+    go_out((struct kerb_outing){
+        .trips = "east,0,-100,-2,100,-2,car,\nwest,0,100,2,-100,2,car,\nbus,40,-100,-2,100,-2,bus,\n"});
+    cr_expect(seen[0].extent.south < -1.5 - 1.8 / 2 && seen[0].extent.north < -1.4);
+    cr_expect(seen[2].extent.south < -1.5 - 2.55 / 2 && seen[2].extent.north < -1.4);
     cr_expect(seen[1].extent.north > 1.5 + 1.8 / 2 && seen[1].extent.south > 1.4);
     cr_expect_lt(kerb_max(seen[0].arrived, seen[1].arrived), 200 / KERB_KMH(20) + 8);
 }
