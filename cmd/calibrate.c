@@ -1,6 +1,7 @@
 /* calibrate: measured trajectories to parameters. */
 #include "base/files/input.h"
 #include "base/limits.h"
+#include "calib/balance.h"
 #include "calib/pictures.h"
 #include "calib/validation.h"
 #include "export/view/settings.h"
@@ -134,6 +135,8 @@ static bool calibrate(struct tool *tool, struct settings *settings, struct job *
                          : search(tool, settings, job));
     if (ok && !settings->shard)
         ok = kerb_report_make(&job->report, job->checkpoint, &tool->warnings, &tool->error) &&
+             kerb_balance(job->report, job->checkpoint, settings->work.threads, &tool->warnings,
+                          &tool->error) &&
              kerb_report_parameters(job->report, &fitted, &tool->error) &&
              (!settings->paths[VALIDATION] ||
               kerb_validate(job->report, &job->plan, &fitted, settings->work.threads, &tool->error));

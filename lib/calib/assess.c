@@ -119,11 +119,14 @@ static json_t *describe_fit_parameters(const struct kerb_task *task, const struc
 }
 
 /* The mean and the standard deviation of the desired speeds that the block's agents were given. */
-static json_t *describe_paces(const struct kerb_replay *replay, const struct kerb_parameters *parameters,
+static json_t *describe_paces(const struct kerb_plan *plan, const struct kerb_parameters *parameters,
                               const struct kerb_block_plan *block)
 {
+    const struct kerb_replay *replay = plan->replay;
+    char name[KERB_PARAMETER_NAME_SIZE];
+    kerb_name_desired_speed(name, block->kind);
     if (kerb_fits_lanes(replay->settings.model) || replay->settings.pace == KERB_PACE_FITTED ||
-        block->fitted.count == 0)
+        kerb_plan_holds(plan, name) || block->fitted.count == 0)
         return json_null();
     double sums[3] = {0};
     for (uint32_t i = 0, last = KERB_NONE; i < block->fitted.count; i++) {
@@ -173,9 +176,9 @@ json_t *kerb_task_assess(const struct kerb_task *task)
     if (!task->complete || block->parameter_count == 0)
         objective = block->fitted.count ? mean_error(task, &block->fitted, &parameters, KERB_BY_MODEL) : 0;
     return json_pack("{sb sf si so s{ss ss* so so so so}}", "complete", task->complete, "objective",
-                     objective, "evaluations", (int)task->trail.count, "row", describe_row(task, block),
+                     objective, "evaluations", (int)task->evaluations, "row", describe_row(task, block),
                      "fit", "kind", kerb_kind_name(block->kind), "id", block->driver, "fitted",
                      judge(task, &block->fitted, &parameters), "held_out",
                      judge(task, &block->held_out, &parameters), "desired_speed",
-                     describe_paces(plan->replay, &parameters, block), "parameters", fit_parameters);
+                     describe_paces(plan, &parameters, block), "parameters", fit_parameters);
 }

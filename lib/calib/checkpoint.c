@@ -5,6 +5,7 @@
 #include "base/files/input.h"
 #include "base/limits.h"
 #include "base/version.h"
+#include "calib/balance.h"
 #include "models/parameters/junction_values.h"
 
 #include <inttypes.h>
@@ -95,8 +96,9 @@ static json_t *describe_settings(const struct kerb_plan *plan)
 json_t *kerb_checkpoint_start(const struct kerb_plan *plan, uint32_t shard, uint32_t shard_count)
 {
     json_t *checkpoint =
-        json_pack("{ss so si si si s[]}", "format", format, "settings", describe_settings(plan), "shard",
-                  (int)shard + 1, "shards", (int)shard_count, "blocks", (int)plan->blocks.count, "tasks");
+        json_pack("{ss so so si si si s[]}", "format", format, "settings", describe_settings(plan), "site",
+                  kerb_balance_site(plan), "shard", (int)shard + 1, "shards", (int)shard_count, "blocks",
+                  (int)plan->blocks.count, "tasks");
     for (uint32_t i = 0; checkpoint && i < plan->blocks.count * plan->rounds; i++)
         if (json_array_append_new(json_object_get(checkpoint, "tasks"), json_null()) != 0) {
             json_decref(checkpoint);

@@ -37,6 +37,8 @@ bool kerb_checkpoint_merge(json_t **checkpoint, const struct kerb_words *paths, 
  * `warnings`. */
 bool kerb_report_make(json_t **report, const json_t *checkpoint, struct kerb_warnings *warnings,
                       struct kerb_error *error);
+/* Adds a warning about `subject`, which may be empty, to both. False if memory ran out. */
+bool kerb_report_warn(json_t *report, struct kerb_warnings *warnings, const char *what, const char *subject);
 bool kerb_report_write(const json_t *report, struct kerb_output *output, struct kerb_error *error);
 
 /* The parameters that a report arrives at, and the file of those that were fitted or are not the defaults. */

@@ -8,12 +8,14 @@
 #include <strings.h>
 
 /* A name with _strength and _range after it stands for the two. */
-static const char usual_on_foot[] = "relaxation,anisotropy,from_pedestrian,from_bicycle,from_car,from_wall,"
-                                    "headway,anticipation,berth,conflict_weight,response,turning,detour,"
-                                    "alignment,alignment_range,alignment_speed";
-static const char usual_on_wheels[] = "relaxation,from_pedestrian,from_bicycle,from_car,headway,braking_time,"
-                                      "acceleration_range,braking_range,conflict_weight,response,yield_"
-                                      "braking,alignment,alignment_range,alignment_speed";
+#define USUAL_IN_AREAS                                                                                       \
+    "relaxation,start_rate,response,from_pedestrian,from_bicycle,from_car,headway,"                          \
+    "alignment,alignment_range,alignment_speed,conflict_weight,conflict_margin,"                             \
+    "yielding,yield_lead,yield_doubt,yield_margin,"
+static const char usual_on_foot[] =
+    USUAL_IN_AREAS "anisotropy,from_wall,anticipation,berth,turning,homing,detour";
+static const char usual_on_wheels[] =
+    USUAL_IN_AREAS "reflex,following,braking_time,acceleration_range,braking_range,yield_braking,stop_gap";
 static const char usual_in_steering[] = "town.turn_rate,pedestrian.radius";
 static const char usual_in_lanes[] = "desired_speed,min_gap,acceleration,braking,headway";
 
@@ -55,6 +57,12 @@ const char *kerb_section_of(int model, enum kerb_kind kind)
     return kind == KERB_BICYCLE ? "area_bicycle" : "area_car";
 }
 
+void kerb_name_desired_speed(char name[KERB_PARAMETER_NAME_SIZE], enum kerb_kind kind)
+{
+    (void)snprintf(name, KERB_PARAMETER_NAME_SIZE, "%s.desired_speed",
+                   kerb_section_of(KERB_FIT_SHARED, kind));
+}
+
 static bool is_in(const char *name, const char *section)
 {
     return strncmp(name, section, strlen(section)) == 0 && name[strlen(section)] == '.';
@@ -88,6 +96,17 @@ static bool narrow(struct kerb_fit_parameter *fit_parameter, const char *range, 
     return true;
 }
 
+static double aloof_value(const char *name)
+{
+    static const char *const least[] = {
+        "_strength", "pedestrian.headway", ".anticipation", ".conflict_weight",
+        ".detour",   ".following",         ".stop_gap"};
+    for (uint32_t i = 0; i < KERB_COUNT_OF(least); i++)
+        if (strstr(name, least[i]))
+            return 0;
+    return strstr(name, ".yield_braking") ? 1 : NAN;
+}
+
 /* `range` may be NULL. */
 static bool add_fit_parameter(struct fit_parameters *fit_parameters, int model, const char *name,
                               const char *range, struct kerb_error *error)
@@ -109,15 +128,17 @@ static bool add_fit_parameter(struct fit_parameters *fit_parameters, int model, 
     }
     if (fellows == KERB_MOST_FIT_PARAMETERS)
         return KERB_FAIL(error, "at most %d parameters of one kind can be fitted", KERB_MOST_FIT_PARAMETERS);
+    fit_parameter.aloof = aloof_value(parameter->name);
     fit_parameter.low = parameter->least;
     fit_parameter.high = parameter->most;
     if (range && !narrow(&fit_parameter, range, error))
         return false;
-    /* A range that the user chose is searched, and scanned, evenly. */
+    /* A range that the user chose is searched, and scanned, evenly. So is one that spans 0. */
     double width = fit_parameter.high - fit_parameter.low;
     fit_parameter.knee =
-        range ? width / least_knee
-              : kerb_max(parameter->initial / 2, (parameter->initial > 0 ? least_knee : idle_knee) * width);
+        range || parameter->least < 0
+            ? width / least_knee
+            : kerb_max(parameter->initial / 2, (parameter->initial > 0 ? least_knee : idle_knee) * width);
     fit_parameters->items[fit_parameters->count++] = fit_parameter;
     return true;
 }
@@ -175,8 +196,9 @@ bool kerb_plan_check(const struct kerb_fit_settings *settings, int model, struct
     return true;
 }
 
-static bool is_held(const struct kerb_words *assignments, const char *name)
+bool kerb_plan_holds(const struct kerb_plan *plan, const char *name)
 {
+    const struct kerb_words *assignments = &plan->settings.held;
     for (uint32_t i = 0; i < assignments->count; i++) {
         const char *word = assignments->items[i] + strspn(assignments->items[i], " ");
         if (strncasecmp(word, name, strlen(name)) == 0 && strchr("= ", word[strlen(name)]))
@@ -197,6 +219,8 @@ static bool applies(const struct kerb_plan *plan, const char *name, unsigned kin
         return kinds & KERB_KIND_BIT(KERB_BICYCLE);
     if (strstr(name, "from_car"))
         return kinds & KERB_MOTOR_KINDS;
+    if (strstr(name, ".yield") && !strstr(name, "braking"))
+        return kinds & KERB_VEHICLE_KINDS && kinds & KERB_KIND_BIT(KERB_PEDESTRIAN);
     if (strstr(name, "conflict") || strstr(name, "detour"))
         return kinds & KERB_VEHICLE_KINDS;
     return replay->settings.model != KERB_FIT_STOPPING || !strstr(name, "headway");
@@ -238,7 +262,7 @@ bool kerb_plan_choose_fit_parameters(struct kerb_plan *plan, struct kerb_error *
         kinds |= KERB_KIND_BIT(replay->recording->pieces.items[i].kind);
     for (uint32_t i = 0; i < fit_parameters.count; i++) {
         const char *name = fit_parameters.items[i].parameter.name;
-        if (usual && (is_held(&plan->settings.held, name) || !applies(plan, name, kinds)))
+        if (usual && (kerb_plan_holds(plan, name) || !applies(plan, name, kinds)))
             continue;
         enum kerb_kind kind = owner_of(replay->settings.model, name);
         if (!KERB_PUSH(plan->fit_parameters[kind], fit_parameters.items[i]))

@@ -2,15 +2,14 @@
  * they are at the start of each step. Its own later poses serve only to name the frames. */
 #include "calib/replay.h"
 
-#include "models/forces/driver.h"
+#include "models/forces/reflexes.h"
 #include "models/forces/steering.h"
 
 static const double goal_reach = 0.2; /* m */
 
 enum {
     MOST_WALKERS = 1024, /* near one agent */
-    MOST_VEHICLES = 128,
-    ACCELERATION_TICKS = 5
+    MOST_VEHICLES = 128
 };
 
 struct window {
@@ -33,6 +32,15 @@ struct company {
 static bool is_hidden(const struct kerb_walls *walls, struct kerb_vec from, struct kerb_vec to)
 {
     return walls && !walls->convex && !kerb_walls_clear(walls, from, to, 0);
+}
+
+/* A replayed vehicle stops for nobody, and its size is a guess: people are measured well inside it. So it
+ * exerts its forces whole, but claims only its spine. */
+static struct kerb_presence replayed(struct kerb_body body)
+{
+    struct kerb_outline spine = {body.outline.at, body.outline.facing,
+                                 kerb_max(body.outline.half_length - body.outline.half_width, 0), 0};
+    return (struct kerb_presence){.body = body, .claim = spine, .wanted = spine};
 }
 
 /* Gathers the pedestrians and the vehicles within their two reaches, in m. */
@@ -59,10 +67,10 @@ static void look_round(const struct window *window, uint32_t step, struct kerb_v
             company->walkers[company->walker_count++] = (struct kerb_passer){place, point->velocity, hidden};
         } else if (piece->kind != KERB_PEDESTRIAN && company->vehicle_count < MOST_VEHICLES) {
             struct kerb_presence *presence = &company->presences[company->vehicle_count];
-            *presence = kerb_presence_of(
-                (struct kerb_body){{place, point->facing, piece->length / 2, piece->width / 2},
-                                   point->velocity,
-                                   kerb_mode_of(piece->kind)});
+            *presence =
+                replayed((struct kerb_body){{place, point->facing, piece->length / 2, piece->width / 2},
+                                            point->velocity,
+                                            kerb_mode_of(piece->kind)});
             company->vehicles[company->vehicle_count++] = (struct kerb_sighting){presence, hidden};
         }
     }
@@ -79,6 +87,11 @@ static void drop_far_vehicles(const struct window *window, struct kerb_vec at, s
             company->vehicles[kept++] = company->vehicles[i];
     }
     company->vehicle_count = kept;
+}
+
+static struct kerb_vec past_acceleration(const struct window *window)
+{
+    return kerb_recording_acceleration(window->replay->recording, window->trial->pose);
 }
 
 static void step_walker(const struct window *window, struct kerb_walker *walker, struct kerb_steerer *steerer,
@@ -106,24 +119,17 @@ static void step_walker(const struct window *window, struct kerb_walker *walker,
     for (uint32_t i = 0; i < company.walker_count; i++)
         if (company.walkers[i].hidden)
             others[view.seen_count + view.hidden_count++] = i;
+    if (step == 0) {
+        struct kerb_vec reflex =
+            kerb_walker_reflex(&window->model, walker, kerb_unit(kerb_minus(walker->aim, walker->at)), &view);
+        kerb_walker_set_acceleration(walker, kerb_minus(past_acceleration(window), reflex),
+                                     window->model.step);
+    }
     if (steers) /* Measured tracks show no pavement, so its corridor has no edges. */
         kerb_steering_step(&window->model, walker, steerer,
                            &(struct kerb_corridor){walker->at, walker->aim, INFINITY}, &view);
     else
         kerb_walker_step(&window->model, walker, &view, step);
-}
-
-/* m/s2, from two mean velocities that lie wholly in the window's past; 0 if that is too short. */
-static struct kerb_vec past_acceleration(const struct window *window)
-{
-    const struct kerb_recording *recording = window->replay->recording;
-    uint32_t pose = window->trial->pose;
-    if (pose - kerb_case_piece(window->replay, window->trial)->first < 2 * ACCELERATION_TICKS)
-        return (struct kerb_vec){0};
-    return kerb_scaled(
-        kerb_minus(kerb_recording_velocity(recording, pose, ACCELERATION_TICKS),
-                   kerb_recording_velocity(recording, pose - ACCELERATION_TICKS, ACCELERATION_TICKS)),
-        1 / (ACCELERATION_TICKS * KERB_TICK));
 }
 
 static struct kerb_vec walk(const struct window *window)
@@ -134,7 +140,6 @@ static struct kerb_vec walk(const struct window *window)
                                  .desired_speed = (float)window->desired_speed};
     double clearance = 0.9 * window->model.parameters->area.walker.radius;
     struct kerb_steerer steerer = {.facing = way->items[0].facing};
-    kerb_walker_set_acceleration(&walker, past_acceleration(window), window->model.step);
     uint32_t next = 1;
     for (uint32_t step = 0; step < KERB_WINDOW_TICKS * window->substeps; step++) {
         while (next + 1 < way->count &&
@@ -151,18 +156,21 @@ static struct kerb_vec walk(const struct window *window)
 }
 
 /* In a run nobody enters a vehicle's claim, because everyone reacts. Those who replay do not, and a measured
- * body may be smaller than it is taken for. So whoever is in the claim, and not ahead, is no longer seen. */
-static void drop_intruders(const struct window *window, const struct kerb_presence *own,
-                           struct company *company)
+ * body may be smaller than it is taken for. So whoever touches the vehicle, or is in its claim and not ahead,
+ * is no longer seen. Cyclists are measured passing within the usual width of a car, so only the middle of
+ * that is in anyone's way. */
+static void allow_for_measurement(const struct window *window, const struct kerb_presence *own,
+                                  struct company *company)
 {
-    const double margin = 0.3; /* m */
+    const double margin = 0.3;     /* m */
+    const double sure_width = 0.5; /* of a body's */
     const struct kerb_outline *body = &own->body.outline;
     uint32_t kept = 0;
     for (uint32_t i = 0; i < company->vehicle_count; i++) {
-        const struct kerb_presence *other = company->vehicles[i].presence;
-        if (!kerb_outlines_meet(&own->claim, &other->claim, margin) ||
-            kerb_outline_local(body, other->body.outline.at).x >
-                body->half_length + other->body.outline.half_length)
+        struct kerb_outline *other = &company->presences[i].body.outline;
+        other->half_width *= sure_width;
+        bool ahead = kerb_outline_local(body, other->at).x > body->half_length + other->half_length;
+        if (!kerb_outlines_meet(ahead ? body : &own->claim, other, margin))
             company->vehicles[kept++] = company->vehicles[i];
     }
     company->vehicle_count = kept;
@@ -185,15 +193,19 @@ static struct kerb_vec drive(const struct window *window)
         kerb_max(kerb_dot(window->replay->points[window->trial->pose].velocity, outline.facing), 0);
     struct kerb_driver driver =
         kerb_driver_start(outline, kerb_mode_of(piece->kind), speed, window->desired_speed, course);
-    driver.pedal = kerb_dot(past_acceleration(window), outline.facing);
     struct company company;
     for (uint32_t step = 0; step < KERB_WINDOW_TICKS * window->substeps; step++) {
         double range = kerb_driver_range(&window->model, &driver);
         look_round(window, step, driver.presence.body.outline.at, range, 2 * range, &company);
-        drop_intruders(window, &driver.presence, &company);
-        kerb_driver_step(&window->model, &driver,
-                         &(struct kerb_driver_view){window->walls, company.walkers, company.vehicles,
-                                                    company.walker_count, company.vehicle_count});
+        allow_for_measurement(window, &driver.presence, &company);
+        const struct kerb_driver_view view = {window->walls, company.walkers, company.vehicles,
+                                              company.walker_count, company.vehicle_count};
+        if (step == 0) {
+            struct kerb_bearing bearing = kerb_course_bearing(course, 0, 1, outline.at);
+            driver.pedal = kerb_dot(past_acceleration(window), outline.facing) -
+                           kerb_driver_reflex(&window->model, &driver, &bearing, &view);
+        }
+        kerb_driver_step(&window->model, &driver, &view);
         if (driver.position >= last->position)
             return last->at;
     }
@@ -206,9 +218,11 @@ struct kerb_vec kerb_window_predict(const struct kerb_replay *replay, const stru
     const struct kerb_posture *start = &replay->recording->poses.items[window->pose];
     if (forecaster == KERB_BY_CONSTANT_VELOCITY)
         return kerb_along(start->at, replay->points[window->pose].velocity, KERB_WINDOW_TICKS * KERB_TICK);
-    /* A forecast follows the mean of the random forces. */
+    /* A forecast follows the mean of the random forces, and cannot know who is wary. Measured companions come
+     * nearer than any core. */
     struct kerb_parameters calm = *parameters;
-    calm.area.walker.noise = calm.area.walker.agitation = 0;
+    calm.area.walker.noise = calm.area.walker.agitation = calm.area.motor.noise = calm.area.bicycle.noise = 0;
+    calm.area.walker.wary_share = calm.area.walker.core = 0;
     enum kerb_mode mode = kerb_mode_of(kerb_case_piece(replay, window)->kind);
     uint32_t substeps = (uint32_t)ceil(KERB_TICK / parameters->area.step - 1e-6);
     const struct window state = {replay,

@@ -6,7 +6,7 @@
 #include <string.h>
 
 enum {
-    FEWEST_TO_HOLD_OUT = 4, /* agents of a kind */
+    FEWEST_TO_HOLD_OUT = 5, /* agents of a kind: fewer would tell little, and the fit would miss them */
     FEWEST_TO_FIT = 10,     /* windows of a kind */
     CHUNK = 32              /* cases that a thread takes at a time */
 };
@@ -61,8 +61,8 @@ static bool add_block(struct kerb_plan *plan, const struct entry *entries, uint3
     uint32_t agents = 1;
     for (uint32_t i = 1; i < count; i++)
         agents += entries[i].agent != entries[i - 1].agent;
-    double held =
-        agents < FEWEST_TO_HOLD_OUT ? 0 : kerb_min(ceil(settings->holdout * agents - 1e-9), agents - 1);
+    double held = kerb_min(ceil(settings->holdout * agents - 1e-9), agents - 1);
+    held = held < FEWEST_TO_HOLD_OUT ? 0 : held;
     for (uint32_t i = 0, agent = 0; i < count; i++) {
         agent += i > 0 && entries[i].agent != entries[i - 1].agent;
         struct kerb_indices *cases = settings->evaluate || agent < held ? &block->held_out : &block->fitted;

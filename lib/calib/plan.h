@@ -7,7 +7,7 @@
 #include "calib/replay.h"
 
 enum {
-    KERB_MOST_FIT_PARAMETERS = 40,
+    KERB_MOST_FIT_PARAMETERS = 48,
     KERB_MOST_GRID = 200
 };
 
@@ -29,7 +29,8 @@ struct kerb_fit_settings {
 struct kerb_fit_parameter {
     struct kerb_parameter parameter;
     double low, high;
-    double knee; /* above `low`, where the one scale gives way to the other */
+    double knee;  /* above `low`, where the one scale gives way to the other */
+    double aloof; /* the scaled value with which others are heeded least; NaN if it is not about that */
 };
 
 double kerb_fit_parameter_value(const struct kerb_fit_parameter *fit_parameter, double scaled);
@@ -63,6 +64,12 @@ void kerb_plan_free(struct kerb_plan *plan);
 
 /* The section of the parameter file that is a kind's own under a model. */
 const char *kerb_section_of(int model, enum kerb_kind kind);
+
+/* That of a kind in an area. */
+void kerb_name_desired_speed(char name[KERB_PARAMETER_NAME_SIZE], enum kerb_kind kind);
+
+/* Whether --set gave the parameter its value. */
+bool kerb_plan_holds(const struct kerb_plan *plan, const char *name);
 
 /* Chooses the parameters to fit for every kind, from settings that passed the check. */
 bool kerb_plan_choose_fit_parameters(struct kerb_plan *plan, struct kerb_error *error);

@@ -16,15 +16,15 @@ Test(plan, holds_out_whole_agents_and_leaves_out_idle_parameters)
     const char *held[] = {"pedestrian.relaxation=1"};
     const struct kerb_fit_settings settings = {
         .held = {held, 1, 1}, .holdout = 0.2, .sample = 1000, .starts = 1};
-    kerb_test_site_open(&site, KERB_FIT_SHARED, KERB_PEDESTRIAN, 20, abreast);
+    kerb_test_site_open(&site, KERB_FIT_SHARED, KERB_PEDESTRIAN, 25, abreast);
     kerb_expect_success(kerb_plan_make(&plan, &site.replay, &site.parameters, &settings, NULL, &error),
                         &error);
     const struct kerb_block_plan *block = plan.blocks.items;
     cr_assert_eq(plan.blocks.count, 1);
-    cr_assert_eq(block->held_out.count, 4 * 6);
-    cr_assert_eq(block->fitted.count, 16 * 6);
+    cr_assert_eq(block->held_out.count, 5 * 6);
+    cr_assert_eq(block->fitted.count, 20 * 6);
     for (uint32_t i = 0; i < block->held_out.count * block->fitted.count; i++)
-        cr_assert_neq(block->held_out.items[i % 24] / 6, block->fitted.items[i / 24] / 6);
+        cr_assert_neq(block->held_out.items[i % 30] / 6, block->fitted.items[i / 30] / 6);
     for (const struct kerb_fit_parameter *fit_parameter = block->fit_parameters;
          fit_parameter < block->fit_parameters + block->parameter_count; fit_parameter++) {
         cr_assert_str_neq(fit_parameter->parameter.name, "pedestrian.relaxation");

@@ -227,6 +227,17 @@ struct kerb_vec kerb_recording_velocity(const struct kerb_recording *recording, 
                       to > from ? 1 / ((to - from) * KERB_TICK) : 0);
 }
 
+struct kerb_vec kerb_recording_acceleration(const struct kerb_recording *recording, uint32_t pose)
+{
+    const uint32_t ticks = KERB_TICKS_PER_SECOND / 2;
+    if (pose - recording->pieces.items[recording->poses.items[pose].piece].first < 2 * ticks)
+        return (struct kerb_vec){0};
+    return kerb_along((struct kerb_vec){0},
+                      kerb_minus(kerb_recording_velocity(recording, pose, ticks),
+                                 kerb_recording_velocity(recording, pose - ticks, ticks)),
+                      1 / (ticks * KERB_TICK));
+}
+
 bool kerb_recording_noise(const struct kerb_recording *recording, double *noise)
 {
     /* The median length of a third difference of white noise in two coordinates: sqrt(20) sqrt(2 ln 2). */

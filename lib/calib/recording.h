@@ -56,6 +56,9 @@ struct kerb_company kerb_recording_near(const struct kerb_recording *recording, 
 struct kerb_vec kerb_recording_velocity(const struct kerb_recording *recording, uint32_t pose,
                                         uint32_t ticks);
 
+/* m/s2, from the mean velocities of the two half seconds before a pose; 0 if its past is shorter. */
+struct kerb_vec kerb_recording_acceleration(const struct kerb_recording *recording, uint32_t pose);
+
 /* m: the standard deviation of a coordinate's noise, from the median third difference. */
 bool kerb_recording_noise(const struct kerb_recording *recording, double *noise);
 

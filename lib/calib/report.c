@@ -33,11 +33,16 @@ static void append(struct making *making, json_t *array, json_t *value)
     making->failed |= json_array_append_new(array, value) != 0;
 }
 
+bool kerb_report_warn(json_t *report, struct kerb_warnings *warnings, const char *what, const char *subject)
+{
+    kerb_warn(warnings, what, "%s", subject);
+    return json_array_append_new(json_object_get(report, "warnings"),
+                                 json_sprintf("%s%s%s", subject, *subject ? ": " : "", what)) == 0;
+}
+
 static void warn(struct making *making, const char *what, const char *subject)
 {
-    kerb_warn(making->warnings, what, "%s", subject);
-    append(making, json_object_get(making->report, "warnings"),
-           json_sprintf("%s%s%s", subject, *subject ? ": " : "", what));
+    making->failed |= !kerb_report_warn(making->report, making->warnings, what, subject);
 }
 
 static const json_t *best_task(const json_t *checkpoint, size_t block)
@@ -80,7 +85,7 @@ static void add_kind(struct making *making, const json_t *fit)
     enum kerb_kind kind = KERB_CAR;
     char name[KERB_PARAMETER_NAME_SIZE];
     if (json_is_object(pace) && kerb_kind_parse(kind_name, &kind)) {
-        (void)snprintf(name, sizeof name, "%s.desired_speed", kerb_section_of(KERB_FIT_SHARED, kind));
+        kerb_name_desired_speed(name, kind);
         set_value(making, name, kerb_json_number(pace, "mean"), kerb_json_number(pace, "deviation"));
     }
     const char *key = NULL;

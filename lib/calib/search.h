@@ -6,8 +6,8 @@
 
 #include <jansson.h>
 
-/* The objective at each point that a task has tried, in order. The search is a function of these, so with
- * them it is taken up again, at little cost, where it stopped. */
+/* The objective at each point that a task has tried, and the points that each tangent led to, in order. The
+ * search is a function of these, so with them it is taken up again, at little cost, where it stopped. */
 struct kerb_trail KERB_ARRAY(double);
 
 struct kerb_task {
@@ -15,12 +15,13 @@ struct kerb_task {
     uint32_t number;
     int threads;
     struct kerb_trail trail; /* may start with values from an earlier run; the caller frees it */
-    /* Called after each value is added to the trail. False stops the search at the best so far. */
+    /* Called after each new evaluation. False stops the search at the best so far. */
     bool (*go_on)(void *context, const struct kerb_task *task);
     void *context;
 
     double scaled_values[KERB_MOST_FIT_PARAMETERS]; /* of the best point */
     double objective;                               /* there */
+    uint32_t evaluations;
     bool complete;
 };
 
@@ -29,11 +30,6 @@ bool kerb_task_search(struct kerb_task *task);
 
 /* The task's result, as formats/calibration.md has it. NULL if memory ran out. */
 json_t *kerb_task_assess(const struct kerb_task *task);
-
-/* The change of each parameter's scaled value that would minimise the block's error if its residuals were
- * linear. It is 0 for a parameter that the data say nothing about. False if memory ran out. */
-bool kerb_newton_step(const struct kerb_plan *plan, const struct kerb_block_plan *block,
-                      const double *scaled_values, int threads, double *step);
 
 /* How sure the scaled value of a parameter is. */
 struct kerb_uncertainty {

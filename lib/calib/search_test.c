@@ -34,7 +34,7 @@ Test(search, stopped_again_and_again_it_ends_where_it_would_have)
         allowed = 7;
         cr_assert(kerb_task_search(&broken));
     }
-    cr_assert_eq(goes, whole.trail.count / 7 + 1);
+    cr_assert_eq(goes, whole.evaluations / 7 + 1);
     cr_assert_eq(broken.objective, whole.objective);
     for (uint32_t i = 0; i < plan.blocks.items->parameter_count; i++)
         cr_assert_eq(broken.scaled_values[i], whole.scaled_values[i]);

@@ -1,23 +1,16 @@
-/* Observed and simulated tracks are measured alike, from their places alone, by differences over half a
- * second. */
+/* Sets the distributions of a free run beside those that were observed. */
 #include "calib/validation.h"
 
 #include "base/algorithms/order.h"
-#include "sim/sim.h"
-#include "sim/space/area/areas.h"
+#include "calib/free_run.h"
 #include "track/totals.h"
 
 #include <stdlib.h>
-#include <string.h>
 
-static const double open_margin = 15;   /* m of ground round tracks that have no scene */
-static const double least_trip = 1;     /* m; one who goes less far only stands about */
-static const double overtime = 120;     /* s after the last observation at which a free run is ended */
-static const double moving_speed = 0.5; /* m/s */
 static const double shown_tail = 0.002; /* of the values at each end, which a histogram leaves out */
 
 enum {
-    SPAN = 5, /* ticks */
+    SPAN = KERB_MEASURING_TICKS,
     DIGITS = 4,
     BINS = 30
 };
@@ -96,142 +89,33 @@ static bool compare_run(struct comparison *comparison, const struct kerb_replay 
     return ok;
 }
 
-struct free_run {
-    const struct kerb_replay *replay;
-    const struct kerb_parameters *parameters;
-    struct comparison *comparison;
-    struct kerb_world world; /* borrows all but `open` */
-    struct kerb_scene open;
-    struct kerb_demand demand; /* grows as the pieces begin */
-    struct kerb_sim *sim;
-    struct kerb_polyline *tracks; /* by trip */
-    struct kerb_sample *samples;
-};
-
-static bool lay_ground(struct free_run *run)
+static bool count_simulated(void *comparison, enum kerb_kind kind, const struct kerb_polyline *track,
+                            bool arrived)
 {
-    const struct kerb_box *box = &run->replay->recording->box;
-    run->world = *run->replay->settings.scene;
-    run->world.graph.side = (uint8_t)run->replay->settings.side;
-    run->world.network = (struct kerb_network){.surfaces = run->world.network.surfaces};
-    if (run->world.network.surfaces.zones.count > 0)
-        return true;
-    const struct kerb_vec corners[] = {{box->west - open_margin, box->south - open_margin},
-                                       {box->east + open_margin, box->south - open_margin},
-                                       {box->east + open_margin, box->north + open_margin},
-                                       {box->west - open_margin, box->north + open_margin}};
-    bool ok = kerb_scene_add_zone(&run->open,
-                                  (struct kerb_zone){.role = KERB_ROLE_AREA, .kinds = KERB_ALL_KINDS}) &&
-              kerb_scene_add_ring(&run->open, corners, KERB_COUNT_OF(corners));
-    run->world.network.surfaces = run->open;
-    return ok;
-}
-
-/* One who was moving when first seen enters at that speed, if there is room. */
-static bool set_off(struct free_run *run, uint32_t index, struct kerb_error *error)
-{
-    const struct kerb_replay *replay = run->replay;
-    const struct kerb_piece *piece = &replay->recording->pieces.items[index];
-    const struct kerb_posture *poses = replay->recording->poses.items + piece->first;
-    struct kerb_vec velocity = kerb_recording_velocity(replay->recording, piece->first, SPAN);
-    struct kerb_area_trip trip = {run->sim->core.now,
-                                  poses->at,
-                                  poses[piece->count - 1].at,
-                                  kerb_surface_under(&run->world.network.surfaces, poses->at, piece->kind),
-                                  KERB_NONE,
-                                  .speed = replay->settings.pace == KERB_PACE_FITTED
-                                               ? 0
-                                               : (float)kerb_desired_speed(replay, index, run->parameters),
-                                  .id = run->demand.ids.count,
-                                  .type = piece->kind,
-                                  .kind = piece->kind};
-    if (trip.surface == KERB_NONE || kerb_distance(trip.from, trip.to) < least_trip)
-        return true;
-    if (!count_observed(&run->comparison->observed[piece->kind], poses, piece->count, true))
-        return KERB_NO_MEMORY(error);
-    char id[sizeof "4294967295"];
-    size_t size = (size_t)snprintf(id, sizeof id, "%u", index) + 1;
-    trip.moving = kerb_norm(velocity) > moving_speed;
-    if (!KERB_RESIZE(run->demand.ids, trip.id + size) || !KERB_PUSH(run->demand.area_trips, trip))
-        return KERB_NO_MEMORY(error);
-    memcpy(run->demand.ids.items + trip.id, id, size);
-    if (kerb_sim_add_trips(run->sim) && trip.moving)
-        (void)kerb_areas_hand_in(run->sim->core.engines[KERB_AREAS], run->demand.area_trips.count - 1,
-                                 kerb_heading(velocity), kerb_norm(velocity));
-    return kerb_sim_check(run->sim, error);
-}
-
-static bool take_step(struct free_run *run, struct kerb_error *error)
-{
-    bool ok = true;
-    for (uint32_t i = 0, count = kerb_sim_sample(run->sim, true, run->samples); ok && i < count; i++)
-        ok = KERB_PUSH(run->tracks[run->samples[i].agent],
-                       (struct kerb_vec){run->samples[i].x, run->samples[i].y});
-    const struct kerb_core *core = &run->sim->core;
-    ok = ok && kerb_sim_advance(run->sim);
-    for (uint32_t i = 0; ok && i < core->trips.events.count; i++) {
-        uint32_t trip = core->trips.events.items[i].trip;
-        struct kerb_polyline *track = &run->tracks[trip];
-        if (core->trips.events.items[i].news != KERB_ARRIVED)
-            continue;
-        ok = KERB_PUSH(*track, kerb_areas_arrival(core->engines[KERB_AREAS], trip)) &&
-             count_track(&run->comparison->simulated[run->demand.area_trips.items[trip].kind], track, true);
-        free(track->items);
-        *track = (struct kerb_polyline){0};
-    }
-    return ok || KERB_NO_MEMORY(error);
-}
-
-/* Time in which nobody is about is skipped. */
-static bool run_freely(struct free_run *run, struct kerb_error *error)
-{
-    const struct kerb_recording *recording = run->replay->recording;
-    const struct kerb_piece *pieces = recording->pieces.items;
-    const struct kerb_trip_tally *tally = &run->sim->core.tally.trips;
-    uint32_t next = 0;
-    for (int64_t tick = pieces->first_tick, end = tick;; tick++) {
-        bool idle = tally->running + tally->waiting == 0 || (double)(tick - end) * KERB_TICK > overtime;
-        if (idle && next == recording->pieces.count)
-            return true;
-        tick = idle && pieces[next].first_tick > tick ? pieces[next].first_tick : tick;
-        for (; next < recording->pieces.count && pieces[next].first_tick <= tick; next++) {
-            end = tick + pieces[next].count > end ? tick + pieces[next].count : end;
-            if (!set_off(run, next, error))
-                return false;
-        }
-        if (!take_step(run, error))
-            return false;
-    }
+    return count_track(&((struct comparison *)comparison)->simulated[kind], track, arrived);
 }
 
 static bool compare_in_area(struct comparison *comparison, const struct kerb_plan *plan,
                             const struct kerb_parameters *parameters, int threads, struct kerb_error *error)
 {
-    const struct kerb_recording *recording = plan->replay->recording;
-    struct free_run run = {.replay = plan->replay, .parameters = parameters, .comparison = comparison};
-    bool ok = (lay_ground(&run) && KERB_ALLOCATE(run.tracks, recording->pieces.count) &&
-               KERB_ALLOCATE(run.samples, recording->pieces.count)) ||
-              KERB_NO_MEMORY(error);
-    for (enum kerb_kind kind = KERB_CAR; ok && kind < KERB_VEHICLE_KIND_COUNT; kind++)
-        ok = KERB_PUSH(run.demand.types, parameters->vehicles[kind]) || KERB_NO_MEMORY(error);
-    struct kerb_sim_settings settings = {
-        .step = KERB_TICK, .end = INFINITY, .seed = (uint64_t)plan->settings.seed, .threads = threads};
-    if (ok)
-        run.sim = kerb_sim_create(&(struct kerb_scenario){&run.world, NULL, &run.demand, parameters},
-                                  &settings, NULL, error);
-    ok = run.sim && run_freely(&run, error);
-    for (uint32_t i = 0; run.tracks && i < recording->pieces.count; i++) {
-        if (ok && run.tracks[i].count > 0)
-            ok = count_track(&comparison->simulated[run.demand.area_trips.items[i].kind], &run.tracks[i],
-                             false) ||
-                 KERB_NO_MEMORY(error);
-        free(run.tracks[i].items);
+    const struct kerb_replay *replay = plan->replay;
+    struct kerb_free_trips trips = {0};
+    bool ok = kerb_free_trips_find(replay, &trips);
+    for (uint32_t i = 0; ok && i < trips.count; i++) {
+        const struct kerb_piece *piece = &replay->recording->pieces.items[trips.items[i].piece];
+        ok = count_observed(&comparison->observed[piece->kind], replay->recording->poses.items + piece->first,
+                            piece->count, true);
     }
-    kerb_sim_free(run.sim);
-    kerb_demand_free(&run.demand);
-    kerb_scene_free(&run.open);
-    free(run.tracks);
-    free(run.samples);
+    const struct kerb_free_run run = {replay->settings.scene,
+                                      (enum kerb_side)replay->settings.side,
+                                      &trips,
+                                      parameters,
+                                      (uint64_t)plan->settings.seed,
+                                      threads,
+                                      count_simulated,
+                                      comparison};
+    ok = (ok || KERB_NO_MEMORY(error)) && kerb_run_freely(&run, error);
+    free(trips.items);
     return ok;
 }
 

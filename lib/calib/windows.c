@@ -6,12 +6,15 @@
 #include "models/forces/model.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 static const double least_move = 0.5;   /* m, in a window that counts */
 static const double moving_speed = 0.2; /* m/s */
 static const double heading_base = 0.3; /* m of a vehicle's past that show its heading */
 static const double snap_reach = 1;     /* m by which a goal may lie off its surface */
-static const double bend_share = 0.4;   /* of the way to the goal, for which a vehicle's heading has a say */
+static const double homing = 3;         /* a curvature of this times the aim's bearing over its distance */
+static const double steering_time = 1;  /* s over which a vehicle's own curvature gives way to that */
+static const double creeping_speed = 1; /* m/s below which a measured curvature is mostly noise */
 
 enum {
     BEND_POINTS = 9,
@@ -87,25 +90,45 @@ static struct kerb_vec past_heading(const struct kerb_replay *replay, const stru
     return kerb_unit(kerb_minus(aim, poses[window->pose].at));
 }
 
-/* Replaces the first leg of a vehicle's way with a parabola that leaves along its heading, if that is clear.
- */
-static bool bend_way(const struct kerb_case *window, struct kerb_vec heading, struct kerb_polyline *way)
+/* 1/m. */
+static double past_curvature(const struct kerb_replay *replay, const struct kerb_case *window)
 {
-    struct kerb_vec from = way->items[0];
+    struct kerb_vec velocity = replay->points[window->pose].velocity;
+    return kerb_cross(velocity, kerb_recording_acceleration(replay->recording, window->pose)) /
+           (pow(kerb_norm(velocity), 3) + pow(creeping_speed, 3));
+}
+
+/* Replaces the first leg of a vehicle's way with a curve that leaves as the vehicle is going, if that is
+ * clear. `curvatures` gets those of its pieces. */
+static bool bend_way(const struct kerb_replay *replay, const struct kerb_case *window,
+                     struct kerb_vec heading, struct kerb_polyline *way, float curvatures[BEND_POINTS])
+{
+    struct kerb_vec at = way->items[0];
     struct kerb_vec to = way->items[1];
-    struct kerb_vec handle = kerb_along(from, heading, bend_share * kerb_distance(from, to));
+    double unit = kerb_distance(at, to) / ((BEND_POINTS + 1) * (BEND_POINTS + 1));
+    double memory = steering_time * kerb_max(kerb_norm(replay->points[window->pose].velocity), moving_speed);
+    double angle = kerb_heading(heading);
     struct kerb_vec bend[BEND_POINTS];
+    float bends[BEND_POINTS];
     for (uint32_t i = 0; i < BEND_POINTS; i++) {
-        double share = pow((i + 1.0) / (BEND_POINTS + 1), 2);
-        bend[i] = kerb_between(kerb_between(from, handle, share), kerb_between(handle, to, share), share);
-        if (window->ground && !kerb_walls_clear(&window->ground->walls, i ? bend[i - 1] : from, bend[i],
-                                                window->ground->radius))
+        /* The pieces lengthen, so that the near part is drawn finely. */
+        double length = unit * (2 * i + 1);
+        double own = exp(-(unit * i * i + length / 2) / memory);
+        double homeward = homing * kerb_turn_between(kerb_facing(angle), kerb_minus(to, at)) /
+                          kerb_max(kerb_distance(at, to), heading_base);
+        bends[i] = (float)(homeward + own * (past_curvature(replay, window) - homeward));
+        double turn = kerb_clamp(bends[i] * length, -1, 1);
+        bend[i] = kerb_along(at, kerb_facing(angle + turn / 2), length);
+        if (window->ground && !kerb_walls_clear(&window->ground->walls, at, bend[i], window->ground->radius))
             return true;
+        at = bend[i];
+        angle += turn;
     }
     if (!KERB_RESIZE(*way, way->count + BEND_POINTS))
         return false;
     for (uint32_t i = way->count; i-- > 1;)
         way->items[i] = i > BEND_POINTS ? way->items[i - BEND_POINTS] : bend[i - 1];
+    memcpy(curvatures, bends, sizeof bends);
     return true;
 }
 
@@ -129,7 +152,8 @@ static bool plan_way(const struct kerb_replay *replay, struct kerb_case *window,
     way->items[way->count - 1] = end;
     bool on_foot = piece->kind == KERB_PEDESTRIAN;
     struct kerb_vec heading = past_heading(replay, window, way->items[1]);
-    if ((!on_foot && !bend_way(window, heading, way)) ||
+    float curvatures[BEND_POINTS] = {0};
+    if ((!on_foot && !bend_way(replay, window, heading, way, curvatures)) ||
         !kerb_course_through(&window->course, way->items, way->count))
         return false;
     window->course.items[0].facing = heading;
@@ -137,6 +161,8 @@ static bool plan_way(const struct kerb_replay *replay, struct kerb_case *window,
         kerb_course_survey(&window->course, &window->ground->walls, &replay->settings.scene->graph.scene,
                            &(struct kerb_outline){from, heading, piece->length / 2, piece->width / 2},
                            parameters->area.motor.cornering);
+    for (uint32_t i = 0; i < BEND_POINTS && i < way->count; i++)
+        window->course.items[i].curvature = curvatures[i];
     return true;
 }
 

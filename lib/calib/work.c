@@ -48,9 +48,10 @@ static bool note_value(struct work *work, const struct kerb_task *task)
     if (!json_is_array(json_array_get(tasks, task->number)) &&
         json_array_set_new(tasks, task->number, json_array()) != 0)
         return KERB_NO_MEMORY(work->error);
-    if (json_array_append_new(json_array_get(tasks, task->number),
-                              json_real(task->trail.items[task->trail.count - 1])) != 0)
-        return KERB_NO_MEMORY(work->error);
+    json_t *trail = json_array_get(tasks, task->number);
+    for (size_t i = json_array_size(trail); i < task->trail.count; i++)
+        if (json_array_append_new(trail, json_real(task->trail.items[i])) != 0)
+            return KERB_NO_MEMORY(work->error);
     work->evaluations++;
     if (work->settings->progress)
         work->settings->progress(work->settings->progress_context, work->done, work->pending.count,

@@ -1,6 +1,7 @@
 /* The forces and rules that act on a driver. Along the heading they give an acceleration. Across it they move
  * the line that the driver steers for, since a vehicle cannot move sideways. */
-#include "models/forces/driver.h"
+#include "models/forces/reflexes.h"
+#include "models/forces/yielding.h"
 
 #include <string.h>
 
@@ -9,8 +10,7 @@ static const double fellow_cosine = 0.7;            /* between the headings of t
 static const double compliance = 0.6;               /* m sideways for each m/s2 */
 static const double widest_swerve = 1.5;            /* m */
 static const double passing_gap = 0.6;              /* m between two vehicles' sides */
-static const double walker_gap = 0.6;               /* m at which to stop short of a pedestrian */
-static const double vehicle_gap = 0.8;              /* m */
+static const double walker_share = 0.75;            /* of the stop gap, that is left to a pedestrian */
 static const double oncoming_gap = 4;               /* m: room for both to pull aside */
 static const double knot_gap = 10;                  /* m */
 static const double side_margin = 0.15;             /* m */
@@ -31,12 +31,14 @@ struct survey {
     uint32_t window_end;
     struct kerb_box window; /* all that could be in the way is in this */
     double view_cosine;
+    double rate; /* 1/s at which it takes up its desired speed */
     bool manoeuvring;
 
     struct kerb_vec force;
     struct kerb_clash clash;
     struct kerb_fellows fellows;
     double following;  /* m/s2 */
+    double yielding;   /* m/s by which it would slow for those who cross */
     double passing;    /* m towards the kerb that oncoming vehicles leave it to take */
     double safe_speed; /* m/s */
     struct kerb_intent intent;
@@ -48,7 +50,7 @@ double kerb_following_force(const struct kerb_steering_parameters *steering, dou
     double spare = gap - steering->min_gap - steering->headway * speed;
     struct kerb_repulsion check = {desired_speed / relaxation, steering->acceleration_range};
     struct kerb_repulsion braking = {kerb_max(closing, 0) / steering->braking_time, steering->braking_range};
-    return -kerb_repulsion_at(&check, spare) - kerb_repulsion_at(&braking, spare);
+    return -steering->following * (kerb_repulsion_at(&check, spare) + kerb_repulsion_at(&braking, spare));
 }
 
 double kerb_driver_range(const struct kerb_space_model *model, const struct kerb_driver *driver)
@@ -80,7 +82,7 @@ static double gap_to(const struct survey *survey, const struct kerb_body *other,
     double gap =
         bearing->position - survey->bearing->position - survey->body->outline.half_length - half_length;
     double last = driver->course->items[survey->window_end].position;
-    if (gap < -half_length || survey->bearing->position + gap > last + vehicle_gap)
+    if (gap < -half_length || survey->bearing->position + gap > last + survey->steering->stop_gap)
         return INFINITY;
     double settled = kerb_clamp(gap / (4 * kerb_driver_settling(driver)), 0, 1);
     double beside =
@@ -99,7 +101,9 @@ static double speed_to_stop_in(double distance, double onward_speed)
 
 static double speed_to_yield_in(const struct survey *survey, double distance, double onward_speed)
 {
-    return speed_to_stop_in(distance * (survey->steering->yield_braking / KERB_EASY_BRAKING), onward_speed);
+    /* One who counts on braking hard is in no more haste for it to drop back, once too near. */
+    double share = survey->steering->yield_braking / KERB_EASY_BRAKING;
+    return speed_to_stop_in(distance * (distance > 0 ? share : kerb_min(share, 1)), onward_speed);
 }
 
 static void slow_to(struct survey *survey, double speed, enum kerb_hindrance cause,
@@ -129,12 +133,16 @@ static void heed_walker(struct survey *survey, const struct kerb_passer *walker)
                        kerb_social_force(survey->model->parameters, survey->body, survey->travel, &body), 1);
         kerb_foresee(survey->model, survey->body, survey->driver->desired_speed, &body, &survey->clash);
     }
+    if (survey->mover->yielding > 0)
+        survey->yielding =
+            kerb_max(survey->yielding, kerb_yield_to_walker(survey->model->parameters, survey->body,
+                                                            survey->driver->desired_speed, &body));
     struct kerb_bearing bearing = {0};
     double gap =
         cosine > 0 && locate(survey, walker->at, &bearing) ? gap_to(survey, &body, &bearing) : INFINITY;
     if (gap < INFINITY)
         slow_to(survey,
-                speed_to_yield_in(survey, gap - walker_gap,
+                speed_to_yield_in(survey, gap - walker_share * survey->steering->stop_gap,
                                   kerb_max(kerb_dot(walker->velocity, bearing.direction), 0)),
                 KERB_BY_WALKER, NULL);
 }
@@ -165,7 +173,7 @@ static bool heed_in_line(struct survey *survey, const struct kerb_presence *vehi
         return false;
     if (vehicle->knotted && !driver->presence.knotted && !survey->manoeuvring && gap > knot_gap / 2)
         slow_to(survey, speed_to_stop_in(gap - knot_gap, kerb_max(onward, 0)), KERB_BY_VEHICLE, vehicle);
-    double speed = speed_to_yield_in(survey, gap - vehicle_gap, kerb_max(onward, 0));
+    double speed = speed_to_yield_in(survey, gap - survey->steering->stop_gap, kerb_max(onward, 0));
     if (alignment < -0.5)
         speed = kerb_max(speed_to_yield_in(survey, (gap - oncoming_gap) / 2, 0),
                          gap > oncoming_gap / 2 ? nosing_speed : 0);
@@ -188,11 +196,11 @@ static void heed_vehicle(struct survey *survey, const struct kerb_sighting *seen
     const struct kerb_body *other = &seen->presence->body;
     struct kerb_bearing bearing = {0};
     struct kerb_vec offset = kerb_minus(other->outline.at, survey->body->outline.at);
-    if (survey->mover->alignment > 0 && !seen->presence->absent && !seen->hidden &&
-        kerb_dot(offset, survey->travel) > 0 &&
+    if (survey->mover->alignment > 0 && other->mode == survey->body->mode && !seen->presence->absent &&
+        !seen->hidden && kerb_dot(offset, survey->travel) > 0 &&
         kerb_dot(other->outline.facing, survey->travel) > fellow_cosine)
         kerb_fellows_add(&survey->fellows, survey->mover, offset,
-                         kerb_minus(other->velocity, survey->body->velocity));
+                         kerb_minus(other->velocity, survey->body->velocity), 1);
     if (seen->presence->absent ||
         (locate(survey, other->outline.at, &bearing) && heed_in_line(survey, seen->presence, &bearing)) ||
         seen->hidden)
@@ -287,6 +295,7 @@ static struct survey begin_survey(const struct kerb_space_model *model, const st
         .manoeuvring = bearing->position < driver->manoeuvre_until || kerb_driver_gear(driver) < 0,
         .clash.time = INFINITY,
         .passing = -INFINITY};
+    survey.rate = 1 / kerb_max(survey.mover->relaxation, model->step);
     survey.view_cosine = cos(KERB_DEGREES(survey.steering->view));
     for (uint32_t i = driver->point; i <= survey.window_end; i++)
         kerb_box_include(&survey.window, driver->course->items[i].at, 2 * body->outline.half_length + 6);
@@ -294,38 +303,53 @@ static struct survey begin_survey(const struct kerb_space_model *model, const st
     return survey;
 }
 
+/* Returns what others add to the acceleration, in m/s2. The survey's force is then the whole of theirs. */
+static double look_round(struct survey *survey, const struct kerb_driver_view *view)
+{
+    const struct kerb_mover_parameters *mover = survey->mover;
+    for (uint32_t i = 0; i < view->walker_count; i++)
+        if (!view->walkers[i].hidden)
+            heed_walker(survey, &view->walkers[i]);
+    for (uint32_t i = 0; i < view->vehicle_count; i++)
+        heed_vehicle(survey, &view->vehicles[i]);
+    survey->force = kerb_along(survey->force, noise(survey), 1);
+    heed_walls(survey, view->walls);
+    struct kerb_vec force =
+        kerb_along(survey->force, survey->clash.change, mover->conflict_weight * survey->rate);
+    double going_along =
+        kerb_dot(kerb_fellows_force(&survey->fellows, mover, survey->model->step), survey->travel);
+    survey->force = kerb_along(force, survey->travel, going_along - mover->yielding * survey->yielding);
+    if (survey->driver->presence.pressing || survey->manoeuvring) {
+        survey->safe_speed = kerb_min(survey->safe_speed, kerb_max(pressing_speed, survey->driver->speed));
+        survey->force = (struct kerb_vec){0};
+    }
+    return survey->following + kerb_dot(survey->force, survey->travel);
+}
+
+double kerb_driver_reflex(const struct kerb_space_model *model, const struct kerb_driver *driver,
+                          const struct kerb_bearing *bearing, const struct kerb_driver_view *view)
+{
+    struct survey survey = begin_survey(model, driver, bearing);
+    return survey.steering->reflex * look_round(&survey, view);
+}
+
 struct kerb_intent kerb_driver_intent(const struct kerb_space_model *model, const struct kerb_driver *driver,
                                       const struct kerb_bearing *bearing, const struct kerb_driver_view *view)
 {
     struct survey survey = begin_survey(model, driver, bearing);
-    for (uint32_t i = 0; i < view->walker_count; i++)
-        if (!view->walkers[i].hidden)
-            heed_walker(&survey, &view->walkers[i]);
-    for (uint32_t i = 0; i < view->vehicle_count; i++)
-        heed_vehicle(&survey, &view->vehicles[i]);
-    survey.force = kerb_along(survey.force, noise(&survey), 1);
-    heed_walls(&survey, view->walls);
-    double rate = 1 / kerb_max(survey.mover->relaxation, model->step);
-    struct kerb_vec force =
-        kerb_along(survey.force, survey.clash.change, survey.mover->conflict_weight * rate);
-    force = kerb_along(force, survey.travel,
-                       kerb_dot(kerb_fellows_force(&survey.fellows, survey.mover), survey.travel));
-    double accel = (driver->desired_speed - driver->speed) * rate + survey.following;
-    if (driver->presence.pressing || survey.manoeuvring) {
-        survey.safe_speed = kerb_min(survey.safe_speed, kerb_max(pressing_speed, driver->speed));
-        force = (struct kerb_vec){0};
-    }
-    accel += kerb_dot(force, survey.travel);
+    double others = look_round(&survey, view);
+    double reflex = survey.steering->reflex * others;
+    double pedal = (driver->desired_speed - driver->speed) * survey.rate +
+                   kerb_start_force(survey.mover, driver->desired_speed, driver->speed) + others - reflex;
     double response = survey.steering->response;
-    if (response > 0)
-        accel += (driver->pedal - accel) * response / (response + model->step);
+    pedal += (driver->pedal - pedal) * response / (response + model->step);
     /* One who stands has nothing to go on braking for. */
-    survey.intent.pedal = kerb_clamp(accel, -driver->speed / model->step, KERB_HARDEST_BRAKING);
+    survey.intent.pedal = kerb_clamp(pedal, -driver->speed / model->step, KERB_HARDEST_BRAKING);
     /* A driver who lags, or who goes with the stream, may pass the desired speed. */
     double top = response > 0 || survey.mover->alignment > 0
                      ? survey.safe_speed
                      : kerb_min(survey.safe_speed, kerb_max(driver->desired_speed, driver->speed));
-    survey.intent.accel = kerb_min(accel, (top - driver->speed) / model->step);
-    survey.intent.offset = choose_offset(&survey, kerb_cross(survey.travel, force));
+    survey.intent.accel = kerb_min(pedal + reflex, (top - driver->speed) / model->step);
+    survey.intent.offset = choose_offset(&survey, kerb_cross(survey.travel, survey.force));
     return survey.intent;
 }

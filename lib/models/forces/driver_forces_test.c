@@ -62,3 +62,28 @@ Test(driver_forces, a_driver_looks_as_far_as_a_push_is_strong)
     model = model_with(1);
     cr_expect_float_eq(kerb_driver_range(&model, &driver), 2.3 + 12 + 0.2, 1e-9);
 }
+
+/* m/s that a car has lost 0.5 s after it sees someone about to cross 10 m ahead, out of its view. */
+static double first_braking(void)
+{
+    struct kerb_space_model model = model_with(1);
+    struct kerb_driver driver = car_at(4);
+    for (int step = 0; step < 5; step++) {
+        struct kerb_passer walker = {{12.3, -4 + 0.1 * step}, {0, 1}, false};
+        kerb_driver_step(&model, &driver, &(struct kerb_driver_view){.walkers = &walker, .walker_count = 1});
+    }
+    return 4 - driver.speed;
+}
+
+Test(driver_forces, a_reflex_acts_at_once_however_slow_the_response)
+{
+    parameters.area.motor.view = 0;
+    cr_expect_eq(first_braking(), 0);
+    parameters.area.movers[KERB_BY_MOTOR].yielding = 1;
+    double prompt = first_braking();
+    cr_expect_gt(prompt, 0.2);
+    parameters.area.motor.response = 8;
+    cr_expect_lt(first_braking(), prompt / 10);
+    parameters.area.motor.reflex = 1;
+    cr_expect_float_eq(first_braking(), prompt, prompt / 5);
+}

@@ -103,20 +103,31 @@ struct kerb_fellows {
 };
 
 static inline void kerb_fellows_add(struct kerb_fellows *fellows, const struct kerb_mover_parameters *mover,
-                                    struct kerb_vec offset, struct kerb_vec difference)
+                                    struct kerb_vec offset, struct kerb_vec difference, double share)
 {
     double far = kerb_dot(offset, offset) / (mover->alignment_range * mover->alignment_range);
     double unlike = kerb_dot(difference, difference) / (mover->alignment_speed * mover->alignment_speed);
-    double weight = 1 / ((1 + far * far) * (1 + unlike * unlike));
+    double weight = share / ((1 + far * far) * (1 + unlike * unlike));
     fellows->difference = kerb_along(fellows->difference, difference, weight);
     fellows->weight += weight;
 }
 
-/* m/s2. Many pull no harder than the rate allows. */
+/* m/s2. Many pull no harder than the rate allows, and two who pull each other do not overshoot in a step. */
 static inline struct kerb_vec kerb_fellows_force(const struct kerb_fellows *fellows,
-                                                 const struct kerb_mover_parameters *mover)
+                                                 const struct kerb_mover_parameters *mover, double step)
 {
-    return kerb_scaled(fellows->difference, mover->alignment / (1 + fellows->weight));
+    double rate = mover->alignment / (1 + fellows->weight);
+    return kerb_scaled(fellows->difference,
+                       2 * rate * fellows->weight * step > 1 ? 1 / (2 * fellows->weight * step) : rate);
+}
+
+/* m/s2 by which one who is well below its desired speed gets going more briskly than relaxation would have
+ * it. */
+static inline double kerb_start_force(const struct kerb_mover_parameters *mover, double desired_speed,
+                                      double speed)
+{
+    double lack = kerb_clamp(desired_speed - speed, 0, desired_speed);
+    return lack > 0 ? mover->start_rate * lack * lack / desired_speed : 0;
 }
 
 struct kerb_clash {

@@ -1,7 +1,9 @@
 /* The forces on a pedestrian, and the direction in which it wants to go. */
-#include "models/forces/walker.h"
+#include "models/forces/reflexes.h"
+#include "models/forces/yielding.h"
 
 static const double brisk_relaxation = 0.5; /* s, with which anyone gets to an aim */
+static const double halting_time = 0.4;     /* s in which one who waits for a gap loses its speed */
 static const double detour_room = 0.3;      /* m beyond the radius */
 static const double slow_vehicle = 1;       /* m/s */
 static const double pressing_force = 1;     /* m/s2 at least */
@@ -141,18 +143,59 @@ static struct kerb_vec from_walls(const struct kerb_space_model *model, const st
     return force;
 }
 
-static struct kerb_vec from_fellows(const struct kerb_space_model *model, const struct kerb_pair_query *query)
+/* Each fades out towards the reach, beyond which it would not be known. */
+static struct kerb_vec from_fellows(const struct kerb_space_model *model, const struct kerb_walker *walker,
+                                    const struct kerb_walker_view *view)
 {
     const struct kerb_mover_parameters *mover = &model->parameters->area.movers[KERB_ON_FOOT];
+    struct kerb_mark self = kerb_mark_of(model, walker->at, walker->velocity);
     struct kerb_fellows fellows = {0};
-    for (uint32_t i = 0; i < query->count; i++) {
-        const struct kerb_mark *other = &query->marks[query->others[i]];
-        struct kerb_vec offset = {other->x - query->self.x, other->y - query->self.y};
-        if (kerb_norm(offset) < model->pairs.reach)
+    for (uint32_t i = 0; i < view->seen_count; i++) {
+        const struct kerb_mark *other = &view->marks[view->others[i]];
+        struct kerb_vec offset = {other->x - self.x, other->y - self.y};
+        double far = kerb_dot(offset, offset) / (model->pairs.reach * model->pairs.reach);
+        if (far < 1)
             kerb_fellows_add(&fellows, mover, offset,
-                             (struct kerb_vec){other->vx - query->self.vx, other->vy - query->self.vy});
+                             (struct kerb_vec){other->vx - self.vx, other->vy - self.vy}, 1 - far * far);
     }
-    return kerb_fellows_force(&fellows, mover);
+    return kerb_fellows_force(&fellows, mover, model->step);
+}
+
+/* m/s2 against the heading, for the vehicle that asks the most. */
+static double give_way(const struct kerb_space_model *model, const struct kerb_walker *walker,
+                       struct kerb_vec heading, const struct kerb_walker_view *view)
+{
+    double slowing = 0;
+    for (uint32_t i = 0; i < view->vehicle_count; i++)
+        if (!view->vehicles[i].hidden && !view->vehicles[i].presence->absent)
+            slowing = kerb_max(slowing, kerb_yield_to_vehicle(model->parameters, walker->at,
+                                                              kerb_scaled(heading, walker->desired_speed),
+                                                              &view->vehicles[i].presence->body));
+    /* Nobody who waits walks backwards. */
+    return kerb_min(model->parameters->area.movers[KERB_ON_FOOT].yielding * slowing,
+                    kerb_max(kerb_dot(walker->velocity, heading), 0) / model->step);
+}
+
+struct kerb_vec kerb_walker_reflex(const struct kerb_space_model *model, const struct kerb_walker *walker,
+                                   struct kerb_vec heading, const struct kerb_walker_view *view)
+{
+    const struct kerb_mover_parameters *mover = &model->parameters->area.movers[KERB_ON_FOOT];
+    struct kerb_vec force = mover->alignment > 0 ? from_fellows(model, walker, view) : (struct kerb_vec){0};
+    if (model->parameters->area.walker.wary_share > 0 && kerb_waits_for_gap(model, walker, heading, view))
+        return kerb_scaled(walker->velocity, -1 / kerb_max(halting_time, model->step));
+    return mover->yielding > 0 ? kerb_along(force, heading, -give_way(model, walker, heading, view)) : force;
+}
+
+/* 1/s at which it loses the velocity across its heading. One who turns at a rate in inverse proportion to the
+ * time left makes for its aim along a smooth curve. */
+static double turning_rate(const struct kerb_space_model *model, const struct kerb_walker *walker,
+                           const struct kerb_walker_intent *intent)
+{
+    const struct kerb_walker_parameters *own = &model->parameters->area.walker;
+    double time_left =
+        kerb_distance(intent->body.outline.at, walker->aim) / kerb_max(walker->desired_speed, 0.1);
+    return kerb_min(intent->rate * own->turning + own->homing / (time_left + brisk_relaxation),
+                    1 / model->step);
 }
 
 /* `push` is the others' force along the heading. */
@@ -206,7 +249,8 @@ void kerb_walker_choose(const struct kerb_space_model *model, struct kerb_walker
 {
     const struct kerb_walker_parameters *own = &model->parameters->area.walker;
     const struct kerb_body *body = &intent->body;
-    double relaxation = model->parameters->area.movers[KERB_ON_FOOT].relaxation;
+    const struct kerb_mover_parameters *mover = &model->parameters->area.movers[KERB_ON_FOOT];
+    double relaxation = mover->relaxation;
     if (relaxation > brisk_relaxation)
         relaxation =
             kerb_clamp(2 * kerb_walker_slack(walker, body->outline.at), brisk_relaxation, relaxation);
@@ -219,6 +263,11 @@ void kerb_walker_choose(const struct kerb_space_model *model, struct kerb_walker
         to_aim = cast_about(model, walker, to_aim, tick);
     double per_aim = 1 / kerb_max(kerb_norm(to_aim), 1e-9);
     struct kerb_vec heading = walker->heading = kerb_scaled(to_aim, per_aim);
+    /* The reflex goes straight to the velocity, since the sum of the forces may lag. */
+    if (mover->alignment + mover->yielding + own->wary_share > 0 && !intent->making_way &&
+        walker->resolve == KERB_AT_EASE)
+        walker->velocity =
+            kerb_along(walker->velocity, kerb_walker_reflex(model, walker, heading, view), model->step);
     intent->query =
         (struct kerb_pair_query){kerb_walker_mark(model, walker, body->outline.at, body->velocity),
                                  (float)heading.x,
@@ -243,17 +292,20 @@ struct kerb_vec kerb_walker_force(const struct kerb_space_model *model, const st
         return kerb_scaled(kerb_along(body->velocity, heading, -walker->desired_speed), -rate);
     if (walker->resolve == KERB_PRESSING)
         return kerb_along(press(model, walker, heading, speed * rate, sums, tick), body->velocity, -rate);
+    if (own->wary_share > 0 && kerb_waits_for_gap(model, walker, heading, view))
+        speed = 0;
     struct kerb_vec drive = kerb_scaled(kerb_along(body->velocity, heading, -speed), -rate);
     struct kerb_vec social = {sums->social[0], sums->social[1]};
     if (view->vehicle_count)
         social = kerb_along(social, from_vehicles(model, walker, body, heading, view), 1);
     struct kerb_vec force = kerb_along(drive, social, 1);
-    if (own->turning != 1)
-        force = kerb_along(force, kerb_left_of(heading),
-                           kerb_cross(heading, body->velocity) *
-                               (rate - kerb_min(rate * own->turning, 1 / model->step)));
-    if (model->parameters->area.movers[KERB_ON_FOOT].alignment > 0)
-        force = kerb_along(force, from_fellows(model, &intent->query), 1);
+    if (own->turning != 1 || own->homing > 0)
+        force =
+            kerb_along(force, kerb_left_of(heading),
+                       kerb_cross(heading, body->velocity) * (rate - turning_rate(model, walker, intent)));
+    const struct kerb_mover_parameters *mover = &model->parameters->area.movers[KERB_ON_FOOT];
+    if (mover->start_rate > 0)
+        force = kerb_along(force, heading, kerb_start_force(mover, speed, kerb_dot(heading, body->velocity)));
     force = kerb_along(force, (struct kerb_vec){sums->contact[0], sums->contact[1]}, 1);
     force = kerb_along(force, (struct kerb_vec){sums->dodge[0], sums->dodge[1]}, own->anticipation * rate);
     force = kerb_along(force, from_walls(model, body, view->walls, intent->walls), 1);

@@ -57,10 +57,11 @@ struct row {
      {{speed, spread}}}, \
     {in("pace_blend", pace_blend), NUMBER, "", 0, 1, \
      "For calibrate: where a track's desired speed lies from its mean to its greatest", {{0, 0}}}, \
-    {in("relaxation", relaxation), NUMBER, "s", 0.1, 10, "Time to take up the desired velocity", {{tau, 0}}}, \
+    {in("relaxation", relaxation), NUMBER, "s", 0.1, 20, "Time to take up the desired velocity", {{tau, 0}}}, \
+    {in("start_rate", start_rate), NUMBER, "1/s", 0, 5, "Added rate of taking it up from a standstill", {{0, 0}}}, \
     {in("anisotropy", anisotropy), NUMBER, "", 0, 1, "Weight of a push from straight behind", {{lambda, 0}}}
 #define ALIGNMENT(in, range, speed) \
-    {in("alignment", alignment), NUMBER, "1/s", 0, 5, "Rate of taking up the velocity of those going the same way", \
+    {in("alignment", alignment), NUMBER, "1/s", 0, 20, "Rate of taking up the velocity of those going the same way", \
      {{0, 0}}}, \
     {in("alignment_range", alignment_range), NUMBER, "m", 0.1, 100, "Distance at which one of them counts half", \
      {{range, 0}}}, \
@@ -72,18 +73,31 @@ struct row {
     {in("conflict_horizon", conflict_horizon), NUMBER, "s", 0.1, 10, "Time over which those are foreseen", \
      {{horizon, 0}}}, \
     {in("conflict_margin", conflict_margin), NUMBER, "m", 0, 5, "Gap that counts as clear", {{margin, 0}}}
+#define YIELDING(in) \
+    {in("yielding", yielding), NUMBER, "1/s", 0, 10, \
+     "Rate of giving way by who is first where a pedestrian crosses a vehicle's path", {{0, 0}}}, \
+    {in("yield_lead", yield_lead), NUMBER, "s", -5, 5, "Lead with which going and giving way are equally likely", \
+     {{0, 0}}}, \
+    {in("yield_doubt", yield_doubt), NUMBER, "s", 0.1, 5, "Change of lead that alters those odds by a factor of e", \
+     {{0.5, 0}}}, \
+    {in("yield_horizon", yield_horizon), NUMBER, "s", 0.5, 30, "Time ahead over which a crossing fades by a factor of e", \
+     {{8, 0}}}, \
+    {in("yield_margin", yield_margin), NUMBER, "m", 0, 5, "Width beside a vehicle that counts as its path", {{0.8, 0}}}
 #define STEERING(in, degrees, sideways, gap, gentle, sharp, wide) \
     {in(lock), NUMBER, "degrees", 10, 70, "Greatest steering angle", {{degrees, 0}}}, \
     {in(cornering), NUMBER, "m/s2", 0.5, 8, "Greatest sideways acceleration", {{sideways, 0}}}, \
     {in(reach), NUMBER, "m", 1, 100, "Gap at which pushes between it and others end, if they have not faded", {{100, 0}}}, \
     {in(noise), NUMBER, "", 0, 10, "Variance of the sideways share of a push", {{0, 0}}}, \
     {in(view), NUMBER, "degrees", 0, 180, "Angle to either side within which others are felt", {{30, 0}}}, \
+    {in(following), NUMBER, "", 0, 5, "Weight of the force from a vehicle ahead that goes the same way", {{1, 0}}}, \
     {in(headway), NUMBER, "s", 0, 5, "T: time gap to a vehicle going the same way", {{0.74, 0}}}, \
     {in(min_gap), NUMBER, "m", 0, 10, "Gap to it at a standstill", {{gap, 0}}}, \
     {in(braking_time), NUMBER, "s", 0.1, 10, "Time to match its speed", {{0.7, 0}}}, \
     {in(acceleration_range), NUMBER, "m", 0.1, 20, "B': range of its check on speed", {{gentle, 0}}}, \
     {in(braking_range), NUMBER, "m", 0.1, 20, "B'': range of braking for it", {{sharp, 0}}}, \
-    {in(response), NUMBER, "s", 0, 5, "Time in which the acceleration follows the forces", {{0, 0}}}, \
+    {in(response), NUMBER, "s", 0, 10, "Time in which the acceleration follows the forces", {{0, 0}}}, \
+    {in(reflex), NUMBER, "", 0, 1, "Share of the forces from others that acts without that lag", {{0, 0}}}, \
+    {in(stop_gap), NUMBER, "m", 0, 5, "Gap at which to stop short of a vehicle; for a person, 3/4 of it", {{0.8, 0}}}, \
     {in(yield_braking), NUMBER, "m/s2", 0.5, 20, "Deceleration counted on to stop for another in the way", {{2, 0}}}, \
     {in(passing_angle), NUMBER, "degrees", 0, 80, \
      "Angle from head-on within which vehicles pass on the driving side", {{40, 0}}}, \
@@ -267,11 +281,15 @@ static const struct row general_rows[] = {
     {WALK(anticipation), NUMBER, "", 0, 10, "Weight of stepping aside from other pedestrians", {{1, 0}}},
     {WALK(horizon), NUMBER, "s", 0.1, 10, "Time over which they are foreseen", {{3, 0}}},
     {WALK(berth), NUMBER, "m", 0, 2, "Distance between centres at which to pass them", {{0.6, 0}}},
-    {WALK(response), NUMBER, "s", 0, 1, "Time in which the acceleration follows the forces, unless gear is on", {{0, 0}}},
+    {WALK(response), NUMBER, "s", 0, 10, "Time in which the acceleration follows the forces, unless gear is on", {{0, 0}}},
     {WALK(turning), NUMBER, "", 0.1, 10, "Factor on the rate of taking up the desired direction", {{1, 0}}},
+    {WALK(homing), NUMBER, "", 0, 10, "Adds to that rate, when divided by the time left to the aim", {{0, 0}}},
     {WALK(detour), NUMBER, "m", 0, 10, "Distance ahead within which a slow vehicle is walked round", {{4, 0}}},
     ALIGNMENT(FOOT, 1, 0.5),
     CONFLICT(FOOT, 1, 4, 0.5),
+    YIELDING(FOOT),
+    {WALK(wary_share), NUMBER, "", 0, 1, "Share of people who stand and wait for a gap between vehicles", {{0, 0}}},
+    {WALK(wary_gap), NUMBER, "s", 0, 20, "Time that they want between having crossed and the next vehicle", {{3, 0}}},
     {WALK(queue_weight), NUMBER, "", 0, 10, "Weight of time lost in queues in choosing a way; 0 for the shortest way", {{1, 0}}},
     {WALK(group_pull), NUMBER, "m/s2", 0, 10, "Pull towards the middle of one's group", {{0.6, 0}}},
     {WALK(patience), NUMBER, "s", 1, 3600, "Time without progress before pressing on", {{20, 0}}},
@@ -284,6 +302,7 @@ static const struct row general_rows[] = {
     REPULSION(MOTOR, "wall", from_wall, 0.5, 1),
     ALIGNMENT(MOTOR, 15, 3),
     CONFLICT(MOTOR, 1, 4, 0.4),
+    YIELDING(MOTOR),
     STEERING(DRIVE, 30, 3.4, 1, 4, 6, 1),
 
     URGE(BICYCLE, 15, 4.2, 0.9, 1.5, 0.2),
@@ -293,6 +312,7 @@ static const struct row general_rows[] = {
     REPULSION(BICYCLE, "wall", from_wall, 0.5, 0.5),
     ALIGNMENT(BICYCLE, 3, 1),
     CONFLICT(BICYCLE, 1, 3, 0.3),
+    YIELDING(BICYCLE),
     STEERING(RIDE, 45, 2.2, 0.5, 1.5, 3, 0.5),
 };
 /* clang-format on */

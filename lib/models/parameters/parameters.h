@@ -117,6 +117,7 @@ struct kerb_repulsion {
 struct kerb_mover_parameters {
     struct kerb_trait desired_speed; /* m/s */
     double relaxation;               /* tau, s */
+    double start_rate;               /* 1/s added to 1 / tau at a standstill, and none at the desired speed */
     double pace_blend; /* only for calibration: from a measured mean speed, 0, to the greatest, 1 */
     double anisotropy; /* lambda: the weight of what is straight behind */
     struct kerb_repulsion from[KERB_MODE_COUNT]; /* what it feels from each mode */
@@ -127,6 +128,11 @@ struct kerb_mover_parameters {
     double conflict_weight;  /* of the force that clears a conflict with or between vehicles */
     double conflict_horizon; /* s */
     double conflict_margin;  /* m added to the summed radii */
+    double yielding;         /* 1/s: how hard it slows for one who will cross its path first */
+    double yield_lead;       /* s by which it must be first to be as likely to go as to give way */
+    double yield_doubt;      /* s: the scale of the logistic curve between the two */
+    double yield_horizon;    /* s ahead at which a crossing counts for 1 / e */
+    double yield_margin;     /* m beside a vehicle that count as its path */
 };
 
 struct kerb_walker_parameters {
@@ -147,7 +153,10 @@ struct kerb_walker_parameters {
     double berth;        /* m between centres at which to pass */
     double response;     /* s over which the acceleration follows the forces; not under Gear */
     double turning;      /* a factor on the drive across its heading */
+    double homing;       /* over the time left to its aim, it adds to the rate of that drive */
     double detour;       /* m ahead within which a slow vehicle is walked round */
+    double wary_share;   /* of people, who stand and wait for a gap between vehicles */
+    double wary_gap;     /* s from having crossed to the next vehicle, that they need */
     double queue_weight; /* of the time lost in queues, in choosing a way */
     double group_pull;   /* m/s2 */
     double patience;     /* s without progress before pressing on */
@@ -160,10 +169,13 @@ struct kerb_steering_parameters {
     double reach;            /* m of gap at which social forces to and from it end, if they have not faded */
     double noise;            /* the variance of X */
     double view;             /* degrees to either side within which others are felt */
+    double following;        /* the weight of the force from a vehicle ahead that goes the same way */
     double headway, min_gap; /* T, s; d_min, m */
     double braking_time;     /* tau', s */
     double acceleration_range, braking_range; /* B', B'', m */
     double response;                          /* s over which the acceleration follows the forces */
+    double reflex;                            /* the share of the others' forces that acts without that lag */
+    double stop_gap;                          /* m at which it plans to stop short of a vehicle */
     double yield_braking; /* m/s2 with which it plans to stop for another who is in the way */
     double passing_angle; /* degrees from head-on within which the driving side holds */
     double patience;      /* s at a crawl before people are asked to make way */
