@@ -3,11 +3,11 @@
 #include "layout/shared_street.h"
 
 #include "base/text/text.h"
+#include "net/walk/sweeps.h"
 
 static const double pitch = 0.25;       /* m between two looks, along a lane and across it */
 static const double clearance = 0.35;   /* m that a driver needs on each side */
 static const double widest_offset = 12; /* m */
-static const double level_gap = 0.75;   /* beyond which a lane is off the ground */
 
 /* The kinds that are judged by one body. */
 static const struct body {
@@ -81,7 +81,7 @@ static bool is_blocked(const struct survey *survey, const struct kerb_zone *obst
         struct kerb_station at = kerb_shape_at(&survey->world->network, survey->shape, i * pitch);
         struct kerb_box near = KERB_EMPTY_BOX;
         kerb_box_include(&near, (struct kerb_vec){at.x, at.y}, survey->body->width);
-        if ((at.position < unshared.from || at.position > unshared.to) && fabsf(at.level) < level_gap &&
+        if ((at.position < unshared.from || at.position > unshared.to) && fabsf(at.level) < KERB_LEVEL_GAP &&
             kerb_boxes_meet(&near, &box) && is_near(survey, obstacle, (struct kerb_vec){at.x, at.y}, 0))
             stretch = (struct kerb_stretch){fminf(stretch.from, at.position), at.position};
     }

@@ -1,12 +1,13 @@
 /* A vehicle's guide through a shared street: the line of its route's lanes and connections. */
 #include "sim/space/streets/passage.h"
 
+#include "net/walk/sweeps.h"
+
 #include <stdlib.h>
 
 static const double pitch = 1;        /* m between points, at most */
 static const double rejoin_speed = 3; /* m/s, from which any vehicle stops within its run-out */
 static const float push_room = 2;     /* m by which forces may ask it to move aside */
-static const float level_gap = 0.75F; /* beyond which a lane is off the ground */
 static const double seclusion = 30;   /* m from the ground */
 
 enum {
@@ -101,7 +102,7 @@ static bool add_point(struct kerb_space *space, struct vehicle *vehicle, const s
                                       .room = {push_room, push_room},
                                       .gear = 1};
     return KERB_PUSH(vehicle->course, point) &&
-           KERB_PUSH(vehicle->street.notes, (struct note){.grounded = fabsf(at.level) < level_gap});
+           KERB_PUSH(vehicle->street.notes, (struct note){.grounded = fabsf(at.level) < KERB_LEVEL_GAP});
 }
 
 /* Every station is a point, so that the guide is the very line whose sweeps the conflicts were found from. */
