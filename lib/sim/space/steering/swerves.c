@@ -20,6 +20,7 @@ static const double per_metre_aside = 0.015;
 static const double per_metre_changed = 0.015;
 static const double per_metre_unheeded = 0.1; /* of where the forces push it */
 static const double for_passing_inside = 0.2;
+static const double for_a_refused_side = 0.05;
 static const double least_gain = 0.03;
 
 enum {
@@ -292,12 +293,9 @@ static void choose(const struct choice *choice)
             take(choice, best);
             return;
         }
-        /* A line further out on that side will be no freer. */
-        double refused = best->ramps[0].target;
+        best->cost = INFINITY;
         for (struct option *option = options; option < options + count; option++)
-            if (option == best ||
-                (refused != 0 && option->ramps[0].target / refused > 1 && !choice->hazards[0].driven))
-                option->cost = INFINITY;
+            option->cost += option->ramps[0].target * best->ramps[0].target > 0 ? for_a_refused_side : 0;
     }
 }
 
