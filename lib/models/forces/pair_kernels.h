@@ -29,7 +29,7 @@ struct pair {
 
 struct totals {
     wide social[2][PARTS], contact[2][PARTS], dodge[2][PARTS];
-    wide speed;
+    wide spacing; /* m to the nearest in the way, as foreseen */
 };
 
 /* 2^x, within 1e-5 of itself for x from -43 to 6 / ln 2, and constant beyond. */
@@ -151,7 +151,7 @@ static inline void add_dodges(const struct kerb_pair_form *form, const struct ke
     }
 }
 
-/* Lowers the speed to what those in the way allow. Of two who make for one point, only the further waits. */
+/* Finds the nearest of those in the way. Of two who make for one point, only the further waits. */
 static inline void keep_headway(const struct kerb_pair_form *form, const struct kerb_pair_query *query,
                                 const struct company *company, struct totals *totals)
 {
@@ -159,21 +159,19 @@ static inline void keep_headway(const struct kerb_pair_form *form, const struct 
         struct pair pair = pair_at(company, i);
         wide distance = wide_load(company->distance + i);
         wide drawing_away = pair.vx * query->ex + pair.vy * query->ey;
-        wide speed = (distance + form->prospect * drawing_away - form->standstill) * form->per_headway;
         wide aside = wide_abs(pair.y * query->ex - pair.x * query->ey);
         wide_mask in_file = wide_less(aside, wide_of(form->file_width));
         wide_mask ahead = wide_less(wide_max(distance * query->half_per_aim, wide_of(ahead_cosine)),
                                     wide_load(company->cosine + i));
-        totals->speed =
-            wide_min(totals->speed,
-                     wide_select(ahead, wide_select(in_file, speed, wide_of(far_away)), wide_of(far_away)));
+        wide spacing = wide_select(in_file, distance + form->prospect * drawing_away, wide_of(far_away));
+        totals->spacing = wide_min(totals->spacing, wide_select(ahead, spacing, wide_of(far_away)));
     }
 }
 
 static void sum_pairs(const struct kerb_pair_form *form, const struct kerb_pair_query *query,
                       struct kerb_pair_sums *sums)
 {
-    struct totals totals = {.speed = wide_of(far_away)};
+    struct totals totals = {.spacing = wide_of(far_away)};
     float nearest = far_away * far_away;
     for (uint32_t first = 0; first < query->count; first += BATCH) {
         struct company company;
@@ -186,7 +184,7 @@ static void sum_pairs(const struct kerb_pair_form *form, const struct kerb_pair_
         if (least < form->touch * form->touch)
             add_contacts(form, &company, &totals);
     }
-    float speed = wide_least(totals.speed);
+    float speed = (wide_least(totals.spacing) - form->standstill) * form->per_headway;
     *sums = (struct kerb_pair_sums){{wide_total(totals.social[0]), wide_total(totals.social[1])},
                                     {wide_total(totals.contact[0]), wide_total(totals.contact[1])},
                                     {wide_total(totals.dodge[0]), wide_total(totals.dodge[1])},

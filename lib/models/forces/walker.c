@@ -67,18 +67,20 @@ static void keep_off_all(const struct kerb_space_model *model, const struct kerb
 
 /* Cuts the move down to what is safe. True if it had to. */
 static bool make_safe(const struct kerb_space_model *model, const struct kerb_walker *walker,
-                      const struct kerb_walker_view *view, double nearest, struct kerb_vec *move)
+                      const struct kerb_walker_view *view, const struct kerb_walker_intent *intent,
+                      struct kerb_vec *move)
 {
     enum {
         SLIDES = 3
     };
-    /* Gear's forces are taken a step ahead, so `nearest` is not the distance now. */
-    double spare = (nearest - model->parameters->area.walker.core) / 2;
+    /* Gear's forces are taken a step ahead, so its `nearest` and its walls are not those of now. */
+    double spare = (intent->sums.nearest - model->parameters->area.walker.core) / 2;
     bool crowded = view->hidden_count > 0 || model->pairs.lead > 0 || spare < 0 ||
                    kerb_dot(*move, *move) > spare * spare;
     uint32_t others =
         crowded && walker->resolve != KERB_SQUEEZING ? view->seen_count + view->hidden_count : 0;
-    struct kerb_wall_list walls = kerb_walls_near(view->walls, walker->at);
+    struct kerb_wall_list walls =
+        model->pairs.lead > 0 ? kerb_walls_near(view->walls, walker->at) : intent->walls;
     if (others == 0 && view->vehicle_count == 0 && walls.begin == walls.end)
         return false;
     struct stride stride = {.move = *move};
@@ -93,7 +95,7 @@ static bool make_safe(const struct kerb_space_model *model, const struct kerb_wa
     return round > 0;
 }
 
-static bool cap(struct kerb_vec *vector, double most)
+static inline bool cap(struct kerb_vec *vector, double most)
 {
     bool over = kerb_dot(*vector, *vector) > most * most;
     if (over)
@@ -166,7 +168,6 @@ void kerb_walker_move(const struct kerb_space_model *model, struct kerb_walker *
 {
     const struct kerb_walker_parameters *own = &model->parameters->area.walker;
     double step = model->step;
-    double nearest = intent->sums.nearest;
     struct kerb_vec force = kerb_walker_force(model, walker, view, tick, intent);
     struct kerb_vec move;
     double top_speed = overspeed * walker->desired_speed;
@@ -187,7 +188,7 @@ void kerb_walker_move(const struct kerb_space_model *model, struct kerb_walker *
     }
     double longest = kerb_min(top_speed * step, longest_stride);
     bool cut = cap(&move, longest);
-    cut |= make_safe(model, walker, view, nearest, &move);
+    cut |= make_safe(model, walker, view, intent, &move);
     cut |= cap(&walker->velocity, longest / step * (1 + 1e-9));
     if (cut) {
         walker->velocity = kerb_scaled(move, 1 / step);
@@ -200,7 +201,7 @@ void kerb_walker_move(const struct kerb_space_model *model, struct kerb_walker *
         kerb_walker_set_acceleration(walker, force, step);
     }
     walker->at = kerb_along(walker->at, move, 1);
-    bool crushed = nearest < 2 * own->radius && kerb_norm(move) < crush_speed * step;
+    bool crushed = intent->sums.nearest < 2 * own->radius && kerb_norm(move) < crush_speed * step;
     walker->crushed = (float)kerb_clamp(walker->crushed + (crushed ? step : -step / 2), 0, 2 * crush_time);
 }
 

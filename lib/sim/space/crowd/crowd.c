@@ -118,7 +118,7 @@ static bool may_skip_aim(const struct kerb_space *space, const struct pedestrian
     bool passed = kerb_distance(walker->at, next) < kerb_distance(walker->aim, next) + corner_reach;
     bool bound = walker->queuing.avoiding && kerb_distance(walker->at, walker->aim) > avoiding_reach;
     return (passed || !bound) && kerb_walls_clear(&pedestrian->ground->walls, walker->at, next,
-                            passed ? 0 : space->parameters->area.walker.radius);
+                                                  passed ? 0 : space->parameters->area.walker.radius);
 }
 
 static void guide(const struct kerb_space *space, struct pedestrian *pedestrian)
@@ -275,6 +275,7 @@ static inline __attribute__((always_inline)) void fetch_ahead(const struct kerb_
     if (slot >= space->pedestrians.count)
         return;
     const char *bytes = (const char *)pedestrian_in(space, slot);
+#pragma GCC unroll 8
     for (size_t i = 0; i < sizeof(struct pedestrian) + CACHE_LINE; i += CACHE_LINE)
         __builtin_prefetch(bytes + i);
 }
@@ -288,9 +289,10 @@ static unsigned walk_batch(const struct kerb_space *space, uint32_t first, uint3
     struct kerb_walker_view views[SLOTS_IN_BATCH];
     struct kerb_walker_intent intents[SLOTS_IN_BATCH];
     struct kerb_vec before[SLOTS_IN_BATCH];
+    struct pedestrian *batch[SLOTS_IN_BATCH];
     bool forced[SLOTS_IN_BATCH];
     for (uint32_t i = 0; i < count; i++) {
-        struct pedestrian *pedestrian = pedestrian_in(space, first + i);
+        struct pedestrian *pedestrian = batch[i] = pedestrian_in(space, first + i);
         views[i] = view_from(space, first + i, pedestrian);
         before[i] = pedestrian->walker.at;
         if (pedestrian->sociable)
@@ -307,12 +309,11 @@ static unsigned walk_batch(const struct kerb_space *space, uint32_t first, uint3
     }
     for (uint32_t i = 0; i < count; i++)
         if (forced[i])
-            kerb_walker_move(model, &pedestrian_in(space, first + i)->walker, &views[i], space->tick,
-                             &intents[i]);
+            kerb_walker_move(model, &batch[i]->walker, &views[i], space->tick, &intents[i]);
     float half_skin = (float)(space->parameters->area.walker.reach * space->parameters->area.skin / 2);
     unsigned news = 0;
     for (uint32_t slot = first; slot < first + count; slot++) {
-        struct pedestrian *pedestrian = pedestrian_in(space, slot);
+        struct pedestrian *pedestrian = batch[slot - first];
         if (pedestrian->person)
             kerb_walk_end_stride(space, pedestrian, &views[slot - first], before[slot - first]);
         note_stride(space, slot, pedestrian, before[slot - first]);
