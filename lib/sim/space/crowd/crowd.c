@@ -10,6 +10,7 @@ static const double waypoint_reach = 1;   /* m, for those that a trip gives; and
 static const double reach_growth = 0.2;   /* m for each second without progress */
 static const double corner_reach = 0.25;  /* m */
 static const double avoiding_reach = 1.5; /* m */
+static const double elbow_room = 0.1;     /* m between the body and a corner that it cuts */
 static const float least_progress = 0.2F; /* m */
 static const float resolve_length = 1.5F; /* m for which one who has lost patience presses on */
 static const double squeeze_patience = 6; /* times the patience */
@@ -117,8 +118,9 @@ static bool may_skip_aim(const struct kerb_space *space, const struct pedestrian
     struct kerb_vec next = pedestrian->way[pedestrian->way_count - 1];
     bool passed = kerb_distance(walker->at, next) < kerb_distance(walker->aim, next) + corner_reach;
     bool bound = walker->queuing.avoiding && kerb_distance(walker->at, walker->aim) > avoiding_reach;
-    return (passed || !bound) && kerb_walls_clear(&pedestrian->ground->walls, walker->at, next,
-                                                  passed ? 0 : space->parameters->area.walker.radius);
+    return (passed || !bound) &&
+           kerb_walls_clear(&pedestrian->ground->walls, walker->at, next,
+                            passed ? 0 : space->parameters->area.walker.radius + elbow_room);
 }
 
 static void guide(const struct kerb_space *space, struct pedestrian *pedestrian)
