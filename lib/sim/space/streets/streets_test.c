@@ -111,6 +111,19 @@ Test(shared_traffic, a_trailer_bends_in_one_and_keeps_its_bend_through_the_gates
     cr_expect_gt(whole_tally.street_visits, 5);
 }
 
+Test(shared_traffic, its_signals_hold_nobody_up)
+{
+    kerb_lay_town(
+        KERB_CROSSROADS("highway=traffic_signals", "highway=tertiary, name=High Street", "highway=tertiary"));
+    cr_assert(kerb_share_street("High Street"));
+    kerb_go_out((struct kerb_outing){
+        .trips = "a,0,-100,-2,100,-2,car\nb,25,-100,-2,100,-2,car\nc,50,-100,-2,100,-2,car\n"
+                 "d,75,-100,-2,100,-2,car\ne,10,2,-60,2,60,car\nf,60,2,-60,2,60,car\n",
+        .watch = watch});
+    cr_expect_eq(whole_tally.street_visits, 6);
+    cr_expect_gt(whole_tally.street_metres / whole_tally.street_seconds, 0.85 * KERB_KMH(20));
+}
+
 Test(shared_traffic, a_crowd_slows_vehicles_and_both_get_through)
 {
     lay();

@@ -3,9 +3,13 @@
 #include "sim/core/rerouting.h"
 #include "sim/space/streets/passage.h"
 
-static const double notice = 6;         /* m beyond its stopping distance at which a driver asks */
-static const double long_wait = 25;     /* s for room, after which those who come later leave it */
-static const double standstill = 0.1;   /* m/s */
+static const double notice = 6;           /* m beyond its stopping distance at which a driver asks */
+static const double long_notice = 25;     /* m, likewise, if another waits for its room */
+static const double long_wait = 25;       /* s for room, after which those who come later leave it */
+static const double speaking_cycle = 120; /* s */
+static const double speaking_pause =
+    5;                                /* s of each in which they do not, in case that is what it waits for */
+static const double standstill = 0.1; /* m/s */
 static const double near_enough = 0.05; /* m */
 
 struct request {
@@ -98,6 +102,25 @@ static bool fits_in_queue(const struct kerb_space *space, const struct vehicle *
     return taken == 0 || nose - taken - half_length_of(vehicle) >= places.from;
 }
 
+/* Whether a lane is on the next turn of one who has long waited for room, and is to have it first. */
+static bool is_spoken_for(const struct kerb_space *space, const struct vehicle *vehicle, uint32_t lane)
+{
+    double since = kerb_min(vehicle->street.asked, space->core->now - long_wait);
+    if (fmod(space->core->now, speaking_cycle) < speaking_pause)
+        return false;
+    for (const struct vehicle *other = next_in_street(space, NULL); other;
+         other = next_in_street(space, other)) {
+        if (other->street.awaited == KERB_NONE || other->street.asked >= since)
+            continue;
+        for (uint32_t segment = passage_end(space, other); segment > other->street.reserved; segment -= 2)
+            if (segment_at(other, segment)->shape == lane &&
+                (vehicle->street.asked == INFINITY ||
+                 other->street.awaited != segment_at(vehicle, vehicle->street.reserved)->shape))
+                return true;
+    }
+    return false;
+}
+
 bool kerb_turns_have_room(const struct kerb_space *space, const struct vehicle *vehicle, uint32_t lane,
                           double end)
 {
@@ -124,30 +147,6 @@ static uint32_t connection_of(const struct kerb_request *asked, uint32_t index)
     const struct request *request = (const struct request *)asked;
     return segment_at(request->vehicle, request->vehicle->street.reserved + 1 + 2 * index)->shape -
            request->space->core->network->lanes.count;
-}
-
-/* Drivers here are slow, and ask only when they are near. */
-static double seconds_to_line(const struct kerb_request *asked)
-{
-    (void)asked;
-    return 0;
-}
-
-static double seconds_to(const struct kerb_request *asked, uint32_t index)
-{
-    (void)index;
-    return seconds_to_line(asked);
-}
-
-/* Whether one who has long waited for room in a lane is to have it first. */
-static bool is_spoken_for(const struct kerb_space *space, const struct vehicle *vehicle, uint32_t lane)
-{
-    for (const struct vehicle *other = next_in_street(space, NULL); other;
-         other = next_in_street(space, other))
-        if (other->street.awaited == lane &&
-            other->street.asked < kerb_min(vehicle->street.asked, space->core->now - long_wait))
-            return true;
-    return false;
 }
 
 static bool has_room_at_end(const struct kerb_space *space, const struct vehicle *vehicle, uint32_t segment)
@@ -213,8 +212,8 @@ static enum kerb_answer find_gap(struct kerb_request *asked, bool insists)
     return request->ready ? KERB_GO : KERB_GIVE_WAY;
 }
 
-static const struct kerb_entry_calls entry_calls = {connection_of, seconds_to, seconds_to_line,
-                                                    NULL,          find_room,  find_gap};
+static const struct kerb_entry_calls entry_calls = {
+    .connection = connection_of, .find_room = find_room, .find_gap = find_gap};
 
 /* The vehicle is next in line, `distance` m from it. */
 static bool take_turn(struct kerb_space *space, struct vehicle *vehicle, double distance, bool ready)
@@ -230,9 +229,11 @@ static bool take_turn(struct kerb_space *space, struct vehicle *vehicle, double 
                               vehicle,
                               end,
                               ready};
+    /* Signals and signs go when a street is made shared. */
     for (uint32_t i = 0; i < request.asked.connection_count; i++)
         request.asked.controls |=
-            kerb_connection_controls(space->junctions, connection_of(&request.asked, i));
+            kerb_connection_controls(space->junctions, connection_of(&request.asked, i)) &
+            KERB_CONNECTION_CHANGES_COMPONENT;
     vehicle->street.has_room = false;
     vehicle->street.asked = kerb_min(vehicle->street.asked, space->core->now);
     if (kerb_entry_ask(space->junctions, &entry_calls, &request.asked) != KERB_GO)
@@ -278,6 +279,8 @@ static double next_stop(const struct kerb_space *space, const struct vehicle *ve
 
 bool kerb_turns_set_off(struct kerb_space *space, struct vehicle *vehicle)
 {
+    if (is_spoken_for(space, vehicle, vehicle->street.traveller.lane))
+        return false;
     if (next_stop(space, vehicle) >= vehicle->driver.position - 1)
         return true;
     const struct detour *detour = detour_at_hand(space, vehicle);
@@ -286,6 +289,16 @@ bool kerb_turns_set_off(struct kerb_space *space, struct vehicle *vehicle)
                  (detour ? take_detour(space, vehicle, detour, 0) : take_turn(space, vehicle, 0, true));
     kerb_wait_end(&space->core->waits[vehicle->street.traveller.lane], vehicle->trip);
     return taken;
+}
+
+/* Whether another waits for the room that it takes up. */
+static bool is_awaited(const struct kerb_space *space, const struct vehicle *vehicle)
+{
+    for (const struct vehicle *other = next_in_street(space, NULL); other;
+         other = next_in_street(space, other))
+        if (other->street.awaited == segment_at(vehicle, vehicle->street.reserved)->shape)
+            return true;
+    return false;
 }
 
 double kerb_turns_ask(struct kerb_space *space, struct vehicle *vehicle)
@@ -298,7 +311,8 @@ double kerb_turns_ask(struct kerb_space *space, struct vehicle *vehicle)
     }
     double distance = kerb_max(next_stop(space, vehicle) - vehicle->driver.position, 0);
     const struct detour *detour = detour_at_hand(space, vehicle);
-    if (distance > stopping_distance(vehicle, KERB_EASY_BRAKING) + notice ||
+    if (distance > stopping_distance(vehicle, KERB_EASY_BRAKING) +
+                       (is_awaited(space, vehicle) ? long_notice : notice) ||
         (!detour && !is_next_in_line(space, vehicle))) {
         street->has_room = false;
         street->awaited = KERB_NONE;
