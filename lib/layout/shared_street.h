@@ -21,8 +21,7 @@ bool kerb_share_streets(struct kerb_world *world, const struct kerb_street_choic
 bool *kerb_choose_streets(const struct kerb_world *world, const struct kerb_street_choice *choice,
                           struct kerb_error *error);
 
-/* Its last stages: the first fills the shared grounds, from the shared links. */
-bool kerb_lay_shared_grounds(struct kerb_world *world, struct kerb_error *error);
+/* Its last stage, once the ground is laid. */
 void kerb_close_blocked_streets(struct kerb_world *world, struct kerb_warnings *warnings);
 
 #endif

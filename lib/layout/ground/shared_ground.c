@@ -301,8 +301,3 @@ bool kerb_pave_shared_streets(struct kerb_world *world, struct kerb_warnings *wa
         return KERB_FAIL(error, "the street is all on bridges or in tunnels: choose one on the ground");
     return kerb_lay_surfaces(world, NULL, error);
 }
-
-bool kerb_lay_shared_grounds(struct kerb_world *world, struct kerb_error *error)
-{
-    return kerb_pave_shared_streets(world, NULL, error);
-}

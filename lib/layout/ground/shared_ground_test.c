@@ -24,9 +24,6 @@ static const struct kerb_scene *const grounds = &test_town.network.shared_ground
 static void pave(void)
 {
     cr_assert(kerb_share_street("High Street"), "%s", imported.error.message);
-    imported.warnings.count = 0;
-    cr_assert(kerb_pave_shared_streets(&test_town, &imported.warnings, &imported.error));
-    laid = test_town.network;
 }
 
 static void pave_town(const char *shorthand)

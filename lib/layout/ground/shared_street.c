@@ -5,6 +5,7 @@
 #include "layout/shared_street.h"
 
 #include "base/text/text.h"
+#include "layout/ground/shared_ground.h"
 
 #include <stdlib.h>
 
@@ -197,6 +198,13 @@ static void slow_link(struct kerb_network *network, const struct kerb_link *link
     }
 }
 
+/* Whether there is too little of a link between two inner junctions to keep lanes on. */
+static bool is_too_short(const struct work *work, uint32_t index)
+{
+    double length = work->network->lanes.items[work->network->links.items[index].first_lane].shape.length;
+    return !(length - gate_distance(work, index, true) - gate_distance(work, index, false) > least_lane);
+}
+
 static bool place_gates(struct work *work, double speed_limit)
 {
     struct kerb_network *network = work->network;
@@ -210,7 +218,9 @@ static bool place_gates(struct work *work, double speed_limit)
         struct kerb_shared_link shared = {i,
                                           to ? (float)(length - gate_distance(work, i, true)) : KERB_NO_GATE,
                                           from ? (float)gate_distance(work, i, false) : KERB_NO_GATE};
-        bool whole = from && to && (work->chosen[i] || !(shared.leave - shared.rejoin > least_lane));
+        bool whole = from && to &&
+                     (work->chosen[i] || is_too_short(work, i) ||
+                      (link->opposite != KERB_NONE && is_too_short(work, link->opposite)));
         if (whole)
             shared.leave = shared.rejoin = KERB_NO_GATE;
         slow_link(network, link, whole || work->chosen[i], to, (float)speed_limit);
@@ -235,7 +245,7 @@ bool kerb_share_streets(struct kerb_world *world, const struct kerb_street_choic
     for (uint32_t i = 0; i < KERB_COUNT_OF(arrays); i++)
         free(arrays[i]);
     kerb_groups_free(&work.ties);
-    ok = ok && kerb_lay_shared_grounds(world, error);
+    ok = ok && kerb_pave_shared_streets(world, warnings, error);
     if (ok)
         kerb_close_blocked_streets(world, warnings);
     return ok;

@@ -15,18 +15,21 @@ enum {
     MOST_SEARCHES = 12
 };
 
+bool kerb_waits_lead_to(const struct kerb_wait *waits, uint32_t from, uint32_t lane)
+{
+    uint32_t marker = KERB_NONE; /* moved on at each power of two, to notice a circle of others */
+    for (uint32_t hops = 1; from != lane && from != marker && hops < LONGEST_CIRCLE && waits[from].waiting;
+         hops++) {
+        if ((hops & (hops - 1)) == 0)
+            marker = from;
+        from = waits[from].blocked_by;
+    }
+    return from == lane;
+}
+
 bool kerb_is_in_circle(const struct kerb_wait *waits, uint32_t lane)
 {
-    uint32_t other = lane;
-    uint32_t marker = KERB_NONE; /* moved on at each power of two, to notice a circle of others */
-    for (uint32_t hops = 1; hops < LONGEST_CIRCLE && waits[other].waiting; hops++) {
-        other = waits[other].blocked_by;
-        if (other == lane || other == marker)
-            return other == lane;
-        if ((hops & (hops - 1)) == 0)
-            marker = other;
-    }
-    return false;
+    return waits[lane].waiting && kerb_waits_lead_to(waits, waits[lane].blocked_by, lane);
 }
 
 /* The search for a passage with room at its end. */

@@ -30,6 +30,12 @@ static inline void kerb_wait_end(struct kerb_wait *wait, uint32_t trip)
     wait->waiting &= wait->trip != trip;
 }
 
+/* Whether `from` is this lane, or waits for it by way of any others. */
+bool kerb_waits_lead_to(const struct kerb_wait *waits, uint32_t from, uint32_t lane);
+
+/* Whether the wait at the end of a lane leads, through others, back to that lane. */
+bool kerb_is_in_circle(const struct kerb_wait *waits, uint32_t lane);
+
 /* What a vehicle would find if it took a connection. */
 enum kerb_prospect {
     KERB_FULL,

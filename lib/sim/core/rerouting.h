@@ -33,7 +33,4 @@ bool kerb_reroute_round_jams(const struct kerb_rerouting *driver, double to_line
 /* Goes where the driver's lane leads, if that is no great detour. */
 bool kerb_reroute_after_missed_turn(const struct kerb_rerouting *driver);
 
-/* Whether the wait at the end of a lane leads, through others, back to that lane. */
-bool kerb_is_in_circle(const struct kerb_wait *waits, uint32_t lane);
-
 #endif

@@ -3,13 +3,10 @@
 #include "sim/core/rerouting.h"
 #include "sim/space/streets/passage.h"
 
-static const double notice = 6;           /* m beyond its stopping distance at which a driver asks */
-static const double long_notice = 25;     /* m, likewise, if another waits for its room */
-static const double long_wait = 25;       /* s for room, after which those who come later leave it */
-static const double speaking_cycle = 120; /* s */
-static const double speaking_pause =
-    5;                                /* s of each in which they do not, in case that is what it waits for */
-static const double standstill = 0.1; /* m/s */
+static const double notice = 6;         /* m beyond its stopping distance at which a driver asks */
+static const double long_notice = 25;   /* m, likewise, if another waits for its room */
+static const double long_wait = 25;     /* s for room, after which those who come later leave it */
+static const double standstill = 0.1;   /* m/s */
 static const double near_enough = 0.05; /* m */
 
 struct request {
@@ -102,20 +99,19 @@ static bool fits_in_queue(const struct kerb_space *space, const struct vehicle *
     return taken == 0 || nose - taken - half_length_of(vehicle) >= places.from;
 }
 
-/* Whether a lane is on the next turn of one who has long waited for room, and is to have it first. */
+/* Whether a lane is on the next turn of one who has long waited for room, and is to have it first. It is not,
+ * from a vehicle that must move before that one can. */
 static bool is_spoken_for(const struct kerb_space *space, const struct vehicle *vehicle, uint32_t lane)
 {
     double since = kerb_min(vehicle->street.asked, space->core->now - long_wait);
-    if (fmod(space->core->now, speaking_cycle) < speaking_pause)
-        return false;
+    uint32_t own = segment_at(vehicle, vehicle->street.reserved)->shape;
     for (const struct vehicle *other = next_in_street(space, NULL); other;
          other = next_in_street(space, other)) {
-        if (other->street.awaited == KERB_NONE || other->street.asked >= since)
+        if (other->street.awaited == KERB_NONE || other->street.asked >= since ||
+            (own != lane && kerb_waits_lead_to(space->core->waits, other->street.awaited, own)))
             continue;
         for (uint32_t segment = passage_end(space, other); segment > other->street.reserved; segment -= 2)
-            if (segment_at(other, segment)->shape == lane &&
-                (vehicle->street.asked == INFINITY ||
-                 other->street.awaited != segment_at(vehicle, vehicle->street.reserved)->shape))
+            if (segment_at(other, segment)->shape == lane)
                 return true;
     }
     return false;
