@@ -109,31 +109,40 @@ bool kerb_laying_fits(struct laying *laying, struct kerb_walk_node *node, const 
     return least_of(survey(laying, node, paving)) >= easy_stray(paving) + spare;
 }
 
+/* One direction of a search for a place. */
+struct probe {
+    double next;  /* m */
+    bool outside; /* it has been clear of obstacles, so the next that it meets ends it */
+};
+
+/* Room grows no faster than the distance, so what cannot have more than `best` is passed over. */
+static void advance(struct probe *probe, struct room room, double best)
+{
+    double to_obstacle = room.from_obstacles + KERB_WALL_CLEARANCE;
+    bool touching = to_obstacle < push_step;
+    double step = kerb_min(best - least_of(room), touching ? INFINITY : to_obstacle);
+    probe->next = probe->outside && touching ? INFINITY : probe->next + kerb_max(step, push_step);
+    probe->outside |= !touching;
+}
+
 bool kerb_laying_place(struct laying *laying, struct kerb_walk_node *node, const struct paving *paving,
                        struct kerb_vec direction, double behind, double ahead)
 {
-    const double touching = push_step - KERB_WALL_CLEARANCE;
     struct kerb_walk_node best = {.stray = (float)(KERB_LEAST_STRAY + spare / 2)};
     bool found = false;
-    double reaches[2] = {ahead, behind};
-    bool outside[2] = {false,
-                       false}; /* it has been clear of obstacles, so the next that it meets ends the search */
-    for (uint32_t i = 0; i * push_step <= kerb_max(reaches[0], reaches[1]); i++) {
-        for (int way = 0; way < 2; way++) {
-            if (i * push_step > reaches[way] || (way == 1 && i == 0))
-                continue;
-            struct kerb_walk_node moved = *node;
-            moved.at = kerb_along(node->at, direction, i * (way ? -push_step : push_step));
-            struct room room = survey(laying, &moved, paving);
-            if (least_of(room) >= easy_stray(paving) + spare) {
-                *node = moved;
-                return true;
-            }
-            found |= moved.stray > best.stray;
-            best = moved.stray > best.stray ? moved : best;
-            reaches[way] = outside[way] && room.from_obstacles < touching ? 0 : reaches[way];
-            outside[way] |= room.from_obstacles >= touching;
+    struct probe probes[2] = {0};
+    while (probes[0].next <= ahead || probes[1].next <= behind) {
+        bool back = probes[0].next > ahead || (probes[1].next < probes[0].next && probes[1].next <= behind);
+        struct kerb_walk_node moved = *node;
+        moved.at = kerb_along(node->at, direction, back ? -probes[1].next : probes[0].next);
+        struct room room = survey(laying, &moved, paving);
+        if (least_of(room) >= easy_stray(paving) + spare) {
+            *node = moved;
+            return true;
         }
+        found |= moved.stray > best.stray;
+        best = moved.stray > best.stray ? moved : best;
+        advance(&probes[back], room, best.stray);
     }
     *node = found ? best : *node;
     return found;

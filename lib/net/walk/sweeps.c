@@ -12,17 +12,6 @@ static const double index_cell = 48;    /* m */
 static const double body_reach = 8;     /* m from its shape within which a piece of a large body lies */
 static const double rig_reach = 32;     /* m, and one of a long vehicle */
 
-struct kerb_vec kerb_sweep_extent(const struct kerb_sweep *piece, enum kerb_size size)
-{
-    if (piece->half_length > 0)
-        return (struct kerb_vec){piece->half_length + (piece->to - piece->from) / 2,
-                                 piece->half_width + piece->drift};
-    double half_length = (size == KERB_SMALL ? KERB_SMALL_LENGTH : KERB_LARGE_LENGTH) / 2;
-    double half_width = (size == KERB_SMALL ? KERB_SMALL_WIDTH : KERB_LARGE_WIDTH) / 2;
-    return (struct kerb_vec){half_length + (piece->to - piece->from) / 2 + piece->swing * half_width,
-                             half_width + piece->drift + piece->swing * half_length};
-}
-
 static bool begin_bunch(struct kerb_sweeps *sweeps)
 {
     return KERB_PUSH(sweeps->first_pieces, sweeps->pieces.count) && KERB_PUSH(sweeps->boxes, KERB_EMPTY_BOX);
@@ -243,6 +232,14 @@ static void find_bunches(struct kerb_sweeps *sweeps, struct kerb_box box)
     }
 }
 
+/* The same with others among them, and in any order. Questions come in runs about one place. */
+static void recall_bunches(struct kerb_sweeps *sweeps, struct kerb_box box)
+{
+    const double margin = 12; /* m */
+    if (!kerb_box_holds(&sweeps->near_box, &box))
+        find_bunches(sweeps, kerb_box_grown(box, margin));
+}
+
 static struct kerb_vec seen_from(const struct kerb_sweep *piece, struct kerb_vec point)
 {
     struct kerb_vec offset = kerb_minus(point, piece->at);
@@ -250,7 +247,8 @@ static struct kerb_vec seen_from(const struct kerb_sweep *piece, struct kerb_vec
 }
 
 /* m from the strip's line to a body on the piece, or anything over the strip's radius. */
-static double gap_to(const struct kerb_sweep *piece, enum kerb_size size, const struct kerb_strip *strip)
+static inline double gap_to(const struct kerb_sweep *piece, enum kerb_size size,
+                            const struct kerb_strip *strip)
 {
     struct kerb_vec half = kerb_sweep_extent(piece, size);
     struct kerb_vec a = seen_from(piece, strip->from);
@@ -261,6 +259,8 @@ static double gap_to(const struct kerb_sweep *piece, enum kerb_size size, const 
         piece->level > strip->high + KERB_LEVEL_GAP)
         return INFINITY;
     struct kerb_vec run = kerb_minus(b, a);
+    if (run.x == 0 && run.y == 0)
+        return kerb_norm((struct kerb_vec){kerb_max(gap.x, 0), kerb_max(gap.y, 0)});
     if (gap.x <= 0 && gap.y <= 0 && fabs(kerb_cross(a, run)) <= half.x * fabs(run.y) + half.y * fabs(run.x))
         return 0;
     /* They do not cross, so they are nearest at an end of the one or a corner of the other. */
@@ -313,10 +313,13 @@ static bool add_stretches(struct kerb_swept_list *list, const struct kerb_sweep 
 unsigned kerb_sweeps_list(struct kerb_sweeps *sweeps, const struct kerb_strip *strip,
                           struct kerb_swept_list *list)
 {
-    find_bunches(sweeps, kerb_strip_box(strip));
+    struct kerb_box box = kerb_strip_box(strip);
+    (list ? find_bunches : recall_bunches)(sweeps, box);
     unsigned use = 0;
     for (uint32_t i = 0; i < sweeps->near.count && !sweeps->failed; i++) {
         const uint32_t *first = &sweeps->first_pieces.items[sweeps->near.items[i]];
+        if (!kerb_boxes_meet(&box, &sweeps->boxes.items[sweeps->near.items[i]]))
+            continue;
         for (const struct kerb_sweep *piece = sweeps->pieces.items + first[0];
              piece < sweeps->pieces.items + first[1]; piece++) {
             if ((list || piece->use & ~use) && touches(piece, KERB_LARGE, strip)) {
@@ -330,11 +333,8 @@ unsigned kerb_sweeps_list(struct kerb_sweeps *sweeps, const struct kerb_strip *s
 
 double kerb_sweeps_gap(struct kerb_sweeps *sweeps, const struct kerb_strip *strip, unsigned uses)
 {
-    /* Questions come in runs about one place. */
-    const double margin = 4; /* m */
     struct kerb_box box = kerb_strip_box(strip);
-    if (!kerb_box_holds(&sweeps->near_box, &box))
-        find_bunches(sweeps, kerb_box_grown(box, margin));
+    recall_bunches(sweeps, box);
     struct kerb_strip clear = *strip;
     for (uint32_t i = 0; i < sweeps->near.count && clear.radius > 0 && !sweeps->failed; i++) {
         const uint32_t *first = &sweeps->first_pieces.items[sweeps->near.items[i]];

@@ -96,7 +96,16 @@ unsigned kerb_sweeps_list(struct kerb_sweeps *sweeps, const struct kerb_strip *s
 double kerb_sweeps_gap(struct kerb_sweeps *sweeps, const struct kerb_strip *strip, unsigned uses);
 
 /* Half the length and half the width of the ground that a body of this size covers on the piece, m. */
-struct kerb_vec kerb_sweep_extent(const struct kerb_sweep *piece, enum kerb_size size);
+static inline struct kerb_vec kerb_sweep_extent(const struct kerb_sweep *piece, enum kerb_size size)
+{
+    if (piece->half_length > 0)
+        return (struct kerb_vec){piece->half_length + (piece->to - piece->from) / 2,
+                                 piece->half_width + piece->drift};
+    double half_length = (size == KERB_SMALL ? KERB_SMALL_LENGTH : KERB_LARGE_LENGTH) / 2;
+    double half_width = (size == KERB_SMALL ? KERB_SMALL_WIDTH : KERB_LARGE_WIDTH) / 2;
+    return (struct kerb_vec){half_length + (piece->to - piece->from) / 2 + piece->swing * half_width,
+                             half_width + piece->drift + piece->swing * half_length};
+}
 
 /* All within `reach` m of a shape. */
 struct kerb_box kerb_shape_box(const struct kerb_network *network, const struct kerb_shape *shape,
