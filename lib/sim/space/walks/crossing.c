@@ -229,8 +229,8 @@ static uint32_t find_gap(const struct kerb_walkers *walkers, const struct person
 static void give_up(struct kerb_walkers *walkers, struct person *person)
 {
     reopen_road(walkers, person);
-    kerb_walk_route(walkers, person->route.items[person->next].node,
-                    person->route.items[person->route.count - 1].node, person->crossing, &person->route);
+    uint32_t kerb = person->route.items[person->next].node;
+    kerb_walk_route(walkers, kerb, person->route.items[person->route.count - 1].node, kerb, &person->route);
     person->next = 0;
     person->crossing = KERB_NONE;
     person->activity = WALKING;

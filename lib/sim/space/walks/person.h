@@ -162,8 +162,8 @@ static inline void enter_corridor(struct person *person, struct kerb_corridor co
 /* ends.c: fills the walks, and refuses those that are unroutable. */
 void kerb_walks_place(struct kerb_walkers *walkers);
 
-/* routes.c: replaces `route` with the best from one node to another that it is joined to. `shunned` is a
- * walkway to go a long way round, or KERB_NONE. */
+/* routes.c: replaces `route` with the best from one node to another that it is joined to. `shunned` is a node
+ * whose crossings it goes a long way round, or KERB_NONE. */
 void kerb_walk_route(struct kerb_walkers *walkers, uint32_t start, uint32_t goal, uint32_t shunned,
                      struct stages *route);
 

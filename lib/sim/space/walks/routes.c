@@ -4,7 +4,7 @@
 #include "base/algorithms/heap.h"
 #include "sim/space/walks/person.h"
 
-static const double detour = 400; /* m that a walker goes round a crossing that it has given up on */
+static const double detour = 400; /* m that a walker goes round a kerb that it has given up on */
 static const double per_metre = 10;
 static const double easy_descent = 0.1; /* the grade up to which going down is as quick as the level */
 
@@ -74,9 +74,8 @@ static void relax(struct search *search, uint32_t arm)
     bool known = label->search == walkers->searches;
     if (known && label->settled)
         return;
-    uint32_t cost =
-        walkers->labels.items[way->ends[arm % 2]].cost + SURCHARGE +
-        units_of(way->cost + climb_of(walkers, way, other) + (arm / 2 == search->shunned ? detour : 0));
+    uint32_t cost = walkers->labels.items[way->ends[arm % 2]].cost + SURCHARGE +
+                    units_of(way->cost + climb_of(walkers, way, other) + (shunned ? detour : 0));
     if (known && label->cost == cost && comes_before(walkways, arm / 2, label->way))
         label->way = arm / 2;
     if (known && label->cost <= cost)
