@@ -7,10 +7,6 @@
 
 #include "calib/checkpoint.h"
 
-/* What balancing needs of the tracks, for a checkpoint to carry: shards are merged without them. It is JSON's
- * null if the plan calls for none, and NULL if memory ran out. */
-json_t *kerb_balance_site(const struct kerb_plan *plan);
-
 /* Changes some of the report's values, and adds "free_run" to it. */
 bool kerb_balance(json_t *report, const json_t *checkpoint, int threads, struct kerb_warnings *warnings,
                   struct kerb_error *error);

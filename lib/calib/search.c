@@ -22,7 +22,7 @@ static const double fine_step = 0.05;
 static const double scaled_tolerance = 1e-4;
 static const double first_damping = 0.05;
 static const double least_gain = 3e-4; /* of the objective: less is no progress */
-static const double scatter = 0.2;     /* of a range, by which later starts differ from the second */
+static const double scatter = 0.2;     /* of a range, by which later starts are scattered */
 
 enum {
     ROUGH_CASES = 600, /* windows */
@@ -250,18 +250,21 @@ static void look_everywhere(struct search *search, uint32_t round, struct kerb_r
     optimise(search, local, fine_step, (1 - global_share - rough_share) * evaluations);
 }
 
-/* Strong forces that are wrong hide the weak ones that are right. So the first start heeds nobody as far as
- * the parameters allow, and takes up what helps; the second is the user's; the rest are scattered round that.
- */
+/* Strong forces that are wrong hide weak ones that are right. So besides the user's values there is a start
+ * that heeds nobody, as far as the parameters allow, and takes up what helps. The first search has the better
+ * of the two and the second the other. The rest are scattered round the user's. */
 static void choose_start(struct search *search, uint32_t round, struct kerb_random *random)
 {
     double point[KERB_MOST_FIT_PARAMETERS] = {0};
     for (uint32_t k = 0; k < search->block->parameter_count; k++) {
         double aloof = search->block->fit_parameters[k].aloof;
         double shift = round > 1 ? scatter * (2 * kerb_random_unit(random) - 1) : 0;
-        point[k] = round == 0 && !isnan(aloof) ? aloof : kerb_clamp(search->anchor[k] + shift, 0, 1);
+        point[k] = round <= 1 && !isnan(aloof) ? aloof : kerb_clamp(search->anchor[k] + shift, 0, 1);
     }
-    (void)try_point(search, point);
+    double given = try_point(search, search->anchor);
+    double other = try_against(search, point, round == 1 ? -INFINITY : given);
+    if (round > 0 && other > given)
+        (void)try_against(search, point, INFINITY);
 }
 
 static void search_block(struct search *search, uint32_t round)
@@ -277,7 +280,6 @@ static void search_block(struct search *search, uint32_t round)
     else
         choose_start(search, round, &random);
     descend(search);
-    (void)try_point(search, search->anchor);
     restore_idle(search);
 }
 

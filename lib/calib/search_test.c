@@ -15,12 +15,17 @@ static bool while_allowed(void *context, const struct kerb_task *task)
     return --*(int *)context > 0;
 }
 
-Test(search, stopped_again_and_again_it_ends_where_it_would_have)
+static struct kerb_vec strolling(uint32_t agent, double time)
+{
+    return (struct kerb_vec){1.3 * time + 0.3 * sin(time), 0.7 * agent};
+}
+
+static void stop_again_and_again(enum kerb_fitted_model model, enum kerb_kind kind, kerb_test_motion *motion)
 {
     struct kerb_test_site site;
     struct kerb_plan plan;
     struct kerb_error error;
-    kerb_test_site_open(&site, KERB_FIT_IDM, KERB_CAR, 3, surging);
+    kerb_test_site_open(&site, model, kind, 3, motion);
     cr_assert(kerb_plan_make(&plan, &site.replay, &site.parameters,
                              &(struct kerb_fit_settings){.sample = 9, .starts = 1, .effort = 5}, NULL,
                              &error));
@@ -40,6 +45,43 @@ Test(search, stopped_again_and_again_it_ends_where_it_would_have)
         cr_assert_eq(broken.scaled_values[i], whole.scaled_values[i]);
     free(whole.trail.items);
     free(broken.trail.items);
+    kerb_plan_free(&plan);
+    kerb_test_site_free(&site);
+}
+
+Test(search, stopped_again_and_again_it_ends_where_it_would_have)
+{
+    stop_again_and_again(KERB_FIT_IDM, KERB_CAR, surging);
+    stop_again_and_again(KERB_FIT_SHARED, KERB_PEDESTRIAN, strolling);
+}
+
+static struct kerb_vec apart(uint32_t agent, double time)
+{
+    return (struct kerb_vec){strolling(0, time + agent).x, 20.0 * agent};
+}
+
+Test(search, what_the_tracks_say_nothing_of_stays_at_its_default)
+{
+    struct kerb_test_site site;
+    struct kerb_plan plan;
+    struct kerb_error error;
+    kerb_test_site_open(&site, KERB_FIT_SHARED, KERB_PEDESTRIAN, 4, apart);
+    cr_assert(kerb_plan_make(&plan, &site.replay, &site.parameters,
+                             &(struct kerb_fit_settings){.sample = 99, .starts = 2, .effort = 20}, NULL,
+                             &error));
+    for (uint32_t number = 0; number < 2; number++) {
+        int allowed = INT32_MAX;
+        struct kerb_task task = {&plan, number, .threads = 1, .go_on = while_allowed, .context = &allowed};
+        cr_assert(kerb_task_search(&task));
+        struct kerb_area_parameters found =
+            kerb_plan_parameters(&plan, plan.blocks.items, task.scaled_values).area;
+        const struct kerb_area_parameters *start = &site.parameters.area;
+        cr_expect_gt(found.walker.response, 0.2);
+        cr_expect_float_eq(found.walker.headway, start->walker.headway, 1e-9);
+        cr_expect_float_eq(found.movers[KERB_ON_FOOT].from[KERB_ON_FOOT].strength,
+                           start->movers[KERB_ON_FOOT].from[KERB_ON_FOOT].strength, 1e-9);
+        free(task.trail.items);
+    }
     kerb_plan_free(&plan);
     kerb_test_site_free(&site);
 }

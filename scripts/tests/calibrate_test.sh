@@ -47,6 +47,36 @@ test_walkers_are_recovered_round_an_obstacle() {
     holds both.json '.[1] < .[0] / 2'
 }
 
+# People cross a line of cars, and some wait long for a gap.
+wary_street() {
+    echo '{"type": "Feature", "properties": {"role": "area"},
+           "geometry": {"type": "Polygon", "coordinates": [[[0, 0], [60, 0], [60, 20], [0, 20], [0, 0]]]}}' |
+        sketch2road --metres | cellify -o street.road
+    awk -v OFS=, 'BEGIN {
+        print "id,depart,kind,from_x,from_y,to_x,to_y"
+        for (i = 0; i < 40; i++) {
+            print "car" i, 5 * i, "car", 4, 10, 56, 10
+            print "walker" i, 5 * i + 3 * sin(i) + 5, "pedestrian", 25 + i % 10, 3, 25 + i % 7, 17
+        }
+    }' >trips.csv
+    simrun --demand trips.csv --every 0.1 "$@" street.road
+}
+
+test_a_fit_is_balanced_against_a_free_run() {
+    wary_street --set pedestrian.wary_share=0.4 -o street.traj
+    local options=(--effort 2 --sample 60 --bootstrap 40 street.traj) shard
+    calibrate "${options[@]}" --report whole.json >whole.ini
+    holds whole.json '.values["pedestrian.wary_share"] > 0.1 and (.free_run | length == 2 and all(.[]; .arrived == 1 and
+        (.simulated.speed / .observed.speed - 1 | fabs) < 0.05 and (.simulated.standing - .observed.standing | fabs) < 0.04))'
+    for shard in 1 2; do
+        calibrate "${options[@]}" --threads 1 --shard $shard/2 -o $shard.shard
+    done
+    calibrate --merge ./?.shard | cmp - whole.ini
+    calibrate "${options[@]}" --set pedestrian.wary_share=0 --set area_car.desired_speed=7 --report held.json >held.ini 2>stderr
+    holds held.json '.values["pedestrian.wary_share"] == 0 and .values["area_car.desired_speed"] == 7'
+    expect_in stderr 'stand as much as was observed (pedestrian)'
+}
+
 test_the_steering_walker_is_fitted() {
     few_walkers
     calibrate --model steering --effort 5 --report fit.json walk.traj >fit.ini

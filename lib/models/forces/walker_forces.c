@@ -4,6 +4,8 @@
 
 static const double brisk_relaxation = 0.5; /* s, with which anyone gets to an aim */
 static const double halting_time = 0.4;     /* s in which one who waits for a gap loses its speed */
+static const double least_homing = 2;       /* as the parameter homing */
+static const double last_stride = 0.5;      /* s added to the time left */
 static const double detour_room = 0.3;      /* m beyond the radius */
 static const double slow_vehicle = 1;       /* m/s */
 static const double pressing_force = 1;     /* m/s2 at least */
@@ -187,15 +189,18 @@ struct kerb_vec kerb_walker_reflex(const struct kerb_space_model *model, const s
 }
 
 /* 1/s at which it loses the velocity across its heading. One who turns at a rate in inverse proportion to the
- * time left makes for its aim along a smooth curve. */
+ * time left makes for its aim along a smooth curve, and does not circle round it however slow its relaxation.
+ */
 static double turning_rate(const struct kerb_space_model *model, const struct kerb_walker *walker,
                            const struct kerb_walker_intent *intent)
 {
     const struct kerb_walker_parameters *own = &model->parameters->area.walker;
-    double time_left =
-        kerb_distance(intent->body.outline.at, walker->aim) / kerb_max(walker->desired_speed, 0.1);
-    return kerb_min(intent->rate * own->turning + own->homing / (time_left + brisk_relaxation),
-                    1 / model->step);
+    double per_time_left =
+        1 / (kerb_distance(intent->body.outline.at, walker->aim) / kerb_max(walker->desired_speed, 0.1) +
+             last_stride);
+    return kerb_min(
+        kerb_max(intent->rate * own->turning + own->homing * per_time_left, least_homing * per_time_left),
+        1 / model->step);
 }
 
 /* `push` is the others' force along the heading. */
@@ -250,12 +255,8 @@ void kerb_walker_choose(const struct kerb_space_model *model, struct kerb_walker
     const struct kerb_walker_parameters *own = &model->parameters->area.walker;
     const struct kerb_body *body = &intent->body;
     const struct kerb_mover_parameters *mover = &model->parameters->area.movers[KERB_ON_FOOT];
-    double relaxation = mover->relaxation;
-    if (relaxation > brisk_relaxation)
-        relaxation =
-            kerb_clamp(2 * kerb_walker_slack(walker, body->outline.at), brisk_relaxation, relaxation);
     /* A shorter time than the step would overshoot. */
-    intent->rate = 1 / kerb_max(relaxation, model->step);
+    intent->rate = 1 / kerb_max(mover->relaxation, model->step);
     intent->making_way = false;
     intent->walls = kerb_walls_near(view->walls, body->outline.at);
     struct kerb_vec to_aim = choose_aim(walker, body, view, own->detour, &intent->making_way);
@@ -299,7 +300,7 @@ struct kerb_vec kerb_walker_force(const struct kerb_space_model *model, const st
     if (view->vehicle_count)
         social = kerb_along(social, from_vehicles(model, walker, body, heading, view), 1);
     struct kerb_vec force = kerb_along(drive, social, 1);
-    if (own->turning != 1 || own->homing > 0)
+    if (own->turning != 1 || own->homing > 0 || rate < 1 / brisk_relaxation)
         force =
             kerb_along(force, kerb_left_of(heading),
                        kerb_cross(heading, body->velocity) * (rate - turning_rate(model, walker, intent)));

@@ -48,3 +48,34 @@ Test(yielding, nobody_waits_for_one_who_has_gone_by_or_stands_nor_in_its_way)
     cr_expect_eq(walker_slows(0, -4.75, 5), 0);
     cr_expect_eq(driver_slows(2, -7.25), 0);
 }
+
+/* The least speed of someone who sets off across the path of a car that does not slow, and whether she is
+ * over. */
+static double slowest_crossing(double wary_share, bool *over)
+{
+    struct kerb_parameters parameters = kerb_default_parameters();
+    parameters.area.walker.wary_share = wary_share;
+    struct kerb_space_model model =
+        kerb_space_model_of(&parameters, 0.1, KERB_DRIVE_RIGHT, (struct kerb_vec){0}, 1, false);
+    struct kerb_walker walker = {
+        .at = {0, -4}, .velocity = northwards, .aim = {0, 40}, .desired_speed = 1.25F};
+    double slowest = INFINITY;
+    for (uint64_t tick = 0; tick < 150; tick++) {
+        struct kerb_presence car = kerb_presence_of(car_at(-35 + 0.5 * (double)tick, 5));
+        struct kerb_sighting seen = {&car, false};
+        kerb_walker_step(&model, &walker, &(struct kerb_walker_view){.vehicles = &seen, .vehicle_count = 1},
+                         tick);
+        slowest = kerb_min(slowest, kerb_norm(walker.velocity));
+    }
+    *over = walker.at.y > 2;
+    return slowest;
+}
+
+Test(yielding, the_wary_stand_for_a_gap_that_others_take)
+{
+    bool over = false;
+    cr_expect_gt(slowest_crossing(0, &over), 1);
+    cr_expect(over);
+    cr_expect_lt(slowest_crossing(1, &over), 0.05);
+    cr_expect(over);
+}
