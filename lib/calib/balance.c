@@ -37,7 +37,7 @@ static bool add_track(void *tallies, enum kerb_kind kind, const struct kerb_poly
 }
 
 struct balance {
-    struct kerb_site site;
+    struct kerb_recorded_site site;
     struct kerb_parameters parameters;
     struct kerb_free_run run;
     struct kerb_speed_tally tallies[KERB_MODE_COUNT];
@@ -232,7 +232,7 @@ bool kerb_balance(json_t *report, const json_t *checkpoint, int threads, struct 
         .take = add_track,
         .context = balance.tallies};
     bool ok = kerb_report_parameters(report, &balance.parameters, error) &&
-              (kerb_site_read(&balance.site, site) || KERB_NO_MEMORY(error));
+              (kerb_recorded_site_read(&balance.site, site) || KERB_NO_MEMORY(error));
     choose_targets(&balance, site, json_object_get(report, "kinds"));
     bool wanted = false;
     for (int mode = 0; mode < KERB_MODE_COUNT; mode++)
@@ -242,6 +242,6 @@ bool kerb_balance(json_t *report, const json_t *checkpoint, int threads, struct 
         ok = outcome && (adopt(report, outcome, warnings) || KERB_NO_MEMORY(error));
         json_decref(outcome);
     }
-    kerb_site_free(&balance.site);
+    kerb_recorded_site_free(&balance.site);
     return ok;
 }

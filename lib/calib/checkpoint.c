@@ -97,8 +97,8 @@ json_t *kerb_checkpoint_start(const struct kerb_plan *plan, uint32_t shard, uint
 {
     json_t *checkpoint =
         json_pack("{ss so so si si si s[]}", "format", format, "settings", describe_settings(plan), "site",
-                  kerb_site_describe(plan), "shard", (int)shard + 1, "shards", (int)shard_count, "blocks",
-                  (int)plan->blocks.count, "tasks");
+                  kerb_recorded_site_describe(plan), "shard", (int)shard + 1, "shards", (int)shard_count,
+                  "blocks", (int)plan->blocks.count, "tasks");
     for (uint32_t i = 0; checkpoint && i < plan->blocks.count * plan->rounds; i++)
         if (json_array_append_new(json_object_get(checkpoint, "tasks"), json_null()) != 0) {
             json_decref(checkpoint);

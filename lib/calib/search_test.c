@@ -22,10 +22,10 @@ static struct kerb_vec strolling(uint32_t agent, double time)
 
 static void stop_again_and_again(enum kerb_fitted_model model, enum kerb_kind kind, kerb_test_motion *motion)
 {
-    struct kerb_test_site site;
+    struct kerb_recorded_site site;
     struct kerb_plan plan;
     struct kerb_error error;
-    kerb_test_site_open(&site, model, kind, 3, motion);
+    kerb_recorded_site_open(&site, model, kind, 3, motion);
     cr_assert(kerb_plan_make(&plan, &site.replay, &site.parameters,
                              &(struct kerb_fit_settings){.sample = 9, .starts = 1, .effort = 5}, NULL,
                              &error));
@@ -46,7 +46,7 @@ static void stop_again_and_again(enum kerb_fitted_model model, enum kerb_kind ki
     free(whole.trail.items);
     free(broken.trail.items);
     kerb_plan_free(&plan);
-    kerb_test_site_free(&site);
+    kerb_recorded_site_free(&site);
 }
 
 Test(search, stopped_again_and_again_it_ends_where_it_would_have)
@@ -62,10 +62,10 @@ static struct kerb_vec apart(uint32_t agent, double time)
 
 Test(search, what_the_tracks_say_nothing_of_stays_at_its_default)
 {
-    struct kerb_test_site site;
+    struct kerb_recorded_site site;
     struct kerb_plan plan;
     struct kerb_error error;
-    kerb_test_site_open(&site, KERB_FIT_SHARED, KERB_PEDESTRIAN, 4, apart);
+    kerb_recorded_site_open(&site, KERB_FIT_SHARED, KERB_PEDESTRIAN, 4, apart);
     cr_assert(kerb_plan_make(&plan, &site.replay, &site.parameters,
                              &(struct kerb_fit_settings){.sample = 99, .starts = 2, .effort = 20}, NULL,
                              &error));
@@ -83,5 +83,5 @@ Test(search, what_the_tracks_say_nothing_of_stays_at_its_default)
         free(task.trail.items);
     }
     kerb_plan_free(&plan);
-    kerb_test_site_free(&site);
+    kerb_recorded_site_free(&site);
 }

@@ -78,7 +78,7 @@ static bool describe_trips(json_t *site, const struct kerb_replay *replay)
     return ok;
 }
 
-json_t *kerb_site_describe(const struct kerb_plan *plan)
+json_t *kerb_recorded_site_describe(const struct kerb_plan *plan)
 {
     const struct kerb_replay *replay = plan->replay;
     if (replay->settings.model > KERB_FIT_SOCIAL || replay->settings.pace == KERB_PACE_FITTED ||
@@ -132,7 +132,7 @@ static bool read_areas(struct kerb_scene *scene, const json_t *areas)
     return ok;
 }
 
-bool kerb_site_read(struct kerb_site *site, const json_t *described)
+bool kerb_recorded_site_read(struct kerb_recorded_site *site, const json_t *described)
 {
     const json_t *trips = json_object_get(described, "trips");
     for (uint32_t i = 0; i < json_array_size(trips); i++) {
@@ -153,7 +153,7 @@ bool kerb_site_read(struct kerb_site *site, const json_t *described)
            read_areas(&site->scene.network.surfaces, json_object_get(described, "surfaces"));
 }
 
-void kerb_site_free(struct kerb_site *site)
+void kerb_recorded_site_free(struct kerb_recorded_site *site)
 {
     kerb_scene_free(&site->scene.graph.scene);
     kerb_scene_free(&site->scene.network.surfaces);

@@ -10,16 +10,16 @@
 #include <jansson.h>
 
 /* JSON's null if the plan calls for no balancing, and NULL if memory ran out. */
-json_t *kerb_site_describe(const struct kerb_plan *plan);
+json_t *kerb_recorded_site_describe(const struct kerb_plan *plan);
 
-struct kerb_site {
+struct kerb_recorded_site {
     struct kerb_world scene;                 /* only its areas and surfaces */
     struct kerb_free_trips at_rest, as_seen; /* the same trips under other names, by how they enter */
 };
 
 /* Start from zeros. False if memory ran out; the caller frees it either way. */
-bool kerb_site_read(struct kerb_site *site, const json_t *described);
-void kerb_site_free(struct kerb_site *site);
+bool kerb_recorded_site_read(struct kerb_recorded_site *site, const json_t *described);
+void kerb_recorded_site_free(struct kerb_recorded_site *site);
 
 /* The kind that stands for a mode. */
 static inline enum kerb_kind kerb_kind_for(int mode)

@@ -74,6 +74,7 @@ static void relax(struct search *search, uint32_t arm)
     bool known = label->search == walkers->searches;
     if (known && label->settled)
         return;
+    bool shunned = other == search->shunned && kerb_walkway_crosses(way);
     uint32_t cost = walkers->labels.items[way->ends[arm % 2]].cost + SURCHARGE +
                     units_of(way->cost + climb_of(walkers, way, other) + (shunned ? detour : 0));
     if (known && label->cost == cost && comes_before(walkways, arm / 2, label->way))
