@@ -84,7 +84,7 @@ static bool set_off(struct running *run, const struct kerb_free_trip *seen, stru
         return KERB_NO_MEMORY(error);
     memcpy(run->demand.ids.items + trip.id, id, size);
     if (kerb_sim_add_trips(run->sim) && trip.moving)
-        (void)kerb_areas_hand_in(run->sim->core.engines[KERB_AREAS], run->demand.area_trips.count - 1,
+        (void)kerb_areas_hand_in(run->sim->core.engines[KERB_SPACE], run->demand.area_trips.count - 1,
                                  kerb_heading(seen->velocity), kerb_norm(seen->velocity));
     return kerb_sim_check(run->sim, error);
 }
@@ -102,7 +102,7 @@ static bool take_step(struct running *run, struct kerb_error *error)
         struct kerb_polyline *track = &run->tracks[trip];
         if (core->trips.events.items[i].news != KERB_ARRIVED)
             continue;
-        ok = KERB_PUSH(*track, kerb_areas_arrival(core->engines[KERB_AREAS], trip)) &&
+        ok = KERB_PUSH(*track, kerb_areas_arrival(core->engines[KERB_SPACE], trip)) &&
              run->asked->take(run->asked->context, run->demand.area_trips.items[trip].kind, track, true);
         free(track->items);
         *track = (struct kerb_polyline){0};

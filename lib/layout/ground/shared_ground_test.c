@@ -170,9 +170,9 @@ Test(shared_ground, a_mapped_square_gives_way_to_it_and_has_its_own_holes)
 Test(shared_ground, no_vehicle_in_a_lane_can_touch_it)
 {
     /* A service road runs close beside the street, and a side road leaves it at a sharp angle. */
-    pave_town("n1 -200 0\nn2 0 0\nn3 200 0\nn4 150 50\nn5 -150 -7\nn6 -80 -6\nn7 -60 -40\n"
+    pave_town("n1 -200 0\nn2 0 0\nn3 200 0\nn4 150 50\nn5 -190 -20\nn6 -140 -6.5\nn7 -80 -6.5\nn8 -30 -20\n"
               "w1 1 2 3: highway=residential, name=High Street\nw2 2 4: highway=tertiary\n"
-              "w3 5 6 7: highway=service\n" HOUSE(10, -190, -30, -160, -15));
+              "w3 5 6 7 8: highway=service, oneway=yes\n");
     struct kerb_sweeps sweeps;
     cr_assert(kerb_sweeps_build(&sweeps, &laid, NULL, NULL));
     uint32_t near = 0;

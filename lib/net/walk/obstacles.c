@@ -49,6 +49,16 @@ static void trace_gate(struct kerb_walk_obstacles *obstacles, uint32_t arc)
     add_side(obstacles, kerb_along(at, across, -half), kerb_along(at, across, half));
 }
 
+static void trace_zone(struct kerb_walk_obstacles *obstacles, const struct kerb_zone *zone)
+{
+    const struct kerb_scene *scene = &obstacles->world->graph.scene;
+    for (uint32_t r = 0; r < zone->ring_count; r++) {
+        const struct kerb_ring *ring = &scene->rings.items[zone->first_ring + r];
+        for (uint32_t i = 0; i < ring->corner_count; i++)
+            add_side(obstacles, kerb_ring_corner(scene, ring, i), kerb_ring_corner(scene, ring, i + 1));
+    }
+}
+
 /* Fills obstacles->sides. */
 static void trace(struct kerb_walk_obstacles *obstacles, const struct kerb_walk_obstacle *obstacle)
 {
@@ -57,6 +67,8 @@ static void trace(struct kerb_walk_obstacles *obstacles, const struct kerb_walk_
         trace_building(obstacles, obstacle);
     else if (obstacle->kind == KERB_OBSTACLE_GATE)
         trace_gate(obstacles, obstacle->source);
+    else if (obstacle->kind == KERB_OBSTACLE_SKETCHED)
+        trace_zone(obstacles, &obstacles->world->graph.scene.zones.items[obstacle->source]);
     else
         trace_furniture(obstacles, obstacle);
 }
@@ -95,6 +107,11 @@ bool kerb_walk_obstacles_open(struct kerb_walk_obstacles *obstacles, const struc
         if (world->graph.vertices.items[kerb_arc_tail(&world->graph, arc)].barred &
             KERB_KIND_BIT(KERB_PEDESTRIAN))
             add_obstacle(obstacles, (struct kerb_walk_obstacle){arc, .kind = KERB_OBSTACLE_GATE}, 0);
+    for (uint32_t i = 0; i < world->graph.scene.zones.count; i++) {
+        const struct kerb_zone *zone = &world->graph.scene.zones.items[i];
+        if (zone->role == KERB_ROLE_OBSTACLE && zone->kinds & KERB_KIND_BIT(KERB_PEDESTRIAN))
+            add_obstacle(obstacles, (struct kerb_walk_obstacle){i, .kind = KERB_OBSTACLE_SKETCHED}, 0);
+    }
     return !obstacles->failed &&
            kerb_grid_build(&obstacles->grid, obstacles->boxes.items, obstacles->boxes.count, index_cell);
 }
@@ -207,7 +224,7 @@ double kerb_walk_obstacles_gap(struct kerb_walk_obstacles *obstacles, const stru
         if (building && ((kinds & KERB_OUT_OF_BUILDING && is_at_building(obstacles, strip->from)) ||
                          (kinds & KERB_INTO_BUILDING && is_at_building(obstacles, strip->to))))
             continue;
-        if (building && sides_enclose(obstacles, strip->from))
+        if (obstacle->kind & KERB_SOLID_OBSTACLES && sides_enclose(obstacles, strip->from))
             return 0;
         for (uint32_t k = 0; k < obstacles->sides.count; k++) {
             struct kerb_vec nearest;

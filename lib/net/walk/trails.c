@@ -71,7 +71,7 @@ static float grade_of(const struct trail *trail)
 static bool nudge(struct laying *laying, struct kerb_walk_node *node, struct kerb_vec direction, double width,
                   double most)
 {
-    struct paving paving = paving_of(KERB_WALKWAY_FOOTWAY, width, KERB_OBSTACLE_BUILDING);
+    struct paving paving = paving_of(KERB_WALKWAY_FOOTWAY, width, KERB_SOLID_OBSTACLES);
     struct kerb_vec left = kerb_left_of(direction);
     const struct kerb_vec directions[] = {left, kerb_unit(kerb_along(left, direction, 1)),
                                           kerb_unit(kerb_along(left, direction, -1))};
@@ -239,7 +239,7 @@ static void extend(struct trail *trail, uint32_t stop)
     if (is_node(stop) && (under_way || trail->broken))
         link_to_pavements(trail, stop, true);
     if (is_node(stop) && last != KERB_NONE && last != stop) {
-        struct paving crossing = odd_crossing(KERB_WALKWAY_UNMARKED, KERB_OBSTACLE_BUILDING);
+        struct paving crossing = odd_crossing(KERB_WALKWAY_UNMARKED, KERB_SOLID_OBSTACLES);
         (void)kerb_laying_cross(trail->laying, last, stop, &crossing, NULL);
     }
     trail->broken = !is_node(stop);
@@ -318,7 +318,7 @@ void kerb_lay_trail(struct laying *laying, uint32_t line)
 {
     const struct kerb_map_lines *lines = &laying->walkways->lines;
     struct trail trail = {laying, line, kerb_map_line(lines, line), .last = KERB_NONE};
-    trail.paving = (struct paving){KERB_WALKWAY_FOOTWAY, trail.footway.width, KERB_OBSTACLE_BUILDING,
+    trail.paving = (struct paving){KERB_WALKWAY_FOOTWAY, trail.footway.width, KERB_SOLID_OBSTACLES,
                                    trail.footway.level, .grade = grade_of(&trail)};
     struct knot knots[2] = {[1] = lay_knot(&trail, 0)};
     extend(&trail, knots[1].stop);

@@ -15,8 +15,7 @@ enum kerb_engine_name {
     KERB_LANES,
     KERB_CELLS,
     KERB_SPACE,
-    KERB_ENGINE_COUNT,
-    KERB_AREAS = KERB_SPACE
+    KERB_ENGINE_COUNT
 };
 
 /* A vehicle on its way from one engine to another. */

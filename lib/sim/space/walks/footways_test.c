@@ -123,6 +123,31 @@ Test(footway_walks, a_locked_gate_across_a_road_bars_its_pavements)
     cr_expect(whole_tally.walks.unroutable == 1 && whole_tally.walks.arrived == 1);
 }
 
+static const struct kerb_box planter = {-3, 1.5, 3, 5.5};
+
+static void keep_off_the_planter(const struct kerb_core *core, enum kerb_kind kind,
+                                 const struct kerb_sample *sample)
+{
+    (void)core;
+    cr_assert_not(kerb_boxes_meet(&planter, &(struct kerb_box){sample->x, sample->y, sample->x, sample->y}),
+                  "a %s at %g, %g", kerb_kind_name(kind), sample->x, sample->y);
+}
+
+Test(footway_walks, people_go_round_a_sketched_obstacle_on_a_pavement_or_in_a_shared_street)
+{
+    for (int shared = 0; shared < 2; shared++) {
+        kerb_lay_town(KERB_LONG_STREET("note=none", "highway=residential, name=High Street"));
+        kerb_add_obstacle(planter);
+        cr_assert(!shared || kerb_share_street("High Street"));
+        kerb_go_out((struct kerb_outing){STEADY,
+                                         "a,0,-40,4,40,4,pedestrian\nb,0,40,4,-40,4,pedestrian\n"
+                                         "c,9,-6,4,6,4,pedestrian\nd,9,0,-4,0,7,pedestrian\n",
+                                         .watch = keep_off_the_planter});
+        cr_expect_eq(whole_tally.walks.arrived, 4);
+        kerb_forget_town();
+    }
+}
+
 /* Its walls stand at the edge of its lanes for 60 m. */
 Test(footway_walks, with_no_room_for_a_pavement_people_walk_in_the_road_and_nobody_is_hit)
 {

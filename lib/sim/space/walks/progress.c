@@ -65,27 +65,35 @@ static bool choose_way(struct kerb_walkers *walkers, struct person *person, uint
     return false;
 }
 
-/* For one who has been pushed out of sight of its aim. Filling the ground's grid is slow, so it comes last.
- */
-static void find_way_back(struct kerb_walkers *walkers, struct person *person)
+/* Filling the ground's grid is slow, so this is for those who have no node in sight. */
+static bool find_way_round(struct kerb_walkers *walkers, struct person *person, uint32_t stage)
 {
-    if (choose_way(walkers, person, person->next) ||
-        (is_open(walkers, person, person->next - 1) && choose_way(walkers, person, person->next - 1)))
-        return;
-    struct kerb_goal goal = {.at = stage_node(walkers, person, person->next)->at};
+    struct kerb_goal goal = {.at = stage_node(walkers, person, stage)->at};
     walkers->failed |=
         !kerb_ground_find_way(ground_of(walkers, person), person->body->at, &goal, &person->way);
+    if (person->way.count == 0)
+        return false;
     person->waypoint = person->way.count > 1;
+    person->next = stage;
+    return true;
 }
 
-/* With no node in sight it keeps to the lines between the nodes. */
+/* For one who has been pushed out of sight of its aim. */
+static void find_way_back(struct kerb_walkers *walkers, struct person *person)
+{
+    if (!choose_way(walkers, person, person->next) &&
+        !(is_open(walkers, person, person->next - 1) && choose_way(walkers, person, person->next - 1)))
+        (void)find_way_round(walkers, person, person->next);
+}
+
+/* With no way over the ground it keeps to the lines between the nodes. */
 static bool start_roaming(struct kerb_walkers *walkers, struct person *person)
 {
     struct kerb_vec node = stage_node(walkers, person, person->next)->at;
     if (kerb_distance(person->body->at, node) > KERB_WALK_STRAY / 2 ||
-        !choose_way(walkers, person, person->next + 1))
+        !(choose_way(walkers, person, person->next + 1) || find_way_round(walkers, person, person->next + 1)))
         return false;
-    person->body->aim = person->way.items[0];
+    person->body->aim = person->way.items[person->waypoint];
     person->activity = ROAMING;
     return true;
 }
