@@ -26,6 +26,7 @@ prepare() {
     case $1 in
     osm2graph) cp "$TESTDATA/town.osm" "$input" ;;
     shp2graph) make_shapefile roads && command+=(--metres) input=roads.shp ;;
+    sumo2graph) cp "$TESTDATA/crossroads.net.xml" "$input" ;;
     sketch2road) echo '{"type":"LineString","coordinates":[[0,0],[90,0]]}' >"$input" && command+=(--metres) ;;
     roadfit) sketch2road --metres -o "$input" <<<'[{"type":"LineString","coordinates":[[0,0],[90,0]]}]' ;;
     cellify) osm2graph "$TESTDATA/town.osm" -o "$input" ;;
