@@ -60,16 +60,16 @@ static const char *const published_walker[] = {"pedestrian.desired_speed_spread=
                                                "pedestrian.noise=0.2",
                                                "pedestrian.headway=0",
                                                "pedestrian.anticipation=0",
-"pedestrian.queue_weight=0",
+                                               "pedestrian.queue_weight=0",
                                                "pedestrian.gear=1",
                                                "area.skin=0.05",
                                                NULL};
 
-/* What its two streets have in common. Its view of 10 degrees is taken as the whole field, just as it calls 30
- * degrees to either side a field of 60. */
+/* What its two streets have in common. Its view of 10 degrees is taken as the whole field, just as it calls
+ * 30 degrees to either side a field of 60. */
 static const char *const published_street[] = {"pedestrian.desired_speed=1.3",
-"pedestrian.contact=1",
-"pedestrian.friction=1.8",
+                                               "pedestrian.contact=1",
+                                               "pedestrian.friction=1.8",
                                                "pedestrian.anisotropy=0.2",
                                                "pedestrian.from_wall_strength=5.1",
                                                "pedestrian.from_wall_range=0.5",
@@ -85,7 +85,7 @@ static const char *const published_street[] = {"pedestrian.desired_speed=1.3",
                                                "area_car.lock=30",
                                                "area_car.cornering=3.4",
                                                "area_car.view=5",
-"area_car.noise=0.2",
+                                               "area_car.noise=0.2",
                                                "area_car.min_gap=1",
                                                "area_car.acceleration_range=4",
                                                "area_car.braking_range=6",
@@ -122,7 +122,10 @@ static const char *const exhibition_road[] = {"pedestrian.reach=4.3",
                                               NULL};
 
 /* The values with which it shows the phenomena of crowds: its Table 7.2. */
-static const char *const social_force[] = {"pedestrian.desired_speed=1.34","pedestrian.reach=2.3","pedestrian.contact=2.1","pedestrian.friction=0.1",
+static const char *const social_force[] = {"pedestrian.desired_speed=1.34",
+                                           "pedestrian.reach=2.3",
+                                           "pedestrian.contact=2.1",
+                                           "pedestrian.friction=0.1",
                                            "pedestrian.anisotropy=1",
                                            "pedestrian.from_pedestrian_strength=2.1",
                                            "pedestrian.from_pedestrian_range=0.3",

@@ -67,13 +67,17 @@ static double push_at(struct kerb_repulsion push, double gap)
 
 Test(presets, none_cuts_off_a_push_between_bodies_while_it_is_strong)
 {
-    const char *const names[] = {"default", "crowd", "social-force", "new-road", "exhibition-road", "hbs-street"};
+    const char *const names[] = {"default",  "crowd",           "social-force",
+                                 "new-road", "exhibition-road", "hbs-street"};
     const double faint = 0.03; /* m/s2 */
     for (uint32_t i = 0; i < KERB_COUNT_OF(names); i++) {
         struct kerb_area_parameters area = with_presets(names[i]).area;
-        cr_expect_leq(push_at(area.movers[KERB_ON_FOOT].from[KERB_ON_FOOT], area.walker.reach - 2 * area.walker.radius), faint, "%s", names[i]);
+        cr_expect_leq(
+            push_at(area.movers[KERB_ON_FOOT].from[KERB_ON_FOOT], area.walker.reach - 2 * area.walker.radius),
+            faint, "%s", names[i]);
         for (int other = 0; other < KERB_MODE_COUNT; other++)
-            cr_expect_leq(push_at(area.movers[KERB_BY_MOTOR].from[other], area.motor.reach), faint, "%s", names[i]);
+            cr_expect_leq(push_at(area.movers[KERB_BY_MOTOR].from[other], area.motor.reach), faint, "%s",
+                          names[i]);
     }
 }
 

@@ -14,7 +14,7 @@ enum {
 };
 
 static const int64_t steps[KERB_DIRECTIONS][2] = {{1, 0}, {-1, 0}, {0, 1},  {0, -1},
-                                             {1, 1}, {-1, 1}, {1, -1}, {-1, -1}};
+                                                  {1, 1}, {-1, 1}, {1, -1}, {-1, -1}};
 
 void kerb_raster_free(struct kerb_raster *raster)
 {
@@ -158,7 +158,8 @@ struct kerb_site kerb_site_near(const struct kerb_raster *raster, struct kerb_ve
 
 struct kerb_site kerb_site_beside(struct kerb_site site, uint32_t direction, const uint32_t *next)
 {
-    return (struct kerb_site){site.column + steps[direction][0], site.row + steps[direction][1], next[direction]};
+    return (struct kerb_site){site.column + steps[direction][0], site.row + steps[direction][1],
+                              next[direction]};
 }
 
 /* Breadth first from the seeds, which are the first `count` of `queue`. */

@@ -174,8 +174,8 @@ static bool pull_taut(struct kerb_ground *ground, bool heeding_queues, struct ke
     struct kerb_vec *points = ground->cells.items;
     uint32_t last = ground->cells.count - 1;
     struct slack_path path = {.ground = ground, .points = points};
-    bool ok = KERB_ALLOCATE(path.room, last + 1) && (!heeding_queues || KERB_ALLOCATE(path.costs, last + 1)) &&
-              KERB_PUSH(*way, points[0]);
+    bool ok = KERB_ALLOCATE(path.room, last + 1) &&
+              (!heeding_queues || KERB_ALLOCATE(path.costs, last + 1)) && KERB_PUSH(*way, points[0]);
     for (uint32_t i = 0; ok && i <= last; i++) {
         path.room[i] = i == 0 || i == last ? kerb_walls_distance(&ground->walls, points[i], NULL)
                                            : ease(&ground->walls, &points[i], ground->comfort);

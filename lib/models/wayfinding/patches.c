@@ -83,7 +83,8 @@ bool kerb_patches_build(struct kerb_patches *patches, const struct kerb_raster *
     for (uint32_t cell = 1; ok && cell < count; cell++)
         if (raster->cells.items[cell].open)
             link_cell(patches, cell);
-    return ok && KERB_ALLOCATE(patches->frontier.keys, (size_t)patches->all.count * (KERB_MOST_PATCH_LINKS + 1));
+    return ok &&
+           KERB_ALLOCATE(patches->frontier.keys, (size_t)patches->all.count * (KERB_MOST_PATCH_LINKS + 1));
 }
 
 void kerb_patches_begin_survey(struct kerb_patches *patches)
@@ -96,7 +97,8 @@ void kerb_patches_begin_survey(struct kerb_patches *patches)
 
 void kerb_patches_count(struct kerb_patches *patches, struct kerb_vec at, double pace)
 {
-    struct kerb_patch *patch = &patches->all.items[patches->patch_of[kerb_site_near(patches->raster, at).cell]];
+    struct kerb_patch *patch =
+        &patches->all.items[patches->patch_of[kerb_site_near(patches->raster, at).cell]];
     patch->people++;
     patch->pace += (float)pace;
 }

@@ -26,7 +26,7 @@ struct kerb_patch {
 };
 
 struct kerb_patches {
-    const struct kerb_raster *raster; /* borrowed */
+    const struct kerb_raster *raster;         /* borrowed */
     struct KERB_ARRAY(struct kerb_patch) all; /* the first stands for the closed cells */
     uint32_t *patch_of;                       /* by cell */
     uint64_t work;                            /* patches and cells visited since the survey began */
@@ -34,7 +34,7 @@ struct kerb_patches {
     bool searching; /* outwards from `goal`, as far as anyone has needed */
     struct kerb_goal goal;
     struct kerb_heap frontier;
-    uint32_t *cells;  /* scratch, with room for all */
+    uint32_t *cells;   /* scratch, with room for all */
     uint8_t *bearings; /* by cell, likewise; zeros between calls */
 };
 

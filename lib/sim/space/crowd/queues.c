@@ -5,12 +5,12 @@
 
 #include <stdlib.h>
 
-static const double memory = 0.6;          /* the weight of the past in `held_up`, at each survey */
-static const double queuing_from = 0.5;    /* `held_up` at which one is in a queue */
-static const double least_gain = 0.7;        /* m for which one changes way */
-static const double doubt = 0.1;           /* of the delay on one's own way, which the gain must make up too */
-static const double goal_block = 5;        /* m: those whose goals are in one such square search together */
-static const double work_allowance = 50;   /* patches and cells for each person at each survey, on average */
+static const double memory = 0.6;        /* the weight of the past in `held_up`, at each survey */
+static const double queuing_from = 0.5;  /* `held_up` at which one is in a queue */
+static const double least_gain = 0.7;    /* m for which one changes way */
+static const double doubt = 0.1;         /* of the delay on one's own way, which the gain must make up too */
+static const double goal_block = 5;      /* m: those whose goals are in one such square search together */
+static const double work_allowance = 50; /* patches and cells for each person at each survey, on average */
 
 #define DRAW_WAIT UINT64_C(0x5f00000000)
 
@@ -70,7 +70,8 @@ static int compare_members(const void *left, const void *right)
     const struct member *a = left;
     const struct member *b = right;
     int order = kerb_compare_ids(a, b);
-    return order ? order : (a->pedestrian->trip > b->pedestrian->trip) - (a->pedestrian->trip < b->pedestrian->trip);
+    return order ? order
+                 : (a->pedestrian->trip > b->pedestrian->trip) - (a->pedestrian->trip < b->pedestrian->trip);
 }
 
 /* Puts what is left of its way in space->way. */
@@ -112,8 +113,9 @@ static void weigh_way(struct kerb_space *space, struct pedestrian *pedestrian)
 static uint16_t draw_wait(const struct kerb_space *space, const struct pedestrian *pedestrian, double least)
 {
     const struct kerb_area_trip *trip = &visit_of(space, pedestrian->trip)->trip;
-    struct kerb_random random = kerb_random_for(
-        space->model.seed, trip->group ? trip->group_key : pedestrian->walker.number, DRAW_WAIT + space->tick);
+    struct kerb_random random =
+        kerb_random_for(space->model.seed, trip->group ? trip->group_key : pedestrian->walker.number,
+                        DRAW_WAIT + space->tick);
     return (uint16_t)(kerb_random_unit(&random) * (least + 1) + least);
 }
 
@@ -146,7 +148,8 @@ static void survey(struct kerb_space *space, const struct member *members, uint3
 void kerb_crowd_heed_queues(struct kerb_space *space)
 {
     if (space->index.all_in_sight || space->parameters->area.walker.queue_weight == 0 ||
-        space->tick % ((uint64_t)REVIEWS_IN_SURVEY * space->review_ticks) != 0 || note_paces(space) < LEAST_QUEUE)
+        space->tick % ((uint64_t)REVIEWS_IN_SURVEY * space->review_ticks) != 0 ||
+        note_paces(space) < LEAST_QUEUE)
         return;
     struct member *members = NULL;
     uint32_t count = 0;

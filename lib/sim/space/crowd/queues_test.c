@@ -1,7 +1,7 @@
 #include "models/wayfinding/ground.h"
+#include "sim/core/yard_fixture.h"
 #include "sim/sim.h"
 #include "sim/space/state/state.h"
-#include "sim/core/yard_fixture.h"
 
 #include <criterion/criterion.h>
 #include <stdlib.h>
@@ -11,9 +11,9 @@ TestSuite(queues, .init = kerb_yard_begin, .fini = kerb_yard_end);
 /* A wall on x = 0, with a door of 1 m about y = 0 and another of `width` from y = 6. */
 static void lay_two_doors(double width)
 {
-    const struct kerb_vec corners[] = {{-12, -4},  {-0.1, -4}, {-0.1, -0.5},     {0.1, -0.5},
-                                       {0.1, -4},  {10, -4},   {10, 10},         {0.1, 10},
-                                       {0.1, 6 + width},  {-0.1, 6 + width},  {-0.1, 10},       {-12, 10}};
+    const struct kerb_vec corners[] = {{-12, -4},        {-0.1, -4},        {-0.1, -0.5}, {0.1, -0.5},
+                                       {0.1, -4},        {10, -4},          {10, 10},     {0.1, 10},
+                                       {0.1, 6 + width}, {-0.1, 6 + width}, {-0.1, 10},   {-12, 10}};
     kerb_yard_ring(corners, KERB_COUNT_OF(corners));
     kerb_yard_box(-0.1, 0.5, 0.1, 6);
 }
@@ -22,7 +22,8 @@ static void lay_two_doors(double width)
 static void send(int people)
 {
     for (int i = 0; i < people; i++)
-        kerb_yard_go(KERB_PEDESTRIAN, -2 - 0.6 * floor(i / 10.0), 0.6 * (i % 10) - 2.7, 8, 0.3 * (i % 10) - 1.5);
+        kerb_yard_go(KERB_PEDESTRIAN, -2 - 0.6 * floor(i / 10.0), 0.6 * (i % 10) - 2.7, 8,
+                     0.3 * (i % 10) - 1.5);
 }
 
 static uint32_t through_the_far_door(void)
@@ -88,9 +89,9 @@ static double time_round_a_jamb(const char *setting)
     const double width = 4;
     start_again();
     kerb_yard_set(setting);
-    const struct kerb_vec corners[] = {{-9, -14}, {-0.1, -14}, {-0.1, 0},     {0.1, 0},      {0.1, -14},
-                                       {9, -14},  {9, 9},      {0.1, 9},      {0.1, width},  {-0.1, width},
-                                       {-0.1, 9}, {-9, 9}};
+    const struct kerb_vec corners[] = {{-9, -14},    {-0.1, -14},   {-0.1, 0}, {0.1, 0},
+                                       {0.1, -14},   {9, -14},      {9, 9},    {0.1, 9},
+                                       {0.1, width}, {-0.1, width}, {-0.1, 9}, {-9, 9}};
     kerb_yard_ring(corners, KERB_COUNT_OF(corners));
     for (int row = 0; row < 20; row++)
         for (int file = 0; file < 10; file++)
@@ -143,7 +144,8 @@ Test(queues, a_queue_at_a_quarter_of_the_pace_costs_three_times_its_length_and_n
         for (int row = 0; row < 25; row++)
             kerb_patches_count(patches, (struct kerb_vec){-0.2 - 0.4 * column, 0.4 * row - 4.8}, 0.25);
     kerb_patches_end_survey(patches, 1);
-    cr_expect_float_eq(kerb_patches_delay(patches, (struct kerb_vec){-8, 1}, (struct kerb_vec){-3, 1}), 15, 1e-4);
+    cr_expect_float_eq(kerb_patches_delay(patches, (struct kerb_vec){-8, 1}, (struct kerb_vec){-3, 1}), 15,
+                       1e-4);
     cr_expect_eq(kerb_patches_delay(patches, (struct kerb_vec){0.3, 3}, (struct kerb_vec){0.3, 4.5}), 0);
     kerb_ground_free(&ground);
 }

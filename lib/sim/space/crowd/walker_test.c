@@ -55,8 +55,9 @@ Test(walker, a_throng_does_the_sum_of_what_each_in_reach_does_in_either_instruct
         struct kerb_vec at = kerb_scaled(kerb_facing(i), distance);
         marks[i] = (struct kerb_mark){(float)at.x, (float)at.y, -1, 0};
         double weight = form.anisotropy + (1 - form.anisotropy) * (1 + cos(i)) / 2;
-        push -= distance < form.reach ? form.strength * exp((form.touch - distance) * form.per_range) * weight * cos(i)
-                                      : 0;
+        push -= distance < form.reach
+                    ? form.strength * exp((form.touch - distance) * form.per_range) * weight * cos(i)
+                    : 0;
         struct kerb_pair_sums alone;
         for (uint32_t j = 0; j < KERB_BLOCK; j++)
             others[j] = j == i % KERB_BLOCK ? i : THRONG;
