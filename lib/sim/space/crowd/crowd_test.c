@@ -15,8 +15,8 @@ Test(crowd, forty_metres_take_thirty_seconds)
     cr_expect_float_eq(yard.tracks[0].time, 30.3, 0.5);
 }
 
-/* Persons a second, first to last, through a wall 1 m thick. They start at 3 a square metre, in a hall that is
- * wider than the opening by 4 m. */
+/* Persons a second, first to last, through a wall 1 m thick. They start at 3 a square metre, in a hall that
+ * is wider than the opening by 4 m. */
 static double flow_through(double width, int people, const char *integrator)
 {
     const double pitch = 0.58;
@@ -24,8 +24,9 @@ static double flow_through(double width, int people, const char *integrator)
     double half = gap + 2;
     int files = (int)(2 * half / pitch);
     double back = -2 - pitch * people / files;
-    const struct kerb_vec corners[] = {{back, -half}, {0, -half}, {0, -gap}, {1, -gap}, {1, -half}, {5, -half},
-                                       {5, half},     {1, half},  {1, gap},  {0, gap},  {0, half},  {back, half}};
+    const struct kerb_vec corners[] = {{back, -half}, {0, -half}, {0, -gap}, {1, -gap},
+                                       {1, -half},    {5, -half}, {5, half}, {1, half},
+                                       {1, gap},      {0, gap},   {0, half}, {back, half}};
     kerb_yard_end();
     kerb_yard_begin();
     kerb_yard_set(integrator);
@@ -56,8 +57,9 @@ Test(crowd, an_opening_passes_the_measured_flow_in_step_with_its_width_under_eit
 Test(crowd, a_door_passes_no_more_for_a_large_crowd_behind_it)
 {
     double few = flow_through(1, 100, "pedestrian.gear=0");
+    double many = flow_through(1, 400, "pedestrian.gear=0");
     cr_expect_float_eq(few, 2, 0.4);
-    cr_expect_float_eq(flow_through(1, 400, "pedestrian.gear=0"), few, 0.15 * few);
+    cr_expect_float_eq(many, few, 0.15 * few, "%.2f a second with 400, and %.2f with 100", many, few);
 }
 
 Test(crowd, runners_who_start_on_one_spot_get_round_a_thin_wall)

@@ -10,7 +10,7 @@
 TestSuite(street_width, .fini = kerb_forget_town);
 
 enum {
-    WATCHED = 3
+    WATCHED = 10
 };
 
 static struct {
@@ -98,18 +98,30 @@ Test(street_width, one_who_would_pass_waits_for_those_coming_the_other_way)
     cr_expect_lt(seen[2].arrived, 2 + 200 / KERB_KMH(20) + 5);
 }
 
-Test(street_width, a_cyclist_weaves_through_a_crowd_and_gains_by_it)
+/* Whom one cyclist meets is a matter of chance, so the means of several are taken. */
+Test(street_width, cyclists_weave_through_a_crowd_and_gain_by_it)
 {
     lay_street();
     share();
-    const char *cyclist = "cyclist,200,-180,-2,180,-2,bicycle,4.5\n";
-    go_out((struct kerb_outing){"demand.period=250 area_bicycle.sidestep=0", cyclist,
+    char cyclists[1000] = "";
+    for (int i = 0; i < WATCHED; i++)
+        (void)snprintf(cyclists + strlen(cyclists), sizeof cyclists - strlen(cyclists),
+                       "%d,%d,-180,-2,180,-2,bicycle,4.5\n", i, 150 + 15 * i);
+    go_out((struct kerb_outing){"demand.period=250 area_bicycle.sidestep=0", cyclists,
                                 .demand = {.walkers = 400}});
-    double in_line = seen[0].arrived;
-    cr_expect_eq(seen[0].sways, 0);
-    go_out((struct kerb_outing){"demand.period=250", cyclist, .demand = {.walkers = 400}});
-    cr_expect(seen[0].sways >= 2 && whole_tally.swerves > 0);
-    cr_expect_lt(seen[0].arrived, in_line - 3);
+    double gain = 0;
+    for (int i = 0; i < WATCHED; i++) {
+        gain += seen[i].arrived;
+        cr_expect_eq(seen[i].sways, 0);
+    }
+    go_out((struct kerb_outing){"demand.period=250", cyclists, .demand = {.walkers = 400}});
+    int sways = 0;
+    for (int i = 0; i < WATCHED; i++) {
+        gain -= seen[i].arrived;
+        sways += seen[i].sways;
+    }
+    cr_expect(sways >= 2 * WATCHED && whole_tally.swerves > 0);
+    cr_expect_gt(gain / WATCHED, 3);
 }
 
 Test(street_width, both_directions_go_round_a_planter_each_on_its_own_side)
