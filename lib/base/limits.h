@@ -36,11 +36,13 @@ static inline bool kerb_may_expand(uint64_t size, double expanded)
 #define KERB_LARGEST_TIFF_BLOCK (1 << 30)  /* a strip or a tile, unpacked */
 #define KERB_LARGEST_GLB_PART (1 << 30)    /* text, geometry or keys: the file's size must fit in 32 bits */
 #define KERB_LONGEST_ID 1000
+#define KERB_LONGEST_FLOW_ID (KERB_LONGEST_ID - 10) /* which leaves room to number its trips */
 #define KERB_LONGEST_TYPE_NAME 40
 #define KERB_LONGEST_TRACK_NAME 400 /* a measured id or clip, so that both and a number fit in an id */
 
 /* Nesting. */
 #define KERB_DEEPEST_XML 256
+#define KERB_DEEPEST_INCLUDE 16
 
 /* Counts. */
 #define KERB_MOST_CSV_CELLS 100000     /* in a row */
@@ -52,6 +54,11 @@ static inline bool kerb_may_expand(uint64_t size, double expanded)
 #define KERB_MOST_ROADS (1 << 28)
 #define KERB_MOST_LANE_CELLS (1 << 24)
 #define KERB_MOST_TRIPS 50000000
+#define KERB_MOST_CALLS 50000000  /* at stops, by all the trips of a run */
+#define KERB_LONGEST_ROUTE 100000 /* roads, waypoints or calls */
+#define KERB_MOST_ROUTE_ENDS 64   /* roads on any one of which a trip may begin, or end */
+#define KERB_MOST_TYPE_VALUES 64
+#define KERB_MOST_SCENARIO_FILES 10000
 #define KERB_LARGEST_GROUP 100
 #define KERB_MOST_MEASURED_SAMPLES 200000000
 #define KERB_MOST_POSES 100000000        /* that a calibration holds */

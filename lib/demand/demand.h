@@ -13,27 +13,47 @@ enum kerb_trip_form {
     KERB_TRIP_PLACED      /* is on `lane` at start.position when the run begins, then turns at random */
 };
 
+/* A halt of a trip, as at a bus stop. A trip's calls are in the order of its way, and none lies behind its
+ * start or beyond its goal. */
+struct kerb_call {
+    double until;   /* s before which it does not leave; 0 if there is no timetable */
+    float dwell;    /* s for which it stands at least */
+    uint32_t leg;   /* counted from the trip's first */
+    uint32_t lane;  /* of that leg's link, and open to the vehicle */
+    float position; /* of its centre, m along the lane, and within its storage there */
+    uint32_t stop;  /* among the graph's, or KERB_NONE for a halt at any place */
+    bool bay;       /* it leaves the lane while it stands */
+};
+
 struct kerb_trip {
     double depart;                 /* s */
     struct kerb_vec from, to;      /* the ends as asked for, m */
     struct kerb_spot start, goal;  /* the ends on the network; start lies in the storage of some lane */
     uint32_t lane;                 /* of a placed vehicle, whose position is along this lane */
     uint32_t first_leg, leg_count; /* from start.link to goal.link inclusive */
-    uint32_t id;                   /* offset into ids */
-    uint32_t type;                 /* an index into types */
-    uint32_t serial;               /* counts the generated trips, from 1; 0 for a listed one */
-    float speed;                   /* desired, m/s; 0 leaves it to the driver */
-    uint8_t kind;                  /* enum kerb_kind: its type's class */
-    uint8_t form;                  /* enum kerb_trip_form */
+    uint32_t first_call, call_count;
+    uint32_t id;        /* offset into ids */
+    uint32_t type;      /* an index into types */
+    uint32_t serial;    /* counts the generated trips, from 1; 0 for a listed one */
+    float speed;        /* desired, m/s; 0 leaves it to the driver */
+    float depart_speed; /* m/s at most, if `has_depart_speed`; it may be infinite */
+    bool has_depart_speed;
+    uint8_t depart_lanes; /* the only ones that it sets off in, as a set from the kerb; 0 for any */
+    bool fixed;           /* it keeps to its legs whatever the traffic, as any with calls or waypoints does */
+    uint8_t kind;         /* enum kerb_kind: its type's class */
+    uint8_t form;         /* enum kerb_trip_form */
+    uint8_t cause;        /* enum kerb_cause: why it is unroutable */
 };
 
 struct kerb_demand {
     struct KERB_ARRAY(struct kerb_trip) trips; /* by time of departure, then by id */
-    struct kerb_indices legs;
+    struct kerb_indices legs;                  /* trips may share theirs */
+    struct kerb_calls KERB_ARRAY(struct kerb_call) calls;
     struct KERB_ARRAY(struct kerb_area_trip) area_trips; /* likewise */
     struct KERB_ARRAY(struct kerb_vec) vias;             /* m: their waypoints */
     struct KERB_ARRAY(char) ids;                         /* UTF-8 strings, each ended by a zero */
-    /* All that the parameters have, so the first are named after the classes and have their numbers. */
+    /* All that the parameters have, so the first are named after the classes and have their numbers. Those of
+     * the stream follow. */
     struct KERB_ARRAY(struct kerb_vehicle_parameters) types;
     struct kerb_long_sweeps long_sweeps; /* of all the long types, if any trip that is driven has one */
 };
@@ -49,6 +69,7 @@ struct kerb_demand_settings {
     int threads;
     bool in_cells;    /* placed vehicles need no gaps between them */
     uint32_t walkers; /* random walks */
+    bool stored;      /* the graph's own demand */
 };
 
 /* Makes the trips, routed and in order, and a router for all their kinds. The caller frees both; after a

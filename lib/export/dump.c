@@ -2,6 +2,7 @@
 
 #include "base/c_locale.h"
 #include "base/text/escape.h"
+#include "net/stops.h"
 #include "net/stream_tables.h"
 
 static void print_names(const struct kerb_graph *graph, FILE *file)
@@ -44,6 +45,9 @@ static void print_world(const struct kerb_world *world, FILE *file)
         if (kerb_schema_row_count(one.tables, &world->graph.design) > 0)
             kerb_schema_print(&one, &world->graph.design, file);
     }
+    kerb_schema_print(&kerb_stops_schema, &world->graph, file);
+    if (!kerb_stored_demand_is_empty(&world->graph.demand))
+        kerb_schema_print(&kerb_stored_demand_schema, &world->graph.demand, file);
     kerb_schema_print(&kerb_footways_schema, &world->footways, file);
     if (world->has_network)
         kerb_schema_print(&kerb_network_schema, &world->network, file);

@@ -1,5 +1,7 @@
 #include "net/graph.h"
 
+#include "net/stops.h"
+
 #include <stdlib.h>
 
 void kerb_graph_free(struct kerb_graph *graph)
@@ -14,6 +16,9 @@ void kerb_graph_free(struct kerb_graph *graph)
     kerb_source_ids_free(&graph->ids);
     kerb_design_free(&graph->design);
     kerb_scene_free(&graph->scene);
+    kerb_schema_clear(&kerb_stops_schema, graph);
+    free(graph->stops.items);
+    kerb_stored_demand_free(&graph->demand);
     *graph = (struct kerb_graph){0};
 }
 

@@ -9,6 +9,7 @@
 #include "net/design.h"
 #include "net/scene.h"
 #include "net/source_ids.h"
+#include "net/stored_demand.h"
 
 enum {
     KERB_MAX_LANES = 8 /* in one direction */
@@ -126,6 +127,15 @@ struct kerb_restriction {
     uint8_t only;                  /* 0: the whole sequence is banned; 1: from its first arc, all else is */
 };
 
+/* A bus stop. net/stops.h finds it on the lanes. */
+struct kerb_stop {
+    uint32_t arc;
+    float from, to;  /* m from the arc's tail along its centre line; a bus halts with its front at `to` */
+    uint8_t lane;    /* from the kerb */
+    uint8_t bay;     /* 1: a bus leaves the lane while it stands here */
+    char *id, *name; /* owned, or NULL: what the source calls it, and what passengers do */
+};
+
 struct kerb_graph {
     char *crs;    /* owned; a definition that PROJ reads, or NULL for local metres */
     uint8_t side; /* enum kerb_side */
@@ -139,6 +149,8 @@ struct kerb_graph {
     struct kerb_source_ids ids;
     struct kerb_design design;
     struct kerb_scene scene;
+    struct KERB_ARRAY(struct kerb_stop) stops;
+    struct kerb_stored_demand demand;
 };
 
 void kerb_graph_free(struct kerb_graph *graph);

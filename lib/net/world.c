@@ -5,6 +5,7 @@
 #include "net/check.h"
 #include "net/features.h"
 #include "net/mistake.h"
+#include "net/stops.h"
 #include "net/stream_tables.h"
 
 #include <stdlib.h>
@@ -54,6 +55,8 @@ enum {
     GRAPH_PART,
     IDS_PART,
     DESIGN_PART,
+    STOPS_PART,
+    DEMAND_PART,
     NETWORK_PART,
     PART_COUNT
 };
@@ -114,13 +117,16 @@ static bool take_chunk(struct kerb_world *world, struct part *parts, const struc
 
 static bool take_chunks(struct kerb_world *world, struct kerb_stream_reader *reader, struct kerb_error *error)
 {
-    struct part parts[PART_COUNT] = {[PROVENANCE_PART] = {&kerb_provenance_schema, world, true},
-                                     [BACKDROP_PART] = {&kerb_backdrop_schema, &world->backdrop, false},
-                                     [FOOTWAYS_PART] = {&kerb_footways_schema, &world->footways, true},
-                                     [GRAPH_PART] = {&kerb_graph_schema, &world->graph, false},
-                                     [IDS_PART] = {&kerb_source_ids_schema, &world->graph.ids, true},
-                                     [DESIGN_PART] = {&kerb_design_schema, &world->graph.design, true},
-                                     [NETWORK_PART] = {&kerb_network_schema, &world->network, false}};
+    struct part parts[PART_COUNT] = {
+        [PROVENANCE_PART] = {&kerb_provenance_schema, world, true},
+        [BACKDROP_PART] = {&kerb_backdrop_schema, &world->backdrop, false},
+        [FOOTWAYS_PART] = {&kerb_footways_schema, &world->footways, true},
+        [GRAPH_PART] = {&kerb_graph_schema, &world->graph, false},
+        [IDS_PART] = {&kerb_source_ids_schema, &world->graph.ids, true},
+        [DESIGN_PART] = {&kerb_design_schema, &world->graph.design, true},
+        [STOPS_PART] = {&kerb_stops_schema, &world->graph, true},
+        [DEMAND_PART] = {&kerb_stored_demand_schema, &world->graph.demand, false},
+        [NETWORK_PART] = {&kerb_network_schema, &world->network, false}};
     for (uint64_t bytes = 0; kerb_may_expand(kerb_input_stored_size(reader->input), (double)bytes);) {
         if (!kerb_stream_read(reader, error))
             return false;
@@ -139,6 +145,7 @@ static bool check(const struct kerb_world *world, struct kerb_error *error)
 {
     return kerb_backdrop_check(&world->backdrop, error) && kerb_footways_check(&world->footways, error) &&
            kerb_graph_check(&world->graph, error) && kerb_design_check(&world->graph, error) &&
+           kerb_stops_check(&world->graph, error) && kerb_stored_demand_check(&world->graph, error) &&
            (!world->has_network || kerb_network_check(&world->network, &world->graph, error));
 }
 
@@ -226,6 +233,9 @@ bool kerb_world_encode(const struct kerb_world *world, struct kerb_stream_writer
         !write_part(&kerb_graph_schema, &world->graph, writer, error) ||
         !write_part(&kerb_source_ids_schema, &world->graph.ids, writer, error) ||
         !write_part(&kerb_design_schema, &world->graph.design, writer, error) ||
+        !write_part(&kerb_stops_schema, &world->graph, writer, error) ||
+        (!kerb_stored_demand_is_empty(&world->graph.demand) &&
+         !write_part(&kerb_stored_demand_schema, &world->graph.demand, writer, error)) ||
         !write_part(&kerb_footways_schema, &world->footways, writer, error) ||
         (world->has_network && !write_part(&kerb_network_schema, &world->network, writer, error)))
         return false;

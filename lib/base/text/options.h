@@ -30,6 +30,7 @@ struct kerb_option {
     double low, high; /* inclusive; either may be infinite */
     uint32_t count;
     const char *const *choices; /* ended by NULL */
+    bool clock;                 /* its number is of seconds, and may be written H:MM or H:MM:SS */
     bool incidental;            /* it does not affect the result, so provenance leaves it out */
 };
 
