@@ -63,8 +63,10 @@ static bool lies_at(const struct kerb_graph *graph, uint32_t point, uint32_t ver
 
 static const char *direction_fault(const struct kerb_direction *direction)
 {
-    if (direction->lanes > 0 && !(direction->speed_limit > 0))
+    if ((direction->lanes > 0 || direction->cycle_lane) && !(direction->speed_limit > 0))
         return "has lanes but no speed limit";
+    if (direction->cycle_lane && !(direction->cycle_width > 0))
+        return "has a cycle lane of no width";
     for (int kind = 0; kind < KERB_VEHICLE_KIND_COUNT; kind++)
         if (direction->closed_lanes[kind] &&
             direction->closed_lanes[kind] >= kerb_all_lanes(direction->lanes))
@@ -198,6 +200,14 @@ static const char *lane_fault(struct survey *survey, uint32_t row)
     return fault ? fault : shape_fault(survey, &lane->shape);
 }
 
+static const char *lane_rule_fault(struct survey *survey, uint32_t row)
+{
+    const struct kerb_lane_rule *rule = &survey->network->lane_rules.items[row];
+    return rule->lane >= survey->network->lanes.count || (row > 0 && rule[-1].lane > rule->lane)
+               ? "is out of order, or for a lane that does not exist"
+               : NULL;
+}
+
 static const char *connection_fault(struct survey *survey, uint32_t row)
 {
     const struct kerb_network *network = survey->network;
@@ -305,7 +315,7 @@ bool kerb_network_check(const struct kerb_network *network, const struct kerb_gr
         {"link", network->links.count, link_fault},
         {"lane", network->lanes.count, lane_fault},
         {"path", network->connections.count, connection_fault},
-
+        {"lane rule", network->lane_rules.count, lane_rule_fault},
         {"conflict", network->conflicts.count, conflict_fault},
         {"controller", network->controllers.count, controller_fault},
         {"ban", network->bans.count, ban_fault},

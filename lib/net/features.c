@@ -4,7 +4,14 @@
 
 #include <stdlib.h>
 
-static const char LANE_ACCESS[] = "lane_access";
+enum {
+    LANE_ACCESS,
+    CYCLE_LANES,
+    LANE_RULES,
+    FEATURE_COUNT
+};
+
+static const char *const NAMES[FEATURE_COUNT] = {"lane_access", "cycle_lanes", "lane_rules"};
 
 struct feature {
     char *name;
@@ -22,11 +29,26 @@ const struct kerb_schema kerb_features_schema = {&TABLE, 1, KERB_CHUNK_REQUIRED}
 bool kerb_features_write(const struct kerb_world *world, struct kerb_stream_writer *writer,
                          struct kerb_error *error)
 {
-    struct feature lane_access = {(char *)LANE_ACCESS};
-    bool needed = kerb_graph_has_closed_lanes(&world->graph) ||
-                  (world->has_network && kerb_network_has_closed_lanes(&world->network));
-    return !needed ||
-           kerb_schema_write(&kerb_features_schema, &(struct features){{&lane_access, 1, 1}}, writer, error);
+    const bool needed[FEATURE_COUNT] = {
+        [LANE_ACCESS] = kerb_graph_has_closed_lanes(&world->graph) ||
+                        (world->has_network && kerb_network_has_closed_lanes(&world->network)),
+        [CYCLE_LANES] = kerb_graph_has_cycle_lanes(&world->graph),
+        [LANE_RULES] = kerb_graph_has_lane_rules(&world->graph),
+    };
+    struct feature rows[FEATURE_COUNT];
+    struct features features = {{rows, 0, FEATURE_COUNT}};
+    for (int i = 0; i < FEATURE_COUNT; i++)
+        if (needed[i])
+            rows[features.rows.count++].name = (char *)NAMES[i];
+    return kerb_schema_write(&kerb_features_schema, &features, writer, error);
+}
+
+static bool is_known(const char *name)
+{
+    for (int i = 0; i < FEATURE_COUNT; i++)
+        if (strcmp(name, NAMES[i]) == 0)
+            return true;
+    return false;
 }
 
 bool kerb_features_read(const struct kerb_stream_reader *reader, struct kerb_error *error)
@@ -35,7 +57,7 @@ bool kerb_features_read(const struct kerb_stream_reader *reader, struct kerb_err
     bool sound = kerb_schema_read(&TABLE, &features, reader, error);
     for (uint32_t i = 0; sound && i < features.rows.count; i++) {
         const char *name = features.rows.items[i].name ? features.rows.items[i].name : "";
-        sound = strcmp(name, LANE_ACCESS) == 0 ||
+        sound = is_known(name) ||
                 KERB_FAIL(error, "this release lacks the feature \"%.*s\": use a newer Kerb",
                           KERB_QUOTED(name)) ||
                 kerb_stream_blame(reader, error);

@@ -24,9 +24,9 @@ void kerb_graph_free(struct kerb_graph *graph)
 
 const char *kerb_road_class_name(enum kerb_road_class road_class)
 {
-    static const char *const names[KERB_ROAD_CLASS_COUNT] = {"motorway",    "trunk",         "primary",
-                                                             "secondary",   "tertiary",      "unclassified",
-                                                             "residential", "living_street", "service"};
+    static const char *const names[KERB_ROAD_CLASS_COUNT] = {
+        "motorway",     "trunk",       "primary",       "secondary", "tertiary",
+        "unclassified", "residential", "living_street", "service",   "cycleway"};
     return names[road_class];
 }
 
@@ -39,15 +39,21 @@ double kerb_edge_length(const struct kerb_graph *graph, const struct kerb_edge *
     return length;
 }
 
+unsigned kerb_arc_lanes_from_kerb(const struct kerb_graph *graph, uint32_t arc, unsigned from_left)
+{
+    uint32_t count = kerb_arc_direction(graph, arc)->lanes;
+    unsigned lanes = 0;
+    for (uint32_t lane = 0; lane < count; lane++)
+        lanes |= (from_left >> (graph->side == KERB_DRIVE_LEFT ? lane : count - 1 - lane) & 1) << lane;
+    return lanes;
+}
+
 unsigned kerb_arc_open_lanes(const struct kerb_graph *graph, uint32_t arc, enum kerb_kind kind)
 {
     const struct kerb_direction *direction = kerb_arc_direction(graph, arc);
-    unsigned open = 0;
-    for (uint32_t lane = 0; direction->access & KERB_KIND_BIT(kind) && lane < direction->lanes; lane++) {
-        uint32_t from_left = graph->side == KERB_DRIVE_LEFT ? lane : direction->lanes - 1 - lane;
-        open |= (~(unsigned)direction->closed_lanes[kind] >> from_left & 1) << lane;
-    }
-    return open;
+    return direction->access & KERB_KIND_BIT(kind)
+               ? kerb_arc_lanes_from_kerb(graph, arc, ~(unsigned)direction->closed_lanes[kind])
+               : 0;
 }
 
 bool kerb_graph_has_closed_lanes(const struct kerb_graph *graph)
@@ -57,6 +63,26 @@ bool kerb_graph_has_closed_lanes(const struct kerb_graph *graph)
         for (int kind = 0; kind < KERB_VEHICLE_KIND_COUNT; kind++)
             closed |= kerb_arc_direction(graph, arc)->closed_lanes[kind];
     return closed != 0;
+}
+
+bool kerb_graph_has_cycle_lanes(const struct kerb_graph *graph)
+{
+    for (uint32_t arc = 0; arc < 2 * graph->edges.count; arc++)
+        if (kerb_arc_direction(graph, arc)->cycle_lane)
+            return true;
+    return false;
+}
+
+bool kerb_graph_has_lane_rules(const struct kerb_graph *graph)
+{
+    bool any = false;
+    for (uint32_t arc = 0; !any && arc < 2 * graph->edges.count; arc++) {
+        const struct kerb_direction *direction = kerb_arc_direction(graph, arc);
+        any = direction->solid_left | direction->solid_right | direction->ending;
+        for (int kind = 0; kind < KERB_VEHICLE_KIND_COUNT; kind++)
+            any |= direction->kind_limits[kind] > 0;
+    }
+    return any;
 }
 
 struct kerb_source_id kerb_vertex_id(const struct kerb_graph *graph, uint32_t vertex)

@@ -31,6 +31,7 @@ enum kerb_road_class {
     KERB_RESIDENTIAL,
     KERB_LIVING_STREET,
     KERB_SERVICE,
+    KERB_CYCLEWAY,
     KERB_ROAD_CLASS_COUNT
 };
 
@@ -68,9 +69,25 @@ struct kerb_vertex {
     uint8_t barred;    /* the kinds that a barrier here stops */
 };
 
-/* One direction of travel along an edge. */
+/* The two sides of a lane. */
+enum kerb_flank {
+    KERB_NEARSIDE, /* towards the kerb */
+    KERB_OFFSIDE
+};
+
+/* What bicycles have to themselves, at the kerb. */
+enum kerb_cycle_lane {
+    KERB_NO_CYCLE_LANE,
+    KERB_CYCLE_UNMARKED, /* the edge of a one-way street that they may ride against */
+    KERB_CYCLE_PAINTED,
+    KERB_CYCLE_TRACK, /* behind a kerb or posts */
+    KERB_CYCLE_LANE_COUNT
+};
+
+/* One direction of travel along an edge. A cycle lane is not among its `lanes`, so that against a one-way it
+ * may have that alone. */
 struct kerb_direction {
-    float speed_limit;              /* m/s; above 0 wherever there are lanes */
+    float speed_limit;              /* m/s; above 0 wherever there is a lane or a cycle lane */
     uint8_t lanes;                  /* 0 against a one-way */
     uint8_t access;                 /* the kinds that may use some lane; none on a closed road */
     uint8_t local;                  /* those of them that may only start or end here, not pass through */
@@ -78,6 +95,12 @@ struct kerb_direction {
     uint8_t arrows[KERB_MAX_LANES]; /* KERB_ARROW_* for each lane, from the driver's left; 0 if unmarked */
     /* For each kind in `access`, the lanes that it may not use: a bit for each, from the driver's left. */
     uint8_t closed_lanes[KERB_VEHICLE_KIND_COUNT];
+    /* The lanes that a solid line bounds on their left, and on their right; and those that are marked as
+     * about to end. Bits are as above. */
+    uint8_t solid_left, solid_right, ending;
+    uint8_t cycle_lane;                         /* enum kerb_cycle_lane */
+    float cycle_width;                          /* m; above 0 if there is a cycle lane */
+    float kind_limits[KERB_VEHICLE_KIND_COUNT]; /* m/s, where lower than `speed_limit`; else 0, as for cars */
 };
 
 /* The set of a road's first `count` lanes. A set of lanes has a bit for each. */
@@ -157,6 +180,12 @@ void kerb_graph_free(struct kerb_graph *graph);
 
 const char *kerb_road_class_name(enum kerb_road_class road_class);
 
+/* From 9 for a motorway down to 1 for a service road or a cycleway. */
+static inline uint32_t kerb_road_importance(enum kerb_road_class road_class)
+{
+    return road_class < KERB_SERVICE ? KERB_SERVICE + 1 - road_class : 1;
+}
+
 static inline const char *kerb_graph_name(const struct kerb_graph *graph, uint32_t name)
 {
     return name ? graph->names.items + name : "";
@@ -178,11 +207,19 @@ static inline uint32_t kerb_arc_head(const struct kerb_graph *graph, uint32_t ar
     return kerb_arc_tail(graph, arc ^ 1);
 }
 
+/* Turns a set of an arc's lanes that is counted from the driver's left into one with bit 0 at the kerb. */
+unsigned kerb_arc_lanes_from_kerb(const struct kerb_graph *graph, uint32_t arc, unsigned from_left);
+
 /* The lanes of an arc that a kind of vehicle may use, with bit 0 for the one at the kerb. */
 unsigned kerb_arc_open_lanes(const struct kerb_graph *graph, uint32_t arc, enum kerb_kind kind);
 
 /* Whether any lane is closed to a kind that may use its road. */
 bool kerb_graph_has_closed_lanes(const struct kerb_graph *graph);
+
+bool kerb_graph_has_cycle_lanes(const struct kerb_graph *graph);
+
+/* Whether it has any solid line, lane that is marked as ending, or limit for one kind. */
+bool kerb_graph_has_lane_rules(const struct kerb_graph *graph);
 
 /* What the source calls a vertex, which may be KERB_NONE, and an edge. */
 struct kerb_source_id kerb_vertex_id(const struct kerb_graph *graph, uint32_t vertex);

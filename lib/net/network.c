@@ -11,6 +11,7 @@ void kerb_network_free(struct kerb_network *network)
     free(network->connections.items);
     free(network->stations.items);
     free(network->speed_limits.items);
+    free(network->lane_rules.items);
     free(network->conflicts.items);
     free(network->controllers.items);
     free(network->phases.items);
@@ -83,6 +84,45 @@ bool kerb_network_has_closed_lanes(const struct kerb_network *network)
         if (network->lanes.items[i].access != network->links.items[network->lanes.items[i].link].access)
             return true;
     return false;
+}
+
+struct kerb_lane_rules kerb_rules_of_lane(const struct kerb_network *network, uint32_t lane)
+{
+    const struct kerb_lane_rule *rules = network->lane_rules.items;
+    uint32_t low = 0;
+    for (uint32_t high = network->lane_rules.count; low < high;) {
+        uint32_t middle = low + (high - low) / 2;
+        if (rules[middle].lane < lane)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    uint32_t end = low;
+    while (end < network->lane_rules.count && rules[end].lane == lane)
+        end++;
+    return low < end ? (struct kerb_lane_rules){rules + low, rules + end} : (struct kerb_lane_rules){0};
+}
+
+bool kerb_line_is_solid(const struct kerb_network *network, uint32_t lane, enum kerb_flank flank,
+                        unsigned kinds, struct kerb_stretch stretch)
+{
+    struct kerb_lane_rules rules = kerb_rules_of_lane(network, lane);
+    for (const struct kerb_lane_rule *rule = rules.first; rule != rules.end; rule++)
+        if (rule->kinds & kinds && rule->solid >> flank & 1 && rule->stretch.from <= stretch.to &&
+            rule->stretch.to >= stretch.from)
+            return true;
+    return false;
+}
+
+float kerb_kind_limit(const struct kerb_network *network, uint32_t lane, enum kerb_kind kind, double position)
+{
+    struct kerb_lane_rules rules = kerb_rules_of_lane(network, lane);
+    float limit = INFINITY;
+    for (const struct kerb_lane_rule *rule = rules.first; rule != rules.end; rule++)
+        if (rule->kinds & KERB_KIND_BIT(kind) && rule->speed_limit > 0 && rule->stretch.from <= position &&
+            position <= rule->stretch.to)
+            limit = fminf(limit, rule->speed_limit);
+    return limit;
 }
 
 struct kerb_source_id kerb_link_id(const struct kerb_graph *graph, const struct kerb_network *network,

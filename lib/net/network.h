@@ -26,6 +26,10 @@ enum kerb_size {
 #define KERB_LARGE_WIDTH 2.55
 #define KERB_LONG_LENGTH 18.75
 
+/* On a lane or connection that only bicycles may use, this body stands for every size, m. */
+#define KERB_CYCLE_LENGTH 2.6
+#define KERB_CYCLE_WIDTH 0.9
+
 /* The least gap between two vehicles in one queue, m. */
 #define KERB_LEAST_GAP 1.0
 
@@ -63,7 +67,8 @@ struct kerb_junction {
 enum {
     KERB_LINK_ROUNDABOUT = 1,
     KERB_LINK_SLIP_ROAD = 2,
-    KERB_LINK_SINGLE_TRACK = 4
+    KERB_LINK_SINGLE_TRACK = 4,
+    KERB_LINK_CYCLE_LANE = 8 /* it runs beside the motor lanes of its street, which are links of their own */
 };
 
 struct kerb_link {
@@ -72,10 +77,11 @@ struct kerb_link {
     uint32_t first_arc, arc_count;   /* in link_arcs: the graph's arcs that it follows, one or more */
     uint32_t opposite;               /* the link back along the same street, or KERB_NONE */
     uint32_t name;                   /* offset into the graph's names */
-    float lane_width;                /* m */
+    float lane_width;                /* m, of the lanes that have no width of their own */
     uint8_t road_class;              /* enum kerb_road_class */
     uint8_t flags;                   /* KERB_LINK_* */
     uint8_t access, local;           /* as in struct kerb_direction: `access` is the union of its lanes' */
+    float cycle_widths[2];           /* by enum kerb_flank: m of cycle lane beyond its street's motor lanes */
 };
 
 /* Large vehicles swing wide, so everyone waits further back in traffic that has them. */
@@ -99,6 +105,20 @@ struct kerb_lane {
     /* Where a vehicle may stand, start and change lane. Each case's lies within the one before. */
     struct kerb_stretch storage[KERB_STORAGE_CASE_COUNT];
     uint8_t access; /* the kinds that may drive in it */
+    float width;    /* m; 0 if it is its link's `lane_width` */
+};
+
+/* What binds some kinds on a stretch of a lane. Rules may overlap, and then all hold. */
+struct kerb_lane_rule {
+    uint32_t lane;
+    struct kerb_stretch stretch; /* m along that lane */
+    float speed_limit;           /* m/s; 0 if it sets none */
+    uint8_t kinds;
+    uint8_t solid; /* a bit for each enum kerb_flank on which they may not leave the lane */
+};
+
+struct kerb_lane_rules {
+    const struct kerb_lane_rule *first, *end;
 };
 
 /* How fast a lane may be driven, from a position until the lane's next entry. */
@@ -239,6 +259,7 @@ struct kerb_network {
     struct KERB_ARRAY(struct kerb_connection) connections;
     struct kerb_stations KERB_ARRAY(struct kerb_station) stations;
     struct KERB_ARRAY(struct kerb_speed_limit) speed_limits;
+    struct KERB_ARRAY(struct kerb_lane_rule) lane_rules; /* by rising lane */
     struct kerb_conflicts KERB_ARRAY(struct kerb_conflict) conflicts;
     struct KERB_ARRAY(struct kerb_controller) controllers;
     struct KERB_ARRAY(struct kerb_phase) phases;
@@ -321,6 +342,27 @@ static inline unsigned kerb_lane_bit(const struct kerb_network *network, uint32_
 
 /* Whether any lane is closed to a kind that may use its link. */
 bool kerb_network_has_closed_lanes(const struct kerb_network *network);
+
+static inline float kerb_lane_width(const struct kerb_network *network, uint32_t lane)
+{
+    const struct kerb_lane *own = &network->lanes.items[lane];
+    return own->width > 0 ? own->width : network->links.items[own->link].lane_width;
+}
+
+static inline bool kerb_is_for_bicycles(unsigned access)
+{
+    return (access & KERB_VEHICLE_KINDS) == KERB_KIND_BIT(KERB_BICYCLE);
+}
+
+struct kerb_lane_rules kerb_rules_of_lane(const struct kerb_network *network, uint32_t lane);
+
+/* Whether a solid line keeps any of some kinds from leaving a lane on one flank, anywhere in a stretch. */
+bool kerb_line_is_solid(const struct kerb_network *network, uint32_t lane, enum kerb_flank flank,
+                        unsigned kinds, struct kerb_stretch stretch);
+
+/* The lowest limit that a rule sets for a kind at a position, m/s; infinite if none does. */
+float kerb_kind_limit(const struct kerb_network *network, uint32_t lane, enum kerb_kind kind,
+                      double position);
 
 /* The source's id for a link, which is that of the edge where it ends, and for a junction or its controller,
  * which is that of its vertex. */

@@ -24,6 +24,40 @@ enum {
 #define CLOSED_LANES(way, kind)                                                                              \
     KERB_MEMBER(kerb_edge, directions[way].closed_lanes[kind]), .optional = true, .needed = graph_closes_lanes
 
+#define CYCLE_LANE(member) KERB_MEMBER(kerb_edge, member), .optional = true, .needed = graph_has_cycle_lanes
+#define LANE_RULE(member) KERB_MEMBER(kerb_edge, member), .optional = true, .needed = graph_has_lane_rules
+#define CYCLE_WIDTH(flank)                                                                                   \
+    KERB_MEMBER(kerb_link, cycle_widths[flank]), .high = 1000, .optional = true,                             \
+                                                 .needed = network_has_cycle_lanes
+
+static bool graph_has_cycle_lanes(const void *graph)
+{
+    return kerb_graph_has_cycle_lanes(graph);
+}
+
+static bool graph_has_lane_rules(const void *graph)
+{
+    return kerb_graph_has_lane_rules(graph);
+}
+
+static bool network_has_cycle_lanes(const void *owner)
+{
+    const struct kerb_network *network = owner;
+    for (uint32_t i = 0; i < network->links.count; i++)
+        if (network->links.items[i].cycle_widths[0] + network->links.items[i].cycle_widths[1] > 0)
+            return true;
+    return false;
+}
+
+static bool lanes_have_widths(const void *owner)
+{
+    const struct kerb_network *network = owner;
+    for (uint32_t i = 0; i < network->lanes.count; i++)
+        if (network->lanes.items[i].width > 0)
+            return true;
+    return false;
+}
+
 static bool graph_closes_lanes(const void *graph)
 {
     return kerb_graph_has_closed_lanes(graph);
@@ -92,7 +126,22 @@ static const struct kerb_schema_column EDGES[] = {
     {"backward_closed_truck", CLOSED_LANES(KERB_BACKWARD, KERB_TRUCK)},
     {"backward_closed_bus", CLOSED_LANES(KERB_BACKWARD, KERB_BUS)},
     {"backward_closed_bicycle", CLOSED_LANES(KERB_BACKWARD, KERB_BICYCLE)},
-
+    {"forward_cycle_lane", CYCLE_LANE(directions[0].cycle_lane), BELOW(KERB_CYCLE_LANE_COUNT)},
+    {"forward_cycle_width", CYCLE_LANE(directions[0].cycle_width), .high = 1000},
+    {"backward_cycle_lane", CYCLE_LANE(directions[1].cycle_lane), BELOW(KERB_CYCLE_LANE_COUNT)},
+    {"backward_cycle_width", CYCLE_LANE(directions[1].cycle_width), .high = 1000},
+    {"forward_solid_left", LANE_RULE(directions[0].solid_left)},
+    {"forward_solid_right", LANE_RULE(directions[0].solid_right)},
+    {"forward_ending", LANE_RULE(directions[0].ending)},
+    {"forward_limit_truck", LANE_RULE(directions[0].kind_limits[KERB_TRUCK]), .high = KERB_FASTEST},
+    {"forward_limit_bus", LANE_RULE(directions[0].kind_limits[KERB_BUS]), .high = KERB_FASTEST},
+    {"forward_limit_bicycle", LANE_RULE(directions[0].kind_limits[KERB_BICYCLE]), .high = KERB_FASTEST},
+    {"backward_solid_left", LANE_RULE(directions[1].solid_left)},
+    {"backward_solid_right", LANE_RULE(directions[1].solid_right)},
+    {"backward_ending", LANE_RULE(directions[1].ending)},
+    {"backward_limit_truck", LANE_RULE(directions[1].kind_limits[KERB_TRUCK]), .high = KERB_FASTEST},
+    {"backward_limit_bus", LANE_RULE(directions[1].kind_limits[KERB_BUS]), .high = KERB_FASTEST},
+    {"backward_limit_bicycle", LANE_RULE(directions[1].kind_limits[KERB_BICYCLE]), .high = KERB_FASTEST},
 };
 
 static const struct kerb_schema_column POINTS[] = {
@@ -186,6 +235,8 @@ static const struct kerb_schema_column LINKS[] = {
     {"flags", KERB_MEMBER(kerb_link, flags)},
     {"access", KERB_MEMBER(kerb_link, access), KINDS},
     {"local", KERB_MEMBER(kerb_link, local), KINDS},
+    {"nearside_cycle_width", CYCLE_WIDTH(KERB_NEARSIDE)},
+    {"offside_cycle_width", CYCLE_WIDTH(KERB_OFFSIDE)},
 };
 
 static const struct kerb_schema_column LANES[] = {
@@ -206,6 +257,16 @@ static const struct kerb_schema_column LANES[] = {
     {"large_to", KERB_MEMBER(kerb_lane, storage[KERB_STORAGE_LARGE].to), UNBOUNDED},
     {"access", KERB_MEMBER(kerb_lane, access), KINDS, .optional = true, .fallback = AS_ITS_LINK,
      .needed = network_closes_lanes},
+    {"width", KERB_MEMBER(kerb_lane, width), .high = 1000, .optional = true, .needed = lanes_have_widths},
+};
+
+static const struct kerb_schema_column LANE_RULES[] = {
+    {"lane", KERB_MEMBER(kerb_lane_rule, lane)},
+    {"from", KERB_MEMBER(kerb_lane_rule, stretch.from), .high = KERB_LONGEST_LANE},
+    {"to", KERB_MEMBER(kerb_lane_rule, stretch.to), .high = KERB_LONGEST_LANE},
+    {"kinds", KERB_MEMBER(kerb_lane_rule, kinds), KINDS},
+    {"solid", KERB_MEMBER(kerb_lane_rule, solid), .high = 1 << KERB_NEARSIDE | 1 << KERB_OFFSIDE},
+    {"speed_limit", KERB_MEMBER(kerb_lane_rule, speed_limit), .high = KERB_FASTEST},
 };
 
 static const struct kerb_schema_column PATHS[] = {
@@ -299,6 +360,7 @@ static const struct kerb_schema_table NETWORK_TABLES[] = {
     {"paths", KERB_COLUMNS(PATHS), KERB_ROWS(kerb_network, connections)},
     {"stations", KERB_COLUMNS(STATIONS), KERB_ROWS(kerb_network, stations)},
     {"paces", KERB_COLUMNS(PACES), KERB_ROWS(kerb_network, speed_limits)},
+    {"lane_rules", KERB_COLUMNS(LANE_RULES), KERB_ROWS(kerb_network, lane_rules), .rare = true},
     {"conflicts", KERB_COLUMNS(CONFLICTS), KERB_ROWS(kerb_network, conflicts)},
     {"controllers", KERB_COLUMNS(CONTROLLERS), KERB_ROWS(kerb_network, controllers)},
     {"phases", KERB_COLUMNS(PHASES), KERB_ROWS(kerb_network, phases)},

@@ -5,7 +5,7 @@
 static double appeal_of(const struct kerb_network *network, struct kerb_exit exit)
 {
     const struct kerb_link *link = &network->links.items[exit.link];
-    double size = KERB_ROAD_CLASS_COUNT - link->road_class;
+    double size = kerb_road_importance(link->road_class);
     return size * size * link->lane_count * (link->flags & KERB_LINK_SLIP_ROAD ? 0.5 : 1) *
            (exit.local || exit.back ? 1e-4 : 1);
 }

@@ -17,7 +17,7 @@ static const double end_length = 5000;   /* m of road that weigh as much as a fr
 static const double faint_weight = 1e-6; /* keeps a height where it was if nothing else speaks */
 /* Beyond these a mapped road's grade is taken for the terrain's coarseness. */
 static const double likely_grades[KERB_ROAD_CLASS_COUNT] = {0.07, 0.08, 0.11, 0.13, 0.16,
-                                                            0.22, 0.25, 0.25, 0.3};
+                                                            0.22, 0.25, 0.25, 0.3,  0.3};
 static const double grade_margin = 0.998; /* room for a limit's yielding, and for rounding */
 static const double hard_stiffness = 1e12;
 static const double end_stiffness = 1e8;

@@ -18,6 +18,7 @@ static const struct look {
     [KERB_RESIDENTIAL] = {NULL, 0xb3afa6ff, 0xb3afa6ff, KERB_WHITE, 1.8F},
     [KERB_LIVING_STREET] = {NULL, 0xbdb9b0ff, 0xb3afa6ff, 0xf1f1f1ff, 1.5F},
     [KERB_SERVICE] = {NULL, 0xcdc9c0ff, 0xc6c2b9ff, KERB_WHITE, 0.9F},
+    [KERB_CYCLEWAY] = {"cycleway", 0x6fb98fff, 0x6fa587ff, 0xc4e6d0ff, 0.9F},
 };
 
 static const uint32_t asphalt = 0x7d838cff;
@@ -117,7 +118,7 @@ static bool add_edge(struct work *work, const struct kerb_edge *edge, unsigned *
         own->pixels,
         edge->level > 0 ? KERB_INK_BRIDGE : KERB_INK_CASING,
         edge->level,
-        (uint8_t)(KERB_SERVICE - edge->road_class)};
+        (uint8_t)(KERB_CYCLEWAY - edge->road_class)};
     struct kerb_figure street = casing;
     street.ink = KERB_INK_STREET;
     street.colour = kerb_blend(tint ? tint : look->street, KERB_PAPER, fade);

@@ -84,7 +84,7 @@ static bool survey_junctions(struct work *work)
     for (uint32_t i = 0; ok && i < network->links.count; i++) {
         const struct kerb_link *link = &network->links.items[i];
         const uint32_t ends[] = {link->from, link->to};
-        uint32_t size = KERB_ROAD_CLASS_COUNT - link->road_class;
+        uint32_t size = kerb_road_importance(link->road_class);
         for (uint32_t k = 0; ok && k < KERB_COUNT_OF(ends); k++) {
             work->weights[ends[k]] +=
                 size * size * (network->junctions.items[ends[k]].controller == KERB_NONE ? 1 : 2);
