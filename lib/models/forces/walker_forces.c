@@ -7,6 +7,7 @@ static const double halting_time = 0.4;     /* s in which one who waits for a ga
 static const double least_homing = 2;       /* as the parameter homing */
 static const double last_stride = 0.5;      /* s added to the time left */
 static const double detour_room = 0.3;      /* m beyond the radius */
+static const double arms_length = 0.6;      /* m between two bodies */
 static const double slow_vehicle = 1;       /* m/s */
 static const double pressing_force = 1;     /* m/s2 at least */
 static const double pressing_spell = 1.5;   /* s */
@@ -236,15 +237,16 @@ static struct kerb_vec cast_about(const struct kerb_space_model *model, const st
 }
 
 /* It pushes on or gives way by turns, at random, which undoes a wedge where pushing alone would tighten it.
- */
+ * One who is left alone has nobody to give way to. */
 static struct kerb_vec press(const struct kerb_space_model *model, const struct kerb_walker *walker,
-                             struct kerb_vec heading, double drive, const struct kerb_pair_sums *sums,
-                             uint64_t tick)
+                             const struct kerb_walker_view *view, double drive,
+                             const struct kerb_pair_sums *sums, uint64_t tick)
 {
+    bool alone = view->vehicle_count == 0 && sums->nearest > model->pairs.touch + arms_length;
     struct kerb_random random = spell_of(model, walker, tick);
     struct kerb_vec contact = {sums->contact[0], sums->contact[1]};
-    if (kerb_random_bits(&random) & 1)
-        return kerb_along(contact, heading, kerb_max(drive, pressing_force));
+    if (alone || kerb_random_bits(&random) & 1)
+        return kerb_along(contact, walker->heading, kerb_max(drive, pressing_force));
     struct kerb_vec social = {sums->social[0], sums->social[1]};
     return kerb_along(contact, kerb_unit(social), kerb_min(kerb_norm(social), pressing_force / 2));
 }
@@ -292,7 +294,7 @@ struct kerb_vec kerb_walker_force(const struct kerb_space_model *model, const st
     if (intent->making_way || walker->resolve == KERB_SQUEEZING)
         return kerb_scaled(kerb_along(body->velocity, heading, -walker->desired_speed), -rate);
     if (walker->resolve == KERB_PRESSING)
-        return kerb_along(press(model, walker, heading, speed * rate, sums, tick), body->velocity, -rate);
+        return kerb_along(press(model, walker, view, speed * rate, sums, tick), body->velocity, -rate);
     if (own->wary_share > 0 && kerb_waits_for_gap(model, walker, heading, view))
         speed = 0;
     struct kerb_vec drive = kerb_scaled(kerb_along(body->velocity, heading, -speed), -rate);

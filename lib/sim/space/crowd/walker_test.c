@@ -78,6 +78,16 @@ Test(walker, a_throng_does_the_sum_of_what_each_in_reach_does_in_either_instruct
     cr_expect_float_eq(sums[0].nearest, 0.301, 1e-6);
 }
 
+Test(walker, one_who_has_lost_patience_and_is_then_left_alone_walks_on)
+{
+    struct kerb_space_model model =
+        kerb_space_model_of(&yard.parameters, 0.1, KERB_DRIVE_RIGHT, (struct kerb_vec){0}, 1, false);
+    struct kerb_walker walker = {.aim = {50, 0}, .desired_speed = 1, .resolve = KERB_PRESSING};
+    for (uint64_t tick = 0; tick < 200; tick++)
+        kerb_walker_step(&model, &walker, &(struct kerb_walker_view){0}, tick);
+    cr_expect_float_eq(walker.at.x, 20, 0.5);
+}
+
 static double speed_error(const char *integrator)
 {
     kerb_yard_set(integrator);
