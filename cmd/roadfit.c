@@ -172,7 +172,7 @@ static bool run(struct tool *tool, struct settings *settings)
     if (!open_outputs(tool, settings, &outputs) ||
         !kerb_world_read(&world, tool->input, KERB_NEED_GRAPH, &tool->error))
         return false;
-    kerb_world_graph_changed(&world);
+    kerb_world_graph_changed(&world, &tool->warnings);
     struct kerb_graph *graph = &world.graph;
     struct kerb_terrain terrain = {0};
     if (graph->edges.count == 0)

@@ -65,7 +65,7 @@ static bool run(struct tool *tool, const struct settings *settings)
     if (!output ||
         (settings->into && !kerb_world_read(&world, settings->into, KERB_NEED_GRAPH, &tool->error)))
         return false;
-    kerb_world_graph_changed(&world);
+    kerb_world_graph_changed(&world, &tool->warnings);
     if (settings->side != KERB_SIDE_UNKNOWN)
         world.graph.side = (uint8_t)settings->side;
     bool ok = draw(tool, settings, &world) &&

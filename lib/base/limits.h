@@ -80,9 +80,11 @@ static inline bool kerb_may_expand(uint64_t size, double expanded)
 #define KERB_LONGEST_LANE 250000.0
 #define KERB_LONGEST_STROKE 2e5
 #define KERB_WIDEST_AREA 1e5
+#define KERB_WIDEST_ROAD 200
 
 #define KERB_FASTEST 1e4                /* m/s: a speed limit, or a speed in a trajectory */
 #define KERB_LATEST_DEPARTURE 100000000 /* s: three years, and far short of any date as Unix time */
+#define KERB_LONGEST_PHASE 1e6          /* s */
 #define KERB_LATEST_END 1e9             /* s */
 
 #endif

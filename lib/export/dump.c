@@ -40,6 +40,7 @@ static void print_world(const struct kerb_world *world, FILE *file)
             kerb_schema_print(&one, &world->graph, file);
     }
     kerb_schema_print(&kerb_source_ids_schema, &world->graph.ids, file);
+    kerb_schema_print(&kerb_given_schema, &world->graph.given, file);
     for (uint32_t i = 0; i < kerb_design_schema.table_count; i++) {
         struct kerb_schema one = {.tables = &kerb_design_schema.tables[i], .table_count = 1};
         if (kerb_schema_row_count(one.tables, &world->graph.design) > 0)

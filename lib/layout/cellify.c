@@ -28,6 +28,7 @@ static bool forget_streets(struct layout *layout)
     free(layout->link_courses.items);
     kerb_groups_free(&layout->entries);
     free(layout->move_courses.items);
+    free(layout->lane_places);
     *layout = (struct layout){.graph = layout->graph,
                               .settings = layout->settings,
                               .network = layout->network,
@@ -87,30 +88,51 @@ void kerb_layout_pave(struct paving_job *job)
     job->failed = job->world && !kerb_lay_surfaces(job->world, job->warnings, &job->error);
 }
 
+static bool (*const map_stages[])(struct layout *) = {
+    kerb_layout_streets,
+    kerb_layout_arms,
+    kerb_layout_spacing,
+    kerb_layout_cuts,
+    kerb_layout_arms,
+    kerb_layout_junctions,
+    kerb_layout_turning_circles,
+    kerb_layout_course_bans,
+    kerb_layout_lanes,
+    kerb_layout_fewer_knots,
+    kerb_layout_moves,
+    kerb_layout_link_bans,
+    kerb_layout_lane_use,
+    kerb_layout_connections,
+    forget_streets,
+    kerb_layout_storage,
+    shrink,
+    kerb_layout_conflicts,
+    kerb_layout_signals,
+    NULL,
+};
+
+static bool (*const given_stages[])(struct layout *) = {
+    kerb_given_streets,
+    kerb_layout_arms,
+    kerb_given_junctions,
+    kerb_layout_spacing,
+    kerb_given_flyovers,
+    kerb_given_moves,
+    kerb_given_setbacks,
+    kerb_layout_lanes,
+    kerb_given_lane_details,
+    kerb_layout_connections,
+    forget_streets,
+    kerb_layout_storage,
+    shrink,
+    kerb_layout_conflicts,
+    kerb_given_signals,
+    NULL,
+};
+
 static bool lay_out(const struct kerb_graph *graph, const struct kerb_cellify_settings *settings,
                     struct kerb_network *network, struct paving_job paving, struct kerb_error *error)
 {
-    static bool (*const stages[])(struct layout *) = {
-        kerb_layout_streets,
-        kerb_layout_arms,
-        kerb_layout_spacing,
-        kerb_layout_cuts,
-        kerb_layout_arms,
-        kerb_layout_junctions,
-        kerb_layout_turning_circles,
-        kerb_layout_course_bans,
-        kerb_layout_lanes,
-        kerb_layout_fewer_knots,
-        kerb_layout_moves,
-        kerb_layout_link_bans,
-        kerb_layout_lane_use,
-        kerb_layout_connections,
-        forget_streets,
-        kerb_layout_storage,
-        shrink,
-        kerb_layout_conflicts,
-        kerb_layout_signals,
-    };
     *network = (struct kerb_network){.cell_length = (float)settings->cell_length};
     if (graph->edges.count == 0 && graph->scene.zones.count > 0)
         return !paving.world || kerb_lay_surfaces(paving.world, paving.warnings, error);
@@ -126,8 +148,9 @@ static bool lay_out(const struct kerb_graph *graph, const struct kerb_cellify_se
         .offside = graph->side == KERB_DRIVE_RIGHT ? 1 : -1,
     };
     bool ok = true;
-    for (uint32_t i = 0; ok && i < KERB_COUNT_OF(stages); i++)
-        ok = stages[i](&layout);
+    for (bool (*const *stage)(struct layout *) = has_given_lanes(&layout) ? given_stages : map_stages;
+         ok && *stage; stage++)
+        ok = (*stage)(&layout);
     if (!ok)
         ok = KERB_NO_MEMORY(error);
     else if (network->links.count == 0 && !kerb_scene_has(&graph->scene, KERB_ROLE_AREA))

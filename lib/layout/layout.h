@@ -3,6 +3,7 @@
 #define KERB_LAYOUT_LAYOUT_H
 
 #include "geom/curve.h"
+#include "geom/polyline.h"
 #include "layout/bodies.h"
 #include "layout/cellify.h"
 
@@ -67,6 +68,9 @@ struct move {
     bool mini;       /* it ends on a mini-roundabout */
     bool main;       /* it carries the road on */
     bool optional;   /* too tight to make unless some place cannot be reached or left without it */
+    /* Where lanes are given, a move leads from one lane to one, and is a last resort if it is optional. */
+    uint8_t target; /* the lane of `to` */
+    uint32_t given; /* the turn that it is, or whose signal and right of way it shares */
 };
 
 /* The laying of surfaces, which runs beside the search for storage. */
@@ -102,6 +106,8 @@ struct layout {
     uint32_t *first_moves;                /* by link, and one more */
     struct kerb_indices move_courses;
     struct kerb_indices connection_moves; /* by connection */
+    float *
+        lane_places; /* by given lane: lane widths from its street's line to its centre, away from the kerb */
 };
 
 /* The stages, in order. */
@@ -122,6 +128,28 @@ bool kerb_layout_storage(struct layout *layout);
 bool kerb_layout_conflicts(struct layout *layout);
 bool kerb_layout_signals(struct layout *layout);
 void kerb_layout_priorities(struct layout *layout);
+
+/* Those in layout/given, which take the place of some where a graph has lanes of its own. */
+bool kerb_given_streets(struct layout *layout);
+bool kerb_given_junctions(struct layout *layout);
+bool kerb_given_flyovers(struct layout *layout);
+bool kerb_given_moves(struct layout *layout);
+bool kerb_given_setbacks(struct layout *layout);
+bool kerb_given_lane_details(struct layout *layout);
+bool kerb_given_signals(struct layout *layout); /* leaves a refusal in the paving job's error */
+bool kerb_given_draw(const struct layout *layout, const struct move *move, struct kerb_pose start,
+                     struct kerb_pose end, struct kerb_curve *curve);
+/* Above 0 if the first has priority, below 0 if the second has, and else 0. */
+int kerb_given_precedence(const struct layout *layout, const struct move *a, const struct move *b);
+
+static inline bool has_given_lanes(const struct layout *layout)
+{
+    return layout->graph->given.edges.count > 0;
+}
+
+/* Leaves a line smooth and evenly spaced. A designed one has no noise or corners to lose. */
+bool kerb_smooth_street(struct kerb_polyline *line, struct kerb_polyline *scratch, double radius,
+                        bool designed);
 
 /* Needs the lanes and connections, and changes nothing but the surfaces. */
 void kerb_layout_pave(struct paving_job *job);

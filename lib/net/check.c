@@ -263,7 +263,7 @@ static const char *controller_fault(struct survey *survey, uint32_t row)
     double cycle = 0;
     for (uint32_t i = 0; i < controller->phase_count; i++) {
         const struct kerb_phase *phase = &network->phases.items[controller->first_phase + i];
-        if ((uint64_t)(phase->green | phase->calls) >> controller->signal_count)
+        if ((uint64_t)(phase->green | phase->calls | phase->late_amber) >> controller->signal_count)
             return "has a phase for a signal that is not its own";
         cycle += phase->max_green + phase->amber + phase->all_red;
     }

@@ -14,6 +14,7 @@ void kerb_graph_free(struct kerb_graph *graph)
     free(graph->restriction_arcs.items);
     free(graph->names.items);
     kerb_source_ids_free(&graph->ids);
+    kerb_given_free(&graph->given);
     kerb_design_free(&graph->design);
     kerb_scene_free(&graph->scene);
     kerb_schema_clear(&kerb_stops_schema, graph);

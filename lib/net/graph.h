@@ -7,6 +7,7 @@
 #include "base/kind.h"
 #include "geom/plane.h"
 #include "net/design.h"
+#include "net/given.h"
 #include "net/scene.h"
 #include "net/source_ids.h"
 #include "net/stored_demand.h"
@@ -170,6 +171,7 @@ struct kerb_graph {
     struct kerb_indices restriction_arcs;
     struct KERB_ARRAY(char) names; /* UTF-8 strings, each ended by a zero; the first is empty */
     struct kerb_source_ids ids;
+    struct kerb_given given;
     struct kerb_design design;
     struct kerb_scene scene;
     struct KERB_ARRAY(struct kerb_stop) stops;

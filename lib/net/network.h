@@ -221,6 +221,7 @@ struct kerb_phase {
     uint32_t calls;             /* those of them whose queues ask for this phase; none: it always runs */
     float min_green, max_green; /* s */
     float amber, all_red;       /* s, after the green */
+    uint32_t late_amber;        /* the signals that show amber for as long as this phase is green */
 };
 
 /* Three or more links that the kinds may not drive one after another. */

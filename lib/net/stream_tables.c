@@ -68,6 +68,15 @@ static bool network_closes_lanes(const void *network)
     return kerb_network_has_closed_lanes(network);
 }
 
+static bool has_late_ambers(const void *owner)
+{
+    const struct kerb_network *network = owner;
+    uint32_t late = 0;
+    for (uint32_t i = 0; i < network->phases.count; i++)
+        late |= network->phases.items[i].late_amber;
+    return late != 0;
+}
+
 static const struct kerb_schema_column GRAPH[] = {
     {"crs", KERB_MEMBER(kerb_graph, crs)},
     {"side", KERB_MEMBER(kerb_graph, side), .high = KERB_DRIVE_LEFT},
@@ -335,6 +344,7 @@ static const struct kerb_schema_column PHASES[] = {
     {"max_green", KERB_MEMBER(kerb_phase, max_green), DURATION},
     {"amber", KERB_MEMBER(kerb_phase, amber), DURATION},
     {"all_red", KERB_MEMBER(kerb_phase, all_red), DURATION},
+    {"late_amber", KERB_MEMBER(kerb_phase, late_amber), .optional = true, .needed = has_late_ambers},
 };
 
 static const struct kerb_schema_column BANS[] = {

@@ -54,6 +54,7 @@ enum {
     FOOTWAYS_PART,
     GRAPH_PART,
     IDS_PART,
+    GIVEN_PART,
     DESIGN_PART,
     STOPS_PART,
     DEMAND_PART,
@@ -123,6 +124,7 @@ static bool take_chunks(struct kerb_world *world, struct kerb_stream_reader *rea
         [FOOTWAYS_PART] = {&kerb_footways_schema, &world->footways, true},
         [GRAPH_PART] = {&kerb_graph_schema, &world->graph, false},
         [IDS_PART] = {&kerb_source_ids_schema, &world->graph.ids, true},
+        [GIVEN_PART] = {&kerb_given_schema, &world->graph.given, true},
         [DESIGN_PART] = {&kerb_design_schema, &world->graph.design, true},
         [STOPS_PART] = {&kerb_stops_schema, &world->graph, true},
         [DEMAND_PART] = {&kerb_stored_demand_schema, &world->graph.demand, false},
@@ -145,7 +147,8 @@ static bool check(const struct kerb_world *world, struct kerb_error *error)
 {
     return kerb_backdrop_check(&world->backdrop, error) && kerb_footways_check(&world->footways, error) &&
            kerb_graph_check(&world->graph, error) && kerb_design_check(&world->graph, error) &&
-           kerb_stops_check(&world->graph, error) && kerb_stored_demand_check(&world->graph, error) &&
+           kerb_given_check(&world->graph, error) && kerb_stops_check(&world->graph, error) &&
+           kerb_stored_demand_check(&world->graph, error) &&
            (!world->has_network || kerb_network_check(&world->network, &world->graph, error));
 }
 
@@ -232,6 +235,7 @@ bool kerb_world_encode(const struct kerb_world *world, struct kerb_stream_writer
         !kerb_features_write(world, writer, error) ||
         !write_part(&kerb_graph_schema, &world->graph, writer, error) ||
         !write_part(&kerb_source_ids_schema, &world->graph.ids, writer, error) ||
+        !write_part(&kerb_given_schema, &world->graph.given, writer, error) ||
         !write_part(&kerb_design_schema, &world->graph.design, writer, error) ||
         !write_part(&kerb_stops_schema, &world->graph, writer, error) ||
         (!kerb_stored_demand_is_empty(&world->graph.demand) &&
@@ -299,8 +303,13 @@ void kerb_world_drop_network(struct kerb_world *world)
     drop_derived(world, KERB_CHUNK_FROM_NETWORK);
 }
 
-void kerb_world_graph_changed(struct kerb_world *world)
+void kerb_world_graph_changed(struct kerb_world *world, struct kerb_warnings *warnings)
 {
+    if (world->graph.given.edges.count > 0)
+        kerb_warn(warnings,
+                  "the graph's own lanes, right of way and signals are dropped, and cellify will lay others",
+                  "%u lanes", world->graph.given.lanes.count);
+    kerb_given_free(&world->graph.given);
     drop_derived(world, KERB_CHUNK_FROM_NETWORK | KERB_CHUNK_FROM_GRAPH);
 }
 

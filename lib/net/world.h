@@ -73,8 +73,9 @@ const char *kerb_world_credit(const struct kerb_world *world);
 /* Before a new network is built: drops the old one, and the foreign chunks derived from it. */
 void kerb_world_drop_network(struct kerb_world *world);
 
-/* After a change to the graph: drops the network, and the foreign chunks derived from either. */
-void kerb_world_graph_changed(struct kerb_world *world);
+/* After a change to the graph: drops its given lanes, the network, and the foreign chunks derived from
+ * either. */
+void kerb_world_graph_changed(struct kerb_world *world, struct kerb_warnings *warnings);
 
 void kerb_world_free(struct kerb_world *world);
 

@@ -65,7 +65,7 @@ static void add_network(struct kerb_network *network)
         struct kerb_shape shape = add_shape(network, 95, i, 10);
         ADD(network->connections,
             (struct kerb_connection){shape, i, i + 2, i, 13.9F, .access = KERB_VEHICLE_KINDS});
-        ADD(network->phases, (struct kerb_phase){1U << i, 1U << i, 5, 30, 3, 2});
+        ADD(network->phases, (struct kerb_phase){1U << i, 1U << i, 5, 30, 3, .all_red = 2});
     }
     struct kerb_overlap apart = {{KERB_EMPTY_STRETCH, KERB_EMPTY_STRETCH}, {0, 0}};
     struct kerb_overlap touching = {{{-1, 11}, {-2, 12}}, {13, INFINITY}};

@@ -138,7 +138,7 @@ Test(world, passes_on_foreign_chunks_until_their_source_changes)
     cr_assert_eq(copy.foreign.count, 3);
     kerb_world_drop_network(&copy);
     cr_assert(copy.foreign.count == 2 && !copy.has_network);
-    kerb_world_graph_changed(&copy);
+    kerb_world_graph_changed(&copy, NULL);
     cr_assert_eq(copy.foreign.count, 1);
     cr_assert_str_eq(copy.foreign.items[0].name, "x.notes");
     cr_assert_arr_eq(copy.foreign.items[0].bytes, "data", 4);

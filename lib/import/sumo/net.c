@@ -36,23 +36,37 @@ const struct kerb_sumo_junction *kerb_sumo_find_junction(const struct kerb_sumo_
     return index == KERB_NONE ? NULL : &net->junctions.items[index];
 }
 
+double kerb_sumo_shape_length(const struct kerb_sumo_net *net, const struct kerb_sumo_lane *lane)
+{
+    const struct kerb_point *points = net->points.items + lane->first_point;
+    double length = 0;
+    for (uint32_t i = 1; i < lane->point_count; i++)
+        length += kerb_distance(kerb_plan(points[i - 1]), kerb_plan(points[i]));
+    return length;
+}
+
+struct kerb_point kerb_sumo_shape_point(const struct kerb_sumo_net *net, const struct kerb_sumo_lane *lane,
+                                        double along, struct kerb_vec *direction)
+{
+    const struct kerb_point *a = net->points.items + lane->first_point;
+    *direction = (struct kerb_vec){1, 0};
+    for (const struct kerb_point *last = a + lane->point_count - 1; a < last; a++) {
+        double step = kerb_distance(kerb_plan(a[0]), kerb_plan(a[1]));
+        if (step > 0)
+            *direction = kerb_unit(kerb_minus(kerb_plan(a[1]), kerb_plan(a[0])));
+        if (along < step)
+            return (struct kerb_point){a->x + direction->x * along, a->y + direction->y * along,
+                                       a->z + (a[1].z - a->z) * along / step};
+        along -= step;
+    }
+    return *a;
+}
+
 struct kerb_point kerb_sumo_lane_point(const struct kerb_sumo_net *net, const struct kerb_sumo_lane *lane,
                                        double position)
 {
-    const struct kerb_point *points = net->points.items + lane->first_point;
-    double left = 0;
-    for (uint32_t i = 1; i < lane->point_count; i++)
-        left += kerb_distance(kerb_plan(points[i - 1]), kerb_plan(points[i]));
-    left *= lane->length > 0 ? kerb_clamp(position / lane->length, 0, 1) : 0;
-    for (const struct kerb_point *a = points; a + 1 < points + lane->point_count; a++) {
-        double step = kerb_distance(kerb_plan(a[0]), kerb_plan(a[1]));
-        if (left < step)
-            return (struct kerb_point){a->x + (a[1].x - a->x) * left / step,
-                                       a->y + (a[1].y - a->y) * left / step,
-                                       a->z + (a[1].z - a->z) * left / step};
-        left -= step;
-    }
-    return points[lane->point_count - 1];
+    double share = lane->length > 0 ? kerb_clamp(position / lane->length, 0, 1) : 0;
+    return kerb_sumo_shape_point(net, lane, share * kerb_sumo_shape_length(net, lane), &(struct kerb_vec){0});
 }
 
 static bool parse_point(struct kerb_xml_span word, struct kerb_point *point)
@@ -89,7 +103,14 @@ static bool read_shape(struct kerb_sumo_net *net, const struct kerb_xml_element 
                        (struct kerb_point){point.x + net->offset.x, point.y + net->offset.y, point.z}))
             return KERB_NO_MEMORY(error);
     }
-    return lane->point_count > 0 || KERB_FAIL(error, "the shape has no points");
+    if (lane->point_count == 0)
+        return KERB_FAIL(error, "the shape has no points");
+    if (kerb_sumo_shape_length(net, lane) > KERB_LONGEST_LANE)
+        return KERB_FAIL(error, "the shape is longer than the limit of %g m: look for a misplaced point",
+                         KERB_LONGEST_LANE);
+    struct kerb_point only = net->points.items[lane->first_point];
+    return lane->point_count > 1 || (lane->point_count++, KERB_PUSH(net->points, only)) ||
+           KERB_NO_MEMORY(error);
 }
 
 /* PROJ takes longer to load than a town takes to read, so netconvert's usual choice is known by sight. */
@@ -129,17 +150,6 @@ static bool read_location(struct kerb_sumo_net *net, const struct kerb_xml_eleme
     return (net->world->graph.crs = strdup(crs)) || KERB_NO_MEMORY(error);
 }
 
-const char *kerb_sumo_read_id(const struct kerb_xml_element *element, const char *name,
-                              struct kerb_error *error)
-{
-    const char *id = kerb_sumo_required(element, name, error);
-    if (!id || strlen(id) <= KERB_LONGEST_SOURCE_ID)
-        return id;
-    kerb_error_set(error, "the id \"%.*s\"... is longer than the limit of %d bytes", KERB_QUOTED(id),
-                   KERB_LONGEST_SOURCE_ID);
-    return NULL;
-}
-
 /* Edges name their junctions before those are defined. */
 static bool name_junction(struct kerb_sumo_net *net, const struct kerb_xml_element *element, const char *name,
                           uint32_t *index, struct kerb_error *error)
@@ -147,7 +157,8 @@ static bool name_junction(struct kerb_sumo_net *net, const struct kerb_xml_eleme
     const char *id = kerb_sumo_required(element, name, error);
     return id && ((kerb_sumo_ids_add(&net->junction_ids, id, index) &&
                    (*index < net->junctions.count ||
-                    KERB_PUSH(net->junctions, (struct kerb_sumo_junction){.vertex = KERB_NONE}))) ||
+                    KERB_PUSH(net->junctions,
+                              (struct kerb_sumo_junction){.vertex = KERB_NONE, .light = KERB_NONE}))) ||
                   KERB_NO_MEMORY(error));
 }
 
@@ -213,22 +224,36 @@ uint64_t kerb_sumo_read_classes(struct kerb_sumo_net *net, const struct kerb_xml
     return allows ? classes : ~classes;
 }
 
+/* The attribute lists those who may cross a line, if not everyone may. */
+static bool is_solid(const struct kerb_xml_element *element, const char *name)
+{
+    const char *list = kerb_xml_text(element, name);
+    uint64_t classes = list ? 0 : UINT64_MAX;
+    for (struct kerb_xml_span word; list && (word = kerb_sumo_word(&list)).length;)
+        classes |= kerb_sumo_class(word);
+    return !(classes & KERB_KIND_BIT(KERB_CAR));
+}
+
 static bool read_lane(struct kerb_sumo_net *net, const struct kerb_xml_element *element,
                       struct kerb_error *error)
 {
-    const double widest = 1000, slowest = 0.1; /* m, m/s */
+    const double widest = KERB_WIDEST_ROAD / 10.0, slowest = 0.1; /* m, m/s */
     struct kerb_sumo_edge *edge = &net->edges.items[net->edges.count - 1];
     struct kerb_sumo_lane lane = {
-        .edge = net->edges.count - 1, .lane = KERB_NONE, .classes = kerb_sumo_read_classes(net, element)};
+        .edge = net->edges.count - 1,
+        .lane = KERB_NONE,
+        .classes = kerb_sumo_read_classes(net, element),
+        .onward = KERB_NONE,
+        .solid = {is_solid(element, "changeRight"), is_solid(element, "changeLeft")}};
     double length = 0, width = usual_width, speed = 0;
     if (!kerb_sumo_required(element, "speed", error) || !kerb_sumo_required(element, "length", error) ||
         !kerb_sumo_number(element, "speed", 0, KERB_FASTEST, &speed, error) ||
         !kerb_sumo_number(element, "length", 0, KERB_LONGEST_LANE, &length, error) ||
-        !kerb_sumo_number(element, "width", -1, widest, &width, error) ||
+        !kerb_sumo_number(element, "width", -1, KERB_FARTHEST, &width, error) ||
         !read_shape(net, element, &lane, error))
         return false;
     lane.length = (float)length;
-    lane.width = (float)(width > 0.01 ? width : usual_width);
+    lane.width = (float)(width > 0.01 ? kerb_min(width, widest) : usual_width);
     lane.speed = (float)kerb_max(speed, slowest);
     if (edge->lane_count++ == 0)
         edge->length = lane.length;
@@ -239,6 +264,9 @@ static bool open_junction(struct kerb_sumo_net *net, const struct kerb_xml_eleme
                           struct kerb_error *error)
 {
     const double far = KERB_FARTHEST / 2;
+    const char *type = kerb_xml_text(element, "type");
+    if (type && kerb_xml_is(type, "internal"))
+        return true;
     uint32_t index;
     struct kerb_point at = {0};
     if (!name_junction(net, element, "id", &index, error) || !kerb_sumo_required(element, "x", error) ||
@@ -253,6 +281,33 @@ static bool open_junction(struct kerb_sumo_net *net, const struct kerb_xml_eleme
                          KERB_QUOTED(kerb_sumo_id(&net->junction_ids, index)));
     junction->defined = true;
     junction->at = (struct kerb_point){at.x + net->offset.x, at.y + net->offset.y, at.z};
+    junction->railway = type && strncmp(type, "rail_", strlen("rail_")) == 0;
+    net->in_junction = true;
+    net->open_junction = index;
+    return kerb_sumo_read_approaches(net, element, index, error);
+}
+
+static bool read_roundabout(struct kerb_sumo_net *net, const struct kerb_xml_element *element,
+                            struct kerb_error *error)
+{
+    const char *list = kerb_xml_text(element, "edges");
+    for (struct kerb_xml_span id; list && (id = kerb_sumo_word(&list)).length;) {
+        const struct kerb_sumo_edge *edge = kerb_sumo_find_edge(net, id);
+        if (!edge)
+            return KERB_FAIL(error, "the network has no edge \"%.*s\"", KERB_XML_QUOTED(id));
+        net->edges.items[edge - net->edges.items].flags |= KERB_EDGE_ROUNDABOUT;
+    }
+    return true;
+}
+
+/* Some elements only record how netconvert came to the lanes and requests. */
+static bool pass_over(struct kerb_sumo_net *net, const char *name)
+{
+    static const char *const harmless[] = {"param", "type", "laneType", "prohibition", "neigh"};
+    for (uint32_t i = 0; i < KERB_COUNT_OF(harmless); i++)
+        if (kerb_xml_is(name, harmless[i]))
+            return true;
+    kerb_sumo_omit(net->omissions, "<%.40s>", name);
     return true;
 }
 
@@ -270,24 +325,38 @@ bool kerb_sumo_net_open(struct kerb_sumo_net *net, const struct kerb_xml_element
     const char *name = element->name;
     if (element->depth == 1)
         return open_root(net, element, error);
+    if (net->in_program || (element->depth == 2 && kerb_xml_is(name, "tlLogic")))
+        return kerb_sumo_program_open(net, element, error);
     if (element->depth == 3 && net->in_edge && kerb_xml_is(name, "lane"))
         return read_lane(net, element, error);
+    if (element->depth == 3 && net->in_junction && kerb_xml_is(name, "request"))
+        return kerb_sumo_read_request(net, element, error);
     if (element->depth > 2)
-        return true;
-    net->in_edge = false;
+        return pass_over(net, name);
+    if (kerb_xml_is(name, "connection"))
+        return kerb_sumo_read_connection(net, element, error);
     if (kerb_xml_is(name, "edge"))
         return open_edge(net, element, error);
     if (kerb_xml_is(name, "junction"))
         return open_junction(net, element, error);
-    return !kerb_xml_is(name, "location") || read_location(net, element, error);
+    if (kerb_xml_is(name, "roundabout"))
+        return read_roundabout(net, element, error);
+    return kerb_xml_is(name, "location") ? read_location(net, element, error) : pass_over(net, name);
 }
 
 bool kerb_sumo_net_close(struct kerb_sumo_net *net, const struct kerb_xml_element *element,
                          struct kerb_error *error)
 {
-    if (element->depth == 2 && net->in_edge && net->edges.items[net->edges.count - 1].lane_count == 0)
+    if (net->in_program)
+        return kerb_sumo_program_close(net, element, error);
+    if (element->depth > 2)
+        return true;
+    if (net->in_edge && net->edges.items[net->edges.count - 1].lane_count == 0)
         return KERB_FAIL(error, "the <edge> has no <lane>: make a network of plain XML with netconvert");
-    return element->depth > 1 || kerb_sumo_make_graph(net, error);
+    net->in_edge = net->in_junction = false;
+    net->complete = element->depth == 1;
+    return !net->complete || (kerb_sumo_make_graph(net, error) && kerb_sumo_make_turns(net, error) &&
+                              kerb_sumo_make_walkways(net, error));
 }
 
 struct reading {
@@ -314,35 +383,25 @@ bool kerb_sumo_net_read(struct kerb_sumo_net *net, struct kerb_input *input, str
     return kerb_xml_read(input, &handler, error);
 }
 
-bool kerb_sumo_program_open(struct kerb_sumo_net *net, const struct kerb_xml_element *element,
-                            struct kerb_error *error)
-{
-    (void)error;
-    if (kerb_xml_is(element->name, "tlLogic"))
-        kerb_sumo_omit(net->omissions, "<tlLogic>");
-    return true;
-}
-
-bool kerb_sumo_program_close(struct kerb_sumo_net *net, const struct kerb_xml_element *element,
-                             struct kerb_error *error)
-{
-    (void)net, (void)element, (void)error;
-    return true;
-}
-
 bool kerb_sumo_net_finish(struct kerb_sumo_net *net, struct kerb_error *error)
 {
-    return net->world->graph.edges.count > 0 ||
-           KERB_FAIL(error, "no edge of the network is open to vehicles");
+    return kerb_sumo_install_programs(net, error);
 }
 
 void kerb_sumo_net_free(struct kerb_sumo_net *net)
 {
-    kerb_sumo_ids_free(&net->edge_ids);
-    kerb_sumo_ids_free(&net->junction_ids);
-    kerb_sumo_ids_free(&net->street_names);
-    free(net->edges.items);
-    free(net->junctions.items);
-    free(net->lanes.items);
-    free(net->points.items);
+    struct kerb_sumo_ids *tables[] = {&net->edge_ids, &net->junction_ids, &net->street_names, &net->light_ids,
+                                      &net->program_ids};
+    for (uint32_t i = 0; i < KERB_COUNT_OF(tables); i++)
+        kerb_sumo_ids_free(tables[i]);
+    for (uint32_t i = 0; i < net->lights.count; i++)
+        free(net->lights.items[i].served);
+    for (uint32_t i = 0; i < net->phases.count; i++)
+        free(net->phases.items[i].state);
+    void *arrays[] = {net->edges.items,     net->junctions.items,      net->lanes.items,
+                      net->points.items,    net->connections.items,    net->requests.items,
+                      net->responses.items, net->approaches.items,     net->lights.items,
+                      net->programs.items,  net->named_programs.items, net->phases.items};
+    for (uint32_t i = 0; i < KERB_COUNT_OF(arrays); i++)
+        free(arrays[i]);
 }

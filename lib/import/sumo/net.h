@@ -26,6 +26,9 @@ struct kerb_sumo_lane {
     uint32_t edge;
     uint32_t lane;              /* of the edge's arc, from the kerb; KERB_NONE if no vehicle may use it */
     float length, width, speed; /* m, as SUMO has it whatever its shape; m; m/s */
+    uint32_t onward;            /* the internal lane that carries an internal one on, or KERB_NONE */
+    bool solid[2];              /* by enum kerb_flank: cars may not leave it on that side */
+    bool listed;                /* among its junction's incoming lanes */
 };
 
 struct kerb_sumo_edge {
@@ -37,12 +40,16 @@ struct kerb_sumo_edge {
     int line;
     uint8_t function; /* enum kerb_sumo_function */
     uint8_t road_class, flags;
+    uint8_t crossing; /* enum kerb_crossing_type, if it is one */
 };
 
 struct kerb_sumo_junction {
     struct kerb_point at; /* in the graph's coordinates */
     uint32_t vertex;      /* KERB_NONE if no arc meets it */
-    bool defined;
+    uint32_t light;       /* whose program it has, or KERB_NONE */
+    uint32_t first_request, request_count;
+    uint32_t first_link, link_count;
+    bool defined, railway;
 };
 
 struct kerb_sumo_net {
@@ -54,7 +61,20 @@ struct kerb_sumo_net {
     struct KERB_ARRAY(struct kerb_sumo_junction) junctions; /* likewise */
     struct KERB_ARRAY(struct kerb_sumo_lane) lanes;
     struct KERB_ARRAY(struct kerb_point) points;
-    bool in_edge;
+
+    /* The rest is for the reader's own files. */
+    struct KERB_ARRAY(struct kerb_sumo_connection) connections;
+    struct KERB_ARRAY(struct kerb_sumo_request) requests;
+    struct kerb_indices responses;
+    struct kerb_indices approaches; /* the incoming lanes of junction after junction */
+    struct kerb_sumo_ids light_ids, program_ids;
+    struct KERB_ARRAY(struct kerb_sumo_light) lights; /* as their ids */
+    struct KERB_ARRAY(struct kerb_sumo_program) programs;
+    struct kerb_indices named_programs; /* by program id: one more than the last that had phases, or 0 */
+    struct KERB_ARRAY(struct kerb_given_phase) phases;
+    uint32_t open_junction;
+    bool in_edge, in_junction, in_program;
+    bool complete; /* the root has been closed */
 };
 
 bool kerb_sumo_net_open(struct kerb_sumo_net *net, const struct kerb_xml_element *element,

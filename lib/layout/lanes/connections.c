@@ -123,10 +123,12 @@ static bool add_connection(const struct layout *layout, const struct move *move,
     connection.speed_limit = fmaxf(
         network->speed_limits.items[from->first_speed_limit + from->speed_limit_count - 1].speed_limit,
         network->speed_limits.items[network->lanes.items[connection.to_lane].first_speed_limit].speed_limit);
+    if (has_given_lanes(layout))
+        connection.speed_limit = layout->graph->given.turns.items[move->given].speed_limit;
     struct kerb_pose start = pose_of(lane_end(layout, connection.from_lane));
     start.heading = kerb_wrap(start.heading);
-    return kerb_draw_connection(layout, move, start, pose_of(lane_start(layout, connection.to_lane)),
-                                &drawing->curve) &&
+    return (has_given_lanes(layout) ? kerb_given_draw : kerb_draw_connection)(
+               layout, move, start, pose_of(lane_start(layout, connection.to_lane)), &drawing->curve) &&
            add_stations(layout, drawing, &connection) && KERB_PUSH(drawing->part.connections, connection) &&
            KERB_PUSH(drawing->connection_moves, (uint32_t)(move - layout->moves.items));
 }
@@ -181,6 +183,9 @@ static bool add_diversions(const struct layout *layout, const struct move *move,
 static bool add_connections(const struct layout *layout, const struct move *move, uint32_t lane,
                             struct drawing *drawing)
 {
+    if (has_given_lanes(layout))
+        return move->lanes != 1U << lane ||
+               add_connection(layout, move, lane, move->target, !move->optional, drawing);
     struct targets targets = find_targets(layout, move);
     struct targets fan = fan_out(move, targets, lane);
     bool proper = move->lanes >> lane & 1;

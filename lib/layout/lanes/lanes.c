@@ -210,8 +210,12 @@ static bool add_lanes(struct laying *work, uint32_t course, uint32_t lane_count)
         return false;
     uint32_t count = work->sections.count;
     double kerb = lanes_beside(layout, course, -layout->offside);
+    const float *places = has_given_lanes(layout)
+                              ? layout->lane_places + layout->graph->given.edges.items[course / 2].first_lane
+                              : NULL;
     for (uint32_t lane = 0; lane < lane_count; lane++)
-        trace_lane(work, layout->offside * (lane + 0.5 - kerb), work->stations.items + (size_t)lane * count);
+        trace_lane(work, layout->offside * (places ? places[lane] : lane + 0.5 - kerb),
+                   work->stations.items + (size_t)lane * count);
     thin_sections(work, lane_count);
     struct feeling middle = {.stations = work->stations.items + (size_t)(lane_count / 2) * count,
                              .count = count};

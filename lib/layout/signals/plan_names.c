@@ -30,6 +30,8 @@ static void name_group(const struct kerb_network *network, struct kerb_signal_gr
     const char *turn = "";
     if (group->secondary && group->turns & 1U << KERB_TURN_LEFT)
         turn = "-left";
+    else if (group->secondary && group->turns & 1U << KERB_TURN_STRAIGHT)
+        turn = "-ahead";
     else if (group->secondary)
         turn = group->turns & 1U << KERB_TURN_RIGHT ? "-right" : "-back";
     group->side = side->word;
@@ -37,21 +39,34 @@ static void name_group(const struct kerb_network *network, struct kerb_signal_gr
         (void)snprintf(group->name, sizeof group->name, "%s%u%s", side->letters, approach, turn);
     else
         (void)snprintf(group->name, sizeof group->name, "%s%s", side->letters, turn);
+    for (uint32_t i = 0; i < index; i++)
+        if (strcmp(groups[i].name, group->name) == 0)
+            (void)snprintf(group->name + strlen(group->name), sizeof group->name - strlen(group->name), "-%u",
+                           index + 1);
 }
 
 void kerb_name_groups(const struct kerb_network *network, const struct kerb_controller *controller,
                       struct kerb_signal_group groups[KERB_MAX_SIGNALS])
 {
-    const struct kerb_junction *junction = &network->junctions.items[controller->junction];
     memset(groups, 0, KERB_MAX_SIGNALS * sizeof *groups);
-    for (uint32_t i = 0; i < junction->connection_count; i++) {
-        const struct kerb_connection *connection =
-            &network->connections.items[junction->first_connection + i];
-        if (connection->signal == KERB_NONE)
-            continue;
-        struct kerb_signal_group *group = &groups[connection->signal - controller->first_signal];
-        group->link = network->lanes.items[connection->from_lane].link;
-        group->turns |= 1U << connection->turn;
+    uint32_t found = 0;
+    /* A given program may have signals at later junctions too. */
+    for (const struct kerb_junction *junction = &network->junctions.items[controller->junction];
+         found < controller->signal_count && junction < network->junctions.items + network->junctions.count;
+         junction++) {
+        for (uint32_t i = 0; i < junction->connection_count; i++) {
+            const struct kerb_connection *connection =
+                &network->connections.items[junction->first_connection + i];
+            if (connection->signal == KERB_NONE ||
+                connection->signal - controller->first_signal >= controller->signal_count)
+                continue;
+            struct kerb_signal_group *group = &groups[connection->signal - controller->first_signal];
+            found += !group->turns;
+            if (group->turns && group->link != network->lanes.items[connection->from_lane].link)
+                continue;
+            group->link = network->lanes.items[connection->from_lane].link;
+            group->turns |= 1U << connection->turn;
+        }
     }
     for (uint32_t i = 0; i < controller->signal_count; i++)
         name_group(network, groups, i);

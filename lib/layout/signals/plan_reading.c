@@ -22,6 +22,7 @@ enum field {
     MAX_GREEN,
     AMBER,
     ALL_RED,
+    LATE_AMBER,
     FIELD_COUNT
 };
 
@@ -36,12 +37,13 @@ static const struct {
     [MAX_GREEN] = {"max_green", 1, 600, 0},
     [AMBER] = {"amber", 0, 10, 3},
     [ALL_RED] = {"all_red", 0, 60, 1},
+    [LATE_AMBER] = {"late_amber", 0, 0, 0},
 };
 
 struct part {
     unsigned long first_line, lines[FIELD_COUNT]; /* 0 if not given */
     float seconds[FIELD_COUNT];
-    uint32_t green;
+    uint32_t green, late_amber;
 };
 
 struct section {
@@ -124,8 +126,8 @@ static bool read_groups(const struct reading *reading, const char *text, uint32_
 static bool read_value(struct reading *reading, struct part *part, enum field field, const char *text,
                        struct kerb_error *error)
 {
-    if (field == GREEN)
-        return read_groups(reading, text, &part->green, error);
+    if (field == GREEN || field == LATE_AMBER)
+        return read_groups(reading, text, field == GREEN ? &part->green : &part->late_amber, error);
     if (field == MODE) {
         bool actuated = strcasecmp(text, "actuated") == 0;
         reading->controllers[reading->section.controller].actuated = actuated;
@@ -155,7 +157,8 @@ static bool add_phase(struct reading *reading, uint32_t number, unsigned long *b
                                .min_green = seconds_of(part, MIN_GREEN),
                                .max_green = seconds_of(part, MAX_GREEN),
                                .amber = seconds_of(part, AMBER),
-                               .all_red = seconds_of(part, ALL_RED)};
+                               .all_red = seconds_of(part, ALL_RED),
+                               .late_amber = part->late_amber & ~part->green};
     if (!part->lines[GREEN] || !part->lines[MAX_GREEN]) {
         *blamed_line = part->first_line;
         return KERB_FAIL(error, "phase%u.%s is missing: a section with phases must give the whole cycle",

@@ -93,13 +93,21 @@ static void write_heading(const struct writing *writing, uint32_t controller)
     (void)fputs(*id.text ? ". Groups:\n" : "Groups:\n", writing->file);
 }
 
+static void write_set(FILE *file, uint32_t signals, const struct kerb_signal_group *groups)
+{
+    for (uint32_t i = 0; i < KERB_MAX_SIGNALS; i++)
+        if (signals & 1U << i)
+            (void)fprintf(file, " %s", groups[i].name);
+}
+
 static void write_phase(FILE *file, uint32_t number, const struct kerb_phase *phase,
                         const struct kerb_signal_group *groups)
 {
     (void)fprintf(file, "phase%u.green =%s", number, phase->green ? "" : " none");
-    for (uint32_t i = 0; i < KERB_MAX_SIGNALS; i++)
-        if (phase->green & 1U << i)
-            (void)fprintf(file, " %s", groups[i].name);
+    write_set(file, phase->green, groups);
+    if (phase->late_amber)
+        (void)fprintf(file, "\nphase%u.late_amber =", number);
+    write_set(file, phase->late_amber, groups);
     (void)fprintf(file, "\nphase%u.min_green = %s\n", number, kerb_decimal_of_float(phase->min_green).text);
     (void)fprintf(file, "phase%u.max_green = %s\n", number, kerb_decimal_of_float(phase->max_green).text);
     (void)fprintf(file, "phase%u.amber = %s\n", number, kerb_decimal_of_float(phase->amber).text);

@@ -93,6 +93,12 @@ static int compare(const struct layout *layout, const struct party *a, const str
 {
     if (a->entry->to != b->entry->to || signals_part(layout->network, a, b))
         return 0;
+    if (has_given_lanes(layout)) {
+        int given = kerb_given_precedence(layout, a->move, b->move);
+        return a->connection->from_lane == b->connection->from_lane ? 0
+               : given                                              ? given
+                                                                    : is_last_resort(b) - is_last_resort(a);
+    }
     int rule = (a->entry->flags & KERB_LINK_ROUNDABOUT) - (b->entry->flags & KERB_LINK_ROUNDABOUT);
     if (!rule && a->entry != b->entry)
         rule = has_sign(b) - has_sign(a);

@@ -177,7 +177,7 @@ static bool add_crossing(const struct plan *plan, struct kerb_phase phase)
     phase.all_red = longest_all_red;
     return KERB_PUSH(plan->layout->network->phases, phase) &&
            KERB_PUSH(plan->layout->network->phases,
-                     (struct kerb_phase){0, 0, walk, walk, 0, longest_all_red});
+                     (struct kerb_phase){0, 0, walk, walk, .all_red = longest_all_red});
 }
 
 static bool add_stage(const struct plan *plan, uint32_t stage)
@@ -204,7 +204,8 @@ static bool add_stage(const struct plan *plan, uint32_t stage)
     if (plan->crossing)
         return add_crossing(plan, phase);
     /* Where only one side turns, its other traffic need not stop. */
-    struct kerb_phase protection = {turns, turns, least_green, protected_green, phase.amber, phase.all_red};
+    struct kerb_phase protection = {turns,           turns,       least_green,
+                                    protected_green, phase.amber, .all_red = phase.all_red};
     for (const struct approach *own = plan->approaches; own < plan->approaches + plan->count; own++)
         if (turns == 1U << own->signals[1])
             protection.green |= 1U << own->signals[0];

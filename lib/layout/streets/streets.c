@@ -202,26 +202,25 @@ static bool trace(struct chaining *work, uint32_t arc)
     }
 }
 
-/* Leaves the line smooth and evenly spaced. A designed one has no noise or corners to lose. */
-static bool smooth(struct smoothing *work, double radius, bool designed)
+bool kerb_smooth_street(struct kerb_polyline *line, struct kerb_polyline *scratch, double radius,
+                        bool designed)
 {
-    struct kerb_polyline *line = &work->line;
     if (designed) {
         struct kerb_polyline exact = *line;
-        *line = work->scratch;
-        work->scratch = exact;
+        *line = *scratch;
+        *scratch = exact;
     } else {
         kerb_polyline_simplify(line, mapping_noise);
     }
-    if ((!designed && !kerb_polyline_round(line, radius, corner_cut, &work->scratch)) ||
-        !kerb_polyline_resample(&work->scratch, knot_spacing, line))
+    if ((!designed && !kerb_polyline_round(line, radius, corner_cut, scratch)) ||
+        !kerb_polyline_resample(scratch, knot_spacing, line))
         return false;
     if (!kerb_polyline_ease(line, radius))
         return true;
     struct kerb_polyline eased = *line;
-    *line = work->scratch;
-    work->scratch = eased;
-    return kerb_polyline_resample(&work->scratch, knot_spacing, line);
+    *line = *scratch;
+    *scratch = eased;
+    return kerb_polyline_resample(scratch, knot_spacing, line);
 }
 
 /* Makes knots of the line, each with the height and level found equally far along the mapped arcs. */
@@ -351,8 +350,10 @@ static bool add_knots(const struct chaining *work, struct street *street, struct
             if (!KERB_PUSH(batch->line, kerb_plan(arc_point(work->graph, *arc, i))))
                 return false;
     double mapped_length = kerb_polyline_length(&batch->line);
-    if (!smooth(batch, least_radius + (double)(street->lanes[0] + street->lanes[1]) * street->lane_width / 2,
-                is_designed(work->graph, arcs[0])))
+    if (!kerb_smooth_street(&batch->line, &batch->scratch,
+                            least_radius +
+                                (double)(street->lanes[0] + street->lanes[1]) * street->lane_width / 2,
+                            is_designed(work->graph, arcs[0])))
         return false;
     street->length = kerb_max(kerb_polyline_length(&batch->line), 0.01);
     street->first_knot = batch->knots.count;

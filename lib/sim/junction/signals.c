@@ -47,6 +47,8 @@ static void enter_stage(struct kerb_signals *signals, uint32_t index, enum kerb_
     for (uint32_t i = 0; i < plan->signal_count; i++) {
         uint8_t colour = phase->green >> i & 1 ? (uint8_t)stage : KERB_COLOUR_RED;
         struct kerb_signal *signal = &signals->signals[plan->first_signal + i];
+        if (stage == KERB_COLOUR_GREEN && phase->late_amber >> i & 1)
+            colour = KERB_COLOUR_AMBER;
         colour = staying >> i & 1 ? KERB_COLOUR_GREEN : colour;
         if (colour == signal->colour)
             continue;
@@ -126,25 +128,51 @@ bool kerb_signals_create(struct kerb_signals *signals, const struct kerb_network
     return true;
 }
 
+/* The phase after one, if it is sure to run; else NULL. */
+static const struct kerb_phase *sure_sequel(const struct kerb_signals *signals, uint32_t index,
+                                            const struct kerb_phase *phase)
+{
+    const struct kerb_controller *plan = &signals->network->controllers.items[index];
+    const struct kerb_phase *first = phase_of(signals, index, 0);
+    const struct kerb_phase *next = phase + 1 < first + plan->phase_count ? phase + 1 : first;
+    return plan->actuated && next->calls ? NULL : next;
+}
+
+/* For how long, up to `enough`, a signal goes on showing amber in the phases after one. */
+static double late_amber_after(const struct kerb_signals *signals, uint32_t index,
+                               const struct kerb_phase *phase, uint32_t bit, double enough)
+{
+    double seconds = 0;
+    while (seconds < enough && (phase = sure_sequel(signals, index, phase)) && phase->late_amber & bit)
+        seconds += kerb_max(phase->min_green, shortest_green);
+    return seconds;
+}
+
 bool kerb_signal_admits(const struct kerb_signals *signals, uint32_t signal, double seconds)
 {
+    const double horizon = 120; /* s */
     uint32_t index = signals->signals[signal].controller;
-    const struct kerb_controller *plan = &signals->network->controllers.items[index];
     const struct kerb_signal_timer *controller = &signals->controllers[index];
     if (signals->signals[signal].colour != KERB_COLOUR_GREEN)
         return false;
-    bool stays =
-        !plan->actuated && phase_of(signals, index, (controller->phase + 1) % plan->phase_count)->green >>
-                                   (signal - plan->first_signal) &
-                               1;
-    return stays ||
-           signals->now + seconds <=
-               controller->deadline + kerb_min(amber_run, phase_of(signals, index, controller->phase)->amber);
+    double lacking = signals->now + kerb_min(seconds, horizon) - controller->deadline;
+    uint32_t bit = 1U << (signal - signals->network->controllers.items[index].first_signal);
+    const struct kerb_phase *phase = phase_of(signals, index, controller->phase);
+    for (const struct kerb_phase *next;
+         lacking > 0 && (next = sure_sequel(signals, index, phase)) && next->green & bit; phase = next)
+        lacking -= phase->amber + phase->all_red + kerb_max(next->max_green, shortest_green);
+    return lacking <= 0 ||
+           lacking <=
+               kerb_min(amber_run, phase->amber + late_amber_after(signals, index, phase, bit, amber_run));
 }
 
 double kerb_signal_amber_left(const struct kerb_signals *signals, uint32_t signal)
 {
-    return signals->dues[signals->signals[signal].controller] - signals->now;
+    const double longest_amber = 10; /* s */
+    uint32_t index = signals->signals[signal].controller;
+    uint32_t bit = 1U << (signal - signals->network->controllers.items[index].first_signal);
+    const struct kerb_phase *phase = phase_of(signals, index, signals->controllers[index].phase);
+    return signals->dues[index] - signals->now + late_amber_after(signals, index, phase, bit, longest_amber);
 }
 
 double kerb_signal_least_wait(const struct kerb_signals *signals, uint32_t signal)
