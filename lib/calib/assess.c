@@ -65,10 +65,9 @@ static json_t *judge(const struct kerb_task *task, const struct kerb_indices *ca
     if (!KERB_ALLOCATE(agents, cases->count))
         return NULL;
     uint32_t count = 0;
-    for (uint32_t i = 0, last = KERB_NONE; i < cases->count; i++) {
+    for (uint32_t i = 0; i < cases->count; i++) {
         const struct kerb_case *trial = &replay->cases.items[cases->items[i]];
-        count += i == 0 || kerb_case_piece(replay, trial)->agent != last;
-        last = kerb_case_piece(replay, trial)->agent;
+        count += kerb_starts_agent(replay, cases, i);
         agents[count - 1].error += kerb_case_error(replay, trial, parameters, KERB_BY_MODEL, NULL);
         agents[count - 1].cases++;
     }

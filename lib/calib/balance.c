@@ -10,6 +10,9 @@ static const double near_standing = 0.015; /* of the time, likewise */
 static const double too_far = 0.1;         /* of the observed speed */
 static const double too_still = 0.05;      /* of the time, by which the share spent standing may be out */
 static const double widest_factor = 2;     /* on the tracks' own speeds, up or down */
+/* The power of a correction of speed that turns back on the last. Quicker agents also stand less, so the
+ * whole of it would overshoot again. */
+static const double rebound = 0.6;
 
 /* What sets the time that each mode spends standing. No forecast depends on these: a window in which an agent
  * stands is not scored, and is over before any patience here. */
@@ -22,7 +25,9 @@ static const struct lever {
                              {"area_car.patience", 2, 10, 0.01}};
 
 enum {
-    FEWEST_TRIPS = 10, /* of a mode */
+    FEWEST_TRIPS = 10,  /* of a mode */
+    ENOUGH_TRIPS = 800, /* for chance to average out: fewer are run again with other seeds */
+    MOST_REPEATS = 10,
     ROUNDS = 6,
     DIGITS = 4
 };
@@ -39,14 +44,15 @@ static bool add_track(void *tallies, enum kerb_kind kind, const struct kerb_poly
 struct balance {
     struct kerb_recorded_site site;
     struct kerb_parameters parameters;
-    struct kerb_free_run run;
-    struct kerb_speed_tally tallies[KERB_MODE_COUNT];
+    struct kerb_free_run run; /* but for its trips and its context */
     struct target {
         const json_t *observed; /* NULL for a mode that is left as it is */
         struct kerb_parameter lever;
         bool lever_held;
+        bool short_tracks; /* on which a start from rest loses too much for one speed to suit both starts */
         double trips;
         double first;               /* m/s desired before balancing */
+        double last_factor;         /* on the desired speed; 0 before any */
         double effect;              /* of the lever, as far as it is known */
         double last, last_standing; /* the lever before its last move, and the share that it gave */
     } targets[KERB_MODE_COUNT];
@@ -74,16 +80,49 @@ static void choose_targets(struct balance *balance, const json_t *site, const js
         balance->targets[KERB_ON_FOOT].trips == balance->site.at_rest.count;
 }
 
-/* Runs the trips, and describes each mode that is being balanced. simrun starts a listed trip at rest, and
- * one from a source at speed. The result is to serve for both, so both are run. */
-static json_t *try_values(struct balance *balance, struct kerb_error *error)
+static bool run_trips(const struct balance *balance, const struct kerb_free_trips *trips,
+                      struct kerb_speed_tally tallies[KERB_MODE_COUNT], struct kerb_error *error)
 {
-    memset(balance->tallies, 0, sizeof balance->tallies);
-    for (int way = 0; way < 2; way++) {
-        balance->run.trips = way ? &balance->site.as_seen : &balance->site.at_rest;
-        if (!kerb_run_freely(&balance->run, error))
-            return NULL;
+    struct kerb_free_run run = balance->run;
+    run.trips = trips;
+    run.context = tallies;
+    int repeats = (int)kerb_clamp(round((double)ENOUGH_TRIPS / trips->count), 1, MOST_REPEATS);
+    for (int i = 0; i < repeats; i++, run.seed++)
+        if (!kerb_run_freely(&run, error))
+            return false;
+    for (int mode = 0; mode < KERB_MODE_COUNT; mode++)
+        tallies[mode].arrivals /= repeats;
+    return true;
+}
+
+/* simrun starts a listed trip at rest, and one from a source at speed. The result is to serve for both, so
+ * both are run and pooled. Where it cannot, as the first round shows, only the start that was seen counts. */
+static bool run_both_starts(struct balance *balance, int round,
+                            struct kerb_speed_tally tallies[KERB_MODE_COUNT], struct kerb_error *error)
+{
+    struct kerb_speed_tally from_rest[KERB_MODE_COUNT] = {0};
+    if (!run_trips(balance, &balance->site.at_rest, from_rest, error) ||
+        !run_trips(balance, &balance->site.as_seen, tallies, error))
+        return false;
+    for (int mode = 0; mode < KERB_MODE_COUNT; mode++) {
+        struct kerb_speed_tally *own = &tallies[mode];
+        const struct kerb_speed_tally *other = &from_rest[mode];
+        balance->targets[mode].short_tracks |=
+            round == 0 && other->speeds * own->samples < (1 - 2 * too_far) * own->speeds * other->samples;
+        if (!balance->targets[mode].short_tracks)
+            *own = (struct kerb_speed_tally){(own->arrivals + other->arrivals) / 2,
+                                             own->samples + other->samples, own->speeds + other->speeds,
+                                             own->standing + other->standing};
     }
+    return true;
+}
+
+/* Runs the trips, and describes each mode that is being balanced. */
+static json_t *try_values(struct balance *balance, int round, struct kerb_error *error)
+{
+    struct kerb_speed_tally tallies[KERB_MODE_COUNT] = {0};
+    if (!run_both_starts(balance, round, tallies, error))
+        return NULL;
     json_t *outcome = json_object();
     for (int mode = 0; mode < KERB_MODE_COUNT; mode++) {
         const struct target *target = &balance->targets[mode];
@@ -93,11 +132,10 @@ static json_t *try_values(struct balance *balance, struct kerb_error *error)
             json_object_set_new(
                 outcome, kerb_kind_name(kerb_kind_for(mode)),
                 json_pack("{si sf s{sf sf} sO so}", "agents", (int)target->trips, "arrived",
-                          kerb_rounded(balance->tallies[mode].arrivals / (2 * target->trips), DIGITS),
-                          "values", name, balance->parameters.area.movers[mode].desired_speed.mean,
-                          target->lever.name, kerb_parameter_get(&balance->parameters, &target->lever),
-                          "observed", target->observed, "simulated",
-                          kerb_speed_tally_describe(&balance->tallies[mode]))) != 0) {
+                          kerb_rounded(tallies[mode].arrivals / target->trips, DIGITS), "values", name,
+                          balance->parameters.area.movers[mode].desired_speed.mean, target->lever.name,
+                          kerb_parameter_get(&balance->parameters, &target->lever), "observed",
+                          target->observed, "simulated", kerb_speed_tally_describe(&tallies[mode]))) != 0) {
             json_decref(outcome);
             outcome = NULL;
         }
@@ -165,12 +203,15 @@ static bool correct_speed(struct balance *balance, int mode, const json_t *one, 
     double expected = kerb_json_number(simulated, "speed") * (1 - more_standing / moving);
     double factor =
         kerb_json_number(json_object_get(one, "observed"), "speed") / kerb_max(expected, KERB_STANDING_SPEED);
-    double first = balance->targets[mode].first;
-    double next = kerb_clamp(desired->mean * factor, first / widest_factor, first * widest_factor);
+    struct target *target = &balance->targets[mode];
+    bool turns_back = target->last_factor > 0 && (factor < 1) != (target->last_factor < 1);
+    double next = kerb_clamp(desired->mean * pow(factor, turns_back ? rebound : 1),
+                             target->first / widest_factor, target->first * widest_factor);
     next = kerb_clamp(kerb_rounded(next, DIGITS), desired->least, desired->most);
     if (fabs(factor - 1) < near_speed || next == desired->mean)
         return false;
     desired->mean = next;
+    target->last_factor = factor;
     return true;
 }
 
@@ -192,7 +233,7 @@ static json_t *find_values(struct balance *balance, struct kerb_error *error)
     json_t *best = NULL;
     bool changed = true;
     for (int round = 0; changed && round < ROUNDS; round++) {
-        json_t *outcome = try_values(balance, error);
+        json_t *outcome = try_values(balance, round, error);
         changed = outcome && correct(balance, outcome);
         bool better = !outcome || !best || mean_miss(outcome) < mean_miss(best);
         json_decref(better ? best : outcome);
@@ -229,8 +270,7 @@ bool kerb_balance(json_t *report, const json_t *checkpoint, int threads, struct 
         .parameters = &balance.parameters,
         .seed = (uint64_t)json_integer_value(json_object_get(settings, "seed")),
         .threads = threads,
-        .take = add_track,
-        .context = balance.tallies};
+        .take = add_track};
     bool ok = kerb_report_parameters(report, &balance.parameters, error) &&
               (kerb_recorded_site_read(&balance.site, site) || KERB_NO_MEMORY(error));
     choose_targets(&balance, site, json_object_get(report, "kinds"));

@@ -15,6 +15,9 @@
 static const char format[] = "kerb-calibration-ledger";
 
 enum {
+    /* A trail means something only to the search that left it. Count this up with any change to the search or
+     * to the errors. The first method's files have no number. */
+    METHOD = 2,
     DIGEST_SIZE = 17
 };
 
@@ -82,7 +85,7 @@ static json_t *describe_settings(const struct kerb_plan *plan)
     const struct kerb_replay_settings *replay = &plan->replay->settings;
     const struct kerb_fit_settings *own = &plan->settings;
     return json_pack(
-        "{ss ss so so so so ss ss sf sf sb sb sf sI sI sI sI sI sI}", "version", KERB_VERSION, "model",
+        "{ss ss so so so so ss ss sf sf sb sb sf sI sI sI sI sI sI si}", "version", KERB_VERSION, "model",
         kerb_fitted_model_names[replay->model], "tracks", digest_text(plan->replay->recording->digest),
         "scene", digest_text(digest_of_scene(plan->replay)), "fit",
         digest_text(digest_of_fit_parameters(plan)), "params", describe_start(&plan->start), "desired_speed",
@@ -90,7 +93,7 @@ static json_t *describe_settings(const struct kerb_plan *plan)
         "velocity_span", replay->velocity_span, "step", replay->step, "evaluate", own->evaluate, "per_driver",
         own->per_driver, "holdout", own->holdout, "sample", (json_int_t)own->sample, "starts",
         (json_int_t)own->starts, "effort", (json_int_t)own->effort, "grid", (json_int_t)own->grid,
-        "bootstrap", (json_int_t)own->bootstrap, "seed", (json_int_t)own->seed);
+        "bootstrap", (json_int_t)own->bootstrap, "seed", (json_int_t)own->seed, "method", METHOD);
 }
 
 json_t *kerb_checkpoint_start(const struct kerb_plan *plan, uint32_t shard, uint32_t shard_count)
@@ -174,6 +177,9 @@ bool kerb_checkpoint_read(json_t **checkpoint, const char *path, struct kerb_err
 
 const char *kerb_checkpoint_difference(const json_t *a, const json_t *b)
 {
+    if (kerb_json_number(json_object_get(a, "settings"), "method") !=
+        kerb_json_number(json_object_get(b, "settings"), "method"))
+        return "method";
     const char *key = NULL;
     const json_t *value = NULL;
     json_object_foreach(json_object_get(a, "settings"), key, value)
@@ -196,7 +202,7 @@ static bool add_shard(json_t *merged, const json_t *shard, const char *name, con
     if (difference)
         return KERB_FAIL(
             error,
-            "%s: it differs from %s in its %s: run every shard on the same tracks with the same options",
+            "%s: it differs from %s in its %s: run every shard with the same release, tracks and options",
             name, first, difference);
     size_t number = (size_t)kerb_json_number(shard, "shard");
     size_t count = (size_t)kerb_json_number(shard, "shards");

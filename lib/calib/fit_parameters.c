@@ -129,6 +129,7 @@ static bool add_fit_parameter(struct fit_parameters *fit_parameters, int model, 
     if (fellows == KERB_MOST_FIT_PARAMETERS)
         return KERB_FAIL(error, "at most %d parameters of one kind can be fitted", KERB_MOST_FIT_PARAMETERS);
     fit_parameter.aloof = aloof_value(parameter->name);
+    fit_parameter.lag = strstr(parameter->name, ".response") != NULL;
     fit_parameter.low = parameter->least;
     fit_parameter.high = parameter->most;
     if (range && !narrow(&fit_parameter, range, error))

@@ -104,10 +104,12 @@ bool kerb_plan_make(struct kerb_plan *plan, const struct kerb_replay *replay,
         return false;
     if (!add_blocks(plan, warnings))
         return KERB_NO_MEMORY(error);
-    return plan->blocks.count > 0 || KERB_FAIL(error,
-                                               "%s: there are too few tracks of the kinds whose parameters "
-                                               "are to be fitted: check --fit and the kinds",
-                                               kerb_track_name(replay->recording->reader));
+    return plan->blocks.count > 0 ||
+           KERB_FAIL(error,
+                     "%s: there are too few tracks of the kinds whose parameters "
+                     "are to be fitted, and in an area each needs %d windows of 1.5 s: "
+                     "give more tracks, or check --fit and the kinds",
+                     kerb_track_name(replay->recording->reader), FEWEST_TO_FIT);
 }
 
 void kerb_plan_free(struct kerb_plan *plan)
@@ -132,6 +134,12 @@ struct kerb_parameters kerb_plan_parameters(const struct kerb_plan *plan, const 
                                  kerb_fit_parameter_value(&block->fit_parameters[i], scaled_values[i]),
                                  &unused);
     return parameters;
+}
+
+bool kerb_starts_agent(const struct kerb_replay *replay, const struct kerb_indices *cases, uint32_t index)
+{
+    return index == 0 || kerb_case_piece(replay, &replay->cases.items[cases->items[index]])->agent !=
+                             kerb_case_piece(replay, &replay->cases.items[cases->items[index - 1]])->agent;
 }
 
 double kerb_mean_error(const struct kerb_replay *replay, const uint32_t *cases, uint32_t count,

@@ -19,7 +19,7 @@ struct kerb_fit_settings {
     double holdout;    /* the share of agents that the search does not see */
     int64_t sample;    /* cases of a block that it sees, at most */
     int64_t starts;    /* searches of each block */
-    int64_t effort;    /* evaluations in a search, for each parameter */
+    int64_t effort;    /* how long a search may go on; see calibrate(1) */
     int64_t grid;      /* points along each side of a scan; 0 for a search */
     int64_t bootstrap; /* resamplings */
     int64_t seed;
@@ -31,6 +31,7 @@ struct kerb_fit_parameter {
     double low, high;
     double knee;  /* above `low`, where the one scale gives way to the other */
     double aloof; /* the scaled value with which others are heeded least; NaN if it is not about that */
+    bool lag;     /* it is a response time */
 };
 
 double kerb_fit_parameter_value(const struct kerb_fit_parameter *fit_parameter, double scaled);
@@ -77,6 +78,9 @@ bool kerb_plan_choose_fit_parameters(struct kerb_plan *plan, struct kerb_error *
 /* The starting parameters, with those that the block fits at these scaled values. */
 struct kerb_parameters kerb_plan_parameters(const struct kerb_plan *plan, const struct kerb_block_plan *block,
                                             const double *scaled_values);
+
+/* Whether the case at `index` of a block's list is the first of its agent's. */
+bool kerb_starts_agent(const struct kerb_replay *replay, const struct kerb_indices *cases, uint32_t index);
 
 /* The mean over some cases, which is the same for any number of threads. */
 double kerb_mean_error(const struct kerb_replay *replay, const uint32_t *cases, uint32_t count,

@@ -10,13 +10,13 @@ static struct kerb_vec abreast(uint32_t agent, double time)
 
 Test(plan, holds_out_whole_agents_and_leaves_out_idle_parameters)
 {
-    struct kerb_recorded_site site;
+    struct kerb_test_site site;
     struct kerb_plan plan;
     struct kerb_error error;
     const char *held[] = {"pedestrian.relaxation=1"};
     const struct kerb_fit_settings settings = {
         .held = {held, 1, 1}, .holdout = 0.2, .sample = 1000, .starts = 1};
-    kerb_recorded_site_open(&site, KERB_FIT_SHARED, KERB_PEDESTRIAN, 25, abreast);
+    kerb_test_site_open(&site, KERB_FIT_SHARED, KERB_PEDESTRIAN, 25, abreast);
     kerb_expect_success(kerb_plan_make(&plan, &site.replay, &site.parameters, &settings, NULL, &error),
                         &error);
     const struct kerb_block_plan *block = plan.blocks.items;
@@ -38,5 +38,5 @@ Test(plan, holds_out_whole_agents_and_leaves_out_idle_parameters)
     cr_assert_eq(kerb_mean_error(&site.replay, block->fitted.items, 96, &site.parameters, KERB_BY_MODEL, 1),
                  kerb_mean_error(&site.replay, block->fitted.items, 96, &site.parameters, KERB_BY_MODEL, 3));
     kerb_plan_free(&plan);
-    kerb_recorded_site_free(&site);
+    kerb_test_site_free(&site);
 }

@@ -18,22 +18,22 @@ static struct kerb_vec shaky(uint32_t agent, double time)
 
 Test(recording, finds_those_near_in_a_large_frame)
 {
-    struct kerb_recorded_site site;
-    kerb_recorded_site_open(&site, KERB_FIT_SOCIAL, KERB_PEDESTRIAN, 50, in_file);
+    struct kerb_test_site site;
+    kerb_test_site_open(&site, KERB_FIT_SOCIAL, KERB_PEDESTRIAN, 50, in_file);
     struct kerb_company near = kerb_recording_near(&site.recording, 10, -19, 3);
     cr_assert_eq(near.end - near.begin, 3);
     cr_assert_eq(site.recording.poses.items[*near.begin].piece, 11);
     cr_assert_eq(site.replay.span_ticks, 1);
-    kerb_recorded_site_free(&site);
+    kerb_test_site_free(&site);
 }
 
 Test(recording, noise_is_measured_and_lengthens_the_span_of_a_velocity)
 {
-    struct kerb_recorded_site site;
+    struct kerb_test_site site;
     double noise = 0;
-    kerb_recorded_site_open(&site, KERB_FIT_SOCIAL, KERB_PEDESTRIAN, 20, shaky);
+    kerb_test_site_open(&site, KERB_FIT_SOCIAL, KERB_PEDESTRIAN, 20, shaky);
     cr_assert(kerb_recording_noise(&site.recording, &noise));
     cr_assert_float_eq(noise, 0.02, 0.002);
     cr_assert_eq(site.replay.span_ticks, KERB_WINDOW_LEAD);
-    kerb_recorded_site_free(&site);
+    kerb_test_site_free(&site);
 }

@@ -93,7 +93,9 @@ static void add_kind(struct making *making, const json_t *fit)
     json_object_foreach(json_object_get(fit, "parameters"), key, one)
     {
         set_value(making, key, kerb_json_number(one, "value"), NAN);
-        if (json_is_true(json_object_get(one, "at_bound")))
+        /* A term that was off, and stays off, is no news. */
+        if (json_is_true(json_object_get(one, "at_bound")) &&
+            (kerb_json_number(one, "value") != 0 || kerb_json_number(one, "start") != 0))
             warn(making, "a parameter is at its bound", key);
         if (json_is_true(json_object_get(one, "undetermined")))
             warn(making, "the data cannot determine a parameter", key);

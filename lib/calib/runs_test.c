@@ -11,21 +11,21 @@ static struct kerb_vec convoy(uint32_t agent, double time)
 
 Test(runs, the_leader_is_the_nearest_on_the_followers_track)
 {
-    struct kerb_recorded_site site;
-    kerb_recorded_site_open(&site, KERB_FIT_IDM, KERB_CAR, 4, convoy);
+    struct kerb_test_site site;
+    kerb_test_site_open(&site, KERB_FIT_IDM, KERB_CAR, 4, convoy);
     const struct kerb_case *run = site.replay.cases.items;
     cr_assert_eq(site.replay.cases.count, 2);
     cr_assert_eq(site.recording.poses.items[run->leader].piece, 1);
     cr_assert_eq(run->ticks, 100);
     cr_assert_float_eq(run->mean_gap, 20, 1e-3);
-    kerb_recorded_site_free(&site);
+    kerb_test_site_free(&site);
 }
 
 Test(runs, a_driver_in_balance_keeps_the_gap)
 {
-    struct kerb_recorded_site site;
+    struct kerb_test_site site;
     float residuals[100];
-    kerb_recorded_site_open(&site, KERB_FIT_IDM, KERB_CAR, 2, convoy);
+    kerb_test_site_open(&site, KERB_FIT_IDM, KERB_CAR, 2, convoy);
     struct kerb_vehicle_parameters *car = &site.parameters.vehicles[KERB_CAR];
     /* (s0 + v T) / sqrt(1 - (v / v0)^4) is 20 m. */
     car->desired_speed.mean = 20;
@@ -41,5 +41,5 @@ Test(runs, a_driver_in_balance_keeps_the_gap)
         squares += residuals[i] * residuals[i];
     cr_assert_gt(error, 0.2);
     cr_assert_float_eq(sqrt(squares), error, 1e-5);
-    kerb_recorded_site_free(&site);
+    kerb_test_site_free(&site);
 }

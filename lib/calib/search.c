@@ -9,11 +9,11 @@
 #include <string.h>
 
 /* The error grows by a share for a parameter that is moved through its whole range from where it started, so
- * that one which the data say little about stays near there. In an area the share is larger where windows are
- * few: it is the error of `anchor_windows` of them. */
+ * that one which the data say little about stays near there. In an area the share is the larger, the more
+ * parameters there are for each witness, since chance then explains more. */
 static const double lane_anchor_weight = 0.01;
 static const double least_anchor_weight = 0.001;
-static const double anchor_windows = 3;
+static const double anchor_weight_factor = 0.1;
 
 static const double global_share = 0.25; /* of the evaluations */
 static const double rough_share = 0.4;
@@ -30,8 +30,9 @@ enum {
     LANE_EFFORT = 20,      /* a run costs little, and its valleys are long */
     POPULATION_FACTOR = 2, /* points for each parameter */
     FEW_PARAMETERS = 8,
-    DAMPINGS = 4,   /* tried with each tangent, each ten times the last */
-    IDLE_ROUNDS = 2 /* in a row, that end a descent */
+    WITNESS_WINDOWS = 20, /* of one agent, that are too alike to count as more than one witness */
+    DAMPINGS = 4,         /* tried with each tangent, each ten times the last */
+    IDLE_ROUNDS = 2       /* in a row, that end a descent */
 };
 
 struct search {
@@ -59,14 +60,16 @@ static double follow_trail(struct search *search, double value)
 }
 
 /* What each value is held near: where it started, or for a way of heeding others, not to, if that is nearer.
- */
+ * A lag that started at 0 was only switched off, so nothing holds it. */
 static void find_anchor(const struct search *search, const double *scaled_values, double *anchor)
 {
     for (uint32_t k = 0; k < search->block->parameter_count; k++) {
-        double aloof = search->block->fit_parameters[k].aloof;
-        anchor[k] = fabs(scaled_values[k] - aloof) < fabs(scaled_values[k] - search->anchor[k])
-                        ? aloof
-                        : search->anchor[k];
+        const struct kerb_fit_parameter *fit_parameter = &search->block->fit_parameters[k];
+        anchor[k] = search->anchor[k];
+        if (fit_parameter->lag && anchor[k] == 0)
+            anchor[k] = scaled_values[k];
+        else if (fabs(scaled_values[k] - fit_parameter->aloof) < fabs(scaled_values[k] - anchor[k]))
+            anchor[k] = fit_parameter->aloof;
     }
 }
 
@@ -267,14 +270,24 @@ static void choose_start(struct search *search, uint32_t round, struct kerb_rand
         (void)try_against(search, point, INFINITY);
 }
 
+static double anchor_weight_of(const struct kerb_plan *plan, const struct kerb_block_plan *block)
+{
+    if (kerb_fits_lanes(plan->replay->settings.model))
+        return lane_anchor_weight;
+    uint32_t witnesses = 0;
+    for (uint32_t i = 0, own = 0; i < block->fitted.count; i++, own++) {
+        own = kerb_starts_agent(plan->replay, &block->fitted, i) ? 0 : own;
+        witnesses += own % WITNESS_WINDOWS == 0;
+    }
+    return kerb_max(anchor_weight_factor * block->parameter_count / witnesses, least_anchor_weight);
+}
+
 static void search_block(struct search *search, uint32_t round)
 {
     const struct kerb_plan *plan = search->task->plan;
     struct kerb_random random =
         kerb_random_for((uint64_t)plan->settings.seed, search->task->number, KERB_DRAW_SEARCH);
-    search->anchor_weight = kerb_fits_lanes(plan->replay->settings.model)
-                                ? lane_anchor_weight
-                                : kerb_max(anchor_windows / search->case_count, least_anchor_weight);
+    search->anchor_weight = anchor_weight_of(plan, search->block);
     if (search->block->parameter_count <= FEW_PARAMETERS)
         look_everywhere(search, round, &random);
     else

@@ -22,10 +22,10 @@ static struct kerb_vec strolling(uint32_t agent, double time)
 
 static void stop_again_and_again(enum kerb_fitted_model model, enum kerb_kind kind, kerb_test_motion *motion)
 {
-    struct kerb_recorded_site site;
+    struct kerb_test_site site;
     struct kerb_plan plan;
     struct kerb_error error;
-    kerb_recorded_site_open(&site, model, kind, 3, motion);
+    kerb_test_site_open(&site, model, kind, 3, motion);
     cr_assert(kerb_plan_make(&plan, &site.replay, &site.parameters,
                              &(struct kerb_fit_settings){.sample = 9, .starts = 1, .effort = 5}, NULL,
                              &error));
@@ -46,7 +46,7 @@ static void stop_again_and_again(enum kerb_fitted_model model, enum kerb_kind ki
     free(whole.trail.items);
     free(broken.trail.items);
     kerb_plan_free(&plan);
-    kerb_recorded_site_free(&site);
+    kerb_test_site_free(&site);
 }
 
 Test(search, stopped_again_and_again_it_ends_where_it_would_have)
@@ -62,10 +62,10 @@ static struct kerb_vec apart(uint32_t agent, double time)
 
 Test(search, what_the_tracks_say_nothing_of_stays_at_its_default)
 {
-    struct kerb_recorded_site site;
+    struct kerb_test_site site;
     struct kerb_plan plan;
     struct kerb_error error;
-    kerb_recorded_site_open(&site, KERB_FIT_SHARED, KERB_PEDESTRIAN, 4, apart);
+    kerb_test_site_open(&site, KERB_FIT_SHARED, KERB_PEDESTRIAN, 4, apart);
     cr_assert(kerb_plan_make(&plan, &site.replay, &site.parameters,
                              &(struct kerb_fit_settings){.sample = 99, .starts = 2, .effort = 20}, NULL,
                              &error));
@@ -83,5 +83,37 @@ Test(search, what_the_tracks_say_nothing_of_stays_at_its_default)
         free(task.trail.items);
     }
     kerb_plan_free(&plan);
-    kerb_recorded_site_free(&site);
+    kerb_test_site_free(&site);
+}
+
+/* How far the values move from their defaults with no lag to explain the tracks, as a sum of squares. */
+static double stray_with(uint32_t agents)
+{
+    struct kerb_test_site site;
+    struct kerb_plan plan;
+    struct kerb_error error;
+    kerb_test_site_open(&site, KERB_FIT_SHARED, KERB_PEDESTRIAN, agents, apart);
+    const char *words[] = {"pedestrian.response=0"};
+    const struct kerb_words held = {.items = words, .count = 1};
+    cr_assert(kerb_plan_make(
+        &plan, &site.replay, &site.parameters,
+        &(struct kerb_fit_settings){.held = held, .sample = 999, .starts = 1, .effort = 20}, NULL, &error));
+    int allowed = INT32_MAX;
+    struct kerb_task task = {&plan, .threads = 1, .go_on = while_allowed, .context = &allowed};
+    cr_assert(kerb_task_search(&task));
+    double stray = 0;
+    for (uint32_t k = 0; k < plan.blocks.items->parameter_count; k++) {
+        const struct kerb_fit_parameter *one = &plan.blocks.items->fit_parameters[k];
+        double moved = task.scaled_values[k] - kerb_fit_parameter_scaled(one, one->parameter.initial);
+        stray += moved * moved;
+    }
+    free(task.trail.items);
+    kerb_plan_free(&plan);
+    kerb_test_site_free(&site);
+    return stray;
+}
+
+Test(search, few_agents_move_the_values_less_than_many)
+{
+    cr_expect_lt(stray_with(2), stray_with(40) / 2);
 }

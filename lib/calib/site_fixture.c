@@ -44,8 +44,8 @@ static void write_tracks(struct kerb_output *output, enum kerb_kind kind, uint32
     kerb_track_writer_free(writer);
 }
 
-void kerb_recorded_site_open(struct kerb_recorded_site *site, enum kerb_fitted_model model,
-                             enum kerb_kind kind, uint32_t agents, kerb_test_motion *motion)
+void kerb_test_site_open(struct kerb_test_site *site, enum kerb_fitted_model model, enum kerb_kind kind,
+                         uint32_t agents, kerb_test_motion *motion)
 {
     struct kerb_error error;
     struct kerb_track_reader *reader = NULL;
@@ -61,7 +61,7 @@ void kerb_recorded_site_open(struct kerb_recorded_site *site, enum kerb_fitted_m
         &error);
 }
 
-void kerb_recorded_site_free(struct kerb_recorded_site *site)
+void kerb_test_site_free(struct kerb_test_site *site)
 {
     kerb_replay_free(&site->replay);
     kerb_recording_free(&site->recording);

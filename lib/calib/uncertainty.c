@@ -72,25 +72,19 @@ static bool add_case(struct valley *valley, uint32_t index, double least, bool n
     return true;
 }
 
-static bool starts_agent(const struct valley *valley, uint32_t index)
-{
-    const struct kerb_case *cases = valley->tangent.plan->replay->cases.items;
-    const uint32_t *fitted = valley->tangent.block->fitted.items;
-    return index == 0 || kerb_case_piece(valley->tangent.plan->replay, &cases[fitted[index]])->agent !=
-                             kerb_case_piece(valley->tangent.plan->replay, &cases[fitted[index - 1]])->agent;
-}
-
 static bool add_cases(struct valley *valley)
 {
-    uint32_t count = valley->tangent.block->fitted.count;
+    const struct kerb_replay *replay = valley->tangent.plan->replay;
+    const struct kerb_indices *cases = &valley->tangent.block->fitted;
+    uint32_t count = cases->count;
     uint32_t agents = 0;
     valley->total = 1e-6 * count;
     for (uint32_t i = 0; i < count; i++) {
         valley->total += kerb_tangent_error(&valley->tangent, 0, i);
-        agents += starts_agent(valley, i);
+        agents += kerb_starts_agent(replay, cases, i);
     }
     for (uint32_t i = 0; i < count; i++)
-        if (!add_case(valley, i, least_length * valley->total / count, starts_agent(valley, i),
+        if (!add_case(valley, i, least_length * valley->total / count, kerb_starts_agent(replay, cases, i),
                       agents < FEWEST_AGENTS))
             return false;
     return true;

@@ -131,7 +131,11 @@ static bool resume(struct work *work, struct kerb_warnings *warnings)
     const char *difference = kerb_checkpoint_difference(work->kept, old);
     if (!difference && !json_equal(json_object_get(old, "shard"), json_object_get(work->kept, "shard")))
         difference = "shard";
-    if (difference && !is_finished(old))
+    if (difference && strcmp(difference, "method") == 0)
+        kerb_warn(warnings,
+                  "the checkpoint is of a release that searched differently: this run starts afresh", "%s",
+                  path);
+    else if (difference && !is_finished(old))
         kerb_warn(warnings,
                   "the checkpoint is of another calibration, which had not finished: this one starts afresh",
                   "%s differs in its %s", path, difference);

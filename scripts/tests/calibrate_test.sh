@@ -77,6 +77,17 @@ test_a_fit_is_balanced_against_a_free_run() {
     expect_in stderr 'stand as much as was observed (pedestrian)'
 }
 
+test_short_tracks_of_one_kind_keep_their_own_speed() {
+    awk 'BEGIN {
+        print "t,id,kind,x,y"
+        for (i = 0; i < 12; i++)
+            for (tick = 0; tick <= 30; tick++)
+                print 5 * i + tick / 10 "," i ",car," 0.6 * tick ",0"
+    }' | csv2traj | calibrate --effort 2 --bootstrap 40 --report fit.json >fit.ini 2>stderr
+    holds fit.json '(.values["area_car.desired_speed"] / 6 - 1 | fabs) < 0.03 and (.kinds | keys) == ["car"] and
+        all(.warnings[]; test("cannot determine|constant velocity"))'
+}
+
 test_the_steering_walker_is_fitted() {
     few_walkers
     calibrate --model steering --effort 5 --report fit.json walk.traj >fit.ini

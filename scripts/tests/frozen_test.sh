@@ -41,3 +41,16 @@ test_the_next_tool_takes_each() {
         expect_equal "$(traj2csv "$stream" | wc -l)" "$(roadinfo --json "$stream" | jq '.tracks.samples + 1')"
     done
 }
+
+test_the_first_shards_merge_and_its_checkpoint_misleads_no_search() {
+    local options=(--fit area_car.relaxation --effort 2 --bootstrap 40 "$FROZEN/town.traj")
+    calibrate --merge "$FROZEN"/fit-?.shard | cmp - "$FROZEN/fit.ini"
+    calibrate "${options[@]}" --report whole.json -o whole.ini
+    cat "$FROZEN/fit.checkpoint" >old
+    calibrate "${options[@]}" --report resumed.json --checkpoint old -o resumed.ini 2>stderr
+    expect_in stderr 'a release that searched differently'
+    cmp resumed.json whole.json
+    calibrate "${options[@]}" --shard 2/2 -o new.shard
+    expect_error 1 'in its method' calibrate --merge "$FROZEN/fit-1.shard" new.shard
+    expect_error 1 'in its method' calibrate --merge new.shard "$FROZEN/fit-1.shard"
+}
