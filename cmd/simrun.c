@@ -6,7 +6,7 @@
 
 struct settings {
     struct kerb_run_settings run;
-    const char *summary;
+    const char *summary, *unroutable;
     bool list_parameters;
 };
 
@@ -16,12 +16,17 @@ static void show_progress(void *tool, double time, const struct kerb_trip_tally 
                   trips->arrived);
 }
 
+static bool is_standard(const char *path)
+{
+    return path && kerb_path_is_standard(path);
+}
+
 static bool load_parameters(struct tool *tool, const struct settings *settings,
                             struct kerb_parameters *parameters)
 {
     const struct kerb_run_settings *run = &settings->run;
     unsigned from_input = kerb_path_is_standard(tool->input) && !settings->list_parameters;
-    from_input += run->demand && kerb_path_is_standard(run->demand);
+    from_input += is_standard(run->demand);
     for (uint32_t i = 0; i < run->files.count; i++)
         from_input += kerb_path_is_standard(run->files.items[i]);
     if (from_input > 1)
@@ -50,21 +55,24 @@ static bool simulate(struct tool *tool, struct kerb_run *run)
 
 static bool work(struct tool *tool, const struct settings *settings, const struct kerb_parameters *parameters)
 {
-    /* A summary on standard output takes the place of the trajectories there. */
-    bool only_summary = settings->summary && kerb_path_is_standard(settings->summary) && !tool->output &&
-                        !settings->list_parameters;
+    /* A table on standard output takes the place of the trajectories there. */
+    bool only_table = (is_standard(settings->summary) || is_standard(settings->unroutable)) &&
+                      !tool->output && !settings->list_parameters;
     struct kerb_output *output =
-        only_summary ? NULL
-                     : tool_open(tool, tool->output, settings->list_parameters ? TOOL_TEXT : TOOL_BINARY);
-    if (!only_summary && !output)
+        only_table ? NULL
+                   : tool_open(tool, tool->output, settings->list_parameters ? TOOL_TEXT : TOOL_BINARY);
+    if (!only_table && !output)
         return false;
     if (settings->list_parameters)
         return kerb_parameters_write(output->file, parameters, &tool->error) ||
                KERB_FAIL_WITHIN(&tool->error, "%s", output->name);
     struct kerb_output *summary = settings->summary ? tool_open(tool, settings->summary, TOOL_TEXT) : NULL;
+    if (settings->summary && !summary)
+        return false;
     struct kerb_run run = {"simrun", settings->run, parameters,     output,
                            summary,  show_progress, .context = tool};
-    return (summary || !settings->summary) && simulate(tool, &run);
+    run.unroutable = settings->unroutable ? tool_open(tool, settings->unroutable, TOOL_TEXT) : NULL;
+    return (run.unroutable || !settings->unroutable) && simulate(tool, &run);
 }
 
 int main(int argc, char **argv)
@@ -77,6 +85,8 @@ int main(int argc, char **argv)
                                    .flag = &settings.list_parameters, .incidental = true},
         {"summary", "FILE", "write counts, times and the worst jams as JSON", .text = &settings.summary,
          .incidental = true},
+        {"unroutable", "FILE", "list the trips that cannot be made, and why, as CSV",
+         .text = &settings.unroutable, .incidental = true},
     };
     kerb_run_options(&settings.run, options);
     const struct kerb_command command = {

@@ -42,10 +42,10 @@ int main(int argc, char **argv)
          "right_indicator, brake_light, wheel_angle, lon, lat, type, articulation, hitch_x, hitch_y, "
          "tractor_heading and trailer_heading, and the groups default, all and trailer",
          .text = &columns},
-        {"from", "SECONDS", "leave out earlier frames", .number = &selection.from, .low = -INFINITY,
-         .high = INFINITY},
-        {"to", "SECONDS", "leave out later frames", .number = &selection.to, .low = -INFINITY,
-         .high = INFINITY},
+        {"from", "TIME", "leave out earlier frames", .number = &selection.from, .low = -INFINITY,
+         .high = INFINITY, .clock = true},
+        {"to", "TIME", "leave out later frames", .number = &selection.to, .low = -INFINITY, .high = INFINITY,
+         .clock = true},
         {"kind", "LIST", "keep only these of car, truck, bus, bicycle and pedestrian", .list = &kinds},
     };
     const struct kerb_command command = {"traj2csv",

@@ -58,6 +58,7 @@ static inline bool kerb_may_expand(uint64_t size, double expanded)
 #define KERB_LONGEST_ROUTE 100000 /* roads, waypoints or calls */
 #define KERB_MOST_ROUTE_ENDS 64   /* roads on any one of which a trip may begin, or end */
 #define KERB_MOST_TYPE_VALUES 64
+#define KERB_MOST_STORED_RIGS 32 /* different hitches and wheelbases among the types of a stream */
 #define KERB_MOST_SCENARIO_FILES 10000
 #define KERB_LARGEST_GROUP 100
 #define KERB_MOST_MEASURED_SAMPLES 200000000

@@ -25,6 +25,7 @@ struct kerb_area_trip {
     uint32_t type;                 /* of a vehicle: an index into the demand's types */
     float speed;                   /* desired, m/s; 0 leaves it to the parameters */
     uint8_t kind;                  /* enum kerb_kind */
+    uint8_t cause;                 /* enum kerb_cause: why it is unroutable */
     bool moving;                   /* it enters at speed */
     uint64_t group_key;            /* what its group's random numbers are drawn for */
 };

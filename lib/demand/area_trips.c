@@ -51,28 +51,22 @@ static uint32_t surface_at(const struct kerb_draft *draft, enum kerb_kind kind, 
     return nearest;
 }
 
-/* Sets the trip's surface. Returns what is wrong with it, or NULL. */
-static const char *find_surface(const struct kerb_draft *draft, struct kerb_area_trip *trip)
+/* Sets the trip's surface. */
+static enum kerb_cause find_surface(const struct kerb_draft *draft, struct kerb_area_trip *trip)
 {
     uint32_t surface = surface_at(draft, trip->kind, trip->from, KERB_AREA_SNAP_REACH);
     trip->surface = KERB_NONE;
     if (surface == KERB_NONE)
-        return "a trip is unroutable: it starts outside the areas that are open to its kind";
+        return KERB_CAUSE_START_OUTSIDE;
     for (uint32_t i = 0; i <= trip->via_count; i++) {
         struct kerb_vec point =
             i < trip->via_count ? draft->demand->vias.items[trip->first_via + i] : trip->to;
         uint32_t there = surface_at(draft, trip->kind, point, KERB_AREA_SNAP_REACH);
-        if (there == KERB_NONE)
-            return "a trip is unroutable: its goal or a waypoint cannot be reached, being outside the areas "
-                   "that are "
-                   "open to its kind";
         if (there != surface)
-            return "a trip is unroutable: its goal or a waypoint cannot be reached, being in an area that is "
-                   "cut off "
-                   "from its start";
+            return there == KERB_NONE ? KERB_CAUSE_GOAL_OUTSIDE : KERB_CAUSE_GOAL_CUT_OFF;
     }
     trip->surface = surface;
-    return NULL;
+    return KERB_ROUTABLE;
 }
 
 bool kerb_draft_take_area_trips(struct kerb_draft *draft)
@@ -98,26 +92,30 @@ bool kerb_draft_take_area_trips(struct kerb_draft *draft)
                                       .type = listed->type,
                                       .speed = listed->speed,
                                       .kind = listed->kind};
-        const char *complaint = find_surface(draft, &trip);
-        if (complaint && trip.kind == KERB_PEDESTRIAN && draft->network->links.count > 0) {
-            if (trip.via_count > 0 || trip.group)
-                kerb_warn(draft->warnings,
-                          "waypoints and groups count only within an area, and are passed over", "\"%.*s\"",
-                          KERB_QUOTED(kerb_trip_id(demand, listed)));
-            trip.surface = KERB_LISTED_WALK;
-            complaint = NULL;
-        }
-        if (listed->form == KERB_TRIP_UNROUTABLE ||
-            (complaint && trip.kind != KERB_PEDESTRIAN && draft->network->links.count > 0)) {
-            if (trip.via_count > 0)
-                kerb_warn(draft->warnings, "waypoints count only within an area, and are passed over",
-                          "\"%.*s\"", KERB_QUOTED(kerb_trip_id(demand, listed)));
+        const char *id = kerb_trip_id(demand, listed);
+        enum kerb_cause cause = find_surface(draft, &trip);
+        bool has_roads = draft->network->links.count > 0;
+        if (trip.kind != KERB_PEDESTRIAN && has_roads &&
+            (cause || (extras->route && extras->route->arc_count > 0))) {
+            draft->extras.items[kept] = *extras;
             demand->trips.items[kept++] = *listed;
             continue;
         }
-        if (complaint)
-            kerb_warn(draft->warnings, complaint, "%s \"%.*s\"", kerb_kind_name(trip.kind),
-                      KERB_QUOTED(kerb_trip_id(demand, listed)));
+        if (extras->halt_count > 0 ||
+            (extras->route && extras->route->call_count + extras->flow->call_count > 0))
+            kerb_warn(draft->warnings, "stops count only for vehicles on roads, and are passed over",
+                      "\"%.*s\"", KERB_QUOTED(id));
+        if (cause && has_roads) {
+            if (trip.via_count > 0 || trip.group)
+                kerb_warn(draft->warnings,
+                          "waypoints and groups count only within an area, and are passed over", "\"%.*s\"",
+                          KERB_QUOTED(id));
+            trip.surface = KERB_LISTED_WALK;
+        } else if (cause) {
+            trip.cause = (uint8_t)cause;
+            kerb_warn(draft->warnings, kerb_cause_warning(cause), "%s \"%.*s\"", kerb_kind_name(trip.kind),
+                      KERB_QUOTED(id));
+        }
         if (!KERB_PUSH(demand->area_trips, trip))
             return false;
     }
@@ -193,18 +191,17 @@ static bool add_party(struct kerb_draft *draft, const struct kerb_zone *source, 
                                   .kind = (uint8_t)kind,
                                   .moving = true};
     trip.surface = draw_point(draft, &draft->graph->scene, source, kind, random, &trip.from);
-    const char *complaint =
-        "a source's trips are unroutable: it lies outside the areas that are open to their kind";
-    if (trip.surface != KERB_NONE) {
+    if (trip.surface != KERB_NONE)
         trip.goal = draw_goal(draft, source, &trip, random);
-        complaint = "a source's trips are unroutable: no goal of theirs can be reached from it";
+    if (trip.goal == KERB_NONE) {
+        trip.cause = trip.surface == KERB_NONE ? KERB_CAUSE_SOURCE_OUTSIDE : KERB_CAUSE_SOURCE_CUT_OFF;
+        trip.surface = KERB_NONE;
     }
-    trip.surface = trip.goal == KERB_NONE ? KERB_NONE : trip.surface;
     struct kerb_vec first = trip.from;
     for (uint32_t i = 0; i < size; i++) {
         if (trip.surface == KERB_NONE)
-            kerb_warn(draft->warnings, complaint, "%s from \"%.*s\"", kerb_kind_name(kind),
-                      KERB_QUOTED(source->name ? source->name : ""));
+            kerb_warn(draft->warnings, kerb_cause_warning(trip.cause), "%s from \"%.*s\"",
+                      kerb_kind_name(kind), KERB_QUOTED(source->name ? source->name : ""));
         struct kerb_vec beside =
             kerb_along(first, kerb_facing(2 * KERB_PI * kerb_random_unit(random)), group_spread * sqrt(i));
         trip.from = kerb_zone_contains(&draft->graph->scene, source, beside) &&

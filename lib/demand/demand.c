@@ -47,7 +47,7 @@ static bool take_types(struct kerb_draft *draft, struct kerb_error *error)
     for (uint32_t type = 0; type < kerb_type_count(draft->parameters); type++)
         if (!KERB_PUSH(draft->demand->types, *kerb_type_at(draft->parameters, type)))
             return KERB_NO_MEMORY(error);
-    return kerb_types_check(draft->parameters, error);
+    return kerb_types_check(draft->parameters, error) && kerb_draft_take_stored_types(draft, error);
 }
 
 static bool choose_generated_types(struct kerb_draft *draft, struct kerb_error *error)
@@ -99,19 +99,26 @@ static bool has_long_trip(const struct kerb_demand *demand)
     return false;
 }
 
-/* Types that no trip has are swept too, or one more trip could change where all the others stand. */
-static bool sweep_long_types(struct kerb_draft *draft)
+/* Types that no trip has are swept too, or one more trip could change where all the others stand. The
+ * stream's trips can have only the stream's types. */
+static bool sweep_long_types(struct kerb_draft *draft, struct kerb_error *error)
 {
     struct kerb_demand *demand = draft->demand;
     if (draft->network->lanes.count == 0 || (draft->largest_generated != KERB_LONG && !has_long_trip(demand)))
         return true;
-    for (uint32_t type = 0; type < demand->types.count; type++) {
+    uint32_t own_types = kerb_type_count(draft->parameters);
+    bool only_stored = draft->settings->stored && !draft->settings->path && draft->generated_types.count == 0;
+    for (uint32_t type = only_stored ? own_types : 0; type < demand->types.count; type++) {
         const struct kerb_vehicle_parameters *vehicle = &demand->types.items[type];
         if (kerb_vehicle_size(vehicle) == KERB_LONG &&
             !kerb_long_rigs_add(&demand->long_sweeps.rigs, kerb_vehicle_rig(vehicle), vehicle->kind))
-            return false;
+            return KERB_NO_MEMORY(error);
+        if (demand->long_sweeps.rigs.count > own_types + KERB_MOST_STORED_RIGS)
+            return KERB_FAIL(error, "the stream's long vehicles bend in over %d ways, which is the limit",
+                             KERB_MOST_STORED_RIGS);
     }
-    return kerb_long_sweeps_find(&demand->long_sweeps, draft->network, draft->settings->threads);
+    return kerb_long_sweeps_find(&demand->long_sweeps, draft->network, draft->settings->threads) ||
+           KERB_NO_MEMORY(error);
 }
 
 /* Numbers the generated trips from 0, passing over the numbers that the file has taken. */
@@ -232,10 +239,12 @@ static bool make_trips(struct kerb_draft *draft, struct kerb_router **router, st
     const struct kerb_demand_settings *settings = draft->settings;
     struct kerb_demand *demand = draft->demand;
     if (!take_types(draft, error) || (settings->path && !kerb_draft_read_trips(draft, error)) ||
-        !choose_generated_types(draft, error))
+        (settings->stored && !kerb_draft_add_flows(draft, error)) || !choose_generated_types(draft, error))
         return false;
-    if (!kerb_draft_take_area_trips(draft) || !sweep_long_types(draft))
+    if (!kerb_draft_take_area_trips(draft))
         return KERB_NO_MEMORY(error);
+    if (!sweep_long_types(draft, error))
+        return false;
     draft->listed_count = demand->trips.count;
     draft->listed_area_count = demand->area_trips.count;
     if (!kerb_draft_add_area_trips(draft, error))
@@ -272,6 +281,9 @@ bool kerb_demand_create(struct kerb_demand *demand, struct kerb_router **router,
                                .warnings = warnings};
     bool ok = make_trips(&draft, router, error);
     free(draft.extras.items);
+    free(draft.halts.items);
+    free(draft.named_stops.items);
+    free(draft.stored_types);
     free(draft.generated_types.items);
     free(draft.surface_boxes);
     if (ok)

@@ -3,6 +3,7 @@
 #define KERB_DEMAND_DEMAND_H
 
 #include "demand/area_trip.h"
+#include "demand/causes.h"
 #include "models/parameters/parameters.h"
 #include "route/router.h"
 
@@ -100,9 +101,10 @@ bool kerb_demand_uses_areas(const struct kerb_demand *demand);
 unsigned kerb_starting_lanes(const struct kerb_demand *demand, const struct kerb_network *network,
                              const struct kerb_trip *trip, uint32_t link);
 
-/* Whether a trip is already under way when it comes on to the map, as those are that start at its border. */
-bool kerb_trip_enters_at_speed(const struct kerb_network *network, const struct kerb_parameters *parameters,
-                               const struct kerb_trip *trip);
+/* The most at which a trip enters, m/s. Unless it says otherwise that is infinite for one that is already
+ * under way when it comes on to the map, as those are that start at its border, and 0 for any other. */
+double kerb_trip_entry_speed(const struct kerb_network *network, const struct kerb_parameters *parameters,
+                             const struct kerb_trip *trip);
 
 static inline const char *kerb_trip_id(const struct kerb_demand *demand, const struct kerb_trip *trip)
 {

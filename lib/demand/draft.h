@@ -14,11 +14,32 @@ enum {
 #define KERB_DRAW_INFLOW UINT64_C(0xde00000002)
 #define KERB_DRAW_PLACEMENT UINT64_C(0xde00000003)
 #define KERB_DRAW_GAP UINT64_C(0xde00000004)
+#define KERB_DRAW_FLOW UINT64_C(0xde00000005)
+#define KERB_DRAW_CHOICES UINT64_C(0xde00000006)
+#define KERB_DRAW_ENDS UINT64_C(0xde00000007)
+#define KERB_DRAW_DEPARTURE UINT64_C(0xde00000008)
 
-/* What a listed trip has that counts only in an area. */
+/* What a listed trip asks for besides its ends. */
 struct kerb_trip_extras {
     uint64_t group_key;
     uint32_t first_via, via_count, group;
+    uint32_t first_halt, halt_count;       /* of a row of the file */
+    const struct kerb_flow *flow;          /* of one of the stream's, or NULL */
+    const struct kerb_stored_route *route; /* likewise */
+};
+
+/* A stop of a row of the file. */
+struct kerb_halt {
+    double until; /* s, as in struct kerb_call */
+    float dwell;
+    uint32_t first_stop, stop_count; /* in `named_stops`: any one of them will do */
+    uint32_t point;                  /* among the demand's waypoints, if there are none of those */
+};
+
+struct kerb_named_stop {
+    const char *name;
+    uint32_t stop;
+    bool is_id;
 };
 
 /* Where a vehicle can start depends on its class and its size, which together are its build. A set of builds
@@ -51,18 +72,29 @@ struct kerb_draft {
     const struct kerb_router *router;
     struct kerb_demand *demand;
     struct kerb_warnings *warnings;
-    uint32_t listed_count; /* the first trips, which come from the file and are still to be snapped */
+    uint32_t listed_count;               /* the first trips, which come from the file or the stream */
     struct kerb_indices generated_types; /* those with a share and a road */
     unsigned generated_builds;           /* theirs */
     enum kerb_size largest_generated;
-    struct KERB_ARRAY(struct kerb_trip_extras) extras; /* for each row of the file */
+    struct KERB_ARRAY(struct kerb_trip_extras) extras; /* for each listed trip */
+    struct KERB_ARRAY(struct kerb_halt) halts;
+    struct KERB_ARRAY(struct kerb_named_stop) named_stops; /* by name */
+    uint32_t
+        *stored_types; /* for each of the stream's, its number in the demand; KERB_NONE for a pedestrian's */
     struct kerb_box *surface_boxes;
     uint32_t listed_area_count; /* the first area trips, which come from the file */
     uint32_t group_count;
 };
 
-/* Each of these appends trips. Only the file's have ids. */
+/* Adds the stream's types to the demand's. */
+bool kerb_draft_take_stored_types(struct kerb_draft *draft, struct kerb_error *error);
+
+/* One of the values of a type in the stream, or NaN if it has none for the parameter. */
+double kerb_stored_value(const struct kerb_stored_demand *stored, uint32_t type, const char *parameter);
+
+/* Each of these appends trips. Only those of the first two, which are the listed ones, have ids. */
 bool kerb_draft_read_trips(struct kerb_draft *draft, struct kerb_error *error);
+bool kerb_draft_add_flows(struct kerb_draft *draft, struct kerb_error *error);
 bool kerb_draft_add_random_trips(struct kerb_draft *draft, struct kerb_error *error);
 bool kerb_draft_add_inflow(struct kerb_draft *draft, struct kerb_error *error);
 bool kerb_draft_place_vehicles(struct kerb_draft *draft, struct kerb_error *error);

@@ -109,11 +109,15 @@ bool kerb_draft_add_inflow(struct kerb_draft *draft, struct kerb_error *error)
     return ok;
 }
 
-bool kerb_trip_enters_at_speed(const struct kerb_network *network, const struct kerb_parameters *parameters,
-                               const struct kerb_trip *trip)
+double kerb_trip_entry_speed(const struct kerb_network *network, const struct kerb_parameters *parameters,
+                             const struct kerb_trip *trip)
 {
+    if (trip->has_depart_speed)
+        return trip->depart_speed;
     if (trip->form != KERB_TRIP_ROUTED)
-        return trip->form == KERB_TRIP_INFLOW;
-    return trip->start.position < parameters->border_reach &&
-           network->junctions.items[network->links.items[trip->start.link].from].flags & KERB_JUNCTION_BORDER;
+        return trip->form == KERB_TRIP_INFLOW ? INFINITY : 0;
+    bool at_border =
+        trip->start.position < parameters->border_reach &&
+        network->junctions.items[network->links.items[trip->start.link].from].flags & KERB_JUNCTION_BORDER;
+    return at_border ? INFINITY : 0;
 }

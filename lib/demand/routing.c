@@ -1,7 +1,7 @@
 /* Routes all trips in parallel. Each batch of trips keeps its own legs, and the batches are joined in order,
  * so the result is the same whichever thread took which. */
 #include "base/text/text.h"
-#include "demand/snap.h"
+#include "demand/course.h"
 #include "net/towing.h"
 
 #include <stdlib.h>
@@ -14,23 +14,18 @@ enum {
 /* m. Trips are routed tile by tile, so that one search finds the last one's roads in the cache. */
 static const double tile_size = 500;
 
-static const char *const complaints[] = {
-    [KERB_SNAP_START_TOO_FAR] =
-        "a trip is unroutable: it starts over 100 m from any lane where its kind can start",
-    [KERB_SNAP_GOAL_TOO_FAR] =
-        "a trip is unroutable: it ends over 100 m from any road that is open to its kind",
-    [KERB_SNAP_NO_WAY] = "a trip is unroutable: no legal way joins the roads within 100 m of its ends",
-    [KERB_SNAP_NO_ROOM] =
-        "a trip is unroutable: its route has no room for a long vehicle at the edge of a shared street",
+struct batch {
+    struct kerb_indices legs;
+    struct kerb_calls calls;
 };
 
 struct routing {
     struct kerb_draft *draft;
     struct kerb_lane_index index;
+    struct kerb_arc_index arcs;
     struct kerb_groups tiles; /* of the trips to be routed */
     uint32_t trip_count, batch_count;
-    struct kerb_indices *batch_legs;
-    uint8_t *outcomes; /* enum kerb_snap_outcome, for each trip */
+    struct batch *batches;
 };
 
 static bool group_by_tile(struct routing *routing)
@@ -93,31 +88,52 @@ bool kerb_trip_fits(const struct kerb_demand *demand, const struct kerb_trip *tr
     return true;
 }
 
-static enum kerb_snap_outcome route_trip(struct kerb_snapper *snapper, uint32_t number,
-                                         struct kerb_indices *legs)
+static enum kerb_cause find_route(struct kerb_course *course, uint32_t number, struct kerb_route *route,
+                                  struct kerb_calls *calls)
 {
-    const struct kerb_draft *draft = snapper->draft;
+    const struct kerb_draft *draft = course->snapper->draft;
     struct kerb_trip *trip = &draft->demand->trips.items[number];
-    struct kerb_route route;
-    if (number < draft->listed_count) {
-        enum kerb_snap_outcome outcome = kerb_snap_trip(snapper, trip, &route);
-        if (outcome != KERB_SNAP_ROUTED)
-            return outcome;
-    } else {
+    if (number >= draft->listed_count) {
         struct kerb_build build = kerb_draft_build(draft, trip->type);
         struct kerb_journey journey = {.starts = {trip->start}, .goals = {trip->goal}};
         journey.start_count = add_other_side(draft, build, journey.starts);
         journey.goal_count = add_other_side(draft, build, journey.goals);
-        if (!kerb_draft_find_route(draft, snapper->search, trip, &journey, &route))
-            return KERB_SNAP_NO_WAY;
+        return kerb_draft_find_route(draft, course->snapper->search, trip, &journey, route)
+                   ? KERB_ROUTABLE
+                   : KERB_CAUSE_NO_WAY;
     }
+    const struct kerb_trip_extras *extras = &draft->extras.items[number];
+    enum kerb_cause cause = kerb_needs_course(extras) ? kerb_course_find(course, trip, extras)
+                                                      : kerb_snap_trip(course->snapper, trip, route);
+    if (!cause && kerb_needs_course(extras))
+        cause = kerb_course_fit(course, trip, extras, route, calls);
+    if (!cause && extras->flow)
+        kerb_set_departure(draft, extras->flow, route, trip);
+    return cause;
+}
+
+static enum kerb_cause route_trip(struct kerb_course *course, uint32_t number, struct batch *batch)
+{
+    const struct kerb_draft *draft = course->snapper->draft;
+    struct kerb_trip *trip = &draft->demand->trips.items[number];
+    struct kerb_indices *legs = &batch->legs;
+    struct kerb_route route;
+    enum kerb_cause cause = find_route(course, number, &route, &batch->calls);
+    if (cause)
+        return cause;
     if (!kerb_trip_fits(draft->demand, trip, draft->network, draft->router, route.legs, route.leg_count))
-        return KERB_SNAP_NO_ROOM;
+        return KERB_CAUSE_NO_ROOM_AT_GATE;
+    /* The trips of a flow come one after another, and share their legs. */
+    bool known =
+        legs->count >= route.leg_count && memcmp(legs->items + legs->count - route.leg_count, route.legs,
+                                                 route.leg_count * sizeof *route.legs) == 0;
+    if (!known && !append_legs(legs, route.legs, route.leg_count))
+        return KERB_CAUSE_NO_MEMORY;
     trip->start = route.start;
     trip->goal = route.goal;
-    trip->first_leg = legs->count;
+    trip->first_leg = legs->count - route.leg_count;
     trip->leg_count = route.leg_count;
-    return append_legs(legs, route.legs, route.leg_count) ? KERB_SNAP_ROUTED : KERB_SNAP_NO_MEMORY;
+    return KERB_ROUTABLE;
 }
 
 static uint32_t batch_end(const struct routing *routing, uint32_t batch)
@@ -131,30 +147,43 @@ static void route_batches(const struct routing *routing)
     struct kerb_snapper snapper = {.draft = routing->draft,
                                    .index = &routing->index,
                                    .search = kerb_search_create(routing->draft->router)};
+    struct kerb_course course = {.snapper = &snapper, .index = &routing->arcs};
 #pragma omp for schedule(dynamic)
     for (uint32_t batch = 0; batch < routing->batch_count; batch++) {
         for (uint32_t i = batch * BATCH_SIZE; i < batch_end(routing, batch); i++) {
             uint32_t trip = routing->tiles.members[i];
-            routing->outcomes[trip] =
-                (uint8_t)(snapper.search ? route_trip(&snapper, trip, &routing->batch_legs[batch])
-                                         : KERB_SNAP_NO_MEMORY);
+            routing->draft->demand->trips.items[trip].cause =
+                (uint8_t)(snapper.search ? route_trip(&course, trip, &routing->batches[batch])
+                                         : KERB_CAUSE_NO_MEMORY);
         }
     }
+    kerb_course_free(&course);
     kerb_search_free(snapper.search);
     kerb_snapper_free(&snapper);
+}
+
+static void free_batch(struct batch *batch)
+{
+    free(batch->legs.items);
+    free(batch->calls.items);
+    *batch = (struct batch){0};
 }
 
 static bool join_batches(const struct routing *routing)
 {
     struct kerb_demand *demand = routing->draft->demand;
     for (uint32_t batch = 0; batch < routing->batch_count; batch++) {
-        for (uint32_t i = batch * BATCH_SIZE; i < batch_end(routing, batch); i++)
+        for (uint32_t i = batch * BATCH_SIZE; i < batch_end(routing, batch); i++) {
             demand->trips.items[routing->tiles.members[i]].first_leg += demand->legs.count;
-        struct kerb_indices *legs = &routing->batch_legs[batch];
-        if (!append_legs(&demand->legs, legs->items, legs->count))
+            demand->trips.items[routing->tiles.members[i]].first_call += demand->calls.count;
+        }
+        struct batch *own = &routing->batches[batch];
+        for (uint32_t i = 0; i < own->calls.count; i++)
+            if (!KERB_PUSH(demand->calls, own->calls.items[i]))
+                return false;
+        if (!append_legs(&demand->legs, own->legs.items, own->legs.count))
             return false;
-        free(legs->items);
-        legs->items = NULL;
+        free_batch(own);
     }
     return true;
 }
@@ -164,35 +193,50 @@ static bool mark_unroutable(const struct routing *routing)
     struct kerb_demand *demand = routing->draft->demand;
     for (uint32_t i = 0; i < demand->trips.count; i++) {
         struct kerb_trip *trip = &demand->trips.items[i];
-        if (routing->outcomes[i] == KERB_SNAP_NO_MEMORY)
+        if (trip->cause == KERB_CAUSE_NO_MEMORY)
             return false;
-        if (routing->outcomes[i] == KERB_SNAP_ROUTED)
+        if (trip->cause == KERB_ROUTABLE)
             continue;
         trip->form = KERB_TRIP_UNROUTABLE;
         trip->start = trip->goal = (struct kerb_spot){KERB_NONE, 0};
-        kerb_warn(routing->draft->warnings, complaints[routing->outcomes[i]], "%s \"%.*s\"",
+        trip->call_count = 0;
+        kerb_warn(routing->draft->warnings, kerb_cause_warning(trip->cause), "%s \"%.*s\"",
                   kerb_trip_vehicle(demand, trip)->name, KERB_QUOTED(kerb_trip_id(demand, trip)));
     }
     return true;
 }
 
+/* Builds only what some listed trip needs. */
+static bool build_indices(struct routing *routing)
+{
+    const struct kerb_draft *draft = routing->draft;
+    bool by_points = false;
+    bool by_course = false;
+    for (uint32_t i = 0; i < draft->listed_count; i++) {
+        const struct kerb_trip_extras *extras = &draft->extras.items[i];
+        by_points |= !extras->route || extras->route->point_count > 0;
+        by_course |= kerb_needs_course(extras);
+    }
+    return (!by_points || kerb_lane_index_build(&routing->index, draft->network)) &&
+           (!by_course || kerb_arc_index_build(&routing->arcs, draft->graph, draft->network));
+}
+
 bool kerb_draft_route_trips(struct kerb_draft *draft)
 {
     struct routing routing = {.draft = draft};
-    bool ok = group_by_tile(&routing) && KERB_ALLOCATE(routing.batch_legs, routing.batch_count) &&
-              KERB_ALLOCATE(routing.outcomes, draft->demand->trips.count) &&
-              (draft->listed_count == 0 || kerb_lane_index_build(&routing.index, draft->network));
+    bool ok = group_by_tile(&routing) && KERB_ALLOCATE(routing.batches, routing.batch_count) &&
+              build_indices(&routing);
     if (ok) {
 #pragma omp parallel num_threads(draft->settings->threads > 1 ? draft->settings->threads                     \
                                                               : 1) if (routing.batch_count > 1)
         route_batches(&routing);
     }
     ok = ok && join_batches(&routing) && mark_unroutable(&routing);
-    for (uint32_t batch = 0; routing.batch_legs && batch < routing.batch_count; batch++)
-        free(routing.batch_legs[batch].items);
-    free(routing.batch_legs);
-    free(routing.outcomes);
+    for (uint32_t batch = 0; routing.batches && batch < routing.batch_count; batch++)
+        free_batch(&routing.batches[batch]);
+    free(routing.batches);
     kerb_groups_free(&routing.tiles);
     kerb_lane_index_free(&routing.index);
+    kerb_arc_index_free(&routing.arcs);
     return ok;
 }

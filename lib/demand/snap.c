@@ -211,22 +211,36 @@ static bool route_best_pair(struct kerb_snapper *snapper, const struct kerb_trip
     return best_start != KERB_NONE && route_ties(snapper, trip, best_start, best_goal, route);
 }
 
-enum kerb_snap_outcome kerb_snap_trip(struct kerb_snapper *snapper, const struct kerb_trip *trip,
-                                      struct kerb_route *route)
+const struct kerb_candidates *kerb_snap_point(struct kerb_snapper *snapper, const struct kerb_trip *trip,
+                                              struct kerb_vec point, bool is_start, bool widely)
+{
+    struct end end = {point, kerb_draft_build(snapper->draft, trip->type), is_start};
+    struct kerb_candidates *found = &snapper->starts;
+    if (widely ? !find_candidates(snapper, &end, KERB_SNAP_REACH, found)
+               : !find_nearest(snapper, &end, found))
+        return NULL;
+    while (!widely && found->count > 1 &&
+           found->items[found->count - 1].distance > found->items->distance + tie)
+        found->count--;
+    return found;
+}
+
+enum kerb_cause kerb_snap_trip(struct kerb_snapper *snapper, const struct kerb_trip *trip,
+                               struct kerb_route *route)
 {
     struct kerb_build build = kerb_draft_build(snapper->draft, trip->type);
     struct end start = {trip->from, build, true};
     struct end goal = {trip->to, build, false};
     if (!find_nearest(snapper, &start, &snapper->starts) || !find_nearest(snapper, &goal, &snapper->goals))
-        return KERB_SNAP_NO_MEMORY;
+        return KERB_CAUSE_NO_MEMORY;
     if (snapper->starts.count == 0)
-        return KERB_SNAP_START_TOO_FAR;
+        return KERB_CAUSE_START_TOO_FAR;
     if (snapper->goals.count == 0)
-        return KERB_SNAP_GOAL_TOO_FAR;
+        return KERB_CAUSE_GOAL_TOO_FAR;
     if (route_ties(snapper, trip, 0, 0, route))
-        return KERB_SNAP_ROUTED;
+        return KERB_ROUTABLE;
     if (!find_candidates(snapper, &start, KERB_SNAP_REACH, &snapper->starts) ||
         !find_candidates(snapper, &goal, KERB_SNAP_REACH, &snapper->goals))
-        return KERB_SNAP_NO_MEMORY;
-    return route_best_pair(snapper, trip, route) ? KERB_SNAP_ROUTED : KERB_SNAP_NO_WAY;
+        return KERB_CAUSE_NO_MEMORY;
+    return route_best_pair(snapper, trip, route) ? KERB_ROUTABLE : KERB_CAUSE_NO_WAY;
 }

@@ -43,17 +43,13 @@ struct kerb_snapper {
 
 void kerb_snapper_free(struct kerb_snapper *snapper);
 
-enum kerb_snap_outcome {
-    KERB_SNAP_ROUTED,
-    KERB_SNAP_START_TOO_FAR,
-    KERB_SNAP_GOAL_TOO_FAR,
-    KERB_SNAP_NO_WAY,
-    KERB_SNAP_NO_ROOM,
-    KERB_SNAP_NO_MEMORY
-};
+/* The lanes nearest to a point for a trip's vehicle, or with `widely` all within reach, nearest first. They
+ * last until the snapper's next use. NULL if memory ran out. */
+const struct kerb_candidates *kerb_snap_point(struct kerb_snapper *snapper, const struct kerb_trip *trip,
+                                              struct kerb_vec point, bool is_start, bool widely);
 
 /* Routes a trip by its type, `from` and `to`. */
-enum kerb_snap_outcome kerb_snap_trip(struct kerb_snapper *snapper, const struct kerb_trip *trip,
-                                      struct kerb_route *route);
+enum kerb_cause kerb_snap_trip(struct kerb_snapper *snapper, const struct kerb_trip *trip,
+                               struct kerb_route *route);
 
 #endif

@@ -1,11 +1,11 @@
 /* The demand CSV, as formats/demand.md specifies it. Every row becomes one trip, or the whole file is
  * refused. */
-#include "base/c_locale.h"
 #include "base/limits.h"
 #include "base/table/table.h"
+#include "base/text/clock.h"
 #include "base/text/decimal.h"
 #include "base/text/text.h"
-#include "demand/draft.h"
+#include "demand/halts.h"
 #include "models/parameters/types.h"
 #include "track/track.h"
 
@@ -28,13 +28,14 @@ enum column {
     VIA,
     GROUP,
     TYPE,
+    STOPS,
     COLUMN_COUNT,
     COORDINATE_COUNT = FROM_X - FROM_LON
 };
 
-static const char *const column_names[COLUMN_COUNT] = {"id",     "depart", "from_lon", "from_lat", "to_lon",
-                                                       "to_lat", "from_x", "from_y",   "to_x",     "to_y",
-                                                       "kind",   "speed",  "via",      "group",    "type"};
+static const char *const column_names[COLUMN_COUNT] = {
+    "id",   "depart", "from_lon", "from_lat", "to_lon", "to_lat", "from_x", "from_y",
+    "to_x", "to_y",   "kind",     "speed",    "via",    "group",  "type",   "stops"};
 
 static const double furthest_metres = 1e9;
 
@@ -43,12 +44,18 @@ struct membership {
     uint32_t trip;
 };
 
+struct stored_name {
+    const char *name;
+    uint32_t type; /* in the demand */
+};
+
 struct listing {
     struct kerb_draft *draft;
     struct kerb_table *table;
     enum column first_coordinate;           /* FROM_LON or FROM_X */
     struct KERB_ARRAY(unsigned long) lines; /* for each trip */
     struct KERB_ARRAY(struct membership) memberships;
+    struct KERB_ARRAY(struct stored_name) stored_names; /* of the stream's types, in order */
 };
 
 static uint32_t count_coordinates(const struct kerb_table *table, enum column first)
@@ -84,37 +91,16 @@ static bool choose_columns(struct listing *listing, struct kerb_error *error)
     return true;
 }
 
-/* H:MM:SS, where the seconds may have decimals. */
-static bool parse_clock(const char *text, double *seconds)
-{
-    enum {
-        DECIMAL = 10,
-        SIXTY = 60
-    };
-    static const char digits[] = "0123456789";
-    const char *minutes = text + strspn(text, digits) + 1;
-    if (minutes == text + 1 || minutes[-1] != ':' || strspn(minutes, digits) != 2 || minutes[2] != ':')
-        return false;
-    const char *rest = minutes + strlen("MM:");
-    struct kerb_error unused;
-    if (strspn(rest, digits) != 2 || !kerb_decimal_parse(rest, rest[2] == ',' ? ',' : '.', seconds, &unused))
-        return false;
-    double minute = (double)strtol(minutes, NULL, DECIMAL);
-    bool valid = minute < SIXTY && *seconds < SIXTY;
-    *seconds += (kerb_strtod(text, NULL) * SIXTY + minute) * SIXTY;
-    return valid;
-}
-
 static bool read_departure(struct kerb_table *table, double *depart, struct kerb_error *error)
 {
     const char *text = kerb_table_text(table, DEPART);
     if (!strchr(text, ':')) {
         if (!kerb_table_number(table, DEPART, depart, error))
             return false;
-    } else if (!parse_clock(text, depart)) {
+    } else if (!kerb_clock_parse(text, depart)) {
         return KERB_TABLE_FAIL(table, DEPART, error,
                                "\"%.*s\" is not a time: write seconds from the start of the run, "
-                               "or H:MM:SS",
+                               "H:MM or H:MM:SS",
                                KERB_QUOTED(text));
     }
     if (*depart < 0 || *depart > KERB_LATEST_DEPARTURE)
@@ -144,6 +130,35 @@ static bool read_coordinate(struct kerb_table *table, enum column column, double
     return true;
 }
 
+static int by_name(const void *first, const void *second)
+{
+    return strcmp(((const struct stored_name *)first)->name, ((const struct stored_name *)second)->name);
+}
+
+static bool list_stored_names(struct listing *listing)
+{
+    const struct kerb_draft *draft = listing->draft;
+    for (uint32_t i = 0; i < draft->graph->demand.types.count; i++)
+        if (draft->stored_types[i] != KERB_NONE &&
+            !KERB_PUSH(listing->stored_names, (struct stored_name){draft->graph->demand.types.items[i].name,
+                                                                   draft->stored_types[i]}))
+            return false;
+    if (listing->stored_names.count > 0)
+        qsort(listing->stored_names.items, listing->stored_names.count, sizeof *listing->stored_names.items,
+              by_name);
+    return true;
+}
+
+/* The stream's type with exactly this name, or KERB_NONE. */
+static uint32_t stored_type(const struct listing *listing, const char *name)
+{
+    const struct stored_name *found =
+        listing->stored_names.count > 0 ? bsearch(&(struct stored_name){name, 0}, listing->stored_names.items,
+                                                  listing->stored_names.count, sizeof *found, by_name)
+                                        : NULL;
+    return found ? found->type : KERB_NONE;
+}
+
 /* Either column may name a class or a type, as each class has a type of its own name. */
 static bool read_type(const struct listing *listing, struct kerb_trip *trip, struct kerb_error *error)
 {
@@ -157,9 +172,11 @@ static bool read_type(const struct listing *listing, struct kerb_trip *trip, str
         if (!*text)
             continue;
         enum kerb_kind kind = KERB_CAR;
-        uint32_t type = KERB_NONE;
+        uint32_t type = columns[i] == TYPE ? stored_type(listing, text) : KERB_NONE;
         struct kerb_error cause;
-        if (kerb_kind_parse(text, &kind))
+        if (type != KERB_NONE)
+            kind = listing->draft->demand->types.items[type].kind;
+        else if (kerb_kind_parse(text, &kind))
             type = kind == KERB_PEDESTRIAN ? KERB_NONE : kind;
         else if (kerb_type_find(parameters, text, &type, &cause))
             kind = kerb_type_at(parameters, type)->kind;
@@ -238,9 +255,18 @@ static bool read_waypoints(struct listing *listing, struct kerb_trip_extras *ext
 static bool read_extras(struct listing *listing, const struct kerb_trip *trip, struct kerb_error *error)
 {
     struct kerb_draft *draft = listing->draft;
-    struct kerb_trip_extras extras = {.first_via = draft->demand->vias.count};
+    struct kerb_trip_extras extras = {.first_via = draft->demand->vias.count,
+                                      .first_halt = draft->halts.count};
     if (!read_waypoints(listing, &extras, error))
         return false;
+    const char *stops = kerb_table_text(listing->table, STOPS);
+    struct kerb_error cause;
+    if (*stops && !kerb_draft_read_halts(draft, stops, &cause))
+        return KERB_TABLE_FAIL(listing->table, STOPS, error, "%s", cause.message);
+    extras.halt_count = draft->halts.count - extras.first_halt;
+    if (extras.via_count > KERB_LONGEST_ROUTE || extras.halt_count > KERB_LONGEST_ROUTE)
+        return KERB_TABLE_FAIL(listing->table, extras.via_count > KERB_LONGEST_ROUTE ? VIA : STOPS, error,
+                               "it lists more places than the limit of %d", KERB_LONGEST_ROUTE);
     const char *group = kerb_table_text(listing->table, GROUP);
     if (*group && trip->kind == KERB_PEDESTRIAN) {
         extras.group_key = kerb_random_key(group);
@@ -347,7 +373,8 @@ static bool check_ids(const struct listing *listing, struct kerb_error *error)
 bool kerb_draft_read_trips(struct kerb_draft *draft, struct kerb_error *error)
 {
     struct listing listing = {.draft = draft};
-    bool ok = kerb_table_open(&listing.table, draft->settings->path, column_names, COLUMN_COUNT,
+    bool ok = (list_stored_names(&listing) || KERB_NO_MEMORY(error)) &&
+              kerb_table_open(&listing.table, draft->settings->path, column_names, COLUMN_COUNT,
                               draft->warnings, error) &&
               choose_columns(&listing, error) && read_rows(&listing, error) && check_ids(&listing, error) &&
               (kerb_draft_locate_ends(draft, listing.first_coordinate == FROM_LON, error) ||
@@ -359,5 +386,6 @@ bool kerb_draft_read_trips(struct kerb_draft *draft, struct kerb_error *error)
     free(listing.memberships.items);
     kerb_table_close(listing.table);
     free(listing.lines.items);
+    free(listing.stored_names.items);
     return ok;
 }

@@ -229,6 +229,9 @@ bool kerb_xml_read(struct kerb_input *input, const struct kerb_xml_handler *hand
                            .entityDecl = on_entity,
                            .serror = on_error};
     /* Errors of encoding are raised without a parser, and would otherwise be printed. */
+    static _Thread_local struct reader *innermost; /* as a handler may read a file that this one includes */
+    struct reader *outer = innermost;
+    innermost = &reader;
     xmlSetStructuredErrorFunc(&reader, on_error);
     reader.parser = xmlCreateIOParserCtxt(&calls, &reader, on_read, NULL, &reader, XML_CHAR_ENCODING_NONE);
     if (!reader.parser) {
@@ -242,7 +245,8 @@ bool kerb_xml_read(struct kerb_input *input, const struct kerb_xml_handler *hand
         xmlFreeDoc(reader.parser->myDoc);
         xmlFreeParserCtxt(reader.parser);
     }
-    xmlSetStructuredErrorFunc(NULL, NULL);
+    innermost = outer;
+    xmlSetStructuredErrorFunc(outer, outer ? on_error : NULL);
     free(reader.bytes.items);
     free(reader.texts.items);
     return !reader.failed;

@@ -90,6 +90,44 @@ double kerb_arc_position(const struct kerb_graph *graph, uint32_t arc, struct ke
     return best.position;
 }
 
+/* Where a link begins along one of its arcs; below 0 if that is not its first. */
+static double link_start(const struct kerb_graph *graph, const struct kerb_network *network, uint32_t link,
+                         uint32_t arc)
+{
+    const struct kerb_link *road = &network->links.items[link];
+    struct kerb_station start = kerb_shape_at(network, &network->lanes.items[road->first_lane].shape, 0);
+    return network->link_arcs.items[road->first_arc] == arc
+               ? kerb_arc_position(graph, arc, (struct kerb_vec){start.x, start.y})
+               : -1;
+}
+
+struct begun_link {
+    double start;
+    uint32_t link;
+};
+
+static int by_start(const void *first, const void *second)
+{
+    const struct begun_link *a = first;
+    const struct begun_link *b = second;
+    return a->start != b->start ? (a->start < b->start ? -1 : 1) : (a->link > b->link) - (a->link < b->link);
+}
+
+static bool order_links(const struct kerb_graph *graph, const struct kerb_network *network, uint32_t arc,
+                        uint32_t *links, uint32_t count)
+{
+    struct begun_link *order = NULL;
+    if (!KERB_ALLOCATE(order, count))
+        return false;
+    for (uint32_t i = 0; i < count; i++)
+        order[i] = (struct begun_link){link_start(graph, network, links[i], arc), links[i]};
+    qsort(order, count, sizeof *order, by_start);
+    for (uint32_t i = 0; i < count; i++)
+        links[i] = order[i].link;
+    free(order);
+    return true;
+}
+
 bool kerb_arc_links_build(struct kerb_groups *arc_links, const struct kerb_graph *graph,
                           const struct kerb_network *network)
 {
@@ -110,6 +148,10 @@ bool kerb_arc_links_build(struct kerb_groups *arc_links, const struct kerb_graph
     ok = ok && kerb_groups_build(arc_links, keys, arcs->count, 2 * graph->edges.count);
     for (uint32_t i = 0; ok && i < arc_links->first[(size_t)2 * graph->edges.count]; i++)
         arc_links->members[i] = owners[arc_links->members[i]];
+    for (uint32_t arc = 0; ok && arc < 2 * graph->edges.count; arc++) {
+        uint32_t count = arc_links->first[arc + 1] - arc_links->first[arc];
+        ok = count < 2 || order_links(graph, network, arc, arc_links->members + arc_links->first[arc], count);
+    }
     free(keys);
     free(owners);
     return ok;
@@ -132,7 +174,7 @@ struct kerb_lane_match kerb_lane_match(const struct kerb_network *network, uint3
                 (struct kerb_lane_match){a[0].position + share * (a[1].position - a[0].position), distance};
     }
     /* Where a lane is cut short of a bend, the part that heads the same way may be a far one. */
-    const double widest_road = 30; /* m */
+    const double widest_road = 15; /* m */
     return best[best[1].distance <= best[0].distance + widest_road];
 }
 

@@ -22,8 +22,8 @@ struct kerb_arc_point kerb_arc_point(const struct kerb_graph *graph, uint32_t ar
 /* The m from an arc's tail at which its centre line is nearest to a point. */
 double kerb_arc_position(const struct kerb_graph *graph, uint32_t arc, struct kerb_vec point);
 
-/* Groups the links by the arcs that they follow. An arc within a junction has none, and one that has a
- * junction within it has several. False if memory ran out. */
+/* Groups the links by the arcs that they follow, in the order of travel. An arc within a junction has none,
+ * and one that has a junction within it has several. False if memory ran out. */
 bool kerb_arc_links_build(struct kerb_groups *arc_links, const struct kerb_graph *graph,
                           const struct kerb_network *network);
 

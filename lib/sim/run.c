@@ -1,5 +1,6 @@
 #include "sim/run.h"
 
+#include "base/table/cell.h"
 #include "sim/recorder.h"
 #include "sim/summary.h"
 #include "sim/territory.h"
@@ -14,7 +15,8 @@ enum {
     PROGRESS_UPDATES = 200000
 };
 
-/* With no demand asked for, it is a light load of random trips, or of walks if the world has no lanes. */
+/* With no demand asked for, it is the stream's; or else a light load of random trips, or of walks if the
+ * world has no lanes. */
 static struct kerb_demand_settings demand_settings(const struct kerb_run *run, const struct kerb_world *world)
 {
     const struct kerb_run_settings *asked = &run->settings;
@@ -32,7 +34,9 @@ static struct kerb_demand_settings demand_settings(const struct kerb_run *run, c
     if (asked->demand || asked->trips >= 0 || asked->walkers >= 0 || asked->inflow >= 0 ||
         asked->density >= 0)
         return settings;
-    if (world->network.links.count > 0)
+    if (world->graph.demand.flows.count > 0)
+        settings.stored = true;
+    else if (world->network.links.count > 0)
         settings.trips = kerb_default_trip_count(&world->network, run->parameters);
     else
         settings.walkers = kerb_default_walker_count(&world->graph, &world->network);
@@ -77,6 +81,45 @@ static void forget_record(struct kerb_world *world, uint32_t shared)
     free(world->provenance.items);
 }
 
+static void list_trip(const struct kerb_demand *demand, uint32_t trip, enum kerb_cause cause, FILE *file)
+{
+    char cell[KERB_TEXT_ROOM(KERB_LONGEST_ID)];
+    (void)fprintf(file, "%.*s,", (int)(kerb_cell_put_text(cell, kerb_trip_name(demand, trip)) - cell), cell);
+    (void)fprintf(file, "%.*s\n", (int)(kerb_cell_put_text(cell, kerb_cause_text(cause)) - cell), cell);
+}
+
+/* Those that are known to be unroutable before the run. */
+static void list_unroutable(const struct kerb_demand *demand, FILE *file)
+{
+    (void)fputs("id,cause\n", file);
+    for (uint32_t trip = 0; trip < demand->trips.count + demand->area_trips.count; trip++) {
+        const struct kerb_area_trip *off_road = kerb_area_trip_at(demand, trip);
+        enum kerb_cause cause = off_road ? off_road->cause : demand->trips.items[trip].cause;
+        if (cause)
+            list_trip(demand, trip, cause, file);
+    }
+}
+
+/* Those that have turned out to be in the last step. */
+static void list_refused(const struct kerb_core *core, FILE *file)
+{
+    for (uint32_t i = 0; i < core->trips.events.count; i++) {
+        const struct kerb_trip_event *event = &core->trips.events.items[i];
+        if (event->news == KERB_REFUSED)
+            list_trip(core->demand, event->trip, event->cause, file);
+    }
+}
+
+static void warn_of_unfinished(const struct kerb_core *core, bool ends_as_stored)
+{
+    uint32_t unfinished = core->tally.trips.running + core->tally.trips.waiting;
+    if (unfinished > 0)
+        kerb_warn(core->warnings,
+                  ends_as_stored ? "the run stopped at the scenario's end with trips unfinished (see --end)"
+                                 : "the run stopped by itself with trips unfinished (see --end)",
+                  "%u of them, at %g s", unfinished, core->now);
+}
+
 static bool step_to_the_end(const struct kerb_run *run, struct kerb_sim *sim, struct kerb_recorder *recorder,
                             struct kerb_error *error)
 {
@@ -85,15 +128,13 @@ static bool step_to_the_end(const struct kerb_run *run, struct kerb_sim *sim, st
     do {
         if (run->tracks && !kerb_recorder_record(recorder, sim, error))
             return false;
+        if (run->unroutable)
+            list_refused(core, run->unroutable->file);
         if (run->progress && core->tally.updates + core->steps >= next_progress) {
             next_progress = core->tally.updates + core->steps + PROGRESS_UPDATES;
             run->progress(run->context, core->now, &core->tally.trips);
         }
     } while (kerb_sim_step(sim));
-    uint32_t unfinished = core->tally.trips.running + core->tally.trips.waiting;
-    if (isnan(run->settings.end) && unfinished > 0)
-        kerb_warn(core->warnings, "the run stopped by itself with trips unfinished (see --end)",
-                  "%u of them, at %g s", unfinished, core->now);
     return kerb_sim_check(sim, error);
 }
 
@@ -102,12 +143,15 @@ static bool simulate(const struct kerb_run *run, struct kerb_sim *sim, struct ke
     struct kerb_recorder recorder = {0};
     bool ok = !run->tracks || kerb_recorder_start(&recorder, sim, run->tracks, run->settings.every,
                                                   run->settings.compress, error);
+    if (run->unroutable)
+        list_unroutable(sim->core.demand, run->unroutable->file);
     double began = omp_get_wtime();
     ok = ok && step_to_the_end(run, sim, &recorder, error);
     double step_seconds = omp_get_wtime() - began;
     ok = ok && (!run->tracks || kerb_recorder_finish(&recorder, error));
     kerb_recorder_free(&recorder);
-    return ok && (!run->summary || kerb_summary_write(sim, step_seconds, run->summary, error));
+    return ok && (!run->unroutable || kerb_output_flush(run->unroutable, error)) &&
+           (!run->summary || kerb_summary_write(sim, step_seconds, run->summary, error));
 }
 
 static bool read_settings(const struct kerb_run_settings *asked, const struct kerb_graph *graph,
@@ -130,9 +174,12 @@ static bool read_settings(const struct kerb_run_settings *asked, const struct ke
 bool kerb_run(struct kerb_run *run, const struct kerb_world *world, struct kerb_warnings *warnings,
               struct kerb_error *error)
 {
+    struct kerb_demand_settings asked = demand_settings(run, world);
+    bool ends_as_stored = asked.stored && isnan(run->settings.end) && world->graph.demand.end > 0;
+    if (ends_as_stored)
+        run->settings.end = world->graph.demand.end;
     struct kerb_sim_settings settings;
     run->misused = !read_settings(&run->settings, &world->graph, &settings, error);
-    struct kerb_demand_settings asked = demand_settings(run, world);
     struct kerb_demand demand;
     struct kerb_router *router;
     if (run->misused || !kerb_demand_create(&demand, &router, &asked, &world->graph, &world->network,
@@ -146,6 +193,8 @@ bool kerb_run(struct kerb_run *run, const struct kerb_world *world, struct kerb_
     struct kerb_sim *sim =
         add_record(run, &recorded, error) ? kerb_sim_create(&scenario, &settings, warnings, error) : NULL;
     bool ok = sim && simulate(run, sim, error);
+    if (ok && (ends_as_stored || isnan(run->settings.end)))
+        warn_of_unfinished(&sim->core, ends_as_stored);
     kerb_sim_free(sim);
     forget_record(&recorded, world->provenance.count);
     kerb_demand_free(&demand);

@@ -14,7 +14,8 @@ struct kerb_run {
     /* Called now and then, unless NULL. */
     void (*progress)(void *context, double time, const struct kerb_trip_tally *trips);
     void *context;
-    bool misused; /* after a failure: a setting is to blame */
+    struct kerb_output *unroutable; /* for a CSV of the trips that cannot be made, or NULL */
+    bool misused;                   /* after a failure: a setting is to blame */
 };
 
 bool kerb_run(struct kerb_run *run, const struct kerb_world *world, struct kerb_warnings *warnings,

@@ -10,6 +10,8 @@
 
 static const double wandering_seconds = 3600; /* after the last departure, for vehicles with no goal */
 static const double longest_silence = 86400;  /* s without a departure or an arrival */
+static const double long_lull = 600;          /* s with nobody abroad, from which the clock skips */
+static const double minute = 60;
 
 /* Makes one call on each engine that there is. */
 #define EACH_ENGINE(core, call)                                                                              \
@@ -61,9 +63,36 @@ static bool is_over(const struct kerb_sim *sim)
            core->steps == UINT32_MAX - 1;
 }
 
+/* With nobody abroad and a long time until anyone is, moves the clock to `spare` steps before the minute in
+ * which that will be. */
+static void skip_lull(struct kerb_sim *sim, uint32_t spare)
+{
+    struct kerb_core *core = &sim->core;
+    const double rounding = 1e-6; /* steps */
+    double next = kerb_departures_next(core);
+    double until = kerb_min(floor(next / minute) * minute, sim->end);
+    if (isinf(next) || until < core->now + long_lull)
+        return;
+    uint32_t steps = (uint32_t)kerb_min(until / core->settings.step + rounding, UINT32_MAX - 1) - spare;
+    kerb_signals_skip(&sim->junctions.signals, core->steps, steps, core->settings.step);
+    core->steps = steps;
+    core->now = steps * core->settings.step;
+}
+
+static bool is_deserted(const struct kerb_core *core)
+{
+    const struct kerb_trip_tally *trips = &core->tally.trips;
+    return trips->running == 0 && core->jams.delayed.count == 0 &&
+           core->steps % kerb_steps_in(core, long_lull) == 0;
+}
+
 bool kerb_sim_step(struct kerb_sim *sim)
 {
-    return !is_over(sim) && kerb_sim_advance(sim);
+    if (is_over(sim))
+        return false;
+    if (is_deserted(&sim->core))
+        skip_lull(sim, 1);
+    return kerb_sim_advance(sim);
 }
 
 bool kerb_sim_check(const struct kerb_sim *sim, struct kerb_error *error)
@@ -117,6 +146,7 @@ static bool start(struct kerb_sim *sim)
                    ? core->trips.last_news + wandering_seconds
                    : core->settings.end;
     kerb_signals_update(&sim->junctions.signals, 0);
+    skip_lull(sim, 0);
     settle(core);
     return !core->out_of_memory;
 }

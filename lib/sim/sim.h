@@ -20,13 +20,15 @@ struct kerb_sim {
     double end; /* s at which it stops, or INFINITY */
 };
 
-/* At time 0, with those who are due then on their way. NULL on failure. */
+/* At time 0, or at the minute of the first departure if that is ten minutes on or more; with those who are
+ * due then on their way. NULL on failure. */
 struct kerb_sim *kerb_sim_create(const struct kerb_scenario *scenario,
                                  const struct kerb_sim_settings *settings, struct kerb_warnings *warnings,
                                  struct kerb_error *error);
 void kerb_sim_free(struct kerb_sim *sim);
 
-/* False, with no step taken, once the end has come or every trip is over; and false if the step fails. */
+/* False, with no step taken, once the end has come or every trip is over; and false if the step fails. A step
+ * may pass over a long time in which nobody is abroad. */
 bool kerb_sim_step(struct kerb_sim *sim);
 
 /* A step whatever the time, for a caller that has more trips to add. */

@@ -1,6 +1,7 @@
 #include "base/text/options.h"
 
 #include "base/c_locale.h"
+#include "base/text/clock.h"
 #include "base/text/spelling.h"
 
 #include <ctype.h>
@@ -75,6 +76,17 @@ static bool set_numbers(const struct kerb_option *option, const char *value, str
     return true;
 }
 
+static bool set_clock(const struct kerb_option *option, const char *value, struct kerb_error *error)
+{
+    double seconds;
+    if (!kerb_clock_parse(value, &seconds))
+        return KERB_FAIL(error, "'%s' is not a time: write seconds, H:MM or H:MM:SS", value);
+    if (!in_range(option, seconds))
+        return refuse_range(option, value, error);
+    *option->number = seconds;
+    return true;
+}
+
 static void join_choices(const struct kerb_option *option, const char *separator, char phrase[PHRASE_SIZE])
 {
     phrase[0] = '\0';
@@ -104,7 +116,8 @@ static bool set_value(const struct kerb_option *option, const char *value, struc
     if (option->integer)
         return set_integer(option, value, error);
     if (option->number)
-        return set_numbers(option, value, error);
+        return option->clock && strchr(value, ':') ? set_clock(option, value, error)
+                                                   : set_numbers(option, value, error);
     if (option->choice)
         return set_choice(option, value, error);
     if (option->list)

@@ -1,12 +1,45 @@
 #include "import/sumo/sumo.h"
 
-#include "import/sumo/net.h"
+#include "import/sumo/scenario.h"
+
+/* The first file, which is a network or a configuration, as its root tells. */
+struct opening {
+    struct kerb_sumo_net net;
+    struct kerb_sumo_config config;
+    bool is_config;
+    struct kerb_error *error;
+};
+
+static bool on_open(void *context, const struct kerb_xml_element *element)
+{
+    struct opening *self = context;
+    if (element->depth == 1) {
+        self->is_config = kerb_sumo_is_config(element->name);
+        if (kerb_xml_is(element->name, "routes") || kerb_xml_is(element->name, "additional"))
+            return KERB_FAIL(self->error, "this file needs its network: give the .sumocfg that names both");
+    }
+    return self->is_config ? kerb_sumo_config_open(&self->config, element, self->net.omissions, self->error)
+                           : kerb_sumo_net_open(&self->net, element, self->error);
+}
+
+static bool on_close(void *context, const struct kerb_xml_element *element)
+{
+    struct opening *self = context;
+    return self->is_config || kerb_sumo_net_close(&self->net, element, self->error);
+}
 
 bool kerb_sumo_import(struct kerb_input *input, struct kerb_world *world,
                       struct kerb_sumo_omissions *omissions, struct kerb_error *error)
 {
-    struct kerb_sumo_net net = {.world = world, .omissions = omissions};
-    bool ok = kerb_sumo_net_read(&net, input, error) && kerb_sumo_net_finish(&net, error);
-    kerb_sumo_net_free(&net);
+    struct opening self = {.net = {.world = world, .omissions = omissions}, .error = error};
+    struct kerb_sumo_scenario scenario = {&self.net, &world->graph.demand, &self.config, .error = error};
+    const struct kerb_xml_handler handler = {on_open, on_close, .context = &self,
+                                             .if_cut = "copy or make it again", .texts = true};
+    bool ok = kerb_xml_read(input, &handler, error) &&
+              (!self.is_config || kerb_sumo_scenario_read(&scenario, kerb_input_name(input))) &&
+              kerb_sumo_net_finish(&self.net, error);
+    kerb_sumo_scenario_free(&scenario);
+    kerb_sumo_config_free(&self.config);
+    kerb_sumo_net_free(&self.net);
     return ok;
 }

@@ -210,23 +210,29 @@ unsigned kerb_sumo_access(uint64_t set, unsigned *local)
     return kinds | *local;
 }
 
-void kerb_sumo_omit(struct kerb_sumo_omissions *omissions, const char *format, ...)
+void kerb_sumo_omit_many(struct kerb_sumo_omissions *omissions, uint64_t count, const char *what)
 {
-    struct kerb_sumo_omission omission = {0};
-    va_list values;
-    va_start(values, format);
-    (void)vsnprintf(omission.what, sizeof omission.what, format, values);
-    va_end(values);
     uint32_t i = 0;
-    while (i < omissions->count && strcmp(omissions->items[i].what, omission.what) != 0)
+    while (i < omissions->count &&
+           strncmp(omissions->items[i].what, what, sizeof omissions->items->what - 1) != 0)
         i++;
     if (i >= KERB_SUMO_MOST_OMISSIONS - 1) {
         i = KERB_SUMO_MOST_OMISSIONS - 1;
-        omission = (struct kerb_sumo_omission){.what = "other things"};
+        what = "other things";
     }
     if (i == omissions->count)
-        omissions->items[omissions->count++] = omission;
-    omissions->items[i].count++;
+        (void)snprintf(omissions->items[omissions->count++].what, sizeof omissions->items->what, "%s", what);
+    omissions->items[i].count += count;
+}
+
+void kerb_sumo_omit(struct kerb_sumo_omissions *omissions, const char *format, ...)
+{
+    char what[sizeof omissions->items->what];
+    va_list values;
+    va_start(values, format);
+    (void)vsnprintf(what, sizeof what, format, values);
+    va_end(values);
+    kerb_sumo_omit_many(omissions, 1, what);
 }
 
 void kerb_sumo_describe_omissions(const struct kerb_sumo_omissions *omissions, char *text, size_t size)

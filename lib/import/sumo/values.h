@@ -70,6 +70,8 @@ struct kerb_sumo_omissions {
 /* Counts one more of what the format describes, such as "<e1Detector>" or "lanes for rail". */
 void kerb_sumo_omit(struct kerb_sumo_omissions *omissions, const char *format, ...) KERB_PRINTF(2, 3);
 
+void kerb_sumo_omit_many(struct kerb_sumo_omissions *omissions, uint64_t count, const char *what);
+
 /* One line that lists them all. It is empty if there are none. */
 void kerb_sumo_describe_omissions(const struct kerb_sumo_omissions *omissions, char *text, size_t size);
 

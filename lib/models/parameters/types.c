@@ -90,9 +90,19 @@ bool kerb_type_add(struct kerb_parameters *parameters, const char *name, uint32_
     return KERB_PUSH(parameters->user_types, type) || KERB_NO_MEMORY(error);
 }
 
-static bool check_trailer(const struct kerb_vehicle_parameters *type, struct kerb_error *error)
+void kerb_type_set(struct kerb_vehicle_parameters *type, const struct kerb_parameter *parameter, double value)
+{
+    size_t first = parameter->offset < sizeof(struct kerb_parameters)
+                       ? offsetof(struct kerb_parameters, vehicles)
+                       : sizeof(struct kerb_parameters);
+    memcpy((char *)type + (parameter->offset - first) % sizeof *type, &value, sizeof value);
+}
+
+bool kerb_type_check(const struct kerb_vehicle_parameters *type, struct kerb_error *error)
 {
     const char *name = type->name;
+    if (!(type->hitch > 0))
+        return true;
     if (type->hitch + shortest_part > type->length)
         return KERB_FAIL(error,
                          "%s.hitch is %g m, which leaves no trailer on a length of %g m: lessen it, or make "
@@ -114,7 +124,7 @@ static bool check_trailer(const struct kerb_vehicle_parameters *type, struct ker
 bool kerb_types_check(const struct kerb_parameters *parameters, struct kerb_error *error)
 {
     for (uint32_t i = 0; i < kerb_type_count(parameters); i++)
-        if (kerb_type_at(parameters, i)->hitch > 0 && !check_trailer(kerb_type_at(parameters, i), error))
+        if (!kerb_type_check(kerb_type_at(parameters, i), error))
             return false;
     return true;
 }

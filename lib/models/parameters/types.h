@@ -19,7 +19,12 @@ bool kerb_type_add(struct kerb_parameters *parameters, const char *name, uint32_
 bool kerb_type_describe(const struct kerb_parameters *parameters, uint32_t type, uint32_t number,
                         struct kerb_parameter *parameter);
 
-/* Refuses any type whose measures, each within its range, do not make one vehicle. */
+/* Sets a parameter of any type in another that is not among the parameters. The value is not checked. */
+void kerb_type_set(struct kerb_vehicle_parameters *type, const struct kerb_parameter *parameter,
+                   double value);
+
+/* Each refuses any type whose measures, each within its range, do not make one vehicle. */
+bool kerb_type_check(const struct kerb_vehicle_parameters *type, struct kerb_error *error);
 bool kerb_types_check(const struct kerb_parameters *parameters, struct kerb_error *error);
 
 #endif

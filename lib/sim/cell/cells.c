@@ -20,7 +20,7 @@ static void hand_over(struct kerb_engine *engine)
         return;
     if (cells->gates)
         kerb_cell_vehicles_leave(cells);
-    cells->update++;
+    cells->update = (uint32_t)(cells->core->now + rounding) + 1;
     cells->traces.current = false;
     kerb_cell_vehicles_arrive(cells);
     kerb_cell_gates_heed(cells);

@@ -146,8 +146,8 @@ bool kerb_cells_insert(struct kerb_engine *engine, uint32_t number)
         return false;
     trip_state_of(cells, vehicle)->travelled = -centre_of(cells, lane, cell);
     kerb_cell_vehicle_put(cells, vehicle, lane, cell);
-    vehicle->speed =
-        kerb_trip_enters_at_speed(cells->network, cells->core->parameters, trip) ? vehicle->top_speed : 0;
+    double fastest = kerb_trip_entry_speed(cells->network, cells->core->parameters, trip);
+    vehicle->speed = (uint8_t)kerb_min(fastest / cells->strips[lane].cell_length, vehicle->top_speed);
     kerb_trip_depart(cells->core, number, now);
     return true;
 }

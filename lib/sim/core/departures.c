@@ -99,6 +99,27 @@ void kerb_departures_insert(struct kerb_core *core)
         start_or_wait(core, on_road + departures->next_off_road);
 }
 
+static double next_among(const struct kerb_core *core, uint32_t trip, uint32_t end)
+{
+    while (trip < end && core->trips.engines.items[trip] == KERB_ENGINE_COUNT)
+        trip++;
+    return trip < end ? kerb_trip_due(core->demand, trip) : INFINITY;
+}
+
+double kerb_departures_next(const struct kerb_core *core)
+{
+    const struct kerb_departures *departures = &core->departures;
+    uint32_t on_road = core->demand->trips.count;
+    /* A vehicle in an area may wait a little in the engine that has taken it. */
+    const double settling = 60; /* s */
+    if (departures->lines.count > 0 ||
+        (departures->next_off_road > 0 &&
+         kerb_trip_due(core->demand, on_road + departures->next_off_road - 1) > core->now - settling))
+        return core->now;
+    return kerb_min(next_among(core, departures->next_on_road, on_road),
+                    next_among(core, on_road + departures->next_off_road, core->trips.engines.count));
+}
+
 void kerb_departures_survey(struct kerb_core *core)
 {
     const struct kerb_departures *departures = &core->departures;

@@ -24,6 +24,9 @@ void kerb_departures_insert(struct kerb_core *core);
 /* Tells the survey of jams of those who wait to get on to a road. */
 void kerb_departures_survey(struct kerb_core *core);
 
+/* When the next trip that has a way is due, s: now if one is kept waiting, and INFINITY if there is none. */
+double kerb_departures_next(const struct kerb_core *core);
+
 void kerb_departures_archive(struct kerb_core *core, struct kerb_archive *archive);
 void kerb_departures_free(struct kerb_departures *departures);
 

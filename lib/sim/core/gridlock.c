@@ -1,3 +1,4 @@
+#include "base/text/text.h"
 #include "route/lanes.h"
 #include "sim/core/rerouting.h"
 
@@ -139,6 +140,11 @@ bool kerb_gridlock_escape(const struct kerb_rerouting *driver, double blocked_si
     double waited = core->now - blocked_since;
     core->waits[driver->lane].next_look = (float)(core->now + look_interval);
     bool locked = kerb_is_in_circle(core->waits, driver->lane);
+    /* A fixed route is left only where the vehicle would otherwise never arrive, and never with calls to
+     * make. */
+    const struct kerb_trip *trip = &core->demand->trips.items[itinerary->trip];
+    if (trip->fixed && (!locked || waited < hopeless_wait || trip->call_count > 0))
+        return false;
     if (!locked && waited < (core->parameters->reroute > 0 ? long_wait : hopeless_wait))
         return false;
     /* The longer a wait has been, the longer it is likely to go on. A circle never ends, but whoever in it
@@ -160,6 +166,9 @@ bool kerb_gridlock_escape(const struct kerb_rerouting *driver, double blocked_si
     free(escape.legs.items);
     if (!found)
         return false;
+    if (trip->fixed)
+        kerb_warn(core->warnings, "a vehicle left its fixed route, as the only way out of gridlock",
+                  "\"%.*s\" at %g s", KERB_QUOTED(kerb_trip_id(core->demand, trip)), core->now);
     itinerary->reviewed = (float)core->now;
     driver->tally->gridlocks_undone += locked;
     driver->tally->reroutes += !locked;

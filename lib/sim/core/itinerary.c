@@ -112,13 +112,15 @@ unsigned kerb_itinerary_entering(const struct kerb_core *core, const struct kerb
 
 unsigned kerb_lanes_to_start_in(struct kerb_core *core, uint32_t trip)
 {
-    if (!kerb_lanes_differ(core->router, core->demand->trips.items[trip].kind))
-        return UINT8_MAX;
-    struct kerb_itinerary itinerary = kerb_itinerary_of(core, trip);
-    kerb_itinerary_wander(core, &itinerary, 2);
-    unsigned lanes = kerb_itinerary_leaving(core, &itinerary, 0);
-    kerb_itinerary_free(&itinerary);
-    return lanes;
+    const struct kerb_trip *asked = &core->demand->trips.items[trip];
+    unsigned lanes = UINT8_MAX;
+    if (kerb_lanes_differ(core->router, asked->kind)) {
+        struct kerb_itinerary itinerary = kerb_itinerary_of(core, trip);
+        kerb_itinerary_wander(core, &itinerary, 2);
+        lanes = kerb_itinerary_leaving(core, &itinerary, 0);
+        kerb_itinerary_free(&itinerary);
+    }
+    return lanes & asked->depart_lanes ? lanes & asked->depart_lanes : lanes;
 }
 
 bool kerb_itinerary_allows(const struct kerb_core *core, const struct kerb_itinerary *itinerary,

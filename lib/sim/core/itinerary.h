@@ -68,7 +68,8 @@ unsigned kerb_itinerary_leaving(const struct kerb_core *core, const struct kerb_
 unsigned kerb_itinerary_entering(const struct kerb_core *core, const struct kerb_itinerary *itinerary,
                                  uint32_t leg);
 
-/* Those in which a trip can set off and need no change before its first turn. */
+/* Those in which a trip can set off and need no change before its first turn; if any of them is one that it
+ * asks for, only those. */
 unsigned kerb_lanes_to_start_in(struct kerb_core *core, uint32_t trip);
 
 /* Whether it may take a connection into a link that it can enter by these lanes. */

@@ -62,6 +62,8 @@ static bool take_detour(const struct kerb_rerouting *driver, bool keep_lane, dou
 bool kerb_reroute_round_jams(const struct kerb_rerouting *driver, double to_line)
 {
     const struct kerb_core *core = driver->core;
+    if (core->demand->trips.items[driver->itinerary->trip].fixed)
+        return false;
     double delay = 0;
     for (uint32_t leg = driver->leg + 1; leg + 1 < driver->itinerary->leg_count; leg++)
         delay += core->jams.delays[kerb_itinerary_link(core, driver->itinerary, leg)];
@@ -78,6 +80,7 @@ bool kerb_reroute_after_missed_turn(const struct kerb_rerouting *driver)
 {
     struct kerb_itinerary *itinerary = driver->itinerary;
     if (itinerary->wanders || itinerary->missed_turns >= MOST_MISSED_TURNS ||
+        driver->core->demand->trips.items[itinerary->trip].fixed ||
         !take_detour(driver, true,
                      kerb_itinerary_seconds(driver->core, itinerary, driver->leg) + longest_detour))
         return false;

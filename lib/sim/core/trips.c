@@ -42,7 +42,7 @@ void kerb_trip_depart(struct kerb_core *core, uint32_t trip, double time)
 {
     core->trips.departed.items[trip] = time;
     count(core, trip, (struct kerb_trip_tally){.waiting = UINT32_MAX, .running = 1});
-    report(core, (struct kerb_trip_event){time, 0, trip, KERB_DEPARTED});
+    report(core, (struct kerb_trip_event){time, 0, trip, KERB_DEPARTED, KERB_ROUTABLE});
 }
 
 void kerb_trip_arrive(struct kerb_core *core, uint32_t trip, double time, double distance)
@@ -50,14 +50,14 @@ void kerb_trip_arrive(struct kerb_core *core, uint32_t trip, double time, double
     count(core, trip,
           (struct kerb_trip_tally){
               .running = UINT32_MAX, .arrived = 1, .seconds = time - core->trips.departed.items[trip]});
-    report(core, (struct kerb_trip_event){time, distance, trip, KERB_ARRIVED});
+    report(core, (struct kerb_trip_event){time, distance, trip, KERB_ARRIVED, KERB_ROUTABLE});
 }
 
-void kerb_trip_refuse(struct kerb_core *core, uint32_t trip)
+void kerb_trip_refuse(struct kerb_core *core, uint32_t trip, enum kerb_cause cause)
 {
     core->trips.engines.items[trip] = KERB_ENGINE_COUNT;
     count(core, trip, (struct kerb_trip_tally){.waiting = UINT32_MAX, .unroutable = 1});
-    report(core, (struct kerb_trip_event){core->now, 0, trip, KERB_REFUSED});
+    report(core, (struct kerb_trip_event){core->now, 0, trip, KERB_REFUSED, (uint8_t)cause});
 }
 
 void kerb_trips_forget_events(struct kerb_trips *trips)

@@ -19,7 +19,8 @@ struct kerb_trip_event {
     double time;     /* s */
     double distance; /* m travelled by one that arrives */
     uint32_t trip;
-    enum kerb_trip_news news;
+    uint8_t news;  /* enum kerb_trip_news */
+    uint8_t cause; /* enum kerb_cause, of one that is refused */
 };
 
 struct kerb_trips {
@@ -57,7 +58,7 @@ bool kerb_trips_add(struct kerb_core *core, uint8_t engine);
 /* An engine tells of a trip that sets off, that ends, or that it finds no way for. Times are s. */
 void kerb_trip_depart(struct kerb_core *core, uint32_t trip, double time);
 void kerb_trip_arrive(struct kerb_core *core, uint32_t trip, double time, double distance);
-void kerb_trip_refuse(struct kerb_core *core, uint32_t trip);
+void kerb_trip_refuse(struct kerb_core *core, uint32_t trip, enum kerb_cause cause);
 
 /* At the start of a step. */
 void kerb_trips_forget_events(struct kerb_trips *trips);

@@ -106,6 +106,48 @@ void kerb_signals_update(struct kerb_signals *signals, double now)
             attend(signals, (uint32_t)(due - signals->dues));
 }
 
+static void postpone(struct kerb_signals *signals, uint32_t index, double seconds)
+{
+    const struct kerb_controller *plan = &signals->network->controllers.items[index];
+    struct kerb_signal_timer *controller = &signals->controllers[index];
+    controller->began += seconds;
+    controller->busy_until += seconds;
+    signals->dues[index] += seconds;
+    for (uint32_t i = plan->first_signal; i < plan->first_signal + plan->signal_count; i++)
+        signals->signals[i].since += seconds;
+}
+
+/* Left alone, a controller comes to rest or goes round. Once a green has recurred, whole rounds are passed
+ * over. */
+static void skip_controller(struct kerb_signals *signals, uint32_t index, double steps, double last,
+                            double step)
+{
+    const struct kerb_signal_timer *controller = &signals->controllers[index];
+    uint32_t phase_count = signals->network->controllers.items[index].phase_count;
+    struct kerb_signal_timer marked = {.phase = KERB_NONE};
+    for (uint32_t greens = 0; (steps = kerb_max(steps + 1, floor(signals->dues[index] / step))) <= last;) {
+        signals->now = steps * step;
+        signals->ended_count = 0;
+        while (signals->dues[index] <= signals->now) {
+            bool turns_green = controller->stage == KERB_COLOUR_RED;
+            attend(signals, index);
+            double round = controller->began - marked.began;
+            if (turns_green && controller->phase == marked.phase &&
+                last * step - controller->began > 2 * round)
+                postpone(signals, index, round * floor((last * step - controller->began) / round - 1));
+            if (turns_green && (controller->phase == marked.phase || ++greens % (phase_count + 1) == 0))
+                marked = *controller;
+        }
+    }
+}
+
+void kerb_signals_skip(struct kerb_signals *signals, uint32_t first, uint32_t last, double step)
+{
+    for (uint32_t index = 0; index < signals->network->controllers.count; index++)
+        skip_controller(signals, index, first, last, step);
+    kerb_signals_update(signals, last * step);
+}
+
 bool kerb_signals_create(struct kerb_signals *signals, const struct kerb_network *network)
 {
     *signals = (struct kerb_signals){.network = network};

@@ -40,6 +40,10 @@ void kerb_signals_free(struct kerb_signals *signals);
 
 void kerb_signals_update(struct kerb_signals *signals, double now);
 
+/* Has the effect of an update at each step after one and up to another, with no traffic, but in a time that
+ * does not depend on how many those are. */
+void kerb_signals_skip(struct kerb_signals *signals, uint32_t first, uint32_t last, double step);
+
 static inline enum kerb_colour kerb_signal_colour(const struct kerb_signals *signals, uint32_t signal)
 {
     return signals->signals[signal].colour;

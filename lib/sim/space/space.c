@@ -38,6 +38,7 @@ static void move(struct kerb_engine *engine)
 {
     struct kerb_space *space = (struct kerb_space *)engine;
     space->chained = false;
+    space->tick = (uint64_t)(space->core->steps - 1) * space->substeps;
     for (uint32_t i = 0; i < space->substeps; i++) {
         if (i > 0)
             kerb_entries_try(space);
@@ -52,6 +53,7 @@ static bool insert(struct kerb_engine *engine, uint32_t trip)
     const struct kerb_area_trip *off_road = kerb_area_trip_at(space->core->demand, trip);
     if (space->failed)
         return false;
+    space->tick = (uint64_t)space->core->steps * space->substeps; /* as the clock may have skipped */
     if (!off_road)
         return kerb_streets_insert(space, trip);
     return kerb_is_town_walk(off_road) ? kerb_walks_insert(space, trip) : kerb_areas_insert(space, trip);

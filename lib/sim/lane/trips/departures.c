@@ -155,12 +155,14 @@ static struct opening find_opening(struct kerb_lane_engine *traffic, uint32_t sl
     const struct vehicle *vehicle = &traffic->vehicles[slot];
     const struct kerb_trip *trip = &traffic->core->demand->trips.items[vehicle->trip];
     const struct link *link = &traffic->roads.links[trip->start.link];
-    bool at_speed = kerb_trip_enters_at_speed(traffic->network, traffic->core->parameters, trip);
+    double fastest = kerb_trip_entry_speed(traffic->network, traffic->core->parameters, trip);
     float costs[KERB_MAX_LANES];
     kerb_lane_costs(traffic, slot, 0, costs);
     struct opening best = {.lane = KERB_NONE, .merit = -INFINITY};
     struct opening wished = best;
     for (uint32_t i = 0; i < link->lane_count; i++) {
+        if (trip->depart_lanes && !(trip->depart_lanes >> i & 1))
+            continue;
         struct opening opening = {.lane = link->first_lane + i};
         struct kerb_stretch storage = find_storage(traffic, vehicle, &opening);
         if (kerb_stretch_is_empty(storage))
@@ -169,7 +171,7 @@ static struct opening find_opening(struct kerb_lane_engine *traffic, uint32_t sl
         opening.neighbours = kerb_queue_find(traffic, opening.lane, opening.position);
         if (vehicle->route.lane_bound && !leads_on(traffic, vehicle, &opening))
             continue;
-        opening.speed = at_speed ? entry_speed(traffic, slot, &opening) : 0;
+        opening.speed = fastest > 0 ? kerb_min(entry_speed(traffic, slot, &opening), fastest) : 0;
         opening.merit = merit_of(traffic, vehicle, &opening, costs[i], storage.to - opening.position);
         if (kerb_closures_near(&traffic->core->closures, opening.lane, opening.position,
                                opening.position + opening.speed * opening.speed / 2))

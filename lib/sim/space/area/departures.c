@@ -33,17 +33,16 @@ void kerb_areas_foresee(struct kerb_space *space)
 
 void kerb_areas_refuse(struct kerb_space *space, const struct visit *visit, enum obstacle cause)
 {
-    static const char *const complaints[] = {
-        [NO_ROOM_AT_START] = "a trip is unroutable: there is no room for its body where it starts",
-        [NO_ROOM_AT_GOAL] =
-            "a trip is unroutable: its goal or a waypoint cannot be reached, having no room for its body",
-        [NO_WAY] = "a trip is unroutable: its goal cannot be reached, for no way there is wide enough",
-        [NO_COURSE] =
-            "a trip is unroutable: its goal cannot be reached by any course that the vehicle can steer",
+    static const enum kerb_cause causes[] = {
+        [NO_ROOM_AT_START] = KERB_CAUSE_NO_ROOM_AT_START,
+        [NO_ROOM_AT_GOAL] = KERB_CAUSE_NO_ROOM_AT_GOAL,
+        [NO_WAY] = KERB_CAUSE_TOO_NARROW,
+        [NO_COURSE] = KERB_CAUSE_NO_COURSE,
     };
-    kerb_warn(space->core->warnings, complaints[cause], "%s \"%.*s\"", kerb_kind_name(visit->trip.kind),
+    kerb_warn(space->core->warnings, kerb_cause_warning(causes[cause]), "%s \"%.*s\"",
+              kerb_kind_name(visit->trip.kind),
               KERB_QUOTED(kerb_trip_name(space->core->demand, visit->number)));
-    kerb_trip_refuse(space->core, visit->number);
+    kerb_trip_refuse(space->core, visit->number, causes[cause]);
 }
 
 void kerb_areas_depart(struct kerb_space *space, struct visit *visit)

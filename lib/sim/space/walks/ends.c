@@ -99,11 +99,9 @@ void kerb_walks_place(struct kerb_walkers *walkers)
                  ? draw(&work, id, &walkers->walks[i])
                  : snap(&work, trip->from, snap_reach, trip->to, &walkers->walks[i])))
             continue;
-        kerb_warn(walkers->core->warnings,
-                  "a walk is unroutable: no pavement or footway within 100 m of its start leads to "
-                  "within 100 m of its goal",
-                  "\"%.*s\"", KERB_QUOTED(id));
-        kerb_trip_refuse(walkers->core, demand->trips.count + i);
+        kerb_warn(walkers->core->warnings, kerb_cause_warning(KERB_CAUSE_NO_FOOTWAY), "\"%.*s\"",
+                  KERB_QUOTED(id));
+        kerb_trip_refuse(walkers->core, demand->trips.count + i, KERB_CAUSE_NO_FOOTWAY);
     }
     free(work.lengths);
     free(work.goals.items);
