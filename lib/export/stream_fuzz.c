@@ -1,6 +1,7 @@
 /* Whatever a stream holds, it is refused or read soundly, and a world that was read can be written and read
  * again. Most mutations change one column or chunk and seal the stream anew, so they pass the checksums. */
 #include "base/files/fuzz_fixture.h"
+#include "demand/demand.h"
 #include "export/summary.h"
 #include "track/reader.h"
 
@@ -45,12 +46,44 @@ static void write_again(const struct kerb_world *world)
     free(bytes);
 }
 
+/* A small demand is refused or routed, with its calls on its legs. */
+static void make_demand(const struct kerb_world *world)
+{
+    const double most_trips = 2000;
+    const struct kerb_stored_demand *stored = &world->graph.demand;
+    double trips = 0;
+    for (uint32_t i = 0; i < stored->flows.count; i++)
+        trips += kerb_flow_size(&stored->flows.items[i]);
+    const struct kerb_parameters parameters = kerb_default_parameters();
+    struct kerb_demand demand;
+    struct kerb_router *router;
+    if (!world->has_network || trips == 0 || trips > most_trips || world->graph.scene.zones.count > 0 ||
+        !kerb_fuzz_judge(kerb_demand_create(&demand, &router,
+                                            &(struct kerb_demand_settings){.threads = 1, .stored = true},
+                                            &world->graph, &world->network, &parameters, NULL, &error),
+                         &error))
+        return;
+    for (uint32_t i = 0; i < demand.trips.count; i++) {
+        const struct kerb_trip *trip = &demand.trips.items[i];
+        for (uint32_t j = 0; j < trip->call_count; j++) {
+            const struct kerb_call *call = &demand.calls.items[trip->first_call + j];
+            kerb_fuzz_require(call->leg < trip->leg_count &&
+                                  kerb_leg_link(router, demand.legs.items[trip->first_leg + call->leg]) ==
+                                      world->network.lanes.items[call->lane].link,
+                              "a call is off its route");
+        }
+    }
+    kerb_demand_free(&demand);
+    kerb_router_free(router);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     struct kerb_track_reader *reader = open_stream(data, size);
     if (!kerb_fuzz_judge(reader != NULL, &error))
         return 0;
     write_again(kerb_track_world(reader));
+    make_demand(kerb_track_world(reader));
     struct kerb_output output;
     kerb_fuzz_require(kerb_output_open(&output, "/dev/null", &error), error.message);
     (void)kerb_fuzz_judge(kerb_summarise(reader, KERB_SUMMARY_TEXT, &output, &error), &error);

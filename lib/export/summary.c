@@ -131,6 +131,48 @@ static json_t *describe_network(const struct kerb_network *network)
     return with_member(object, "reserved_lanes", json_integer(reserved));
 }
 
+static json_t *describe_stops(const struct kerb_graph *graph)
+{
+    json_int_t bays = 0;
+    for (uint32_t i = 0; i < graph->stops.count; i++)
+        bays += graph->stops.items[i].bay;
+    return graph->stops.count ? json_pack("{sI sI}", "count", (json_int_t)graph->stops.count, "bays", bays)
+                              : json_null();
+}
+
+/* A random flow counts as its mean, and a distribution as its first member. */
+static json_t *describe_demand(const struct kerb_stored_demand *demand)
+{
+    double walks = 0;
+    double trips = 0;
+    double fixed = 0;
+    double calls = 0;
+    double first = INFINITY;
+    double last = -INFINITY;
+    json_int_t flows = 0;
+    for (const struct kerb_flow *flow = demand->flows.items; flow < demand->flows.items + demand->flows.count;
+         flow++) {
+        const struct kerb_stored_route *route = &demand->routes.items[flow->first_route];
+        double size = kerb_flow_size(flow);
+        trips += size;
+        walks +=
+            demand->types.items[demand->type_shares.items[flow->first_share].type].kind == KERB_PEDESTRIAN
+                ? size
+                : 0;
+        fixed += route->flags & KERB_ROUTE_FIXED ? size : 0;
+        calls += size * (route->call_count + flow->call_count);
+        flows += flow->spacing != KERB_ONE_TRIP;
+        first = kerb_min(first, flow->begin);
+        last = kerb_max(last,
+                        flow->begin + kerb_max(size - (flow->spacing <= KERB_EVEN_FLOW), 0) * flow->period);
+    }
+    return json_pack("{sI sI sI sI sI sI so so so}", "trips", (json_int_t)llround(trips), "walks",
+                     (json_int_t)llround(walks), "on_fixed_routes", (json_int_t)llround(fixed), "calls",
+                     (json_int_t)llround(calls), "flows", flows, "types", (json_int_t)demand->types.count,
+                     "first_departure", number(first), "last_departure", number(last), "end",
+                     number(demand->end > 0 ? demand->end : NAN));
+}
+
 static void count_event(struct tally *tally, const struct kerb_event *event)
 {
     tally->start = kerb_min(tally->start, event->time);
@@ -180,10 +222,12 @@ static json_t *describe(const struct kerb_track_reader *reader, const struct tal
     json_t *foreign = json_array();
     for (uint32_t i = 0; i < world->foreign.count; i++)
         foreign = with_item(foreign, text(world->foreign.items[i].name));
-    return json_pack("{so so so so so}", "provenance", provenance, "graph", describe_graph(&world->graph),
-                     "network", world->has_network ? describe_network(&world->network) : json_null(),
-                     "tracks", kerb_track_resolution(reader) ? describe_tracks(reader, tally) : json_null(),
-                     "foreign_chunks", foreign);
+    return json_pack("{so so so so so so so}", "provenance", provenance, "graph",
+                     describe_graph(&world->graph), "network",
+                     world->has_network ? describe_network(&world->network) : json_null(), "tracks",
+                     kerb_track_resolution(reader) ? describe_tracks(reader, tally) : json_null(),
+                     "foreign_chunks", foreign, "stops", describe_stops(&world->graph), "demand",
+                     world->graph.demand.flows.count ? describe_demand(&world->graph.demand) : json_null());
 }
 
 static void print_scalar(const json_t *value, FILE *file)

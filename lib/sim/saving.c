@@ -44,7 +44,12 @@ static uint32_t fingerprint_demand(const struct kerb_demand *demand)
     for (uint32_t i = 0; i < demand->trips.count; i++) {
         const struct kerb_trip *trip = &demand->trips.items[i];
         crc = WITH_NUMBERS(crc, trip->depart, trip->start.link, trip->start.position, trip->first_leg,
-                           trip->leg_count, trip->type, trip->form);
+                           trip->leg_count, trip->type, trip->form, trip->call_count, trip->depart_lanes,
+                           trip->depart_speed, trip->fixed);
+    }
+    for (uint32_t i = 0; i < demand->calls.count; i++) {
+        const struct kerb_call *call = &demand->calls.items[i];
+        crc = WITH_NUMBERS(crc, call->until, call->dwell, call->lane, call->position, call->bay);
     }
     for (uint32_t i = 0; i < demand->area_trips.count; i++) {
         const struct kerb_area_trip *trip = &demand->area_trips.items[i];

@@ -1,6 +1,8 @@
 /* Rewrites the graph's edges: the old ones in their order, divided at their cuts, and then the chains. Cuts
- * at one place share a vertex. Signs, arrows and turn restrictions stay with the ends that they belong to. */
+ * at one place share a vertex. Signs, arrows and turn restrictions stay with the ends that they belong to,
+ * and stops and demand in their places. */
 #include "design/strokes/laying.h"
+#include "net/division.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -348,6 +350,7 @@ bool kerb_strokes_splice(struct laying *laying)
     EXCHANGE(self, design.alignments);
     EXCHANGE(self, design.pieces);
     EXCHANGE(self, design.sections);
+    ok = ok && kerb_graph_follow_division(self.graph, self.first_parts, laying->warnings);
     kerb_graph_free(&self.next);
     free(self.joints.items);
     free(self.first_parts);
