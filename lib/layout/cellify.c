@@ -4,6 +4,7 @@
 #include "base/pages.h"
 #include "base/text/text.h"
 #include "base/wide.h"
+#include "layout/bays.h"
 #include "layout/layout.h"
 #include "layout/plans.h"
 #include "layout/surfaces.h"
@@ -163,7 +164,7 @@ static bool lay_out(const struct kerb_graph *graph, const struct kerb_cellify_se
     if (ok)
         kerb_layout_priorities(&layout);
     free_layout(&layout);
-    return ok;
+    return ok && (kerb_lay_bays(graph, network, paving.warnings) || KERB_NO_MEMORY(error));
 }
 
 bool kerb_cellify(const struct kerb_graph *graph, const struct kerb_cellify_settings *settings,

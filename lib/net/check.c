@@ -208,6 +208,17 @@ static const char *lane_rule_fault(struct survey *survey, uint32_t row)
                : NULL;
 }
 
+static const char *bay_fault(struct survey *survey, uint32_t row)
+{
+    const struct kerb_bay *bay = &survey->network->bays.items[row];
+    if (bay->lane >= survey->network->lanes.count || (row > 0 && bay[-1].lane > bay->lane))
+        return "is out of order, or beside a lane that does not exist";
+    if (kerb_stretch_is_empty(bay->stretch) ||
+        bay->stretch.to > survey->network->lanes.items[bay->lane].shape.length)
+        return "does not lie along its lane";
+    return bay->stop < survey->graph->stops.count ? NULL : "is for a stop that does not exist";
+}
+
 static const char *connection_fault(struct survey *survey, uint32_t row)
 {
     const struct kerb_network *network = survey->network;
@@ -316,6 +327,7 @@ bool kerb_network_check(const struct kerb_network *network, const struct kerb_gr
         {"lane", network->lanes.count, lane_fault},
         {"path", network->connections.count, connection_fault},
         {"lane rule", network->lane_rules.count, lane_rule_fault},
+        {"bay", network->bays.count, bay_fault},
         {"conflict", network->conflicts.count, conflict_fault},
         {"controller", network->controllers.count, controller_fault},
         {"ban", network->bans.count, ban_fault},

@@ -12,6 +12,7 @@ void kerb_network_free(struct kerb_network *network)
     free(network->stations.items);
     free(network->speed_limits.items);
     free(network->lane_rules.items);
+    free(network->bays.items);
     free(network->conflicts.items);
     free(network->controllers.items);
     free(network->phases.items);

@@ -224,6 +224,13 @@ struct kerb_phase {
     uint32_t late_amber;        /* the signals that show amber for as long as this phase is green */
 };
 
+/* Where buses stand beside a lane, out of its traffic. net/bays.h has its shape. */
+struct kerb_bay {
+    uint32_t lane, stop;
+    struct kerb_stretch stretch; /* m along the lane, at which it has its whole depth */
+    float offset;                /* m to the left, from the lane's middle to its own */
+};
+
 /* Three or more links that the kinds may not drive one after another. */
 struct kerb_ban {
     uint32_t first_link, link_count; /* in ban_links */
@@ -264,6 +271,7 @@ struct kerb_network {
     struct kerb_conflicts KERB_ARRAY(struct kerb_conflict) conflicts;
     struct KERB_ARRAY(struct kerb_controller) controllers;
     struct KERB_ARRAY(struct kerb_phase) phases;
+    struct kerb_bays KERB_ARRAY(struct kerb_bay) bays; /* by rising lane */
     struct KERB_ARRAY(struct kerb_ban) bans;
     struct kerb_indices ban_links;
     struct kerb_scene surfaces; /* areas, each in one piece; no two that admit one kind overlap */

@@ -347,6 +347,14 @@ static const struct kerb_schema_column PHASES[] = {
     {"late_amber", KERB_MEMBER(kerb_phase, late_amber), .optional = true, .needed = has_late_ambers},
 };
 
+static const struct kerb_schema_column BAYS[] = {
+    {"lane", KERB_MEMBER(kerb_bay, lane)},
+    {"stop", KERB_MEMBER(kerb_bay, stop)},
+    {"from", KERB_MEMBER(kerb_bay, stretch.from), .high = KERB_LONGEST_LANE},
+    {"to", KERB_MEMBER(kerb_bay, stretch.to), .high = KERB_LONGEST_LANE},
+    {"offset", KERB_MEMBER(kerb_bay, offset), .low = -30, .high = 30},
+};
+
 static const struct kerb_schema_column BANS[] = {
     {"first_link", KERB_MEMBER(kerb_ban, first_link)},
     {"link_count", KERB_MEMBER(kerb_ban, link_count), AT_LEAST(3)},
@@ -374,6 +382,7 @@ static const struct kerb_schema_table NETWORK_TABLES[] = {
     {"conflicts", KERB_COLUMNS(CONFLICTS), KERB_ROWS(kerb_network, conflicts)},
     {"controllers", KERB_COLUMNS(CONTROLLERS), KERB_ROWS(kerb_network, controllers)},
     {"phases", KERB_COLUMNS(PHASES), KERB_ROWS(kerb_network, phases)},
+    {"bays", KERB_COLUMNS(BAYS), KERB_ROWS(kerb_network, bays), .rare = true},
     {"bans", KERB_COLUMNS(BANS), KERB_ROWS(kerb_network, bans)},
     {"ban_links", KERB_COLUMNS(BAN_LINKS), KERB_ROWS(kerb_network, ban_links)},
     {"surfaces", ZONES, SURFACE_COLUMNS, KERB_ROWS(kerb_network, surfaces.zones), .rare = true},

@@ -230,6 +230,16 @@ static bool place_gates(struct work *work, double speed_limit)
     return true;
 }
 
+/* On open ground a bus halts on its line. */
+static void drop_bays(struct kerb_network *network)
+{
+    uint32_t kept = 0;
+    for (uint32_t i = 0; i < network->bays.count; i++)
+        if (!kerb_shared_link_of(network, network->lanes.items[network->bays.items[i].lane].link))
+            network->bays.items[kept++] = network->bays.items[i];
+    network->bays.count = kept;
+}
+
 bool kerb_share_streets(struct kerb_world *world, const struct kerb_street_choice *choice,
                         struct kerb_warnings *warnings, struct kerb_error *error)
 {
@@ -245,6 +255,7 @@ bool kerb_share_streets(struct kerb_world *world, const struct kerb_street_choic
     for (uint32_t i = 0; i < KERB_COUNT_OF(arrays); i++)
         free(arrays[i]);
     kerb_groups_free(&work.ties);
+    drop_bays(&world->network);
     ok = ok && kerb_pave_shared_streets(world, warnings, error);
     if (ok)
         kerb_close_blocked_streets(world, warnings);

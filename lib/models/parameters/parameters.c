@@ -132,6 +132,8 @@ static const struct row vehicle_rows[] = {
      {{0.25, 0.15}, {0.35, 0.1}, {0.35, 0.1}, {0.25, 0.15}, {0.25, 0.15}, {0.35, 0.1}, {0.35, 0.1}}},
     {VEHICLE(fast_lane), SWITCH, "", 0, 1, "Allow passing in the furthest from the kerb of three lanes or more",
      {{1, 0}, {0, 0}, {1, 0}, {0, 0}, {1, 0}, {0, 0}, {0, 0}}},
+    {VEHICLE(dwell), NUMBER, "s", 0, 3600, "Time at each bus stop on the way of a trip that lists none; 0 passes them",
+     {{0, 0}, {0, 0}, {20, 0}, {0, 0}, {0, 0}, {0, 0}, {20, 0}}},
     {VEHICLE(patience), TRAIT, "s", 1, 3600, "Wait at a give-way line before someone lets the driver in",
      {{60, 20}, {60, 20}, {40, 10}, {60, 20}, {60, 20}, {60, 20}, {40, 10}}},
     {VEHICLE(caution), TRAIT, "", 0.1, 5, "Multiple of each critical gap that the driver needs",

@@ -1,5 +1,7 @@
 #include "net/walk/sweeps.h"
 
+#include "net/bays.h"
+
 #include <stdlib.h>
 
 static const double longest_piece = 8;  /* m */
@@ -89,6 +91,25 @@ static bool add_shape(struct kerb_sweeps *sweeps, uint32_t index)
     return true;
 }
 
+static bool add_bay(struct kerb_sweeps *sweeps, const struct kerb_bay *bay)
+{
+    const double pitch = 2;  /* m */
+    const float drift = 0.4F; /* m, which covers bodies of other lengths */
+    struct kerb_stretch reach = kerb_bay_reach(bay, 0);
+    bool ok = true;
+    for (int i = 0; ok && reach.from + i * pitch < reach.to; i++) {
+        double middle = reach.from + (i + 0.5) * pitch;
+        struct kerb_station at =
+            kerb_shape_at(sweeps->network, &sweeps->network->lanes.items[bay->lane].shape, middle);
+        struct kerb_vec centre = {at.x, at.y};
+        kerb_bay_steer(bay, middle, KERB_LARGE_LENGTH / 2, &centre, &at.heading);
+        ok = add_piece(sweeps, (struct kerb_sweep){centre, kerb_facing(at.heading), (float)(middle - pitch / 2),
+                                                   (float)(middle + pitch / 2), .drift = drift, .level = at.level,
+                                                   .shape = bay->lane, .use = KERB_SWEPT_IN_LANE});
+    }
+    return ok;
+}
+
 /* Adds the part of the slides of a long vehicle whose middle lies on a shape that starts at the position
  * `start`. Out of lanes, vehicles keep to no sweep. */
 static bool cut_slides(struct kerb_sweeps *sweeps, uint32_t shape, double start)
@@ -163,6 +184,9 @@ static bool cut_shape(struct kerb_sweeps *sweeps, uint32_t shape)
 {
     uint32_t first = sweeps->boxes.count;
     bool ok = begin_bunch(sweeps) && add_shape(sweeps, shape);
+    for (const struct kerb_bay *bay = kerb_bays_from(sweeps->network, shape);
+         ok && kerb_bay_is_on(sweeps->network, bay, shape); bay++)
+        ok = add_bay(sweeps, bay);
     for (uint32_t i = 0; ok && i < sweeps->rigs.count; i++)
         ok = add_long_shape(sweeps, &sweeps->rigs.items[i], &sweeps->bend_maps[i], shape);
     sweeps->bunches[shape] = (struct kerb_bunches){first, sweeps->boxes.count};

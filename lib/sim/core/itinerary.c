@@ -42,6 +42,7 @@ struct kerb_itinerary kerb_itinerary_of(const struct kerb_core *core, uint32_t t
         .last_lanes = {UINT8_MAX, routed ? 0 : first_lanes(core, asked)},
         .lane_bound = kerb_lanes_differ(core->router, asked->kind),
         .reviewed = -INFINITY,
+        .calls_left = routed ? asked->call_count : 0,
         .key = kerb_trip_key(core->demand, asked),
         .trip = trip,
     };
@@ -140,6 +141,7 @@ bool kerb_itinerary_replace(struct kerb_core *core, struct kerb_itinerary *itine
     for (uint32_t i = 0; i < count; i++)
         itinerary->legs[itinerary->leg_count++] = legs[i];
     itinerary->ends = !itinerary->wanders;
+    itinerary->calls_left = 0;
     kerb_itinerary_wander(core, itinerary, itinerary->leg_count + KERB_LEGS_AHEAD);
     return true;
 }
