@@ -6,7 +6,7 @@
 
 struct settings {
     struct kerb_run_settings run;
-    const char *summary, *unroutable;
+    const char *summary, *unroutable, *calls;
     bool list_parameters;
 };
 
@@ -53,6 +53,12 @@ static bool simulate(struct tool *tool, struct kerb_run *run)
     return ok;
 }
 
+static bool open_if_named(struct tool *tool, const char *path, struct kerb_output **output)
+{
+    *output = path ? tool_open(tool, path, TOOL_TEXT) : NULL;
+    return *output || !path;
+}
+
 static bool work(struct tool *tool, const struct settings *settings, const struct kerb_parameters *parameters)
 {
     /* A table on standard output takes the place of the trajectories there. */
@@ -66,13 +72,10 @@ static bool work(struct tool *tool, const struct settings *settings, const struc
     if (settings->list_parameters)
         return kerb_parameters_write(output->file, parameters, &tool->error) ||
                KERB_FAIL_WITHIN(&tool->error, "%s", output->name);
-    struct kerb_output *summary = settings->summary ? tool_open(tool, settings->summary, TOOL_TEXT) : NULL;
-    if (settings->summary && !summary)
-        return false;
-    struct kerb_run run = {"simrun", settings->run, parameters,     output,
-                           summary,  show_progress, .context = tool};
-    run.unroutable = settings->unroutable ? tool_open(tool, settings->unroutable, TOOL_TEXT) : NULL;
-    return (run.unroutable || !settings->unroutable) && simulate(tool, &run);
+    struct kerb_run run = {"simrun", settings->run, parameters, output, .progress = show_progress, .context = tool};
+    return open_if_named(tool, settings->summary, &run.summary) &&
+           open_if_named(tool, settings->unroutable, &run.unroutable) &&
+           open_if_named(tool, settings->calls, &run.calls) && simulate(tool, &run);
 }
 
 int main(int argc, char **argv)
@@ -87,6 +90,8 @@ int main(int argc, char **argv)
          .incidental = true},
         {"unroutable", "FILE", "list the trips that cannot be made, and why, as CSV",
          .text = &settings.unroutable, .incidental = true},
+        {"calls", "FILE", "write when each bus halted at each stop, as CSV", .text = &settings.calls,
+         .incidental = true},
     };
     kerb_run_options(&settings.run, options);
     const struct kerb_command command = {

@@ -258,7 +258,8 @@ static bool make_trips(struct kerb_draft *draft, struct kerb_router **router, st
          !kerb_draft_add_random_trips(draft, error)) ||
         (settings->inflow > 0 && !kerb_draft_add_inflow(draft, error)))
         return false;
-    if (!name_generated_trips(draft) || !kerb_draft_route_trips(draft))
+    if (!name_generated_trips(draft) || !kerb_draft_route_trips(draft) ||
+        (!settings->stored && !kerb_draft_serve_stops(draft)))
         return KERB_NO_MEMORY(error);
 
     if (!has_long_trip(demand))

@@ -111,6 +111,9 @@ bool kerb_draft_locate_ends(struct kerb_draft *draft, bool in_degrees, struct ke
 /* Snaps the listed trips and finds the legs of every routed one. False if memory ran out. */
 bool kerb_draft_route_trips(struct kerb_draft *draft);
 
+/* Gives the routed trips that have no calls those of their type's `dwell`. False if memory ran out. */
+bool kerb_draft_serve_stops(struct kerb_draft *draft);
+
 /* Makes room for `count` more trips, which `cause` asks for. */
 bool kerb_draft_reserve(struct kerb_draft *draft, double count, const char *cause, struct kerb_error *error);
 

@@ -98,6 +98,8 @@ static json_t *describe(const struct kerb_core *core, double step_seconds, json_
     failed |= json_object_set_new(summary, "mean_trip_seconds", mean_of(trips->seconds, trips->arrived));
     failed |= json_object_set_new(summary, "simulated_seconds", rounded(core->now, 1e6));
     failed |= json_object_set_new(summary, "step_seconds", rounded(step_seconds, 1e9));
+    if (core->demand->calls.count > 0)
+        failed |= json_object_set_new(summary, "calls", json_integer(core->visits.count));
     failed |= describe_town(summary, core);
     failed |= json_object_set_new(summary, "worst_places", places);
     if (!failed)

@@ -15,6 +15,10 @@ void kerb_osm_extract_free(struct kerb_osm_extract *extract)
     kerb_scene_free(&extract->squares);
     free(extract->multipolygons.items);
     free(extract->posts.items);
+    for (uint32_t i = 0; i < extract->stops.count; i++)
+        free(extract->stops.items[i].name);
+    free(extract->stops.items);
+    kerb_id_map_free(&extract->bay_sides);
     free(extract->sides.items);
     free(extract->marked.items);
     free(extract->restrictions.items);
@@ -32,6 +36,7 @@ bool kerb_osm_add_place(struct kerb_osm_extract *extract, int64_t id, struct ker
     int64_t *record = kerb_spool_append(&extract->nodes, sizeof place / sizeof *record, error);
     if (record)
         memcpy(record, &place, sizeof place);
+    extract->last_place = place;
     extract->node_count++;
     return record != NULL;
 }
@@ -41,7 +46,7 @@ bool kerb_osm_add_node_tags(struct kerb_osm_extract *extract, int64_t id, const 
 {
     if (tags->used == 0)
         return true;
-    if (!kerb_osm_add_post(extract, id, tags))
+    if (!kerb_osm_add_post(extract, id, tags) || !kerb_osm_add_stop(extract, id, tags))
         return KERB_NO_MEMORY(error);
     enum kerb_crossing_type type;
     if (extract->footways && kerb_read_crossing(tags, &type) &&
@@ -68,6 +73,8 @@ bool kerb_osm_add_way(struct kerb_osm_extract *extract, int64_t id, const struct
     if (node_count == 0 || !kerb_is_road(tags))
         return true;
     count_side(extract, tags);
+    if (!kerb_osm_add_bays(extract, id, tags))
+        return KERB_NO_MEMORY(error);
     struct kerb_osm_road road = {id, (uint32_t)node_count, tags->used};
     size_t head_words = sizeof road / sizeof *nodes;
     size_t words = head_words + node_count + (road.tags_size + sizeof *nodes - 1) / sizeof *nodes;

@@ -82,6 +82,13 @@ struct kerb_osm_crossing {
     uint8_t type; /* enum kerb_crossing_type */
 };
 
+struct kerb_osm_stop {
+    struct kerb_osm_place place;
+    char *name;     /* owned, or NULL */
+    bool serves[2]; /* each direction of its way, if it is a node of one */
+    bool bay;
+};
+
 struct kerb_osm_extract {
     struct kerb_spool nodes, roads;
     struct KERB_ARRAY(struct kerb_osm_marked) marked;
@@ -105,6 +112,10 @@ struct kerb_osm_extract {
     struct kerb_warnings *warnings; /* borrowed, for what their tags leave in doubt; may be NULL */
     struct kerb_spool footway_spool;
     struct KERB_ARRAY(struct kerb_osm_crossing) crossings;
+
+    struct kerb_osm_place last_place;
+    struct KERB_ARRAY(struct kerb_osm_stop) stops;
+    struct kerb_id_map bay_sides; /* by way: a bit for each side with a bay, as in enum kerb_side */
 
     struct kerb_id_map near_box; /* a set of the nodes in or near the box, if there is one */
 
@@ -192,6 +203,12 @@ struct kerb_osm_look kerb_osm_read_furniture(const struct kerb_tags *tags, enum 
 /* Moves the projected squares to the scene, and the furniture to its own tables. False if memory ran out. */
 bool kerb_osm_sort_backdrop(const struct kerb_osm_extract *extract, struct kerb_backdrop *backdrop,
                             struct kerb_scene *scene);
+
+/* Bus stops are noted as they are read, and put on the graph once it has its driving side. */
+bool kerb_osm_add_stop(struct kerb_osm_extract *extract, int64_t id, const struct kerb_tags *tags);
+bool kerb_osm_add_bays(struct kerb_osm_extract *extract, int64_t id, const struct kerb_tags *tags);
+bool kerb_osm_place_stops(struct kerb_osm_extract *extract, const struct kerb_box *box,
+                          struct kerb_graph *graph, struct kerb_error *error);
 
 /* Adds the turn restrictions to an assembled survey's graph. False if memory ran out. */
 bool kerb_osm_restrict(struct kerb_osm_extract *extract, const struct kerb_survey *survey);

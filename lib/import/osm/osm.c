@@ -205,6 +205,7 @@ bool kerb_osm_import(struct kerb_input *input, const struct kerb_osm_settings *s
                                                        KERB_FAIL_WITHIN(error, "%s", kerb_input_name(input)));
     if (ok)
         *side_source = kerb_choose_side(graph, settings->side, &extract.votes, warnings);
+    ok = ok && kerb_osm_place_stops(&extract, settings->box, graph, error);
     kerb_survey_free(&survey);
     kerb_osm_extract_free(&extract);
     return ok;

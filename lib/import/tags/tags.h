@@ -36,6 +36,7 @@
     KEY(BUS_LANES, "bus:lanes")                                                                              \
     KEY(BUS_LANES_BACKWARD, "bus:lanes:backward")                                                            \
     KEY(BUS_LANES_FORWARD, "bus:lanes:forward")                                                              \
+    KEY(BUS_BAY, "bus_bay")                                                                                  \
     KEY(COVERED, "covered")                                                                                  \
     KEY(CROSSING, "crossing")                                                                                \
     KEY(CROSSING_MARKINGS, "crossing:markings")                                                              \
@@ -103,6 +104,7 @@
     KEY(PSV_LANES, "psv:lanes")                                                                              \
     KEY(PSV_LANES_BACKWARD, "psv:lanes:backward")                                                            \
     KEY(PSV_LANES_FORWARD, "psv:lanes:forward")                                                              \
+    KEY(PUBLIC_TRANSPORT, "public_transport")                                                                \
     KEY(REF, "ref")                                                                                          \
     KEY(RESTRICTION, "restriction")                                                                          \
     KEY(RESTRICTION_BICYCLE, "restriction:bicycle")                                                          \

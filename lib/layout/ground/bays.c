@@ -7,10 +7,10 @@
 
 #include <stdlib.h>
 
-static const double depth = 3;                    /* m */
-static const double furthest_shift = 20;          /* m that a bay moves along its lane to fit */
-static const double sharpest = KERB_DEGREES(15);  /* by which the lane turns beside a bay and its tapers */
-static const double clearance = 0.3;              /* m from a bus in a bay to other traffic */
+static const double depth = 3;                   /* m */
+static const double furthest_shift = 20;         /* m that a bay moves along its lane to fit */
+static const double sharpest = KERB_DEGREES(15); /* by which the lane turns beside a bay and its tapers */
+static const double clearance = 0.3;             /* m from a bus in a bay to other traffic */
 
 static void warn_of(const struct kerb_graph *graph, uint32_t index, struct kerb_warnings *warnings)
 {

@@ -44,7 +44,7 @@ struct kerb_vehicle_parameters {
     double articulation;                               /* degrees at most */
     double power;                                      /* W/kg at the wheels */
     double share;                                      /* of generated trips, relative to the other types' */
-    double dwell; /* s at each stop on its way, if its trip lists none; 0 to pass them all */
+    double dwell;     /* s at each stop on its way, if its trip lists none; 0 to pass them all */
     double fast_lane; /* 1 if it may pass in the furthest from the kerb of three lanes or more */
     struct kerb_trait desired_speed; /* m/s, where the limit allows */
     struct kerb_trait limit_factor;  /* the multiple of the speed limit that the driver keeps to */

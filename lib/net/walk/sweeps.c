@@ -93,7 +93,7 @@ static bool add_shape(struct kerb_sweeps *sweeps, uint32_t index)
 
 static bool add_bay(struct kerb_sweeps *sweeps, const struct kerb_bay *bay)
 {
-    const double pitch = 2;  /* m */
+    const double pitch = 2;   /* m */
     const float drift = 0.4F; /* m, which covers bodies of other lengths */
     struct kerb_stretch reach = kerb_bay_reach(bay, 0);
     bool ok = true;
@@ -103,9 +103,10 @@ static bool add_bay(struct kerb_sweeps *sweeps, const struct kerb_bay *bay)
             kerb_shape_at(sweeps->network, &sweeps->network->lanes.items[bay->lane].shape, middle);
         struct kerb_vec centre = {at.x, at.y};
         kerb_bay_steer(bay, middle, KERB_LARGE_LENGTH / 2, &centre, &at.heading);
-        ok = add_piece(sweeps, (struct kerb_sweep){centre, kerb_facing(at.heading), (float)(middle - pitch / 2),
-                                                   (float)(middle + pitch / 2), .drift = drift, .level = at.level,
-                                                   .shape = bay->lane, .use = KERB_SWEPT_IN_LANE});
+        ok = add_piece(sweeps,
+                       (struct kerb_sweep){centre, kerb_facing(at.heading), (float)(middle - pitch / 2),
+                                           (float)(middle + pitch / 2), .drift = drift, .level = at.level,
+                                           .shape = bay->lane, .use = KERB_SWEPT_IN_LANE});
     }
     return ok;
 }

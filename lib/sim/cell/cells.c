@@ -123,6 +123,7 @@ struct kerb_engine *kerb_cells_create(struct kerb_junctions *junctions)
     *cells = (struct kerb_cell_engine){
         .engine = {&calls},
         .core = core,
+        .has_calls = core->demand->calls.count > 0,
         .junctions = junctions,
         .network = core->network,
         .gates = core->gates[KERB_CELLS].positions,

@@ -60,8 +60,19 @@ uint32_t kerb_bound_stop(const struct kerb_cell_engine *cells, uint32_t lane, in
     return side > 0 ? last - lesser(last - strip->first_cell, stagger) : last;
 }
 
+/* The lane of a call that is to be made on the vehicle's link, or KERB_NONE. */
+static uint32_t lane_of_call(const struct kerb_cell_engine *cells, const struct vehicle *vehicle)
+{
+    const struct trip_state *trip_state = trip_state_of(cells, vehicle);
+    const struct kerb_call *call =
+        cells->has_calls ? kerb_call_due(cells->core, &trip_state->route, trip_state->leg) : NULL;
+    return call && call->leg == trip_state->leg ? call->lane : KERB_NONE;
+}
+
 static bool suits_route(struct kerb_cell_engine *cells, const struct vehicle *vehicle, uint32_t lane)
 {
+    if (lane_of_call(cells, vehicle) != KERB_NONE)
+        return lane == lane_of_call(cells, vehicle);
     uint32_t connection = kerb_way_on(cells, vehicle, lane, 0);
     return connection == KERB_NONE || !(cells->strips[connection].flags & KERB_CONNECTION_LAST_RESORT);
 }
@@ -134,9 +145,12 @@ bool kerb_cell_vehicle_change_lane(struct kerb_cell_engine *cells, struct vehicl
     const struct strip *own = &cells->strips[vehicle->strip];
     uint32_t remaining = own->first_cell + own->cell_count - vehicle->cell;
     uint32_t wanted = vehicle->speed + (vehicle->speed < vehicle->top_speed ? 1U : 0U);
-    bool near = remaining < SEEKING_SECONDS * (uint32_t)vehicle->top_speed;
-    bool seeking = near && vehicle->connection != KERB_NONE &&
-                   cells->strips[vehicle->connection].flags & KERB_CONNECTION_LAST_RESORT;
+    uint32_t call_lane = lane_of_call(cells, vehicle);
+    bool near = remaining < SEEKING_SECONDS * (uint32_t)vehicle->top_speed || call_lane != KERB_NONE;
+    bool seeking = call_lane != KERB_NONE
+                       ? call_lane != vehicle->strip
+                       : near && vehicle->connection != KERB_NONE &&
+                             cells->strips[vehicle->connection].flags & KERB_CONNECTION_LAST_RESORT;
     uint32_t free = seeking ? 0 : free_ahead(cells, vehicle->strip, vehicle->cell, wanted);
     const struct kerb_link *link = &cells->network->links.items[own->link];
     uint32_t side = cells->update % 2 ? 1 : UINT32_MAX;

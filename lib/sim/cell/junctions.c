@@ -202,7 +202,8 @@ void kerb_junctions_heed(struct kerb_cell_engine *cells, const uint32_t *vehicle
     for (const uint32_t *index = vehicles; index < vehicles + count; index++) {
         struct vehicle *vehicle = &cells->vehicles.items[*index];
         if (vehicle->connection == KERB_NONE) {
-            kerb_got_memory(cells->core, KERB_PUSH(cells->arrivals, *index));
+            if (!cells->has_calls || kerb_call_cell(cells, vehicle, vehicle->strip, 0) == KERB_NONE)
+                kerb_got_memory(cells->core, KERB_PUSH(cells->arrivals, *index));
             continue;
         }
         struct strip *connection = &cells->strips[vehicle->connection];

@@ -52,7 +52,9 @@ static inline void settle(struct kerb_cell_engine *cells, struct vehicle *vehicl
     vehicle->sides = strip->sides;
     vehicle->alert_from = strip->alert ? 0 : end;
     vehicle->last_cell = end - 1;
-    vehicle->plain_until = top <= CELLS_AT_ONCE ? end : 0;
+    vehicle->plain_until =
+        top <= CELLS_AT_ONCE && !(cells->has_calls && trip_state_of(cells, vehicle)->route.calls_left) ? end
+                                                                                                       : 0;
     vehicle->heeded_from[0] = vehicle->heeded_from[1] = 0;
     vehicle->connection =
         is_lane(cells, vehicle->strip) ? kerb_way_on(cells, vehicle, vehicle->strip, 0) : vehicle->strip;
@@ -84,13 +86,15 @@ void kerb_cell_vehicle_settle(struct kerb_cell_engine *cells, struct vehicle *ve
     settle(cells, vehicle);
 }
 
-/* The cell of a strip that a closure, or the want of a change of lane, keeps a vehicle short of; or
+/* The cell of a strip that a closure, a call or the want of a change of lane keeps a vehicle short of; or
  * KERB_NONE. */
 static uint32_t stop_on(const struct kerb_cell_engine *cells, const struct vehicle *vehicle, uint32_t strip,
                         bool is_on_it, uint32_t ahead)
 {
     uint32_t closed =
         cells->core->closures.firsts.count ? kerb_closed_cell(cells, vehicle, strip, is_on_it) : KERB_NONE;
+    uint32_t call = cells->has_calls ? kerb_call_cell(cells, vehicle, strip, ahead) : KERB_NONE;
+    closed = call == KERB_NONE ? closed : lesser(closed, call + 1);
     int side = is_on_it ? vehicle->bound : 0;
     if (!is_on_it && trip_state_of(cells, vehicle)->route.lane_bound && is_lane(cells, strip))
         side = kerb_bound_side(cells, vehicle, strip, ahead);
@@ -172,6 +176,10 @@ static inline void leave_strip(struct kerb_cell_engine *cells, struct vehicle *v
 static inline void move_with_care(struct kerb_cell_engine *cells, struct vehicle *vehicle, bool slows)
 {
     struct trip_state *trip_state = trip_state_of(cells, vehicle);
+    if (cells->has_calls && trip_state->route.calls_left && kerb_cell_vehicle_dwells(cells, vehicle)) {
+        vehicle->speed = 0;
+        return;
+    }
     uint32_t most = vehicle->speed + 1U;
     /* A change of lane is over before the junction. */
     if (vehicle->sides >> cells->update % 2 & 1 && kerb_cell_vehicle_change_lane(cells, vehicle)) {
@@ -256,7 +264,8 @@ void kerb_cell_vehicles_move(struct kerb_cell_engine *cells)
         return;
     if (cells->core->closures.firsts.count)
         kerb_closures_heed(cells);
-    cells->has_stops = cells->core->closures.firsts.count > 0 || cells->core->lanes_matter;
+    cells->has_stops =
+        cells->core->closures.firsts.count > 0 || cells->core->lanes_matter || cells->has_calls;
     uint32_t *list = cells->listed.items;
     struct kerb_random random = kerb_random_for(cells->core->settings.seed, KERB_NONE, cells->update);
     struct lottery lottery = {.factor = kerb_random_bits(&random), .threshold = cells->slowdown};

@@ -111,6 +111,7 @@ struct trip_state {
     float offset;
 
     double travelled; /* m, to the start of its strip */
+    double leave_at;  /* s, while it stands for a call; else 0 */
 
     /* The current move, if it was not a plain one along a strip. */
     uint32_t trail_update;                          /* the update that these belong to */
@@ -158,6 +159,7 @@ struct kerb_cell_engine {
 
     uint32_t update; /* one more than the current second */
     bool updating;   /* a second has begun in this step */
+    bool has_calls;  /* some trip has */
     bool has_stops;  /* in this update, something other than a taken cell or a junction may stop a vehicle */
 
     struct strip *strips;
@@ -384,6 +386,16 @@ uint32_t kerb_closed_cell(const struct kerb_cell_engine *cells, const struct veh
 
 /* Before the moves. Those on a strip with a closure will make theirs with care. */
 void kerb_closures_heed(struct kerb_cell_engine *cells);
+
+/* dwelling.c */
+
+/* The cell in which a vehicle makes its next call, if that is on a lane `ahead` legs beyond its own; or
+ * KERB_NONE. */
+uint32_t kerb_call_cell(const struct kerb_cell_engine *cells, const struct vehicle *vehicle, uint32_t lane,
+                        uint32_t ahead);
+
+/* Whether one with calls left stands for one in this update. */
+bool kerb_cell_vehicle_dwells(struct kerb_cell_engine *cells, struct vehicle *vehicle);
 
 /* changes.c */
 

@@ -53,6 +53,7 @@ void kerb_core_archive(struct kerb_core *core, struct kerb_archive *archive)
     KERB_ARCHIVE_ITEMS(archive, core->waits, core->network->lanes.count);
     kerb_trips_archive(&core->trips, archive);
     kerb_departures_archive(core, archive);
+    KERB_ARCHIVE_ARRAY(archive, core->visits);
     kerb_closures_archive(&core->closures, archive);
     kerb_jams_archive(&core->jams, archive);
     for (int name = 0; name < KERB_ENGINE_COUNT; name++)
@@ -76,6 +77,7 @@ void kerb_core_free(struct kerb_core *core)
     kerb_search_free(core->search);
     free(core->junction_engines);
     free(core->waits);
+    free(core->visits.items);
 }
 
 struct kerb_threat kerb_road_threat(const struct kerb_core *core, const struct kerb_closure *closure)

@@ -6,6 +6,7 @@
 #include "demand/demand.h"
 #include "geom/grid.h"
 #include "models/following/choice.h"
+#include "sim/core/calls.h"
 #include "sim/core/departures.h"
 #include "sim/core/engine.h"
 #include "sim/core/gridlock.h"
@@ -67,6 +68,7 @@ struct kerb_core {
 
     struct kerb_trips trips;
     struct kerb_departures departures;
+    struct kerb_visits visits;
     struct kerb_tally tally;
     struct kerb_closures closures;
     struct kerb_jams jams;

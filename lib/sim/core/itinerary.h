@@ -21,10 +21,10 @@ struct kerb_itinerary {
     uint8_t kind;          /* enum kerb_kind */
     uint8_t missed_turns;  /* so far, which are bounded lest it go round for ever */
     struct kerb_wander_lanes last_lanes;
-    bool lane_bound; /* not every lane of a link, or connection of a turn, serves its kind */
-    float reviewed;  /* s: when the driver last thought about jams */
+    bool lane_bound;     /* not every lane of a link, or connection of a turn, serves its kind */
+    float reviewed;      /* s: when the driver last thought about jams */
     uint32_t calls_left; /* the last so many of its trip's are still to be made */
-    uint64_t key;    /* of the trip, for its random numbers */
+    uint64_t key;        /* of the trip, for its random numbers */
     uint32_t trip;
     uint32_t turns_drawn;
 };
@@ -77,8 +77,8 @@ unsigned kerb_lanes_to_start_in(struct kerb_core *core, uint32_t trip);
 bool kerb_itinerary_allows(const struct kerb_core *core, const struct kerb_itinerary *itinerary,
                            uint32_t connection, unsigned entering);
 
-/* Replaces the legs after `leg`, and gives up the calls that are left. One that turns at random draws more from `last_lanes`, which the caller has
- * set. False if memory ran out. */
+/* Replaces the legs after `leg`, and gives up the calls that are left. One that turns at random draws more
+ * from `last_lanes`, which the caller has set. False if memory ran out. */
 bool kerb_itinerary_replace(struct kerb_core *core, struct kerb_itinerary *itinerary, uint32_t leg,
                             const uint32_t *legs, uint32_t count);
 

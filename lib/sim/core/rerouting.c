@@ -79,7 +79,7 @@ bool kerb_reroute_round_jams(const struct kerb_rerouting *driver, double to_line
 bool kerb_reroute_after_missed_turn(const struct kerb_rerouting *driver)
 {
     struct kerb_itinerary *itinerary = driver->itinerary;
-    if (itinerary->wanders || itinerary->missed_turns >= MOST_MISSED_TURNS ||
+    if (itinerary->wanders || itinerary->calls_left || itinerary->missed_turns >= MOST_MISSED_TURNS ||
         driver->core->demand->trips.items[itinerary->trip].fixed ||
         !take_detour(driver, true,
                      kerb_itinerary_seconds(driver->core, itinerary, driver->leg) + longest_detour))

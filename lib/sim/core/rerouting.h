@@ -21,7 +21,8 @@ static inline bool kerb_review_is_due(const struct kerb_core *core, struct kerb_
     if (core->now - itinerary->reviewed < review_interval)
         return false;
     itinerary->reviewed = (float)core->now;
-    return !itinerary->wanders && core->jams.delayed.count > 0 && core->parameters->reroute > 0;
+    return !itinerary->wanders && !itinerary->calls_left && core->jams.delayed.count > 0 &&
+           core->parameters->reroute > 0;
 }
 
 /* Each is true if it has replaced the legs after the driver's. */

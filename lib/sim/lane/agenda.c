@@ -9,6 +9,7 @@
 #include "sim/lane/junctions/reservations.h"
 #include "sim/lane/state/partition_tree.h"
 #include "sim/lane/state/prefetch.h"
+#include "sim/lane/trips/dwelling.h"
 #include "sim/lane/trips/progress.h"
 
 enum {
@@ -97,6 +98,8 @@ static void look_ahead(struct partition *partition, uint32_t slot)
     struct kerb_lane_engine *traffic = partition->traffic;
     struct vehicle *vehicle = &traffic->vehicles[slot];
     enum outcome outcome = kerb_progress_update(partition, slot);
+    if (outcome == DONE && vehicle->calls)
+        outcome = kerb_dwelling_update(partition, slot);
     if (outcome == DONE && vehicle->intent.side)
         outcome = kerb_change_make(partition, slot);
     if (outcome == DONE && vehicle->halts & HALT_UNSURE)

@@ -14,6 +14,7 @@
 #include "sim/lane/state/scheduling.h"
 #include "sim/lane/state/sorting.h"
 #include "sim/lane/trips/departures.h"
+#include "sim/lane/trips/dwelling.h"
 #include "sim/lane/trips/gates.h"
 
 #include <stdlib.h>
@@ -32,7 +33,7 @@ static void begin_step(struct kerb_lane_engine *traffic)
     motion->before = motion->now;
     motion->now = spare;
     motion->step = traffic->core->steps;
-    traffic->core->tally.updates += traffic->running;
+    traffic->core->tally.updates += traffic->running + traffic->parked.count;
     kerb_partitions_supply(traffic);
 }
 
@@ -52,6 +53,7 @@ static void move(struct kerb_engine *engine)
 static void plan(struct kerb_engine *engine)
 {
     struct kerb_lane_engine *traffic = (struct kerb_lane_engine *)engine;
+    kerb_dwelling_pull_out(traffic);
     kerb_clearance_update(traffic);
     kerb_passing_update(traffic);
     kerb_partition_finish(root_partition(&traffic->partitioning));
@@ -65,6 +67,7 @@ static void free_lanes(struct kerb_engine *engine)
     struct kerb_lane_engine *traffic = (struct kerb_lane_engine *)engine;
     for (uint32_t i = 0; i < traffic->leavers.count; i++)
         kerb_itinerary_free(&traffic->leavers.items[i].itinerary);
+    kerb_fleet_free_parked(traffic);
     kerb_fleet_free(traffic);
     kerb_partitions_free(traffic);
     kerb_roads_free(&traffic->roads);
@@ -72,14 +75,9 @@ static void free_lanes(struct kerb_engine *engine)
     kerb_passing_free(traffic);
     kerb_groups_free(&traffic->signalled);
     kerb_precedence_free(&traffic->precedence);
-    void *arrays[] = {traffic->occupancies.items,
-                      traffic->waits.items,
-                      traffic->space_reservations,
-                      traffic->first_hints,
-                      traffic->hints,
-                      traffic->limits,
-                      traffic->leavers.items,
-                      traffic};
+    void *arrays[] = {traffic->occupancies.items, traffic->waits.items,  traffic->space_reservations,
+                      traffic->first_hints,       traffic->hints,        traffic->limits,
+                      traffic->leavers.items,     traffic->parked.items, traffic};
     for (uint32_t i = 0; i < KERB_COUNT_OF(arrays); i++)
         free(arrays[i]);
 }

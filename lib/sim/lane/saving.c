@@ -44,11 +44,15 @@ static void archive_fleet(struct kerb_lane_engine *traffic, struct kerb_archive 
     size_t blocks = block_count(&traffic->partitioning);
     if (kerb_is_loading(archive)) {
         empty_slots(traffic);
+        kerb_fleet_free_parked(traffic);
         archive->failed |= !kerb_fleet_reserve(traffic, blocks);
     }
     if (archive->failed)
         return;
     KERB_ARCHIVE(archive, traffic->running);
+    KERB_ARCHIVE_ARRAY(archive, traffic->parked);
+    for (uint32_t i = 0; i < traffic->parked.count; i++)
+        kerb_itinerary_archive(traffic->core, &traffic->parked.items[i].traveller.itinerary, archive);
     KERB_ARCHIVE_ITEMS(archive, traffic->motion.before, blocks * KERB_BLOCK);
     KERB_ARCHIVE_ITEMS(archive, traffic->motion.now, blocks * KERB_BLOCK);
     KERB_ARCHIVE_ITEMS(archive, traffic->motion.blocks, blocks);

@@ -63,6 +63,11 @@ static struct intent decide(const struct kerb_lane_engine *traffic, uint32_t slo
     const struct lane *lane = lane_at(traffic, occupancy->lane);
     uint8_t changes = (uint8_t)abs(plan->best - lane->number);
     double remaining = storage_at(traffic, occupancy).to - position_of(traffic, occupancy);
+    if (vehicle->calls & CALL_AHEAD) {
+        if (!changes || vehicle->calls & CALL_DWELLING)
+            return (struct intent){0};
+        remaining = kerb_min(remaining, distance_to(traffic, slot, vehicle->call_at));
+    }
     /* The other lane's storage may end long before this one's, and with it the chance to change. */
     if (plan->waits)
         remaining =

@@ -36,6 +36,13 @@ struct kerb_threat kerb_lanes_threat(struct kerb_engine *engine, const struct ke
     struct kerb_threat threat = {.seconds = INFINITY};
     if (kerb_closure_in_pass(traffic, closure, OWN_SIDE) || kerb_closure_in_pass(traffic, closure, FAR_SIDE))
         return (struct kerb_threat){0, .sudden = true, .unstoppable = true};
+    for (uint32_t i = 0; i < traffic->parked.count; i++) {
+        const struct kerb_traveller *parked = &traffic->parked.items[i].traveller;
+        float position = (float)parked->position;
+        if (parked->lane == closure->shape &&
+            kerb_closure_meets(closure, (struct kerb_stretch){position, position}))
+            return (struct kerb_threat){0, .sudden = true, .unstoppable = true};
+    }
     for (uint32_t index = lane_at(traffic, kerb_lane_entered(traffic->network, closure->shape))->head;
          index != KERB_NONE; index = occupancy_at(traffic, index)->behind) {
         uint32_t slot = occupancy_at(traffic, index)->vehicle;

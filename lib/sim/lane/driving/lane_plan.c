@@ -1,6 +1,7 @@
 /* Which lanes and connections suit a route. A cost of 1 is about the trouble of one unhurried change of
  * lane. */
 #include "sim/lane/driving/lane_plan.h"
+#include "sim/lane/driving/call_plan.h"
 #include "sim/lane/driving/required_changes.h"
 #include "sim/lane/state/queues.h"
 
@@ -110,6 +111,8 @@ static void find_entering_costs(const struct kerb_lane_engine *traffic, const st
                                       .count = (served < KNOWN_LEGS ? served : KNOWN_LEGS) & 3U};
     for (uint32_t i = 0; i < KERB_MAX_LANES; i++)
         costs[i] = 0;
+    if (vehicle->route.calls_left)
+        kerb_call_costs(traffic, vehicle, end, costs);
     while (end-- > leg) {
         const struct link *link = link_ahead(traffic, vehicle, end);
         float leaving[KERB_MAX_LANES];
@@ -120,6 +123,8 @@ static void find_entering_costs(const struct kerb_lane_engine *traffic, const st
         for (uint32_t i = 0; i < link->lane_count; i++)
             costs[i] = leaving[i] - least;
         allow_changes(traffic, vehicle, link, costs);
+        if (vehicle->route.calls_left)
+            kerb_call_costs(traffic, vehicle, end, costs);
         if (known && end - leg < KNOWN_LEGS)
             for (uint32_t i = 0; i < KERB_MAX_LANES; i++)
                 known->costs[end - leg][i] = (uint16_t)(costs[i] * KNOWN_UNIT);
@@ -240,8 +245,7 @@ static unsigned lanes_around(unsigned lanes, uint32_t own)
     return run;
 }
 
-/* Finds the last point at which the changes to a proper lane can begin. */
-static void plan_escape(struct kerb_lane_engine *traffic, uint32_t slot, uint32_t proper)
+void kerb_plan_changes(struct kerb_lane_engine *traffic, uint32_t slot, uint32_t proper, double end)
 {
     const double margin = 1.5; /* m */
     struct vehicle *vehicle = &traffic->vehicles[slot];
@@ -249,9 +253,9 @@ static void plan_escape(struct kerb_lane_engine *traffic, uint32_t slot, uint32_
     struct kerb_stretch own = storage_at(traffic, occupancy);
     struct kerb_stretch other = storage_of(traffic, vehicle, proper);
     double changes = fabs((double)proper - occupancy->lane);
-    double last_start =
-        kerb_min(own.to, kerb_lane_abreast(traffic->network, proper, other.to, occupancy->lane)) -
-        changes * (shortest_change(vehicle) + margin);
+    double last_start = kerb_min(kerb_min(own.to, end),
+                                 kerb_lane_abreast(traffic->network, proper, other.to, occupancy->lane)) -
+                        changes * (shortest_change(vehicle) + margin);
     double earliest = kerb_max(kerb_max(own.from, other.from) + margin, position_of(traffic, occupancy));
     if (vehicle->shadow != KERB_NONE && vehicle->first == vehicle->last)
         earliest = metres_between(occupancy->origin, vehicle->change_to) + 0.1;
@@ -311,7 +315,8 @@ void kerb_lane_plan(struct kerb_lane_engine *traffic, uint32_t slot)
     kerb_lane_plan_with(traffic, slot, still ? vehicle->plan.required : (struct required_changes){0});
 }
 
-void kerb_lane_plan_with(struct kerb_lane_engine *traffic, uint32_t slot, struct required_changes required)
+static inline void plan_for_route(struct kerb_lane_engine *traffic, uint32_t slot,
+                                  struct required_changes required)
 {
     struct vehicle *vehicle = &traffic->vehicles[slot];
     struct occupancy *occupancy = occupancy_at(traffic, vehicle->last);
@@ -356,5 +361,12 @@ void kerb_lane_plan_with(struct kerb_lane_engine *traffic, uint32_t slot, struct
         return;
     if ((proper > own) != (plan->best > own) || plan->best == own)
         plan->best = (uint8_t)proper;
-    plan_escape(traffic, slot, link->first_lane + proper);
+    kerb_plan_changes(traffic, slot, link->first_lane + proper, INFINITY);
+}
+
+void kerb_lane_plan_with(struct kerb_lane_engine *traffic, uint32_t slot, struct required_changes required)
+{
+    plan_for_route(traffic, slot, required);
+    if (traffic->vehicles[slot].route.calls_left || traffic->vehicles[slot].calls)
+        kerb_call_plan(traffic, slot);
 }

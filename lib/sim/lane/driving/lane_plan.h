@@ -40,6 +40,10 @@ void kerb_lane_plan(struct kerb_lane_engine *traffic, uint32_t slot);
 /* The same for a vehicle that has just taken an occupancy, with what kerb_required_find gave for it. */
 void kerb_lane_plan_with(struct kerb_lane_engine *traffic, uint32_t slot, struct required_changes required);
 
+/* Finds the last point at which the changes to a proper lane can begin, so as to be over `end` m along the
+ * vehicle's own. */
+void kerb_plan_changes(struct kerb_lane_engine *traffic, uint32_t slot, uint32_t proper, double end);
+
 /* The best connection from a lane of one leg into the next leg. */
 uint32_t kerb_choose_connection(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
                                 uint32_t lane, uint32_t leg);

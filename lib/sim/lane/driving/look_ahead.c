@@ -263,6 +263,13 @@ static void mind_the_refusal(struct look_ahead *look, struct occupancy *last, in
     }
 }
 
+static inline void mind_the_gate(struct look_ahead *look, const struct occupancy *last)
+{
+    if (look->traffic->limits)
+        stop_within(look, ticks_within(look->traffic->limits[last->lane] - look->vehicle->half_length -
+                                       position_of(look->traffic, last)));
+}
+
 /* The end of what the vehicle has reserved: its goal, or a line at which it must stop or ask. */
 static inline void mind_the_end(struct look_ahead *look)
 {
@@ -272,9 +279,7 @@ static inline void mind_the_end(struct look_ahead *look)
     int32_t line = ticks_to(look, last->line);
     if (last->final) {
         wake_within(look, line);
-        if (traffic->limits)
-            stop_within(look, ticks_within(traffic->limits[last->lane] - vehicle->half_length -
-                                           position_of(traffic, last)));
+        mind_the_gate(look, last);
         return;
     }
     stop_within(look, vehicle->plan.waits ? ticks_to(look, last->origin + ticks_of(vehicle->plan.change_by))
@@ -311,6 +316,23 @@ static void dawdle(struct look_ahead *look)
     wake_after(look, vehicle->dawdle_step - traffic->core->steps);
 }
 
+/* Near a call, and until it is out of the bay, a driver looks ahead all the time. */
+static void mind_the_call(struct look_ahead *look)
+{
+    const int32_t near = 150 * TICKS_PER_METRE;
+    const struct kerb_lane_engine *traffic = look->traffic;
+    const struct vehicle *vehicle = look->vehicle;
+    int32_t distance = vehicle->calls & CALL_AHEAD ? ticks_to(look, vehicle->call_at) : 0;
+    if (vehicle->calls & CALL_AHEAD) {
+        stop_within(look, distance);
+        mind_the_gate(look, occupancy_at(traffic, vehicle->last));
+    }
+    if (distance > near)
+        wake_within(look, distance - near);
+    else
+        wake_after(look, traffic->intervals.look_ahead);
+}
+
 static void mind_the_rest(struct look_ahead *look)
 {
     const struct kerb_lane_engine *traffic = look->traffic;
@@ -329,6 +351,8 @@ static void mind_the_rest(struct look_ahead *look)
         wake_after(look, vehicle->asking_step - traffic->core->steps);
     else if (vehicle->halts)
         wake_after(look, traffic->intervals.look_ahead);
+    if (vehicle->calls)
+        mind_the_call(look);
     vehicle->courteous = is_courteous(traffic, vehicle);
     if (vehicle->courteous)
         honour_courtesy(look);

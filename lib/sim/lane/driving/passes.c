@@ -35,8 +35,8 @@ bool kerb_is_obstacle(const struct kerb_lane_engine *traffic, const struct occup
     double slow = traffic->core->parameters->passing.slow_speed;
     double speed = speed_of(traffic, slot);
     if (!may_be_obstacle(traffic, slot) || traffic->passes->opposites[occupancy->lane] == KERB_NONE ||
-        occupancy->leaves || position_of(traffic, occupancy) < 0 ||
-        distance_to(traffic, slot, occupancy->line) < room_to_return)
+        traffic->vehicles[slot].calls & CALL_IN_BAY || occupancy->leaves ||
+        position_of(traffic, occupancy) < 0 || distance_to(traffic, slot, occupancy->line) < room_to_return)
         return false;
     double pace = traffic->vehicles[slot].desired_speed;
     if (traffic->steepest > 0)

@@ -67,7 +67,7 @@ static inline double gap_between(const struct kerb_lane_engine *traffic, const s
 
 static inline bool may_pass(const struct vehicle *vehicle)
 {
-    return vehicle->route.kind != KERB_BICYCLE && vehicle->size != KERB_LONG;
+    return vehicle->route.kind != KERB_BICYCLE && vehicle->size != KERB_LONG && !vehicle->calls;
 }
 
 /* How far a driver may go for now and still have room to pull out from behind an obstacle, m; or INFINITY if

@@ -410,8 +410,8 @@ enum outcome kerb_reservations_seek(struct partition *partition, uint32_t slot)
         const struct occupancy *last = occupancy_at(traffic, vehicle->last);
         int32_t distance = (int32_t)(last->line - odometer_of(traffic, slot));
         if ((!vehicle->urged && (distance > vehicle->ask_within || !is_within_notice(traffic, last))) ||
-            last->final || is_courteous(traffic, vehicle) || vehicle->plan.waits ||
-            position_of(traffic, last) <= vehicle->plan.change_by)
+            last->final || vehicle->calls & CALL_AHEAD || is_courteous(traffic, vehicle) ||
+            vehicle->plan.waits || position_of(traffic, last) <= vehicle->plan.change_by)
             break;
         struct request request;
         begin_request(&request, partition, slot);

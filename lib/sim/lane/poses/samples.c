@@ -1,5 +1,6 @@
 /* Works out where a vehicle is in the world and what it shows. Only steps that are written need this. */
 #include "sim/lane/poses/samples.h"
+#include "net/bays.h"
 #include "sim/lane/driving/passes.h"
 #include "sim/lane/poses/trailers.h"
 #include "track/pose.h"
@@ -56,6 +57,20 @@ static double blend_pass(const struct kerb_lane_engine *traffic, const struct pa
     return done < 1 ? leftwards * 6 * (1 - 2 * done) / (length * length) : 0;
 }
 
+static void blend_bay(const struct kerb_lane_engine *traffic, uint32_t slot, struct kerb_sample *at)
+{
+    const struct vehicle *vehicle = &traffic->vehicles[slot];
+    const struct kerb_bay *bay = &traffic->network->bays.items[vehicle->bay];
+    double position = -distance_to(traffic, slot, vehicle->bay_origin);
+    struct kerb_vec centre = {at->x, at->y};
+    kerb_bay_steer(bay, position, vehicle->half_length, &centre, &at->heading);
+    at->x = centre.x;
+    at->y = centre.y;
+    if (position > bay->stretch.from - SIGNALLING_DISTANCE)
+        at->lights = (at->lights & KERB_LIGHT_BRAKE) |
+                     indicator_towards(vehicle->calls & CALL_BERTH ? bay->offset : -bay->offset);
+}
+
 /* Of the vehicle on an occupancy's lane, or NULL. */
 static const struct pass *pass_on(const struct kerb_lane_engine *traffic, const struct occupancy *occupancy)
 {
@@ -81,6 +96,8 @@ static void pose(const struct kerb_lane_engine *traffic, uint32_t slot, struct k
     sample->wheel_angle = kerb_wheel_angle(2 * vehicle->half_length, curvature);
     if (traffic->sample_caches[slot].tows)
         kerb_trailer_pose(traffic, slot, sample);
+    if (vehicle->calls & CALL_IN_BAY)
+        blend_bay(traffic, slot, sample);
     sample->unposed = false;
 }
 
@@ -109,7 +126,8 @@ static unsigned next_turn(const struct kerb_lane_engine *traffic, const struct o
 static struct sample_cache look_up(const struct kerb_lane_engine *traffic, const struct occupancy *occupancy)
 {
     const struct vehicle *vehicle = &traffic->vehicles[occupancy->vehicle];
-    bool changing = vehicle->shadow != KERB_NONE || pass_on(traffic, occupancy);
+    bool changing =
+        vehicle->shadow != KERB_NONE || vehicle->calls & CALL_IN_BAY || pass_on(traffic, occupancy);
     bool tows = vehicle->size == KERB_LONG && kerb_rig_of(traffic, vehicle).hitch > 0;
     if (!has_reached(traffic, occupancy->vehicle, occupancy->origin))
         return (struct sample_cache){
@@ -207,5 +225,17 @@ uint32_t kerb_lanes_sample(const struct kerb_engine *engine, bool posed, struct 
     for (uint32_t block = 0, end = block_count(&traffic->partitioning); block < end; block += BATCH_BLOCKS)
         count += sample_batch(traffic, block, end - block < BATCH_BLOCKS ? end : block + BATCH_BLOCKS, posed,
                               samples + count);
+    for (uint32_t i = 0; i < traffic->parked.count; i++)
+        samples[count++] = traffic->parked.items[i].sample;
     return count;
+}
+
+struct kerb_sample kerb_lane_sample_of(const struct kerb_lane_engine *traffic, uint32_t slot)
+{
+    struct kerb_sample sample = {0};
+    renew_sample_caches(traffic, &slot, 1);
+    take_sample(&traffic->motion.now[slot], &traffic->sample_caches[slot], traffic->network->lanes.count,
+                &sample);
+    pose(traffic, slot, &sample);
+    return sample;
 }

@@ -37,6 +37,13 @@ bool kerb_fleet_reserve(struct kerb_lane_engine *traffic, size_t blocks)
     return true;
 }
 
+void kerb_fleet_free_parked(struct kerb_lane_engine *traffic)
+{
+    for (uint32_t i = 0; i < traffic->parked.count; i++)
+        kerb_itinerary_free(&traffic->parked.items[i].traveller.itinerary);
+    traffic->parked.count = 0;
+}
+
 void kerb_fleet_free(struct kerb_lane_engine *traffic)
 {
     for (uint32_t slot = 0; slot < traffic->block_capacity * KERB_BLOCK; slot++)

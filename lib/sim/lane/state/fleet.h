@@ -14,6 +14,7 @@ void kerb_fleet_remove(struct kerb_lane_engine *traffic, uint32_t slot);
 
 /* Fills a slot with harmless numbers, since its block may still be moved. */
 void kerb_fleet_park(struct kerb_lane_engine *traffic, uint32_t slot);
+void kerb_fleet_free_parked(struct kerb_lane_engine *traffic);
 void kerb_fleet_free(struct kerb_lane_engine *traffic);
 
 #endif

@@ -56,6 +56,7 @@ struct kerb_lane_engine {
 
     float *limits; /* by lane, m: the room beyond its gate; NULL if there are no gates */
     struct KERB_ARRAY(struct kerb_traveller) leavers;
+    struct KERB_ARRAY(struct parked) parked;
     struct clearance *clearance;  /* NULL if all vehicles are small */
     struct passes *passes;        /* NULL if nobody will pass across the centre line */
     struct kerb_groups signalled; /* connections, by signal */
@@ -108,6 +109,13 @@ static inline bool has_reached(const struct kerb_lane_engine *traffic, uint32_t 
 static inline double distance_to(const struct kerb_lane_engine *traffic, uint32_t slot, uint32_t reading)
 {
     return metres_between(odometer_of(traffic, slot), reading);
+}
+
+/* m since it departed. */
+static inline double travelled_by(const struct kerb_lane_engine *traffic, uint32_t slot)
+{
+    return traffic->vehicles[slot].travelled -
+           distance_to(traffic, slot, traffic->vehicles[slot].travelled_at);
 }
 
 /* The gap to a leader with the given offset, m. */
@@ -278,10 +286,12 @@ static inline uint32_t link_on_route(const struct kerb_lane_engine *traffic, con
     return link < traffic->roads.link_count ? link : kerb_leg_link(traffic->core->router, link);
 }
 
-/* How far an occupancy's vehicle is sure to get without a reservation or a change of lane, m. */
+/* How far an occupancy's vehicle is sure to get without a reservation, a change of lane or a call, m. */
 static inline double sure_distance(const struct vehicle *vehicle, const struct occupancy *occupancy,
                                    struct kerb_stretch storage)
 {
+    if (vehicle->calls & CALL_AHEAD && !occupancy->leaves)
+        return metres_between(occupancy->origin, vehicle->call_at);
     return vehicle->route.lane_bound && vehicle->plan.required.count && !occupancy->leaves
                ? vehicle->plan.change_by
                : storage.to;

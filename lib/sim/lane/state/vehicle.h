@@ -97,6 +97,14 @@ enum {
     HALT_STANDING = HALT_RED | HALT_INSIDE
 };
 
+/* How far a vehicle is with its next call. */
+enum {
+    CALL_AHEAD = 1,    /* it is on the road that the vehicle has reserved, at call_at */
+    CALL_DWELLING = 2, /* the vehicle stands there until leave_at */
+    CALL_BERTH = 4,    /* it is in a bay, which the vehicle has taken */
+    CALL_IN_BAY = 8    /* the vehicle steers by that bay, or by the one of its last call */
+};
+
 /* What every look-ahead needs comes first. */
 struct vehicle {
     _Alignas(KERB_CACHE_LINE) uint32_t trip; /* KERB_NONE while the slot is free */
@@ -122,6 +130,7 @@ struct vehicle {
     bool relaxing;       /* its headway is shorter than usual */
     uint8_t answer;      /* enum kerb_answer, the last time that it asked */
     uint8_t halts;       /* HALT_* */
+    uint8_t calls;       /* CALL_* */
     uint8_t withdrawals; /* of its reservations, so far */
     bool alert;          /* it keeps a shorter time gap, up to the reading alert_to */
     struct intent intent;
@@ -158,6 +167,18 @@ struct vehicle {
     uint32_t kept_back_at; /* where it last meant to stop, to have room to pull out and pass */
     uint32_t dawdle_step;  /* when it next slows for no reason, under the stopping model */
     struct known_costs known;
+
+    uint32_t call_at;
+    uint32_t bay, bay_origin; /* among the network's, and the reading at the start of its lane */
+    double leave_at;          /* s */
+};
+
+/* A vehicle that stands in a bay. It has no slot, and is in no queue. */
+struct parked {
+    struct kerb_traveller traveller;
+    struct kerb_sample sample;
+    double leave_at; /* s */
+    uint32_t bay;
 };
 
 /* The lane or connection that a vehicle's last sample was on. Whatever could make it wrong zeroes it. */

@@ -88,11 +88,9 @@ static bool fits_before_followers(const struct kerb_lane_engine *traffic, uint32
 }
 
 static void ask_to_be_let_out(struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
-                              const struct opening *opening)
+                              const struct opening *opening, double since)
 {
-    double due = traffic->core->demand->trips.items[vehicle->trip].depart;
-    if (traffic->core->now - due < polite_wait ||
-        fmod(traffic->core->now - due - polite_wait, insisting_cycle) > insisting_cycle / 3)
+    if (traffic->core->now < since || fmod(traffic->core->now - since, insisting_cycle) > insisting_cycle / 3)
         return;
     double rear = opening->position - vehicle->half_length;
     uint32_t helper = kerb_find_helper(traffic, opening->neighbours.behind, rear, 0, INFINITY);
@@ -132,7 +130,8 @@ static struct kerb_stretch find_storage(const struct kerb_lane_engine *traffic, 
 static bool leads_on(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
                      struct opening *opening)
 {
-    if (!kerb_required_find(traffic, vehicle, opening->lane, 0, opening->position, &opening->required))
+    if (!kerb_required_find(traffic, vehicle, opening->lane, opening->leg, opening->position,
+                            &opening->required))
         return false;
     uint32_t behind = opening->neighbours.behind;
     return !opening->required.count || behind == KERB_NONE ||
@@ -190,8 +189,27 @@ static struct opening find_opening(struct kerb_lane_engine *traffic, uint32_t sl
     if (best.merit < wished.merit - tolerated_cost && traffic->core->now < trip->depart + insisting_cycle)
         best.lane = KERB_NONE;
     if (best.lane == KERB_NONE && wished.lane != KERB_NONE && trip->form == KERB_TRIP_ROUTED)
-        ask_to_be_let_out(traffic, vehicle, &wished);
+        ask_to_be_let_out(traffic, vehicle, &wished, trip->depart + polite_wait);
     return best;
+}
+
+uint32_t kerb_departure_admit(struct kerb_lane_engine *traffic, const struct kerb_traveller *traveller)
+{
+    uint32_t slot = kerb_partition_reserve(root_partition(&traffic->partitioning), 1, 0)
+                        ? kerb_fleet_add(traffic, &traveller->itinerary, traveller->lane)
+                        : KERB_NONE;
+    if (slot != KERB_NONE) {
+        traffic->vehicles[slot].travelled = traveller->travelled;
+        traffic->vehicles[slot].bend = traveller->bend;
+        traffic->vehicles[slot].from_gate = true;
+    }
+    return slot;
+}
+
+void kerb_departure_refuse(struct kerb_lane_engine *traffic, uint32_t slot)
+{
+    traffic->vehicles[slot].route = (struct kerb_itinerary){0};
+    kerb_fleet_remove(traffic, slot);
 }
 
 void kerb_departure_occupy(struct kerb_lane_engine *traffic, uint32_t slot, const struct opening *opening)
@@ -215,6 +233,39 @@ void kerb_departure_occupy(struct kerb_lane_engine *traffic, uint32_t slot, cons
     wake(partition, slot);
     kerb_component_move(&traffic->junctions->components, transit_of(vehicle, KERB_NONE, opening->lane));
     traffic->running++;
+}
+
+/* Drivers let a vehicle out of a bay as soon as it asks. */
+static bool may_resume(struct kerb_lane_engine *traffic, uint32_t slot, struct opening *opening, double since)
+{
+    const struct vehicle *vehicle = &traffic->vehicles[slot];
+    opening->neighbours = kerb_queue_find(traffic, opening->lane, opening->position);
+    if (kerb_stretch_is_empty(find_storage(traffic, vehicle, opening)) ||
+        (vehicle->route.lane_bound && !leads_on(traffic, vehicle, opening)) ||
+        kerb_closures_near(&traffic->core->closures, opening->lane, opening->position, opening->position))
+        return false;
+    if (fits_behind_leader(traffic, slot, opening) && fits_before_followers(traffic, slot, opening))
+        return true;
+    ask_to_be_let_out(traffic, vehicle, opening, since);
+    return false;
+}
+
+uint32_t kerb_departure_resume(struct kerb_lane_engine *traffic, const struct kerb_traveller *traveller,
+                               double since)
+{
+    uint32_t slot = kerb_departure_admit(traffic, traveller);
+    if (slot == KERB_NONE)
+        return KERB_NONE;
+    struct vehicle *vehicle = &traffic->vehicles[slot];
+    struct opening opening = {traveller->lane, .position = traveller->position, .leg = traveller->leg};
+    kerb_clearance_announce(traffic, vehicle, opening.leg);
+    if (!may_resume(traffic, slot, &opening, since)) {
+        kerb_departure_refuse(traffic, slot);
+        return KERB_NONE;
+    }
+    kerb_departure_occupy(traffic, slot, &opening);
+    release_lane(traffic, opening.lane, vehicle->trip);
+    return slot;
 }
 
 bool kerb_lanes_insert(struct kerb_engine *engine, uint32_t number)

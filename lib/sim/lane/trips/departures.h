@@ -18,6 +18,14 @@ struct opening {
 
 bool kerb_lanes_insert(struct kerb_engine *engine, uint32_t number);
 
+/* Gives a traveller a slot, or KERB_NONE. If it is refused after all, the traveller keeps its itinerary. */
+uint32_t kerb_departure_admit(struct kerb_lane_engine *traffic, const struct kerb_traveller *traveller);
+void kerb_departure_refuse(struct kerb_lane_engine *traffic, uint32_t slot);
+
+/* Sets one off from a bay that it has wanted to leave `since` then. Returns its slot, or KERB_NONE. */
+uint32_t kerb_departure_resume(struct kerb_lane_engine *traffic, const struct kerb_traveller *traveller,
+                               double since);
+
 /* Gives a new vehicle its first occupancy. */
 void kerb_departure_occupy(struct kerb_lane_engine *traffic, uint32_t slot, const struct opening *opening);
 

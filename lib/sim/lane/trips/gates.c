@@ -5,23 +5,27 @@
 #include "sim/lane/driving/required_changes.h"
 #include "sim/lane/junctions/clearance.h"
 #include "sim/lane/poses/trailers.h"
-#include "sim/lane/state/fleet.h"
-#include "sim/lane/state/partition_tree.h"
 #include "sim/lane/trips/departures.h"
 
 static const double closure_margin = 0.1; /* m */
 
-void kerb_gate_pass(struct kerb_lane_engine *traffic, uint32_t slot, double travelled)
+struct kerb_traveller kerb_traveller_of(const struct kerb_lane_engine *traffic, uint32_t slot)
+{
+    const struct vehicle *vehicle = &traffic->vehicles[slot];
+    const struct occupancy *occupancy = occupancy_at(traffic, vehicle->last);
+    return (struct kerb_traveller){vehicle->route,
+                                   occupancy->leg,
+                                   occupancy->lane,
+                                   position_of(traffic, occupancy),
+                                   speed_of(traffic, slot),
+                                   travelled_by(traffic, slot),
+                                   kerb_trailer_bend(traffic, vehicle)};
+}
+
+void kerb_gate_pass(struct kerb_lane_engine *traffic, uint32_t slot)
 {
     struct vehicle *vehicle = &traffic->vehicles[slot];
-    const struct occupancy *occupancy = occupancy_at(traffic, vehicle->last);
-    struct kerb_traveller traveller = {vehicle->route,
-                                       occupancy->leg,
-                                       occupancy->lane,
-                                       position_of(traffic, occupancy),
-                                       speed_of(traffic, slot),
-                                       travelled,
-                                       kerb_trailer_bend(traffic, vehicle)};
+    struct kerb_traveller traveller = kerb_traveller_of(traffic, slot);
     if (kerb_got_memory(traffic->core, KERB_PUSH(traffic->leavers, traveller)))
         vehicle->route = (struct kerb_itinerary){0};
 }
@@ -100,22 +104,17 @@ bool kerb_lanes_take(struct kerb_engine *engine, const struct kerb_traveller *tr
             return false;
         opening.margins = NO_MARGINS;
     }
-    if (opening.position + body->length / 2 > room.limit ||
-        !kerb_partition_reserve(root_partition(&traffic->partitioning), 1, 0))
+    if (opening.position + body->length / 2 > room.limit)
         return false;
-    uint32_t slot = kerb_fleet_add(traffic, &traveller->itinerary, opening.lane);
+    uint32_t slot = kerb_departure_admit(traffic, traveller);
     if (slot == KERB_NONE)
         return false;
     struct vehicle *vehicle = &traffic->vehicles[slot];
     if (vehicle->route.lane_bound && !kerb_required_find(traffic, vehicle, opening.lane, traveller->leg,
                                                          opening.position, &opening.required)) {
-        vehicle->route = (struct kerb_itinerary){0};
-        kerb_fleet_remove(traffic, slot);
+        kerb_departure_refuse(traffic, slot);
         return false;
     }
-    vehicle->travelled = traveller->travelled;
-    vehicle->bend = traveller->bend;
-    vehicle->from_gate = true;
     opening.leg = traveller->leg;
     opening.speed = kerb_min(traveller->speed, stoppable_speed(traffic, vehicle, &opening, room));
     kerb_itinerary_wander(traffic->core, &vehicle->route, opening.leg + KERB_LEGS_AHEAD);

@@ -6,7 +6,10 @@
 
 /* Notes that a vehicle, which has come `travelled` m, is leaving for another engine, and takes its itinerary.
  */
-void kerb_gate_pass(struct kerb_lane_engine *traffic, uint32_t slot, double travelled);
+void kerb_gate_pass(struct kerb_lane_engine *traffic, uint32_t slot);
+
+/* A vehicle as it is on its last lane. It shares the itinerary. */
+struct kerb_traveller kerb_traveller_of(const struct kerb_lane_engine *traffic, uint32_t slot);
 
 /* Before a move: keeps those who are coming to a gate behind the room that there is beyond it. */
 void kerb_gates_heed(struct kerb_lane_engine *traffic);

@@ -27,24 +27,19 @@ static void finish_change(struct partition *partition, struct vehicle *vehicle)
     vehicle->shadow = KERB_NONE;
 }
 
-static void arrive(struct kerb_lane_engine *traffic, uint32_t slot, double travelled, double overshoot)
+static void arrive(struct kerb_lane_engine *traffic, uint32_t slot, double overshoot)
 {
     const struct vehicle *vehicle = &traffic->vehicles[slot];
     double time = traffic->core->now -
                   kerb_min(overshoot / kerb_max(speed_of(traffic, slot), 1e-3), traffic->core->settings.step);
-    kerb_trip_arrive(traffic->core, vehicle->trip, time, travelled - overshoot);
+    kerb_trip_arrive(traffic->core, vehicle->trip, time, travelled_by(traffic, slot) - overshoot);
 }
 
-static void leave_the_road(struct partition *partition, uint32_t slot)
+void kerb_progress_remove(struct partition *partition, uint32_t slot)
 {
     struct kerb_lane_engine *traffic = partition->traffic;
     struct vehicle *vehicle = &traffic->vehicles[slot];
     const struct occupancy *occupancy = occupancy_at(traffic, vehicle->last);
-    double travelled = vehicle->travelled - distance_to(traffic, slot, vehicle->travelled_at);
-    if (kerb_goal_position(traffic, occupancy) == gate_of(traffic, occupancy->lane))
-        kerb_gate_pass(traffic, slot, travelled);
-    else
-        arrive(traffic, slot, travelled, -distance_to(traffic, slot, occupancy->line));
     kerb_component_move(&traffic->junctions->components, transit_of(vehicle, occupancy->lane, KERB_NONE));
     traffic->running--;
     if (vehicle->shadow != KERB_NONE)
@@ -92,6 +87,10 @@ enum outcome kerb_progress_update(struct partition *partition, uint32_t slot)
         return DONE;
     if (!partition->is_root)
         return DEFERRED;
-    leave_the_road(partition, slot);
+    if (kerb_goal_position(traffic, occupancy) == gate_of(traffic, occupancy->lane))
+        kerb_gate_pass(traffic, slot);
+    else
+        arrive(traffic, slot, -distance_to(traffic, slot, occupancy->line));
+    kerb_progress_remove(partition, slot);
     return REFUSED;
 }

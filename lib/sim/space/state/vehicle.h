@@ -93,6 +93,8 @@ struct passage {
     double detour_asked; /* s, as `asked` */
     double detour_end;   /* the position up to which it is on the last that it took */
     double limit;        /* the position of the rear of the hindmost in the lane that it will rejoin */
+    double call_at;      /* the position of its next call, if that is on its course; else infinite */
+    double leave_at;     /* s, while it stands there; else 0 */
     uint32_t guard;      /* the closure that keeps its place in the lane ahead, or KERB_NONE */
 };
 

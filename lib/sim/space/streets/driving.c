@@ -9,6 +9,7 @@ static const double crawl = 1;         /* m/s at which a driver edges past what 
 static const double edging_time = 0.7; /* s to take that up */
 static const double rejoin_gap = 1.3;  /* m behind the hindmost in the lane */
 static const double near_enough = 0.02; /* m from where it is to stop */
+static const double at_a_call = 1;      /* m from its place */
 static const double same_way = 0.7;     /* the cosine between two headings */
 
 /* The position at which it would touch a vehicle of its file, if that is before `end`. */
@@ -150,11 +151,48 @@ static double choose_acceleration(const struct kerb_space *space, struct vehicle
                              (safe - driver->speed) / space->model.step));
 }
 
+static double place_of_call(const struct kerb_space *space, const struct vehicle *vehicle)
+{
+    const struct passage *street = &vehicle->street;
+    uint32_t first_leg = street->traveller.leg;
+    const struct kerb_call *call =
+        kerb_call_due(space->core, &street->traveller.itinerary, first_leg + street->segments.count / 2);
+    if (!call)
+        return INFINITY;
+    uint32_t leg = call->leg > first_leg ? call->leg : first_leg;
+    const struct segment *segment = segment_at(vehicle, 2 * (leg - first_leg));
+    struct kerb_stretch places = standing_places(space, vehicle, segment->shape);
+    double position = kerb_call_position(space->core, call, leg, segment->shape);
+    if (segment->origin + position >= street->end && !street->arrives)
+        return INFINITY;
+    if (!kerb_stretch_is_empty(places))
+        position = kerb_clamp(position, places.from, places.to);
+    return kerb_max(kerb_min(segment->origin + position, street->end - at_a_call),
+                    vehicle->driver.position + stopping_distance(vehicle, KERB_HARDEST_BRAKING));
+}
+
+/* Sets street.call_at, and keeps it where the vehicle stands for as long as the call takes. */
+static void make_calls(struct kerb_space *space, struct vehicle *vehicle)
+{
+    struct passage *street = &vehicle->street;
+    if (street->leave_at > 0 && space->core->now < street->leave_at)
+        return;
+    street->traveller.itinerary.calls_left -= street->leave_at > 0;
+    street->leave_at = 0;
+    street->call_at = place_of_call(space, vehicle);
+    if (vehicle->driver.speed < KERB_CALLING_SPEED &&
+        vehicle->driver.position > street->call_at - at_a_call) {
+        street->leave_at = kerb_call_begin(space->core, &street->traveller.itinerary, space->core->now);
+        street->call_at = vehicle->driver.position;
+    }
+}
+
 static double choose_stop(struct kerb_space *space, struct vehicle *vehicle,
                           const struct kerb_driver_view *view)
 {
     const struct vehicle *holder = NULL;
-    double stop = kerb_min(kerb_turns_ask(space, vehicle),
+    make_calls(space, vehicle);
+    double stop = kerb_min(kerb_min(kerb_turns_ask(space, vehicle), vehicle->street.call_at),
                            vehicle->street.limit - half_length_of(vehicle) - rejoin_gap);
     if (is_coming_in(space, vehicle))
         stop = kerb_min(stop, kerb_closures_beyond(&space->core->closures, vehicle->street.traveller.lane,

@@ -309,6 +309,7 @@ double kerb_turns_ask(struct kerb_space *space, struct vehicle *vehicle)
     const struct detour *detour = detour_at_hand(space, vehicle);
     if (distance > stopping_distance(vehicle, KERB_EASY_BRAKING) +
                        (is_awaited(space, vehicle) ? long_notice : notice) ||
+        street->call_at <= vehicle->driver.position + distance ||
         (!detour && !is_next_in_line(space, vehicle))) {
         street->has_room = false;
         street->awaited = KERB_NONE;

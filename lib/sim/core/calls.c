@@ -1,0 +1,40 @@
+#include "sim/core/core.h"
+
+static uint32_t next_call(const struct kerb_core *core, const struct kerb_itinerary *itinerary)
+{
+    const struct kerb_trip *trip = &core->demand->trips.items[itinerary->trip];
+    return trip->first_call + trip->call_count - itinerary->calls_left;
+}
+
+const struct kerb_call *kerb_call_due(const struct kerb_core *core, const struct kerb_itinerary *itinerary,
+                                      uint32_t leg)
+{
+    if (itinerary->calls_left == 0)
+        return NULL;
+    const struct kerb_call *call = &core->demand->calls.items[next_call(core, itinerary)];
+    return call->leg <= leg ? call : NULL;
+}
+
+double kerb_call_position(const struct kerb_core *core, const struct kerb_call *call, uint32_t leg,
+                          uint32_t lane)
+{
+    return call->leg < leg ? -INFINITY : kerb_lane_abreast(core->network, call->lane, call->position, lane);
+}
+
+double kerb_call_slack(const struct kerb_core *core, const struct kerb_call *call, double length)
+{
+    const double overhang = 1; /* m by which its rear may be outside the stop */
+    const struct kerb_stop *stop =
+        call->stop == KERB_NONE ? NULL : &core->world->graph.stops.items[call->stop];
+    return overhang + (stop ? kerb_max(stop->to - stop->from - length, 0) : 0);
+}
+
+double kerb_call_begin(struct kerb_core *core, const struct kerb_itinerary *itinerary, double time)
+{
+    uint32_t index = next_call(core, itinerary);
+    const struct kerb_call *call = &core->demand->calls.items[index];
+    double ready = kerb_max(time + call->dwell, call->until);
+    core->trips.last_news = kerb_max(core->trips.last_news, ready);
+    kerb_got_memory(core, KERB_PUSH(core->visits, (struct kerb_visit){time, ready, itinerary->trip, index}));
+    return ready;
+}
