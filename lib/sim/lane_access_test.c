@@ -1,4 +1,5 @@
 /* Lanes that only some kinds may use, and turns that only some lanes make, in every engine. */
+#include "net/stops.h"
 #include "sim/core/outing_fixture.h"
 
 #include <criterion/criterion.h>
@@ -93,7 +94,7 @@ Test(lane_access, those_who_turn_at_random_never_stop_short_of_the_end_of_the_ro
     }
 }
 
-/* Has bus lanes at random, and as a rule no connections from the wrong lane. */
+/* Has bus lanes and stops at random, and as a rule no connections from the wrong lane. */
 static void lay_awkward_town(uint64_t seed)
 {
     struct kerb_random random = kerb_random_for(seed, 1, 0);
@@ -102,6 +103,11 @@ static void lay_awkward_town(uint64_t seed)
         uint32_t lanes = kerb_arc_direction(&imported.graph, arc)->lanes;
         if (lanes > 1 && kerb_random_below(&random, 3) == 0)
             kerb_keep_for_buses(arc, 1U << kerb_random_below(&random, lanes));
+        float to = (float)(kerb_random_unit(&random) *
+                           kerb_edge_length(&imported.graph, &imported.graph.edges.items[arc / 2]));
+        struct kerb_stop stop = {arc, fmaxf(to - 20, 0), to, .bay = kerb_random_below(&random, 2) == 0};
+        cr_assert(lanes == 0 || kerb_random_below(&random, 2) ||
+                  kerb_stop_add(&imported.graph, stop, NULL, NULL));
     }
     kerb_lay_again();
     if (seed % 7 != 0)
@@ -111,7 +117,7 @@ static void lay_awkward_town(uint64_t seed)
 static void drive_awkward_town(uint64_t seed)
 {
     static const char *const fleets[] = {
-        "demand.period=200", "mixed demand.period=300",
+        "demand.period=200", "mixed bus.share=0.2 demand.period=300",
         "mixed articulated_truck.share=0.04 articulated_bus.share=0.04 van.share=0.1 demand.period=300"};
     static const struct kerb_focus focus = {{0, 0, 300, 300}, 120};
     lay_awkward_town(seed);
@@ -119,6 +125,7 @@ static void drive_awkward_town(uint64_t seed)
                                    .model = seed % 5 == 3 ? KERB_MODEL_NASCH : KERB_MODEL_IDM,
                                    .focus = seed % 5 == 4 ? &focus : NULL,
                                    .end = 20000,
+                                   .partition_size = seed % 4 == 1 ? 16 : 0,
                                    .demand = {.trips = 200, .seed = seed}});
     cr_expect(driven.tally.trips.arrived + driven.tally.trips.unroutable == 200 &&
                   driven.tally.trips.arrived > 190,

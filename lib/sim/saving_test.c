@@ -36,13 +36,16 @@ static void lay_busy_town(void)
     kerb_lay_town("n1 -500 -250\nn2 0 -250\nn3 500 -250: highway=traffic_signals\nn4 -500 0: "
                   "highway=traffic_signals\nn5 0 0\nn6 500 0\n"
                   "n7 -500 250\nn8 0 250\nn9 500 250\nn10 -150 0\nn11 -150 120\nn12 700 -250\nn13 -700 0\n"
+                  "n14 -250 -259: highway=bus_stop, bus_bay=yes\nn15 -300 -6: highway=bus_stop\nn16 250 6: "
+                  "highway=bus_stop\n"
+                  "n17 -70 6: highway=bus_stop\nn18 -250 256: highway=bus_stop, bus_bay=yes\n"
                   "w1 1 2 3 12: highway=secondary, lanes=4\nw2 13 4 10: highway=tertiary\nw3 10 5: "
                   "highway=tertiary, name=High Street\n"
                   "w4 5 6: highway=tertiary\nw5 7 8 9: highway=tertiary\nw6 1 4 7: highway=tertiary\nw7 2 5 "
                   "8: highway=residential\n"
                   "w8 3 6 9: highway=tertiary\nw9 10 11: highway=residential\n");
     cr_assert(kerb_share_street("High Street"));
-    make_demand("mixed demand.period=150",
+    make_demand("mixed bus.share=0.15 bus.dwell=60 demand.period=150",
                 (struct kerb_demand_settings){.trips = 260, .walkers = 120, .inflow = 300, .seed = 3});
     settings = (struct kerb_sim_settings){
         .step = 0.5, .end = 300, .seed = 3, .focus = {{-800, -300, 100, 300}, INFINITY}, .partition_size = 8};

@@ -2,7 +2,8 @@
  * serves both, and counts only if no pole is near. */
 #include "import/osm/extract.h"
 
-#include "base/text/text.h"
+#include "base/algorithms/order.h"
+#include "base/limits.h"
 #include "geom/projection.h"
 #include "net/stops.h"
 
@@ -122,7 +123,7 @@ static bool add_on(struct work *work, uint32_t index, uint32_t arc, double posit
     return kerb_stop_add(graph,
                          (struct kerb_stop){arc, (float)kerb_max(to - stop_length, 0), (float)to,
                                             (uint8_t)__builtin_ctz(kerb_arc_open_lanes(graph, arc, KERB_BUS)),
-                                            bay},
+                                            .bay = bay},
                          id, stop->name);
 }
 
@@ -151,7 +152,7 @@ static void choose_stops(struct kerb_osm_extract *extract, const struct kerb_box
     if (extract->stops.count > 1)
         qsort(stops, extract->stops.count, sizeof *stops, kerb_compare_ids);
     for (uint32_t i = 0; i < extract->stops.count; i++) {
-        if (kerb_osm_is_inside(box, stops[i].place) &&
+        if ((!box || kerb_osm_is_inside(box, stops[i].place)) &&
             (kept == 0 || stops[kept - 1].place.id != stops[i].place.id))
             stops[kept++] = stops[i];
         else

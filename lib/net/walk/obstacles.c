@@ -44,7 +44,7 @@ static void trace_gate(struct kerb_walk_obstacles *obstacles, uint32_t arc)
         graph->points.items + edge->first_point + (arc % 2 == KERB_FORWARD ? 0 : edge->point_count - 2);
     struct kerb_vec across = kerb_left_of(kerb_unit(kerb_minus(kerb_plan(end[1]), kerb_plan(end[0]))));
     double half =
-        (edge->directions[0].lanes + edge->directions[1].lanes) * edge->lane_width / 2.0 + gate_wing;
+        (edge->directions[0].lanes + edge->directions[1].lanes) * (double)edge->lane_width / 2 + gate_wing;
     struct kerb_vec at = kerb_plan(end[arc % 2]);
     add_side(obstacles, kerb_along(at, across, -half), kerb_along(at, across, half));
 }

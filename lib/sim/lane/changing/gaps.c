@@ -90,7 +90,9 @@ static double fit_change(const struct kerb_lane_engine *traffic, uint32_t slot, 
     double drift =
         kerb_lane_abreast(traffic->network, lane, position + length, occupancy->lane) - own_position - length;
     double reach = length + braking_distance(traffic, slot, 0);
-    if (fabs(drift) > KERB_CHANGE_DRIFT ||
+    /* Whoever has just passed a gate is no longer in the queue. */
+    double open = traffic->limits ? traffic->limits[lane] - vehicle->half_length - position : INFINITY;
+    if (fabs(drift) > KERB_CHANGE_DRIFT || open < kerb_max(length, braking_distance(traffic, slot, 0)) ||
         kerb_closures_near(&traffic->core->closures, lane, position, position + reach) ||
         kerb_closures_near(&traffic->core->closures, occupancy->lane, own_position, own_position + reach) ||
         bends_sharply(traffic, lane_at(traffic, lane), position, position + length))

@@ -277,9 +277,9 @@ static inline void mind_the_end(struct look_ahead *look)
     const struct vehicle *vehicle = look->vehicle;
     struct occupancy *last = occupancy_at(traffic, vehicle->last);
     int32_t line = ticks_to(look, last->line);
+    mind_the_gate(look, last);
     if (last->final) {
         wake_within(look, line);
-        mind_the_gate(look, last);
         return;
     }
     stop_within(look, vehicle->plan.waits ? ticks_to(look, last->origin + ticks_of(vehicle->plan.change_by))
@@ -323,10 +323,8 @@ static void mind_the_call(struct look_ahead *look)
     const struct kerb_lane_engine *traffic = look->traffic;
     const struct vehicle *vehicle = look->vehicle;
     int32_t distance = vehicle->calls & CALL_AHEAD ? ticks_to(look, vehicle->call_at) : 0;
-    if (vehicle->calls & CALL_AHEAD) {
+    if (vehicle->calls & CALL_AHEAD)
         stop_within(look, distance);
-        mind_the_gate(look, occupancy_at(traffic, vehicle->last));
-    }
     if (distance > near)
         wake_within(look, distance - near);
     else
@@ -343,6 +341,7 @@ static void mind_the_rest(struct look_ahead *look)
     if (vehicle->shadow != KERB_NONE) {
         look->queue_leader = KERB_NONE;
         mind_the_queue(look, occupancy_at(traffic, vehicle->shadow));
+        mind_the_gate(look, occupancy_at(traffic, vehicle->shadow));
         wake_within(look, ticks_to(look, vehicle->change_to));
     }
     if (vehicle->halts & HALT_STANDING)

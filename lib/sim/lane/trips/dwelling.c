@@ -9,7 +9,7 @@
 #include "sim/lane/trips/gates.h"
 #include "sim/lane/trips/progress.h"
 
-static const double in_berth = 0.3; /* m from its place, within which a vehicle is out of the lane */
+static const double at_its_place = 0.3; /* m */
 
 static bool is_taken(const struct kerb_lane_engine *traffic, uint32_t bay)
 {
@@ -38,7 +38,7 @@ static bool can_berth(const struct kerb_lane_engine *traffic, const struct occup
     double end = vehicle->plan.required.count ? vehicle->plan.change_by
                                               : metres_between(occupancy->origin, occupancy->line);
     return berth - vehicle->half_length >= bay->stretch.from && position <= reach.from &&
-           berth - in_berth >= storage.from && berth <= kerb_min(storage.to, end) &&
+           berth - at_its_place >= storage.from && berth <= kerb_min(storage.to, end) &&
            !(lane_at(traffic, bay->lane)->flags & LANE_GATED) && vehicle->shadow == KERB_NONE &&
            berth - position >= braking_distance(traffic, occupancy->vehicle, 0) &&
            !(traffic->passes && kerb_is_in_a_pass(traffic, occupancy));
@@ -76,7 +76,7 @@ static enum outcome park(struct partition *partition, uint32_t slot)
     struct parked parked = {kerb_traveller_of(traffic, slot), kerb_lane_sample_of(traffic, slot),
                             vehicle->leave_at, vehicle->bay};
     parked.traveller.itinerary.calls_left--;
-    parked.sample.speed = parked.sample.accel = 0;
+    parked.sample.accel = 0;
     if (!kerb_got_memory(traffic->core, KERB_PUSH(traffic->parked, parked)))
         return DONE;
     vehicle->route = (struct kerb_itinerary){0};
@@ -87,13 +87,15 @@ static enum outcome park(struct partition *partition, uint32_t slot)
 static bool has_halted(const struct kerb_lane_engine *traffic, uint32_t slot, const struct kerb_call *call)
 {
     const struct vehicle *vehicle = &traffic->vehicles[slot];
+    double distance = distance_to(traffic, slot, vehicle->call_at);
+    if (vehicle->calls & CALL_BERTH)
+        return speed_of(traffic, slot) == 0 && distance <= at_its_place;
     bool in_its_lane =
+        vehicle->shadow == KERB_NONE &&
         vehicle->plan.best == lane_at(traffic, occupancy_at(traffic, vehicle->last)->lane)->number;
-    double slack = vehicle->calls & CALL_BERTH || !in_its_lane || vehicle->shadow != KERB_NONE
-                       ? in_berth
-                       : kerb_call_slack(traffic->core, call, 2 * vehicle->half_length);
     return speed_of(traffic, slot) < KERB_CALLING_SPEED &&
-           distance_to(traffic, slot, vehicle->call_at) <= slack;
+           distance <=
+               (in_its_lane ? kerb_call_slack(traffic->core, call, 2 * vehicle->half_length) : at_its_place);
 }
 
 static enum outcome begin(struct partition *partition, uint32_t slot)

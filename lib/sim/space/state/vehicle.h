@@ -134,6 +134,6 @@ static inline double half_length_of(const struct vehicle *vehicle)
 
 /* Where another in a shared street is on a vehicle's course, if it is on one of the same lanes or
  * connections, or has just left one. NAN if not. */
-double position_in_file(const struct vehicle *vehicle, const struct vehicle *other);
+double position_in_file(const struct vehicle *viewer, const struct vehicle *seen);
 
 #endif

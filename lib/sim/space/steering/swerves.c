@@ -278,7 +278,7 @@ static void choose(const struct choice *choice)
     double present = cost_of(choice, choice->vehicle->line.swerve);
     if (present < 2 * least_gain)
         return;
-    struct option options[MOST_LINES];
+    struct option options[MOST_LINES] = {{.cost = INFINITY}};
     uint32_t count = 0;
     double pitch = kerb_max(line_pitch, 2 * choice->steering->sidestep / (MOST_LINES - 1));
     for (int side = (int)(choice->steering->sidestep / pitch), i = -side; i <= side; i++)

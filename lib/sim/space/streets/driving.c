@@ -168,7 +168,7 @@ static double place_of_call(const struct kerb_space *space, const struct vehicle
     if (!kerb_stretch_is_empty(places))
         position = kerb_clamp(position, places.from, places.to);
     return kerb_max(kerb_min(segment->origin + position, street->end - at_a_call),
-                    vehicle->driver.position + stopping_distance(vehicle, KERB_HARDEST_BRAKING));
+                    vehicle->driver.position + stopping_distance(vehicle, KERB_EASY_BRAKING));
 }
 
 /* Sets street.call_at, and keeps it where the vehicle stands for as long as the call takes. */

@@ -172,7 +172,6 @@ bool kerb_streets_insert(struct kerb_space *space, uint32_t number)
     return true;
 }
 
-/* All the lanes of a link wait for the hindmost on any, so that nobody changes lane into one. */
 struct kerb_room kerb_streets_room(const struct kerb_engine *engine, uint32_t gated)
 {
     const struct kerb_space *space = (const struct kerb_space *)engine;
@@ -185,12 +184,11 @@ struct kerb_room kerb_streets_room(const struct kerb_engine *engine, uint32_t ga
                                            KERB_LONG_LENGTH / 2 + KERB_LEAST_GAP));
     for (const struct vehicle *vehicle = next_in_street(space, NULL); vehicle;
          vehicle = next_in_street(space, vehicle)) {
-        uint32_t lane = vehicle->street.traveller.lane;
-        if (space->core->network->lanes.items[lane].link != space->core->network->lanes.items[gated].link ||
-            vehicle->street.traveller.position < kerb_lane_unshared(space->core->network, lane).from)
+        if (vehicle->street.traveller.lane != gated ||
+            vehicle->street.traveller.position < kerb_lane_unshared(space->core->network, gated).from)
             continue;
         double stopping = stopping_distance(vehicle, KERB_HARDEST_BRAKING);
-        beyond = kerb_min(beyond, position_on(vehicle, 0) - gates[lane] - half_length_of(vehicle) -
+        beyond = kerb_min(beyond, position_on(vehicle, 0) - gates[gated] - half_length_of(vehicle) -
                                       KERB_LEAST_GAP + kerb_min(stopping, leader_credit));
     }
     return (struct kerb_room){gates[gated] + beyond, 0};
