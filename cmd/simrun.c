@@ -72,7 +72,8 @@ static bool work(struct tool *tool, const struct settings *settings, const struc
     if (settings->list_parameters)
         return kerb_parameters_write(output->file, parameters, &tool->error) ||
                KERB_FAIL_WITHIN(&tool->error, "%s", output->name);
-    struct kerb_run run = {"simrun", settings->run, parameters, output, .progress = show_progress, .context = tool};
+    struct kerb_run run = {"simrun",       settings->run, parameters, output, .progress = show_progress,
+                           .context = tool};
     return open_if_named(tool, settings->summary, &run.summary) &&
            open_if_named(tool, settings->unroutable, &run.unroutable) &&
            open_if_named(tool, settings->calls, &run.calls) && simulate(tool, &run);

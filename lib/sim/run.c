@@ -152,7 +152,7 @@ static bool simulate(const struct kerb_run *run, struct kerb_sim *sim, struct ke
     ok = ok && (!run->tracks || kerb_recorder_finish(&recorder, error));
     kerb_recorder_free(&recorder);
     return ok && (!run->unroutable || kerb_output_flush(run->unroutable, error)) &&
-(!run->calls || kerb_visits_write(&sim->core, run->calls, error)) &&
+           (!run->calls || kerb_visits_write(&sim->core, run->calls, error)) &&
            (!run->summary || kerb_summary_write(sim, step_seconds, run->summary, error));
 }
 

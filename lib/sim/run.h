@@ -15,7 +15,7 @@ struct kerb_run {
     void (*progress)(void *context, double time, const struct kerb_trip_tally *trips);
     void *context;
     struct kerb_output *unroutable; /* for a CSV of the trips that cannot be made, or NULL */
-    struct kerb_output *calls; /* likewise, of the calls that were made */
+    struct kerb_output *calls;      /* likewise, of the calls that were made */
     bool misused;                   /* after a failure: a setting is to blame */
 };
 

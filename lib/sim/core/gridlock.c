@@ -145,7 +145,8 @@ bool kerb_gridlock_escape(const struct kerb_rerouting *driver, double blocked_si
     const struct kerb_trip *trip = &core->demand->trips.items[itinerary->trip];
     if (trip->fixed && (!locked || waited < hopeless_wait || itinerary->calls_left))
         return false;
-    if (!locked && waited < (core->parameters->reroute > 0 && !itinerary->calls_left ? long_wait : hopeless_wait))
+    if (!locked &&
+        waited < (core->parameters->reroute > 0 && !itinerary->calls_left ? long_wait : hopeless_wait))
         return false;
     /* The longer a wait has been, the longer it is likely to go on. A circle never ends, but whoever in it
      * loses least by leaving should go first. */
