@@ -107,7 +107,8 @@ static bool lets_people_cross(const struct kerb_network *network, const struct k
         return false;
     const struct kerb_controller *controller = &network->controllers.items[junction->controller];
     for (uint32_t i = 0; i < controller->phase_count; i++)
-        if (network->phases.items[controller->first_phase + i].green == 0)
+        if (!network->phases.items[controller->first_phase + i].green &&
+            !network->phases.items[controller->first_phase + i].late_amber)
             return true;
     return false;
 }

@@ -118,3 +118,32 @@ Test(signal_control, no_signal_turns_green_before_its_least_wait_is_over)
         kerb_signals_free(&signals);
     }
 }
+
+Test(signal_control, a_late_amber_shows_while_other_signals_are_green)
+{
+    struct kerb_phase phases[] = {{.green = 1, .min_green = 10, .max_green = 10},
+                                  {.green = 3, .min_green = 2, .max_green = 2},
+                                  {.green = 2, .late_amber = 1, .min_green = 1, .max_green = 1},
+                                  {.green = 0, .late_amber = 3, .min_green = 3, .max_green = 3},
+                                  {.green = 0, .min_green = 4, .max_green = 4}};
+    struct kerb_controller controller = {.signal_count = 2, .phase_count = KERB_COUNT_OF(phases)};
+    const struct kerb_network network = {
+        .signal_count = 2, .controllers = {&controller, 1, 1}, .phases = {phases, 5, 5}};
+    struct kerb_signals signals;
+    cr_assert(kerb_signals_create(&signals, &network));
+    char shown[2][21] = {""};
+    for (int second = 0; second < 20; second++) {
+        kerb_signals_update(&signals, second + 0.5);
+        for (uint32_t i = 0; i < 2; i++)
+            shown[i][second] =
+                (char[]){[KERB_COLOUR_RED] = 'r', [KERB_COLOUR_AMBER] = 'y', [KERB_COLOUR_GREEN] = 'G'}
+                    [kerb_signal_colour(&signals, i)];
+        if (second == 8)
+            cr_expect(kerb_signal_admits(&signals, 0, 5.4) && !kerb_signal_admits(&signals, 0, 5.6));
+        if (second == 12)
+            cr_expect_eq(kerb_signal_amber_left(&signals, 0), 3.5);
+    }
+    cr_expect_str_eq(shown[0], "GGGGGGGGGGGGyyyyrrrr");
+    cr_expect_str_eq(shown[1], "rrrrrrrrrrGGGyyyrrrr");
+    kerb_signals_free(&signals);
+}
