@@ -10,9 +10,9 @@
 #include <strings.h>
 
 enum {
-    COLUMN_COUNT = KERB_CSV_TRAILER_HEADING + 1,
+    COLUMN_COUNT = KERB_CSV_JUNCTION_ID + 1,
     FLUSH_SIZE = 1 << 16,
-    ROW_ROOM = COLUMN_COUNT * KERB_NUMBER_ROOM + 2 * KERB_TEXT_ROOM(KERB_LONGEST_ID),
+    ROW_ROOM = COLUMN_COUNT * KERB_NUMBER_ROOM + 3 * KERB_TEXT_ROOM(KERB_LONGEST_ID),
     USUAL_COLUMNS = KERB_CSV_WIDTH + 1,
     LOOK_AHEAD = 8, /* rows */
     SHORT_SIZE = 24,
@@ -50,7 +50,9 @@ static const char *const COLUMN_NAMES[COLUMN_COUNT] = {"t",
                                                        "hitch_x",
                                                        "hitch_y",
                                                        "tractor_heading",
-                                                       "trailer_heading"};
+                                                       "trailer_heading",
+                                                       "link_id",
+                                                       "junction_id"};
 
 /* A cell that is copied whole, which is quicker than copying only its length. */
 struct short_cell {
@@ -67,6 +69,7 @@ struct label {
 struct kerb_track_csv {
     struct kerb_csv_selection selection;
     const char *name; /* of the input */
+    const struct kerb_graph *graph;
     const struct kerb_network *network;
     struct kerb_output *output;
     struct kerb_atlas *atlas;               /* NULL unless longitude or latitude is wanted */
@@ -109,7 +112,7 @@ static bool select_column(struct kerb_csv_selection *selection, const char *name
     }
     char known[COLUMN_COUNT * SHORT_SIZE];
     size_t used = 0;
-    for (enum kerb_csv_column column = KERB_CSV_T; column <= KERB_CSV_TRAILER_HEADING; column++) {
+    for (enum kerb_csv_column column = KERB_CSV_T; column <= KERB_CSV_JUNCTION_ID; column++) {
         if (strcasecmp(name, COLUMN_NAMES[column]) == 0) {
             select_range(selection, column, column);
             return true;
@@ -178,6 +181,7 @@ bool kerb_track_csv_create(struct kerb_track_csv **csv, const struct kerb_track_
     const struct kerb_world *world = kerb_track_world(reader);
     made->selection = *selection;
     made->name = kerb_track_name(reader);
+    made->graph = &world->graph;
     made->network = &world->network;
     made->output = output;
     made->decimals = kerb_track_resolution(reader) > CENTIMETRES ? 3 : 2;
@@ -256,13 +260,19 @@ static char *put_place(char *at, const struct kerb_track_csv *csv, enum kerb_csv
         return at;
     if (column == KERB_CSV_POSITION)
         return kerb_cell_put_measure(at, sample->position, csv->decimals);
-    if (on_lane == (column == KERB_CSV_JUNCTION))
+    if (on_lane == (column == KERB_CSV_JUNCTION || column == KERB_CSV_JUNCTION_ID))
         return at;
     uint32_t lane =
         on_lane ? sample->lane : network->connections.items[sample->lane - network->lanes.count].from_lane;
     uint32_t link = network->lanes.items[lane].link;
     if (column == KERB_CSV_LANE)
         return kerb_cell_put_number(at, lane - network->links.items[link].first_lane, 0);
+    if (column >= KERB_CSV_LINK_ID) {
+        struct kerb_source_id id = on_lane
+                                       ? kerb_link_id(csv->graph, network, link)
+                                       : kerb_junction_id(csv->graph, network, network->links.items[link].to);
+        return kerb_cell_put_text(at, id.text);
+    }
     return kerb_cell_put_number(at, on_lane ? link : network->links.items[link].to, 0);
 }
 
@@ -328,8 +338,8 @@ put_cell(char *at, const struct kerb_track_csv *csv, const struct label *label, 
     case KERB_CSV_TYPE:
         return kerb_cell_put_text(at, csv->agents[sample->agent].type);
     default:
-        return column > KERB_CSV_TYPE ? put_trailer(at, csv, column, sample)
-                                      : put_place(at, csv, column, sample);
+        return column > KERB_CSV_TYPE && column < KERB_CSV_LINK_ID ? put_trailer(at, csv, column, sample)
+                                                                   : put_place(at, csv, column, sample);
     }
 }
 

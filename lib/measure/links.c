@@ -147,9 +147,10 @@ static void fill_traffic(struct kerb_value cells[TRAFFIC_COLUMNS], const struct 
 }
 
 static const struct kerb_heading LINK_HEADINGS[] = {
-    {"start_s", KERB_PERIOD, 2}, {"end_s", KERB_NOTE, 2}, {"link", KERB_KEY, 0},   {"street", KERB_KEY, 0},
-    {"x_m", KERB_KEY, 2},        {"y_m", KERB_KEY, 2},    {"lanes", KERB_NOTE, 0}, {"length_m", KERB_NOTE, 2},
-    {"entered", KERB_SUM, 0},    {"left", KERB_SUM, 0},   TRAFFIC_HEADINGS};
+    {"start_s", KERB_PERIOD, 2}, {"end_s", KERB_NOTE, 2},    {"link", KERB_KEY, 0},
+    {"street", KERB_KEY, 0},     {"x_m", KERB_KEY, 2},       {"y_m", KERB_KEY, 2},
+    {"lanes", KERB_NOTE, 0},     {"length_m", KERB_NOTE, 2}, {"entered", KERB_SUM, 0},
+    {"left", KERB_SUM, 0},       TRAFFIC_HEADINGS,           {"link_id", KERB_SOURCE, 0}};
 
 static bool write_links(struct kerb_meter *meter, struct kerb_period interval)
 {
@@ -174,7 +175,9 @@ static bool write_links(struct kerb_meter *meter, struct kerb_period interval)
             KERB_NUMBER(length),
             KERB_NUMBER(walks ? NAN : (double)totals->entered),
             KERB_NUMBER(walks ? NAN : (double)totals->left)};
-        fill_traffic(row + KERB_COUNT_OF(row) - TRAFFIC_COLUMNS, totals, length, interval);
+        fill_traffic(row + KERB_COUNT_OF(row) - 1 - TRAFFIC_COLUMNS, totals, length, interval);
+        struct kerb_source_id id = kerb_link_id(&meter->world->graph, network, link);
+        row[KERB_COUNT_OF(row) - 1] = KERB_TEXT(id.text);
         if (!kerb_sheet_add(meter->sheet, row, meter->error))
             return false;
         *totals = (struct kerb_link_totals){0};
@@ -270,7 +273,7 @@ static const struct kerb_heading CHANGE_HEADINGS[] = {
     {"t_s", KERB_NOTE, 2},     {"id", KERB_NOTE, 0},        {"kind", KERB_NOTE, 0},
     {"link", KERB_NOTE, 0},    {"street", KERB_NOTE, 0},    {"from_lane", KERB_NOTE, 0},
     {"to_lane", KERB_NOTE, 0}, {"direction", KERB_NOTE, 0}, {"speed_m_s", KERB_NOTE, 2},
-    {"x_m", KERB_NOTE, 2},     {"y_m", KERB_NOTE, 2}};
+    {"x_m", KERB_NOTE, 2},     {"y_m", KERB_NOTE, 2},       {"link_id", KERB_SOURCE, 0}};
 
 static bool write_change(struct kerb_meter *meter, const struct kerb_stride *stride,
                          const struct kerb_leg *leg, uint32_t from, uint32_t to)
@@ -281,6 +284,7 @@ static bool write_change(struct kerb_meter *meter, const struct kerb_stride *str
     uint32_t kerbside = network->links.items[link].first_lane;
     bool leftwards = (to > from) == (meter->world->graph.side == KERB_DRIVE_RIGHT);
     struct kerb_station at = kerb_shape_at(network, &network->lanes.items[to].shape, leg->to);
+    struct kerb_source_id id = kerb_link_id(&meter->world->graph, network, link);
     const struct kerb_value row[KERB_COUNT_OF(CHANGE_HEADINGS)] = {KERB_NUMBER(leg->end),
                                                                    KERB_TEXT(agent->id),
                                                                    KERB_TEXT(kerb_kind_name(agent->kind)),
@@ -291,7 +295,8 @@ static bool write_change(struct kerb_meter *meter, const struct kerb_stride *str
                                                                    KERB_TEXT(leftwards ? "left" : "right"),
                                                                    KERB_NUMBER(stride->to.speed),
                                                                    KERB_NUMBER(at.x),
-                                                                   KERB_NUMBER(at.y)};
+                                                                   KERB_NUMBER(at.y),
+                                                                   KERB_TEXT(id.text)};
     return kerb_sheet_add(meter->sheet, row, meter->error);
 }
 

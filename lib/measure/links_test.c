@@ -8,9 +8,9 @@ Test(links, by_interval)
     struct kerb_measure_settings settings = kerb_settings_for(KERB_MEASURE_LINKS);
     settings.interval = 6;
     kerb_expect_sample_rows(
-        settings, "1.00,6.00,0,High Street,47.50,1.62,2,95.00,0,1,8.75,47.50,3.15,360.0,18.42,5.43\n"
-                  "6.00,12.00,0,High Street,47.50,1.62,2,95.00,0,0,6.00,0.00,6.00,0.0,10.53,0.00\n"
-                  "6.00,12.00,1,High Street,152.50,1.62,2,95.00,1,0,3.25,32.50,0.91,205.3,5.70,10.00\n");
+        settings, "1.00,6.00,0,High Street,47.50,1.62,2,95.00,0,1,8.75,47.50,3.15,360.0,18.42,5.43,-7\n"
+                  "6.00,12.00,0,High Street,47.50,1.62,2,95.00,0,0,6.00,0.00,6.00,0.0,10.53,0.00,-7\n"
+                  "6.00,12.00,1,High Street,152.50,1.62,2,95.00,1,0,3.25,32.50,0.91,205.3,5.70,10.00,-7\n");
 }
 
 /* 8 s and 80 m, over 190 m and 11 s. */
@@ -32,6 +32,6 @@ Test(links, lane_changes)
     struct kerb_memory run;
     kerb_write_agents(&run, KERB_CAR, samples, KERB_COUNT_OF(samples), 1);
     kerb_expect_rows(&run, kerb_settings_for(KERB_MEASURE_LANE_CHANGES),
-                     "1.00,a,car,0,High Street,0,1,right,15.00,90.00,-1.62\n"
-                     "3.00,a,car,1,High Street,1,0,left,15.00,122.00,1.62\n");
+                     "1.00,a,car,0,High Street,0,1,right,15.00,90.00,-1.62,-7\n"
+                     "3.00,a,car,1,High Street,1,0,left,15.00,122.00,1.62,-7\n");
 }

@@ -55,12 +55,22 @@ static bool has_lonlat(const struct kerb_sheet *sheet)
     return sheet->atlas && sheet->place != KERB_NONE && (sheet->output || is_key(sheet, sheet->place));
 }
 
+/* The columns that come before any lon and lat. */
+static uint32_t leading_columns(const struct kerb_sheet *sheet)
+{
+    return sheet->column_count - (sheet->headings[sheet->column_count - 1].role == KERB_SOURCE);
+}
+
 static bool append_headings(struct kerb_sheet *sheet)
 {
-    for (uint32_t i = 0; i < sheet->column_count; i++)
+    uint32_t leading = leading_columns(sheet);
+    for (uint32_t i = 0; i < leading; i++)
         if ((sheet->output || is_key(sheet, i)) && !append(sheet, KERB_TEXT(sheet->headings[i].name), 0))
             return false;
-    return !has_lonlat(sheet) || (append(sheet, KERB_TEXT("lon"), 0) && append(sheet, KERB_TEXT("lat"), 0));
+    return (!has_lonlat(sheet) ||
+            (append(sheet, KERB_TEXT("lon"), 0) && append(sheet, KERB_TEXT("lat"), 0))) &&
+           (leading == sheet->column_count || !sheet->output ||
+            append(sheet, KERB_TEXT(sheet->headings[leading].name), 0));
 }
 
 /* A held sheet keeps its header as the first of its keys. */
@@ -101,10 +111,12 @@ bool kerb_sheet_add(struct kerb_sheet *sheet, const struct kerb_value *values, s
 {
     sheet->row_count++;
     bool ok = true;
-    for (uint32_t i = 0; ok && i < sheet->column_count; i++)
+    uint32_t leading = leading_columns(sheet);
+    for (uint32_t i = 0; ok && i < leading; i++)
         if (sheet->output || is_key(sheet, i))
             ok = append(sheet, values[i], sheet->headings[i].decimals);
-    if (!ok || (has_lonlat(sheet) && !append_lonlat(sheet, values)))
+    if (!ok || (has_lonlat(sheet) && !append_lonlat(sheet, values)) ||
+        (leading < sheet->column_count && sheet->output && !append(sheet, values[leading], 0)))
         return KERB_NO_MEMORY(error);
     if (sheet->output)
         return end_line(sheet, sheet->output, error);

@@ -11,6 +11,7 @@ enum kerb_column_role {
     KERB_KEY,    /* says which row this is */
     KERB_PERIOD, /* a key if the run is cut into intervals, and otherwise a note */
     KERB_NOTE,   /* left out */
+    KERB_SOURCE, /* likewise, and written last, after any lon and lat */
     KERB_SUM,    /* compared; 0 in a run that lacks the row */
     KERB_MEAN    /* compared; empty in a run that lacks the row */
 };

@@ -34,7 +34,7 @@ Test(walks_measured, a_pavement_belongs_to_its_street_and_link)
     expect_walk(5, KERB_MEASURE_STREETS,
                 "0.00,16.00,High Street,190.00,16.00,13.50,5.20,16.0,5.26,0.84,16.00,13.50,5.20\n");
     expect_walk(5, KERB_MEASURE_LINKS,
-                "0.00,16.00,0,High Street,47.50,1.62,2,95.00,,,16.00,13.50,5.20,32.0,10.53,0.84\n");
+                "0.00,16.00,0,High Street,47.50,1.62,2,95.00,,,16.00,13.50,5.20,32.0,10.53,0.84,-7\n");
 }
 
 Test(walks_measured, ground_away_from_any_street_has_no_name_or_length)

@@ -21,6 +21,7 @@ static const struct kerb_schema_column LANES[] = {
     {"offset", KERB_MEMBER(kerb_given_lane, offset), .low = -KERB_WIDEST_ROAD, .high = KERB_WIDEST_ROAD},
     {"width", KERB_MEMBER(kerb_given_lane, width), .low = FLT_MIN, .high = KERB_WIDEST_ROAD},
     {"speed_limit", KERB_MEMBER(kerb_given_lane, speed_limit), SPEED},
+    {"index", KERB_MEMBER(kerb_given_lane, index)},
 };
 
 static const struct kerb_schema_column TURNS[] = {

@@ -18,6 +18,7 @@ struct kerb_given_lane {
     float offset; /* m from the edge's line to the lane's centre, away from the kerb */
     float width;  /* m */
     float speed_limit;
+    uint32_t index; /* that its source gives it, which counts pavements too */
 };
 
 /* A way through a junction from one lane to another. */

@@ -22,12 +22,13 @@ static json_t *describe_jam(const struct kerb_jam *jam, const struct kerb_world 
     struct kerb_station head = kerb_shape_at(&world->network, shape, shape->length);
     struct kerb_vec lonlat = {head.x, head.y};
     bool placed = projection && kerb_projection_to_lonlat(projection, &lonlat, 1);
-    return json_pack("{ss ss so so so so sI so so}", "street", kerb_graph_name(&world->graph, link->name),
-                     "class", kerb_road_class_name(link->road_class), "lon",
-                     placed ? rounded(lonlat.x, 1e6) : json_null(), "lat",
-                     placed ? rounded(lonlat.y, 1e6) : json_null(), "x", rounded(head.x, 10), "y",
-                     rounded(head.y, 10), "link", (json_int_t)jam->link, "lost_seconds",
-                     rounded(jam->lost_seconds, 1), "longest_wait_seconds", rounded(jam->longest_wait, 1));
+    struct kerb_source_id id = kerb_link_id(&world->graph, &world->network, jam->link);
+    return json_pack(
+        "{ss ss so so so so sI so so ss}", "street", kerb_graph_name(&world->graph, link->name), "class",
+        kerb_road_class_name(link->road_class), "lon", placed ? rounded(lonlat.x, 1e6) : json_null(), "lat",
+        placed ? rounded(lonlat.y, 1e6) : json_null(), "x", rounded(head.x, 10), "y", rounded(head.y, 10),
+        "link", (json_int_t)jam->link, "lost_seconds", rounded(jam->lost_seconds, 1), "longest_wait_seconds",
+        rounded(jam->longest_wait, 1), "link_id", id.text);
 }
 
 static json_t *mean_of(double sum, double count)

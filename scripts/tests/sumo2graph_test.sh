@@ -11,6 +11,10 @@ test_vehicles_and_walkers_arrive_and_the_tables_have_sumos_ids() {
     trajstat --measure links run.traj >links.csv
     expect_in links.csv ',WC'
     expect_in links.csv 'High Street'
+    expect_equal "$(trajstat --measure lane-changes run.traj | sed -n '1s/.*,//p')" link_id
+    expect_equal "$(traj2csv --kind car --columns link_id,junction_id run.traj | sort -u | grep -cxE 'WC,|,C')" 2
+    roadexport --format fcd run.traj >fcd.xml
+    expect_in fcd.xml 'lane="WC_2"'
 }
 
 test_a_program_is_written_as_a_plan_and_read_back_unchanged() {

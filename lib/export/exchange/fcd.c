@@ -1,5 +1,5 @@
 /* SUMO's floating car data. There a vehicle is the middle of its front bumper, and its angle is a compass's.
- * Lanes have the names that netconvert gives those of our OpenDRIVE. */
+ * Lanes have the names that netconvert gives those of our OpenDRIVE, unless they came from SUMO. */
 #include "export/exchange/job.h"
 
 #include "track/stride.h"
@@ -14,9 +14,10 @@ enum {
     SIGNAL_BRAKE = 8
 };
 
-static void print_lane(FILE *file, const struct kerb_network *network, const struct kerb_sample *sample,
+static void print_lane(FILE *file, const struct kerb_world *world, const struct kerb_sample *sample,
                        double half_length)
 {
+    const struct kerb_network *network = &world->network;
     if (sample->lane == KERB_NONE) {
         (void)fputs(" pos=\"0\" slope=\"0\"", file);
         return;
@@ -25,7 +26,13 @@ static void print_lane(FILE *file, const struct kerb_network *network, const str
     const struct kerb_station *before =
         network->stations.items + shape->first_station + kerb_shape_segment(network, shape, sample->position);
     kerb_print_attribute(file, "pos", kerb_min(sample->position + half_length, shape->length), DECIMALS);
-    if (sample->lane < network->lanes.count) {
+    if (sample->lane < network->lanes.count && sample->lane < world->graph.given.lanes.count) {
+        const struct kerb_given_lane *lane = &world->graph.given.lanes.items[sample->lane];
+        struct kerb_source_id edge = kerb_edge_id(&world->graph, lane->edge);
+        char id[2 * sizeof edge];
+        (void)snprintf(id, sizeof id, "%s_%u", edge.text, lane->index);
+        kerb_print_text_attribute(file, "lane", id);
+    } else if (sample->lane < network->lanes.count) {
         uint32_t link = network->lanes.items[sample->lane].link;
         (void)fprintf(file, " lane=\"-%u_%u\"", link + 1,
                       sample->lane - network->links.items[link].first_lane);
@@ -62,7 +69,7 @@ static bool print_vehicle(struct kerb_job *job, const struct kerb_agent *agent,
     kerb_print_attribute(file, "angle", angle, ANGLE_DECIMALS);
     kerb_print_text_attribute(file, "type", agent->type);
     kerb_print_attribute(file, "speed", fabsf(sample->speed), DECIMALS);
-    print_lane(file, &job->world->network, sample, agent->length / 2);
+    print_lane(file, job->world, sample, agent->length / 2);
     int signals = (sample->lights & KERB_LIGHT_RIGHT ? SIGNAL_RIGHT : 0) |
                   (sample->lights & KERB_LIGHT_LEFT ? SIGNAL_LEFT : 0) |
                   (sample->lights & KERB_LIGHT_BRAKE ? SIGNAL_BRAKE : 0);

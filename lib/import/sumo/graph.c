@@ -119,8 +119,8 @@ static bool add_lanes(struct kerb_sumo_net *net, const struct kerb_sumo_edge *so
             if (fabs(apart - fabs(offset_between(net, lane, before))) > astray)
                 kerb_sumo_omit(net->omissions, "shapes of lanes that do not run side by side");
         }
-        if (!KERB_PUSH(given->lanes,
-                       (struct kerb_given_lane){given->edges.count, (float)offset, lane->width, lane->speed}))
+        if (!KERB_PUSH(given->lanes, (struct kerb_given_lane){given->edges.count, (float)offset, lane->width,
+                                                              lane->speed, (uint32_t)(lane - lanes)}))
             return false;
         before = lane;
     }

@@ -23,8 +23,8 @@
     SUMO_EDGE("east", "C", "E", SUMO_LANE("", "5,0 105,0"))                                                  \
     SUMO_EDGE("north", "C", "N", SUMO_LANE("", "0,5 0,105"))                                                 \
     SUMO_END("W", -105, 0)                                                                                   \
-    SUMO_END("S", 0, -105) SUMO_END("E", 105, 0) SUMO_END("N", 0, 105)                                       \
-        SUMO_JUNCTION("C", 0, 0, "west_0 south_0", requests)
+    SUMO_END("S", 0, -105)                                                                                   \
+    SUMO_END("E", 105, 0) SUMO_END("N", 0, 105) SUMO_JUNCTION("C", 0, 0, "west_0 south_0", requests)
 
 #define SUMO_CROSSINGS(west, south)                                                                          \
     SUMO_LINK("west", 0, "east", 0, west) SUMO_LINK("south", 0, "north", 0, south)

@@ -118,7 +118,9 @@ Test(sumo_net, an_additional_file_replaces_a_program_or_moves_it_or_turns_it_off
 {
     kerb_read_sumo_net(SUMO_SIGNALS("", TWO_PHASES),
                        "<tlLogic id='L' programID='peak' type='actuated'><phase duration='9' minDur='4' "
-                       "maxDur='40' state='Ou'/>" SUMO_PHASE(0 : 01 : 10, "Yo") "</tlLogic>");
+                       "maxDur='40' state='Ou'/>"
+                       "<phase duration='0:01:10' state='Yo'/>"
+                       "</tlLogic>");
     cr_assert(given->programs.count == 1 && given->phases.count == 2 && given->programs.items[0].actuated);
     const struct kerb_given_phase *phases = given->phases.items;
     cr_expect(phases[0].least == 4 && phases[0].most == 40 && phases[1].least == 70 && phases[1].most == 70);

@@ -156,8 +156,9 @@ Test(given_lanes, one_program_may_have_many_links_at_many_junctions)
     SUMO_EDGE("wide", "B", "C", SUMO_LANE("", "4,0 " end ",0") SUMO_LANE("", "4,3.2 " end ",3.2"))           \
     SUMO_EDGE("out", "C", "D", SUMO_LANE("", next ",3.2 500,3.2"))                                           \
     SUMO_END("A", -100, 0)                                                                                   \
-    SUMO_END("B", 0, 0) "<junction id='C' x='" end "' y='0'/>" SUMO_END("D", 500, 0)                         \
-        SUMO_LINK("in", 0, "wide", 0, "") SUMO_LINK("wide", 1, "out", 0, "")
+    SUMO_END("B", 0, 0)                                                                                      \
+    "<junction id='C' x='" end "' y='0'/>" SUMO_END("D", 500, 0) SUMO_LINK("in", 0, "wide", 0, "")           \
+        SUMO_LINK("wide", 1, "out", 0, "")
 
 Test(given_lanes, a_last_resort_is_added_only_for_those_who_have_no_room_to_change_lane)
 {
@@ -196,8 +197,8 @@ Test(given_lanes, edges_that_cross_with_no_junction_pass_over_each_other)
 {
 #define FLYOVER(z)                                                                                           \
     SUMO_EDGE("across", "W", "E", SUMO_LANE("", "-100,0 100,0"))                                             \
-    SUMO_EDGE("up", "S", "N", SUMO_LANE("", "0,-100," z " 0,100," z)) SUMO_END("W", -100, 0)                 \
-        SUMO_END("S", 0, -100) SUMO_END("E", 100, 0) SUMO_END("N", 0, 100)
+    SUMO_EDGE("up", "S", "N", SUMO_LANE("", "0,-100," z " 0,100," z))                                        \
+    SUMO_END("W", -100, 0) SUMO_END("S", 0, -100) SUMO_END("E", 100, 0) SUMO_END("N", 0, 100)
     lay(FLYOVER("0"));
     cr_expect(station_at(0, 100).level == 1 && station_at(0, 20).level == 0 && station_at(1, 100).level == 0);
     for (uint32_t i = 0; i < 2; i++)
