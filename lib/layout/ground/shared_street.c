@@ -157,6 +157,17 @@ static void enclose_junctions(struct work *work)
         (void)bring(work, best, UINT32_MAX);
 }
 
+/* More than any street keeps before the junction at its end. */
+static bool keeps_much_lane(const struct work *work, uint32_t index)
+{
+    const double usual = 60; /* m */
+    const struct kerb_link *link = &work->network->links.items[index];
+    if (!work->chosen[index] || work->inside[link->from] == work->inside[link->to])
+        return is_left_out(work, index);
+    return work->network->lanes.items[link->first_lane].shape.length -
+               gate_distance(work, index, work->inside[link->to]) > usual;
+}
+
 static void warn_of_limits(const struct work *work, struct kerb_warnings *warnings)
 {
     const struct kerb_network *network = work->network;
@@ -173,7 +184,7 @@ static void warn_of_limits(const struct work *work, struct kerb_warnings *warnin
     }
     for (uint32_t i = 0; i < network->links.count; i++) {
         const struct kerb_link *link = &network->links.items[i];
-        if (is_left_out(work, i) && i < link->opposite)
+        if (keeps_much_lane(work, i) && i < link->opposite)
             kerb_warn(
                 warnings,
                 "a stretch keeps its lanes, for its junctions are too near others: share those streets too",
