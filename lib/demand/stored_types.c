@@ -92,6 +92,33 @@ static bool add_type(struct kerb_draft *draft, uint32_t type, struct model *mode
            (KERB_PUSH(draft->demand->types, vehicle) || KERB_NO_MEMORY(error));
 }
 
+/* Each length of a vehicle that bends has sweeps of its own, which take time to find. */
+static void limit_rigs(struct kerb_draft *draft, uint32_t first)
+{
+    enum {
+        FEW = 4
+    };
+    const double step = 0.5; /* m */
+    struct kerb_vehicle_parameters *types = draft->demand->types.items;
+    double lengths[FEW + 1];
+    uint32_t count = 0;
+    for (uint32_t type = first; type < draft->demand->types.count && count <= FEW; type++) {
+        uint32_t known = 0;
+        for (lengths[count] = types[type].length; lengths[known] != types[type].length;)
+            known++;
+        count += types[type].hitch > 0 && known == count;
+    }
+    for (uint32_t type = first; count > FEW && type < draft->demand->types.count; type++) {
+        double rounded = kerb_min(ceil(types[type].length / step) * step, KERB_LONG_LENGTH);
+        if (!(types[type].hitch > 0) || rounded == types[type].length)
+            continue;
+        types[type].length = rounded;
+        kerb_warn(draft->warnings,
+                  "articulated types have so many lengths that each is rounded up to half a metre", "%s",
+                  types[type].name);
+    }
+}
+
 bool kerb_draft_take_stored_types(struct kerb_draft *draft, struct kerb_error *error)
 {
     const struct kerb_stored_demand *stored = &draft->graph->demand;
@@ -104,5 +131,6 @@ bool kerb_draft_take_stored_types(struct kerb_draft *draft, struct kerb_error *e
         if (!on_foot && !add_type(draft, type, &model, error))
             return KERB_FAIL_WITHIN(error, "the stream's type \"%s\"", stored->types.items[type].name);
     }
+    limit_rigs(draft, kerb_type_count(draft->parameters));
     return true;
 }

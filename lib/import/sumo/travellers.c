@@ -99,8 +99,11 @@ static void drop_early(struct kerb_sumo_scenario *scenario, double *number)
     double early = scenario->config->begin - flow->begin;
     if (early <= 0 || *number == 0)
         return;
-    kerb_sumo_omit(scenario->net->omissions, too_early);
     double dropped = flow->period > 0 ? ceil(early / flow->period) : INFINITY;
+    double written = flow->period > 0 ? ceil((flow->end - flow->begin) / flow->period) : INFINITY;
+    kerb_sumo_omit_many(scenario->net->omissions,
+                        (uint64_t)kerb_min(kerb_min(dropped, written), kerb_min(*number, KERB_MOST_TRIPS)),
+                        too_early);
     flow->begin += flow->spacing == KERB_EVEN_FLOW && flow->period > 0 ? dropped * flow->period : early;
     *number = flow->begin > KERB_LATEST_DEPARTURE || isinf(dropped) ? 0 : kerb_max(*number - dropped, 0);
 }

@@ -147,3 +147,36 @@ Test(signal_control, a_late_amber_shows_while_other_signals_are_green)
     cr_expect_str_eq(shown[1], "rrrrrrrrrrGGGyyyrrrr");
     kerb_signals_free(&signals);
 }
+
+static void expect_skip_as_steps(double step, uint32_t count)
+{
+    struct kerb_signals stepped;
+    struct kerb_signals skipped;
+    cr_assert(kerb_signals_create(&stepped, &laid) && kerb_signals_create(&skipped, &laid));
+    kerb_signals_update(&skipped, 0);
+    kerb_signals_skip(&skipped, 0, count, step);
+    for (uint32_t i = 0; i < count + 400; i++) {
+        kerb_signals_update(&stepped, i * step);
+        if (i > count)
+            kerb_signals_update(&skipped, i * step);
+        for (uint32_t signal = 0; i >= count && signal < laid.signal_count; signal++)
+            cr_assert_eq(kerb_signal_colour(&skipped, signal), kerb_signal_colour(&stepped, signal),
+                         "at step %u", i);
+    }
+    kerb_signals_free(&stepped);
+    kerb_signals_free(&skipped);
+}
+
+Test(signal_control, a_skip_leaves_them_where_steps_would_have)
+{
+    kerb_lay(SIGNALLED, KERB_DRIVE_RIGHT);
+    laid.controllers.items[0].offset = 17.25F;
+    expect_skip_as_steps(0.5, 50400);
+    for (uint32_t i = 0; i < laid.phases.count; i++) {
+        laid.phases.items[i].calls = 0;
+        laid.phases.items[i].amber = 3.2F;
+    }
+    expect_skip_as_steps(0.5, 50400);
+    laid.controllers.items[0].actuated = 0;
+    expect_skip_as_steps(0.3, 84000);
+}
