@@ -90,37 +90,6 @@ static bool choose_generated_types(struct kerb_draft *draft, struct kerb_error *
                      "map's access tags, or give another kind a share, as in bicycle.share=1");
 }
 
-static bool has_long_trip(const struct kerb_demand *demand)
-{
-    for (const struct kerb_trip *trip = demand->trips.items;
-         trip && trip < demand->trips.items + demand->trips.count; trip++)
-        if (trip->form != KERB_TRIP_UNROUTABLE && kerb_trip_size(demand, trip) == KERB_LONG)
-            return true;
-    return false;
-}
-
-/* Types that no trip has are swept too, or one more trip could change where all the others stand. The
- * stream's trips can have only the stream's types. */
-static bool sweep_long_types(struct kerb_draft *draft, struct kerb_error *error)
-{
-    struct kerb_demand *demand = draft->demand;
-    if (draft->network->lanes.count == 0 || (draft->largest_generated != KERB_LONG && !has_long_trip(demand)))
-        return true;
-    uint32_t own_types = kerb_type_count(draft->parameters);
-    bool only_stored = draft->settings->stored && !draft->settings->path && draft->generated_types.count == 0;
-    for (uint32_t type = only_stored ? own_types : 0; type < demand->types.count; type++) {
-        const struct kerb_vehicle_parameters *vehicle = &demand->types.items[type];
-        if (kerb_vehicle_size(vehicle) == KERB_LONG &&
-            !kerb_long_rigs_add(&demand->long_sweeps.rigs, kerb_vehicle_rig(vehicle), vehicle->kind))
-            return KERB_NO_MEMORY(error);
-        if (demand->long_sweeps.rigs.count > own_types + KERB_MOST_STORED_RIGS)
-            return KERB_FAIL(error, "the stream's long vehicles bend in over %d ways, which is the limit",
-                             KERB_MOST_STORED_RIGS);
-    }
-    return kerb_long_sweeps_find(&demand->long_sweeps, draft->network, draft->settings->threads) ||
-           KERB_NO_MEMORY(error);
-}
-
 /* Numbers the generated trips from 0, passing over the numbers that the file has taken. */
 static bool name_generated_trips(struct kerb_draft *draft)
 {
@@ -206,34 +175,6 @@ static bool sort_trips(struct kerb_demand *demand, bool in_area)
     return ok;
 }
 
-static void enlist(struct kerb_fleet *fleet, const struct kerb_vehicle_parameters *vehicle)
-{
-    enum kerb_size size = kerb_vehicle_size(vehicle);
-    fleet->kinds |= KERB_KIND_BIT(vehicle->kind);
-    fleet->lengths[vehicle->kind] = fmaxf(fleet->lengths[vehicle->kind], (float)vehicle->length);
-    fleet->sizes[vehicle->kind] = size > fleet->sizes[vehicle->kind] ? size : fleet->sizes[vehicle->kind];
-    fleet->among = size > fleet->among ? size : fleet->among;
-}
-
-/* Room for changes of lane is judged as if each class had its own type, and some vehicles were large. So a
- * listed trip changes no other's route unless its type is larger than that, when it could otherwise be
- * trapped. */
-static struct kerb_fleet fleet_of(const struct kerb_draft *draft)
-{
-    const struct kerb_demand *demand = draft->demand;
-    struct kerb_fleet fleet = {.among = KERB_LARGE, .sweeps = &demand->long_sweeps};
-    for (enum kerb_kind kind = KERB_CAR; kind < KERB_VEHICLE_KIND_COUNT; kind++)
-        if (kerb_vehicle_size(&demand->types.items[kind]) != KERB_LONG)
-            enlist(&fleet, &demand->types.items[kind]);
-    fleet.kinds = 0;
-    for (uint32_t i = 0; i < demand->trips.count; i++)
-        if (demand->trips.items[i].form != KERB_TRIP_UNROUTABLE)
-            enlist(&fleet, kerb_trip_vehicle(demand, &demand->trips.items[i]));
-    for (uint32_t i = 0; i < draft->generated_types.count; i++)
-        enlist(&fleet, &demand->types.items[draft->generated_types.items[i]]);
-    return fleet;
-}
-
 static bool make_trips(struct kerb_draft *draft, struct kerb_router **router, struct kerb_error *error)
 {
     const struct kerb_demand_settings *settings = draft->settings;
@@ -243,16 +184,10 @@ static bool make_trips(struct kerb_draft *draft, struct kerb_router **router, st
         return false;
     if (!kerb_draft_take_area_trips(draft))
         return KERB_NO_MEMORY(error);
-    if (!sweep_long_types(draft, error))
-        return false;
     draft->listed_count = demand->trips.count;
     draft->listed_area_count = demand->area_trips.count;
-    if (!kerb_draft_add_area_trips(draft, error))
+    if (!kerb_draft_add_area_trips(draft, error) || !kerb_draft_make_router(draft, router, error))
         return false;
-    struct kerb_fleet fleet = fleet_of(draft);
-    if (!kerb_router_create(router, draft->network, &fleet, settings->threads, error))
-        return false;
-    draft->router = *router;
     if ((settings->density > 0 && !kerb_draft_place_vehicles(draft, error)) ||
         (settings->trips > 0 && draft->network->links.count > 0 &&
          !kerb_draft_add_random_trips(draft, error)) ||
@@ -262,7 +197,7 @@ static bool make_trips(struct kerb_draft *draft, struct kerb_router **router, st
         (!settings->stored && !kerb_draft_serve_stops(draft)))
         return KERB_NO_MEMORY(error);
 
-    if (!has_long_trip(demand))
+    if (!kerb_demand_has_long_trip(demand))
         kerb_long_sweeps_free(&demand->long_sweeps);
     return (sort_trips(demand, false) && sort_trips(demand, true)) || KERB_NO_MEMORY(error);
 }

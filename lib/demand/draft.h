@@ -108,6 +108,12 @@ bool kerb_draft_add_area_trips(struct kerb_draft *draft, struct kerb_error *erro
 /* Turns the ends and waypoints of every trip so far into the network's metres. */
 bool kerb_draft_locate_ends(struct kerb_draft *draft, bool in_degrees, struct kerb_error *error);
 
+bool kerb_demand_has_long_trip(const struct kerb_demand *demand);
+
+/* Makes a router for the listed trips and the generated types, after the sweeps of any long ones among them.
+ */
+bool kerb_draft_make_router(struct kerb_draft *draft, struct kerb_router **router, struct kerb_error *error);
+
 /* Snaps the listed trips and finds the legs of every routed one. False if memory ran out. */
 bool kerb_draft_route_trips(struct kerb_draft *draft);
 

@@ -96,7 +96,7 @@ Test(trip_file, faults_have_a_place_and_a_cause)
         {METRES "a,1700000000,0,0,1,1\n", "seconds from the start of the run"},
         {METRES "a,8:3,0,0,1,1\n", "\"8:3\" is not a time"},
         {METRES "a,8:61:00,0,0,1,1\n", "is not a time"},
-        {METRES "a,8:3:00 PM,0,0,1,1\n", "is not a time"},
+        {METRES "a,18:30:00 PM,0,0,1,1\n", "is not a time"},
         {METRES "a,0,0,0,1\n", "column to_y: a number is missing"},
         {METRES "a,0,nan,0,1,1\n", "column from_x: \"nan\" is not a number"},
         {METRES "a,0,1e300,0,1,1\n", "beyond any map"},
