@@ -11,8 +11,6 @@
 #include <string.h>
 #include <strings.h>
 
-static const float usual_dwell = 20; /* s */
-
 static int by_name(const void *first, const void *second)
 {
     const struct kerb_named_stop *a = first;
@@ -90,7 +88,7 @@ static bool read_point(char *text, struct kerb_vec *point)
     return ok;
 }
 
-static bool read_halt(struct kerb_draft *draft, char *entry, struct kerb_error *error)
+static bool read_halt(struct kerb_draft *draft, char *entry, double usual_dwell, struct kerb_error *error)
 {
     double until = 0;
     double dwell = 0;
@@ -100,7 +98,7 @@ static bool read_halt(struct kerb_draft *draft, char *entry, struct kerb_error *
     if (kerb_min(until, dwell) < 0 || kerb_max(until, dwell) > KERB_LATEST_DEPARTURE)
         return KERB_FAIL(error, "a time at \"%.*s\" is out of range: give 0 to %d s", KERB_QUOTED(entry),
                          KERB_LATEST_DEPARTURE);
-    struct kerb_halt halt = {until, lasts || timed ? (float)dwell : usual_dwell,
+    struct kerb_halt halt = {until, (float)(lasts || timed ? dwell : usual_dwell),
                              .point = draft->demand->vias.count};
     find_stops(draft, entry, &halt);
     struct kerb_vec point = {0, 0};
@@ -115,15 +113,18 @@ static bool read_halt(struct kerb_draft *draft, char *entry, struct kerb_error *
            KERB_NO_MEMORY(error);
 }
 
-bool kerb_draft_read_halts(struct kerb_draft *draft, const char *cell, struct kerb_error *error)
+bool kerb_draft_read_halts(struct kerb_draft *draft, const char *cell, const struct kerb_trip *trip,
+                           struct kerb_error *error)
 {
+    const double brief_halt = 20; /* s, for a type that has no dwell time */
+    double dwell = trip->kind == KERB_PEDESTRIAN ? 0 : kerb_trip_vehicle(draft->demand, trip)->dwell;
     char *copy = strdup(cell);
     bool ok = (copy && (draft->named_stops.count > 0 || list_stops(draft))) || KERB_NO_MEMORY(error);
     char *rest = NULL;
     for (char *entry = ok ? strtok_r(copy, "|", &rest) : NULL; ok && entry;
          entry = strtok_r(NULL, "|", &rest)) {
         entry = kerb_text_trim(entry);
-        ok = !*entry || read_halt(draft, entry, error);
+        ok = !*entry || read_halt(draft, entry, dwell > 0 ? dwell : brief_halt, error);
     }
     free(copy);
     return ok;

@@ -261,7 +261,7 @@ static bool read_extras(struct listing *listing, const struct kerb_trip *trip, s
         return false;
     const char *stops = kerb_table_text(listing->table, STOPS);
     struct kerb_error cause;
-    if (*stops && !kerb_draft_read_halts(draft, stops, &cause))
+    if (*stops && !kerb_draft_read_halts(draft, stops, trip, &cause))
         return KERB_TABLE_FAIL(listing->table, STOPS, error, "%s", cause.message);
     extras.halt_count = draft->halts.count - extras.first_halt;
     if (extras.via_count > KERB_LONGEST_ROUTE || extras.halt_count > KERB_LONGEST_ROUTE)
