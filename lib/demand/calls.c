@@ -1,5 +1,6 @@
-/* Fits a course to one vehicle. It can set off and stand only within a lane's storage, in a lane from which
- * it can drive the rest; so its start and its calls go to the nearest such places on its route. */
+/* Fits a course to one vehicle. It sets off and stands within a lane's storage, in a lane from which it can
+ * drive the rest; so its start and its calls go to the nearest such places on its route. Only a brief call
+ * that is far from any is made before the storage begins, in the way of others. */
 #include "demand/course.h"
 #include "net/stops.h"
 #include "route/lanes.h"
@@ -7,10 +8,12 @@
 #include <stdlib.h>
 
 static const double next_lane_metres =
-    15;                                  /* along the road, that are as far from a stop as the next lane is */
-static const double same_place = 1;      /* m by which a call may lie behind the one before */
-static const double farthest_call = 500; /* m that a call is moved at most */
-static const double run_on = 0.5;        /* m from a trip's last call to its goal, at least */
+    15; /* along the road, that are as far from a stop as the next lane or link is */
+static const double in_the_way_metres = 8; /* likewise, as standing outside the storage is */
+static const double brief_call = 60;       /* s */
+static const double same_place = 1;        /* m by which a call may lie behind the one before */
+static const double farthest_call = 500;   /* m that a call is moved at most */
+static const double run_on = 0.5;          /* m from a trip's last call to its goal, at least */
 
 struct fitting {
     const struct kerb_course *course;
@@ -117,8 +120,9 @@ static const struct kerb_passing *meet(const struct fitting *work, const struct 
 /* The search for where to stand. */
 struct standing {
     struct place earliest;
-    uint32_t lane_number; /* as wished */
-    double least;         /* m from the wished place to the best so far */
+    uint32_t wished_leg, lane_number;
+    bool brief;
+    double least; /* m from the wished place to the best so far */
     struct place place;
     uint32_t lane;
 };
@@ -134,21 +138,33 @@ static void consider_leg(const struct fitting *work, uint32_t leg, double wished
     if (!kerb_lanes_matter(draft->router, kind))
         reached = kerb_open_lanes(draft->network, kind, link);
     unsigned leaving = leaving_lanes(work, leg);
+    double half_length = kerb_trip_vehicle(draft->demand, work->trip)->length / 2;
     for (uint32_t i = 0; i < road->lane_count; i++) {
         uint32_t lane = road->first_lane + i;
         struct kerb_stretch storage = storage_abreast(
             draft, work->trip, lane, draft->demand->long_sweeps.storage ? KERB_LONG : KERB_LARGE);
-        double from = kerb_max(storage.from, leg == standing->earliest.leg ? standing->earliest.position : 0);
-        double to = kerb_min(storage.to, last_chance(draft, kind, lane, leaving));
-        if (!(reached >> i & 1) || kerb_stretch_is_empty(storage) || from > to)
-            continue;
-        double position = kerb_clamp(wished, from, to);
-        double distance =
-            fabs(position - wished) + next_lane_metres * abs((int)i - (int)standing->lane_number);
-        if (distance < standing->least) {
-            standing->least = distance;
-            standing->place = (struct place){leg, position};
-            standing->lane = lane;
+        double earliest = leg == standing->earliest.leg ? standing->earliest.position : 0;
+        double latest = last_chance(draft, kind, lane, leaving);
+        double aside =
+            next_lane_metres * (abs((int)i - (int)standing->lane_number) + (leg != standing->wished_leg));
+        bool stores = !kerb_stretch_is_empty(storage);
+        const struct {
+            bool allowed;
+            double from, to, metres;
+        } stretches[] = {{stores, storage.from, storage.to, aside},
+                         {standing->brief, half_length,
+                          stores ? storage.from : length_of(work, leg) - half_length,
+                          aside + in_the_way_metres}};
+        for (uint32_t k = 0; reached >> i & 1 && k < KERB_COUNT_OF(stretches); k++) {
+            double from = kerb_max(stretches[k].from, earliest);
+            double to = kerb_min(stretches[k].to, latest);
+            double position = kerb_min(kerb_max(wished, from), to);
+            if (stretches[k].allowed && from <= to &&
+                fabs(position - wished) + stretches[k].metres < standing->least) {
+                standing->least = fabs(position - wished) + stretches[k].metres;
+                standing->place = (struct place){leg, position};
+                standing->lane = lane;
+            }
         }
     }
 }
@@ -191,21 +207,22 @@ static enum kerb_cause place_calls(const struct fitting *work, const struct kerb
         uint32_t stop = spot->stop ? spot->stop - 1 : call->asked.stop;
         const struct kerb_stop *kerb = stop == KERB_NONE ? NULL : &draft->graph->stops.items[stop];
         double behind_front = call->by_front ? kerb_trip_vehicle(draft->demand, work->trip)->length / 2 : 0;
-        struct standing standing = {*last, kerb ? kerb->lane : call->asked.lane, farthest_call,
+        struct standing standing = {*last,
+                                    asked.leg,
+                                    kerb ? kerb->lane : call->asked.lane,
+                                    call->asked.until == 0 && call->asked.dwell <= brief_call,
+                                    farthest_call,
                                     .lane = KERB_NONE};
         if (!find_standing(work, (struct place){asked.leg, spot->spot.position - behind_front}, &standing))
             return KERB_CAUSE_NO_ROOM_TO_STOP;
         *last = standing.place;
-        struct kerb_stretch storage =
-            kerb_lane_storage(draft->network, &draft->demand->long_sweeps, standing.lane,
-                              kerb_trip_size(draft->demand, work->trip), KERB_LARGE);
         double position = kerb_lane_abreast(draft->network, link_of(work, last->leg)->first_lane,
                                             last->position, standing.lane);
         struct kerb_call made = {.until = leaving_time(call, work->trip, extras),
                                  .dwell = call->asked.dwell,
                                  .leg = last->leg - work->first,
                                  .lane = standing.lane,
-                                 .position = (float)kerb_clamp(position, storage.from, storage.to),
+                                 .position = (float)position,
                                  .stop = stop,
                                  .bay = call->asked.bay || (kerb && kerb->bay)};
         if (!KERB_PUSH(*calls, made))

@@ -21,7 +21,7 @@ struct kerb_call {
     float dwell;    /* s for which it stands at least */
     uint32_t leg;   /* counted from the trip's first */
     uint32_t lane;  /* of that leg's link, and open to the vehicle */
-    float position; /* of its centre, m along the lane, and within its storage there */
+    float position; /* of its centre, m along the lane, and not beyond its storage */
     uint32_t stop;  /* among the graph's, or KERB_NONE for a halt at any place */
     bool bay;       /* it leaves the lane while it stands */
 };

@@ -4,7 +4,8 @@
 
 #include <stdlib.h>
 
-static const double same_stop = 30; /* m along a link, within which a second stop is passed */
+static const double same_stop = 30;          /* m along a link, within which a second stop is passed */
+static const double clear_of_junction = 0.5; /* m into the storage */
 
 struct wayside_stop {
     struct kerb_stop_place place;
@@ -62,7 +63,7 @@ static bool serve_leg(struct kerb_draft *draft, const struct wayside *wayside, s
                                                         kerb_vehicle_size(vehicle), KERB_LARGE);
         double position = kerb_max(stop->place.stretch.to - vehicle->length / 2, 0);
         if (!kerb_stretch_is_empty(storage))
-            position = kerb_clamp(position, storage.from, storage.to);
+            position = kerb_min(kerb_max(position, storage.from + clear_of_junction), storage.to);
         if (position < earliest || position > latest ||
             !(draft->network->lanes.items[lane].access & KERB_KIND_BIT(trip->kind)))
             continue;

@@ -61,7 +61,7 @@ static double place_of(const struct kerb_lane_engine *traffic, const struct vehi
 {
     struct kerb_stretch storage = storage_at(traffic, occupancy);
     if (!kerb_stretch_is_empty(storage))
-        position = kerb_min(kerb_max(position, storage.from + ROOM_MARGIN), storage.to);
+        position = kerb_min(position, storage.to);
     double speed = speed_of(traffic, occupancy->vehicle);
     position = kerb_max(position, position_of(traffic, occupancy) + speed * speed / (2 * FIRM_BRAKING));
     const struct occupancy *last = occupancy_at(traffic, vehicle->last);

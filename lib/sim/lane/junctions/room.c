@@ -30,6 +30,12 @@ static bool is_in_the_way(const struct kerb_lane_engine *traffic, const struct v
                storage_within(traffic, lane, reserved_size(traffic, lane), lane_at(traffic, lane)->margins));
 }
 
+static bool will_call_on(const struct kerb_lane_engine *traffic, const struct occupancy *occupancy)
+{
+    const struct vehicle *vehicle = &traffic->vehicles[occupancy->vehicle];
+    return vehicle->calls & CALL_AHEAD && (int32_t)(vehicle->call_at - clearing_of(occupancy)) < 0;
+}
+
 /* Whether the vehicle is sure to get through a lane's queue, or into its storage. Raises the least rank to
  * that of whoever it must stay behind. */
 static bool may_join(struct request *request, const struct movement *movement)
@@ -38,6 +44,8 @@ static bool may_join(struct request *request, const struct movement *movement)
     const struct vehicle *vehicle = request->vehicle;
     uint32_t tail = lane_at(traffic, movement->lane)->tail;
     uint32_t fixed = tail;
+    if (!movement->has_storage && will_call_on(traffic, occupancy_at(traffic, tail)))
+        return false;
     double more = 0; /* m: the most by which one that may be passed needs more room behind another */
     for (; fixed != KERB_NONE && may_be_passed(request, movement, occupancy_at(traffic, fixed));
          fixed = occupancy_at(traffic, fixed)->ahead) {
