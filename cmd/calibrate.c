@@ -281,7 +281,7 @@ int main(int argc, char **argv)
         {"holdout", "SHARE", "the share of agents kept for judging", .number = &plan->holdout, .high = 0.9},
         {"sample", "N", "the most windows or runs of a kind to fit", .integer = &plan->sample, .low = 1, .high = 1e6},
         {"starts", "N", "searches for each kind", .integer = &plan->starts, .low = 1, .high = 1000},
-        {"effort", "N", "a search's evaluations for each parameter", .integer = &plan->effort, .low = 1, .high = 1e5},
+        {"effort", "N", "how long a search may go on", .integer = &plan->effort, .low = 1, .high = 1e5},
         {"bootstrap", "N", "resamplings for the intervals", .integer = &plan->bootstrap, .low = 40, .high = 1e6},
         {"grid", "N", "scan two parameters on N by N points", .integer = &plan->grid, .low = 1, .high = KERB_MOST_GRID},
         {"heat-map", "PICTURE", "draw that scan", .text = &settings.paths[HEAT_MAP]},
