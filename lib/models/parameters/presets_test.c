@@ -56,7 +56,7 @@ Test(presets, on_the_published_streets_a_driver_has_noise_and_a_view_of_10_degre
 {
     for (int street = 0; street < 2; street++) {
         struct kerb_area_parameters area = with_presets(street ? "new-road" : "exhibition-road").area;
-        cr_expect(2 * area.motor.view == 10 && area.motor.noise == 0.2);
+        cr_expect(2 * area.motor.view == 10 && area.motor.noise == 0.2 && area.motor.sidestep == 0);
     }
 }
 
