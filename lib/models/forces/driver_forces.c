@@ -273,7 +273,7 @@ static struct kerb_vec noise(const struct survey *survey)
 {
     struct kerb_vec at = survey->body->outline.at;
     struct kerb_random random = kerb_random_for(survey->model->seed, bits_of(at.x), bits_of(at.y));
-    return kerb_noise(&random, survey->steering->noise, survey->travel,
+    return kerb_noise(&random, sqrt(survey->steering->noise), survey->travel,
                       kerb_dot(survey->force, survey->travel));
 }
 

@@ -54,7 +54,10 @@ struct kerb_space_model kerb_space_model_of(const struct kerb_parameters *parame
         kerb_side,
         walker->anticipation > 0 ? stance : 0,
         seed,
-        {0, reach_of(parameters, KERB_BY_BICYCLE), reach_of(parameters, KERB_BY_MOTOR)}};
+        {0, reach_of(parameters, KERB_BY_BICYCLE), reach_of(parameters, KERB_BY_MOTOR)},
+        1 / step,
+        1 / kerb_max(mover->relaxation, step), /* a shorter time than the step would overshoot */
+        sqrt(walker->noise)};
 }
 
 struct kerb_presence kerb_presence_of(struct kerb_body body)

@@ -18,6 +18,10 @@ struct kerb_space_model {
     double stance;          /* m/s at which a pedestrian who is held up seems to others to move */
     uint64_t seed;
     double reaches[KERB_MODE_COUNT]; /* m of gap within which a vehicle pushes others or is pushed */
+    /* Worked out once, since each pedestrian would wait for them at each step. */
+    double per_step;     /* 1/s */
+    double walker_rate;  /* 1/s at which a pedestrian takes up the velocity that it wants */
+    double walker_noise; /* the standard deviation of its X */
 };
 
 /* `origin` is any point within a few kilometres of everyone. Make it again after a parameter changes. */
@@ -88,12 +92,11 @@ static inline double kerb_draw_normal(struct kerb_random *random)
     return ((double)(int64_t)sum * (1.0 / 0xffff) - 2) * 1.7320508075688772;
 }
 
-/* (e . f) X across e. `push` is the others' force along the heading, and `variance` that of X. */
-static inline struct kerb_vec kerb_noise(struct kerb_random *random, double variance, struct kerb_vec heading,
-                                         double push)
+/* (e . f) X across e. `push` is the others' force along the heading, and `deviation` that of X. */
+static inline struct kerb_vec kerb_noise(struct kerb_random *random, double deviation,
+                                         struct kerb_vec heading, double push)
 {
-    return kerb_scaled(kerb_left_of(heading),
-                       push * kerb_clamp(kerb_draw_normal(random) * sqrt(variance), -1, 1));
+    return kerb_scaled(kerb_left_of(heading), push * kerb_clamp(kerb_draw_normal(random) * deviation, -1, 1));
 }
 
 /* Those who are near and move alike: companions, or the stream that one is in. Start from zeros. */

@@ -175,7 +175,7 @@ void kerb_walker_move(const struct kerb_space_model *model, struct kerb_walker *
     if (kerb_dot(walker->velocity, walker->velocity) > (1 + 1e-6) * top_speed * top_speed)
         top_speed = kerb_norm(walker->velocity);
     if (own->gear > 0) {
-        move = correct_by_gear(walker, step, force, intent->rate);
+        move = correct_by_gear(walker, step, force, model->walker_rate);
     } else {
         if (own->response > 0) {
             double response = kerb_min(own->response, kerb_walker_slack(walker, walker->at));
@@ -189,7 +189,7 @@ void kerb_walker_move(const struct kerb_space_model *model, struct kerb_walker *
     double longest = kerb_min(top_speed * step, longest_stride);
     bool cut = cap(&move, longest);
     cut |= make_safe(model, walker, view, intent, &move);
-    cut |= cap(&walker->velocity, longest / step * (1 + 1e-9));
+    cut |= cap(&walker->velocity, longest * model->per_step * (1 + 1e-9));
     if (cut) {
         walker->velocity = kerb_scaled(move, 1 / step);
         memset(walker->history, 0, sizeof walker->history);

@@ -20,8 +20,8 @@ enum {
 
 /* What whoever gives a pedestrian its aims keeps, to lead it round queues. */
 struct kerb_queuing {
-    float held_up;  /* the share of its desired speed that it has lacked of late */
-    uint16_t wait;  /* surveys of the queues until it next weighs its way */
+    float held_up; /* the share of its desired speed that it has lacked of late */
+    uint16_t wait; /* surveys of the queues until it next weighs its way */
     bool avoiding; /* its way is the quickest, and not the shortest */
 };
 
@@ -90,7 +90,6 @@ struct kerb_walker_intent {
     struct kerb_pair_query query;
     struct kerb_pair_sums sums;
     struct kerb_wall_list walls; /* near the body */
-    double rate;                 /* 1/s at which it takes up the velocity that it wants */
     bool making_way;
 };
 

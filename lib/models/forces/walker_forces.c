@@ -199,9 +199,9 @@ static double turning_rate(const struct kerb_space_model *model, const struct ke
     double per_time_left =
         1 / (kerb_distance(intent->body.outline.at, walker->aim) / kerb_max(walker->desired_speed, 0.1) +
              last_stride);
-    return kerb_min(
-        kerb_max(intent->rate * own->turning + own->homing * per_time_left, least_homing * per_time_left),
-        1 / model->step);
+    return kerb_min(kerb_max(model->walker_rate * own->turning + own->homing * per_time_left,
+                             least_homing * per_time_left),
+                    1 / model->step);
 }
 
 /* `push` is the others' force along the heading. */
@@ -210,7 +210,7 @@ static struct kerb_vec noise(const struct kerb_space_model *model, const struct 
 {
     const struct kerb_walker_parameters *own = &model->parameters->area.walker;
     struct kerb_random random = kerb_random_for(model->seed, walker->number, DRAW_NOISE + tick);
-    struct kerb_vec force = kerb_noise(&random, own->noise, heading, push);
+    struct kerb_vec force = kerb_noise(&random, model->walker_noise, heading, push);
     if (own->agitation > 0) {
         double size = own->agitation / sqrt(model->step);
         force.x += size * kerb_draw_normal(&random);
@@ -257,8 +257,6 @@ void kerb_walker_choose(const struct kerb_space_model *model, struct kerb_walker
     const struct kerb_walker_parameters *own = &model->parameters->area.walker;
     const struct kerb_body *body = &intent->body;
     const struct kerb_mover_parameters *mover = &model->parameters->area.movers[KERB_ON_FOOT];
-    /* A shorter time than the step would overshoot. */
-    intent->rate = 1 / kerb_max(mover->relaxation, model->step);
     intent->making_way = false;
     intent->walls = kerb_walls_near(view->walls, body->outline.at);
     struct kerb_vec to_aim = choose_aim(walker, body, view, own->detour, &intent->making_way);
@@ -289,7 +287,7 @@ struct kerb_vec kerb_walker_force(const struct kerb_space_model *model, const st
     const struct kerb_body *body = &intent->body;
     const struct kerb_pair_sums *sums = &intent->sums;
     struct kerb_vec heading = walker->heading;
-    double rate = intent->rate;
+    double rate = model->walker_rate;
     double speed = own->headway > 0 ? kerb_min(walker->desired_speed, sums->speed) : walker->desired_speed;
     if (intent->making_way || walker->resolve == KERB_SQUEEZING)
         return kerb_scaled(kerb_along(body->velocity, heading, -walker->desired_speed), -rate);

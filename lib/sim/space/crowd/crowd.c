@@ -246,9 +246,9 @@ static void note_stride(const struct kerb_space *space, uint32_t slot, struct pe
     const struct crowd_index *index = &space->index;
     const struct kerb_walker *walker = &pedestrian->walker;
     double stride = kerb_distance(before, walker->at);
-    double speed = stride / space->model.step;
+    double speed = stride * space->model.per_step;
     pedestrian->distance += stride;
-    pedestrian->accel = (float)((speed - pedestrian->speed) / space->model.step);
+    pedestrian->accel = (float)((speed - pedestrian->speed) * space->model.per_step);
     pedestrian->speed = (float)speed;
     if (speed > turning_speed) {
         pedestrian->facing[0] = (float)walker->velocity.x;
