@@ -50,7 +50,8 @@ double kerb_fit_parameter_scaled(const struct kerb_fit_parameter *fit_parameter,
            log1p((fit_parameter->high - fit_parameter->low) / fit_parameter->knee);
 }
 
-const char *kerb_section_of(int model, enum kerb_kind kind)
+/* The section of the parameter file that is a kind's own under a model. */
+static const char *section_of(int model, enum kerb_kind kind)
 {
     if (kerb_fits_lanes(model) || kind == KERB_PEDESTRIAN)
         return kerb_kind_name(kind);
@@ -59,8 +60,7 @@ const char *kerb_section_of(int model, enum kerb_kind kind)
 
 void kerb_name_desired_speed(char name[KERB_PARAMETER_NAME_SIZE], enum kerb_kind kind)
 {
-    (void)snprintf(name, KERB_PARAMETER_NAME_SIZE, "%s.desired_speed",
-                   kerb_section_of(KERB_FIT_SHARED, kind));
+    (void)snprintf(name, KERB_PARAMETER_NAME_SIZE, "%s.desired_speed", section_of(KERB_FIT_SHARED, kind));
 }
 
 static bool is_in(const char *name, const char *section)
@@ -76,7 +76,7 @@ static enum kerb_kind owner_of(int model, const char *name)
     if (model == KERB_FIT_STEERING && is_in(name, "town"))
         return KERB_PEDESTRIAN;
     enum kerb_kind kind = model == KERB_FIT_SOCIAL || model == KERB_FIT_STEERING ? KERB_PEDESTRIAN : KERB_CAR;
-    while (kind < KERB_KIND_COUNT && !is_in(name, kerb_section_of(model, kind)))
+    while (kind < KERB_KIND_COUNT && !is_in(name, section_of(model, kind)))
         kind++;
     return kind == KERB_PEDESTRIAN && kerb_fits_lanes(model) ? KERB_KIND_COUNT : kind;
 }
@@ -232,7 +232,7 @@ static bool add_usual(struct fit_parameters *fit_parameters, const struct kerb_r
 {
     int model = settings->model;
     for (enum kerb_kind kind = 0; kind < KERB_KIND_COUNT; kind++) {
-        const char *section = kerb_section_of(model, kind);
+        const char *section = section_of(model, kind);
         const char *list = kind == KERB_PEDESTRIAN ? usual_on_foot : usual_on_wheels;
         char name[WORD_SIZE];
         (void)snprintf(name, sizeof name, "%s.", section);

@@ -63,10 +63,7 @@ bool kerb_plan_make(struct kerb_plan *plan, const struct kerb_replay *replay,
                     struct kerb_warnings *warnings, struct kerb_error *error);
 void kerb_plan_free(struct kerb_plan *plan);
 
-/* The section of the parameter file that is a kind's own under a model. */
-const char *kerb_section_of(int model, enum kerb_kind kind);
-
-/* That of a kind in an area. */
+/* Names the parameter that is a kind's desired speed in an area. */
 void kerb_name_desired_speed(char name[KERB_PARAMETER_NAME_SIZE], enum kerb_kind kind);
 
 /* Whether --set gave the parameter its value. */
