@@ -79,7 +79,7 @@ static struct kerb_stretch storage_abreast(const struct kerb_draft *draft, const
 static bool find_start(struct fitting *work, double position)
 {
     const struct kerb_draft *draft = work->draft;
-    for (; work->first < work->course->legs.count; work->first++, position = 0) {
+    for (; work->first < work->course->legs.count; work->first++) {
         uint32_t link = kerb_leg_link(draft->router, work->course->legs.items[work->first]);
         unsigned lanes = kerb_starting_lanes(draft->demand, draft->network, work->trip, link) &
                          leaving_lanes(work, work->first);
@@ -88,7 +88,7 @@ static bool find_start(struct fitting *work, double position)
         struct kerb_stretch storage = storage_abreast(
             draft, work->trip, link_of(work, work->first)->first_lane + (uint32_t)__builtin_ctz(lanes),
             KERB_SMALL);
-        work->route->start = (struct kerb_spot){link, (float)kerb_clamp(position, storage.from, storage.to)};
+        work->route->start = (struct kerb_spot){link, (float)kerb_clamp(work->first == 0 ? position : 0, storage.from, storage.to)};
         return true;
     }
     return false;

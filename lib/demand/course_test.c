@@ -261,6 +261,32 @@ Test(course, the_runs_own_changes_win_over_a_types_values)
     cr_expect_str_eq(bus->name, "omnibus");
 }
 
+/* The m of storage that cars lose to long vehicles on a link. */
+static double room_lost(int64_t from, int64_t to)
+{
+    uint32_t lane = kerb_link_along(from, to)->first_lane;
+    struct kerb_stretch among_large = laid.lanes.items[lane].storage[KERB_STORAGE_SMALL_AMONG_LARGE];
+    struct kerb_stretch among_long = scene.demand.long_sweeps.storage[lane][KERB_SMALL];
+    return (among_large.to - among_large.from) - (among_long.to - among_long.from);
+}
+
+Test(course, long_vehicles_that_keep_to_their_routes_are_swept_only_along_those)
+{
+    lay("n1 -200 0\nn2 0 0\nn3 0 200\nn4 200 0\nn5 400 0\nn6 200 200\nw1 1 2 4 5: highway=residential\n"
+        "w2 2 3: highway=residential\nw3 4 6: highway=residential\n");
+    ADD(STORED->type_values, (struct kerb_type_value){strdup("length"), 14.5});
+    STORED->types.items[1].value_count = 1;
+    FIXED("coach", 1, 3, 2, 1);
+    make(NULL);
+    double on_the_way = room_lost(3, 2) + room_lost(2, 3) + room_lost(1, 2) + room_lost(2, 1);
+    cr_expect(on_the_way > 0.5 && room_lost(6, 4) + room_lost(4, 6) + room_lost(5, 4) == 0, "%g m",
+              on_the_way);
+    OPEN("free", 1, 3, 2, 2, 1);
+    make(NULL);
+    cr_expect_gt(room_lost(6, 4) + room_lost(4, 6) + room_lost(5, 4), 0.5);
+    cr_expect_geq(room_lost(3, 2) + room_lost(2, 3) + room_lost(1, 2) + room_lost(2, 1), on_the_way);
+}
+
 Test(course, stops_and_routes_keep_their_places_when_edges_are_divided)
 {
     lay("n1 0 0\nn2 100 0\nn3 400 0\nn4 500 0\nw1 1 2: " PRIMARY "\nw2 2 3: " PRIMARY "\nw3 3 4: " PRIMARY

@@ -104,9 +104,10 @@ static void limit_rigs(struct kerb_draft *draft, uint32_t first)
     uint32_t count = 0;
     for (uint32_t type = first; type < draft->demand->types.count && count <= FEW; type++) {
         uint32_t known = 0;
-        for (lengths[count] = types[type].length; lengths[known] != types[type].length;)
+        while (known < count && lengths[known] != types[type].length)
             known++;
-        count += types[type].hitch > 0 && known == count;
+        if (types[type].hitch > 0 && known == count)
+            lengths[count++] = types[type].length;
     }
     for (uint32_t type = first; count > FEW && type < draft->demand->types.count; type++) {
         double rounded = kerb_min(ceil(types[type].length / step) * step, KERB_LONG_LENGTH);

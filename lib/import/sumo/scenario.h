@@ -19,8 +19,8 @@ struct kerb_sumo_named_files KERB_ARRAY(struct kerb_sumo_named_file);
 
 /* All zeros is empty. */
 struct kerb_sumo_config {
-    struct kerb_sumo_named_files nets, additionals, routes;
     double begin, end; /* s; an end of 0 is none */
+    struct kerb_sumo_named_files nets, additionals, routes;
     bool in_display;   /* within a section that says only what SUMO is to write and show */
 };
 
