@@ -88,7 +88,8 @@ static bool find_start(struct fitting *work, double position)
         struct kerb_stretch storage = storage_abreast(
             draft, work->trip, link_of(work, work->first)->first_lane + (uint32_t)__builtin_ctz(lanes),
             KERB_SMALL);
-        work->route->start = (struct kerb_spot){link, (float)kerb_clamp(work->first == 0 ? position : 0, storage.from, storage.to)};
+        work->route->start = (struct kerb_spot){
+            link, (float)kerb_clamp(work->first == 0 ? position : 0, storage.from, storage.to)};
         return true;
     }
     return false;

@@ -40,6 +40,12 @@ static void fails(bool result, const char *part)
     kerb_expect_part(kerb_failure(kerb), part);
 }
 
+Test(public, a_network_brings_its_own_demand)
+{
+    succeeds(kerb_read_network(kerb, "testdata/v1-additions/timetable.road") && kerb_simulate(kerb, NULL));
+    cr_expect(kerb_result(kerb, "trips") > 50 && kerb_result(kerb, "arrived") == kerb_result(kerb, "trips"));
+}
+
 Test(public, a_listed_trip_comes_back_as_rows)
 {
     struct kerb_specimen trips =

@@ -21,7 +21,7 @@ struct kerb_sumo_named_files KERB_ARRAY(struct kerb_sumo_named_file);
 struct kerb_sumo_config {
     double begin, end; /* s; an end of 0 is none */
     struct kerb_sumo_named_files nets, additionals, routes;
-    bool in_display;   /* within a section that says only what SUMO is to write and show */
+    bool in_display; /* within a section that says only what SUMO is to write and show */
 };
 
 bool kerb_sumo_is_config(const char *root);
