@@ -31,6 +31,23 @@ static bool add_vertex(struct kerb_sumo_net *net, uint32_t index, uint32_t *vert
     return true;
 }
 
+/* Buses may only start or end on a track, so that none of the real ones takes it as a short cut. */
+static void open_track(struct kerb_sumo_net *net, struct kerb_sumo_edge *edge)
+{
+    struct kerb_sumo_lane *lanes = net->lanes.items + edge->first_lane;
+    unsigned local;
+    for (uint32_t i = 0; i < edge->lane_count; i++)
+        if (kerb_sumo_access(lanes[i].classes, &local) & KERB_VEHICLE_KINDS)
+            return;
+    for (uint32_t i = 0; i < edge->lane_count; i++) {
+        if (!kerb_sumo_has_rail(lanes[i].classes))
+            continue;
+        lanes[i].classes |= KERB_KIND_BIT(KERB_BUS);
+        edge->track = true;
+        edge->road_class = KERB_SERVICE;
+    }
+}
+
 /* Numbers the lanes that vehicles may use, and returns how many there are. */
 static uint32_t number_lanes(struct kerb_sumo_net *net, const struct kerb_sumo_edge *edge)
 {
@@ -73,7 +90,7 @@ describe_lanes(const struct kerb_sumo_net *net, const struct kerb_sumo_edge *sou
         edge->lane_width = fmaxf(edge->lane_width, lane->width);
         middle = lane->lane == direction->lanes / 2U ? lane : middle;
     }
-    direction->local = (uint8_t)(direction->access & ~through);
+    direction->local = (uint8_t)(source->track ? KERB_KIND_BIT(KERB_BUS) : direction->access & ~through);
     for (int kind = 0; kind < KERB_VEHICLE_KIND_COUNT; kind++)
         if (!(direction->access & KERB_KIND_BIT(kind)))
             direction->closed_lanes[kind] = 0;
@@ -229,6 +246,8 @@ bool kerb_sumo_make_graph(struct kerb_sumo_net *net, struct kerb_error *error)
             return KERB_FAIL(
                 error, "the network ends without junction \"%.*s\", which edge \"%.*s\" names on line %d",
                 KERB_QUOTED(kerb_sumo_id(&net->junction_ids, end)), KERB_QUOTED(id), edge->line);
+        if (net->tracks)
+            open_track(net, &net->edges.items[i]);
         uint32_t lanes = number_lanes(net, edge);
         if (lanes > KERB_MAX_LANES)
             return KERB_FAIL(error,

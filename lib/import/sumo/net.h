@@ -40,6 +40,7 @@ struct kerb_sumo_edge {
     int line;
     uint8_t function; /* enum kerb_sumo_function */
     uint8_t road_class, flags;
+    bool track;       /* it is only for rail, and has been kept */
     uint8_t crossing; /* enum kerb_crossing_type, if it is one */
 };
 
@@ -55,6 +56,8 @@ struct kerb_sumo_junction {
 struct kerb_sumo_net {
     struct kerb_world *world;
     struct kerb_sumo_omissions *omissions;
+    bool tracks;       /* edges that are only for rail become roads for buses, which stand in for trains */
+    bool wants_tracks; /* a train was left out for lack of them */
     struct kerb_vec offset; /* add it to SUMO's coordinates for the graph's */
     struct kerb_sumo_ids edge_ids, junction_ids, street_names;
     struct KERB_ARRAY(struct kerb_sumo_edge) edges;         /* as their ids */

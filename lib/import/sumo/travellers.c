@@ -171,8 +171,9 @@ static bool read_type(struct kerb_sumo_scenario *scenario, const struct kerb_xml
         return false;
     traveller->flow.first_share = type->first_share;
     traveller->flow.share_count = type->share_count;
+    scenario->net->wants_tracks |= type->share_count == 0 && kerb_sumo_has_rail(type->classes);
     if (type->share_count == 0)
-        traveller->left_out = "trains, ships and other vehicles that do not use roads";
+        traveller->left_out = "ships and other vehicles that do not use roads";
     return true;
 }
 

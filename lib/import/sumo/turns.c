@@ -192,6 +192,9 @@ static bool trace(const struct kerb_sumo_net *net, const struct kerb_sumo_connec
         classes &= lanes[lane].classes;
         turn->speed_limit = fminf(turn->speed_limit, lanes[lane].speed);
     }
+    if ((edge_of(net, connection->from)->track || edge_of(net, connection->to)->track) &&
+        kerb_sumo_has_rail(classes))
+        classes |= KERB_KIND_BIT(KERB_BUS);
     unsigned local;
     turn->access = kerb_sumo_access(classes, &local) & KERB_VEHICLE_KINDS;
     turn->length = (float)kerb_min(length, KERB_LONGEST_LANE);

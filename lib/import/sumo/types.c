@@ -24,6 +24,11 @@ static const struct {
     {"trailer", {16.5, 2.55, 2.5, 36.11, 1.1, 4, 0.05}},
     {"bus", {12, 2.5, 2.5, 27.78, 1.2, 4, 0}},
     {"coach", {14, 2.6, 2.5, 27.78, 2, 4, 0.05}},
+    /* Buses stand in for these, and keep their own size. */
+    {"tram", {12, 2.4, 2.5, 22.22, 1, 3, 0}},
+    {"rail_urban", {12, 2.5, 5, 27.78, 1, 3, 0}},
+    {"rail", {12, 2.5, 5, 44.44, 0.25, 1.3, 0}},
+    {"rail_electric", {12, 2.5, 5, 61.11, 0.5, 1.3, 0}},
     {"motorcycle", {2.2, 0.9, 2.5, 55.56, 6, 10, 0.1}},
     {"moped", {2.1, 0.78, 2.5, 16.67, 1.1, 7, 0.1}},
     {"bicycle", {1.6, 0.65, 0.5, 13.89, 1.2, 3, 0.1}},
@@ -148,6 +153,8 @@ static enum kerb_kind likest_kind(const struct kerb_sumo_net *net, uint64_t clas
         COST_OF_A_LOSS = 4
     };
     enum kerb_kind best = kerb_sumo_kind(classes);
+    if (best == KERB_KIND_COUNT && net->tracks && kerb_sumo_has_rail(classes))
+        return KERB_BUS;
     if (best > KERB_BUS || classes == KERB_KIND_BIT(best))
         return best;
     uint64_t costs[KERB_BUS + 1] = {0};

@@ -203,6 +203,15 @@ enum kerb_kind kerb_sumo_kind(uint64_t set)
     return NO_KIND;
 }
 
+bool kerb_sumo_has_rail(uint64_t set)
+{
+    for (uint32_t i = 0; i < KERB_COUNT_OF(classes); i++)
+        if (set >> i & 1 && (strncmp(classes[i].name, "rail", strlen("rail")) == 0 ||
+                             strcmp(classes[i].name, "tram") == 0 || strcmp(classes[i].name, "subway") == 0))
+            return true;
+    return false;
+}
+
 unsigned kerb_sumo_access(uint64_t set, unsigned *local)
 {
     unsigned kinds = set & KERB_ALL_KINDS;
