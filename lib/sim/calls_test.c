@@ -90,6 +90,13 @@ Test(calls, a_second_bus_halts_beside_a_bay_that_is_taken)
     cr_expect_gt(whole_tally.trips.seconds, 2 * (55 + 40) + 3 * 55);
 }
 
+Test(calls, a_car_that_halts_is_passed_too)
+{
+    kerb_lay_town(STREET("name=Mill", "lanes=2"));
+    go("van.dwell=300", "van,0,-380,-2,380,-2,van\n" CARS);
+    cr_expect_float_eq(whole_tally.trips.seconds, 300 + 4 * 65, 40);
+}
+
 Test(calls, people_keep_clear_of_a_bus_in_a_bay)
 {
     kerb_lay_town(STREET("bus_bay=yes", "lanes=2"));

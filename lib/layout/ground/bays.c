@@ -65,10 +65,14 @@ static bool propose(const struct kerb_graph *graph, struct kerb_network *network
                     struct kerb_warnings *warnings)
 {
     struct kerb_groups arc_links = {0};
-    bool ok = true;
+    bool *parked_at = NULL; /* by stop */
+    bool ok = KERB_ALLOCATE(parked_at, graph->stops.count);
+    for (uint32_t i = 0; ok && i < graph->demand.calls.count; i++)
+        if (graph->demand.calls.items[i].stop != KERB_NONE)
+            parked_at[graph->demand.calls.items[i].stop] |= graph->demand.calls.items[i].bay;
     for (uint32_t i = 0; ok && i < graph->stops.count; i++) {
         struct kerb_stop_place place;
-        if (!graph->stops.items[i].bay)
+        if (!graph->stops.items[i].bay && !parked_at[i])
             continue;
         ok = arc_links.first || kerb_arc_links_build(&arc_links, graph, network);
         if (!ok || !kerb_stop_place(graph, network, &arc_links, i, &place))
@@ -82,6 +86,7 @@ static bool propose(const struct kerb_graph *graph, struct kerb_network *network
             warn_of(graph, i, warnings);
     }
     kerb_groups_free(&arc_links);
+    free(parked_at);
     return ok;
 }
 

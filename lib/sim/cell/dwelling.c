@@ -26,7 +26,8 @@ bool kerb_cell_vehicle_dwells(struct kerb_cell_engine *cells, struct vehicle *ve
         kerb_cell_vehicle_settle(cells, vehicle);
     }
     if (trip_state->leave_at == 0 && vehicle->cell >= kerb_call_cell(cells, vehicle, vehicle->strip, 0)) {
-        trip_state->leave_at = kerb_max(kerb_call_begin(cells->core, &trip_state->route, now), now + 1);
+        trip_state->leave_at =
+            kerb_max(kerb_call_begin(cells->core, &trip_state->route, now, false), now + 1);
         trip_state->entered += trip_state->leave_at - now; /* it is no jam */
     }
     return trip_state->leave_at > 0;

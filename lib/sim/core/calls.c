@@ -1,3 +1,4 @@
+#include "base/text/text.h"
 #include "sim/core/core.h"
 
 static uint32_t next_call(const struct kerb_core *core, const struct kerb_itinerary *itinerary)
@@ -29,11 +30,16 @@ double kerb_call_slack(const struct kerb_core *core, const struct kerb_call *cal
     return overhang + (stop ? kerb_max(stop->to - stop->from - length, 0) : 0);
 }
 
-double kerb_call_begin(struct kerb_core *core, const struct kerb_itinerary *itinerary, double time)
+double kerb_call_begin(struct kerb_core *core, const struct kerb_itinerary *itinerary, double time,
+                       bool in_bay)
 {
+    const double long_halt = 120; /* s */
     uint32_t index = next_call(core, itinerary);
     const struct kerb_call *call = &core->demand->calls.items[index];
     double ready = kerb_max(time + call->dwell, call->until);
+    if (call->bay && !in_bay && ready - time > long_halt)
+        kerb_warn(core->warnings, "a vehicle that was to park found no free bay, and stood in the road",
+                  "\"%.*s\" at %.0f s", KERB_QUOTED(kerb_trip_name(core->demand, itinerary->trip)), time);
     core->trips.last_news = kerb_max(core->trips.last_news, ready);
     kerb_got_memory(core, KERB_PUSH(core->visits, (struct kerb_visit){time, ready, itinerary->trip, index}));
     return ready;

@@ -29,6 +29,7 @@ double kerb_call_slack(const struct kerb_core *core, const struct kerb_call *cal
 
 /* Notes that a vehicle has halted for its next call, and returns when it may leave, s. It is then up to the
  * engine to count the call off. Only one thread may. */
-double kerb_call_begin(struct kerb_core *core, const struct kerb_itinerary *itinerary, double time);
+double kerb_call_begin(struct kerb_core *core, const struct kerb_itinerary *itinerary, double time,
+                       bool in_bay);
 
 #endif

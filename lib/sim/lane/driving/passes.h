@@ -43,14 +43,14 @@ struct obstacle {
     double halt; /* m along the lane, at which it stands or is about to; or INFINITY */
 };
 
-/* A quick test. A car counts only if its driver wants to go slowly. */
+/* A quick test. A car counts only if its driver wants to go slowly, or has a call to make. */
 static inline bool may_be_obstacle(const struct kerb_lane_engine *traffic, uint32_t slot)
 {
     const float slowing = -1; /* m/s2 */
     const struct vehicle *vehicle = &traffic->vehicles[slot];
     double slow = traffic->core->parameters->passing.slow_speed;
     return (speed_of(traffic, slot) <= slow || traffic->motion.now[slot].accel < slowing) &&
-           (vehicle->route.kind != KERB_CAR || vehicle->desired_speed <= slow);
+           (vehicle->route.kind != KERB_CAR || vehicle->desired_speed <= slow || vehicle->calls);
 }
 
 /* False if an occupancy's vehicle is neither slow nor halting, is in a queue, or is where nobody passes. */

@@ -104,7 +104,8 @@ static enum outcome begin(struct partition *partition, uint32_t slot)
     struct vehicle *vehicle = &traffic->vehicles[slot];
     if (!partition->is_root)
         return DEFERRED;
-    vehicle->leave_at = kerb_call_begin(traffic->core, &vehicle->route, traffic->core->now);
+    vehicle->leave_at =
+        kerb_call_begin(traffic->core, &vehicle->route, traffic->core->now, vehicle->calls & CALL_BERTH);
     if (vehicle->calls & CALL_BERTH)
         return park(partition, slot);
     vehicle->calls |= CALL_DWELLING;

@@ -182,7 +182,8 @@ static void make_calls(struct kerb_space *space, struct vehicle *vehicle)
     street->call_at = place_of_call(space, vehicle);
     if (vehicle->driver.speed < KERB_CALLING_SPEED &&
         vehicle->driver.position > street->call_at - at_a_call) {
-        street->leave_at = kerb_call_begin(space->core, &street->traveller.itinerary, space->core->now);
+        street->leave_at =
+            kerb_call_begin(space->core, &street->traveller.itinerary, space->core->now, false);
         street->call_at = vehicle->driver.position;
     }
 }
