@@ -121,6 +121,8 @@ int main(int argc, char **argv)
          .low = 3, .high = 50},
         {"driveways", NULL, "give lanes to driveways and parking aisles too",
          .flag = &settings.cellify.driveways},
+        {"no-cycleways", NULL, "give no lanes to cycleways, but keep the cycle lanes of roads",
+         .flag = &settings.cellify.no_cycleways},
         {"fixed-time", NULL, "make signals keep to a cycle, whatever the queues",
          .flag = &settings.cellify.fixed_time},
         {"plans", "FILE", "read signal plans, in place of the ones that would be made",

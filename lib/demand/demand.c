@@ -42,12 +42,27 @@ bool kerb_demand_uses_areas(const struct kerb_demand *demand)
     return false;
 }
 
+static void warn_of_large_bicycles(const struct kerb_draft *draft)
+{
+    for (uint32_t i = 0; i < draft->demand->types.count; i++) {
+        const struct kerb_vehicle_parameters *type = &draft->demand->types.items[i];
+        if (type->kind == KERB_BICYCLE &&
+            (type->length > KERB_CYCLE_LENGTH || type->width > KERB_CYCLE_WIDTH))
+            kerb_warn(draft->warnings,
+                      "a bicycle of over 2.6 by 0.9 m may touch others where only bicycles ride", "%s",
+                      type->name);
+    }
+}
+
 static bool take_types(struct kerb_draft *draft, struct kerb_error *error)
 {
     for (uint32_t type = 0; type < kerb_type_count(draft->parameters); type++)
         if (!KERB_PUSH(draft->demand->types, *kerb_type_at(draft->parameters, type)))
             return KERB_NO_MEMORY(error);
-    return kerb_types_check(draft->parameters, error) && kerb_draft_take_stored_types(draft, error);
+    if (!kerb_types_check(draft->parameters, error) || !kerb_draft_take_stored_types(draft, error))
+        return false;
+    warn_of_large_bicycles(draft);
+    return true;
 }
 
 static bool choose_generated_types(struct kerb_draft *draft, struct kerb_error *error)

@@ -34,12 +34,13 @@ static enum rank rank_of(const struct kerb_draft *draft, uint32_t link, bool led
 {
     const struct kerb_link *road = &draft->network->links.items[link];
     unsigned flags = draft->network->junctions.items[road->from].flags;
-    if (led_into && !(flags & (KERB_JUNCTION_TERMINAL | KERB_JUNCTION_BORDER)))
+    if (road->flags & KERB_LINK_CYCLE_LANE ||
+        (led_into && !(flags & (KERB_JUNCTION_TERMINAL | KERB_JUNCTION_BORDER))))
         return NO_ENTRY;
     bool local = false;
     if (!entering_builds(draft, link, &local))
         return NO_ENTRY;
-    if (local || road->road_class == KERB_SERVICE)
+    if (local || road->road_class >= KERB_SERVICE)
         return PRIVATE_END;
     return (flags & KERB_JUNCTION_BORDER) || road->road_class <= KERB_TERTIARY ? THROUGH_ROAD : MINOR_END;
 }
@@ -65,16 +66,30 @@ static bool find_entries(const struct kerb_draft *draft, struct kerb_indices *en
     return ok;
 }
 
-/* There must be room for them. */
-static void add_arrivals(struct kerb_draft *draft, uint32_t link, uint32_t count, double duration)
+/* The link of the cycle lane beside one, which is among the next three; or else the link itself. */
+static uint32_t cycle_link_of(const struct kerb_network *network, uint32_t link)
 {
-    struct kerb_random random = kerb_random_for(draft->settings->seed, link, KERB_DRAW_INFLOW);
+    const struct kerb_link *links = network->links.items;
+    for (uint32_t other = link + 1; other <= link + 3 && other < network->links.count; other++)
+        if (links[other].flags & KERB_LINK_CYCLE_LANE && links[other].from == links[link].from &&
+            network->link_arcs.items[links[other].first_arc] ==
+                network->link_arcs.items[links[link].first_arc])
+            return other;
+    return link;
+}
+
+/* There must be room for them. */
+static void add_arrivals(struct kerb_draft *draft, uint32_t road, uint32_t count, double duration)
+{
+    struct kerb_random random = kerb_random_for(draft->settings->seed, road, KERB_DRAW_INFLOW);
     bool local = false;
-    unsigned builds = entering_builds(draft, link, &local);
+    uint32_t cycle_link = cycle_link_of(draft->network, road);
+    unsigned builds = entering_builds(draft, road, &local) | entering_builds(draft, cycle_link, &local);
     for (uint32_t i = 0; i < count; i++) {
         uint32_t type = kerb_draft_draw_type(draft, builds, &random);
         struct kerb_build build = kerb_draft_build(draft, type);
-        uint32_t lane = kerb_draft_starting_lane(draft, build, link);
+        uint32_t lane =
+            kerb_draft_starting_lane(draft, build, build.kind == KERB_BICYCLE ? cycle_link : road);
         double position = kerb_draft_storage(draft, build, lane).from;
         struct kerb_vec point = kerb_lane_point(draft->network, lane, position);
         draft->demand->trips.items[draft->demand->trips.count++] = (struct kerb_trip){

@@ -5,7 +5,8 @@
 /* m */
 static const double piece_length = 40;
 static const double first_reach = 6; /* most ends are on a road, and a small search finds it */
-static const double tie = 0.5;       /* lanes within this of the nearest are as near */
+static const double junction_mouth = 30;
+static const double tie = 0.5; /* lanes within this of the nearest are as near */
 
 static bool index_link(struct kerb_lane_index *index, const struct kerb_network *network, uint32_t link)
 {
@@ -75,6 +76,21 @@ static struct kerb_candidate nearest_on_segment(const struct kerb_station *a, st
     return (struct kerb_candidate){.distance = kerb_distance(nearest, point), .position = position};
 }
 
+/* Vehicles start and arrive within a lane's storage, and what else is in the run must not move that. A goal
+ * may lie in the short way from there to the lane's end. */
+static struct kerb_stretch allowed_on(const struct kerb_draft *draft, uint32_t lane, const struct end *end)
+{
+    struct kerb_stretch storage =
+        kerb_lane_storage(draft->network, &draft->demand->long_sweeps, lane, end->build.size, KERB_SMALL);
+    float length = draft->network->lanes.items[lane].shape.length;
+    if (end->is_start)
+        return storage;
+    if (kerb_stretch_is_empty(storage))
+        return (struct kerb_stretch){0, length};
+    return (struct kerb_stretch){storage.from > junction_mouth ? storage.from : 0,
+                                 storage.to < length - junction_mouth ? storage.to : length};
+}
+
 static struct kerb_candidate nearest_on_piece(const struct kerb_draft *draft,
                                               const struct kerb_lane_piece *piece, const struct end *end)
 {
@@ -87,10 +103,7 @@ static struct kerb_candidate nearest_on_piece(const struct kerb_draft *draft,
             continue;
         const struct kerb_shape *shape = &network->lanes.items[lane].shape;
         const struct kerb_station *stations = &network->stations.items[shape->first_station];
-        /* What else is in the run must not move a start. */
-        struct kerb_stretch allowed = end->is_start ? kerb_lane_storage(network, &draft->demand->long_sweeps,
-                                                                        lane, end->build.size, KERB_SMALL)
-                                                    : (struct kerb_stretch){0, shape->length};
+        struct kerb_stretch allowed = allowed_on(draft, lane, end);
         for (uint32_t i = 0; i < piece->segment_count && !kerb_stretch_is_empty(allowed); i++) {
             struct kerb_candidate here =
                 nearest_on_segment(stations + piece->first_segment + i, allowed, end->point);

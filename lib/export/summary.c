@@ -3,6 +3,7 @@
 
 #include "base/c_locale.h"
 #include "base/text/escape.h"
+#include "export/surface.h"
 #include "geom/grid.h"
 
 #include <jansson.h>
@@ -74,9 +75,16 @@ static json_t *describe_graph(const struct kerb_graph *graph)
         kerb_box_include(&box, kerb_plan(graph->points.items[i]), 0);
     double lengths[KERB_ROAD_CLASS_COUNT] = {0};
     json_int_t one_way = 0;
+    double bus_lanes = 0;
+    double cycle_lanes = 0;
     for (uint32_t i = 0; i < graph->edges.count; i++) {
         const struct kerb_edge *edge = &graph->edges.items[i];
-        lengths[edge->road_class] += kerb_edge_length(graph, edge) / THOUSAND;
+        double km = kerb_edge_length(graph, edge) / THOUSAND;
+        lengths[edge->road_class] += km;
+        for (uint32_t way = KERB_FORWARD; way <= KERB_BACKWARD; way++) {
+            bus_lanes += km * kerb_arc_bus_lanes(graph, kerb_arc(i, way));
+            cycle_lanes += edge->directions[way].cycle_lane ? km : 0;
+        }
         one_way += !edge->directions[KERB_FORWARD].lanes != !edge->directions[KERB_BACKWARD].lanes;
     }
     double total = 0;
@@ -86,22 +94,26 @@ static json_t *describe_graph(const struct kerb_graph *graph)
         if (lengths[road_class] > 0)
             classes = with_member(classes, kerb_road_class_name(road_class), number(lengths[road_class]));
     }
-    return json_pack("{so ss so sI sI sI sI sI so so sI}", "crs", graph->crs ? text(graph->crs) : json_null(),
-                     "side", graph->side == KERB_DRIVE_LEFT ? "left" : "right", "bounds", describe_box(box),
+    return json_pack("{so ss so sI sI sI sI sI so so sI so so}", "crs",
+                     graph->crs ? text(graph->crs) : json_null(), "side",
+                     graph->side == KERB_DRIVE_LEFT ? "left" : "right", "bounds", describe_box(box),
                      "vertices", (json_int_t)graph->vertices.count, "edges", (json_int_t)graph->edges.count,
                      "one_way_edges", one_way, "roads", (json_int_t)graph->road_count, "restrictions",
                      (json_int_t)graph->restrictions.count, "km", number(total), "km_by_class", classes,
-                     "text_ids", (json_int_t)graph->ids.vertices.count + graph->ids.edges.count);
+                     "text_ids", (json_int_t)graph->ids.vertices.count + graph->ids.edges.count,
+                     "bus_lane_km", number(bus_lanes), "cycle_lane_km", number(cycle_lanes));
 }
 
 static json_t *describe_network(const struct kerb_network *network)
 {
     double length = 0;
+    double solid = 0;
     json_int_t cells = 0;
     json_int_t terminals = 0;
     json_int_t reserved = 0;
     for (uint32_t i = 0; i < network->lanes.count; i++) {
         length += network->lanes.items[i].shape.length;
+        solid += kerb_solid_length(network, i);
         cells += network->lanes.items[i].shape.cell_count;
         reserved +=
             network->lanes.items[i].access != network->links.items[network->lanes.items[i].link].access;
@@ -128,7 +140,8 @@ static json_t *describe_network(const struct kerb_network *network)
         object = with_member(object, counts[i].key, json_integer(counts[i].count));
     object = with_member(object, "cell_length", number(network->cell_length));
     object = with_member(object, "lane_km", number(length / THOUSAND));
-    return with_member(object, "reserved_lanes", json_integer(reserved));
+    object = with_member(object, "reserved_lanes", json_integer(reserved));
+    return with_member(object, "solid_line_km", number(solid / THOUSAND));
 }
 
 static json_t *describe_stops(const struct kerb_graph *graph)

@@ -32,14 +32,25 @@ double kerb_lane_half_width(const struct kerb_network *network, uint32_t lane, u
 {
     const struct kerb_link *link = &network->links.items[network->lanes.items[lane].link];
     const struct kerb_station *here = kerb_lane_stations(network, lane) + station;
+    double width = kerb_lane_width(network, lane);
     double spread = 0;
     if (link->lane_count > 1) {
         uint32_t neighbour = lane > link->first_lane ? lane - 1 : lane + 1;
         spread = kerb_distance(place_of(here), place_of(kerb_lane_stations(network, neighbour) + station));
+        spread *= 2 * width / (width + kerb_lane_width(network, neighbour));
     } else if (link->opposite != KERB_NONE) {
         spread = distance_to_opposite(network, &network->lanes.items[lane], here);
     }
-    return kerb_clamp(spread, link->lane_width, widest_spread * link->lane_width) / 2;
+    return kerb_clamp(spread, width, widest_spread * width) / 2;
+}
+
+enum kerb_patch_type kerb_lane_surface(const struct kerb_network *network, uint32_t lane)
+{
+    unsigned access = network->lanes.items[lane].access;
+    if (kerb_is_for_bicycles(access))
+        return KERB_PATCH_CYCLE_LANE;
+    return (access & KERB_MOTOR_KINDS) == KERB_KIND_BIT(KERB_BUS) ? KERB_PATCH_BUS_LANE
+                                                                  : KERB_PATCH_CARRIAGEWAY;
 }
 
 uint32_t kerb_level_run(const struct kerb_network *network, uint32_t lane, uint32_t first, int8_t *level)
@@ -77,18 +88,28 @@ static bool triangulate_strip(struct kerb_surface *surface, struct kerb_vertex_s
     return ok;
 }
 
-static bool pave_link(const struct kerb_paving *paving, uint32_t index)
+static bool add_strip(const struct kerb_paving *paving, struct kerb_vertex_span ring, struct kerb_patch patch)
+{
+    struct kerb_surface *surface = paving->surface;
+    patch.first_ring = surface->rings.count;
+    patch.ring_count = 1;
+    patch.first_corner = surface->corners.count;
+    patch.lowest_level = patch.level;
+    if (paving->settings.triangles && !triangulate_strip(surface, ring))
+        return false;
+    patch.corner_count = surface->corners.count - patch.first_corner;
+    return KERB_PUSH(surface->rings, ring) && KERB_PUSH(surface->patches, patch);
+}
+
+/* The lanes from `inner` out to `outer`. */
+static bool pave_lanes(const struct kerb_paving *paving, uint32_t inner, uint32_t outer,
+                       struct kerb_patch patch)
 {
     const struct kerb_network *network = paving->network;
-    const struct kerb_link *link = &network->links.items[index];
     struct kerb_surface *surface = paving->surface;
-    uint32_t outer = link->first_lane + link->lane_count - 1;
-    uint32_t right = paving->offside > 0 ? link->first_lane : outer;
-    uint32_t left = paving->offside > 0 ? outer : link->first_lane;
+    uint32_t right = paving->offside > 0 ? inner : outer;
+    uint32_t left = paving->offside > 0 ? outer : inner;
     for (uint32_t first = 0; first + 1 < network->lanes.items[outer].shape.station_count;) {
-        struct kerb_patch patch = {surface->rings.count,           1,
-                                   surface->corners.count,         .source = index,
-                                   .type = KERB_PATCH_CARRIAGEWAY, .road_class = link->road_class};
         uint32_t last = kerb_level_run(network, outer, first, &patch.level);
         struct kerb_vertex_span ring = {surface->vertices.count, 2 * (last - first + 1)};
         if (!KERB_RESIZE(surface->vertices, (size_t)ring.first + ring.count))
@@ -98,15 +119,51 @@ static bool pave_link(const struct kerb_paving *paving, uint32_t index)
             surface->vertices.items[ring.first + ring.count - 1 - i] =
                 kerb_lane_edge(network, left, first + i, 1);
         }
-        if (paving->settings.triangles && !triangulate_strip(surface, ring))
-            return false;
-        patch.corner_count = surface->corners.count - patch.first_corner;
-        patch.lowest_level = patch.level;
-        if (!KERB_PUSH(surface->rings, ring) || !KERB_PUSH(surface->patches, patch))
+        if (!add_strip(paving, ring, patch))
             return false;
         first = last;
     }
     return true;
+}
+
+/* A cycle lane goes on through a junction where nobody on it has to give way. */
+static bool pave_cycle_crossing(const struct kerb_paving *paving, const struct kerb_connection *connection,
+                                struct kerb_patch patch)
+{
+    const struct kerb_network *network = paving->network;
+    struct kerb_surface *surface = paving->surface;
+    if (connection->turn != KERB_TURN_STRAIGHT || connection->flags & KERB_CONNECTION_LOOKS ||
+        kerb_lane_surface(network, connection->to_lane) != KERB_PATCH_CYCLE_LANE)
+        return true;
+    struct kerb_vertex_span ring = {surface->vertices.count, 2 * connection->shape.station_count};
+    if (!KERB_RESIZE(surface->vertices, (size_t)ring.first + ring.count))
+        return false;
+    const struct kerb_station *stations = network->stations.items + connection->shape.first_station;
+    double half = kerb_lane_width(network, connection->from_lane) / 2;
+    for (uint32_t i = 0; i < ring.count / 2; i++) {
+        surface->vertices.items[ring.first + i] = kerb_beside(stations + i, -half);
+        surface->vertices.items[ring.first + ring.count - 1 - i] = kerb_beside(stations + i, half);
+    }
+    patch.level = kerb_whole_level(stations[ring.count / 4].level);
+    return add_strip(paving, ring, patch);
+}
+
+static bool pave_link(const struct kerb_paving *paving, uint32_t index)
+{
+    const struct kerb_network *network = paving->network;
+    const struct kerb_link *link = &network->links.items[index];
+    struct kerb_patch patch = {
+        .source = index, .type = KERB_PATCH_CARRIAGEWAY, .road_class = link->road_class};
+    bool ok = pave_lanes(paving, link->first_lane, link->first_lane + link->lane_count - 1, patch);
+    for (patch.source = link->first_lane; ok && patch.source < link->first_lane + link->lane_count;
+         patch.source++) {
+        const struct kerb_lane *lane = &network->lanes.items[patch.source];
+        patch.type = (uint8_t)kerb_lane_surface(network, patch.source);
+        ok = patch.type == KERB_PATCH_CARRIAGEWAY || pave_lanes(paving, patch.source, patch.source, patch);
+        for (uint32_t i = 0; ok && patch.type == KERB_PATCH_CYCLE_LANE && i < lane->connection_count; i++)
+            ok = pave_cycle_crossing(paving, &network->connections.items[lane->first_connection + i], patch);
+    }
+    return ok;
 }
 
 bool kerb_surface_build(struct kerb_surface *surface, const struct kerb_graph *graph,

@@ -217,7 +217,7 @@ static bool pave_junction(struct work *work, uint32_t index)
                                .first_corner = surface->corners.count,
                                .source = index,
                                .type = KERB_PATCH_JUNCTION,
-                               .road_class = KERB_SERVICE,
+                               .road_class = KERB_CYCLEWAY,
                                .lowest_level = INT8_MAX};
     bool wanted = false;
     for (uint32_t i = 0; !wanted && i < junction->connection_count; i++)

@@ -8,6 +8,7 @@ const struct kerb_brush kerb_brushes[KERB_MARKING_TYPE_COUNT] = {
     [KERB_MARKING_CENTRE] = {0.15, 6, 2}, [KERB_MARKING_LANE] = {0.12, 2, 4},
     [KERB_MARKING_STOP] = {0.45, 0, 0},   [KERB_MARKING_GIVE_WAY] = {0.35, 0.6, 0.4},
     [KERB_MARKING_ARROW] = {0.2, 0, 0},   [KERB_MARKING_CROSSING] = {2.4, 0.5, 0.5},
+    [KERB_MARKING_SOLID] = {0.15, 0, 0},  [KERB_MARKING_RESERVED] = {0.25, 0, 0},
 };
 
 static const double arrow_setback = 7;  /* m from an arrow's tail to the stop line */
@@ -23,21 +24,91 @@ static bool add_line(struct kerb_surface *surface, enum kerb_marking_type type, 
     return ok;
 }
 
-static bool mark_offside_edge(const struct kerb_paving *paving, uint32_t lane, enum kerb_marking_type type)
+/* Whether a rule of a lane has a solid line on a flank at a position. Brings `to` back to where that may
+ * change.
+ */
+static bool is_solid_at(const struct kerb_network *network, uint32_t lane, enum kerb_flank flank, float at,
+                        float *to)
+{
+    struct kerb_lane_rules rules = kerb_rules_of_lane(network, lane);
+    bool solid = false;
+    for (const struct kerb_lane_rule *rule = rules.first; rule != rules.end; rule++) {
+        if (!(rule->solid >> flank & 1) || rule->stretch.to <= at)
+            continue;
+        solid |= rule->stretch.from <= at;
+        *to = fminf(*to, rule->stretch.from <= at ? rule->stretch.to : rule->stretch.from);
+    }
+    return solid;
+}
+
+enum kerb_marking_type kerb_offside_line(const struct kerb_network *network, uint32_t lane, float from,
+                                         float *to)
+{
+    const struct kerb_link *link = &network->links.items[network->lanes.items[lane].link];
+    bool outer = lane + 1 == link->first_lane + link->lane_count;
+    *to = network->lanes.items[lane].shape.length;
+    if (outer ? link->flags & KERB_LINK_CYCLE_LANE
+              : kerb_lane_surface(network, lane) != kerb_lane_surface(network, lane + 1))
+        return KERB_MARKING_RESERVED;
+    bool solid = is_solid_at(network, lane, KERB_OFFSIDE, from, to);
+    solid |= !outer && is_solid_at(network, lane + 1, KERB_NEARSIDE, from, to);
+    return solid ? KERB_MARKING_SOLID : outer ? KERB_MARKING_CENTRE : KERB_MARKING_LANE;
+}
+
+double kerb_solid_length(const struct kerb_network *network, uint32_t lane)
+{
+    double length = 0;
+    for (float from = 0, to = 0; from < network->lanes.items[lane].shape.length; from = to)
+        if (kerb_offside_line(network, lane, from, &to) == KERB_MARKING_SOLID)
+            length += to - from;
+    return length;
+}
+
+/* The offside edge of a lane at a position within the segment that follows a station. */
+static struct kerb_point edge_at(const struct kerb_paving *paving, uint32_t lane, uint32_t station,
+                                 float position)
+{
+    const struct kerb_station *at = kerb_lane_stations(paving->network, lane) + station;
+    struct kerb_point a = kerb_lane_edge(paving->network, lane, station, paving->offside);
+    if (position <= at[0].position)
+        return a;
+    struct kerb_point b = kerb_lane_edge(paving->network, lane, station + 1, paving->offside);
+    double share = kerb_min((position - at[0].position) / (at[1].position - at[0].position), 1);
+    struct kerb_vec between = kerb_between(kerb_plan(a), kerb_plan(b), share);
+    return (struct kerb_point){between.x, between.y, a.z + share * (b.z - a.z)};
+}
+
+static bool mark_stretch(const struct kerb_paving *paving, uint32_t lane, struct kerb_stretch stretch,
+                         enum kerb_marking_type type)
 {
     struct kerb_surface *surface = paving->surface;
-    if (paving->network->lanes.items[lane].shape.length < kerb_brushes[KERB_MARKING_LANE].dash)
-        return true;
-    for (uint32_t first = 0; first + 1 < paving->network->lanes.items[lane].shape.station_count;) {
+    const struct kerb_station *stations = kerb_lane_stations(paving->network, lane);
+    uint32_t first =
+        kerb_shape_segment(paving->network, &paving->network->lanes.items[lane].shape, stretch.from);
+    while (stations[first].position < stretch.to) {
         struct kerb_marking marking = {.line.first = surface->vertices.count, .type = (uint8_t)type};
         uint32_t last = kerb_level_run(paving->network, lane, first, &marking.level);
-        marking.line.count = last - first + 1;
-        for (uint32_t i = first; i <= last; i++)
-            if (!KERB_PUSH(surface->vertices, kerb_lane_edge(paving->network, lane, i, paving->offside)))
-                return false;
-        if (!KERB_PUSH(surface->markings, marking))
+        bool ok = true;
+        for (; ok && first < last && stations[first].position < stretch.to; first++)
+            ok = KERB_PUSH(surface->vertices, edge_at(paving, lane, first, stretch.from));
+        ok = ok && KERB_PUSH(surface->vertices, edge_at(paving, lane, first - 1, stretch.to));
+        marking.line.count = surface->vertices.count - marking.line.first;
+        if (!ok || !KERB_PUSH(surface->markings, marking))
             return false;
-        first = last;
+    }
+    return true;
+}
+
+/* A broken centre line is drawn only if `centre` is true. */
+static bool mark_offside_edge(const struct kerb_paving *paving, uint32_t lane, bool centre)
+{
+    float length = paving->network->lanes.items[lane].shape.length;
+    struct kerb_stretch stretch = {0, 0};
+    while (length >= kerb_brushes[KERB_MARKING_LANE].dash && stretch.to < length) {
+        stretch.from = stretch.to;
+        enum kerb_marking_type type = kerb_offside_line(paving->network, lane, stretch.from, &stretch.to);
+        if ((centre || type != KERB_MARKING_CENTRE) && !mark_stretch(paving, lane, stretch, type))
+            return false;
     }
     return true;
 }
@@ -77,7 +148,8 @@ static bool mark_lane_end(const struct kerb_paving *paving, uint32_t index)
     unsigned turns = 0;
     for (uint32_t i = 0; i < lane->connection_count; i++) {
         const struct kerb_connection *connection = &network->connections.items[lane->first_connection + i];
-        if (connection->flags & KERB_CONNECTION_LAST_RESORT || connection->turn == KERB_TURN_BACK)
+        if (connection->flags & KERB_CONNECTION_LAST_RESORT || connection->turn == KERB_TURN_BACK ||
+            (kerb_is_for_bicycles(connection->access) && !kerb_is_for_bicycles(lane->access)))
             continue;
         stops = stops || connection->signal != KERB_NONE || connection->flags & KERB_CONNECTION_STOPS;
         gives_way = gives_way && connection->flags & KERB_CONNECTION_GIVES_WAY;
@@ -106,10 +178,19 @@ static bool lets_people_cross(const struct kerb_network *network, const struct k
     if (junction->controller == KERB_NONE)
         return false;
     const struct kerb_controller *controller = &network->controllers.items[junction->controller];
-    for (uint32_t i = 0; i < controller->phase_count; i++)
-        if (!network->phases.items[controller->first_phase + i].green &&
-            !network->phases.items[controller->first_phase + i].late_amber)
+    uint32_t motor = 0; /* signals */
+    for (uint32_t i = 0; i < junction->connection_count; i++) {
+        const struct kerb_connection *connection =
+            &network->connections.items[junction->first_connection + i];
+        if (connection->access & KERB_MOTOR_KINDS &&
+            connection->signal - controller->first_signal < KERB_MAX_SIGNALS)
+            motor |= 1U << (connection->signal - controller->first_signal);
+    }
+    for (uint32_t i = 0; i < controller->phase_count; i++) {
+        const struct kerb_phase *phase = &network->phases.items[controller->first_phase + i];
+        if (!phase->late_amber && !(phase->green & motor) && (!phase->green || !phase->calls))
             return true;
+    }
     return false;
 }
 
@@ -123,7 +204,7 @@ static bool mark_crossing(const struct kerb_paving *paving, uint32_t index)
     const struct kerb_lane *onward = lane;
     while (onward->connection_count == 0 && onward + 1 < lane + link->lane_count)
         onward++;
-    if (!lets_people_cross(network, junction) || onward->connection_count == 0)
+    if (!lets_people_cross(network, junction) || onward->connection_count == 0 || kerb_is_cycle_link(link))
         return true;
     double ahead = crossing_ahead;
     if (junction->flags & KERB_JUNCTION_JOINT) {
@@ -150,13 +231,12 @@ bool kerb_mark_link(const struct kerb_paving *paving, uint32_t link)
     const struct kerb_link *own = &paving->network->links.items[link];
     uint32_t outer = own->first_lane + own->lane_count - 1;
     bool ok = mark_crossing(paving, link);
-    for (uint32_t lane = own->first_lane; ok && lane <= outer; lane++)
-        ok = mark_lane_end(paving, lane) &&
-             (lane == outer || mark_offside_edge(paving, lane, KERB_MARKING_LANE));
     bool has_centre = own->opposite != KERB_NONE && link < own->opposite &&
                       !(own->flags & KERB_LINK_SINGLE_TRACK) &&
                       (own->road_class <= KERB_UNCLASSIFIED || own->lane_count > 1);
-    return ok && (!has_centre || mark_offside_edge(paving, outer, KERB_MARKING_CENTRE));
+    for (uint32_t lane = own->first_lane; ok && lane <= outer; lane++)
+        ok = mark_lane_end(paving, lane) && mark_offside_edge(paving, lane, has_centre);
+    return ok;
 }
 
 /* The part of the line from a to b between two shares of the way. */

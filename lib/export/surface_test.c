@@ -130,3 +130,31 @@ Test(surface, puts_a_bridge_on_its_own_level)
             surface.patches.items[i].type == KERB_PATCH_CARRIAGEWAY && surface.patches.items[i].level == 1;
     cr_expect_eq(raised, 2);
 }
+
+static uint32_t count_patches(enum kerb_patch_type type)
+{
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < surface.patches.count; i++)
+        count += surface.patches.items[i].type == type;
+    return count;
+}
+
+Test(surface, bus_lanes_and_cycle_lanes_are_coloured_and_a_solid_line_lies_where_it_is_mapped)
+{
+    kerb_lay("n1 0 0\nn2 200 0\nn3 300 0\nw1 1 2: highway=primary, oneway=yes, lanes=3, busway=lane, "
+             "cycleway=lane\n"
+             "w2 2 3: highway=primary, oneway=yes, busway=lane, cycleway=lane, change:lanes=no|no|yes\n",
+             KERB_DRIVE_RIGHT);
+    pave();
+    cr_expect(count_patches(KERB_PATCH_BUS_LANE) == 1 && count_patches(KERB_PATCH_CYCLE_LANE) == 1);
+    cr_expect(is_paved((struct kerb_vec){100, -6.3}) && !is_paved((struct kerb_vec){100, -6.5}));
+    uint32_t counts[KERB_MARKING_TYPE_COUNT] = {0};
+    for (uint32_t i = 0; i < surface.markings.count; i++) {
+        const struct kerb_marking *marking = &surface.markings.items[i];
+        counts[marking->type]++;
+        if (marking->type == KERB_MARKING_SOLID)
+            cr_expect_float_eq(surface.vertices.items[marking->line.first].x, 200, 2.5);
+    }
+    cr_expect(counts[KERB_MARKING_RESERVED] == 2 && counts[KERB_MARKING_LANE] == 1 &&
+              counts[KERB_MARKING_SOLID] == 1);
+}

@@ -9,9 +9,11 @@
 
 #define ARROW_REACH 25.0 /* m: junctions this near a way's end are one with the junction there */
 
-static uint32_t arm_count(const struct kerb_survey *survey, uint32_t node)
+static uint32_t road_count(const struct kerb_survey *survey, uint32_t node)
 {
-    return survey->arms.first[node + 1] - survey->arms.first[node];
+    uint32_t count;
+    (void)kerb_node_roads(survey, node, &count);
+    return count;
 }
 
 static bool is_vertex(const struct kerb_survey *survey, uint32_t node)
@@ -29,6 +31,7 @@ static bool is_border(const struct kerb_survey *survey, uint32_t node)
 {
     uint32_t count;
     const uint32_t *arms = kerb_node_arms(survey, node, &count);
+    count = road_count(survey, node) ? road_count(survey, node) : count;
     uint16_t marks = survey->nodes.items[node].marks;
     bool in = false;
     bool out = false;
@@ -37,7 +40,7 @@ static bool is_border(const struct kerb_survey *survey, uint32_t node)
         const struct kerb_edge *line = kerb_step_line(survey, arms[i]);
         out = out || line->directions[arms[i] % 2].lanes;
         in = in || line->directions[arms[i] % 2 ^ 1].lanes;
-        street = street || line->road_class != KERB_SERVICE;
+        street = street || line->road_class < KERB_SERVICE;
     }
     if (count > 1 && in && out)
         return false;
@@ -79,7 +82,7 @@ static bool arrows_apply(const struct kerb_survey *survey, uint32_t arrival)
     bool junction = false;
     double distance = 0; /* from the first junction on */
     for (uint32_t step = arrival; kerb_step_end(step) != end && distance <= ARROW_REACH;) {
-        junction = junction || arm_count(survey, kerb_step_head(survey, step)) > 2;
+        junction = junction || road_count(survey, kerb_step_head(survey, step)) > 2;
         step = 2 * kerb_step_end(step) + step % 2;
         distance += junction ? kerb_norm(kerb_step_span(survey, step)) : 0;
     }
@@ -121,10 +124,23 @@ static uint32_t find_twin(const struct kerb_survey *survey, uint32_t step, const
 /* Lets `kept` carry whatever `twin` would. */
 static void absorb_twin(struct kerb_edge *kept, const struct kerb_edge *twin)
 {
+    /* A cycleway that is drawn on a road adds nothing to it. */
+    if ((kept->road_class == KERB_CYCLEWAY) != (twin->road_class == KERB_CYCLEWAY)) {
+        struct kerb_edge road = kept->road_class == KERB_CYCLEWAY ? *twin : *kept;
+        if (road.from != kept->from) {
+            road.directions[KERB_FORWARD] = twin->directions[KERB_BACKWARD];
+            road.directions[KERB_BACKWARD] = twin->directions[KERB_FORWARD];
+        }
+        road.from = kept->from;
+        road.to = kept->to;
+        road.first_point = kept->first_point;
+        *kept = road;
+        return;
+    }
     for (uint32_t way = KERB_FORWARD; way <= KERB_BACKWARD; way++) {
         struct kerb_direction *ours = &kept->directions[way];
         const struct kerb_direction *theirs = &twin->directions[kept->from == twin->from ? way : way ^ 1];
-        struct kerb_direction merged = ours->lanes ? *ours : *theirs;
+        struct kerb_direction merged = ours->lanes || (ours->cycle_lane && !theirs->lanes) ? *ours : *theirs;
         unsigned through =
             (unsigned)(ours->access & ~ours->local) | (unsigned)(theirs->access & ~theirs->local);
         merged.access = ours->access | theirs->access;

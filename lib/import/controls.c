@@ -1,6 +1,6 @@
 /* Mappers put signals and signs on the junction's node or at the stop line. Either way the control ends up on
  * the step that arrives at the junction. Signals that govern no junction become a crossing where they stand.
- */
+ * Cycleways make no difference to any of that. */
 #include "import/survey.h"
 
 #include <inttypes.h>
@@ -30,9 +30,18 @@ struct find {
     bool signals;     /* the walk came on signals that are already placed */
 };
 
+/* Whether buses or bicycles may take a step, against the cars of a one-way street. */
+static bool is_contraflow(const struct kerb_survey *survey, uint32_t step)
+{
+    const struct kerb_direction *directions = kerb_step_line(survey, step)->directions;
+    return directions[step % 2].access & KERB_VEHICLE_KINDS &&
+           (directions[step % 2].lanes == 0 ||
+            ~directions[step % 2].access & directions[step % 2 ^ 1].access & KERB_KIND_BIT(KERB_CAR));
+}
+
 static bool carries_traffic(const struct kerb_survey *survey, uint32_t step)
 {
-    return kerb_step_line(survey, step)->directions[step % 2].lanes > 0;
+    return kerb_step_line(survey, step)->directions[step % 2].lanes > 0 && !is_contraflow(survey, step);
 }
 
 static double alignment(const struct kerb_survey *survey, uint32_t a, uint32_t b)
@@ -62,7 +71,7 @@ static bool is_island_tip(const struct kerb_survey *survey, const uint32_t *arms
 static enum meeting classify(const struct kerb_survey *survey, uint32_t node, const struct kerb_edge *line)
 {
     uint32_t count;
-    const uint32_t *arms = kerb_node_arms(survey, node, &count);
+    const uint32_t *arms = kerb_node_roads(survey, node, &count);
     uint32_t arrivals = 0;
     uint32_t streets = 0;
     for (uint32_t i = 0; i < count; i++) {
@@ -77,7 +86,7 @@ static enum meeting classify(const struct kerb_survey *survey, uint32_t node, co
 static bool has_signals(const struct kerb_survey *survey, uint32_t node)
 {
     uint32_t count;
-    const uint32_t *arms = kerb_node_arms(survey, node, &count);
+    const uint32_t *arms = kerb_node_roads(survey, node, &count);
     for (uint32_t i = 0; i < count; i++) {
         if (survey->controls[kerb_step_reverse(arms[i])] >= KERB_CONTROL_SIGNAL)
             return true;
@@ -89,7 +98,7 @@ static bool has_signals(const struct kerb_survey *survey, uint32_t node)
 static uint32_t carry_on(const struct kerb_survey *survey, uint32_t step, bool with_traffic)
 {
     uint32_t count;
-    const uint32_t *arms = kerb_node_arms(survey, kerb_step_head(survey, step), &count);
+    const uint32_t *arms = kerb_node_roads(survey, kerb_step_head(survey, step), &count);
     uint32_t best = KERB_NONE;
     double best_score = -INFINITY;
     for (uint32_t i = 0; i < count; i++) {
@@ -133,7 +142,7 @@ static struct find walk(const struct kerb_survey *survey, uint32_t step, double 
 static struct find look_around(const struct kerb_survey *survey, uint32_t node, double reach)
 {
     uint32_t count;
-    const uint32_t *arms = kerb_node_arms(survey, node, &count);
+    const uint32_t *arms = kerb_node_roads(survey, node, &count);
     struct find best = {0};
     for (uint32_t i = 0; i < count; i++)
         keep_better(&best, walk(survey, arms[i], reach, false));
@@ -144,7 +153,7 @@ static struct find look_around(const struct kerb_survey *survey, uint32_t node, 
 static struct find look_ahead(const struct kerb_survey *survey, uint32_t node)
 {
     uint32_t count;
-    const uint32_t *arms = kerb_node_arms(survey, node, &count);
+    const uint32_t *arms = kerb_node_roads(survey, node, &count);
     uint16_t marks = survey->nodes.items[node].marks;
     struct find best = {0};
     for (uint32_t i = 0; i < count; i++) {
@@ -163,14 +172,14 @@ static struct find look_ahead(const struct kerb_survey *survey, uint32_t node)
 /* Of two controls on one arrival the stricter stands. */
 static void control_step(struct kerb_survey *survey, uint32_t step, enum kerb_control control)
 {
-    if (carries_traffic(survey, step) && survey->controls[step] < control)
+    if ((carries_traffic(survey, step) || is_contraflow(survey, step)) && survey->controls[step] < control)
         survey->controls[step] = (uint8_t)control;
 }
 
 static void control_all(struct kerb_survey *survey, uint32_t node, enum kerb_control control)
 {
     uint32_t count;
-    const uint32_t *arms = kerb_node_arms(survey, node, &count);
+    const uint32_t *arms = kerb_node_roads(survey, node, &count);
     for (uint32_t i = 0; i < count; i++)
         control_step(survey, kerb_step_reverse(arms[i]), control);
 }
@@ -190,7 +199,7 @@ static void control_minor_roads(struct kerb_survey *survey, uint32_t node, enum 
 {
     const double rank_weight = 4; /* above any difference in alignment */
     uint32_t count;
-    const uint32_t *arms = kerb_node_arms(survey, node, &count);
+    const uint32_t *arms = kerb_node_roads(survey, node, &count);
     uint32_t main[2] = {0, 0};
     double lowest = INFINITY;
     bool equals = true;
@@ -222,16 +231,69 @@ static void control_minor_roads(struct kerb_survey *survey, uint32_t node, enum 
 static enum meeting classify_node(const struct kerb_survey *survey, uint32_t node)
 {
     uint32_t count;
-    const uint32_t *arms = kerb_node_arms(survey, node, &count);
+    const uint32_t *arms = kerb_node_roads(survey, node, &count);
     uint32_t main = arms[0];
     for (uint32_t i = 1; i < count; i++)
         main = rank(survey, arms[i]) < rank(survey, main) ? arms[i] : main;
     return classify(survey, node, kerb_step_line(survey, main));
 }
 
+/* The step from `node` that a control there faces, if only contraflow takes it; else KERB_NONE. */
+static uint32_t faced_contraflow(const struct kerb_survey *survey, uint32_t node)
+{
+    uint32_t count;
+    const uint32_t *arms = kerb_node_roads(survey, node, &count);
+    uint16_t marks = survey->nodes.items[node].marks;
+    for (uint32_t i = 0; count == 2 && i < count; i++)
+        if (marks & (arms[i] % 2 == KERB_FORWARD ? KERB_MARK_FORWARD : KERB_MARK_BACKWARD) &&
+            is_contraflow(survey, arms[i]))
+            return arms[i];
+    return KERB_NONE;
+}
+
+/* Puts a control on the first arrival within reach, from `step` on, at which a road meets more than another.
+ * False if there is none. */
+static bool control_next_meeting(struct kerb_survey *survey, uint32_t step, double reach,
+                                 enum kerb_control control)
+{
+    for (; step != KERB_NONE; step = carry_on(survey, step, false)) {
+        uint32_t count;
+        (void)kerb_node_arms(survey, kerb_step_head(survey, step), &count);
+        reach -= kerb_norm(kerb_step_span(survey, step));
+        if (reach < 0)
+            return false;
+        if (count > 2) {
+            control_step(survey, step, control);
+            return true;
+        }
+    }
+    return false;
+}
+
+/* A sign that governs no junction of roads may give priority to a cycleway that crosses. */
+static bool place_at_cycleway(struct kerb_survey *survey, uint32_t node, enum kerb_control control)
+{
+    uint32_t count;
+    const uint32_t *arms = kerb_node_roads(survey, node, &count);
+    uint16_t marks = survey->nodes.items[node].marks;
+    bool placed = false;
+    for (uint32_t i = 0; count == 2 && i < count; i++)
+        if (carries_traffic(survey, arms[i]) &&
+            !(marks & (arms[i] % 2 == KERB_FORWARD ? KERB_MARK_BACKWARD : KERB_MARK_FORWARD)))
+            placed |= !placed && control_next_meeting(survey, arms[i], MOUTH_REACH, control);
+    return placed;
+}
+
 /* False if the control at `node` governs no junction. */
 static bool place(struct kerb_survey *survey, uint32_t node, enum kerb_control control)
 {
+    uint32_t contraflow = faced_contraflow(survey, node);
+    if (contraflow != KERB_NONE) {
+        /* Signals of its own do not make a junction signalled. */
+        if (control != KERB_CONTROL_SIGNAL)
+            (void)control_next_meeting(survey, contraflow, FACING_REACH, control);
+        return true;
+    }
     enum meeting here = classify_node(survey, node);
     struct find ahead = here == MAJOR_MEETING ? (struct find){0} : look_ahead(survey, node);
     /* Where a service road joins, a control is that junction's unless it is plainly a stop line for the next.
@@ -241,7 +303,7 @@ static bool place(struct kerb_survey *survey, uint32_t node, enum kerb_control c
     if (ahead.meeting > here)
         control_step(survey, ahead.arrival, control);
     else if (here == NO_MEETING)
-        return false;
+        return control != KERB_CONTROL_SIGNAL && place_at_cycleway(survey, node, control);
     else if (control == KERB_CONTROL_SIGNAL)
         control_all(survey, node, control);
     else
@@ -252,7 +314,7 @@ static bool place(struct kerb_survey *survey, uint32_t node, enum kerb_control c
 static void place_crossing(struct kerb_survey *survey, uint32_t node)
 {
     uint32_t count;
-    (void)kerb_node_arms(survey, node, &count);
+    (void)kerb_node_roads(survey, node, &count);
     if (count < 2 || has_signals(survey, node) || look_around(survey, node, CROSSING_REACH).signals)
         return;
     if (classify_node(survey, node) != NO_MEETING) {
@@ -263,10 +325,12 @@ static void place_crossing(struct kerb_survey *survey, uint32_t node)
     }
 }
 
-/* The marks of a node that is on a line. */
+/* The marks of a node that is on a road. */
 static uint16_t marks_in_use(const struct kerb_survey *survey, uint32_t node)
 {
-    return survey->arms.first[node + 1] > survey->arms.first[node] ? survey->nodes.items[node].marks : 0;
+    uint32_t count;
+    (void)kerb_node_roads(survey, node, &count);
+    return count > 0 ? survey->nodes.items[node].marks : 0;
 }
 
 void kerb_survey_place_controls(struct kerb_survey *survey)

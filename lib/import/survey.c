@@ -92,11 +92,10 @@ static bool check_scale(struct kerb_survey *survey, struct kerb_projection *proj
     return true;
 }
 
-static bool project_points(struct kerb_survey *survey, const char *crs, struct kerb_vec *points,
-                           struct kerb_error *error)
+static bool project_points(struct kerb_survey *survey, const char *crs, struct kerb_vec centre,
+                           struct kerb_vec *points, struct kerb_error *error)
 {
     const double widest = 1e6; /* m from the meridian, where the default is 1 % out */
-    struct kerb_vec centre = kerb_lonlat_centre(points, survey->nodes.count);
     survey->graph->crs = crs ? strdup(crs) : kerb_crs_centred_on(centre);
     if (!survey->graph->crs)
         return KERB_NO_MEMORY(error);
@@ -115,15 +114,36 @@ static bool project_points(struct kerb_survey *survey, const char *crs, struct k
     return ok;
 }
 
+/* Where a map lies is a matter for its roads, and not its cycleways. Returns how many visits they make, and
+ * lists the places of those unless `places` is NULL. */
+static uint32_t list_road_places(const struct kerb_survey *survey, struct kerb_vec *places,
+                                 struct kerb_box *extent)
+{
+    uint32_t count = 0;
+    for (uint32_t k = 0; k < survey->lines.count; k++) {
+        const struct kerb_edge *line = &survey->lines.items[k];
+        for (uint32_t i = 0; line->road_class != KERB_CYCLEWAY && i < line->point_count; i++, count++) {
+            struct kerb_vec at =
+                kerb_plan(survey->nodes.items[survey->visits.items[line->first_point + i]].at);
+            kerb_box_include(extent, at, 0);
+            if (places)
+                places[count] = at;
+        }
+    }
+    return count;
+}
+
 bool kerb_survey_project(struct kerb_survey *survey, const char *crs, struct kerb_error *error)
 {
     struct kerb_node *nodes = survey->nodes.items;
     struct kerb_vec *points;
-    if (!KERB_ALLOCATE(points, survey->nodes.count))
+    if (!KERB_ALLOCATE(points, (size_t)kerb_max(survey->nodes.count, survey->visits.count)))
         return KERB_NO_MEMORY(error);
+    uint32_t count = list_road_places(survey, points, &(struct kerb_box){0});
+    struct kerb_vec centre = count > 0 ? kerb_lonlat_centre(points, count) : kerb_plan(nodes->at);
     for (uint32_t i = 0; i < survey->nodes.count; i++)
         points[i] = kerb_plan(nodes[i].at);
-    bool ok = project_points(survey, crs, points, error);
+    bool ok = project_points(survey, crs, centre, points, error);
     for (uint32_t i = 0; i < survey->nodes.count; i++)
         nodes[i].at = (struct kerb_point){points[i].x, points[i].y, nodes[i].at.z};
     free(points);
@@ -134,8 +154,8 @@ void kerb_survey_mark_rim(struct kerb_survey *survey)
 {
     const double rim_share = 0.02;
     struct kerb_box extent = KERB_EMPTY_BOX;
-    for (uint32_t i = 0; i < survey->nodes.count; i++)
-        kerb_box_include(&extent, kerb_plan(survey->nodes.items[i].at), 0);
+    if (list_road_places(survey, NULL, &extent) == 0)
+        return;
     double rim = rim_share * kerb_min(extent.east - extent.west, extent.north - extent.south);
     for (uint32_t i = 0; i < survey->nodes.count; i++) {
         struct kerb_point at = survey->nodes.items[i].at;
@@ -190,6 +210,18 @@ static void drop_repeated_visits(struct kerb_survey *survey)
     survey->lines.count = line_count;
 }
 
+static void put_cycleways_last(struct kerb_survey *survey, uint32_t node)
+{
+    uint32_t *arms = survey->arms.members;
+    for (uint32_t i = survey->arms.first[node], roads = i; i < survey->arms.first[node + 1]; i++) {
+        uint32_t arm = arms[i];
+        if (kerb_step_line(survey, arm)->road_class != KERB_CYCLEWAY) {
+            arms[i] = arms[roads];
+            arms[roads++] = arm;
+        }
+    }
+}
+
 static bool find_arms(struct kerb_survey *survey)
 {
     size_t step_count = 2 * (size_t)survey->visits.count;
@@ -207,6 +239,8 @@ static bool find_arms(struct kerb_survey *survey)
         }
     }
     bool ok = kerb_groups_build(&survey->arms, tails, (uint32_t)step_count, survey->nodes.count);
+    for (uint32_t node = 0; ok && node < survey->nodes.count; node++)
+        put_cycleways_last(survey, node);
     free(tails);
     return ok;
 }

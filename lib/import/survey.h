@@ -30,7 +30,7 @@ struct kerb_survey {
     /* Once linked: */
     uint32_t *same_node;     /* for each node, the one that stands for it and any others on its spot */
     uint32_t *visit_lines;   /* the line of each visit */
-    struct kerb_groups arms; /* the steps that leave each node */
+    struct kerb_groups arms; /* the steps that leave each node, with those on cycleways last */
     uint8_t *controls;       /* for each step, the enum kerb_control at its end */
 };
 
@@ -97,6 +97,16 @@ static inline const uint32_t *kerb_node_arms(const struct kerb_survey *survey, u
 {
     *count = survey->arms.first[node + 1] - survey->arms.first[node];
     return survey->arms.members + survey->arms.first[node];
+}
+
+/* Those of them that are on no cycleway. */
+static inline const uint32_t *kerb_node_roads(const struct kerb_survey *survey, uint32_t node,
+                                              uint32_t *count)
+{
+    const uint32_t *arms = kerb_node_arms(survey, node, count);
+    while (*count > 0 && kerb_step_line(survey, arms[*count - 1])->road_class == KERB_CYCLEWAY)
+        --*count;
+    return arms;
 }
 
 #endif

@@ -28,7 +28,8 @@ struct draft {
     float junction[PIECE_POSES]; /* the one that it is in or near, or NaN */
     struct kerb_vec origin;
     uint32_t count;
-    uint32_t owner;                                /* for the caller */
+    uint32_t owner; /* the lane or connection, numbered lanes first */
+    bool bicycles;  /* only they come here, so the body of each size is theirs */
     struct kerb_stretch ranges[KERB_STORED_SIZES]; /* the positions at which each size is wanted */
 };
 
@@ -125,8 +126,9 @@ struct pieces {
     struct draft draft;
 };
 
-/* Starts a run of poses, of which each size has those in its range, or all if `ranges` is NULL. */
-void kerb_pieces_begin(struct pieces *pieces, uint32_t owner, const struct kerb_stretch *ranges);
+/* Starts a run of poses, of which each size has those in its range, or all if `ranges` is NULL. The bodies
+ * are those of whoever may drive on the lane or connection `shape`. */
+void kerb_pieces_begin(struct pieces *pieces, uint32_t shape, const struct kerb_stretch *ranges);
 
 /* Adds poses for a stretch of a lane, with `offset` added to their positions, or for a connection. */
 bool kerb_pieces_add_lane(struct pieces *pieces, uint32_t lane, struct kerb_stretch stretch, float offset);

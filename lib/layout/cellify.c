@@ -99,6 +99,7 @@ static bool (*const map_stages[])(struct layout *) = {
     kerb_layout_turning_circles,
     kerb_layout_course_bans,
     kerb_layout_lanes,
+    kerb_layout_lane_rules,
     kerb_layout_fewer_knots,
     kerb_layout_moves,
     kerb_layout_link_bans,

@@ -10,6 +10,7 @@ struct kerb_cellify_settings {
     const char *plans;  /* the path of signal plans to read, or NULL */
     int threads;        /* 0 for all cores; the result is the same */
     bool driveways;     /* also give lanes to driveways and parking aisles */
+    bool no_cycleways;  /* give none to cycleways */
     bool fixed_time;    /* signals keep to their cycle, whatever the queues */
     bool plain;         /* do without AVX2; the result is the same */
 };

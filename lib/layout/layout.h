@@ -7,7 +7,8 @@
 #include "layout/bodies.h"
 #include "layout/cellify.h"
 
-#define TURNING_RADIUS 4.5 /* m: about the least on which a car's centre turns */
+#define TURNING_RADIUS 4.5       /* m: about the least on which a car's centre turns */
+#define CYCLE_TURNING_RADIUS 1.5 /* m, likewise */
 
 /* A point of a street's smoothed line: the divider of a two-way street, the middle of a one-way. */
 struct knot {
@@ -37,12 +38,15 @@ struct street {
     uint32_t first_knot, knot_count; /* three or more, evenly spaced */
     uint32_t first_arc, arc_count;   /* in street_arcs; the pieces of a cut street have all of its arcs */
     uint32_t links[2];               /* or KERB_NONE */
+    uint32_t cycle_links[2];         /* where there is a cycle lane, and the street is not internal */
     double length;                   /* m */
     double setbacks[2];              /* m of each end that belong to its junction */
     float circles[2];                /* m to the left of arriving traffic, at which it turns round */
     float lane_width;                /* m */
-    uint8_t lanes[2], access[2], local[2];
-    uint8_t controls[2]; /* enum kerb_control, where each direction ends */
+    float cycle_widths[2];           /* m; 0 where there is no cycle lane */
+    bool cycle_tracks[2];            /* a kerb parts it from the motor lanes */
+    uint8_t lanes[2], access[2], local[2]; /* the last two take in the cycle lanes */
+    uint8_t controls[2];                   /* enum kerb_control, where each direction ends */
     uint8_t road_class;
     uint8_t flags; /* KERB_EDGE_*; single track only on the narrow parts between passing places */
     bool internal; /* wholly within one junction */
@@ -67,6 +71,7 @@ struct move {
     uint8_t turn;    /* enum kerb_turn */
     bool mini;       /* it ends on a mini-roundabout */
     bool main;       /* it carries the road on */
+    bool aside;      /* it leads off the motor lanes, and so has no say in how they are used */
     bool optional;   /* too tight to make unless some place cannot be reached or left without it */
     /* Where lanes are given, a move leads from one lane to one, and is a last resort if it is optional. */
     uint8_t target; /* the lane of `to` */
@@ -102,8 +107,9 @@ struct layout {
     struct kerb_indices link_courses; /* by link */
     struct kerb_stations lane_ends;   /* by lane, its first and last, while the network's stations may move */
     struct kerb_groups entries;       /* by junction, the links that end there */
-    struct KERB_ARRAY(struct move) moves; /* by entry, then from the kerb side outwards */
-    uint32_t *first_moves;                /* by link, and one more */
+    struct KERB_ARRAY(struct move)
+        moves;             /* by entry, then from the kerb side outwards, with those aside last */
+    uint32_t *first_moves; /* by link, and one more */
     struct kerb_indices move_courses;
     struct kerb_indices connection_moves; /* by connection */
     float *
@@ -119,6 +125,7 @@ bool kerb_layout_junctions(struct layout *layout);
 bool kerb_layout_turning_circles(struct layout *layout);
 bool kerb_layout_course_bans(struct layout *layout);
 bool kerb_layout_lanes(struct layout *layout);
+bool kerb_layout_lane_rules(struct layout *layout);
 bool kerb_layout_fewer_knots(struct layout *layout); /* leaves only those by which connections are drawn */
 bool kerb_layout_moves(struct layout *layout);
 bool kerb_layout_link_bans(struct layout *layout);
@@ -191,6 +198,27 @@ static inline struct kerb_vec arm_direction(const struct layout *layout, uint32_
     return layout->directions[course];
 }
 
+static inline bool is_cycleway(const struct layout *layout, uint32_t course)
+{
+    return street_of(layout, course)->road_class == KERB_CYCLEWAY;
+}
+
+/* The arms that are not cycleways. */
+static inline uint32_t road_arm_count(const struct layout *layout, uint32_t node)
+{
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < arm_count(layout, node); i++)
+        count += !is_cycleway(layout, arms_of(layout, node)[i]);
+    return count;
+}
+
+/* Whether those who come against an arm can go no further. A cycleway takes no road on. */
+static inline bool is_dead_end(const struct layout *layout, uint32_t arm)
+{
+    uint32_t node = course_start(layout, arm);
+    return (is_cycleway(layout, arm) ? arm_count(layout, node) : road_arm_count(layout, node)) == 1;
+}
+
 static inline bool is_on_ring(const struct layout *layout, uint32_t node)
 {
     for (uint32_t i = 0; i < arm_count(layout, node); i++)
@@ -226,14 +254,42 @@ static inline bool is_two_way(const struct street *street)
     return street->lanes[KERB_FORWARD] && street->lanes[KERB_BACKWARD];
 }
 
-/* How many lanes lie to the left (`side` 1) or right (-1) of a course's line. */
-static inline double lanes_beside(const struct layout *layout, uint32_t course, double side)
+/* How many lanes lie to the left (`side` 1) or right (-1) of a street's line, looking forwards. */
+static inline double lanes_to_side(const struct layout *layout, const struct street *street, double side)
 {
-    const struct street *street = street_of(layout, course);
     if (!is_two_way(street))
         return (street->lanes[KERB_FORWARD] + street->lanes[KERB_BACKWARD]) / 2.0;
-    return street->lanes[side * layout->offside > 0 ? 1 - course % 2 : course % 2];
+    return street->lanes[side * layout->offside > 0 ? KERB_BACKWARD : KERB_FORWARD];
 }
+
+/* Likewise along a course. */
+static inline double lanes_beside(const struct layout *layout, uint32_t course, double side)
+{
+    return lanes_to_side(layout, street_of(layout, course), course % 2 ? -side : side);
+}
+
+/* m that a direction's cycle lane takes beyond the motor lanes, where those are `spread` m apart. It keeps
+ * clear of the overhang of large vehicles on a bend. */
+static inline double cycle_room(const struct street *street, uint32_t direction, double spread)
+{
+    const double track_kerb = 0.5; /* m */
+    const double overhang = 0.6;   /* of the widening */
+    return street->cycle_widths[direction] > 0
+               ? street->cycle_widths[direction] + (street->cycle_tracks[direction] ? track_kerb : 0) +
+                     overhang * (spread - street->lane_width)
+               : 0;
+}
+
+/* m from a course's line to the edge of its street on the left (`side` 1) or right (-1). */
+static inline double width_beside(const struct layout *layout, uint32_t course, double side, double spread)
+{
+    return lanes_beside(layout, course, side) * spread +
+           cycle_room(street_of(layout, course), side * layout->offside > 0 ? 1 - course % 2 : course % 2,
+                      spread);
+}
+
+/* Whether a street bends too tightly at a knot, which is not an end, for large vehicles to pass or queue. */
+bool kerb_is_pinched(const struct layout *layout, const struct street *street, uint32_t knot);
 
 /* The direction of a street's line at one of its knots, forwards. */
 static inline struct kerb_vec street_tangent(const struct layout *layout, const struct street *street,
@@ -291,6 +347,34 @@ static inline uint32_t nearest_lane(unsigned among, unsigned to)
     while (!(among & to))
         to |= to << 1 | to >> 1;
     return (uint32_t)__builtin_ctz(among & to);
+}
+
+/* Some lanes of a link, side by side. */
+struct lane_span {
+    uint32_t first, count;
+};
+
+static inline unsigned span_lanes(struct lane_span span)
+{
+    return kerb_all_lanes(span.count) << span.first;
+}
+
+/* A link's lanes less those at its sides that are kept from cars, unless all are. */
+static inline struct lane_span general_lanes(const struct kerb_network *network, uint32_t link)
+{
+    unsigned open = kerb_open_lanes(network, KERB_CAR, link);
+    if (!open)
+        return (struct lane_span){0, network->links.items[link].lane_count};
+    uint32_t first = (uint32_t)__builtin_ctz(open);
+    return (struct lane_span){first, 32 - (uint32_t)__builtin_clz(open) - first};
+}
+
+/* Whether two links are the motor lanes or the cycle lane of one course. */
+static inline bool run_together(const struct kerb_network *network, const struct kerb_link *a,
+                                const struct kerb_link *b)
+{
+    return a->to == b->to && network->link_arcs.items[a->first_arc + a->arc_count - 1] ==
+                                 network->link_arcs.items[b->first_arc + b->arc_count - 1];
 }
 
 /* A link's moves run up to the first of the next link's. */

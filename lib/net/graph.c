@@ -57,6 +57,12 @@ unsigned kerb_arc_open_lanes(const struct kerb_graph *graph, uint32_t arc, enum 
                : 0;
 }
 
+uint32_t kerb_arc_bus_lanes(const struct kerb_graph *graph, uint32_t arc)
+{
+    unsigned others = kerb_arc_open_lanes(graph, arc, KERB_CAR) | kerb_arc_open_lanes(graph, arc, KERB_TRUCK);
+    return (uint32_t)__builtin_popcount(kerb_arc_open_lanes(graph, arc, KERB_BUS) & ~others);
+}
+
 bool kerb_graph_has_closed_lanes(const struct kerb_graph *graph)
 {
     unsigned closed = 0;

@@ -215,6 +215,9 @@ unsigned kerb_arc_lanes_from_kerb(const struct kerb_graph *graph, uint32_t arc, 
 /* The lanes of an arc that a kind of vehicle may use, with bit 0 for the one at the kerb. */
 unsigned kerb_arc_open_lanes(const struct kerb_graph *graph, uint32_t arc, enum kerb_kind kind);
 
+/* How many of them are open to buses and to no other motor vehicle. */
+uint32_t kerb_arc_bus_lanes(const struct kerb_graph *graph, uint32_t arc);
+
 /* Whether any lane is closed to a kind that may use its road. */
 bool kerb_graph_has_closed_lanes(const struct kerb_graph *graph);
 

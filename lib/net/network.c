@@ -87,6 +87,20 @@ bool kerb_network_has_closed_lanes(const struct kerb_network *network)
     return false;
 }
 
+static bool lane_is_set_apart(const struct kerb_network *network, const struct kerb_lane *lane)
+{
+    const struct kerb_link *link = &network->links.items[lane->link];
+    return kerb_is_cycle_link(link) || link->access & ~lane->access & KERB_KIND_BIT(KERB_CAR);
+}
+
+bool kerb_connection_is_set_apart(const struct kerb_network *network,
+                                  const struct kerb_connection *connection)
+{
+    return !(connection->access & KERB_KIND_BIT(KERB_CAR)) &&
+           (lane_is_set_apart(network, &network->lanes.items[connection->from_lane]) ||
+            lane_is_set_apart(network, &network->lanes.items[connection->to_lane]));
+}
+
 struct kerb_lane_rules kerb_rules_of_lane(const struct kerb_network *network, uint32_t lane)
 {
     const struct kerb_lane_rule *rules = network->lane_rules.items;

@@ -363,6 +363,26 @@ static inline bool kerb_is_for_bicycles(unsigned access)
     return (access & KERB_VEHICLE_KINDS) == KERB_KIND_BIT(KERB_BICYCLE);
 }
 
+/* Whether only bicycles drive on a lane or a connection. Those are numbered lanes first. */
+static inline bool kerb_shape_is_for_bicycles(const struct kerb_network *network, uint32_t shape)
+{
+    return kerb_is_for_bicycles(
+        shape < network->lanes.count
+            ? network->lanes.items[shape].access
+            : kerb_connection_access(network, &network->connections.items[shape - network->lanes.count]));
+}
+
+/* Whether it is a cycle lane or a cycleway. */
+static inline bool kerb_is_cycle_link(const struct kerb_link *link)
+{
+    return link->flags & KERB_LINK_CYCLE_LANE || link->road_class == KERB_CYCLEWAY;
+}
+
+/* Whether a connection begins or ends in a lane that is kept for buses or bicycles. In traffic that has none
+ * of them it makes no difference to anyone. */
+bool kerb_connection_is_set_apart(const struct kerb_network *network,
+                                  const struct kerb_connection *connection);
+
 struct kerb_lane_rules kerb_rules_of_lane(const struct kerb_network *network, uint32_t lane);
 
 /* Whether a solid line keeps any of some kinds from leaving a lane on one flank, anywhere in a stretch. */

@@ -39,7 +39,9 @@ double kerb_link_cost(const struct kerb_network *network, enum kerb_kind kind, u
     for (uint32_t limit = lane->first_speed_limit + lane->speed_limit_count;
          limit-- > lane->first_speed_limit;) {
         double from = kerb_min(network->speed_limits.items[limit].from, end);
-        seconds += (end - from) / speed_under_limit(network, kind, limit);
+        seconds +=
+            (end - from) / kerb_min(speed_under_limit(network, kind, limit),
+                                    kerb_kind_limit(network, road->first_lane, kind, (from + end) / 2));
         end = from;
     }
     bool back_street = road->road_class == KERB_LIVING_STREET || road->road_class == KERB_SERVICE;

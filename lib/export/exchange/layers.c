@@ -54,7 +54,14 @@ static const struct kerb_layer_field ROAD_FIELDS[] = {{"edge", INDEX_WIDTH, 0},
                                                       {"tunnel", 3, KERB_TEXT_FIELD},
                                                       {"layer", 4, 0},
                                                       {"length_m", NUMBER_WIDTH, 2},
-                                                      {"id", KERB_LONGEST_SOURCE_ID, KERB_TEXT_FIELD}};
+                                                      {"id", KERB_LONGEST_SOURCE_ID, KERB_TEXT_FIELD},
+                                                      {"bus_fwd", 2, 0},
+                                                      {"bus_back", 2, 0},
+                                                      {"cycle_fwd", WORD_WIDTH, KERB_TEXT_FIELD},
+                                                      {"cycle_back", WORD_WIDTH, KERB_TEXT_FIELD},
+                                                      {"hgv_speed", INDEX_WIDTH, 1}};
+
+static const char *const cycle_lanes[KERB_CYCLE_LANE_COUNT] = {"", "unmarked", "lane", "track"};
 
 static struct kerb_datum yes_if(bool condition)
 {
@@ -96,7 +103,12 @@ static bool produce_roads(struct kerb_feature_sink *sink, struct kerb_vehicle_fi
             yes_if(edge->flags & KERB_EDGE_TUNNEL),
             NUMBER(edge->level),
             NUMBER(kerb_edge_length(graph, edge)),
-            TEXT(id.text)};
+            TEXT(id.text),
+            NUMBER(kerb_arc_bus_lanes(graph, kerb_arc(i, reversed))),
+            NUMBER(kerb_arc_bus_lanes(graph, kerb_arc(i, !reversed))),
+            TEXT(cycle_lanes[ahead->cycle_lane]),
+            TEXT(cycle_lanes[back->cycle_lane]),
+            KNOWN(ahead->kind_limits[KERB_TRUCK] * KMH)};
         if (!emit(sink, figure, NULL, data))
             return false;
     }
@@ -114,7 +126,8 @@ static const struct kerb_layer_field LANE_FIELDS[] = {{"link", INDEX_WIDTH, 0},
                                                       {"width_m", INDEX_WIDTH, 2},
                                                       {"length_m", NUMBER_WIDTH, 2},
                                                       {"link_id", KERB_LONGEST_SOURCE_ID, KERB_TEXT_FIELD},
-                                                      {"access", KINDS_WIDTH, KERB_TEXT_FIELD}};
+                                                      {"access", KINDS_WIDTH, KERB_TEXT_FIELD},
+                                                      {"solid_m", NUMBER_WIDTH, 2}};
 
 static void list_kinds(unsigned kinds, char list[KINDS_WIDTH])
 {
@@ -154,10 +167,11 @@ static bool emit_lane(struct kerb_feature_sink *sink, struct kerb_vehicle_figure
         TEXT(kerb_graph_name(&sink->job->world->graph, link->name)),
         NUMBER(KMH * (connection ? connection->speed_limit
                                  : network->speed_limits.items[lane->first_speed_limit].speed_limit)),
-        NUMBER(link->lane_width),
+        NUMBER(kerb_lane_width(network, index)),
         NUMBER(shape->length),
         TEXT(id.text),
-        TEXT(kinds)};
+        TEXT(kinds),
+        NUMBER(connection ? NAN : kerb_solid_length(network, index))};
     return emit(sink, figure, NULL, data);
 }
 

@@ -21,14 +21,15 @@ static const double GROUND_REACH =
 static const double FARTHEST_GROUND = 5000; /* m */
 
 const struct kerb_finish kerb_finishes[KERB_MATERIAL_COUNT] = {
-    {"road", {0.09, 0.09, 0.1}, false},     {"marking", {0.9, 0.9, 0.9}, false},
-    {"area", {0.45, 0.42, 0.36}, false},    {"obstacle", {0.2, 0.25, 0.18}, false},
-    {"building", {0.65, 0.58, 0.5}, false}, {"terrain", {0.2, 0.27, 0.12}, false},
-    {"walkway", {0.5, 0.49, 0.46}, false},  {"car", {0.05, 0.25, 0.7}, false},
-    {"truck", {0.75, 0.75, 0.7}, false},    {"bus", {0.05, 0.45, 0.2}, false},
-    {"bicycle", {0.5, 0.1, 0.6}, false},    {"pedestrian", {0.8, 0.3, 0.05}, false},
-    {"glass", {0.02, 0.04, 0.06}, false},   {"tyre", {0.01, 0.01, 0.01}, false},
-    {"spoke", {0.7, 0.7, 0.7}, false},      {"brake_light", {1, 0, 0}, true},
+    {"road", {0.09, 0.09, 0.1}, false},        {"marking", {0.9, 0.9, 0.9}, false},
+    {"area", {0.45, 0.42, 0.36}, false},       {"obstacle", {0.2, 0.25, 0.18}, false},
+    {"building", {0.65, 0.58, 0.5}, false},    {"terrain", {0.2, 0.27, 0.12}, false},
+    {"walkway", {0.5, 0.49, 0.46}, false},     {"bus_lane", {0.35, 0.07, 0.05}, false},
+    {"cycle_lane", {0.06, 0.25, 0.12}, false}, {"car", {0.05, 0.25, 0.7}, false},
+    {"truck", {0.75, 0.75, 0.7}, false},       {"bus", {0.05, 0.45, 0.2}, false},
+    {"bicycle", {0.5, 0.1, 0.6}, false},       {"pedestrian", {0.8, 0.3, 0.05}, false},
+    {"glass", {0.02, 0.04, 0.06}, false},      {"tyre", {0.01, 0.01, 0.01}, false},
+    {"spoke", {0.7, 0.7, 0.7}, false},         {"brake_light", {1, 0, 0}, true},
     {"indicator", {1, 0.45, 0}, true}};
 
 struct kerb_vec kerb_mesh_origin_near(struct kerb_vec point)
@@ -83,17 +84,24 @@ struct builder {
 
 static bool add_surface(const struct builder *builder, const struct kerb_surface *surface)
 {
+    static const struct {
+        enum kerb_material material;
+        double lift; /* as a share of the paint's */
+    } coats[] = {[KERB_PATCH_CARRIAGEWAY] = {KERB_MATERIAL_ROAD, 0},
+                 [KERB_PATCH_JUNCTION] = {KERB_MATERIAL_ROAD, 0},
+                 [KERB_PATCH_BUS_LANE] = {KERB_MATERIAL_BUS_LANE, 0.6},
+                 [KERB_PATCH_CYCLE_LANE] = {KERB_MATERIAL_CYCLE_LANE, 0.7},
+                 [KERB_PATCH_PAINT] = {KERB_MATERIAL_MARKING, 1}};
     uint32_t *numbers; /* by vertex of the surface: 1 + its place in the mesh, for the patch in hand */
     bool ok = KERB_ALLOCATE(numbers, surface->vertices.count);
     for (uint32_t i = 0; ok && i < surface->patches.count; i++) {
         const struct kerb_patch *patch = &surface->patches.items[i];
         const uint32_t *corners = surface->corners.items + patch->first_corner;
-        bool paint = patch->type == KERB_PATCH_PAINT;
-        struct kerb_mesh *mesh = &builder->meshes[paint ? KERB_MATERIAL_MARKING : KERB_MATERIAL_ROAD];
+        struct kerb_mesh *mesh = &builder->meshes[coats[patch->type].material];
         for (uint32_t j = 0; ok && j < patch->corner_count; j++) {
             if (!numbers[corners[j]]) {
                 struct kerb_point point = surface->vertices.items[corners[j]];
-                point.z += paint ? PAINT_LIFT : 0;
+                point.z += coats[patch->type].lift * PAINT_LIFT;
                 ok = KERB_PUSH(mesh->vertices, kerb_mesh_vertex_of(point, builder->origin));
                 numbers[corners[j]] = mesh->vertices.count;
             }

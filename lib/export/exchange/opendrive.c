@@ -150,17 +150,16 @@ static void set_widths(struct drive *drive, uint32_t lane, const struct kerb_con
                         : kerb_lane_half_width(network, lane, i));
 }
 
-static void print_mark(FILE *file, const char *type)
+static void print_mark(FILE *file, double from, const char *type)
 {
-    (void)fprintf(
-        file, "<roadMark sOffset=\"0\" type=\"%s\" weight=\"standard\" color=\"standard\" width=\"0.12\"/>",
-        type);
+    kerb_print_number(file, "<roadMark sOffset=\"", from, DECIMALS);
+    (void)fprintf(file, "\" type=\"%s\" weight=\"standard\" color=\"standard\" width=\"0.12\"/>", type);
 }
 
 static void print_centre(const struct drive *drive, bool painted)
 {
     (void)fputs("        <center><lane id=\"0\" type=\"none\" level=\"false\">", drive->file);
-    print_mark(drive->file, painted ? "solid" : "none");
+    print_mark(drive->file, 0, painted ? "solid" : "none");
     (void)fputs("</lane></center>\n", drive->file);
 }
 
@@ -210,15 +209,29 @@ static void close_lane(const struct drive *drive, unsigned access)
     (void)fputs("          </lane>\n", drive->file);
 }
 
+/* Those between the lane of a rank and the next, or along the road's edge. */
+static void print_marks(const struct drive *drive, const struct kerb_link *link, uint32_t rank)
+{
+    bool edge = rank + 1 == link->lane_count;
+    uint32_t lane =
+        (uint32_t)kerb_min(lane_at_rank(drive, link, rank), lane_at_rank(drive, link, rank + !edge));
+    float length = drive->network->lanes.items[lane].shape.length;
+    for (float from = 0, to = length; from < length; from = to) {
+        bool broken = !edge && kerb_offside_line(drive->network, lane, from, &to) == KERB_MARKING_LANE;
+        (void)fputs("            ", drive->file);
+        print_mark(drive->file, kerb_reference_line_length(&drive->line) * from / length,
+                   broken ? "broken" : "solid");
+        (void)fputc('\n', drive->file);
+    }
+}
+
 static void print_lane(struct drive *drive, const struct kerb_link *link, uint32_t rank)
 {
     uint32_t index = lane_at_rank(drive, link, rank);
     open_lane(drive, lane_id(drive, index), drive->network->lanes.items[index].access);
     set_widths(drive, index, NULL, 2);
     kerb_reference_line_print_profile(&drive->line, "            <width", "sOffset", drive->file);
-    (void)fputs("            ", drive->file);
-    print_mark(drive->file, rank + 1 < link->lane_count ? "broken" : "solid");
-    (void)fputc('\n', drive->file);
+    print_marks(drive, link, rank);
     /* A limit changes across the whole road at once, so every lane takes the reference lane's places. */
     const struct kerb_lane *lane = &drive->network->lanes.items[lane_at_rank(drive, link, 0)];
     const struct kerb_speed_limit *limits = drive->network->speed_limits.items + lane->first_speed_limit;

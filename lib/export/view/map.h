@@ -27,10 +27,12 @@ enum kerb_ink_name {
     KERB_INK_CASING,
     KERB_INK_BRIDGE,
     KERB_INK_STREET,
+    KERB_INK_RESERVED_LINE,
     KERB_INK_CLOSED,
     KERB_INK_WALKWAY,
     KERB_INK_PARAPET,
     KERB_INK_ASPHALT,
+    KERB_INK_RESERVED,
     KERB_INK_AREA,
     KERB_INK_MARKING, /* and one more for each further enum kerb_marking_type */
     KERB_INK_SHARED = KERB_INK_MARKING + KERB_MARKING_TYPE_COUNT,

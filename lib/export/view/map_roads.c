@@ -18,7 +18,7 @@ static const struct look {
     [KERB_RESIDENTIAL] = {NULL, 0xb3afa6ff, 0xb3afa6ff, KERB_WHITE, 1.8F},
     [KERB_LIVING_STREET] = {NULL, 0xbdb9b0ff, 0xb3afa6ff, 0xf1f1f1ff, 1.5F},
     [KERB_SERVICE] = {NULL, 0xcdc9c0ff, 0xc6c2b9ff, KERB_WHITE, 0.9F},
-    [KERB_CYCLEWAY] = {"cycleway", 0x6fb98fff, 0x6fa587ff, 0xc4e6d0ff, 0.9F},
+    [KERB_CYCLEWAY] = {NULL, 0x6fb98fff, 0x6fa587ff, 0xc4e6d0ff, 0.9F},
 };
 
 static const uint32_t asphalt = 0x7d838cff;
@@ -26,6 +26,10 @@ static const uint32_t tunnel = 0xc9cbceff;
 static const uint32_t verge = 0xd3d0c9ff;
 static const uint32_t parapet = 0x40444bff;
 static const double tunnel_fade = 0.6;
+
+static const struct kerb_legend_key reserved_key = {
+    "Lanes", KERB_LAYER_MARKINGS, .zooms = KERB_ZOOM_MIDDLE | KERB_ZOOM_NEAR,
+    .swatches = {{"bus", 0xb5655aff}, {"bicycle", 0x5f9f7bff}}};
 
 struct work {
     struct kerb_map *map;
@@ -130,7 +134,9 @@ static bool add_edge(struct work *work, const struct kerb_edge *edge, unsigned *
     closed.ink = KERB_INK_CLOSED;
     closed.colour = verge;
     closed.level = KERB_LEVEL_BENEATH;
-    *classes |= casing.rings.count && !plain ? 1U << (int)kerb_min(edge->road_class, KERB_UNCLASSIFIED) : 0;
+    *classes |= casing.rings.count && !plain && edge->road_class != KERB_CYCLEWAY
+                    ? 1U << (int)kerb_min(edge->road_class, KERB_UNCLASSIFIED)
+                    : 0;
     return kerb_map_add(map, casing) && kerb_map_add(map, street) && kerb_map_add(map, thread) &&
            (edge->directions[0].access || edge->directions[1].access || kerb_map_add(map, closed));
 }
@@ -197,13 +203,16 @@ static bool add_parapets(struct work *work, const struct kerb_surface *surface,
 {
     struct kerb_map *map = work->map;
     struct kerb_vertex_span ring = surface->rings.items[patch->first_ring];
-    bool one_way = work->network->links.items[patch->source].opposite == KERB_NONE;
+    const struct kerb_link *link = &work->network->links.items[patch->source];
+    bool one_way = link->opposite == KERB_NONE && !(link->flags & KERB_LINK_CYCLE_LANE);
     uint32_t first = map->rings.count;
-    for (uint32_t side = KERB_DRIVE_RIGHT; side <= KERB_DRIVE_LEFT; side++)
-        if ((one_way || side == work->graph->side) &&
+    for (uint32_t side = KERB_DRIVE_RIGHT; side <= KERB_DRIVE_LEFT; side++) {
+        bool kerbside = side == work->graph->side;
+        if ((one_way || kerbside) && link->cycle_widths[kerbside ? KERB_NEARSIDE : KERB_OFFSIDE] == 0 &&
             !add_ring(map, surface,
                       (struct kerb_vertex_span){ring.first + side * ring.count / 2, ring.count / 2}))
             return false;
+    }
     return kerb_map_add(map, (struct kerb_figure){kerb_map_keep_rings(map, first), parapet, 1,
                                                   .ink = KERB_INK_PARAPET, .level = patch->level});
 }
@@ -219,9 +228,66 @@ static bool is_under_shared_ground(const struct work *work, const struct kerb_pa
     return kerb_lane_unshared(network, network->links.items[patch->source].first_lane).from == INFINITY;
 }
 
+static uint32_t reserved_colour(enum kerb_patch_type type)
+{
+    return reserved_key.swatches[type - KERB_PATCH_BUS_LANE].colour;
+}
+
+/* Colours are for a measure, where the roads show one. */
+static bool shows_reserved_lanes(const struct work *work)
+{
+    return work->tint == KERB_ROADS_BY_CLASS;
+}
+
+static bool add_reserved_patch(struct work *work, const struct kerb_surface *surface,
+                               const struct kerb_patch *patch)
+{
+    struct kerb_map *map = work->map;
+    if (!shows_reserved_lanes(work) || kerb_lane_unshared(work->network, patch->source).from == INFINITY)
+        return true;
+    return add_ring(map, surface, surface->rings.items[patch->first_ring]) &&
+           kerb_map_add(map, (struct kerb_figure){kerb_map_keep_rings(map, map->rings.count - 1),
+                                                  kerb_blend(reserved_colour(patch->type), tunnel,
+                                                             patch->level < 0 ? tunnel_fade : 0),
+                                                  .ink = KERB_INK_RESERVED, .level = patch->level});
+}
+
+/* From further off each is a line along its road. Those that are in sight get a key. */
+static bool add_reserved_lines(struct work *work)
+{
+    struct kerb_map *map = work->map;
+    const struct kerb_network *network = work->network;
+    bool seen[2] = {false, false};
+    for (uint32_t i = 0; shows_reserved_lanes(work) && i < network->lanes.count; i++) {
+        enum kerb_patch_type type = kerb_lane_surface(network, i);
+        const struct kerb_shape *shape = &network->lanes.items[i].shape;
+        if (type == KERB_PATCH_CARRIAGEWAY)
+            continue;
+        if (!push_shape(work, shape, 0) || !kerb_map_end_ring(map))
+            return false;
+        struct kerb_figure line = {
+            kerb_map_keep_rings(map, map->rings.count - 1),
+            reserved_colour(type),
+            kerb_lane_width(network, i),
+            1,
+            KERB_INK_RESERVED_LINE,
+            .level = kerb_whole_level(kerb_shape_at(network, shape, shape->length / 2).level)};
+        seen[type - KERB_PATCH_BUS_LANE] |= line.rings.count > 0;
+        if (!kerb_map_add(map, line))
+            return false;
+    }
+    struct kerb_legend_key key = reserved_key;
+    key.swatches[0] = reserved_key.swatches[seen[0] ? 0 : seen[1] ? 1 : 2];
+    key.swatches[1] = reserved_key.swatches[seen[0] && seen[1] ? 1 : 2];
+    kerb_map_add_key(map, key);
+    return true;
+}
+
 static bool add_patch(struct work *work, const struct kerb_surface *surface, const struct kerb_patch *patch)
 {
     const float verge_width = 2.4F; /* m, of which half shows */
+    if (patch->type == KERB_PATCH_BUS_LANE || patch->type == KERB_PATCH_CYCLE_LANE)
+        return add_reserved_patch(work, surface, patch);
     if (is_under_shared_ground(work, patch))
         return true;
     struct kerb_map *map = work->map;
@@ -282,5 +348,5 @@ bool kerb_map_add_roads(struct kerb_map *map, const struct kerb_surface *surface
         }
     }
     kerb_map_add_key(map, work.key);
-    return ok;
+    return ok && add_reserved_lines(&work);
 }

@@ -84,3 +84,22 @@ Test(controls, a_sign_between_two_junctions_governs_the_nearer_unless_it_faces_t
     kerb_import_map(LADDER("highway=stop, direction=forward"));
     cr_expect(kerb_way_between(1, 3)->control == KERB_CONTROL_STOP && !kerb_way_between(3, 1)->control);
 }
+
+Test(controls, a_sign_that_faces_contraflow_is_for_that_alone)
+{
+    kerb_import_map(
+        "n1 -200 0\nn2 200 0\nn3 0 -200\nn4 0 200\nn5 0 0\nn6 10 0: highway=give_way, direction=backward\n"
+        "w1 1 5 6 2: highway=primary, oneway=yes, oneway:bicycle=no\nw2 3 5 4: highway=residential\n");
+    cr_expect_str_eq(arrivals(), "-g--");
+}
+
+Test(controls, a_cycleway_draws_no_signal_away_from_its_junction)
+{
+    kerb_import_map(
+        "n1 -200 0\nn2 200 0\nn3 0 -200\nn4 0 200\nn5 0 0\nn6 0 -20: highway=traffic_signals, "
+        "direction=forward\n"
+        "n7 0 -10\nn8 -100 -10\nn9 100 -10\nw1 1 5 2: highway=primary\nw2 3 6 7 5 4: highway=primary\n"
+        "w3 8 7 9: highway=cycleway\n");
+    cr_expect_eq(kerb_way_between(3, 7)->control, KERB_CONTROL_NONE);
+    cr_expect_eq(kerb_way_between(7, 5)->control, KERB_CONTROL_SIGNAL);
+}

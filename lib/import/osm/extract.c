@@ -56,10 +56,14 @@ bool kerb_osm_add_node_tags(struct kerb_osm_extract *extract, int64_t id, const 
     return !(node.marks || node.barred) || KERB_PUSH(extract->marked, node) || KERB_NO_MEMORY(error);
 }
 
-static void count_side(struct kerb_osm_extract *extract, const struct kerb_tags *tags)
+static void count_side(struct kerb_side_votes *votes, const struct kerb_tags *tags, bool road)
 {
-    extract->votes.tags[KERB_DRIVE_LEFT] += kerb_tag_among(tags, KERB_KEY_DRIVING_SIDE, "left");
-    extract->votes.tags[KERB_DRIVE_RIGHT] += kerb_tag_among(tags, KERB_KEY_DRIVING_SIDE, "right");
+    for (enum kerb_side side = KERB_DRIVE_RIGHT; side <= KERB_DRIVE_LEFT; side++) {
+        bool tagged = kerb_tag_among(tags, KERB_KEY_DRIVING_SIDE, kerb_side_names[side]);
+        votes->roads[side] += tagged && road;
+        votes->countries[side] += tagged && !road;
+    }
+    votes->untagged_roads += road && !kerb_tag_exists(tags, KERB_KEY_DRIVING_SIDE);
 }
 
 bool kerb_osm_add_way(struct kerb_osm_extract *extract, int64_t id, const struct kerb_tags *tags,
@@ -72,7 +76,7 @@ bool kerb_osm_add_way(struct kerb_osm_extract *extract, int64_t id, const struct
         return false;
     if (node_count == 0 || !kerb_is_road(tags))
         return true;
-    count_side(extract, tags);
+    count_side(&extract->votes, tags, true);
     if (!kerb_osm_add_bays(extract, id, tags))
         return KERB_NO_MEMORY(error);
     struct kerb_osm_road road = {id, (uint32_t)node_count, tags->used};
@@ -110,25 +114,32 @@ bool kerb_osm_add_member(struct kerb_osm_extract *extract, enum kerb_osm_type ty
 /* The key of the restriction that binds `kind`, or KERB_KEY_COUNT. */
 static enum kerb_key binding_key(const struct kerb_tags *tags, enum kerb_kind kind)
 {
-    static const struct {
-        enum kerb_key key;
-        const char *types;
-        const char *exceptions;
-    } kinds[KERB_VEHICLE_KIND_COUNT] = {
-        [KERB_CAR] = {KERB_KEY_RESTRICTION_MOTORCAR, "restriction restriction:motorcar",
-                      "motorcar motor_vehicle"},
-        [KERB_TRUCK] = {KERB_KEY_RESTRICTION_HGV, "restriction restriction:hgv", "hgv motor_vehicle"},
-        [KERB_BUS] = {KERB_KEY_RESTRICTION_BUS, "restriction restriction:bus", "bus psv motor_vehicle"},
-        [KERB_BICYCLE] = {KERB_KEY_RESTRICTION_BICYCLE, "restriction restriction:bicycle", "bicycle"},
+    enum {
+        LONGEST_CHAIN = 5
     };
-    if (!kerb_tag_among(tags, KERB_KEY_TYPE, kinds[kind].types) ||
-        kerb_tag_among(tags, KERB_KEY_EXCEPT, kinds[kind].exceptions))
-        return KERB_KEY_COUNT;
-    if (kerb_tag_exists(tags, kinds[kind].key))
-        return kinds[kind].key;
-    if (kind != KERB_BICYCLE && kerb_tag_exists(tags, KERB_KEY_RESTRICTION_MOTOR_VEHICLE))
-        return KERB_KEY_RESTRICTION_MOTOR_VEHICLE;
-    return KERB_KEY_RESTRICTION;
+    /* From the most specific key to the plain one. The same words end a relation's type, and are exceptions.
+     */
+    static const enum kerb_key chains[KERB_VEHICLE_KIND_COUNT][LONGEST_CHAIN] = {
+        [KERB_CAR] = {KERB_KEY_RESTRICTION_MOTORCAR, KERB_KEY_RESTRICTION_MOTOR_VEHICLE,
+                      KERB_KEY_RESTRICTION_VEHICLE, KERB_KEY_RESTRICTION},
+        [KERB_TRUCK] = {KERB_KEY_RESTRICTION_HGV, KERB_KEY_RESTRICTION_MOTOR_VEHICLE,
+                        KERB_KEY_RESTRICTION_VEHICLE, KERB_KEY_RESTRICTION},
+        [KERB_BUS] = {KERB_KEY_RESTRICTION_BUS, KERB_KEY_RESTRICTION_PSV, KERB_KEY_RESTRICTION_MOTOR_VEHICLE,
+                      KERB_KEY_RESTRICTION_VEHICLE, KERB_KEY_RESTRICTION},
+        [KERB_BICYCLE] = {KERB_KEY_RESTRICTION_BICYCLE, KERB_KEY_RESTRICTION_VEHICLE, KERB_KEY_RESTRICTION},
+    };
+    enum kerb_key binding = KERB_KEY_COUNT;
+    bool typed = false;
+    for (const enum kerb_key *key = chains[kind];; key++) {
+        const char *name = kerb_key_name(*key);
+        typed |= kerb_tag_among(tags, KERB_KEY_TYPE, name);
+        if (binding == KERB_KEY_COUNT && kerb_tag_exists(tags, *key))
+            binding = *key;
+        if (*key == KERB_KEY_RESTRICTION)
+            return typed ? binding : KERB_KEY_COUNT;
+        if (kerb_tag_among(tags, KERB_KEY_EXCEPT, strchr(name, ':') + 1))
+            return KERB_KEY_COUNT;
+    }
 }
 
 /* One restriction for each sign that the relation shows to some kind. */
@@ -166,7 +177,7 @@ static bool add_restrictions(struct kerb_osm_extract *extract, int64_t id, const
 bool kerb_osm_add_relation(struct kerb_osm_extract *extract, int64_t id, const struct kerb_tags *tags,
                            struct kerb_error *error)
 {
-    count_side(extract, tags);
+    count_side(&extract->votes, tags, false);
     if (!kerb_osm_add_multipolygon(extract, id, tags))
         return KERB_NO_MEMORY(error);
     if (extract->members.count > extract->settled_members && !add_restrictions(extract, id, tags))

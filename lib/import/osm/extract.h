@@ -97,6 +97,8 @@ struct kerb_osm_extract {
     uint32_t settled_members; /* the rest are of the relation being read */
     struct kerb_box bounds;   /* degrees; KERB_EMPTY_BOX if the file gives none */
     struct kerb_side_votes votes;
+    int given_side; /* enum kerb_side, or KERB_SIDE_UNKNOWN */
+    enum kerb_side_source side_source;
     uint64_t node_count, way_count, road_count;
 
     bool wants_buildings;

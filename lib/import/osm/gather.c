@@ -192,17 +192,67 @@ static bool cross_box(struct gathering *self, struct kerb_osm_place a, struct ke
     return inside[1] || kerb_survey_end_line(survey, line);
 }
 
+static struct kerb_osm_road unpack(const int64_t *record, struct kerb_tags *tags)
+{
+    struct kerb_osm_road road;
+    memcpy(&road, record, sizeof road);
+    kerb_tags_restore(tags, record + HEAD_WORDS + road.node_count, road.tags_size);
+    return road;
+}
+
+/* The full turns that traffic makes round a way, if that is part of a roundabout. */
+static double count_ring_turns(const struct gathering *self, const int64_t *record)
+{
+    struct kerb_tags tags;
+    struct kerb_osm_road road = unpack(record, &tags);
+    if (!kerb_tag_among(&tags, KERB_KEY_JUNCTION, "roundabout"))
+        return 0;
+    struct kerb_edge line;
+    kerb_read_road(&(struct kerb_tagged){&tags, "way", road.id, .warnings = NULL}, &line);
+    double angle = 0;
+    for (uint32_t i = 2; line.flags & KERB_EDGE_ROUNDABOUT && i < road.node_count; i++) {
+        struct kerb_vec at[3];
+        bool found = true;
+        for (uint32_t k = 0; k < 3; k++) {
+            const struct wanted *wanted = &self->wanted.items[record[HEAD_WORDS + i - 2 + k]];
+            at[k] = degrees_of(wanted->place);
+            found &= wanted->found && in_box(self, wanted->place, 0);
+        }
+        angle += found ? kerb_turn_between(degrees_from(at[1], at[0]), degrees_from(at[2], at[1])) : 0;
+    }
+    return (line.directions[KERB_FORWARD].lanes ? angle : -angle) / (2 * KERB_PI);
+}
+
+/* It comes before the roads are read, since their tags speak of left and right. */
+static void choose_side(const struct gathering *self)
+{
+    struct kerb_osm_extract *extract = self->extract;
+    struct kerb_side_votes *votes = &extract->votes;
+    for (uint32_t i = 0; i < self->roads.count; i++)
+        votes->ring_turns += count_ring_turns(self, self->records.items + self->roads.items[i].record);
+    for (const struct wanted *node = self->wanted.items; node < self->wanted.items + self->wanted.count;
+         node++) {
+        if (node->marks & KERB_MARK_MINI_ROUNDABOUT && in_box(self, node->place, 0)) {
+            votes->mini_roundabouts[KERB_DRIVE_LEFT] += (node->marks & KERB_MARK_CLOCKWISE) != 0;
+            votes->mini_roundabouts[KERB_DRIVE_RIGHT] += (node->marks & KERB_MARK_ANTICLOCKWISE) != 0;
+        }
+    }
+    extract->side_source =
+        kerb_choose_side(self->survey->graph, extract->given_side, votes, self->survey->warnings);
+}
+
 static bool add_road(struct gathering *self, const int64_t *record)
 {
     struct kerb_survey *survey = self->survey;
-    struct kerb_osm_road road;
     struct kerb_tags tags;
     struct kerb_edge line;
     const int64_t *nodes = record + HEAD_WORDS;
-    memcpy(&road, record, sizeof road);
-    kerb_tags_restore(&tags, nodes + road.node_count, road.tags_size);
-    bool ok = kerb_survey_describe(
-        survey, &(struct kerb_tagged){&tags, "way", road.id, .warnings = survey->warnings}, &line);
+    struct kerb_osm_road road = unpack(record, &tags);
+    const struct kerb_tagged tagged = {&tags, "way", road.id, survey->warnings, .side = survey->graph->side};
+    if (kerb_tag_among(&tags, KERB_KEY_DRIVING_SIDE, kerb_side_names[!tagged.side]))
+        kerb_doubt(&tagged, KERB_KEY_DRIVING_SIDE,
+                   "a road on which traffic keeps to the other side is laid like the rest");
+    bool ok = kerb_survey_describe(survey, &tagged, &line);
     bool complete = true;
     for (uint32_t i = 0; ok && i < road.node_count; i++) {
         struct wanted *here = &self->wanted.items[nodes[i]];
@@ -236,6 +286,7 @@ static bool add_roads(struct gathering *self)
     const struct kept_road *roads = self->roads.items;
     if (self->roads.count > 0)
         qsort(self->roads.items, self->roads.count, sizeof *roads, compare_roads);
+    choose_side(self);
     for (uint32_t i = 0; i < self->roads.count; i++) {
         bool repeated = i + 1 < self->roads.count && roads[i + 1].id == roads[i].id;
         if (!repeated && !add_road(self, self->records.items + roads[i].record))

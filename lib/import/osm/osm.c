@@ -91,17 +91,6 @@ static bool explain_no_roads(const struct kerb_osm_extract *extract, bool boxed,
                             "`(._;>;); out;` or `out geom;`");
 }
 
-static void count_mini_roundabouts(const struct kerb_survey *survey, struct kerb_side_votes *votes)
-{
-    for (uint32_t i = 0; i < survey->nodes.count; i++) {
-        uint16_t marks = survey->nodes.items[i].marks;
-        if (marks & KERB_MARK_MINI_ROUNDABOUT) {
-            votes->mini_roundabouts[KERB_DRIVE_LEFT] += (marks & KERB_MARK_CLOCKWISE) != 0;
-            votes->mini_roundabouts[KERB_DRIVE_RIGHT] += (marks & KERB_MARK_ANTICLOCKWISE) != 0;
-        }
-    }
-}
-
 struct import {
     struct kerb_osm_extract *extract;
     const struct kerb_osm_settings *settings;
@@ -183,7 +172,6 @@ static bool build_graph(struct kerb_osm_extract *extract, const struct kerb_osm_
                kerb_survey_project(survey, settings->crs, error) && project_surroundings(&import, error);
     if (survey->lines.count == 0)
         return explain_no_roads(extract, settings->box != NULL, error);
-    count_mini_roundabouts(survey, &extract->votes);
     return kerb_survey_project(survey, settings->crs, error) &&
            run_both(&import, assemble_roads, project_surroundings, error);
 }
@@ -195,6 +183,7 @@ bool kerb_osm_import(struct kerb_input *input, const struct kerb_osm_settings *s
     struct kerb_osm_extract extract = {.bounds = KERB_EMPTY_BOX,
                                        .wants_buildings = settings->buildings != NULL,
                                        .footways = settings->footways,
+                                       .given_side = settings->side,
                                        .warnings = warnings,
                                        .threads =
                                            settings->threads > 0 ? settings->threads : omp_get_max_threads(),
@@ -204,7 +193,7 @@ bool kerb_osm_import(struct kerb_input *input, const struct kerb_osm_settings *s
     bool ok = read_extract(input, &extract, error) && (build_graph(&extract, settings, &survey, error) ||
                                                        KERB_FAIL_WITHIN(error, "%s", kerb_input_name(input)));
     if (ok)
-        *side_source = kerb_choose_side(graph, settings->side, &extract.votes, warnings);
+        *side_source = extract.side_source;
     ok = ok && kerb_osm_place_stops(&extract, settings->box, graph, error);
     kerb_survey_free(&survey);
     kerb_osm_extract_free(&extract);

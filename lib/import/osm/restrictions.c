@@ -2,6 +2,7 @@
  * ban costs a detour, but a wrong `only` would close a road. */
 #include "import/osm/extract.h"
 
+#include "net/network.h"
 #include "net/roads.h"
 
 #include <inttypes.h>
@@ -31,6 +32,13 @@ struct path {
 static int64_t way_of(const struct fitting *self, uint32_t arc)
 {
     return self->graph->edges.items[arc / 2].source_id;
+}
+
+/* By those whom the restriction binds. One for all traffic is never about a contraflow cycle lane. */
+static bool is_driven(const struct fitting *self, uint32_t arc)
+{
+    const struct kerb_direction *direction = kerb_arc_direction(self->graph, arc);
+    return direction->lanes > 0 || (direction->cycle_lane && kerb_is_for_bicycles(self->restriction->kinds));
 }
 
 static bool is_via_way(const struct fitting *self, int64_t way)
@@ -91,7 +99,7 @@ static void search(const struct fitting *self, uint32_t first, int64_t to, struc
             continue;
         }
         uint32_t arc = self->arms.members[arm];
-        if (kerb_arc_direction(self->graph, arc)->lanes == 0)
+        if (!is_driven(self, arc))
             continue;
         bool onward = is_via_way(self, way_of(self, arc)) && !uses_edge(&path, arc);
         path.arcs[path.count++] = arc;
@@ -108,7 +116,7 @@ static struct path find_path(const struct fitting *self, int64_t from, int64_t t
     for (uint32_t edge = kerb_id_map_find(&self->way_edges, from);
          edge < self->graph->edges.count && self->graph->edges.items[edge].source_id == from; edge++) {
         for (uint32_t arc = kerb_arc(edge, KERB_FORWARD); arc <= kerb_arc(edge, KERB_BACKWARD); arc++) {
-            if (kerb_arc_direction(self->graph, arc)->lanes > 0)
+            if (is_driven(self, arc))
                 search(self, arc, to, &best);
         }
     }

@@ -77,3 +77,17 @@ Test(restrictions, one_that_does_not_fit_closes_nothing)
     cr_expect_eq(imported.graph.restrictions.count, 0);
     cr_expect_eq(kerb_warned("turn restriction"), 1);
 }
+
+Test(restrictions, a_key_for_a_group_of_kinds_binds_them_unless_one_is_more_specific)
+{
+    const int nodes[] = {1, 5, 4, 0};
+    kerb_import_map(CROSSROADS "r1 w1@from n5@via w4@to: type=restriction, restriction:psv=no_left_turn");
+    expect_restriction(0, false, KERB_KIND_BIT(KERB_BUS), nodes);
+    kerb_import_map(CROSSROADS "r1 w1@from n5@via w4@to: type=restriction, restriction:vehicle=no_left_turn, "
+                               "restriction:bicycle=none");
+    expect_restriction(0, false, KERB_MOTOR_KINDS, nodes);
+    kerb_import_map(
+        CROSSROADS
+        "r1 w1@from n5@via w4@to: type=restriction:motor_vehicle, restriction=no_left_turn, except=psv");
+    expect_restriction(0, false, KERB_KIND_BIT(KERB_CAR) | KERB_KIND_BIT(KERB_TRUCK), nodes);
+}

@@ -155,7 +155,9 @@ static void settle_class(const struct kerb_tagged *road, struct kerb_tags *tags)
 static bool read_lines(struct source *self)
 {
     struct kerb_tags tags = {0};
-    struct kerb_tagged road = {&tags, "id", .warnings = self->survey.warnings};
+    struct kerb_tagged road = {&tags, "id", .warnings = self->survey.warnings,
+                               .side = self->settings->side == KERB_DRIVE_LEFT ? KERB_DRIVE_LEFT
+                                                                               : KERB_DRIVE_RIGHT};
     self->ids = kerb_shape_ids_survey(&self->columns, self->shapes->nRecords, self->survey.graph);
     for (int record = 0; record < self->shapes->nRecords; record++) {
         if (!kerb_columns_read(&self->columns, record, &tags, self->error))

@@ -1,6 +1,6 @@
 /* Who may use a road or a lane, or pass a barrier. For each kind the most specific key with a known value
  * decides. */
-#include "import/tags/rules.h"
+#include "import/tags/carriageway.h"
 
 #include <string.h>
 
@@ -30,17 +30,16 @@ static enum right read_words(const char *value, size_t length, enum kerb_kind ki
 {
     if (length == 0)
         return UNSAID;
-    if (kerb_value_among(value, length, "yes designated permissive official public discouraged"))
+    if (kerb_value_among(value, length, "yes designated permissive official public discouraged only"))
         return OPEN;
-    if (kerb_value_among(value, length, "destination customers"))
+    if (kerb_value_among(value, length, "destination customers use_sidepath"))
         return LOCAL;
     if (kerb_value_among(value, length, "delivery"))
         return kind == KERB_TRUCK ? LOCAL : CLOSED;
     if (kerb_value_among(value, length, "psv bus"))
         return kind == KERB_BUS ? OPEN : CLOSED;
-    bool closed = kerb_value_among(value, length,
-                                   "no private permit residents agricultural forestry emergency military "
-                                   "use_sidepath dismount");
+    bool closed = kerb_value_among(
+        value, length, "no private permit residents agricultural forestry emergency military dismount");
     return closed ? CLOSED : UNSAID;
 }
 
@@ -50,9 +49,9 @@ static enum right read_value(const struct kerb_tags *tags, enum kerb_key key, en
                                       : UNSAID;
 }
 
-/* `general` tells whether it was the bare `access` key that decided. */
+/* `decider` gets the key of the chain that decided, or the last. */
 static enum right read_right(const struct kerb_tags *tags, enum kerb_kind kind, uint32_t direction,
-                             bool *general)
+                             enum kerb_key *decider)
 {
     for (const enum kerb_key *key = chains[kind];; key++) {
         enum right right = UNSAID;
@@ -63,8 +62,8 @@ static enum right read_right(const struct kerb_tags *tags, enum kerb_kind kind, 
         /* A sign that keeps cars out keeps trucks out too. */
         if (right == UNSAID && *key == KERB_KEY_HGV && read_value(tags, KERB_KEY_MOTORCAR, kind) == CLOSED)
             right = CLOSED;
-        *general = *key == KERB_KEY_ACCESS;
-        if (right != UNSAID || *general)
+        *decider = *key;
+        if (right != UNSAID || *key == KERB_KEY_ACCESS)
             return right;
     }
 }
@@ -75,8 +74,12 @@ void kerb_read_access(const struct kerb_tags *tags, uint32_t direction, uint8_t 
     result->access = result->local = 0;
     for (enum kerb_kind kind = 0; kind < KERB_KIND_COUNT; kind++) {
         uint8_t bit = (uint8_t)KERB_KIND_BIT(kind);
-        bool general;
-        enum right right = read_right(tags, kind, direction, &general);
+        enum kerb_key key;
+        enum right right = read_right(tags, kind, direction, &key);
+        bool general = key == KERB_KEY_ACCESS;
+        if ((usual & KERB_VEHICLE_KINDS) == bit && key != chains[kind][0] && key != KERB_KEY_PSV &&
+            kerb_tag_among(tags, key, "no"))
+            right = OPEN;
         /* access=yes puts no walkers on a motorway. */
         if (right == CLOSED || (general && !(usual & bit)))
             continue;
@@ -86,100 +89,89 @@ void kerb_read_access(const struct kerb_tags *tags, uint32_t direction, uint8_t 
     }
 }
 
-/* One direction of a road, whose lanes are counted from the driver's left. */
-struct carriageway {
-    const struct kerb_tags *tags;
-    uint32_t direction, lane_count;
-    bool one_way;
-};
-
-/* The key that lists, lane by lane, what a key of access says. */
-static enum kerb_key list_key(const struct carriageway *way, enum kerb_key key)
+static enum kerb_key list_key(enum kerb_key key)
 {
-    enum kerb_key plain = (enum kerb_key)(key + TO_LANES_FORM);
-    enum kerb_key directed = kerb_key_towards(plain, way->direction);
-    return way->one_way && !kerb_tag_exists(way->tags, directed) ? plain : directed;
+    return (enum kerb_key)(key + TO_LANES_FORM);
 }
 
-static bool fits_lanes(const struct carriageway *way, const char *list)
+static bool lane_is(const struct kerb_carriageway *way, enum kerb_key key, uint32_t lane, const char *words)
 {
-    uint32_t count = 1;
-    for (; *list; list++)
-        count += *list == '|';
-    return count == way->lane_count;
+    return kerb_words_among(kerb_lane_entry(way, list_key(key), lane), words);
 }
 
-/* A lane's part of a list, which runs up to the next bar; empty if the list does not fit. */
-static const char *lane_entry(const struct carriageway *way, enum kerb_key key, uint32_t lane)
+/* The set of bus lanes. A list that has one stands before all other tags. */
+static unsigned find_bus_lanes(const struct kerb_carriageway *way, bool listed)
 {
-    const char *list = kerb_tag(way->tags, list_key(way, key));
-    if (!fits_lanes(way, list))
-        return "";
-    for (; lane > 0; lane--)
-        list += strcspn(list, "|") + 1;
-    return list;
+    uint32_t count = way->result->lanes;
+    unsigned lanes = 0;
+    for (uint32_t lane = 0; listed && lane < count; lane++)
+        lanes |= (unsigned)(lane_is(way, KERB_KEY_BUS, lane, "designated") ||
+                            lane_is(way, KERB_KEY_PSV, lane, "designated"))
+                 << lane;
+    struct kerb_bus_lanes mapped = kerb_read_bus_lanes(way);
+    uint32_t taken = (uint32_t)kerb_min(mapped.count, count - !mapped.counted);
+    return lanes ? lanes : kerb_all_lanes(taken) << (mapped.on_the_left ? 0 : count - taken);
 }
 
-static bool lane_is(const struct carriageway *way, enum kerb_key key, uint32_t lane, const char *word)
+/* A list opens a lane on a road that is closed to the kind only if its key is as specific as the one that
+ * closes it. */
+static enum right read_lane_right(const struct kerb_carriageway *way, enum kerb_kind kind, uint32_t lane)
 {
-    const char *entry = lane_entry(way, key, lane);
-    return kerb_value_among(entry, strcspn(entry, "|"), word);
-}
-
-static bool is_closed(const struct carriageway *way, enum kerb_kind kind, uint32_t lane)
-{
+    bool on_road = way->result->access & KERB_KIND_BIT(kind);
+    enum kerb_key decider;
+    (void)read_right(way->road->tags, kind, way->direction, &decider);
     for (const enum kerb_key *key = chains[kind];; key++) {
-        const char *entry = lane_entry(way, *key, lane);
-        enum right right = read_words(entry, strcspn(entry, "|"), kind);
+        struct kerb_words_at entry = kerb_lane_entry(way, list_key(*key), lane);
+        enum right right = read_words(entry.text, entry.length, kind);
         if (right != UNSAID)
-            return right == CLOSED;
-        if (*key == KERB_KEY_HGV && lane_is(way, KERB_KEY_MOTORCAR, lane, "no"))
-            return true;
-        /* Most bus lanes are mapped by this alone. */
+            return on_road || (*key != KERB_KEY_ACCESS && way->usual & KERB_KIND_BIT(kind)) ? right : CLOSED;
+        if ((*key == KERB_KEY_HGV && lane_is(way, KERB_KEY_MOTORCAR, lane, "no")) ||
+            (*key == decider && !on_road))
+            return CLOSED;
         if (*key == KERB_KEY_ACCESS)
-            return (kind == KERB_CAR || kind == KERB_TRUCK) &&
-                   (lane_is(way, KERB_KEY_BUS, lane, "designated") ||
-                    lane_is(way, KERB_KEY_PSV, lane, "designated"));
+            return UNSAID;
     }
 }
 
-/* Whether there is any list for the direction. Those that cannot be used are counted. */
-static bool has_lists(const struct kerb_tagged *road, const struct carriageway *way)
+/* Those that cannot be used are counted. */
+static bool has_lists(const struct kerb_carriageway *way)
 {
     static const enum kerb_key keys[] = {KERB_KEY_ACCESS,   KERB_KEY_VEHICLE, KERB_KEY_MOTOR_VEHICLE,
                                          KERB_KEY_MOTORCAR, KERB_KEY_HGV,     KERB_KEY_PSV,
                                          KERB_KEY_BUS,      KERB_KEY_BICYCLE};
     bool any = false;
-    for (uint32_t i = 0; i < KERB_COUNT_OF(keys); i++) {
-        enum kerb_key key = list_key(way, keys[i]);
-        enum kerb_key plain = (enum kerb_key)(keys[i] + TO_LANES_FORM);
-        if (!way->one_way && way->direction == KERB_FORWARD && kerb_tag_exists(way->tags, plain))
-            kerb_doubt(road, plain,
-                       "access by lane without :forward or :backward on a two-way road is ignored");
-        if (!kerb_tag_exists(way->tags, key))
-            continue;
-        any = true;
-        if (!fits_lanes(way, kerb_tag(way->tags, key)))
-            kerb_doubt(road, key, "access by lane that does not match the lane count is ignored");
-    }
+    for (uint32_t i = 0; i < KERB_COUNT_OF(keys); i++)
+        any |= kerb_list_fits(way, list_key(keys[i]),
+                              "access by lane that does not match the lane count is ignored");
     return any;
 }
 
-void kerb_read_lane_access(const struct kerb_tagged *road, struct kerb_edge *edge, uint32_t direction)
+static unsigned find_closed_lanes(const struct kerb_carriageway *way, enum kerb_kind kind, unsigned bus_lanes)
 {
-    struct kerb_direction *result = &edge->directions[direction];
-    const struct carriageway way = {road->tags, direction, result->lanes,
-                                    edge->directions[!direction].lanes == 0};
-    if (!has_lists(road, &way))
-        return;
-    for (enum kerb_kind kind = 0; kind < KERB_VEHICLE_KIND_COUNT; kind++) {
-        unsigned closed = 0;
-        for (uint32_t lane = 0; lane < way.lane_count; lane++)
-            closed |= (unsigned)is_closed(&way, kind, lane) << lane;
-        if (closed == kerb_all_lanes(way.lane_count))
-            result->access &= (uint8_t)~KERB_KIND_BIT(kind);
-        if (result->access & KERB_KIND_BIT(kind))
-            result->closed_lanes[kind] = (uint8_t)closed;
+    bool kept_out = kind == KERB_CAR || kind == KERB_TRUCK;
+    unsigned closed = 0;
+    for (uint32_t lane = 0; lane < way->result->lanes; lane++) {
+        enum right right = read_lane_right(way, kind, lane);
+        closed |= (unsigned)(right == CLOSED || (right == UNSAID && kept_out && bus_lanes >> lane & 1))
+                  << lane;
+    }
+    return closed;
+}
+
+void kerb_read_lane_access(const struct kerb_carriageway *way)
+{
+    struct kerb_direction *result = way->result;
+    bool listed = has_lists(way);
+    unsigned bus_lanes = find_bus_lanes(way, listed);
+    for (enum kerb_kind kind = 0; (listed || bus_lanes) && kind < KERB_VEHICLE_KIND_COUNT; kind++) {
+        uint8_t bit = (uint8_t)KERB_KIND_BIT(kind);
+        /* Bicycles that have a lane of their own need the others where that is not laid. */
+        if (!(way->kinds & bit) || (kind == KERB_BICYCLE && way->cycle_entries))
+            continue;
+        unsigned closed = find_closed_lanes(way, kind, bus_lanes);
+        bool shut = closed == kerb_all_lanes(result->lanes);
+        result->access = shut ? result->access & (uint8_t)~bit : result->access | bit;
+        result->closed_lanes[kind] = shut ? 0 : (uint8_t)closed;
     }
     result->local &= result->access;
 }
@@ -215,10 +207,10 @@ uint8_t kerb_read_barrier(const struct kerb_tags *tags)
     uint8_t barred = 0;
     for (enum kerb_kind kind = 0; kind < KERB_KIND_COUNT; kind++) {
         uint8_t bit = (uint8_t)KERB_KIND_BIT(kind);
-        bool general;
-        enum right right = read_right(tags, kind, NO_DIRECTION, &general);
+        enum kerb_key key;
+        enum right right = read_right(tags, kind, NO_DIRECTION, &key);
         /* access=yes on a fixed bollard speaks of those who fit through. */
-        bool let_through = right != UNSAID && (!general || sinks);
+        bool let_through = right != UNSAID && (key != KERB_KEY_ACCESS || sinks);
         if (right == CLOSED || ((obstacle & bit) && !let_through))
             barred |= bit;
     }

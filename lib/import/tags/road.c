@@ -1,5 +1,5 @@
 /* Which ways are roads, of what class, at what level and in which directions. */
-#include "import/tags/rules.h"
+#include "import/tags/carriageway.h"
 
 #include "base/text/text.h"
 
@@ -8,7 +8,9 @@
 
 enum {
     HIGHEST_LAYER = 9,
-    BUSES = KERB_KIND_BIT(KERB_BUS)
+    BUSES = KERB_KIND_BIT(KERB_BUS),
+    BICYCLES = KERB_KIND_BIT(KERB_BICYCLE),
+    WALKERS = KERB_KIND_BIT(KERB_PEDESTRIAN)
 };
 
 struct highway {
@@ -35,8 +37,13 @@ static const struct highway highways[] = {
     {"tertiary_link", KERB_TERTIARY, KERB_EDGE_SLIP_ROAD, KERB_ALL_KINDS, 50},
     {"living_street", KERB_LIVING_STREET, 0, KERB_ALL_KINDS, 15},
     {"road", KERB_UNCLASSIFIED, 0, KERB_ALL_KINDS, 50},
-    {"busway", KERB_UNCLASSIFIED, 0, BUSES, 50},
+    {"busway bus_guideway", KERB_UNCLASSIFIED, 0, BUSES, 50},
+    {"cycleway", KERB_CYCLEWAY, 0, BICYCLES, 30},
 };
+
+/* It is a way for vehicles only if it is designated for bicycles. */
+static const struct highway shared_path = {"path footway track bridleway", KERB_CYCLEWAY, 0,
+                                           BICYCLES | WALKERS, 20};
 
 void kerb_doubt(const struct kerb_tagged *object, enum kerb_key key, const char *what)
 {
@@ -54,7 +61,9 @@ static const struct highway *find_highway(const struct kerb_tags *tags)
         if (kerb_tag_among(tags, KERB_KEY_HIGHWAY, highways[i].value))
             return &highways[i];
     }
-    return NULL;
+    bool shared = kerb_tag_among(tags, KERB_KEY_BICYCLE, "designated official") &&
+                  kerb_tag_among(tags, KERB_KEY_HIGHWAY, shared_path.value);
+    return shared ? &shared_path : NULL;
 }
 
 bool kerb_is_road(const struct kerb_tags *tags)
@@ -62,12 +71,17 @@ bool kerb_is_road(const struct kerb_tags *tags)
     return find_highway(tags) && !kerb_tag_among(tags, KERB_KEY_AREA, "yes true 1");
 }
 
+bool kerb_is_cycleway(const struct kerb_tags *tags)
+{
+    return kerb_is_road(tags) && find_highway(tags)->road_class == KERB_CYCLEWAY;
+}
+
 bool kerb_is_other_highway(const struct kerb_tags *tags)
 {
     return kerb_tag_among(tags, KERB_KEY_HIGHWAY,
                           "footway path steps cycleway bridleway pedestrian corridor platform elevator track "
                           "track_grade1 track_grade2 track_grade3 track_grade4 track_grade5 construction "
-                          "proposed abandoned raceway bus_guideway escape services rest_area");
+                          "proposed abandoned raceway escape services rest_area");
 }
 
 const char *kerb_road_name(const struct kerb_tags *tags)
@@ -102,28 +116,135 @@ void kerb_read_level(const struct kerb_tagged *road, struct kerb_edge *edge)
         edge->level = (int8_t)(below ? -layer : layer);
 }
 
-/* Gives one lane to each direction that traffic takes. */
-static void read_directions(const struct kerb_tagged *road, struct kerb_edge *edge)
+/* Sets of directions. */
+enum {
+    FORWARDS = 1 << KERB_FORWARD,
+    BACKWARDS = 1 << KERB_BACKWARD,
+    BOTH_WAYS = FORWARDS | BACKWARDS
+};
+
+/* `otherwise` if the key does not say. */
+static unsigned read_one_way(const struct kerb_tagged *road, enum kerb_key key, unsigned otherwise)
+{
+    if (!kerb_tag_exists(road->tags, key))
+        return otherwise;
+    if (kerb_tag_among(road->tags, key, "yes true 1 reversible"))
+        return FORWARDS;
+    if (kerb_tag_among(road->tags, key, "-1 reverse"))
+        return BACKWARDS;
+    if (kerb_tag_among(road->tags, key, "no false 0 alternating"))
+        return BOTH_WAYS;
+    kerb_doubt(road, key, "an unknown oneway value is ignored");
+    return otherwise;
+}
+
+/* Whether anything but a key of one-ways lets a kind go in a direction that other traffic may not. */
+static bool has_contraflow(const struct kerb_tags *tags, enum kerb_kind kind, uint32_t direction)
+{
+    const char *open = "yes designated 1 2";
+    if (kind == KERB_BICYCLE)
+        return kerb_tag_among(tags, kerb_key_towards(KERB_KEY_BICYCLE, direction), open) ||
+               kerb_sides_allow_contraflow(tags, kind, direction);
+    static const enum kerb_key keys[] = {KERB_KEY_BUS, KERB_KEY_PSV, KERB_KEY_LANES_BUS, KERB_KEY_LANES_PSV};
+    for (uint32_t i = 0; i < KERB_COUNT_OF(keys); i++)
+        if (kerb_tag_among(tags, kerb_key_towards(keys[i], direction), open))
+            return true;
+    return kerb_sides_allow_contraflow(tags, kind, direction);
+}
+
+static unsigned with_contraflow(const struct kerb_tags *tags, enum kerb_kind kind, unsigned flows)
+{
+    return flows != BOTH_WAYS && has_contraflow(tags, kind, flows == FORWARDS ? KERB_BACKWARD : KERB_FORWARD)
+               ? BOTH_WAYS
+               : flows;
+}
+
+/* The directions in which each kind may go. Each key stands before the more general ones. */
+static void read_flows(const struct kerb_tagged *road, struct kerb_edge *edge, unsigned *flows)
 {
     const struct kerb_tags *tags = road->tags;
-    bool forward = true;
-    bool backward = !kerb_tag_among(tags, KERB_KEY_HIGHWAY, "motorway") &&
-                    !kerb_tag_among(tags, KERB_KEY_JUNCTION, "roundabout circular");
-    if (kerb_tag_among(tags, KERB_KEY_ONEWAY, "yes true 1 reversible")) {
-        backward = false;
-    } else if (kerb_tag_among(tags, KERB_KEY_ONEWAY, "-1 reverse")) {
-        forward = false;
-        backward = true;
-    } else if (kerb_tag_among(tags, KERB_KEY_ONEWAY, "no false 0 alternating")) {
-        backward = true;
-
-    } else if (kerb_tag_exists(tags, KERB_KEY_ONEWAY)) {
-        kerb_doubt(road, KERB_KEY_ONEWAY, "an unknown oneway value is ignored");
-    }
-    edge->directions[KERB_FORWARD].lanes = forward;
-    edge->directions[KERB_BACKWARD].lanes = backward;
-    if (forward != backward && kerb_tag_among(tags, KERB_KEY_JUNCTION, "roundabout"))
+    bool implied = kerb_tag_among(tags, KERB_KEY_HIGHWAY, "motorway") ||
+                   kerb_tag_among(tags, KERB_KEY_JUNCTION, "roundabout circular");
+    unsigned all = read_one_way(road, KERB_KEY_ONEWAY, implied ? FORWARDS : BOTH_WAYS);
+    all = read_one_way(road, KERB_KEY_ONEWAY_VEHICLE, all);
+    unsigned motors = read_one_way(road, KERB_KEY_ONEWAY_MOTOR_VEHICLE, all);
+    flows[KERB_CAR] = read_one_way(road, KERB_KEY_ONEWAY_MOTORCAR, motors);
+    flows[KERB_TRUCK] = read_one_way(road, KERB_KEY_ONEWAY_HGV, flows[KERB_CAR]);
+    flows[KERB_BUS] =
+        read_one_way(road, KERB_KEY_ONEWAY_BUS,
+                     read_one_way(road, KERB_KEY_ONEWAY_PSV, with_contraflow(tags, KERB_BUS, motors)));
+    flows[KERB_BICYCLE] =
+        read_one_way(road, KERB_KEY_ONEWAY_BICYCLE, with_contraflow(tags, KERB_BICYCLE, all));
+    bool ring = flows[KERB_CAR] != BOTH_WAYS && kerb_tag_among(tags, KERB_KEY_JUNCTION, "roundabout");
+    for (enum kerb_kind kind = 0; kind < KERB_VEHICLE_KIND_COUNT; kind++)
+        if (ring || edge->road_class == KERB_CYCLEWAY)
+            flows[kind] = flows[ring ? KERB_CAR : KERB_BICYCLE];
+    /* Bicycles need no rules of a roundabout among themselves. */
+    if (ring && edge->road_class != KERB_CYCLEWAY)
         edge->flags |= KERB_EDGE_ROUNDABOUT;
+}
+
+/* Sets who may use a direction, and gives it one lane if it needs any. */
+static struct kerb_carriageway open_way(const struct kerb_tagged *road, struct kerb_edge *edge,
+                                        uint32_t direction, const unsigned *flows, uint8_t usual)
+{
+    struct kerb_direction *result = &edge->directions[direction];
+    struct kerb_carriageway way = {road,
+                                   direction,
+                                   result,
+                                   &edge->directions[!direction],
+                                   usual,
+                                   .one_way = flows[KERB_CAR] == 1U << direction,
+                                   .contraflow = flows[KERB_CAR] == 1U << !direction};
+    for (enum kerb_kind kind = 0; kind < KERB_VEHICLE_KIND_COUNT; kind++)
+        way.kinds |= (uint8_t)((flows[kind] >> direction & 1) << kind);
+    if (edge->road_class == KERB_CYCLEWAY)
+        way.kinds &= BICYCLES;
+    if (kerb_tag_among(road->tags, KERB_KEY_ONEWAY, "reversible"))
+        way.kinds = 0;
+    if (way.kinds)
+        kerb_read_access(road->tags, direction, usual, result);
+    result->access &= way.kinds | WALKERS;
+    result->lanes = !way.contraflow || result->access & KERB_MOTOR_KINDS;
+    if (!result->lanes)
+        result->access &= BICYCLES;
+    result->local &= result->access;
+    kerb_find_cycle_entries(&way);
+    return way;
+}
+
+static void read_lanes(const struct kerb_carriageway ways[2], struct kerb_edge *edge)
+{
+    kerb_count_lanes(ways, edge);
+    for (const struct kerb_carriageway *way = ways; way < ways + 2; way++) {
+        if (way->result->lanes) {
+            kerb_read_lane_access(way);
+            kerb_read_markings(way);
+        }
+    }
+    for (const struct kerb_carriageway *way = ways; way < ways + 2; way++) {
+        kerb_drop_unused_lanes(way->result);
+        if (!(edge->flags & KERB_EDGE_SINGLE_TRACK))
+            kerb_read_cycle_lane(way);
+    }
+}
+
+static void read_limits(const struct kerb_tagged *road, struct kerb_edge *edge, double usual)
+{
+    bool guessed = true;
+    struct kerb_tagged doubting = *road;
+    for (uint32_t way = KERB_FORWARD; way <= KERB_BACKWARD; way++) {
+        struct kerb_direction *direction = &edge->directions[way];
+        if (direction->lanes == 0 && !direction->cycle_lane)
+            continue;
+        double mapped = kerb_read_speed(&doubting, way, 0);
+        guessed &= mapped == 0;
+        direction->speed_limit = (float)(mapped > 0 ? mapped : usual);
+        kerb_read_kind_limits(&doubting, way, direction);
+        doubting.warnings = NULL; /* a road counts once */
+    }
+    if (guessed)
+        edge->flags |= KERB_EDGE_GUESSED_SPEED;
 }
 
 void kerb_read_road(const struct kerb_tagged *road, struct kerb_edge *edge)
@@ -137,27 +258,14 @@ void kerb_read_road(const struct kerb_tagged *road, struct kerb_edge *edge)
                        "driveway parking_aisle drive-through emergency_access slipway"))
         edge->flags |= KERB_EDGE_DRIVEWAY;
     kerb_read_level(road, edge);
-    read_directions(road, edge);
-    kerb_read_lanes(road, edge);
-
-    uint8_t kinds = highway->kinds;
-    if (kerb_tag_among(tags, KERB_KEY_MOTORROAD, "yes"))
-        kinds &= KERB_MOTOR_KINDS;
-    bool reversible = kerb_tag_among(tags, KERB_KEY_ONEWAY, "reversible");
-    bool guessed = true;
-    struct kerb_tagged doubting = *road;
-    for (uint32_t way = KERB_FORWARD; way <= KERB_BACKWARD; way++) {
-        struct kerb_direction *direction = &edge->directions[way];
-        if (direction->lanes == 0)
-            continue;
-        double mapped = kerb_read_speed(&doubting, way, 0);
-        guessed &= mapped == 0;
-        direction->speed_limit = (float)(mapped > 0 ? mapped : KERB_KMH(highway->speed));
-        doubting.warnings = NULL; /* a road counts once */
-        if (!reversible)
-            kerb_read_access(tags, way, kinds, direction);
-        kerb_read_lane_access(road, edge, way);
-    }
-    if (guessed)
-        edge->flags |= KERB_EDGE_GUESSED_SPEED;
+    unsigned flows[KERB_VEHICLE_KIND_COUNT];
+    read_flows(road, edge, flows);
+    uint8_t usual =
+        highway->kinds & (kerb_tag_among(tags, KERB_KEY_MOTORROAD, "yes") ? KERB_MOTOR_KINDS : UINT8_MAX);
+    const struct kerb_carriageway ways[2] = {open_way(road, edge, KERB_FORWARD, flows, usual),
+                                             open_way(road, edge, KERB_BACKWARD, flows, usual)};
+    if (edge->road_class != KERB_CYCLEWAY)
+        read_lanes(ways, edge);
+    kerb_read_lane_width(tags, edge);
+    read_limits(road, edge, KERB_KMH(highway->speed));
 }

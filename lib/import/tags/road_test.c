@@ -29,7 +29,7 @@ Test(road_tags, oneway_is_as_tagged_or_implied)
         {"highway=primary, oneway=no", true, true},
         {"highway=primary, oneway=alternating", true, true},
         {"highway=primary, oneway=reversible", false, false},
-        {"highway=primary, oneway=yes, oneway:bus=no", true, false},
+        {"highway=primary, oneway=yes, oneway:bus=no", true, true},
         {"highway=primary, junction=roundabout", true, false},
         {"highway=primary, junction=circular", true, false},
         {"highway=motorway", true, false},

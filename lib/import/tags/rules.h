@@ -18,12 +18,17 @@ struct kerb_tagged {
     int64_t id;
     struct kerb_warnings *warnings;
     const char *text_id; /* or NULL if the number is the id */
+    enum kerb_side side; /* that traffic keeps to, on which the meaning of left and right depends */
 };
 
 /* Counts `what`, with the object and its tag as the example. */
 void kerb_doubt(const struct kerb_tagged *object, enum kerb_key key, const char *what);
 
+/* Whether it is for vehicles: a road, or a cycleway. */
 bool kerb_is_road(const struct kerb_tags *tags);
+
+/* Whether it is a way for bicycles and no other vehicle. */
+bool kerb_is_cycleway(const struct kerb_tags *tags);
 
 /* Whether `highway` has a value that is known to be no road, such as footway. */
 bool kerb_is_other_highway(const struct kerb_tags *tags);
@@ -48,19 +53,16 @@ bool kerb_read_crossing(const struct kerb_tags *tags, enum kerb_crossing_type *t
 /* Its name, or else its number. */
 const char *kerb_road_name(const struct kerb_tags *tags);
 
-/* Sets the lane counts, arrows and width, and KERB_EDGE_SINGLE_TRACK. On entry a direction has one lane if it
- * carries traffic, and the class and other flags are set. */
-void kerb_read_lanes(const struct kerb_tagged *road, struct kerb_edge *edge);
-
 /* m/s; `usual` where the tags do not say. */
 double kerb_read_speed(const struct kerb_tagged *road, uint32_t direction, double usual);
 
-/* Sets `access` and `local`. `usual` is the kinds that such a road is for. */
+/* Sets the limits of the kinds that have lower ones, once `speed_limit` is set. */
+void kerb_read_kind_limits(const struct kerb_tagged *road, uint32_t direction, struct kerb_direction *result);
+
+/* Sets `access` and `local`. `usual` is the kinds that such a way is for. If that has only one vehicle, the
+ * way is designated for it, and stays open to it when it is closed to vehicles in general. */
 void kerb_read_access(const struct kerb_tags *tags, uint32_t direction, uint8_t usual,
                       struct kerb_direction *result);
-
-/* Closes lanes by the :lanes forms of the keys of access, once the lane counts and `access` are set. */
-void kerb_read_lane_access(const struct kerb_tagged *road, struct kerb_edge *edge, uint32_t direction);
 
 /* The kinds that a node's barrier stops. */
 uint8_t kerb_read_barrier(const struct kerb_tags *tags);

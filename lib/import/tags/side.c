@@ -27,8 +27,8 @@ enum kerb_side_source kerb_choose_side(struct kerb_graph *graph, int given,
 {
     const double least_turns = 0.1;
     /* Each is positive for the right. */
-    double tags = (double)votes->tags[KERB_DRIVE_RIGHT] - votes->tags[KERB_DRIVE_LEFT];
-    double rings = count_ring_turns(graph) + votes->mini_roundabouts[KERB_DRIVE_RIGHT] -
+    double tags = (double)votes->countries[KERB_DRIVE_RIGHT] - votes->countries[KERB_DRIVE_LEFT];
+    double rings = count_ring_turns(graph) + votes->ring_turns + votes->mini_roundabouts[KERB_DRIVE_RIGHT] -
                    votes->mini_roundabouts[KERB_DRIVE_LEFT];
     if (fabs(rings) < least_turns)
         rings = 0;
@@ -39,6 +39,12 @@ enum kerb_side_source kerb_choose_side(struct kerb_graph *graph, int given,
                       rings > 0 ? "anticlockwise" : "clockwise");
         return KERB_SIDE_GIVEN;
     }
+    /* On a road the tag marks an exception, unless most roads have it. */
+    double roads = (double)votes->roads[KERB_DRIVE_RIGHT] - (double)votes->roads[KERB_DRIVE_LEFT];
+    if (tags == 0 && fabs(roads) >= (double)votes->untagged_roads)
+        tags = roads;
+    else if (tags == 0 && rings == 0)
+        tags = -roads;
     bool by_tags = tags != 0 && (tags * rings >= 0 || fabs(tags) >= fabs(rings));
     graph->side = (by_tags ? tags : rings) < 0 ? KERB_DRIVE_LEFT : KERB_DRIVE_RIGHT;
     if (by_tags)

@@ -22,7 +22,10 @@ enum kerb_side_source {
 
 /* Votes for each enum kerb_side, beside those of the graph's own rings. */
 struct kerb_side_votes {
-    uint32_t tags[2];
+    uint32_t countries[2]; /* relations, such as a country's boundary, that are tagged with it */
+    uint64_t roads[2];     /* those that are tagged with it */
+    uint64_t untagged_roads;
+    double ring_turns; /* full turns round rings that are not in the graph, positive anticlockwise */
     uint32_t mini_roundabouts[2];
 };
 

@@ -18,6 +18,13 @@ Test(speed_tags, numbers_words_and_zones)
         double limit;
     } cases[] = {
         {"maxspeed=50", 50},
+        {"maxspeed=ZA:urban", 60},
+        {"maxspeed=PL:expressway", 120},
+        {"maxspeed=CA-ON:rural", 80},
+        {"maxspeed=BE-WAL:rural", 90},
+        {"maxspeed=BE-WAL:motorway", 120},
+        {"maxspeed=US:urban", 40.2336},
+        {"zone:traffic=DE:rural", 100},
         {"maxspeed=30 mph", 48.28},
         {"maxspeed=30mph", 48.28},
         {"maxspeed=30 km/h", 30},
@@ -59,4 +66,23 @@ Test(speed_tags, a_directed_limit_wins_in_its_direction)
 {
     cr_expect_float_eq(limit_of("maxspeed=50, maxspeed:forward=30", KERB_FORWARD), 30, 0.01);
     cr_expect_float_eq(limit_of("maxspeed=50, maxspeed:forward=30", KERB_BACKWARD), 50, 0.01);
+}
+
+Test(speed_tags, a_kind_has_a_limit_of_its_own_only_where_that_is_lower)
+{
+    const struct {
+        const char *tags;
+        double truck, bus; /* km/h */
+    } cases[] = {
+        {"highway=primary, maxspeed=100, maxspeed:hgv=60", 60, 0},
+        {"highway=primary, maxspeed=50, maxspeed:hgv=60", 0, 0},
+        {"highway=primary, maxspeed:psv=60, maxspeed:hgv:backward=40", 0, 60},
+        {"highway=primary, maxspeed=100, source:maxspeed=DE:rural", 60, 0},
+    };
+    for (uint32_t i = 0; i < KERB_COUNT_OF(cases); i++) {
+        struct kerb_edge edge = kerb_edge_of(cases[i].tags);
+        const float *limits = edge.directions[KERB_FORWARD].kind_limits;
+        cr_expect_float_eq(limits[KERB_TRUCK] * 3.6, cases[i].truck, 1e-3, "%s", cases[i].tags);
+        cr_expect_float_eq(limits[KERB_BUS] * 3.6, cases[i].bus, 1e-3, "%s", cases[i].tags);
+    }
 }

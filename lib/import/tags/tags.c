@@ -17,6 +17,12 @@ static const char *const key_names[KERB_KEY_COUNT] = {
 #undef KEY_NAME
 };
 
+static const uint8_t key_lengths[KERB_KEY_COUNT] = {
+#define KEY_LENGTH(name, text) sizeof(text) - 1,
+    KERB_KEYS(KEY_LENGTH)
+#undef KEY_LENGTH
+};
+
 /* As strcmp, for text that has a length and no closing zero. */
 static int compare_key(const char *text, size_t length, const char *name)
 {
@@ -51,9 +57,14 @@ const char *kerb_key_name(enum kerb_key key)
 
 enum kerb_key kerb_key_towards(enum kerb_key key, uint32_t direction)
 {
-    if (key == KERB_KEY_LANES && direction == KERB_FORWARD)
-        return KERB_KEY_LANES_FORWARD; /* lanes:both_ways sorts between the two */
-    return (enum kerb_key)(key + (direction == KERB_BACKWARD ? 1 : 2));
+    /* It is the first that follows with the right length and letter. */
+    const char *suffix = direction == KERB_FORWARD ? ":forward" : ":backward";
+    size_t length = key_lengths[key] + (direction == KERB_FORWARD ? strlen(":forward") : strlen(":backward"));
+    enum kerb_key form = key + 1;
+    while (form + 1 < KERB_KEY_COUNT &&
+           (key_lengths[form] != length || key_names[form][key_lengths[key] + 1] != suffix[1]))
+        form++;
+    return form;
 }
 
 void kerb_tags_clear(struct kerb_tags *tags)

@@ -7,8 +7,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* In strcmp order. A key with directions is followed by its :backward and then its :forward form, which
- * kerb_key_towards() relies on. The :lanes form of a key of access comes next. */
+/* In strcmp order. The :lanes form of a key of access follows its :backward and :forward forms. */
 #define KERB_KEYS(KEY)                                                                                       \
     KEY(ACCESS, "access")                                                                                    \
     KEY(ACCESS_BACKWARD, "access:backward")                                                                  \
@@ -37,11 +36,34 @@
     KEY(BUS_LANES_BACKWARD, "bus:lanes:backward")                                                            \
     KEY(BUS_LANES_FORWARD, "bus:lanes:forward")                                                              \
     KEY(BUS_BAY, "bus_bay")                                                                                  \
+    KEY(BUSWAY, "busway")                                                                                    \
+    KEY(BUSWAY_BOTH, "busway:both")                                                                          \
+    KEY(BUSWAY_LEFT, "busway:left")                                                                          \
+    KEY(BUSWAY_RIGHT, "busway:right")                                                                        \
+    KEY(CHANGE, "change")                                                                                    \
+    KEY(CHANGE_BACKWARD, "change:backward")                                                                  \
+    KEY(CHANGE_FORWARD, "change:forward")                                                                    \
+    KEY(CHANGE_LANES, "change:lanes")                                                                        \
+    KEY(CHANGE_LANES_BACKWARD, "change:lanes:backward")                                                      \
+    KEY(CHANGE_LANES_FORWARD, "change:lanes:forward")                                                        \
     KEY(COVERED, "covered")                                                                                  \
     KEY(CROSSING, "crossing")                                                                                \
     KEY(CROSSING_MARKINGS, "crossing:markings")                                                              \
     KEY(CROSSING_SIGNALS, "crossing:signals")                                                                \
     KEY(CROSSING_REF, "crossing_ref")                                                                        \
+    KEY(CYCLEWAY, "cycleway")                                                                                \
+    KEY(CYCLEWAY_BOTH, "cycleway:both")                                                                      \
+    KEY(CYCLEWAY_BOTH_WIDTH, "cycleway:both:width")                                                          \
+    KEY(CYCLEWAY_LANES, "cycleway:lanes")                                                                    \
+    KEY(CYCLEWAY_LANES_BACKWARD, "cycleway:lanes:backward")                                                  \
+    KEY(CYCLEWAY_LANES_FORWARD, "cycleway:lanes:forward")                                                    \
+    KEY(CYCLEWAY_LEFT, "cycleway:left")                                                                      \
+    KEY(CYCLEWAY_LEFT_ONEWAY, "cycleway:left:oneway")                                                        \
+    KEY(CYCLEWAY_LEFT_WIDTH, "cycleway:left:width")                                                          \
+    KEY(CYCLEWAY_RIGHT, "cycleway:right")                                                                    \
+    KEY(CYCLEWAY_RIGHT_ONEWAY, "cycleway:right:oneway")                                                      \
+    KEY(CYCLEWAY_RIGHT_WIDTH, "cycleway:right:width")                                                        \
+    KEY(CYCLEWAY_WIDTH, "cycleway:width")                                                                    \
     KEY(DIRECTION, "direction")                                                                              \
     KEY(DRIVING_SIDE, "driving_side")                                                                        \
     KEY(EST_WIDTH, "est_width")                                                                              \
@@ -65,7 +87,13 @@
     KEY(LANES, "lanes")                                                                                      \
     KEY(LANES_BACKWARD, "lanes:backward")                                                                    \
     KEY(LANES_BOTH_WAYS, "lanes:both_ways")                                                                  \
+    KEY(LANES_BUS, "lanes:bus")                                                                              \
+    KEY(LANES_BUS_BACKWARD, "lanes:bus:backward")                                                            \
+    KEY(LANES_BUS_FORWARD, "lanes:bus:forward")                                                              \
     KEY(LANES_FORWARD, "lanes:forward")                                                                      \
+    KEY(LANES_PSV, "lanes:psv")                                                                              \
+    KEY(LANES_PSV_BACKWARD, "lanes:psv:backward")                                                            \
+    KEY(LANES_PSV_FORWARD, "lanes:psv:forward")                                                              \
     KEY(LAYER, "layer")                                                                                      \
     KEY(LEVEL, "level")                                                                                      \
     KEY(LOCATION, "location")                                                                                \
@@ -73,7 +101,20 @@
     KEY(MAN_MADE, "man_made")                                                                                \
     KEY(MAXSPEED, "maxspeed")                                                                                \
     KEY(MAXSPEED_BACKWARD, "maxspeed:backward")                                                              \
+    KEY(MAXSPEED_BICYCLE, "maxspeed:bicycle")                                                                \
+    KEY(MAXSPEED_BICYCLE_BACKWARD, "maxspeed:bicycle:backward")                                              \
+    KEY(MAXSPEED_BICYCLE_FORWARD, "maxspeed:bicycle:forward")                                                \
+    KEY(MAXSPEED_BUS, "maxspeed:bus")                                                                        \
+    KEY(MAXSPEED_BUS_BACKWARD, "maxspeed:bus:backward")                                                      \
+    KEY(MAXSPEED_BUS_FORWARD, "maxspeed:bus:forward")                                                        \
     KEY(MAXSPEED_FORWARD, "maxspeed:forward")                                                                \
+    KEY(MAXSPEED_HGV, "maxspeed:hgv")                                                                        \
+    KEY(MAXSPEED_HGV_BACKWARD, "maxspeed:hgv:backward")                                                      \
+    KEY(MAXSPEED_HGV_FORWARD, "maxspeed:hgv:forward")                                                        \
+    KEY(MAXSPEED_LANES, "maxspeed:lanes")                                                                    \
+    KEY(MAXSPEED_PSV, "maxspeed:psv")                                                                        \
+    KEY(MAXSPEED_PSV_BACKWARD, "maxspeed:psv:backward")                                                      \
+    KEY(MAXSPEED_PSV_FORWARD, "maxspeed:psv:forward")                                                        \
     KEY(MAXSPEED_TYPE, "maxspeed:type")                                                                      \
     KEY(MEMORIAL, "memorial")                                                                                \
     KEY(MIN_HEIGHT, "min_height")                                                                            \
@@ -94,8 +135,16 @@
     KEY(NATURAL, "natural")                                                                                  \
     KEY(NOEXIT, "noexit")                                                                                    \
     KEY(ONEWAY, "oneway")                                                                                    \
+    KEY(ONEWAY_BICYCLE, "oneway:bicycle")                                                                    \
     KEY(ONEWAY_BUS, "oneway:bus")                                                                            \
+    KEY(ONEWAY_HGV, "oneway:hgv")                                                                            \
+    KEY(ONEWAY_MOTOR_VEHICLE, "oneway:motor_vehicle")                                                        \
+    KEY(ONEWAY_MOTORCAR, "oneway:motorcar")                                                                  \
     KEY(ONEWAY_PSV, "oneway:psv")                                                                            \
+    KEY(ONEWAY_VEHICLE, "oneway:vehicle")                                                                    \
+    KEY(OVERTAKING, "overtaking")                                                                            \
+    KEY(OVERTAKING_BACKWARD, "overtaking:backward")                                                          \
+    KEY(OVERTAKING_FORWARD, "overtaking:forward")                                                            \
     KEY(PARKING, "parking")                                                                                  \
     KEY(PLACE, "place")                                                                                      \
     KEY(PSV, "psv")                                                                                          \
@@ -112,6 +161,8 @@
     KEY(RESTRICTION_HGV, "restriction:hgv")                                                                  \
     KEY(RESTRICTION_MOTOR_VEHICLE, "restriction:motor_vehicle")                                              \
     KEY(RESTRICTION_MOTORCAR, "restriction:motorcar")                                                        \
+    KEY(RESTRICTION_PSV, "restriction:psv")                                                                  \
+    KEY(RESTRICTION_VEHICLE, "restriction:vehicle")                                                          \
     KEY(SERVICE, "service")                                                                                  \
     KEY(SIDEWALK, "sidewalk")                                                                                \
     KEY(SIDEWALK_BOTH, "sidewalk:both")                                                                      \
@@ -130,6 +181,7 @@
     KEY(TUNNEL, "tunnel")                                                                                    \
     KEY(TURN_LANES, "turn:lanes")                                                                            \
     KEY(TURN_LANES_BACKWARD, "turn:lanes:backward")                                                          \
+    KEY(TURN_LANES_BOTH_WAYS, "turn:lanes:both_ways")                                                        \
     KEY(TURN_LANES_FORWARD, "turn:lanes:forward")                                                            \
     KEY(TYPE, "type")                                                                                        \
     KEY(VEHICLE, "vehicle")                                                                                  \
@@ -140,7 +192,8 @@
     KEY(VEHICLE_LANES_FORWARD, "vehicle:lanes:forward")                                                      \
     KEY(WATERWAY, "waterway")                                                                                \
     KEY(WIDTH, "width")                                                                                      \
-    KEY(ZONE_MAXSPEED, "zone:maxspeed")
+    KEY(ZONE_MAXSPEED, "zone:maxspeed")                                                                      \
+    KEY(ZONE_TRAFFIC, "zone:traffic")
 
 enum kerb_key {
 #define KERB_KEY_ENUMERATOR(name, text) KERB_KEY_##name,
@@ -164,7 +217,7 @@ struct kerb_tags {
 enum kerb_key kerb_key_find(const char *text, size_t length);
 const char *kerb_key_name(enum kerb_key key);
 
-/* The form of `key` for KERB_FORWARD or KERB_BACKWARD. */
+/* The form for KERB_FORWARD or KERB_BACKWARD of a key that has them. */
 enum kerb_key kerb_key_towards(enum kerb_key key, uint32_t direction);
 
 /* Empties tags that were zeroed or in use. */

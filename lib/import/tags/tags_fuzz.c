@@ -23,12 +23,19 @@ static void check_road(const struct kerb_tags *tags)
 {
     struct kerb_warnings warnings = {0};
     struct kerb_edge edge = {0};
-    kerb_read_road(&(struct kerb_tagged){tags, "way", 1, .warnings = &warnings}, &edge);
+    kerb_read_road(&(struct kerb_tagged){tags, "way", 1, .warnings = &warnings, .side = tags->used % 2},
+                   &edge);
     kerb_fuzz_require(edge.lane_width > 0 && isfinite(edge.lane_width), "a lane has no width");
     for (uint32_t i = 0; i < KERB_COUNT_OF(edge.directions); i++) {
         const struct kerb_direction *way = &edge.directions[i];
         kerb_fuzz_require(way->lanes <= KERB_MAX_LANES, "there are too many lanes");
-        kerb_fuzz_require(way->lanes == 0 || (way->speed_limit > 0 && way->speed_limit <= KERB_FASTEST),
+        for (int kind = 0; kind < KERB_VEHICLE_KIND_COUNT; kind++)
+            kerb_fuzz_require(!way->closed_lanes[kind] ||
+                                  way->closed_lanes[kind] < kerb_all_lanes(way->lanes),
+                              "a kind has no lane");
+        kerb_fuzz_require(!way->cycle_lane || way->cycle_width > 0, "a cycle lane has no width");
+        kerb_fuzz_require((way->lanes == 0 && !way->cycle_lane) ||
+                              (way->speed_limit > 0 && way->speed_limit <= KERB_FASTEST),
                           "a speed limit is out of range");
     }
     for (const unsigned char *at = (const unsigned char *)kerb_road_name(tags); *at;) {

@@ -8,7 +8,7 @@ static const double narrowest = 0.3; /* m */
 
 bool kerb_is_footway(const struct kerb_tags *tags)
 {
-    if (!kerb_tag_exists(tags, KERB_KEY_HIGHWAY))
+    if (!kerb_tag_exists(tags, KERB_KEY_HIGHWAY) || kerb_is_cycleway(tags))
         return false;
     bool usual = kerb_tag_among(tags, KERB_KEY_HIGHWAY, "footway path steps pedestrian track bridleway");
     if (!usual && !kerb_tag_among(tags, KERB_KEY_HIGHWAY, "cycleway"))
@@ -34,7 +34,7 @@ static float usual_width(const struct kerb_tags *tags)
     static const struct {
         const char *kinds;
         float width; /* m */
-    } widths[] = {{"pedestrian", 6}, {"track", 3}, {"cycleway", 2.5F}, {"path", 1.5F}};
+    } widths[] = {{"pedestrian", 6}, {"track", 3}, {"path", 1.5F}};
     /* People follow the outline of an area as they would a footway. */
     for (uint32_t i = 0; i < KERB_COUNT_OF(widths) && !kerb_tag_among(tags, KERB_KEY_AREA, "yes"); i++)
         if (kerb_tag_among(tags, KERB_KEY_HIGHWAY, widths[i].kinds))

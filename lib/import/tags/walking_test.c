@@ -5,7 +5,7 @@
 Test(walking, footways_are_the_ways_that_people_may_use)
 {
     cr_expect(kerb_is_footway(kerb_tags_of("highway=steps")));
-    cr_expect(kerb_is_footway(kerb_tags_of("highway=cycleway, foot=designated")));
+    cr_expect(kerb_is_footway(kerb_tags_of("highway=path, bicycle=yes")));
     cr_expect(kerb_is_footway(kerb_tags_of("highway=track, access=no, foot=yes")));
     cr_expect_not(kerb_is_footway(kerb_tags_of("highway=cycleway")));
     cr_expect_not(kerb_is_footway(kerb_tags_of("highway=path, access=private")));

@@ -28,19 +28,34 @@ static const struct move *partner_of(const struct layout *layout, const struct m
         uint32_t entry = layout->entries.members[i];
         for (const struct move *other = first_move(layout, entry); other < first_move(layout, entry + 1);
              other++)
-            if (other != move && other->to == move->to && other->main && fabsf(other->angle) < merging_angle)
+            if (other != move && other->to == move->to && other->main &&
+                fabsf(other->angle) < merging_angle &&
+                !kerb_is_cycle_link(&layout->network->links.items[entry]))
                 return other;
     }
     return NULL;
 }
 
-static struct targets find_targets(const struct layout *layout, const struct move *move)
+/* The lanes that a move is made from, less any bus lanes beside them. */
+static unsigned general_sources(const struct layout *layout, const struct move *move)
+{
+    unsigned general = move->lanes & span_lanes(general_lanes(layout->network, move->from));
+    return general ? general : move->lanes;
+}
+
+/* Among the exit's general lanes, and counted from the first of those. */
+static struct targets find_targets(const struct layout *layout, const struct move *move,
+                                   struct lane_span exits)
 {
     const struct kerb_link *entry = &layout->network->links.items[move->from];
     const struct kerb_link *exit = &layout->network->links.items[move->to];
-    uint32_t used = (uint32_t)__builtin_popcount(move->lanes);
-    uint32_t spare = exit->lane_count > used ? exit->lane_count - used : 0;
-    struct targets targets = {0, 0, exit->lane_count - 1};
+    unsigned sources = general_sources(layout, move);
+    uint32_t used = (uint32_t)__builtin_popcount(sources);
+    uint32_t spare = exits.count > used ? exits.count - used : 0;
+    struct targets targets = {0, 0, exits.count - 1};
+    /* Bicycles join a road at its kerb. */
+    if (kerb_is_cycle_link(entry))
+        return (struct targets){0, 0, 0};
     if (spare == 0)
         return targets;
     if (move->turn == KERB_TURN_BACK)
@@ -53,13 +68,13 @@ static struct targets find_targets(const struct layout *layout, const struct mov
         struct kerb_vec other = kerb_minus(
             ahead.at, pose_of(lane_end(layout, layout->network->links.items[partner->from].first_lane)).at);
         bool kerbside = layout->offside * kerb_cross(kerb_facing(ahead.heading), kerb_minus(own, other)) > 0;
-        uint32_t theirs = (uint32_t)kerb_min(__builtin_popcount(partner->lanes), spare);
+        uint32_t theirs = (uint32_t)kerb_min(__builtin_popcount(general_sources(layout, partner)), spare);
         return kerbside ? (struct targets){0, 0, targets.high - theirs}
                         : (struct targets){spare, theirs, targets.high};
     }
     if (move->turn == KERB_TURN_STRAIGHT) {
-        double shift =
-            lateral_shift(layout, entry->first_lane + (uint32_t)__builtin_ctz(move->lanes), exit->first_lane);
+        double shift = lateral_shift(layout, entry->first_lane + (uint32_t)__builtin_ctz(sources),
+                                     exit->first_lane + exits.first);
         targets.first = (uint32_t)kerb_clamp(round(-shift / exit->lane_width - 0.1), 0, spare);
     } else if (move->angle > 0) {
         targets.first = spare;
@@ -133,21 +148,42 @@ static bool add_connection(const struct layout *layout, const struct move *move,
            KERB_PUSH(drawing->connection_moves, (uint32_t)(move - layout->moves.items));
 }
 
-/* The lanes of a move's exit that a lane leads to if none is closed. */
-static struct targets fan_out(const struct move *move, struct targets targets, uint32_t lane)
+/* The lanes of a move's exit that a lane leads to if none is closed. The general lanes lead into one another,
+ * and so do bus lanes on one side. Where a bus lane is added, the lane beside it fans out to it. */
+static struct targets fan_out(const struct layout *layout, const struct move *move, uint32_t lane)
 {
-    bool proper = move->lanes >> lane & 1;
-    uint32_t inside = (uint32_t)__builtin_popcount(move->lanes & kerb_all_lanes(lane));
-    uint32_t natural = (uint32_t)kerb_min(targets.first + inside - (!proper && inside), targets.high);
-    return (struct targets){natural, proper && !inside ? targets.low : natural,
-                            move->lanes >> lane == 1 ? targets.high : natural};
+    struct lane_span entries = general_lanes(layout->network, move->from);
+    struct lane_span exits = general_lanes(layout->network, move->to);
+    uint32_t last = layout->network->links.items[move->to].lane_count - 1;
+    struct targets targets = find_targets(layout, move, exits);
+    unsigned sources = general_sources(layout, move);
+    bool proper = sources >> lane & 1;
+    if (move->lanes >> lane & 1 && !proper) {
+        uint32_t beyond = layout->network->links.items[move->from].lane_count - 1 - lane;
+        uint32_t own = lane < entries.first
+                           ? (uint32_t)kerb_min(lane, exits.first)
+                           : (uint32_t)kerb_max((double)last - beyond, exits.first + exits.count - 1);
+        return (struct targets){own, own, own};
+    }
+    uint32_t inside = (uint32_t)__builtin_popcount(sources & kerb_all_lanes(lane));
+    uint32_t natural =
+        exits.first + (uint32_t)kerb_min(targets.first + inside - (!proper && inside), targets.high);
+    struct targets fan = {natural, proper && !inside ? exits.first + targets.low : natural,
+                          sources >> lane == 1 ? exits.first + targets.high : natural};
+    bool edge = !move->main || lane == 0;
+    if (proper && edge && fan.low == exits.first && !(move->lanes & kerb_all_lanes(lane)))
+        fan.low = 0;
+    edge = !move->main || lane + 1 == layout->network->links.items[move->from].lane_count;
+    if (edge && move->lanes >> lane == 1 && fan.high + 1 == exits.first + exits.count &&
+        !kerb_is_cycle_link(&layout->network->links.items[move->from]))
+        fan.high = last;
+    return fan;
 }
 
 /* The kinds that a lane's own fan serves. */
-static unsigned served_from(const struct layout *layout, const struct move *move, struct targets targets,
-                            uint32_t lane)
+static unsigned served_from(const struct layout *layout, const struct move *move, uint32_t lane)
 {
-    struct targets fan = fan_out(move, targets, lane);
+    struct targets fan = fan_out(layout, move, lane);
     unsigned kinds = access_between(layout, move, lane, fan.first);
     for (uint32_t target = fan.low; target <= fan.high; target++)
         kinds |= access_between(layout, move, lane, target);
@@ -156,20 +192,20 @@ static unsigned served_from(const struct layout *layout, const struct move *move
 
 /* Kinds whose lane leads only into closed ones get a connection to the nearest that is open. For them the
  * lane ends, so that is a last resort wherever another lane serves them. */
-static bool add_diversions(const struct layout *layout, const struct move *move, struct targets targets,
-                           uint32_t lane, struct drawing *drawing)
+static bool add_diversions(const struct layout *layout, const struct move *move, uint32_t lane,
+                           struct drawing *drawing)
 {
     const struct kerb_network *network = layout->network;
     unsigned waiting = move->access &
                        network->lanes.items[network->links.items[move->from].first_lane + lane].access &
-                       ~served_from(layout, move, targets, lane);
+                       ~served_from(layout, move, lane);
     unsigned elsewhere = 0;
     for (unsigned rest = waiting ? move->lanes : 0; rest; rest &= rest - 1)
-        elsewhere |= served_from(layout, move, targets, (uint32_t)__builtin_ctz(rest));
+        elsewhere |= served_from(layout, move, (uint32_t)__builtin_ctz(rest));
     while (waiting) {
         uint32_t target =
             nearest_lane(kerb_open_lanes(network, (enum kerb_kind)__builtin_ctz(waiting), move->to),
-                         1U << fan_out(move, targets, lane).first);
+                         1U << fan_out(layout, move, lane).first);
         unsigned served = waiting & access_between(layout, move, lane, target);
         if (!add_connection(layout, move, lane, target, move->lanes >> lane & 1 && served & ~elsewhere,
                             drawing))
@@ -179,6 +215,19 @@ static bool add_diversions(const struct layout *layout, const struct move *move,
     return true;
 }
 
+/* The bus lane that begins in line with a lane which ends for other traffic; KERB_NONE if there is none. */
+static uint32_t bus_lane_ahead(const struct layout *layout, const struct move *move, uint32_t lane)
+{
+    unsigned sources = general_sources(layout, move);
+    struct lane_span exits = general_lanes(layout->network, move->to);
+    uint32_t inner = (uint32_t)__builtin_ctz(sources);
+    uint32_t outer = 31 - (uint32_t)__builtin_clz(sources);
+    uint32_t target =
+        lane < inner ? exits.first - (inner - lane) : exits.first + exits.count - 1 + (lane - outer);
+    bool ends = move->main && !(move->lanes >> lane & 1) && (lane < inner || lane > outer);
+    return ends && target < layout->network->links.items[move->to].lane_count ? target : KERB_NONE;
+}
+
 /* The natural connection comes first. */
 static bool add_connections(const struct layout *layout, const struct move *move, uint32_t lane,
                             struct drawing *drawing)
@@ -186,14 +235,15 @@ static bool add_connections(const struct layout *layout, const struct move *move
     if (has_given_lanes(layout))
         return move->lanes != 1U << lane ||
                add_connection(layout, move, lane, move->target, !move->optional, drawing);
-    struct targets targets = find_targets(layout, move);
-    struct targets fan = fan_out(move, targets, lane);
+    struct targets fan = fan_out(layout, move, lane);
     bool proper = move->lanes >> lane & 1;
-    bool ok = add_connection(layout, move, lane, fan.first, proper, drawing);
+    uint32_t bus_lane = bus_lane_ahead(layout, move, lane);
+    bool ok = (bus_lane == KERB_NONE || add_connection(layout, move, lane, bus_lane, true, drawing)) &&
+              add_connection(layout, move, lane, fan.first, proper, drawing);
     for (uint32_t target = fan.low; ok && target <= fan.high; target++)
         if (target != fan.first)
             ok = add_connection(layout, move, lane, target, proper, drawing);
-    return ok && add_diversions(layout, move, targets, lane, drawing);
+    return ok && add_diversions(layout, move, lane, drawing);
 }
 
 static bool add_entry(const struct layout *layout, uint32_t entry, struct drawing *drawing)

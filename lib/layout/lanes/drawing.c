@@ -85,13 +85,15 @@ static bool draw_simplest(const struct layout *layout, const struct move *move, 
     const struct node *node = &layout->nodes.items[course_start(layout, exit)];
     struct kerb_pose start = curve->items[0];
     double turn = move->angle * layout->offside;
+    bool bicycles = kerb_is_for_bicycles(move->access);
     if (move->mini && kerb_min(kerb_distance(start.at, kerb_plan(node->at)),
                                kerb_distance(end.at, kerb_plan(node->at))) > 1.5 * mini_radius)
         return kerb_curve_round(curve, end, kerb_plan(node->at), layout->offside,
                                 move->turn == KERB_TURN_STRAIGHT ? mini_radius / 2 : mini_radius);
     if (move->turn == KERB_TURN_BACK)
-        return kerb_curve_turn_back(curve, end, turn < 0 ? -1 : 1, TURNING_RADIUS,
-                                    layout->link_courses.items[move->from] == (exit ^ 1)
+        return kerb_curve_turn_back(curve, end, turn < 0 ? -1 : 1,
+                                    bicycles ? CYCLE_TURNING_RADIUS : TURNING_RADIUS,
+                                    layout->link_courses.items[move->from] == (exit ^ 1) && !bicycles
                                         ? street_of(layout, exit)->circles[exit % 2]
                                         : 0);
     if (!kerb_curve_join(curve, end))

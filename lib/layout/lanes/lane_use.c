@@ -10,8 +10,9 @@ struct entry {
     const struct layout *layout;
     const struct kerb_link *link;
     struct move *moves;
-    uint32_t move_count;
-    uint32_t main; /* the move that carries the road on, or KERB_NONE */
+    uint32_t move_count;      /* without those aside */
+    struct lane_span general; /* the lanes that custom shares out */
+    uint32_t main;            /* the move that carries the road on, or KERB_NONE */
 };
 
 static uint32_t lesser(uint32_t a, uint32_t b)
@@ -29,6 +30,11 @@ static const struct kerb_link *exit_link(const struct entry *entry, uint32_t mov
     return &entry->layout->network->links.items[entry->moves[move].to];
 }
 
+static uint32_t exit_lanes(const struct entry *entry, uint32_t move)
+{
+    return general_lanes(entry->layout->network, entry->moves[move].to).count;
+}
+
 static uint32_t find_main(const struct entry *entry)
 {
     const double unlike_road = KERB_DEGREES(25);
@@ -39,9 +45,12 @@ static uint32_t find_main(const struct entry *entry)
         if (entry->link->flags & exit->flags & KERB_LINK_ROUNDABOUT)
             return i;
         double angle = fabsf(entry->moves[i].angle);
-        double score = angle + unlike_road * ((exit->road_class > entry->link->road_class) +
-                                              !!(exit->flags & KERB_LINK_SLIP_ROAD) +
-                                              (exit->lane_count < entry->link->lane_count));
+        double score =
+            angle +
+            unlike_road *
+                ((exit->road_class > entry->link->road_class) + !!(exit->flags & KERB_LINK_SLIP_ROAD) +
+                 (exit_lanes(entry, i) < entry->general.count)) +
+            (entry->link->access & ~entry->moves[i].access & KERB_KIND_BIT(KERB_CAR) ? 3 * unlike_road : 0);
         if ((angle < widest_main_angle || entry->move_count == 1) && score < best) {
             best = score;
             main = i;
@@ -61,8 +70,9 @@ static uint32_t lanes_ending_at_kerb(const struct entry *entry, uint32_t spare)
     const struct kerb_network *network = entry->layout->network;
     if (entry->link->road_class <= KERB_TRUNK && entry->link->opposite == KERB_NONE)
         return spare;
-    double shift =
-        lateral_shift(entry->layout, entry->link->first_lane, exit_link(entry, entry->main)->first_lane);
+    double shift = lateral_shift(entry->layout, entry->link->first_lane + entry->general.first,
+                                 exit_link(entry, entry->main)->first_lane +
+                                     general_lanes(network, entry->moves[entry->main].to).first);
     return (uint32_t)kerb_clamp(round(shift / network->links.items[entry->moves->from].lane_width - 0.1), 0,
                                 spare);
 }
@@ -70,25 +80,36 @@ static uint32_t lanes_ending_at_kerb(const struct entry *entry, uint32_t spare)
 /* The main road keeps its lanes and turns take what is spare, or share the outer ones. */
 static void follow_custom(const struct entry *entry)
 {
-    uint32_t lanes = entry->link->lane_count;
+    uint32_t lanes = entry->general.count;
     uint32_t wanted[2] = {0, 0}; /* by the widest exit on the offside, and on the nearside */
     for (uint32_t i = 0; i < entry->move_count; i++)
-        if (i != entry->main && exit_link(entry, i)->lane_count > wanted[is_nearside(entry, i)])
-            wanted[is_nearside(entry, i)] = exit_link(entry, i)->lane_count;
-    uint32_t spare =
-        lanes - (entry->main == KERB_NONE ? 0 : lesser(lanes, exit_link(entry, entry->main)->lane_count));
+        if (i != entry->main && exit_lanes(entry, i) > wanted[is_nearside(entry, i)])
+            wanted[is_nearside(entry, i)] = exit_lanes(entry, i);
+    uint32_t spare = lanes - (entry->main == KERB_NONE ? 0 : lesser(lanes, exit_lanes(entry, entry->main)));
     uint32_t near = wanted[0] + wanted[1]
                         ? (2 * spare * wanted[1] + wanted[0] + wanted[1] - 1) / (2 * (wanted[0] + wanted[1]))
                         : lanes_ending_at_kerb(entry, spare);
     for (uint32_t i = 0; i < entry->move_count; i++) {
         uint32_t own = is_nearside(entry, i) ? near : spare - near;
-        uint32_t count = lesser(entry->link->flags & KERB_LINK_ROUNDABOUT ? lanes : own + !own,
-                                exit_link(entry, i)->lane_count);
+        uint32_t count =
+            lesser(entry->link->flags & KERB_LINK_ROUNDABOUT ? lanes : own + !own, exit_lanes(entry, i));
         if (i == entry->main)
-            entry->moves[i].lanes = lane_set(near, lanes - spare);
+            entry->moves[i].lanes = lane_set(entry->general.first + near, lanes - spare);
         else
-            entry->moves[i].lanes = lane_set(is_nearside(entry, i) ? 0 : lanes - count, count);
+            entry->moves[i].lanes =
+                lane_set(entry->general.first + (is_nearside(entry, i) ? 0 : lanes - count), count);
     }
+}
+
+/* A bus lane goes straight on, and makes the turns to its own side. */
+static void add_bus_lanes(const struct entry *entry)
+{
+    unsigned inner = kerb_all_lanes(entry->general.first);
+    unsigned outer = kerb_all_lanes(entry->link->lane_count) & ~inner & ~span_lanes(entry->general);
+    for (uint32_t i = 0; i < entry->move_count; i++)
+        entry->moves[i].lanes |= (uint8_t)(i == entry->main        ? inner | outer
+                                           : is_nearside(entry, i) ? inner
+                                                                   : outer);
 }
 
 static const struct kerb_direction *direction_at(const struct layout *layout, const struct kerb_link *link,
@@ -145,10 +166,35 @@ static void follow_arrows(const struct entry *entry)
     }
 }
 
-/* A kind that may use none of a move's lanes makes it from the nearest that it may. */
-static void serve_every_kind(const struct entry *entry)
+/* Lanes that are marked as ending do so where the road has fewer, and the main road keeps the others. */
+static void end_marked_lanes(const struct entry *entry)
 {
-    for (struct move *move = entry->moves; move < entry->moves + entry->move_count; move++) {
+    const struct layout *layout = entry->layout;
+    if (entry->main == KERB_NONE || exit_lanes(entry, entry->main) >= entry->general.count)
+        return;
+    unsigned ending = 0;
+    for (uint32_t i = entry->link->arc_count; !ending && i-- > 0;)
+        ending = kerb_arc_lanes_from_kerb(layout->graph,
+                                          layout->network->link_arcs.items[entry->link->first_arc + i],
+                                          direction_at(layout, entry->link, i)->ending);
+    unsigned general = span_lanes(entry->general);
+    if (!(ending & general) || !(general & ~ending))
+        return;
+    uint8_t *lanes = &entry->moves[entry->main].lanes;
+    bool arrowed = false;
+    for (uint32_t lane = 0; lane < entry->link->lane_count; lane++)
+        arrowed |= direction_at(layout, entry->link, entry->link->arc_count - 1)->arrows[lane] != 0;
+    unsigned kept = (entry->move_count > 1 && arrowed ? *lanes : *lanes | general) & ~ending;
+    *lanes = kept & general ? (uint8_t)kept : *lanes;
+}
+
+/* A kind that may use none of a move's lanes makes it from the nearest that it may. */
+static void serve_every_kind(const struct entry *entry, uint32_t count)
+{
+    for (struct move *move = entry->moves; move < entry->moves + count; move++) {
+        if (move->aside)
+            move->lanes =
+                lane_set(turns_across(entry->layout, move->turn) ? entry->link->lane_count - 1 : 0, 1);
         for (enum kerb_kind kind = 0; kind < KERB_VEHICLE_KIND_COUNT; kind++) {
             unsigned open = kerb_open_lanes(entry->layout->network, kind, move->from);
             if (move->access & KERB_KIND_BIT(kind) && move->lanes && !(move->lanes & open))
@@ -164,16 +210,21 @@ bool kerb_layout_lane_use(struct layout *layout)
             .layout = layout,
             .link = &layout->network->links.items[link],
             .moves = layout->moves.items + layout->first_moves[link],
-            .move_count = layout->first_moves[link + 1] - layout->first_moves[link],
+            .general = general_lanes(layout->network, link),
         };
-        if (entry.move_count == 0)
-            continue;
-        entry.main = find_main(&entry);
-        if (entry.main != KERB_NONE)
-            entry.moves[entry.main].main = true;
-        follow_custom(&entry);
-        follow_arrows(&entry);
-        serve_every_kind(&entry);
+        uint32_t count = layout->first_moves[link + 1] - layout->first_moves[link];
+        while (entry.move_count < count && !entry.moves[entry.move_count].aside)
+            entry.move_count++;
+        if (entry.move_count > 0) {
+            entry.main = find_main(&entry);
+            if (entry.main != KERB_NONE)
+                entry.moves[entry.main].main = true;
+            follow_custom(&entry);
+            add_bus_lanes(&entry);
+            follow_arrows(&entry);
+            end_marked_lanes(&entry);
+        }
+        serve_every_kind(&entry, count);
     }
     return true;
 }

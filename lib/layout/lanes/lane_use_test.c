@@ -88,3 +88,33 @@ Test(lane_use, an_exit_that_starts_level_with_the_motorway_is_left_by_the_lane_o
     cr_expect_eq(kerb_lanes_towards(kerb_link_along(1, 2), kerb_link_along(2, 5)), 1);
     cr_expect_eq(kerb_lanes_towards(kerb_link_along(1, 2), kerb_link_along(2, 3)), 6);
 }
+
+#define JOINT(before, after)                                                                                 \
+    "n1 0 0\nn2 200 0\nn3 400 0\nw1 1 2: highway=primary, oneway=yes, " before                               \
+    "\nw2 2 3: highway=primary, oneway=yes, " after "\n"
+
+Test(lane_use, the_lane_that_is_marked_as_ending_ends)
+{
+    kerb_lay(JOINT("turn:lanes=||merge_to_left", "lanes=2"), KERB_DRIVE_RIGHT);
+    cr_expect_eq(kerb_lanes_towards(kerb_link_along(1, 2), kerb_link_along(2, 3)), 6);
+    kerb_lay(JOINT("turn:lanes=merge_to_right||", "lanes=2"), KERB_DRIVE_RIGHT);
+    cr_expect_eq(kerb_lanes_towards(kerb_link_along(1, 2), kerb_link_along(2, 3)), 3);
+}
+
+Test(lane_use, a_bus_lane_that_is_added_or_taken_away_leaves_cars_all_theirs)
+{
+    const char *const maps[] = {JOINT("lanes=2", "lanes=3, busway=lane"),
+                                JOINT("lanes=3, busway=lane", "lanes=2")};
+    for (uint32_t i = 0; i < KERB_COUNT_OF(maps); i++) {
+        kerb_lay(maps[i], KERB_DRIVE_RIGHT);
+        unsigned entered = 0;
+        for (uint32_t k = 0; k < laid.connections.count; k++) {
+            const struct kerb_connection *connection = &laid.connections.items[k];
+            cr_expect_eq(connection->flags, 0);
+            entered |=
+                connection->access & KERB_KIND_BIT(KERB_CAR) ? kerb_lane_bit(&laid, connection->to_lane) : 0;
+        }
+        cr_expect_eq(entered, i == 0 ? 6 : 3);
+        cr_expect_eq(laid.connections.count, 3);
+    }
+}

@@ -90,13 +90,14 @@ static bool cut_sections(struct laying *work, uint32_t course)
     return ok && KERB_PUSH(work->sections, section_at(work->layout, course, last));
 }
 
-/* `lanes_out` is the lane's centre, in lanes to the left of the street's line. */
-static void trace_lane(const struct laying *work, double lanes_out, struct kerb_station *stations)
+/* The lane's centre is `lanes_out` times the spread to the left of the street's line, and `beyond` m more. */
+static void trace_lane(const struct laying *work, double lanes_out, double beyond,
+                       struct kerb_station *stations)
 {
     uint32_t count = work->sections.count;
     for (uint32_t i = 0; i < count; i++) {
         const struct section *section = &work->sections.items[i];
-        double offset = lanes_out * section->knot.spread * section->closing;
+        double offset = lanes_out * section->knot.spread * section->closing + beyond;
         if (offset * section->curvature > deepest_offset)
             offset = deepest_offset / section->curvature;
         struct kerb_vec at = kerb_along(section->knot.at, section->left, offset);
@@ -202,9 +203,21 @@ static bool add_lane(struct laying *work, const struct kerb_station *stations)
     return KERB_PUSH(network->lanes, lane);
 }
 
-static bool add_lanes(struct laying *work, uint32_t course, uint32_t lane_count)
+static void trace_cycle_lane(const struct laying *work, uint32_t course)
 {
     const struct layout *layout = work->layout;
+    const struct street *street = street_of(layout, course);
+    double side = -layout->offside;
+    /* The street's width is linear in its spread. */
+    double fixed = width_beside(layout, course, side, 0);
+    trace_lane(work, side * (width_beside(layout, course, side, 1) - fixed),
+               side * (fixed - street->cycle_widths[course % 2] / 2), work->stations.items);
+}
+
+static bool add_lanes(struct laying *work, uint32_t course, const struct kerb_link *link)
+{
+    const struct layout *layout = work->layout;
+    uint32_t lane_count = link->lane_count;
     if (!cut_sections(work, course) ||
         !KERB_RESERVE(work->stations, (size_t)lane_count * work->sections.count))
         return false;
@@ -213,8 +226,10 @@ static bool add_lanes(struct laying *work, uint32_t course, uint32_t lane_count)
     const float *places = has_given_lanes(layout)
                               ? layout->lane_places + layout->graph->given.edges.items[course / 2].first_lane
                               : NULL;
-    for (uint32_t lane = 0; lane < lane_count; lane++)
-        trace_lane(work, layout->offside * (places ? places[lane] : lane + 0.5 - kerb),
+    if (link->flags & KERB_LINK_CYCLE_LANE)
+        trace_cycle_lane(work, course);
+    for (uint32_t lane = 0; !(link->flags & KERB_LINK_CYCLE_LANE) && lane < lane_count; lane++)
+        trace_lane(work, layout->offside * (places ? places[lane] : lane + 0.5 - kerb), 0,
                    work->stations.items + (size_t)lane * count);
     thin_sections(work, lane_count);
     struct feeling middle = {.stations = work->stations.items + (size_t)(lane_count / 2) * count,
@@ -235,13 +250,31 @@ static void admit_kinds(struct laying *work, const struct kerb_link *link)
         unsigned open =
             kerb_arc_open_lanes(work->layout->graph, arc, kind) & kerb_all_lanes(link->lane_count);
         for (uint32_t lane = 0; lane < link->lane_count; lane++)
-            if (!open || open >> lane & 1)
+            if (!open || open >> lane & 1 || link->flags & KERB_LINK_CYCLE_LANE)
                 work->part.lanes.items[link->first_lane + lane].access |=
                     (uint8_t)(link->access & KERB_KIND_BIT(kind));
     }
 }
 
-static bool add_link(struct laying *work, uint32_t course)
+/* Makes a link that of its course's cycle lane, or else leaves bicycles to that. */
+static void part_from_cycle_lane(const struct street *street, uint32_t direction, bool cycle_lane,
+                                 struct kerb_link *link)
+{
+    if (cycle_lane) {
+        link->lane_count = 1;
+        link->opposite = KERB_NONE;
+        link->lane_width = street->cycle_widths[direction];
+        link->flags |= KERB_LINK_CYCLE_LANE;
+        link->access &= KERB_KIND_BIT(KERB_BICYCLE);
+    } else {
+        link->cycle_widths[KERB_NEARSIDE] = (float)cycle_room(street, direction, street->lane_width);
+        link->cycle_widths[KERB_OFFSIDE] = (float)cycle_room(street, !direction, street->lane_width);
+        link->access &= street->cycle_widths[direction] > 0 ? KERB_MOTOR_KINDS : KERB_VEHICLE_KINDS;
+    }
+    link->local &= link->access;
+}
+
+static bool add_link(struct laying *work, uint32_t course, bool cycle_lane)
 {
     const struct layout *layout = work->layout;
     struct kerb_network *network = &work->part;
@@ -264,6 +297,7 @@ static bool add_link(struct laying *work, uint32_t course)
         .access = street->access[direction],
         .local = street->local[direction],
     };
+    part_from_cycle_lane(street, direction, cycle_lane, &link);
     uint32_t first = knot_arc(layout, course, course_knot(layout, course, 0));
     uint32_t last = knot_arc(layout, course, course_knot(layout, course, street->knot_count - 1));
     link.arc_count = (direction ? first - last : last - first) + 1;
@@ -271,7 +305,7 @@ static bool add_link(struct laying *work, uint32_t course)
         if (!KERB_PUSH(network->link_arcs,
                        layout->street_arcs.items[direction ? first - i : first + i] ^ direction))
             return false;
-    if (!add_lanes(work, course, link.lane_count))
+    if (!add_lanes(work, course, &link))
         return false;
     admit_kinds(work, &link);
     return KERB_PUSH(network->links, link) && KERB_PUSH(work->link_courses, course);
@@ -282,14 +316,24 @@ static bool has_link(const struct layout *layout, uint32_t course)
     return !street_of(layout, course)->internal && street_of(layout, course)->lanes[course % 2];
 }
 
+static bool has_cycle_link(const struct layout *layout, uint32_t course)
+{
+    return !street_of(layout, course)->internal && street_of(layout, course)->cycle_widths[course % 2] > 0;
+}
+
+/* The two directions of a street's motor lanes are consecutive links, and its cycle lanes follow. */
 static bool lay_streets(void *context, void *desk, uint32_t first, uint32_t end)
 {
     struct laying *work = desk;
     work->layout = context;
     work->part.cell_length = work->layout->network->cell_length;
-    for (uint32_t course = 2 * first; course < 2 * end; course++)
-        if (has_link(work->layout, course) && !add_link(work, course))
-            return false;
+    for (uint32_t street = first; street < end; street++) {
+        for (uint32_t i = 0; i < 4; i++) {
+            uint32_t course = 2 * street + i % 2;
+            if ((i < 2 ? has_link : has_cycle_link)(work->layout, course) && !add_link(work, course, i >= 2))
+                return false;
+        }
+    }
     return true;
 }
 
@@ -305,7 +349,9 @@ static bool keep_links(void *context, void *desk)
         link->first_lane += network->lanes.count;
         link->first_arc += network->link_arcs.count;
         link->opposite += link->opposite == KERB_NONE ? 0 : network->links.count;
-        layout->streets.items[course / 2].links[course % 2] = network->links.count + i;
+        struct street *street = &layout->streets.items[course / 2];
+        (link->flags & KERB_LINK_CYCLE_LANE ? street->cycle_links : street->links)[course % 2] =
+            network->links.count + i;
     }
     for (uint32_t i = 0; i < part->lanes.count; i++) {
         struct kerb_lane *lane = &part->lanes.items[i];
@@ -341,7 +387,8 @@ static bool expect_lanes(struct layout *layout)
     size_t links = 0;
     size_t lanes = 0;
     for (uint32_t course = 0; course < 2 * layout->streets.count; course++) {
-        links += has_link(layout, course);
+        links += (size_t)has_link(layout, course) + has_cycle_link(layout, course);
+        lanes += has_cycle_link(layout, course);
         lanes += has_link(layout, course) ? street_of(layout, course)->lanes[course % 2] : 0;
     }
     return KERB_RESERVE(layout->network->links, links) && KERB_RESERVE(layout->network->lanes, lanes) &&

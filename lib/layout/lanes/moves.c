@@ -73,21 +73,25 @@ static void judge_turn(const struct layout *layout, struct move *move)
     if (fabs(angle) > reversing_angle && (move->angle > 0 || fabs(aside) < turning_room))
         move->turn = KERB_TURN_BACK;
     bool hairpin = entry->opposite != KERB_NONE && network->links.items[move->to].opposite != KERB_NONE;
-    move->optional = move->to == entry->opposite ||
+    bool reverses = layout->link_courses.items[move->to] == (layout->link_courses.items[move->from] ^ 1);
+    move->optional = reverses ||
                      (move->turn == KERB_TURN_BACK && !hairpin &&
                       (move->course_count == 2 || fabs(aside) < turning_room)) ||
                      fabs(angle) > 2 * KERB_PI - reversing_angle;
-    if (move->to == entry->opposite)
+    if (reverses)
         move->turn = KERB_TURN_BACK;
 }
 
 /* Where there are several ways to one exit, the move is open to whoever may use any, and it is described by
  * the shortest that cars may use. */
-static bool add_way(struct layout *layout, uint32_t entry, const struct way *way)
+static bool add_way_to(struct layout *layout, uint32_t entry, const struct way *way, uint32_t to)
 {
     const double closed_to_cars = 1000; /* m */
     uint32_t course = way->courses[way->count - 1];
-    uint32_t to = street_of(layout, course)->links[course % 2];
+    const struct kerb_link *links = layout->network->links.items;
+    uint8_t access = way->access & links[to].access;
+    if (!access)
+        return true;
     uint32_t index = layout->first_moves[entry];
     while (index < layout->moves.count && layout->moves.items[index].to != to)
         index++;
@@ -95,10 +99,11 @@ static bool add_way(struct layout *layout, uint32_t entry, const struct way *way
         !KERB_PUSH(layout->moves, (struct move){.from = entry, .to = to, .length = INFINITY}))
         return false;
     struct move *move = &layout->moves.items[index];
-    uint8_t through = (uint8_t)((move->access & ~move->local) | (way->access & ~way->local));
-    move->access |= way->access;
+    uint8_t through = (uint8_t)((move->access & ~move->local) | (access & ~way->local));
+    move->access |= access;
+    move->aside = kerb_is_cycle_link(&links[to]) && !kerb_is_cycle_link(&links[entry]);
     move->local = move->access & (uint8_t)~through;
-    double length = way->length + (way->access & KERB_KIND_BIT(KERB_CAR) ? 0 : closed_to_cars) +
+    double length = way->length + (access & KERB_KIND_BIT(KERB_CAR) ? 0 : closed_to_cars) +
                     (way->doubles_back ? closed_to_cars / 2 : 0);
     if (length >= move->length)
         return true;
@@ -113,6 +118,15 @@ static bool add_way(struct layout *layout, uint32_t entry, const struct way *way
         if (!KERB_PUSH(layout->move_courses, way->courses[i]))
             return false;
     return true;
+}
+
+static bool add_way(struct layout *layout, uint32_t entry, const struct way *way)
+{
+    uint32_t course = way->courses[way->count - 1];
+    const struct street *street = street_of(layout, course);
+    return (!street->lanes[course % 2] || add_way_to(layout, entry, way, street->links[course % 2])) &&
+           (street->cycle_widths[course % 2] == 0 ||
+            add_way_to(layout, entry, way, street->cycle_links[course % 2]));
 }
 
 static uint8_t stronger(uint8_t a, uint8_t b)
@@ -153,6 +167,8 @@ static int from_the_kerb(const void *a, const void *b)
 {
     const struct move *first = a;
     const struct move *second = b;
+    if (first->aside != second->aside)
+        return first->aside - second->aside;
     if (first->order != second->order)
         return first->order < second->order ? -1 : 1;
     return first->to < second->to ? -1 : 1;
@@ -216,7 +232,9 @@ static bool open_dead_ends(struct layout *layout)
     }
     for (uint32_t i = 0; i < layout->moves.count; i++) {
         struct move *move = &layout->moves.items[i];
-        move->optional &= found[move->from].left && found[move->to].reached;
+        bool opens = (!found[move->from].left && move->access & main_kind(&links[move->from])) ||
+                     (!found[move->to].reached && move->access & main_kind(&links[move->to]));
+        move->optional &= !opens;
     }
     free(found);
     return true;

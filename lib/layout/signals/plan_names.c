@@ -62,9 +62,14 @@ void kerb_name_groups(const struct kerb_network *network, const struct kerb_cont
                 continue;
             struct kerb_signal_group *group = &groups[connection->signal - controller->first_signal];
             found += !group->turns;
-            if (group->turns && group->link != network->lanes.items[connection->from_lane].link)
+            uint32_t link = network->lanes.items[connection->from_lane].link;
+            /* A group is named for its motor traffic, and not for the bicycles that go with that. */
+            if (group->turns && kerb_is_cycle_link(&network->links.items[group->link]) &&
+                !kerb_is_cycle_link(&network->links.items[link]))
+                group->turns = 0;
+            if (group->turns && group->link != link)
                 continue;
-            group->link = network->lanes.items[connection->from_lane].link;
+            group->link = link;
             group->turns |= 1U << connection->turn;
         }
     }

@@ -242,7 +242,14 @@ static bool close_section(struct reading *reading, unsigned long *blamed_line, s
     if (reading->phases.count == first_phase)
         return true;
     for (uint32_t signal = 0; signal < controller->signal_count; signal++) {
-        if (!(served & 1U << signal)) {
+        if (!(served & 1U << signal) &&
+            kerb_is_cycle_link(&reading->network->links.items[section->groups[signal].link])) {
+            kerb_warn(reading->warnings,
+                      "a plan leaves out the group of a cycleway, which then gives way in every phase",
+                      "group %s", section->groups[signal].name);
+            for (uint32_t phase = first_phase; phase < reading->phases.count; phase++)
+                reading->phases.items[phase].green |= 1U << signal;
+        } else if (!(served & 1U << signal)) {
             *blamed_line = section->line;
             return KERB_FAIL(error,
                              "group %s is never green, so its traffic would wait for ever: add it to a phase",

@@ -62,7 +62,7 @@ static int standing_of(const struct layout *layout, const struct party *party)
     bool carries_on = false;
     for (const struct move *move = first_move(layout, party->move->from);
          move < first_move(layout, party->move->from + 1); move++)
-        carries_on |= move->turn == KERB_TURN_STRAIGHT;
+        carries_on |= move->turn == KERB_TURN_STRAIGHT && !move->aside;
     int rank = edge->road_class == KERB_UNCLASSIFIED ? KERB_RESIDENTIAL : edge->road_class;
     if (edge->flags & KERB_EDGE_SLIP_ROAD && rank < KERB_TERTIARY)
         rank = KERB_TERTIARY;
@@ -75,8 +75,35 @@ static bool merge_gently(const struct party *a, const struct party *b)
     return a->move->to == b->move->to && fabs(angle_between(a, b)) < gentle_angle;
 }
 
+/* Between the lanes of one street: a bus lane or a cycle lane, and those beside it. Whoever turns across the
+ * other's way gives way, and otherwise the one whose lane ends. */
+static int side_by_side(const struct layout *layout, const struct party *a, const struct party *b)
+{
+    const struct kerb_network *network = layout->network;
+    int apart = kerb_connection_is_set_apart(network, a->connection) -
+                kerb_connection_is_set_apart(network, b->connection);
+    const struct party *kept = apart > 0 ? a : b;
+    const struct party *other = apart > 0 ? b : a;
+    bool cuts_across =
+        other->connection->turn != KERB_TURN_STRAIGHT && kept->connection->turn == KERB_TURN_STRAIGHT;
+    return cuts_across ? apart : a->entry == b->entry ? 0 : -apart;
+}
+
+/* A cycleway gives way to a road, except to those who turn across it from a road that it runs beside. */
+static int across_cycleway(const struct party *cycleway, const struct party *road)
+{
+    double angle = fabs(angle_between(cycleway, road));
+    bool beside = angle < gentle_angle || angle > KERB_PI - gentle_angle;
+    return beside && cycleway->connection->turn == KERB_TURN_STRAIGHT &&
+                   road->connection->turn != KERB_TURN_STRAIGHT
+               ? 1
+               : -1;
+}
+
 static int by_rule_of_the_road(const struct layout *layout, const struct party *a, const struct party *b)
 {
+    if ((a->entry->road_class == KERB_CYCLEWAY) != (b->entry->road_class == KERB_CYCLEWAY))
+        return a->entry->road_class == KERB_CYCLEWAY ? across_cycleway(a, b) : -across_cycleway(b, a);
     double angle = angle_between(a, b);
     int across = turns_across(layout, b->connection->turn) - turns_across(layout, a->connection->turn);
     if (fabs(angle) > opposite_angle)
@@ -99,7 +126,14 @@ static int compare(const struct layout *layout, const struct party *a, const str
                : given                                              ? given
                                                                     : is_last_resort(b) - is_last_resort(a);
     }
-    int rule = (a->entry->flags & KERB_LINK_ROUNDABOUT) - (b->entry->flags & KERB_LINK_ROUNDABOUT);
+    int rule = 0;
+    if (a->connection->from_lane != b->connection->from_lane &&
+        run_together(layout->network, a->entry, b->entry) &&
+        (a->entry != b->entry || is_last_resort(a) == is_last_resort(b)))
+        rule = side_by_side(layout, a, b);
+    if (rule)
+        return rule;
+    rule = (a->entry->flags & KERB_LINK_ROUNDABOUT) - (b->entry->flags & KERB_LINK_ROUNDABOUT);
     if (!rule && a->entry != b->entry)
         rule = has_sign(b) - has_sign(a);
     if (!rule && (a->entry == b->entry || !merge_gently(a, b)))
@@ -127,6 +161,10 @@ void kerb_layout_priorities(struct layout *layout)
         if (kerb_stretch_is_empty(conflict->overlaps[KERB_SMALL].stretches[0]))
             continue;
         const struct party *yielder = &parties[rule > 0];
+        /* It is for a run that has such traffic to make drivers look for it. */
+        if (kerb_connection_is_set_apart(network, parties[rule < 0].connection) &&
+            !kerb_connection_is_set_apart(network, yielder->connection))
+            continue;
         bool looks = has_sign(yielder) || parties[rule < 0].entry->flags & KERB_LINK_ROUNDABOUT
                          ? parties[0].entry != parties[1].entry
                          : !merge_gently(&parties[0], &parties[1]);

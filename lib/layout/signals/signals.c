@@ -1,5 +1,7 @@
 /* Gives each signalled junction a plan. Opposite approaches share a stage, and a lane of its own for turning
- * across them gets a protected phase after it. Signals with nothing to keep apart are for people crossing. */
+ * across them gets a protected phase after it. Signals with nothing to keep apart are for people crossing.
+ * Bicycles go with the motor traffic that they ride beside, and a cycleway that only crosses has its own
+ * turn. */
 #include "layout/layout.h"
 
 static const double opposite_angle = KERB_DEGREES(135);
@@ -13,6 +15,7 @@ static const double invitation = 7; /* s in which people may step off the kerb *
 static const double walking_speed = 1.2; /* m/s */
 static const double longest_walk = 22;   /* s; wider roads have a refuge */
 static const double clearing_speed = 10; /* m/s of the last vehicle through */
+static const float least_amber = 3;      /* s */
 static const float longest_all_red = 3;  /* s */
 enum {
     MOST_APPROACHES = KERB_MAX_SIGNALS / 2
@@ -32,6 +35,7 @@ struct plan {
     struct approach approaches[MOST_APPROACHES];
     uint32_t count, stage_count;
     bool crossing;
+    uint32_t cycle_signal; /* a bit for that of the cycleways that cross, if there are any */
 };
 
 /* A slip lane with a sign of its own passes the signals by. */
@@ -62,7 +66,7 @@ static void find_approaches(struct plan *plan)
          connection < plan->junction->first_connection + plan->junction->connection_count; connection++) {
         uint32_t link = entry_of(network, &network->connections.items[connection]);
         if (!obeys_signals(plan->layout, connection) || approach_of(plan, link) ||
-            plan->count == MOST_APPROACHES)
+            kerb_is_cycle_link(&network->links.items[link]) || plan->count == MOST_APPROACHES)
             continue;
         uint32_t at = plan->count++;
         for (; at > 0 && importance(&network->links.items[plan->approaches[at - 1].link]) <
@@ -106,7 +110,9 @@ static bool interfere(const struct plan *plan, const struct approach *a, const s
         uint32_t entries[2] = {entry_of(network, connections[0]), entry_of(network, connections[1])};
         bool between = (entries[0] == a->link && entries[1] == b->link) ||
                        (entries[0] == b->link && entries[1] == a->link);
-        if (between && !((connections[0]->flags | connections[1]->flags) & KERB_CONNECTION_LAST_RESORT) &&
+        if (between && !move_of(plan->layout, conflict->connections[0])->aside &&
+            !move_of(plan->layout, conflict->connections[1])->aside &&
+            !((connections[0]->flags | connections[1]->flags) & KERB_CONNECTION_LAST_RESORT) &&
             connections[0]->turn != KERB_TURN_BACK && connections[1]->turn != KERB_TURN_BACK &&
             !kerb_stretch_is_empty(conflict->overlaps[KERB_SMALL].stretches[0]))
             return true;
@@ -140,7 +146,7 @@ static bool needs_protection(const struct plan *plan, const struct approach *own
     unsigned lanes[2] = {0, 0}; /* those used for other moves, and for turning across */
     for (const struct move *move = first_move(layout, own->link); move < first_move(layout, own->link + 1);
          move++)
-        lanes[turns_across(layout, move->turn)] |= move->lanes;
+        lanes[turns_across(layout, move->turn)] |= move->aside ? 0 : move->lanes;
     return !plan->crossing && opposed && lanes[0] && lanes[1] & ~lanes[0];
 }
 
@@ -154,7 +160,8 @@ static float walking_time(const struct plan *plan, uint32_t stage)
         uint32_t lanes =
             link->lane_count + (link->opposite == KERB_NONE ? 0 : links[link->opposite].lane_count);
         if (own->stage != stage)
-            width = kerb_max(width, lanes * (double)link->lane_width);
+            width = kerb_max(width, lanes * (double)link->lane_width + link->cycle_widths[0] +
+                                        link->cycle_widths[1]);
     }
     return (float)kerb_min(round(invitation + width / walking_speed), longest_walk);
 }
@@ -165,7 +172,8 @@ static float clearing_time(const struct plan *plan)
         plan->layout->network->connections.items + plan->junction->first_connection;
     double longest = 0;
     for (uint32_t i = 0; i < plan->junction->connection_count; i++)
-        longest = kerb_max(longest, connections[i].shape.length);
+        if (!kerb_is_for_bicycles(connections[i].access))
+            longest = kerb_max(longest, connections[i].shape.length);
     return (float)kerb_clamp(round(longest / clearing_speed), 1, longest_all_red);
 }
 
@@ -175,9 +183,12 @@ static bool add_crossing(const struct plan *plan, struct kerb_phase phase)
     phase.min_green = crossing_green;
     phase.max_green = 2 * crossing_green;
     phase.all_red = longest_all_red;
+    float amber = plan->cycle_signal ? least_amber : 0;
     return KERB_PUSH(plan->layout->network->phases, phase) &&
            KERB_PUSH(plan->layout->network->phases,
-                     (struct kerb_phase){0, 0, walk, walk, .all_red = longest_all_red});
+                     (struct kerb_phase){plan->cycle_signal, .min_green = walk - amber,
+                                         .max_green = walk - amber, .amber = amber,
+                                         .all_red = longest_all_red});
 }
 
 static bool add_stage(const struct plan *plan, uint32_t stage)
@@ -185,7 +196,7 @@ static bool add_stage(const struct plan *plan, uint32_t stage)
     struct kerb_network *network = plan->layout->network;
     struct kerb_phase phase = {.min_green = walking_time(plan, stage),
                                .max_green = stage ? minor_green : major_green,
-                               .amber = 3,
+                               .amber = least_amber,
                                .all_red = clearing_time(plan)};
     uint32_t turns = 0;
     for (const struct approach *own = plan->approaches; own < plan->approaches + plan->count; own++) {
@@ -212,6 +223,42 @@ static bool add_stage(const struct plan *plan, uint32_t stage)
     return KERB_PUSH(network->phases, phase) && (!turns || KERB_PUSH(network->phases, protection));
 }
 
+/* The approach that a cycle lane or cycleway runs beside, in either direction; NULL if none. */
+static const struct approach *approach_beside(const struct plan *plan, const struct kerb_link *link)
+{
+    const struct kerb_network *network = plan->layout->network;
+    double heading = final_heading(network, link->first_lane);
+    const struct approach *best = NULL;
+    double most = -cos(opposite_angle);
+    for (const struct approach *own = plan->approaches; own < plan->approaches + plan->count; own++) {
+        if (run_together(network, link, &network->links.items[own->link]))
+            return own;
+        if (fabs(cos(heading - own->heading)) > most) {
+            most = fabs(cos(heading - own->heading));
+            best = own;
+        }
+    }
+    return best;
+}
+
+/* Within the controller, or KERB_NONE. */
+static uint32_t signal_for(struct plan *plan, const struct kerb_connection *connection,
+                           struct kerb_controller *controller)
+{
+    const struct kerb_network *network = plan->layout->network;
+    uint32_t link = entry_of(network, connection);
+    if (!kerb_is_cycle_link(&network->links.items[link])) {
+        const struct approach *own = approach_of(plan, link);
+        return own ? own->signals[turns_across(plan->layout, connection->turn)] : KERB_NONE;
+    }
+    const struct approach *beside = approach_beside(plan, &network->links.items[link]);
+    if (beside)
+        return beside->signals[0];
+    if (!plan->cycle_signal && controller->signal_count < KERB_MAX_SIGNALS)
+        plan->cycle_signal = 1U << controller->signal_count++;
+    return plan->cycle_signal ? (uint32_t)__builtin_ctz(plan->cycle_signal) : KERB_NONE;
+}
+
 static bool add_controller(struct plan *plan, uint32_t junction)
 {
     struct kerb_network *network = plan->layout->network;
@@ -230,14 +277,17 @@ static bool add_controller(struct plan *plan, uint32_t junction)
     for (uint32_t index = plan->junction->first_connection;
          index < plan->junction->first_connection + plan->junction->connection_count; index++) {
         struct kerb_connection *connection = &network->connections.items[index];
-        const struct approach *own = approach_of(plan, entry_of(network, connection));
-        if (own && obeys_signals(plan->layout, index))
-            connection->signal =
-                controller.first_signal + own->signals[turns_across(plan->layout, connection->turn)];
+        uint32_t signal =
+            obeys_signals(plan->layout, index) ? signal_for(plan, connection, &controller) : KERB_NONE;
+        connection->signal = signal == KERB_NONE ? KERB_NONE : controller.first_signal + signal;
     }
     for (uint32_t stage = 0; stage < plan->stage_count; stage++)
         if (!add_stage(plan, stage))
             return false;
+    const struct kerb_phase cycling = {plan->cycle_signal, plan->cycle_signal, least_green,
+                                       protected_green,    least_amber,        .all_red = longest_all_red};
+    if (plan->cycle_signal && !plan->crossing && !KERB_PUSH(network->phases, cycling))
+        return false;
     controller.phase_count = network->phases.count - controller.first_phase;
     network->signal_count += controller.signal_count;
     network->junctions.items[junction].controller = network->controllers.count;

@@ -4,9 +4,10 @@
 
 #include <stdlib.h>
 
-static const double kerb_radius = 3.5;    /* m */
-static const double least_setback = 0.5;  /* m */
-static const double crossing_setback = 2; /* m */
+static const double kerb_radius = 3.5;     /* m */
+static const double cycle_kerb_radius = 1; /* m, beside a cycleway */
+static const double least_setback = 0.5;   /* m */
+static const double crossing_setback = 2;  /* m */
 static const double turning_setback = 10; /* m at a dead end, so that vehicles turn round within the street */
 static const double mini_setback = 10;    /* m at a mini-roundabout */
 static const double ring_flare = 2;       /* m more at a roundabout, for easy curves in and out */
@@ -32,16 +33,17 @@ struct cluster {
     uint32_t node_count;
     struct kerb_box box;
     bool signalled;
+    bool motor; /* a road meets it */
 };
 
 struct candidate {
-    double length; /* m, and more for a service road, so that streets are merged first */
+    double length; /* m, and more for a service road or cycleway, so that streets are merged first */
     uint32_t street;
 };
 
 static double arm_extent(const struct layout *layout, uint32_t course, double side)
 {
-    return lanes_beside(layout, course, side) * course_knot(layout, course, 0)->spread;
+    return width_beside(layout, course, side, course_knot(layout, course, 0)->spread);
 }
 
 static bool arrives_with(const struct layout *layout, uint32_t node, enum kerb_control control)
@@ -62,19 +64,23 @@ static double corner_setback(const struct layout *layout, uint32_t arm, uint32_t
     double own = arm_extent(layout, arm, turn);
     /* A ring gives up none of its length to the widening of its arms. */
     double theirs = street_of(layout, arm)->flags & ~street_of(layout, other)->flags & KERB_EDGE_ROUNDABOUT
-                        ? lanes_beside(layout, other, -turn) * street_of(layout, other)->lane_width
+                        ? width_beside(layout, other, -turn, street_of(layout, other)->lane_width)
                         : arm_extent(layout, other, -turn);
+    double radius = is_cycleway(layout, arm) || is_cycleway(layout, other) ? cycle_kerb_radius : kerb_radius;
     if (arms_align(layout, arm, other))
-        return (kerb_radius + own) / tan(angle / 2);
+        return (radius + own) / tan(angle / 2);
     double edges_meet = (theirs + own * cos(angle)) / sin(angle);
-    return kerb_min(kerb_max(edges_meet, 0) + kerb_radius / tan(angle / 2), theirs + longest_corner);
+    /* It is for a cycleway that leaves a road at a slant to get clear of it. */
+    bool slants = is_cycleway(layout, other) && !is_cycleway(layout, arm);
+    return kerb_min(kerb_max(edges_meet, 0) + radius / tan(angle / 2),
+                    theirs + (slants ? 2 * cycle_kerb_radius : longest_corner));
 }
 
 /* What lanes need to shift sideways in comfort between `arm` and one that carries it on. */
 static double taper_setback(const struct layout *layout, uint32_t arm, uint32_t other)
 {
     struct kerb_vec direction = arm_direction(layout, arm);
-    if (!arms_align(layout, arm, other))
+    if (!arms_align(layout, arm, other) || (is_cycleway(layout, other) && !is_cycleway(layout, arm)))
         return 0;
     const struct knot *start = course_knot(layout, arm, 0);
     double offset = kerb_cross(direction, kerb_minus(course_knot(layout, other, 0)->at, start->at));
@@ -100,9 +106,15 @@ static double widest_over_other_arms(const struct layout *layout, uint32_t arm,
 static double needed_setback(const struct layout *layout, uint32_t arm)
 {
     uint32_t node = course_start(layout, arm);
-    if (arm_count(layout, node) == 1)
-        return is_two_way(street_of(layout, arm)) ? turning_setback : 0;
+    double turning =
+        is_cycleway(layout, arm) ? turning_setback * CYCLE_TURNING_RADIUS / TURNING_RADIUS : turning_setback;
+    if (is_dead_end(layout, arm))
+        return is_two_way(street_of(layout, arm)) ? turning
+                                                  : (arm_count(layout, node) > 1) * crossing_setback;
     double setback = kerb_max(widest_over_other_arms(layout, arm, corner_setback), least_setback);
+    if (is_cycleway(layout, arm))
+        return layout->nodes.items[node].barred & KERB_KIND_BIT(KERB_BICYCLE) ? kerb_max(setback, turning)
+                                                                              : setback;
     if (layout->nodes.items[node].flags & KERB_VERTEX_MINI_ROUNDABOUT)
         return kerb_max(setback, mini_setback);
     if (is_on_ring(layout, node) && is_two_way(street_of(layout, arm)))
@@ -116,7 +128,7 @@ static double needed_setback(const struct layout *layout, uint32_t arm)
 static bool may_merge(const struct layout *layout, uint32_t node)
 {
     const struct node *at = &layout->nodes.items[node];
-    return arm_count(layout, node) >= 2 && at->vertex != KERB_NONE &&
+    return arm_count(layout, node) >= 2 && road_arm_count(layout, node) != 1 && at->vertex != KERB_NONE &&
            !(at->flags & KERB_VERTEX_MINI_ROUNDABOUT) && !is_on_ring(layout, node);
 }
 
@@ -128,11 +140,17 @@ static struct kerb_vec cross_flow(const struct layout *layout, uint32_t arm)
     for (uint32_t i = 0; i < arm_count(layout, node); i++) {
         uint32_t other = arms_of(layout, node)[i];
         struct kerb_vec direction = arm_direction(layout, other);
-        if (!is_two_way(street_of(layout, other)) &&
+        if (!is_two_way(street_of(layout, other)) && !is_cycleway(layout, other) &&
             fabs(kerb_dot(direction, arm_direction(layout, arm))) < 0.8)
             flow = kerb_along(flow, direction, street_of(layout, other)->lanes[other % 2] ? 0.5 : -0.5);
     }
     return flow;
+}
+
+/* Whether a node is only where a cycleway meets a road. */
+static bool is_cycle_crossing(const struct layout *layout, uint32_t node)
+{
+    return arm_count(layout, node) > 2 && road_arm_count(layout, node) == 2;
 }
 
 static bool is_too_short(const struct layout *layout, uint32_t index)
@@ -149,7 +167,12 @@ static bool is_too_short(const struct layout *layout, uint32_t index)
         else if (arrives_with(layout, street->nodes[end], KERB_CONTROL_CROSSING))
             crossings++;
     }
-    if (signals + crossings == 2)
+    if (street->road_class == KERB_CYCLEWAY)
+        return room < room_for_a_car &&
+               !(road_arm_count(layout, street->nodes[0]) && road_arm_count(layout, street->nodes[1]));
+    /* A cycleway that crosses near signals is under them, and stops no queue short of them. */
+    if (signals + crossings == 2 || (signals && (is_cycle_crossing(layout, street->nodes[0]) ||
+                                                 is_cycle_crossing(layout, street->nodes[1]))))
         return room < (signals ? room_between_signals : room_for_a_car);
     bool median = street->length < widest_median &&
                   kerb_dot(cross_flow(layout, 2 * index), cross_flow(layout, 2 * index + 1)) < -0.7;
@@ -163,12 +186,18 @@ static uint32_t root_of(const struct cluster *clusters, uint32_t node)
     return node;
 }
 
-static void merge_if_compact(struct cluster *clusters, uint32_t a, uint32_t b, bool service)
+/* A cycleway never makes one junction of two on roads. */
+static void merge_if_compact(struct cluster *clusters, uint32_t a, uint32_t b,
+                             enum kerb_road_class road_class)
 {
+    if (road_class == KERB_CYCLEWAY && clusters[a].motor && clusters[b].motor)
+        return;
+    bool service = road_class == KERB_SERVICE;
     struct cluster both = clusters[a < b ? a : b];
     struct cluster *other = &clusters[a < b ? b : a];
     both.node_count += other->node_count;
     both.signalled |= other->signalled;
+    both.motor |= other->motor;
     kerb_box_include(&both.box, (struct kerb_vec){other->box.west, other->box.south}, 0);
     kerb_box_include(&both.box, (struct kerb_vec){other->box.east, other->box.north}, 0);
     double across = hypot(both.box.east - both.box.west, both.box.north - both.box.south);
@@ -193,7 +222,8 @@ static bool merge_nodes(const struct layout *layout, struct cluster *clusters)
 {
     for (uint32_t node = 0; node < layout->nodes.count; node++) {
         clusters[node] =
-            (struct cluster){node, 1, KERB_EMPTY_BOX, arrives_with(layout, node, KERB_CONTROL_SIGNAL)};
+            (struct cluster){node, 1, KERB_EMPTY_BOX, arrives_with(layout, node, KERB_CONTROL_SIGNAL),
+                             road_arm_count(layout, node) > 0};
         kerb_box_include(&clusters[node].box, kerb_plan(layout->nodes.items[node].at), 0);
     }
     struct candidate *candidates;
@@ -204,13 +234,13 @@ static bool merge_nodes(const struct layout *layout, struct cluster *clusters)
         if (is_too_short(layout, i))
             candidates[count++] = (struct candidate){
                 layout->streets.items[i].length +
-                    (layout->streets.items[i].road_class == KERB_SERVICE ? widest_signalled : 0),
+                    widest_signalled * kerb_max(layout->streets.items[i].road_class - KERB_LIVING_STREET, 0),
                 i};
     qsort(candidates, count, sizeof *candidates, shortest_first);
     for (uint32_t i = 0; i < count; i++) {
         const struct street *street = &layout->streets.items[candidates[i].street];
         merge_if_compact(clusters, root_of(clusters, street->nodes[0]), root_of(clusters, street->nodes[1]),
-                         street->road_class == KERB_SERVICE);
+                         street->road_class);
     }
     free(candidates);
     return true;
@@ -219,7 +249,7 @@ static bool merge_nodes(const struct layout *layout, struct cluster *clusters)
 static uint8_t junction_flags(const struct layout *layout, uint32_t node)
 {
     uint8_t flags = layout->nodes.items[node].flags;
-    if (arm_count(layout, node) == 1)
+    if (arm_count(layout, node) == 1 || road_arm_count(layout, node) == 1)
         return flags & KERB_VERTEX_BORDER ? KERB_JUNCTION_TERMINAL | KERB_JUNCTION_BORDER
                                           : KERB_JUNCTION_TERMINAL;
     bool round = flags & KERB_VERTEX_MINI_ROUNDABOUT || is_on_ring(layout, node);

@@ -11,13 +11,20 @@ enum {
     PUSH_ROUNDS = 2,
     SPREAD_ROUNDS = 3,
     BLUR_ROUNDS = 4,
-    OVERHANG_KNOTS = 3
+    SWING_KNOTS = 6,
+    OVERHANG_KNOTS = 4
 };
-static const double widest_spread = 5.6;                 /* m */
-static const double mouth_spread = 4, mouth_length = 14; /* m, at a roundabout */
+static const double widest_spread = 6.5, widest_ring_spread = 5.6; /* m */
+static const double mouth_spread = 4, mouth_length = 14;           /* m, at a roundabout */
 static const double back_street_spread = 3.8; /* m: there two large vehicles take turns at a bend */
 static const double side_clearance = 0.42;    /* m between two large bodies on a bend */
-static const double widening_slope = 0.1;
+static const double cycle_clearance = 0.34;   /* m, likewise between two bicycles */
+static const double cycleway_verge = 0.75;    /* m at least between a cycleway and a road */
+static const double easing_room = 0.2;        /* m more, for bodies that are askew where a bend begins */
+static const double eased_radius = 200;       /* m, below which all of that is needed */
+static const double weave_share = 1.15;       /* for the lanes, which weave more than the line between them */
+static const double junction_swing = 1.5;     /* m more near a junction, where large vehicles swing out */
+static const double widening_slope = 0.06;
 static const double push_slope = 0.07;
 static const double furthest_push = 6;       /* m in one round */
 static const double parallel = 0.87;         /* the cosine of 30 degrees */
@@ -56,7 +63,7 @@ static bool widen_at_rings(const struct layout *layout, uint32_t index, float *s
 {
     const struct street *street = &layout->streets.items[index];
     bool widened = false;
-    for (int end = 0; end < 2 && is_two_way(street); end++) {
+    for (int end = 0; end < 2 && is_two_way(street) && street->road_class != KERB_CYCLEWAY; end++) {
         if (!is_on_ring(layout, street->nodes[end]))
             continue;
         widened = true;
@@ -68,8 +75,53 @@ static bool widen_at_rings(const struct layout *layout, uint32_t index, float *s
     return widened;
 }
 
-/* The ends of a body tangent to a bend of radius r overhang it by about (length / 2)^2 / 2r. `spreads` is
- * scratch for each knot, and is left zero. */
+/* Where a street bends one way and then the other, bodies overhang a knot from both sides. This is the m
+ * between the furthest to its left and right of the tangents nearby. */
+static double weave_at(const struct street *street, const struct knot *knots, uint32_t knot)
+{
+    const uint32_t reach = OVERHANG_KNOTS - 1;
+    double sides[2] = {0, 0};
+    for (uint32_t i = knot > reach ? knot - reach : 1; i <= knot + reach && i + 1 < street->knot_count; i++) {
+        double aside =
+            kerb_cross(kerb_minus(knots[i + 1].at, knots[i - 1].at), kerb_minus(knots[knot].at, knots[i].at));
+        sides[0] = kerb_min(sides[0], aside);
+        sides[1] = kerb_max(sides[1], aside);
+    }
+    return (sides[1] - sides[0]) / (2 * knot_step(street));
+}
+
+/* The ends of a body tangent to a bend of radius r overhang it by about (length / 2)^2 / 2r. */
+static double needed_spread(const struct layout *layout, const struct street *own, uint32_t knot)
+{
+    const struct knot *at = layout->knots.items + own->first_knot + knot;
+    double step = knot_step(own);
+    double turn = kerb_cross(kerb_minus(at[0].at, at[-1].at), kerb_minus(at[1].at, at[0].at));
+    double curvature = fabs(turn) / (step * step * step);
+    double inner =
+        curvature / kerb_max(1 - curvature * own->lane_width * (lanes_to_side(layout, own, turn) - 0.7), 0.3);
+    if (own->road_class == KERB_CYCLEWAY)
+        return KERB_CYCLE_WIDTH + cycle_clearance + KERB_CYCLE_LENGTH * KERB_CYCLE_LENGTH / 4 * inner;
+    double overhang = KERB_LARGE_LENGTH * KERB_LARGE_LENGTH / 8 * inner;
+    if (!(own->flags & KERB_EDGE_ROUNDABOUT))
+        overhang = kerb_max(overhang, weave_share * weave_at(own, at - knot, knot)) +
+                   easing_room * kerb_min(inner * eased_radius, 1);
+    return KERB_LARGE_WIDTH + side_clearance + overhang;
+}
+
+static double most_spread(const struct street *street)
+{
+    if (street->road_class >= KERB_LIVING_STREET)
+        return back_street_spread;
+    return street->flags & KERB_EDGE_ROUNDABOUT ? widest_ring_spread : widest_spread;
+}
+
+bool kerb_is_pinched(const struct layout *layout, const struct street *street, uint32_t knot)
+{
+    return needed_spread(layout, street, knot) >
+           (street->lanes[0] + street->lanes[1] > 1 ? most_spread(street) + easing_room : widest_spread);
+}
+
+/* `spreads` is scratch for each knot, and is left zero. */
 static void widen_bends(struct layout *layout, uint32_t index, float *spreads)
 {
     const struct street *street = &layout->streets.items[index];
@@ -79,15 +131,7 @@ static void widen_bends(struct layout *layout, uint32_t index, float *spreads)
     for (uint32_t i = 0; i < street->knot_count; i++)
         spreads[i] = street->lane_width;
     for (uint32_t i = 1; i + 1 < street->knot_count; i++) {
-        double turn =
-            kerb_cross(kerb_minus(knots[i].at, knots[i - 1].at), kerb_minus(knots[i + 1].at, knots[i].at));
-        double curvature = fabs(turn) / (step * step * step);
-        double inner =
-            curvature /
-            kerb_max(1 - curvature * street->lane_width * (lanes_beside(layout, 2 * index, turn) - 0.7), 0.3);
-        float spread = (float)kerb_min(
-            KERB_LARGE_WIDTH + side_clearance + KERB_LARGE_LENGTH * KERB_LARGE_LENGTH / 8 * inner,
-            street->road_class >= KERB_LIVING_STREET ? back_street_spread : widest_spread);
+        float spread = (float)kerb_min(needed_spread(layout, street, i), most_spread(street));
         if (spread <= street->lane_width)
             continue;
         widened = true;
@@ -140,17 +184,24 @@ static bool cut_spans(struct pushing *work)
     return KERB_RESIZE(work->boxes, work->spans.count) && KERB_ALLOCATE(work->crowded, work->spans.count);
 }
 
+/* m to the further of a street's edges. */
+static double half_width(const struct layout *layout, uint32_t street, double spread)
+{
+    return kerb_max(width_beside(layout, 2 * street, 1, spread),
+                    width_beside(layout, 2 * street, -1, spread));
+}
+
 static void describe_span(struct pushing *work, uint32_t index)
 {
     const struct layout *layout = work->layout;
     struct span *span = &work->spans.items[index];
     const struct street *street = &layout->streets.items[span->street];
     const struct knot *knots = layout->knots.items + street->first_knot;
-    double lanes =
-        kerb_max(lanes_beside(layout, 2 * span->street, 1), lanes_beside(layout, 2 * span->street, -1));
     struct kerb_box box = KERB_EMPTY_BOX;
     for (uint32_t i = span->first; i <= span->last; i++)
-        kerb_box_include(&box, knots[i].at, lanes * knots[i].spread);
+        kerb_box_include(&box, knots[i].at,
+                         half_width(layout, span->street, knots[i].spread) +
+                             (street->road_class == KERB_CYCLEWAY ? cycleway_verge + junction_swing : 0));
     work->boxes.items[index] = box;
     span->direction = kerb_unit(kerb_minus(knots[span->last].at, knots[span->first].at));
     /* The tangents at its ends lean towards the sides beyond them. */
@@ -210,15 +261,15 @@ static void push_from(struct pushing *work, struct span own, struct span other, 
     /* A roundabout's arms run into it at a tangent. */
     bool joins = neighbour->flags & KERB_EDGE_ROUNDABOUT &&
                  (is_on_ring(layout, street->nodes[0]) || is_on_ring(layout, street->nodes[1]));
-    double share = joins ? 0 : share_of_push(street, neighbour);
-    /* Its own half width, and enough for the slant at which the other may lie. */
-    double lanes =
-        0.5 + kerb_max(lanes_beside(layout, 2 * own.street, 1), lanes_beside(layout, 2 * own.street, -1));
+    double share = joins && street->road_class != KERB_CYCLEWAY ? 0 : share_of_push(street, neighbour);
     uint32_t side = other.first;
     for (uint32_t i = own.first; share > 0 && i <= own.last; i++) {
         const struct knot *knot = &layout->knots.items[street->first_knot + i];
         struct kerb_box reach = KERB_EMPTY_BOX;
-        kerb_box_include(&reach, knot->at, lanes * knot->spread);
+        /* With enough for the slant at which the other may lie. */
+        kerb_box_include(&reach, knot->at,
+                         half_width(layout, own.street, knot->spread) + 0.5 * knot->spread +
+                             (street->road_class == KERB_CYCLEWAY ? cycleway_verge + junction_swing : 0));
         if (!kerb_boxes_meet(&reach, near))
             continue;
         side = nearest_side(knots, other, side, knot->at);
@@ -233,8 +284,11 @@ static void push_from(struct pushing *work, struct span own, struct span other, 
         if (fabs(alignment) < parallel || fabs(offset) < undecided_offset ||
             (street == neighbour && alignment > 0))
             continue;
-        double needed = lanes_beside(layout, 2 * own.street, offset) * knot->spread +
-                        lanes_beside(layout, 2 * other.street, -offset * alignment) * knots[side].spread;
+        double needed = width_beside(layout, 2 * own.street, offset, knot->spread) +
+                        width_beside(layout, 2 * other.street, -offset * alignment, knots[side].spread);
+        if (street->road_class == KERB_CYCLEWAY && neighbour->road_class != KERB_CYCLEWAY)
+            needed += cycleway_verge + 0.6 * (knots[side].spread - neighbour->lane_width) +
+                      (kerb_min(side, neighbour->knot_count - side) < SWING_KNOTS ? junction_swing : 0);
         float *push = &work->pushes[offset > 0][street->first_knot + i];
         *push = (float)kerb_max(*push, kerb_min(share * (needed - fabs(offset)), furthest_push));
         if (*push > 0)
@@ -248,7 +302,8 @@ static uint32_t sequel_of(const struct layout *layout, uint32_t arm)
     uint32_t node = course_start(layout, arm);
     uint32_t sequel = KERB_NONE;
     for (uint32_t i = 0; i < arm_count(layout, node); i++) {
-        if (!arms_align(layout, arm, arms_of(layout, node)[i]))
+        if (!arms_align(layout, arm, arms_of(layout, node)[i]) ||
+            is_cycleway(layout, arm) != is_cycleway(layout, arms_of(layout, node)[i]))
             continue;
         if (sequel != KERB_NONE)
             return KERB_NONE;

@@ -10,7 +10,9 @@ static const double mapping_noise = 0.2; /* m */
 static const double corner_cut = 0.9;    /* m that a line may stray to make a bend gentler */
 static const double least_radius = 5.5;  /* m, at the inner edge */
 static const double shortest_stub = 10;  /* m: a dead end this short lies inside its junction */
-static const double level_ramp = 15;     /* m over which a bridge's approach comes down */
+static const double shortest_spur = 50;  /* m: a cycleway that leads nowhere sooner is not worth a junction */
+static const double least_cycle_radius = 2.5; /* m, at the inner edge */
+static const double level_ramp = 15;          /* m over which a bridge's approach comes down */
 enum {
     RAMP_ROUNDS = 3,
     BATCH_STREETS = 128,
@@ -49,7 +51,7 @@ struct smoothing {
 static uint8_t open_to(const struct kerb_graph *graph, uint32_t arc)
 {
     const struct kerb_direction *direction = kerb_arc_direction(graph, arc);
-    return direction->lanes ? direction->access & KERB_VEHICLE_KINDS : 0;
+    return direction->lanes || direction->cycle_lane ? direction->access & KERB_VEHICLE_KINDS : 0;
 }
 
 static uint8_t open_lanes(const struct kerb_graph *graph, uint32_t arc)
@@ -69,21 +71,52 @@ static bool is_stub(const struct chaining *work, uint32_t arc)
            kerb_edge_length(work->graph, &work->graph->edges.items[arc / 2]) < shortest_stub;
 }
 
+/* Drops the cycleway that begins with an arc at a dead end, if it is short. */
+static void drop_spur(struct chaining *work, uint32_t start)
+{
+    const struct kerb_graph *graph = work->graph;
+    uint32_t arcs[LONGEST_RING];
+    uint32_t count = 0;
+    double length = 0;
+    for (uint32_t arc = start; count < LONGEST_RING && length < shortest_spur;) {
+        const struct kerb_edge *edge = &graph->edges.items[arc / 2];
+        if (edge->road_class != KERB_CYCLEWAY)
+            break;
+        length += kerb_edge_length(graph, edge);
+        arcs[count++] = arc;
+        uint32_t vertex = kerb_arc_head(graph, arc);
+        if (degree(work, vertex) != 2)
+            break;
+        const uint32_t *onward = work->leaving.members + work->leaving.first[vertex];
+        arc = onward[onward[0] == (arc ^ 1)];
+    }
+    for (uint32_t i = 0; length < shortest_spur && i < count; i++)
+        work->tails[arcs[i]] = work->tails[arcs[i] ^ 1] = KERB_NONE;
+}
+
+static bool is_wanted(const struct kerb_cellify_settings *settings, const struct kerb_edge *edge)
+{
+    return (settings->driveways || !(edge->flags & KERB_EDGE_DRIVEWAY)) &&
+           (!settings->no_cycleways || edge->road_class != KERB_CYCLEWAY);
+}
+
 static bool choose_edges(struct chaining *work)
 {
     const struct kerb_graph *graph = work->graph;
     uint32_t arc_count = 2 * graph->edges.count;
     for (uint32_t arc = 0; arc < arc_count; arc++) {
-        bool wanted =
-            work->layout->settings->driveways || !(graph->edges.items[arc / 2].flags & KERB_EDGE_DRIVEWAY);
-        bool used = wanted && (open_to(graph, arc) || open_to(graph, arc ^ 1));
+        bool used = is_wanted(work->layout->settings, &graph->edges.items[arc / 2]) &&
+                    (open_to(graph, arc) || open_to(graph, arc ^ 1));
         work->tails[arc] = used ? kerb_arc_tail(graph, arc) : KERB_NONE;
     }
     if (!kerb_groups_build(&work->leaving, work->tails, arc_count, graph->vertices.count))
         return false;
-    for (uint32_t arc = 0; arc < arc_count; arc++)
+    for (uint32_t arc = 0; arc < arc_count; arc++) {
         if (is_stub(work, arc))
             work->tails[arc] = work->tails[arc ^ 1] = KERB_NONE;
+        else if (work->tails[arc] != KERB_NONE && degree(work, work->tails[arc]) == 1)
+            drop_spur(work, arc);
+    }
     kerb_groups_free(&work->leaving);
     return kerb_groups_build(&work->leaving, work->tails, arc_count, graph->vertices.count);
 }
@@ -134,7 +167,7 @@ static bool carries_on(const struct kerb_graph *graph, uint32_t in, uint32_t out
 {
     const struct kerb_direction *before = kerb_arc_direction(graph, in);
     const struct kerb_direction *after = kerb_arc_direction(graph, out);
-    if (open_lanes(graph, in) != open_lanes(graph, out))
+    if (open_lanes(graph, in) != open_lanes(graph, out) || open_to(graph, in) != open_to(graph, out))
         return false;
     for (enum kerb_kind kind = 0; kind < KERB_VEHICLE_KIND_COUNT; kind++)
         if (kerb_arc_open_lanes(graph, in, kind) != kerb_arc_open_lanes(graph, out, kind))
@@ -157,8 +190,9 @@ static bool street_runs_through(const struct chaining *work, uint32_t vertex)
         at->flags & KERB_VERTEX_MINI_ROUNDABOUT)
         return false;
     const uint32_t *arcs = work->leaving.members + work->leaving.first[vertex];
-    return !((graph->edges.items[arcs[0] / 2].flags ^ graph->edges.items[arcs[1] / 2].flags) &
-             SHAPING_FLAGS) &&
+    const struct kerb_edge *edges[] = {&graph->edges.items[arcs[0] / 2], &graph->edges.items[arcs[1] / 2]};
+    return !((edges[0]->flags ^ edges[1]->flags) & SHAPING_FLAGS) &&
+           (edges[0]->road_class == KERB_CYCLEWAY) == (edges[1]->road_class == KERB_CYCLEWAY) &&
            is_designed(graph, arcs[0]) == is_designed(graph, arcs[1]) &&
            carries_on(graph, arcs[0] ^ 1, arcs[1]) && carries_on(graph, arcs[1] ^ 1, arcs[0]);
 }
@@ -285,6 +319,30 @@ static uint8_t ring_capacity(const struct chaining *work, uint32_t start)
     return KERB_MAX_LANES;
 }
 
+/* A street has a cycle lane from end to end if the map has one along most of it, so that one which begins
+ * between two junctions makes no third. On a roundabout or a single track, bicycles ride with the rest. */
+static void describe_cycle_lane(const struct chaining *work, struct street *street, uint32_t direction)
+{
+    const struct kerb_graph *graph = work->graph;
+    const uint32_t *arcs = work->layout->street_arcs.items + street->first_arc;
+    float width = 0;
+    for (uint32_t i = 0; i < street->arc_count; i++)
+        if (kerb_arc_direction(graph, arcs[i] ^ direction)->cycle_lane)
+            width = fmaxf(width, kerb_arc_direction(graph, arcs[i] ^ direction)->cycle_width);
+    if (width == 0 || !(street->access[direction] & KERB_KIND_BIT(KERB_BICYCLE)))
+        return;
+    double lengths[KERB_CYCLE_LANE_COUNT] = {0};
+    for (uint32_t i = 0; i < street->arc_count; i++)
+        lengths[kerb_arc_direction(graph, arcs[i] ^ direction)->cycle_lane] +=
+            kerb_edge_length(graph, &graph->edges.items[arcs[i] / 2]);
+    bool mostly = lengths[KERB_CYCLE_PAINTED] + lengths[KERB_CYCLE_TRACK] >= lengths[KERB_NO_CYCLE_LANE];
+    if (street->lanes[direction] &&
+        (!mostly || street->flags & SHAPING_FLAGS || !(street->access[direction] & KERB_MOTOR_KINDS)))
+        return;
+    street->cycle_widths[direction] = width;
+    street->cycle_tracks[direction] = lengths[KERB_CYCLE_TRACK] > lengths[KERB_CYCLE_PAINTED];
+}
+
 static struct street describe(const struct chaining *work, uint32_t first_arc)
 {
     const struct kerb_graph *graph = work->graph;
@@ -301,13 +359,16 @@ static struct street describe(const struct chaining *work, uint32_t first_arc)
         street.flags &= edge->flags;
     }
     const uint32_t arriving[2] = {arcs->items[arcs->count - 1], arcs->items[first_arc] ^ 1};
-    for (int d = 0; d < 2; d++) {
+    for (uint32_t d = 0; d < 2; d++) {
         street.nodes[1 - d] = work->vertices[kerb_arc_head(graph, arriving[d])].node;
         street.lanes[d] = (uint8_t)kerb_min(open_lanes(graph, arriving[d]), ring_capacity(work, arriving[d]));
         street.access[d] = open_to(graph, arriving[d]);
         street.local[d] = kerb_arc_direction(graph, arriving[d])->local & street.access[d];
         street.controls[d] =
-            street.lanes[d] ? kerb_arc_direction(graph, arriving[d])->control : KERB_CONTROL_NONE;
+            street.access[d] ? kerb_arc_direction(graph, arriving[d])->control : KERB_CONTROL_NONE;
+        describe_cycle_lane(work, &street, d);
+        if (!street.lanes[d])
+            street.access[d] &= KERB_KIND_BIT(KERB_BICYCLE);
     }
     return street;
 }
@@ -351,7 +412,7 @@ static bool add_knots(const struct chaining *work, struct street *street, struct
                 return false;
     double mapped_length = kerb_polyline_length(&batch->line);
     if (!kerb_smooth_street(&batch->line, &batch->scratch,
-                            least_radius +
+                            (street->road_class == KERB_CYCLEWAY ? least_cycle_radius : least_radius) +
                                 (double)(street->lanes[0] + street->lanes[1]) * street->lane_width / 2,
                             is_designed(work->graph, arcs[0])))
         return false;

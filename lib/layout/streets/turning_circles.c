@@ -33,8 +33,10 @@ static bool starts_at_dead_end(const struct layout *layout, uint32_t course)
 {
     const struct street *street = street_of(layout, course);
     uint32_t node = course_start(layout, course);
-    bool barred = arm_count(layout, node) == 2 && layout->nodes.items[node].barred & KERB_KIND_BIT(KERB_CAR);
-    return is_two_way(street) && !street->internal && (arm_count(layout, node) == 1 || barred);
+    bool barred =
+        road_arm_count(layout, node) == 2 && layout->nodes.items[node].barred & KERB_KIND_BIT(KERB_CAR);
+    return is_two_way(street) && !street->internal && !is_cycleway(layout, course) &&
+           (is_dead_end(layout, course) || barred);
 }
 
 static struct kerb_box surroundings_of(const struct layout *layout, uint32_t course)

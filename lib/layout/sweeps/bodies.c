@@ -13,10 +13,11 @@ struct tracing {
     struct kerb_stretch near;
 };
 
-void kerb_pieces_begin(struct pieces *pieces, uint32_t owner, const struct kerb_stretch *ranges)
+void kerb_pieces_begin(struct pieces *pieces, uint32_t shape, const struct kerb_stretch *ranges)
 {
     pieces->draft.count = 0;
-    pieces->draft.owner = owner;
+    pieces->draft.owner = shape;
+    pieces->draft.bicycles = kerb_shape_is_for_bicycles(pieces->network, shape);
     pieces->winding = 0;
     pieces->first = pieces->done.count;
     for (int size = 0; size < KERB_STORED_SIZES; size++)

@@ -107,7 +107,7 @@ static bool add_sweep(struct comparison *work, uint32_t index)
         ranges[size] = (struct kerb_stretch){lead_in(from, size).from - from->shape.length,
                                              connection->shape.length + lead_out(to, size).to};
     struct sweep sweep = {index, pieces->done.count, .boxes = {KERB_EMPTY_BOX, KERB_EMPTY_BOX}};
-    kerb_pieces_begin(pieces, index, ranges);
+    kerb_pieces_begin(pieces, pieces->network->lanes.count + index, ranges);
     if (!kerb_pieces_add_lane(pieces, connection->from_lane, longest_lead_in(from), -from->shape.length) ||
         !kerb_pieces_add_connection(pieces, index) ||
         !kerb_pieces_add_lane(pieces, connection->to_lane, lead_out(to, KERB_LARGE),

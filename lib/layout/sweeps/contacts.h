@@ -37,6 +37,8 @@ INLINED void find_facing(wide heading, wide *cosine, wide *sine)
 INLINED void finish_bodies(const struct draft *draft, struct piece *piece, enum kerb_size size)
 {
     struct bodies *bodies = &piece->sizes[size];
+    float half_length = draft->bicycles ? (float)KERB_CYCLE_LENGTH / 2 : half_length_of(size);
+    float half_width = draft->bicycles ? (float)KERB_CYCLE_WIDTH / 2 : half_width_of(size);
     wide edges[4] = {wide_of(INFINITY), wide_of(INFINITY), wide_of(INFINITY), wide_of(INFINITY)};
     for (uint32_t i = 0; i < PIECE_POSES; i += WIDE) {
         wide cos = wide_load(piece->cos + i);
@@ -47,10 +49,9 @@ INLINED void finish_bodies(const struct draft *draft, struct piece *piece, enum 
         wide run_x = wide_load(draft->run_x + i);
         wide run_y = wide_load(draft->run_y + i);
         wide swing = wide_load(draft->swing + i);
-        wide along = wide_abs(run_x * cos + run_y * sin - slide) + swing * half_width_of(size) +
-                     (half_length_of(size) + rounding);
-        wide across = wide_abs(run_y * cos - run_x * sin) + swing * half_length_of(size) +
-                      (half_width_of(size) + rounding);
+        wide along =
+            wide_abs(run_x * cos + run_y * sin - slide) + swing * half_width + (half_length + rounding);
+        wide across = wide_abs(run_y * cos - run_x * sin) + swing * half_length + (half_width + rounding);
         wide from = wide_max(-slide, draft->ranges[size].from - middle);
         wide to = wide_min(slide, draft->ranges[size].to - middle);
         wide unused = wide_from_signed(wide_counting_from(i + 1)) - (float)draft->count;

@@ -46,11 +46,13 @@ static float lead_out(const struct long_survey *survey, uint32_t lane, enum kerb
     return kerb_stretch_is_empty(storage) ? survey->network->lanes.items[lane].shape.length : storage.from;
 }
 
-static struct kerb_stretch route_of(const void *context, uint32_t item, uint32_t rig, struct kerb_way *way)
+static struct kerb_stretch route_of(const void *context, uint32_t item, uint32_t rig, struct kerb_way *way,
+                                    uint32_t *shape)
 {
     const struct long_survey *survey = context;
     const struct kerb_connection *connection = &survey->network->connections.items[item];
-    *way = way_of(survey, rig, survey->network->lanes.count + item);
+    *shape = survey->network->lanes.count + item;
+    *way = way_of(survey, rig, *shape);
     float from = way->start + lead_in(survey, connection->from_lane, size_of_rig(rig));
     return (struct kerb_stretch){fminf(from, (float)-kerb_rig_lead(&survey->rigs[rig])),
                                  connection->shape.length +

@@ -33,11 +33,12 @@ static uint32_t shape_of_item(const struct search *search, uint32_t item)
     return item < network->connections.count ? network->lanes.count + item : search->lanes.patch_lanes[item];
 }
 
-static struct kerb_stretch route_of(const void *context, uint32_t item, uint32_t rig, struct kerb_way *way)
+static struct kerb_stretch route_of(const void *context, uint32_t item, uint32_t rig, struct kerb_way *way,
+                                    uint32_t *found)
 {
     const struct search *search = context;
     const struct kerb_network *network = search->survey->network;
-    uint32_t shape = shape_of_item(search, item);
+    uint32_t shape = *found = shape_of_item(search, item);
     struct kerb_stretch own = kerb_own_stretch(network, &search->survey->rigs[rig], shape);
     *way = way_of(search->survey, rig, shape);
     if (shape >= network->lanes.count)

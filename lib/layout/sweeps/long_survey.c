@@ -47,11 +47,16 @@ static void pack(struct piece *piece, const struct kerb_slide *slides, uint32_t 
 
 static bool add_rig(struct shelf *shelf, uint32_t rig, struct tracks *tracks)
 {
+    static const struct kerb_rig bicycle = {.length = KERB_CYCLE_LENGTH, .width = KERB_CYCLE_WIDTH};
     struct kerb_way way;
-    struct kerb_stretch stretch = shelf->route_of(shelf->context, tracks->item, rig, &way);
+    uint32_t shape;
+    struct kerb_stretch stretch = shelf->route_of(shelf->context, tracks->item, rig, &way, &shape);
+    bool bicycles = kerb_shape_is_for_bicycles(shelf->survey->network, shape);
+    if (bicycles && rig >= KERB_LONG)
+        return true;
     shelf->slides.count = 0;
-    if (!kerb_envelope_add(&shelf->slides, shelf->survey->network, &shelf->survey->rigs[rig], &way, stretch,
-                           shelf->fineness) ||
+    if (!kerb_envelope_add(&shelf->slides, shelf->survey->network,
+                           bicycles ? &bicycle : &shelf->survey->rigs[rig], &way, stretch, shelf->fineness) ||
         !KERB_RESERVE(shelf->pieces, (size_t)shelf->pieces.count + shelf->slides.count / PIECE_POSES + 1))
         return false;
     for (uint32_t i = 0; i < shelf->slides.count; i += PIECE_POSES) {

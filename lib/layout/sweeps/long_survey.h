@@ -54,7 +54,7 @@ enum {
 
 /* Where a rig is to be traced for an item. */
 typedef struct kerb_stretch route_of_item(const void *context, uint32_t item, uint32_t rig,
-                                          struct kerb_way *way);
+                                          struct kerb_way *way, uint32_t *shape);
 
 /* One thread's store of the items that it used lately. */
 struct shelf {

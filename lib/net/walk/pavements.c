@@ -4,8 +4,9 @@
 
 #include <stdlib.h>
 
-static const double rung_spacing = 8;   /* m at most */
-static const double verge_width = 1.8;  /* m */
+static const double rung_spacing = 8;      /* m at most */
+static const double verge_width = 1.8;     /* m */
+static const double cycleway_margin = 1.3; /* m on each side of a cycleway that people share */
 static const double gutter = 0.5;       /* m by which a pavement that is short of room may enter the lane */
 static const double widest_setback = 5; /* m from its place, where vehicles swing out */
 static const double corner_slack =
@@ -78,7 +79,8 @@ static uint32_t lanes_across(const struct kerb_network *network, const struct ke
 
 double kerb_street_reach(const struct kerb_network *network, const struct kerb_link *link)
 {
-    return (double)link->lane_width * lanes_across(network, link) + KERB_WIDEST_WALKWAY / 2 + junction_depth;
+    return (double)link->lane_width * lanes_across(network, link) + link->cycle_widths[KERB_NEARSIDE] +
+           link->cycle_widths[KERB_OFFSIDE] + KERB_WIDEST_WALKWAY / 2 + junction_depth;
 }
 
 static struct street street_of(const struct kerb_world *world, const struct kerb_link *link)
@@ -91,8 +93,9 @@ static struct street street_of(const struct kerb_world *world, const struct kerb
     struct kerb_pavement_tag tag = kerb_pavements_of(&world->footways, edge->source_id);
     int kerbside = world->graph.side == KERB_DRIVE_RIGHT ? RIGHT : LEFT;
     for (int side = RIGHT; side <= LEFT; side++) {
-        street.edges[side] =
-            (side == LEFT ? 1.0 : -1.0) * link->lane_width * (side == kerbside ? 0.5 : street.lanes - 0.5);
+        street.edges[side] = (side == LEFT ? 1.0 : -1.0) *
+                             (link->lane_width * (side == kerbside ? 0.5 : street.lanes - 0.5) +
+                              link->cycle_widths[side == kerbside ? KERB_NEARSIDE : KERB_OFFSIDE]);
         bool left = (side == LEFT) == (arc % 2 == KERB_FORWARD);
         street.types[side] =
             side_type(edge, left ? tag.left : tag.right, side != kerbside && link->opposite == KERB_NONE);
@@ -100,7 +103,7 @@ static struct street street_of(const struct kerb_world *world, const struct kerb
                                   ? (left ? tag.left_width : tag.right_width)
                                   : verge_width;
         if (street.widths[side] == 0)
-            street.widths[side] = USUAL_PAVEMENT;
+            street.widths[side] = edge->road_class == KERB_CYCLEWAY ? cycleway_margin : USUAL_PAVEMENT;
     }
     return street;
 }

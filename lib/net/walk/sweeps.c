@@ -65,6 +65,7 @@ static bool add_shape(struct kerb_sweeps *sweeps, uint32_t index)
     const struct kerb_shape *shape = kerb_shape_numbered(network, index);
     struct kerb_stretch unshared = unshared_part(network, index);
     double drift = drift_on(network, index);
+    bool bicycles = kerb_shape_is_for_bicycles(network, index);
     const struct kerb_station *a = network->stations.items + shape->first_station;
     double longest = isfinite(unshared.from) || isfinite(unshared.to) ? gated_piece : longest_piece;
     for (const struct kerb_station *last = a + shape->station_count - 1; a < last; a++) {
@@ -81,7 +82,8 @@ static bool add_shape(struct kerb_sweeps *sweeps, uint32_t index)
                                        .to = (float)(a->position + length * (i + 1) / parts),
                                        .swing = (float)kerb_min(fabs(turn) / parts / 2, widest_turn),
                                        .level = (float)(a[0].level + share * (a[1].level - a[0].level)),
-                                       .shape = index};
+                                       .shape = index,
+                                       .bicycles = bicycles};
             piece.drift = (float)(drift + fabs(kerb_cross(piece.facing, run)) / parts / 2);
             piece.use = use_of(&piece, unshared);
             if (!add_piece(sweeps, piece))
@@ -188,7 +190,8 @@ static bool cut_shape(struct kerb_sweeps *sweeps, uint32_t shape)
     for (const struct kerb_bay *bay = kerb_bays_from(sweeps->network, shape);
          ok && kerb_bay_is_on(sweeps->network, bay, shape); bay++)
         ok = add_bay(sweeps, bay);
-    for (uint32_t i = 0; ok && i < sweeps->rigs.count; i++)
+    for (uint32_t i = 0; ok && i < sweeps->rigs.count && !kerb_shape_is_for_bicycles(sweeps->network, shape);
+         i++)
         ok = add_long_shape(sweeps, &sweeps->rigs.items[i], &sweeps->bend_maps[i], shape);
     sweeps->bunches[shape] = (struct kerb_bunches){first, sweeps->boxes.count};
     return ok;

@@ -26,6 +26,7 @@ struct kerb_sweep {
         half_width; /* m, of part of a long vehicle, already grown; 0 for small and large bodies */
     uint32_t shape; /* a lane, or the count of lanes plus a connection */
     uint8_t use;    /* KERB_SWEPT_* */
+    bool bicycles;  /* only they come here */
 };
 
 /* From the first, up to and without the end. */
@@ -101,8 +102,14 @@ static inline struct kerb_vec kerb_sweep_extent(const struct kerb_sweep *piece, 
     if (piece->half_length > 0)
         return (struct kerb_vec){piece->half_length + (piece->to - piece->from) / 2,
                                  piece->half_width + piece->drift};
-    double half_length = (size == KERB_SMALL ? KERB_SMALL_LENGTH : KERB_LARGE_LENGTH) / 2;
-    double half_width = (size == KERB_SMALL ? KERB_SMALL_WIDTH : KERB_LARGE_WIDTH) / 2;
+    double half_length = (piece->bicycles      ? KERB_CYCLE_LENGTH
+                          : size == KERB_SMALL ? KERB_SMALL_LENGTH
+                                               : KERB_LARGE_LENGTH) /
+                         2;
+    double half_width = (piece->bicycles      ? KERB_CYCLE_WIDTH
+                         : size == KERB_SMALL ? KERB_SMALL_WIDTH
+                                              : KERB_LARGE_WIDTH) /
+                        2;
     return (struct kerb_vec){half_length + (piece->to - piece->from) / 2 + piece->swing * half_width,
                              half_width + piece->drift + piece->swing * half_length};
 }

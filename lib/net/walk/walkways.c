@@ -14,7 +14,7 @@ static uint32_t part_count(const struct kerb_walkways *walkways)
     return first_line_part(&walkways->world->network) + walkways->lines.count;
 }
 
-/* A street is laid for the first of its two links. */
+/* A street is laid for the first of its two links, and not for its cycle lanes. */
 static bool index_parts(struct kerb_walkways *walkways)
 {
     const struct kerb_network *network = &walkways->world->network;
@@ -27,7 +27,7 @@ static bool index_parts(struct kerb_walkways *walkways)
     for (uint32_t end = 0; end < 2 * network->links.count; end++) {
         const struct kerb_link *link = &network->links.items[end / 2];
         junctions[end] = end % 2 ? link->to : link->from;
-        if (link->opposite < end / 2) {
+        if (link->opposite < end / 2 || link->flags & KERB_LINK_CYCLE_LANE) {
             junctions[end] = KERB_NONE;
             continue;
         }

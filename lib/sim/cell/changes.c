@@ -138,6 +138,15 @@ static bool change_as_bound(struct kerb_cell_engine *cells, struct vehicle *vehi
     return false;
 }
 
+static bool is_at_solid_line(const struct kerb_cell_engine *cells, const struct vehicle *vehicle,
+                             uint32_t lane)
+{
+    float position = (float)centre_of(cells, vehicle->strip, vehicle->cell);
+    return kerb_line_is_solid(
+        cells->network, vehicle->strip, lane > vehicle->strip ? KERB_OFFSIDE : KERB_NEARSIDE,
+        KERB_KIND_BIT(trip_state_of(cells, vehicle)->route.kind), (struct kerb_stretch){position, position});
+}
+
 bool kerb_cell_vehicle_change_lane(struct kerb_cell_engine *cells, struct vehicle *vehicle)
 {
     if (vehicle->bound)
@@ -165,7 +174,7 @@ bool kerb_cell_vehicle_change_lane(struct kerb_cell_engine *cells, struct vehicl
         !has_room(cells, lane) || !is_clear_behind(cells, lane, cell, seeking ? 0 : vehicle->top_speed) ||
         free_ahead(cells, lane, cell, wanted) <= free || !leads_on(cells, vehicle, lane) ||
         (seeking ? !is_towards_route(cells, vehicle, link, side)
-                 : near && !suits_route(cells, vehicle, lane)) ||
+                 : (near && !suits_route(cells, vehicle, lane)) || is_at_solid_line(cells, vehicle, lane)) ||
         is_near_closure(cells, vehicle, vehicle->strip, vehicle->cell) ||
         is_near_closure(cells, vehicle, lane, cell))
         return false;

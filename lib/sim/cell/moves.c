@@ -8,12 +8,28 @@ enum {
     ALERT_CELLS = 3
 };
 
+/* Cells a second, by the limit for the vehicle's kind in the middle of a lane, or on the lane that follows.
+ */
+static __attribute__((noinline)) double own_limit_on(const struct kerb_cell_engine *cells,
+                                                     const struct vehicle *vehicle, uint32_t strip)
+{
+    const struct kerb_network *network = cells->network;
+    bool on_lane = is_lane(cells, strip);
+    uint32_t lane = on_lane ? strip : network->connections.items[strip - network->lanes.count].to_lane;
+    return vehicle->limit_factor / network->cell_length *
+           kerb_kind_limit(network, lane, trip_state_of(cells, vehicle)->route.kind,
+                           on_lane ? network->lanes.items[lane].shape.length / 2 : 0);
+}
+
 static inline uint8_t top_speed_on(const struct kerb_cell_engine *cells, const struct vehicle *vehicle,
                                    uint32_t strip)
 {
     double top = cells->core->parameters->cell_top_speed;
-    if (top == 0)
+    if (top == 0) {
         top = kerb_min(vehicle->desired_speed, cells->strips[strip].speed * vehicle->limit_factor);
+        if (cells->core->limited_kinds)
+            top = kerb_min(top, own_limit_on(cells, vehicle, strip));
+    }
     return (uint8_t)kerb_clamp(top + 0.5, 1, UINT8_MAX - 1);
 }
 

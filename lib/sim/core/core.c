@@ -35,6 +35,11 @@ bool kerb_core_create(struct kerb_core *core, const struct kerb_scenario *scenar
     };
     for (enum kerb_kind kind = 0; core->router && kind < KERB_VEHICLE_KIND_COUNT; kind++)
         core->lanes_matter |= kerb_lanes_matter(core->router, kind);
+    for (uint32_t i = 0; i < core->demand->trips.count; i++)
+        core->kinds |= (uint8_t)KERB_KIND_BIT(core->demand->trips.items[i].kind);
+    for (uint32_t i = 0; i < network->lane_rules.count; i++)
+        if (network->lane_rules.items[i].speed_limit > 0)
+            core->limited_kinds |= network->lane_rules.items[i].kinds & core->kinds;
     if (settings->threads < 1)
         core->settings.threads = omp_get_max_threads();
     return (core->search || !scenario->router) &&

@@ -60,6 +60,8 @@ struct kerb_core {
     const struct kerb_parameters *parameters;
     struct kerb_warnings *warnings; /* or NULL */
     enum kerb_size largest;         /* of the vehicles on roads; only speed and memory may depend on it */
+    uint8_t kinds;                  /* of the trips */
+    uint8_t limited_kinds;          /* those of them that have speed limits of their own somewhere */
     bool lanes_matter;              /* for some kind, a turn is made from only some lanes */
 
     struct kerb_engine *engines[KERB_ENGINE_COUNT]; /* NULL if there is nothing for one to do */

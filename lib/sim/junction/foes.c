@@ -27,23 +27,33 @@ static struct pair pair_at(const struct kerb_core *core, size_t index)
                                                                                             : KERB_SMALL};
 }
 
-static int sides_of(const struct kerb_core *core, struct pair pair)
-{
-    return pair.size > core->largest ? 0 : 1 + (pair.connections[0] != pair.connections[1]);
-}
-
 /* What the conflicts of a connection need to know of it, in less memory than the network has it in. */
 struct brief {
     uint32_t from_lane, junction, to_link;
     uint32_t oncoming; /* the link back along a single track that it leads into, or KERB_NONE */
+    bool set_apart, unused;
 };
 
-static struct brief brief_of(const struct kerb_network *network, const struct kerb_connection *connection)
+static struct brief brief_of(const struct kerb_core *core, const struct kerb_connection *connection)
 {
+    const struct kerb_network *network = core->network;
+    bool set_apart = kerb_connection_is_set_apart(network, connection);
     uint32_t to_link = network->lanes.items[connection->to_lane].link;
     const struct kerb_link *exit = &network->links.items[to_link];
-    return (struct brief){connection->from_lane, exit->from, to_link,
-                          exit->flags & KERB_LINK_SINGLE_TRACK ? exit->opposite : KERB_NONE};
+    return (struct brief){connection->from_lane,
+                          exit->from,
+                          to_link,
+                          exit->flags & KERB_LINK_SINGLE_TRACK ? exit->opposite : KERB_NONE,
+                          set_apart,
+                          set_apart && !(connection->access & core->kinds)};
+}
+
+static int sides_of(const struct kerb_core *core, const struct brief *briefs, struct pair pair)
+{
+    return pair.size > core->largest || briefs[pair.connections[0]].unused ||
+                   briefs[pair.connections[1]].unused
+               ? 0
+               : 1 + (pair.connections[0] != pair.connections[1]);
 }
 
 static struct kerb_foe foe_of(const struct kerb_network *network, const struct brief *briefs,
@@ -63,37 +73,54 @@ static struct kerb_foe foe_of(const struct kerb_network *network, const struct b
     return foe;
 }
 
-bool kerb_foes_create(struct kerb_foes *foes, const struct kerb_core *core)
+static bool list_foes(struct kerb_foes *foes, const struct kerb_core *core, const struct brief *briefs,
+                      size_t count)
 {
     const struct kerb_network *network = core->network;
-    size_t count = (size_t)network->conflicts.count + core->demand->long_sweeps.conflicts.count;
-    *foes = (struct kerb_foes){0};
-    if (count > UINT32_MAX / 2 || !KERB_ALLOCATE(foes->firsts, (size_t)network->connections.count + 2))
-        return false;
     for (size_t i = 0; i < count; i++) {
         struct pair pair = pair_at(core, i);
-        for (int side = 0; side < sides_of(core, pair); side++)
+        for (int side = 0; side < sides_of(core, briefs, pair); side++)
             foes->firsts[pair.connections[side] + 2]++;
     }
     for (uint32_t connection = 0; connection < network->connections.count; connection++)
         foes->firsts[connection + 2] += foes->firsts[connection + 1];
-    struct brief *briefs;
-    if (!KERB_ALLOCATE_LINES(foes->all, foes->firsts[network->connections.count + 1]) ||
-        !KERB_ALLOCATE(briefs, network->connections.count))
+    if (!KERB_ALLOCATE_LINES(foes->all, foes->firsts[network->connections.count + 1]))
         return false;
-    for (uint32_t connection = 0; connection < network->connections.count; connection++)
-        briefs[connection] = brief_of(network, &network->connections.items[connection]);
     for (size_t i = 0; i < count; i++) {
         struct pair pair = pair_at(core, i);
-        for (int side = 0; side < sides_of(core, pair); side++)
-            foes->all[foes->firsts[pair.connections[side] + 1]++] = foe_of(network, briefs, pair, side);
+        for (int side = 0; side < sides_of(core, briefs, pair); side++) {
+            uint32_t own = pair.connections[side];
+            struct kerb_foe foe = foes->all[foes->firsts[own + 1]++] = foe_of(network, briefs, pair, side);
+            if (briefs[pair.connections[!side]].set_apart && !briefs[own].set_apart &&
+                foe.size == KERB_SMALL && pair.yielder == KERB_FIRST_YIELDS + side)
+                foes->flags[own] |= KERB_CONNECTION_GIVES_WAY | KERB_CONNECTION_LOOKS;
+        }
     }
-    free(briefs);
     return true;
+}
+
+bool kerb_foes_create(struct kerb_foes *foes, const struct kerb_core *core)
+{
+    const struct kerb_network *network = core->network;
+    size_t count = (size_t)network->conflicts.count + core->demand->long_sweeps.conflicts.count;
+    struct brief *briefs = NULL;
+    *foes = (struct kerb_foes){0};
+    bool ok = count <= UINT32_MAX / 2 &&
+              KERB_ALLOCATE(foes->firsts, (size_t)network->connections.count + 2) &&
+              KERB_ALLOCATE(foes->flags, network->connections.count) &&
+              KERB_ALLOCATE(briefs, network->connections.count);
+    for (uint32_t i = 0; ok && i < network->connections.count; i++) {
+        briefs[i] = brief_of(core, &network->connections.items[i]);
+        foes->flags[i] = network->connections.items[i].flags;
+    }
+    ok = ok && list_foes(foes, core, briefs, count);
+    free(briefs);
+    return ok;
 }
 
 void kerb_foes_free(struct kerb_foes *foes)
 {
     free(foes->firsts);
     free(foes->all);
+    free(foes->flags);
 }

@@ -26,10 +26,12 @@ struct kerb_foe {
     uint8_t number;     /* of the other connection within the junction, or KERB_FAR_FOE */
 };
 
-/* Those that no vehicle of the demand is large enough for are left out. */
+/* Those that no vehicle of the demand is large enough for are left out, and so are those of bus lanes and
+ * cycle lanes that it has nobody for. */
 struct kerb_foes {
     uint32_t *firsts; /* by connection, and one more */
     struct kerb_foe *all;
+    uint8_t *flags; /* by connection: its own, and what it takes to give way to a bus lane or cycle lane */
 };
 
 /* False if memory ran out; they must still be freed. */

@@ -36,7 +36,7 @@ uint8_t kerb_connection_controls(const struct kerb_junctions *junctions, uint32_
     const struct kerb_connection *own = &junctions->core->network->connections.items[connection];
     const uint32_t *from = junctions->components.of_lanes[own->from_lane];
     const uint32_t *to = junctions->components.of_lanes[own->to_lane];
-    return (uint8_t)(own->flags % KERB_CONNECTION_SIGNALLED |
+    return (uint8_t)(junctions->foes.flags[connection] % KERB_CONNECTION_SIGNALLED |
                      (own->signal != KERB_NONE ? KERB_CONNECTION_SIGNALLED : 0) |
                      (from[KERB_RING] != to[KERB_RING] ? KERB_CONNECTION_CHANGES_RING : 0) |
                      (from[KERB_REGION] != to[KERB_REGION] ? KERB_CONNECTION_CHANGES_REGION : 0));

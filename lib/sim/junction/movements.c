@@ -44,6 +44,8 @@ static bool is_all_way_stop(const struct kerb_network *network, const struct ker
     const struct kerb_connection *first = network->connections.items + junction->first_connection;
     bool several = false;
     for (const struct kerb_connection *other = first; other < first + junction->connection_count; other++) {
+        if (kerb_is_cycle_link(link_of(network, other->from_lane)))
+            continue;
         if (!(other->flags & KERB_CONNECTION_STOPS))
             return false;
         several |= link_of(network, other->from_lane) != link_of(network, first->from_lane);
@@ -56,7 +58,10 @@ static bool ends_at_a_tee(const struct kerb_network *network, const struct kerb_
     for (const struct kerb_lane *lane = network->lanes.items + link->first_lane;
          lane < network->lanes.items + link->first_lane + link->lane_count; lane++)
         for (uint32_t i = 0; i < lane->connection_count; i++)
-            if (network->connections.items[lane->first_connection + i].turn == KERB_TURN_STRAIGHT)
+            if (network->connections.items[lane->first_connection + i].turn == KERB_TURN_STRAIGHT &&
+                (kerb_is_cycle_link(link) ||
+                 !kerb_is_cycle_link(
+                     link_of(network, network->connections.items[lane->first_connection + i].to_lane))))
                 return false;
     return true;
 }
@@ -91,6 +96,9 @@ static enum kerb_movement yielding_movement(const struct kerb_core *core, uint32
     const struct kerb_link *entry = link_of(network, connection->from_lane);
     if (connection->flags & KERB_CONNECTION_STOPS)
         return minor_movement(core, index);
+    /* It gives way only to a bus lane or a cycle lane. */
+    if (!(connection->flags & KERB_CONNECTION_LOOKS))
+        return KERB_MAIN_ROAD_TURN;
     bool oncoming = true;
     for (const struct kerb_stream *stream = streams; stream < streams + count; stream++) {
         const struct kerb_link *road = link_of(network, stream->lane);
@@ -173,7 +181,7 @@ static bool add_movement(struct kerb_movements *movements, const struct kerb_cor
     bool signalled = connection->signal != KERB_NONE;
     uint32_t first = movements->firsts[index];
     enum kerb_movement kind = signalled ? protected_movement(core, index) : KERB_FREE_MOVEMENT;
-    if (connection->flags & (KERB_CONNECTION_LOOKS | KERB_CONNECTION_STOPS)) {
+    if (foes->flags[index] & (KERB_CONNECTION_LOOKS | KERB_CONNECTION_STOPS)) {
         if (!add_streams(movements, core, foes, index, all_way))
             return false;
         if (signalled || all_way)

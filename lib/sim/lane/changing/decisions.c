@@ -5,6 +5,7 @@
 #include "sim/lane/changing/incentive.h"
 #include "sim/lane/changing/speed_matching.h"
 #include "sim/lane/driving/lane_plan.h"
+#include "sim/lane/driving/solid_lines.h"
 
 #include <stdlib.h>
 
@@ -72,6 +73,8 @@ static struct intent decide(const struct kerb_lane_engine *traffic, uint32_t slo
     if (plan->waits)
         remaining =
             kerb_min(remaining, plan->change_by - position_of(traffic, occupancy) + changes * usual_escape);
+    if (lane->flags & LANE_SOLID_LINES)
+        remaining = kerb_min(remaining, kerb_road_to_solid_line(traffic, vehicle));
     float desire = changes ? route_desire(traffic, slot, remaining, changes) : 0;
     if (plan->required.count && position_of(traffic, occupancy) > plan->change_by - usual_escape)
         desire = 1;

@@ -5,6 +5,7 @@
 #include "sim/lane/changing/courtesy.h"
 #include "sim/lane/changing/desire.h"
 #include "sim/lane/driving/lane_plan.h"
+#include "sim/lane/driving/solid_lines.h"
 
 static const double least_openness = 5.77;  /* sqrt(m): the root of KERB_CHANGE_RADIUS */
 static const double imperative_share = 0.3; /* of the weight w1, at the greatest desire */
@@ -86,6 +87,9 @@ static double fit_change(const struct kerb_lane_engine *traffic, uint32_t slot, 
     if (own_position < own.from || position < other.from || length > room ||
         length < kerb_max(shortest, usual / 2.5) ||
         braking_distance(traffic, slot, 0) > 1.3 * (other.to - position))
+        return 0;
+    if (lane_at(traffic, lane)->flags & LANE_SOLID_LINES &&
+        kerb_solid_line_forbids(traffic, vehicle, lane > occupancy->lane ? 1 : -1, length))
         return 0;
     double drift =
         kerb_lane_abreast(traffic->network, lane, position + length, occupancy->lane) - own_position - length;

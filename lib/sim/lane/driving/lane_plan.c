@@ -3,6 +3,7 @@
 #include "sim/lane/driving/lane_plan.h"
 #include "sim/lane/driving/call_plan.h"
 #include "sim/lane/driving/required_changes.h"
+#include "sim/lane/driving/solid_lines.h"
 #include "sim/lane/state/queues.h"
 
 static const double horizon = 350;       /* m of links beyond which lanes do not matter yet */
@@ -57,23 +58,41 @@ static inline const struct link *link_ahead(const struct kerb_lane_engine *traff
     return &traffic->roads.links[link_on_route(traffic, vehicle, leg)];
 }
 
-/* Turns the cost of leaving a link by each lane into that of entering by it. */
-static void allow_changes(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
-                          const struct link *link, float *costs)
+/* The cost of one change within a stretch of a link. */
+static inline float change_cost(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
+                                const struct link *link, struct kerb_stretch stretch)
 {
-    struct kerb_stretch storage = storage_of(traffic, vehicle, link->first_lane);
-    double room = storage.to - storage.from;
+    double room = stretch.to - stretch.from;
     if (room < 1.5 * shortest_change(vehicle))
-        return;
+        return INFINITY;
     /* At speed it is the wait for a gap that takes up the road. */
     double speed = lesser(lane_at(traffic, link->first_lane)->speed_limit, vehicle->desired_speed);
     double changes =
         kerb_max(room / kerb_max(1.5 * shortest_change(vehicle), speed * speed / (2 * EMERGENCY_BRAKING)), 1);
-    float each = (float)(0.7 + 12 / changes);
+    return (float)(0.7 + 12 / changes);
+}
+
+static float cost_past_lines(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
+                             const struct link *link, uint32_t lane, int side)
+{
+    return change_cost(traffic, vehicle, link,
+                       kerb_broken_line(traffic, vehicle, link->first_lane + lane, side, 0));
+}
+
+/* Turns the cost of leaving a link by each lane into that of entering by it. */
+static void allow_changes(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
+                          const struct link *link, float *costs)
+{
+    float each = change_cost(traffic, vehicle, link, storage_of(traffic, vehicle, link->first_lane));
+    if (isinf(each))
+        return;
+    bool lined = lane_at(traffic, link->first_lane)->flags & LANE_SOLID_LINES;
     for (uint32_t i = 1; i < link->lane_count; i++)
-        costs[i] = lesser(costs[i], costs[i - 1] + each);
+        costs[i] =
+            lesser(costs[i], costs[i - 1] + (lined ? cost_past_lines(traffic, vehicle, link, i, -1) : each));
     for (uint32_t i = link->lane_count - 1; i-- > 0;)
-        costs[i] = lesser(costs[i], costs[i + 1] + each);
+        costs[i] =
+            lesser(costs[i], costs[i + 1] + (lined ? cost_past_lines(traffic, vehicle, link, i, 1) : each));
 }
 
 /* The leg beyond which lanes do not matter from `leg` on. Sets `served` to the legs for which that will do.

@@ -131,6 +131,22 @@ void kerb_speeds_alert(struct kerb_lane_engine *traffic, uint32_t slot, uint32_t
         MOTION_OF(traffic, slot, read_at) = reading;
 }
 
+/* A limit for one kind is taken up as it comes in sight, and is read again soon. Returns the ticks to that.
+ */
+static int32_t mind_own_limit(const struct kerb_lane_engine *traffic, struct vehicle *vehicle,
+                              const struct occupancy *occupancy)
+{
+    const double sight = 50; /* m */
+    double position = kerb_max(position_of(traffic, occupancy), 0);
+    double length = lane_at(traffic, occupancy->lane)->length;
+    float limit = lesser(
+        kerb_kind_limit(traffic->network, occupancy->lane, vehicle->route.kind, kerb_min(position, length)),
+        kerb_kind_limit(traffic->network, occupancy->lane, vehicle->route.kind,
+                        kerb_min(position + sight, length)));
+    vehicle->desired_speed = lesser(vehicle->top_speed, limit * vehicle->limit_factor);
+    return (int32_t)ticks_of(sight / 2);
+}
+
 void kerb_speeds_read(struct kerb_lane_engine *traffic, uint32_t slot)
 {
     struct vehicle *vehicle = &traffic->vehicles[slot];
@@ -138,6 +154,9 @@ void kerb_speeds_read(struct kerb_lane_engine *traffic, uint32_t slot)
     const struct occupancy *occupancy = occupancy_at(traffic, occupancy_under(traffic, slot));
     const struct lane *lane = lane_at(traffic, occupancy->lane);
     int32_t origin = (int32_t)(occupancy->origin - state->odometer);
+    int32_t soon = FAR_TICKS / 2;
+    if (traffic->core->limited_kinds && traffic->core->limited_kinds >> vehicle->route.kind & 1)
+        soon = mind_own_limit(traffic, vehicle, occupancy);
     const struct speed_limit *limit = NULL;
     float speed;
     if (origin > 0) {
@@ -149,6 +168,7 @@ void kerb_speeds_read(struct kerb_lane_engine *traffic, uint32_t slot)
         speed = cruising_speed(vehicle, limit->speed_limit, limit->openness);
     }
     struct reading reading = begin_reading(traffic, state, speed);
+    reading.change = soon;
     if (origin > 0 ? meet_lane(&reading, traffic, vehicle, occupancy, state->odometer)
                    : !limit || meet_speed_limits(&reading, vehicle, limit + 1, origin))
         meet_those_after(&reading, traffic, vehicle, occupancy);

@@ -14,9 +14,10 @@ static const double brisk_swerve = 2;      /* s in which a car pulls in, and out
 static const double near_miss = 0.35;      /* m left beside an obstacle that stops dead meanwhile */
 static const double tightest_bend = 100;   /* m of radius */
 static const double most_turn =
-    KERB_DEGREES(30);                    /* over the pass, beyond which the driver cannot see its end */
-static const double speed_horizon = 250; /* m over which the lowest limit is taken */
-static const double end_margin = 2;      /* m between the passer and an oncoming vehicle that stops */
+    KERB_DEGREES(30);                         /* over the pass, beyond which the driver cannot see its end */
+static const double speed_horizon = 250;      /* m over which the lowest limit is taken */
+static const double passed_at_solid_line = 2; /* m/s at most */
+static const double end_margin = 2;           /* m between the passer and an oncoming vehicle that stops */
 enum {
     MOST_PASSED = 4,
     MOST_COUNTED = 8 /* vehicles ahead whose moving on may be counted on */
@@ -373,6 +374,11 @@ bool kerb_pass_plan(const struct kerb_lane_engine *traffic, const struct occupan
     if (!plan_manoeuvre(&view))
         return false;
     double end = pass->in_from + pass->in_length;
+    /* A solid centre line may be crossed only to pass what stands, or nearly. */
+    if (view.pace > passed_at_solid_line &&
+        kerb_line_is_solid(traffic->network, own->lane, KERB_OFFSIDE, KERB_KIND_BIT(vehicle->route.kind),
+                           (struct kerb_stretch){(float)view.position, (float)end}))
+        return false;
     return is_straight_enough(traffic->network, shape_of(traffic, own->lane),
                               view.position - vehicle->half_length, end + vehicle->half_length) &&
            plan_closure(&view) && nothing_is_coming(&view) && !meets_a_closure(traffic, pass, OWN_SIDE) &&

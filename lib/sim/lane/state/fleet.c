@@ -61,7 +61,7 @@ static void draw_driver(struct kerb_lane_engine *traffic, uint32_t slot)
     const struct kerb_core *core = traffic->core;
     struct kerb_traits driver = kerb_trip_traits(
         core->demand, core->parameters, &core->demand->trips.items[vehicle->trip], core->settings.seed);
-    vehicle->desired_speed = driver.desired_speed;
+    vehicle->desired_speed = vehicle->top_speed = driver.desired_speed;
     vehicle->limit_factor = driver.limit_factor;
     vehicle->grip = sqrtf(driver.cornering);
     vehicle->politeness = driver.politeness;

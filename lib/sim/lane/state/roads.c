@@ -124,6 +124,11 @@ static bool add_lanes(struct roads *roads, const struct kerb_core *core, const u
         };
         add_speed_limits(roads, network, i, &limits);
     }
+    for (uint32_t i = 0; i < network->lane_rules.count; i++) {
+        const struct link *link = &roads->links[roads->lanes[network->lane_rules.items[i].lane].link];
+        for (uint32_t k = 0; network->lane_rules.items[i].solid && k < link->lane_count; k++)
+            roads->lanes[link->first_lane + k].flags |= LANE_SOLID_LINES;
+    }
     return true;
 }
 

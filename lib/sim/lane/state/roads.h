@@ -18,12 +18,13 @@ struct speed_limit {
 
 enum {
     LANE_MIXED_LIMITS = 1,
-    LANE_LEADS_ON = 2,       /* by a connection that is no last resort */
-    LANE_SEES_LATE = 4,      /* on every connection out of it */
-    LANE_PARALLEL = 8,       /* positions that are abreast on its link's lanes are about equal */
-    LANE_GATED = 16,         /* vehicles leave for another engine on it */
-    LANE_HINTED = 32,        /* it is long enough to need hints for finding an occupancy */
-    LANE_SPACE_RESERVED = 64 /* its space reservation may be in force */
+    LANE_LEADS_ON = 2,        /* by a connection that is no last resort */
+    LANE_SEES_LATE = 4,       /* on every connection out of it */
+    LANE_PARALLEL = 8,        /* positions that are abreast on its link's lanes are about equal */
+    LANE_GATED = 16,          /* vehicles leave for another engine on it */
+    LANE_HINTED = 32,         /* it is long enough to need hints for finding an occupancy */
+    LANE_SPACE_RESERVED = 64, /* its space reservation may be in force */
+    LANE_SOLID_LINES = 128    /* there is one somewhere on its link */
 };
 
 /* Large vehicles swing wide, so where one is coming the others stand further back. A lane's margins are the

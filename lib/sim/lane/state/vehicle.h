@@ -113,7 +113,7 @@ struct vehicle {
     uint32_t shadow;                         /* in the lane that it is changing out of, or KERB_NONE */
     uint32_t waits;                          /* the first, or KERB_NONE */
     uint32_t speed_limit_hint;               /* the last one found, as a hint */
-    float desired_speed;                     /* m/s */
+    float desired_speed;                     /* m/s: top_speed, or less under a limit for its own kind */
     float limit_factor;
     float grip;         /* sqrt(m)/s: the root of the sideways acceleration that it takes bends at */
     float road_speed;   /* m/s that the road allows it here */
@@ -154,6 +154,7 @@ struct vehicle {
     double travelled; /* m, at the reading travelled_at */
     uint32_t travelled_at;
     float politeness, threshold;
+    float top_speed;       /* m/s */
     uint32_t rested_step;  /* when it may next make a free change of lane */
     uint32_t relaxed_step; /* when its headway was last set */
     uint32_t beside[2];    /* occupancies that it last saw towards the kerb and away from it, as hints */

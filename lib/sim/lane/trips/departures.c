@@ -47,7 +47,9 @@ static double entry_speed(const struct kerb_lane_engine *traffic, uint32_t slot,
         double distance = metres_between(0, limit->from) - opening->position;
         squared = kerb_min(squared, speed * speed + 2 * braking * kerb_max(distance, 0));
     }
-    return sqrt(squared);
+    return kerb_min(sqrt(squared),
+                    vehicle->limit_factor * kerb_kind_limit(traffic->network, opening->lane,
+                                                            vehicle->route.kind, opening->position));
 }
 
 static bool fits_behind_leader(const struct kerb_lane_engine *traffic, uint32_t slot, struct opening *opening)
