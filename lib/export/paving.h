@@ -12,6 +12,11 @@ struct kerb_paving {
 };
 
 bool kerb_pave_junctions(const struct kerb_paving *paving);
+bool kerb_pave_stops(const struct kerb_paving *paving, const struct kerb_graph *graph);
+
+/* Makes a patch of a ring that runs as a carriageway's does. */
+bool kerb_pave_strip(const struct kerb_paving *paving, struct kerb_vertex_span ring, struct kerb_patch patch);
+
 bool kerb_mark_link(const struct kerb_paving *paving, uint32_t link);
 bool kerb_paint_markings(struct kerb_surface *surface);
 

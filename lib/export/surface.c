@@ -88,7 +88,7 @@ static bool triangulate_strip(struct kerb_surface *surface, struct kerb_vertex_s
     return ok;
 }
 
-static bool add_strip(const struct kerb_paving *paving, struct kerb_vertex_span ring, struct kerb_patch patch)
+bool kerb_pave_strip(const struct kerb_paving *paving, struct kerb_vertex_span ring, struct kerb_patch patch)
 {
     struct kerb_surface *surface = paving->surface;
     patch.first_ring = surface->rings.count;
@@ -119,7 +119,7 @@ static bool pave_lanes(const struct kerb_paving *paving, uint32_t inner, uint32_
             surface->vertices.items[ring.first + ring.count - 1 - i] =
                 kerb_lane_edge(network, left, first + i, 1);
         }
-        if (!add_strip(paving, ring, patch))
+        if (!kerb_pave_strip(paving, ring, patch))
             return false;
         first = last;
     }
@@ -145,7 +145,7 @@ static bool pave_cycle_crossing(const struct kerb_paving *paving, const struct k
         surface->vertices.items[ring.first + ring.count - 1 - i] = kerb_beside(stations + i, half);
     }
     patch.level = kerb_whole_level(stations[ring.count / 4].level);
-    return add_strip(paving, ring, patch);
+    return kerb_pave_strip(paving, ring, patch);
 }
 
 static bool pave_link(const struct kerb_paving *paving, uint32_t index)
@@ -175,7 +175,8 @@ bool kerb_surface_build(struct kerb_surface *surface, const struct kerb_graph *g
     for (uint32_t link = 0; ok && link < network->links.count; link++)
         if (kerb_shape_is_wanted(&paving, &network->lanes.items[network->links.items[link].first_lane].shape))
             ok = pave_link(&paving, link) && kerb_mark_link(&paving, link);
-    return (ok && kerb_pave_junctions(&paving) && (!settings.triangles || kerb_paint_markings(surface))) ||
+    return (ok && kerb_pave_junctions(&paving) && kerb_pave_stops(&paving, graph) &&
+            (!settings.triangles || kerb_paint_markings(surface))) ||
            KERB_NO_MEMORY(error);
 }
 

@@ -38,6 +38,7 @@ enum kerb_marking_type {
     KERB_MARKING_CROSSING,
     KERB_MARKING_SOLID,    /* between lanes, or down the centre */
     KERB_MARKING_RESERVED, /* the edge of a bus lane or cycle lane */
+    KERB_MARKING_BUS_STOP, /* the box in which buses stand */
     KERB_MARKING_TYPE_COUNT
 };
 

@@ -5,10 +5,11 @@
 #include "base/limits.h"
 
 const struct kerb_brush kerb_brushes[KERB_MARKING_TYPE_COUNT] = {
-    [KERB_MARKING_CENTRE] = {0.15, 6, 2}, [KERB_MARKING_LANE] = {0.12, 2, 4},
-    [KERB_MARKING_STOP] = {0.45, 0, 0},   [KERB_MARKING_GIVE_WAY] = {0.35, 0.6, 0.4},
-    [KERB_MARKING_ARROW] = {0.2, 0, 0},   [KERB_MARKING_CROSSING] = {2.4, 0.5, 0.5},
-    [KERB_MARKING_SOLID] = {0.15, 0, 0},  [KERB_MARKING_RESERVED] = {0.25, 0, 0},
+    [KERB_MARKING_CENTRE] = {0.15, 6, 2},     [KERB_MARKING_LANE] = {0.12, 2, 4},
+    [KERB_MARKING_STOP] = {0.45, 0, 0},       [KERB_MARKING_GIVE_WAY] = {0.35, 0.6, 0.4},
+    [KERB_MARKING_ARROW] = {0.2, 0, 0},       [KERB_MARKING_CROSSING] = {2.4, 0.5, 0.5},
+    [KERB_MARKING_SOLID] = {0.15, 0, 0},      [KERB_MARKING_RESERVED] = {0.25, 0, 0},
+    [KERB_MARKING_BUS_STOP] = {0.25, 1, 0.6},
 };
 
 static const double arrow_setback = 7;  /* m from an arrow's tail to the stop line */

@@ -15,7 +15,7 @@ static const double LARGEST_PLAIN = 1e9; /* a cell holds any smaller number, wit
 const char *const kerb_format_names[KERB_FORMAT_COUNT + 1] = {"geojson", "shp", "xodr", "glb",
                                                               "obj",     "fcd", "csv"};
 const char *const kerb_export_layer_names[KERB_EXPORT_COUNT + 1] = {
-    "roads", "lanes", "junctions", "walkways", "areas", "buildings", "tracks", "points"};
+    "roads", "lanes", "junctions", "walkways", "areas", "buildings", "stops", "tracks", "points"};
 
 bool kerb_format_of_path(const char *path, enum kerb_format *format)
 {

@@ -2,6 +2,7 @@
  */
 #include "export/exchange/layers.h"
 
+#include "net/stops.h"
 #include "net/walk/runs.h"
 
 #include <stdlib.h>
@@ -280,6 +281,36 @@ static bool produce_buildings(struct kerb_feature_sink *sink, struct kerb_vehicl
     return ok;
 }
 
+static const struct kerb_layer_field STOP_FIELDS[] = {
+    {"id", NAME_WIDTH, KERB_TEXT_FIELD}, {"name", NAME_WIDTH, KERB_TEXT_FIELD}, {"edge", INDEX_WIDTH, 0},
+    {"heading", INDEX_WIDTH, 2},         {"length_m", INDEX_WIDTH, 2},          {"bay", 3, KERB_TEXT_FIELD}};
+
+static bool produce_stops(struct kerb_feature_sink *sink, struct kerb_vehicle_figure *figure)
+{
+    const struct kerb_graph *graph = &sink->job->world->graph;
+    bool ok = KERB_RESIZE(figure->points, 1) || KERB_NO_MEMORY(sink->job->error);
+    for (uint32_t i = 0; ok && i < graph->stops.count; i++) {
+        const struct kerb_stop *stop = &graph->stops.items[i];
+        struct kerb_arc_point head = kerb_arc_point(graph, stop->arc, stop->to);
+        uint32_t edge = stop->arc / 2;
+        const struct kerb_datum data[KERB_COUNT_OF(STOP_FIELDS)] = {
+            TEXT(stop->id ? stop->id : ""),
+            TEXT(stop->name ? stop->name : ""),
+            NUMBER(edge),
+            NUMBER(fmod(atan2(head.ahead.y, head.ahead.x) / KERB_DEGREES(1) + 360, 360)),
+            NUMBER(stop->to - stop->from),
+            yes_if(stop->bay)};
+        const struct kerb_edge *road = &graph->edges.items[edge];
+        const struct kerb_point *nearest = graph->points.items + road->first_point;
+        for (const struct kerb_point *point = nearest, *end = point + road->point_count; point < end; point++)
+            if (kerb_distance(kerb_plan(*point), head.at) < kerb_distance(kerb_plan(*nearest), head.at))
+                nearest = point;
+        figure->points.items[0] = (struct kerb_point){head.at.x, head.at.y, nearest->z};
+        ok = emit(sink, figure, NULL, data);
+    }
+    return ok;
+}
+
 static const struct kerb_layer_field TRACK_FIELDS[] = {
     {"id", NAME_WIDTH, KERB_TEXT_FIELD}, {"kind", WORD_WIDTH, KERB_TEXT_FIELD}, {"depart_s", NUMBER_WIDTH, 3},
     {"arrive_s", NUMBER_WIDTH, 3},       {"length_m", INDEX_WIDTH, 2},          {"width_m", INDEX_WIDTH, 2}};
@@ -377,6 +408,7 @@ static const struct kerb_layer_kind LAYERS[KERB_EXPORT_COUNT] = {
     {KERB_EXPORT_WALKWAYS, KERB_GEOMETRY_LINE, FIELDS(WALKWAY_FIELDS), produce_walkways},
     {KERB_EXPORT_AREAS, KERB_GEOMETRY_POLYGON, FIELDS(AREA_FIELDS), produce_areas},
     {KERB_EXPORT_BUILDINGS, KERB_GEOMETRY_POLYGON, FIELDS(BUILDING_FIELDS), produce_buildings},
+    {KERB_EXPORT_STOPS, KERB_GEOMETRY_POINT, FIELDS(STOP_FIELDS), produce_stops},
     {KERB_EXPORT_TRACKS, KERB_GEOMETRY_LINE, FIELDS(TRACK_FIELDS), produce_tracks},
     {KERB_EXPORT_POINTS, KERB_GEOMETRY_POINT, FIELDS(POINT_FIELDS), produce_points}};
 

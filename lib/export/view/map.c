@@ -29,6 +29,7 @@ struct kerb_ink kerb_ink_of(enum kerb_ink_name name)
                            .edge = 0x8a857cff},
         [KERB_INK_SHARED] = {KERB_LAYER_AREAS, KERB_ZOOM_ANY, .fills = true, .closed = true, .rim = 1,
                              .edge = 0xb08d5cff},
+        [KERB_INK_STOP_SIGN] = {KERB_LAYER_MARKINGS, KERB_ZOOM_MIDDLE | KERB_ZOOM_NEAR, .round = true},
         [KERB_INK_MEASURE] = {KERB_LAYER_ROADS, KERB_ZOOM_FAR | KERB_ZOOM_MIDDLE, .round = true},
         [KERB_INK_CONNECTION] = {KERB_LAYER_CONNECTIONS, KERB_ZOOM_MIDDLE | KERB_ZOOM_NEAR, .round = true},
         [KERB_INK_HEAT] = {KERB_LAYER_HEAT, KERB_ZOOM_ANY, .fills = true, .closed = true, .rim = 0.5},

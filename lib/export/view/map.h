@@ -36,6 +36,7 @@ enum kerb_ink_name {
     KERB_INK_AREA,
     KERB_INK_MARKING, /* and one more for each further enum kerb_marking_type */
     KERB_INK_SHARED = KERB_INK_MARKING + KERB_MARKING_TYPE_COUNT,
+    KERB_INK_STOP_SIGN,
     KERB_INK_MEASURE,
     KERB_INK_CONNECTION,
     KERB_INK_HEAT,
@@ -89,7 +90,7 @@ struct kerb_lamp {
 
 enum {
     KERB_MOST_SWATCHES = 10,
-    KERB_MOST_KEYS = 8,
+    KERB_MOST_KEYS = 10,
     KERB_CAPTION_SIZE = 120
 };
 

@@ -1,7 +1,8 @@
-/* The layers that show who may go: a lamp for each signal at each stop line, and the connections through
- * junctions. */
+/* The layers that show who may go: a lamp for each signal at each stop line, the connections through
+ * junctions, and the signs of bus stops. */
 #include "export/paving.h"
 #include "export/view/map.h"
+#include "net/stops.h"
 
 enum {
     PRIORITY,
@@ -97,10 +98,47 @@ static bool add_lamps(struct kerb_map *map, const struct kerb_network *network, 
     return true;
 }
 
+/* A dot on the pavement, level with a bus's front. */
+static bool add_stop_signs(struct kerb_map *map, const struct kerb_graph *graph)
+{
+    const double setback = 1; /* m from the kerb */
+    const double bay_depth = 3;
+    bool any = false;
+    for (uint32_t i = 0; kerb_map_wants(map, KERB_INK_STOP_SIGN) && i < graph->stops.count; i++) {
+        const struct kerb_stop *stop = &graph->stops.items[i];
+        const struct kerb_edge *edge = &graph->edges.items[stop->arc / 2];
+        struct kerb_arc_point point = kerb_arc_point(graph, stop->arc, stop->to);
+        double aside =
+            (edge->directions[0].lanes + edge->directions[1].lanes) * (double)edge->lane_width / 2 + setback +
+            bay_depth * stop->bay;
+        struct kerb_vec at =
+            kerb_along(point.at, kerb_left_of(point.ahead), graph->side == KERB_DRIVE_LEFT ? aside : -aside);
+        if (!KERB_PUSH(map->points, at) || !KERB_PUSH(map->points, kerb_along(at, point.ahead, 0.1)) ||
+            !kerb_map_end_ring(map))
+            return false;
+        struct kerb_figure rim = {kerb_map_keep_rings(map, map->rings.count - 1),
+                                  KERB_DARK,
+                                  1.5F,
+                                  7,
+                                  KERB_INK_STOP_SIGN,
+                                  .level = edge->level};
+        any |= rim.rings.count > 0;
+        if (!kerb_map_add(map, rim) ||
+            !kerb_map_add(map,
+                          (struct kerb_figure){rim.rings, KERB_STOP_YELLOW, 1.1F, 5, rim.ink, rim.level, 1}))
+            return false;
+    }
+    if (any)
+        kerb_map_add_key(map, (struct kerb_legend_key){"Stops", KERB_LAYER_MARKINGS,
+                                                       KERB_ZOOM_MIDDLE | KERB_ZOOM_NEAR,
+                                                       .swatches = {{"bus stop", KERB_STOP_YELLOW}}});
+    return true;
+}
+
 bool kerb_map_add_controls(struct kerb_map *map)
 {
     const struct kerb_network *network = &map->summary->world->network;
-    bool ok = true;
+    bool ok = add_stop_signs(map, &map->summary->world->graph);
     for (uint32_t i = 0; ok && i < network->lanes.count; i++)
         ok = kerb_lane_unshared(network, i).to < INFINITY || add_lamps(map, network, i);
     if (!kerb_map_wants(map, KERB_INK_CONNECTION) || network->connections.count == 0)

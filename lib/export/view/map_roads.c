@@ -314,8 +314,9 @@ static bool add_patch(struct work *work, const struct kerb_surface *surface, con
 static bool add_marking(struct kerb_map *map, const struct kerb_surface *surface,
                         const struct kerb_marking *marking)
 {
+    uint32_t colour = marking->type == KERB_MARKING_BUS_STOP ? KERB_STOP_YELLOW : 0xf6f6f2ff;
     return add_ring(map, surface, marking->line) &&
-           kerb_map_add(map, (struct kerb_figure){kerb_map_keep_rings(map, map->rings.count - 1), 0xf6f6f2ff,
+           kerb_map_add(map, (struct kerb_figure){kerb_map_keep_rings(map, map->rings.count - 1), colour,
                                                   (float)kerb_brushes[marking->type].width, 0.6F,
                                                   (uint8_t)(KERB_INK_MARKING + marking->type),
                                                   .level = marking->level});

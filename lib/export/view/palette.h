@@ -8,6 +8,7 @@
 #define KERB_WHITE 0xffffffffU
 #define KERB_DARK 0x2a2e35ffU
 #define KERB_MUTED 0x69707affU
+#define KERB_STOP_YELLOW 0xf2c230ffU
 
 enum kerb_ramp {
     KERB_RAMP_SPEED,  /* red to blue */
