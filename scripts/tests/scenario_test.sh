@@ -160,7 +160,7 @@ test_what_would_grow_without_bound_is_refused() {
     for i in {1..20}; do echo "<a><include href=\"$((i + 1))\"/></a>" >"$i"; done
     refused 'more deeply than the limit of 16' '<include href="1"/>'
     for i in {1..9}; do printf '<a>%s</a>' "$(printf "<include href=\"$((i + 1))\"/>%.0s" {1..9})" >"$i"; done
-    echo '<a/>' >10
+    echo '<a/>' >./10
     refused 'more files than the limit of 10000' '<include href="1"/>'
 }
 
