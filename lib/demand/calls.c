@@ -16,7 +16,7 @@ static const double farthest_call = 500;   /* m that a call is moved at most */
 static const double run_on = 0.5;          /* m from a trip's last call to its goal, at least */
 
 struct fitting {
-    const struct kerb_course *course;
+    const struct kerb_trip_course *course;
     const struct kerb_draft *draft;
     struct kerb_trip *trip;
     struct kerb_route *route;
@@ -100,7 +100,7 @@ static bool find_start(struct fitting *work, double position)
 static const struct kerb_passing *meet(const struct fitting *work, const struct kerb_course_call *call,
                                        struct place *at)
 {
-    const struct kerb_course *course = work->course;
+    const struct kerb_trip_course *course = work->course;
     const struct kerb_passing *spots = course->spots.items + call->where.first_spot;
     const struct kerb_passing *behind = NULL;
     for (uint32_t leg = at->leg; leg < course->legs.count; leg++) {
@@ -198,7 +198,7 @@ static enum kerb_cause place_calls(const struct fitting *work, const struct kerb
                                    struct kerb_calls *calls, struct place *last)
 {
     const struct kerb_draft *draft = work->draft;
-    const struct kerb_course *course = work->course;
+    const struct kerb_trip_course *course = work->course;
     struct place asked = {0, course->start.position};
     for (uint32_t i = 0; i < course->calls.count; i++) {
         const struct kerb_course_call *call = &course->calls.items[i];
@@ -232,7 +232,7 @@ static enum kerb_cause place_calls(const struct fitting *work, const struct kerb
     return KERB_ROUTABLE;
 }
 
-enum kerb_cause kerb_course_fit(const struct kerb_course *course, struct kerb_trip *trip,
+enum kerb_cause kerb_course_fit(const struct kerb_trip_course *course, struct kerb_trip *trip,
                                 const struct kerb_trip_extras *extras, struct kerb_route *route,
                                 struct kerb_calls *calls)
 {

@@ -5,7 +5,7 @@
 
 #include <stdlib.h>
 
-void kerb_course_free(struct kerb_course *course)
+void kerb_course_free(struct kerb_trip_course *course)
 {
     free(course->legs.items);
     free(course->entering.items);
@@ -16,14 +16,14 @@ void kerb_course_free(struct kerb_course *course)
 }
 
 struct finding {
-    struct kerb_course *course;
+    struct kerb_trip_course *course;
     const struct kerb_draft *draft;
     const struct kerb_trip *trip;
     const struct kerb_trip_extras *asked;
     bool widely; /* points may go to any road within reach, as the nearest have no way */
 };
 
-static struct kerb_waypoint spots_since(const struct kerb_course *course, uint32_t first)
+static struct kerb_waypoint spots_since(const struct kerb_trip_course *course, uint32_t first)
 {
     return (struct kerb_waypoint){first, course->spots.count - first};
 }
@@ -47,7 +47,7 @@ static enum kerb_cause add_point(const struct finding *work, struct kerb_vec poi
 /* Any of the stops with one name will do. Each spot notes its own. */
 static enum kerb_cause add_namesakes(const struct finding *work, const struct kerb_halt *halt)
 {
-    struct kerb_course *course = work->course;
+    struct kerb_trip_course *course = work->course;
     enum kerb_cause cause = KERB_CAUSE_ROAD_CLOSED;
     for (uint32_t i = 0; i < halt->stop_count && cause != KERB_CAUSE_NO_MEMORY; i++) {
         uint32_t first = course->spots.count;
@@ -62,7 +62,7 @@ static enum kerb_cause add_namesakes(const struct finding *work, const struct ke
 
 static enum kerb_cause add_listed_call(const struct finding *work, const struct kerb_halt *halt)
 {
-    struct kerb_course *course = work->course;
+    struct kerb_trip_course *course = work->course;
     uint32_t first = course->spots.count;
     enum kerb_cause cause =
         halt->stop_count > 0
@@ -76,7 +76,7 @@ static enum kerb_cause add_listed_call(const struct finding *work, const struct 
 
 static enum kerb_cause add_stored_call(const struct finding *work, uint32_t index, enum kerb_timing timing)
 {
-    struct kerb_course *course = work->course;
+    struct kerb_trip_course *course = work->course;
     const struct kerb_stored_call *asked = &work->draft->graph->demand.calls.items[index];
     uint32_t first = course->spots.count;
     enum kerb_cause cause = asked->stop != KERB_NONE
@@ -101,13 +101,13 @@ static enum kerb_cause add_calls(const struct finding *work)
 }
 
 /* Makes a waypoint of the spots from `first` on. */
-static enum kerb_cause end_waypoint(struct kerb_course *course, uint32_t first, enum kerb_cause cause)
+static enum kerb_cause end_waypoint(struct kerb_trip_course *course, uint32_t first, enum kerb_cause cause)
 {
     return KERB_PUSH(course->waypoints, spots_since(course, first)) ? cause : KERB_CAUSE_NO_MEMORY;
 }
 
 /* Without waypoints of its own, a trip goes by its stops. */
-static enum kerb_cause go_by_calls(struct kerb_course *course)
+static enum kerb_cause go_by_calls(struct kerb_trip_course *course)
 {
     for (uint32_t i = 0; course->waypoints.count == i + 1 && i < course->calls.count; i++)
         if (!KERB_PUSH(course->waypoints, course->calls.items[i].where))
@@ -117,7 +117,7 @@ static enum kerb_cause go_by_calls(struct kerb_course *course)
 
 static enum kerb_cause list_points(const struct finding *work)
 {
-    struct kerb_course *course = work->course;
+    struct kerb_trip_course *course = work->course;
     uint32_t first = course->spots.count;
     enum kerb_cause cause =
         end_waypoint(course, first, add_point(work, work->trip->from, KERB_CAUSE_START_TOO_FAR));
@@ -228,7 +228,7 @@ static enum kerb_cause find_end(const struct finding *work, uint32_t arc, double
 
 static enum kerb_cause follow_arcs(const struct finding *work)
 {
-    struct kerb_course *course = work->course;
+    struct kerb_trip_course *course = work->course;
     const struct kerb_network *network = work->draft->network;
     const struct kerb_stored_route *route = work->asked->route;
     const uint32_t *arcs = work->draft->graph->demand.arcs.items + route->first_arc;
@@ -264,7 +264,7 @@ static enum kerb_cause follow_arcs(const struct finding *work)
 
 static enum kerb_cause follow_lanes(const struct finding *work)
 {
-    struct kerb_course *course = work->course;
+    struct kerb_trip_course *course = work->course;
     const struct kerb_router *router = work->draft->router;
     enum kerb_kind kind = work->trip->kind;
     if (!KERB_RESIZE(course->entering, course->legs.count))
@@ -284,7 +284,7 @@ static enum kerb_cause follow_lanes(const struct finding *work)
 
 static enum kerb_cause find(const struct finding *work)
 {
-    struct kerb_course *course = work->course;
+    struct kerb_trip_course *course = work->course;
     const struct kerb_stored_route *route = work->asked->route;
     course->legs.count = course->calls.count = course->spots.count = course->waypoints.count = 0;
     course->by_front = route && route->arc_count > 0;
@@ -300,7 +300,7 @@ static enum kerb_cause find(const struct finding *work)
     return cause ? cause : follow_lanes(work);
 }
 
-enum kerb_cause kerb_course_find(struct kerb_course *course, const struct kerb_trip *trip,
+enum kerb_cause kerb_course_find(struct kerb_trip_course *course, const struct kerb_trip *trip,
                                  const struct kerb_trip_extras *extras)
 {
     struct finding work = {course, course->snapper->draft, trip, extras, false};

@@ -54,7 +54,7 @@ struct kerb_course_call {
 };
 
 /* One thread's. Set the first two members, and leave the rest zero. */
-struct kerb_course {
+struct kerb_trip_course {
     struct kerb_snapper *snapper;
     const struct kerb_arc_index *index;
 
@@ -72,7 +72,7 @@ struct kerb_course {
     struct kerb_indices stages;
 };
 
-void kerb_course_free(struct kerb_course *course);
+void kerb_course_free(struct kerb_trip_course *course);
 
 static inline bool kerb_needs_course(const struct kerb_trip_extras *extras)
 {
@@ -82,12 +82,12 @@ static inline bool kerb_needs_course(const struct kerb_trip_extras *extras)
 }
 
 /* Finds the course of a listed trip. */
-enum kerb_cause kerb_course_find(struct kerb_course *course, const struct kerb_trip *trip,
+enum kerb_cause kerb_course_find(struct kerb_trip_course *course, const struct kerb_trip *trip,
                                  const struct kerb_trip_extras *extras);
 
 /* Gives the trip its part of the course: from the first place with room to set off, to its goal or its last
  * call. Appends its calls. */
-enum kerb_cause kerb_course_fit(const struct kerb_course *course, struct kerb_trip *trip,
+enum kerb_cause kerb_course_fit(const struct kerb_trip_course *course, struct kerb_trip *trip,
                                 const struct kerb_trip_extras *extras, struct kerb_route *route,
                                 struct kerb_calls *calls);
 
@@ -103,15 +103,15 @@ enum {
     KERB_DOWNSTREAM = 2
 };
 
-enum kerb_cause kerb_course_add_arc(struct kerb_course *course, enum kerb_kind kind, uint32_t arc,
+enum kerb_cause kerb_course_add_arc(struct kerb_trip_course *course, enum kerb_kind kind, uint32_t arc,
                                     double position, unsigned ways);
 
 /* With `widely`, all the roads within reach count, the nearer for more. False if memory ran out. */
-bool kerb_course_add_point(struct kerb_course *course, const struct kerb_trip *trip, struct kerb_vec point,
-                           bool is_start, bool widely);
-bool kerb_course_add_other_sides(struct kerb_course *course, enum kerb_kind kind, uint32_t first_spot);
+bool kerb_course_add_point(struct kerb_trip_course *course, const struct kerb_trip *trip,
+                           struct kerb_vec point, bool is_start, bool widely);
+bool kerb_course_add_other_sides(struct kerb_trip_course *course, enum kerb_kind kind, uint32_t first_spot);
 
 /* Finds the quickest legs past the course's waypoints, and its ends. */
-enum kerb_cause kerb_course_search(struct kerb_course *course, const struct kerb_trip *trip);
+enum kerb_cause kerb_course_search(struct kerb_trip_course *course, const struct kerb_trip *trip);
 
 #endif

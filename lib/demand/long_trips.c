@@ -115,7 +115,7 @@ static void open_link(const struct kerb_draft *draft, struct corridors *corridor
 static bool open_courses(const struct kerb_draft *draft, struct corridors *corridors)
 {
     struct kerb_snapper snapper = {.draft = draft, .search = kerb_search_create(draft->router)};
-    struct kerb_course course = {.snapper = &snapper, .index = &corridors->arcs};
+    struct kerb_trip_course course = {.snapper = &snapper, .index = &corridors->arcs};
     bool ok = snapper.search != NULL;
     corridors->grown = false;
     for (uint32_t i = 0; ok && i < draft->demand->trips.count; i++) {

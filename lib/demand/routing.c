@@ -88,7 +88,7 @@ bool kerb_trip_fits(const struct kerb_demand *demand, const struct kerb_trip *tr
     return true;
 }
 
-static enum kerb_cause find_route(struct kerb_course *course, uint32_t number, struct kerb_route *route,
+static enum kerb_cause find_route(struct kerb_trip_course *course, uint32_t number, struct kerb_route *route,
                                   struct kerb_calls *calls)
 {
     const struct kerb_draft *draft = course->snapper->draft;
@@ -112,7 +112,7 @@ static enum kerb_cause find_route(struct kerb_course *course, uint32_t number, s
     return cause;
 }
 
-static enum kerb_cause route_trip(struct kerb_course *course, uint32_t number, struct batch *batch)
+static enum kerb_cause route_trip(struct kerb_trip_course *course, uint32_t number, struct batch *batch)
 {
     const struct kerb_draft *draft = course->snapper->draft;
     struct kerb_trip *trip = &draft->demand->trips.items[number];
@@ -147,7 +147,7 @@ static void route_batches(const struct routing *routing)
     struct kerb_snapper snapper = {.draft = routing->draft,
                                    .index = &routing->index,
                                    .search = kerb_search_create(routing->draft->router)};
-    struct kerb_course course = {.snapper = &snapper, .index = &routing->arcs};
+    struct kerb_trip_course course = {.snapper = &snapper, .index = &routing->arcs};
 #pragma omp for schedule(dynamic)
     for (uint32_t batch = 0; batch < routing->batch_count; batch++) {
         for (uint32_t i = batch * BATCH_SIZE; i < batch_end(routing, batch); i++) {

@@ -39,7 +39,7 @@ static float kerbside_length(const struct kerb_network *network, uint32_t link)
     return network->lanes.items[network->links.items[link].first_lane].shape.length;
 }
 
-static bool add_spot(struct kerb_course *course, struct kerb_spot spot, double penalty)
+static bool add_spot(struct kerb_trip_course *course, struct kerb_spot spot, double penalty)
 {
     return KERB_PUSH(course->spots, (struct kerb_passing){spot, penalty, .seconds = INFINITY});
 }
@@ -52,7 +52,7 @@ static bool is_listed(const uint32_t *arcs, uint32_t count, uint32_t arc)
 }
 
 /* Adds the near ends of the links that lead to an arc within a junction, or away from it. */
-static bool add_links_about(struct kerb_course *course, enum kerb_kind kind, uint32_t arc, bool upstream)
+static bool add_links_about(struct kerb_trip_course *course, enum kerb_kind kind, uint32_t arc, bool upstream)
 {
     const struct kerb_draft *draft = course->snapper->draft;
     const struct kerb_groups *links = &course->index->links;
@@ -81,7 +81,7 @@ static bool add_links_about(struct kerb_course *course, enum kerb_kind kind, uin
 }
 
 /* For an arc that some link follows. */
-static struct kerb_spot spot_on(const struct kerb_course *course, uint32_t arc, double position)
+static struct kerb_spot spot_on(const struct kerb_trip_course *course, uint32_t arc, double position)
 {
     const struct kerb_draft *draft = course->snapper->draft;
     const struct kerb_network *network = draft->network;
@@ -98,7 +98,7 @@ static struct kerb_spot spot_on(const struct kerb_course *course, uint32_t arc, 
         link, (float)kerb_lane_match(network, network->links.items[link].first_lane, point).position};
 }
 
-enum kerb_cause kerb_course_add_arc(struct kerb_course *course, enum kerb_kind kind, uint32_t arc,
+enum kerb_cause kerb_course_add_arc(struct kerb_trip_course *course, enum kerb_kind kind, uint32_t arc,
                                     double position, unsigned ways)
 {
     const struct kerb_draft *draft = course->snapper->draft;
@@ -116,8 +116,8 @@ enum kerb_cause kerb_course_add_arc(struct kerb_course *course, enum kerb_kind k
     return ok ? KERB_ROUTABLE : KERB_CAUSE_NO_MEMORY;
 }
 
-bool kerb_course_add_point(struct kerb_course *course, const struct kerb_trip *trip, struct kerb_vec point,
-                           bool is_start, bool widely)
+bool kerb_course_add_point(struct kerb_trip_course *course, const struct kerb_trip *trip,
+                           struct kerb_vec point, bool is_start, bool widely)
 {
     const struct kerb_candidates *found = kerb_snap_point(course->snapper, trip, point, is_start, widely);
     for (uint32_t i = 0; found && i < found->count && i < KERB_MAX_SPOTS; i++) {
@@ -129,7 +129,7 @@ bool kerb_course_add_point(struct kerb_course *course, const struct kerb_trip *t
     return found != NULL;
 }
 
-bool kerb_course_add_other_sides(struct kerb_course *course, enum kerb_kind kind, uint32_t first_spot)
+bool kerb_course_add_other_sides(struct kerb_trip_course *course, enum kerb_kind kind, uint32_t first_spot)
 {
     const struct kerb_network *network = course->snapper->draft->network;
     for (uint32_t i = first_spot, end = course->spots.count; i < end; i++) {
@@ -154,7 +154,7 @@ static double seconds_along(const struct kerb_network *network, struct kerb_spot
 
 /* Goes on to a spot from one of the waypoint before, if that is its quickest way yet. False if memory ran
  * out. */
-static bool try_stage(struct kerb_course *course, enum kerb_kind kind, uint32_t before,
+static bool try_stage(struct kerb_trip_course *course, enum kerb_kind kind, uint32_t before,
                       struct kerb_passing *to)
 {
     const struct kerb_draft *draft = course->snapper->draft;
@@ -182,7 +182,7 @@ static bool try_stage(struct kerb_course *course, enum kerb_kind kind, uint32_t 
     return true;
 }
 
-static void set_off(struct kerb_course *course, const struct kerb_trip *trip, struct kerb_passing *start)
+static void set_off(struct kerb_trip_course *course, const struct kerb_trip *trip, struct kerb_passing *start)
 {
     const struct kerb_draft *draft = course->snapper->draft;
     unsigned lanes = kerb_starting_lanes(draft->demand, draft->network, trip, start->spot.link);
@@ -192,7 +192,7 @@ static void set_off(struct kerb_course *course, const struct kerb_trip *trip, st
     start->leg = start->spot.link;
 }
 
-static bool list_legs(struct kerb_course *course, uint32_t last)
+static bool list_legs(struct kerb_trip_course *course, uint32_t last)
 {
     const struct kerb_passing *spots = course->spots.items;
     size_t count = 1;
@@ -209,7 +209,7 @@ static bool list_legs(struct kerb_course *course, uint32_t last)
     return true;
 }
 
-enum kerb_cause kerb_course_search(struct kerb_course *course, const struct kerb_trip *trip)
+enum kerb_cause kerb_course_search(struct kerb_trip_course *course, const struct kerb_trip *trip)
 {
     const struct kerb_waypoint *at = course->waypoints.items;
     struct kerb_passing *spots = course->spots.items;

@@ -74,10 +74,10 @@ test_lane_place_and_speed_of_departure_and_place_of_arrival() {
 
 test_a_type_has_its_own_values_or_else_those_of_its_class() {
     scenario '<vType id="lorry" vClass="truck"/><vType id="slow" length="3.5" width="1.6" maxSpeed="5"/>
-        <vType id="rig" vClass="trailer"/><vType id="tram" vClass="tram"/><vType id="any" vClass="ignoring"/>
+        <vType id="rig" vClass="trailer"/><vType id="ferry" vClass="ship"/><vType id="any" vClass="ignoring"/>
         <route id="r" edges="NC CS"/><vehicle id="a" type="lorry" route="r" depart="0"/>
         <vehicle id="b" type="slow" route="r" depart="100"/><vehicle id="c" type="rig" route="r" depart="200"/>
-        <vehicle id="d" type="tram" route="r" depart="300"/><vehicle id="e" type="any" route="r" depart="400"/>'
+        <vehicle id="d" type="ferry" route="r" depart="300"/><vehicle id="e" type="any" route="r" depart="400"/>'
     expect_equal "$(first_samples kind,length,width 2>stderr | xargs)" \
         'a,truck,7.1,2.4 b,car,3.5,1.6 c,truck,16.5,2.55 e,bus,5,1.8'
     expect_equal "$(grep -c warning stderr)" 1
