@@ -277,7 +277,7 @@ static const struct row general_rows[] = {
     {WALK(agitation), NUMBER, "m/s2", 0, 100, "Random force, as its standard deviation over a second", {{0, 0}}},
     {WALK(headway), NUMBER, "s", 0, 5, "Time gap to the person ahead; 0 for none", {{0.42, 0}}},
     {WALK(standstill), NUMBER, "m", 0, 2, "Distance between centres from which that gap counts", {{0.44, 0}}},
-    {WALK(prospect), NUMBER, "s", 0, 2, "Time ahead at which that distance is judged", {{0.65, 0}}},
+    {WALK(prospect), NUMBER, "s", 0, 2, "Time ahead at which that distance is judged", {{0.75, 0}}},
     {WALK(shuffle), NUMBER, "m/s", 0, 2, "Speed that it allows however near", {{0.35, 0}}},
     {WALK(file_width), NUMBER, "m", 0.1, 2, "Distance to either side within which a person is ahead", {{0.3, 0}}},
     {WALK(anticipation), NUMBER, "", 0, 10, "Weight of stepping aside from other pedestrians", {{1, 0}}},

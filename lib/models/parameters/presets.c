@@ -66,7 +66,8 @@ static const char *const published_walker[] = {"pedestrian.desired_speed_spread=
                                                NULL};
 
 /* What its two streets have in common. Its view of 10 degrees is taken as the whole field, just as it calls
- * 30 degrees to either side a field of 60. Its drivers steer by the forces alone. */
+ * 30 degrees to either side a field of 60. Its drivers steer by the forces alone and make nobody give way, so
+ * their patience is long, and only guards against a lock. */
 static const char *const published_street[] = {"pedestrian.desired_speed=1.3",
                                                "pedestrian.contact=1",
                                                "pedestrian.friction=1.8",
@@ -87,6 +88,7 @@ static const char *const published_street[] = {"pedestrian.desired_speed=1.3",
                                                "area_car.view=5",
                                                "area_car.noise=0.2",
                                                "area_car.sidestep=0",
+                                               "area_car.patience=30",
                                                "area_car.min_gap=1",
                                                "area_car.acceleration_range=4",
                                                "area_car.braking_range=6",

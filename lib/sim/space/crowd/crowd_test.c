@@ -17,7 +17,7 @@ Test(crowd, forty_metres_take_thirty_seconds)
 
 /* Persons a second, first to last, through a wall 1 m thick. They start at 3 a square metre, in a hall that
  * is wider than the opening by 4 m. */
-static double flow_through(double width, int people, const char *integrator)
+static double flow_once(double width, int people, const char *integrator, int seed)
 {
     const double pitch = 0.58;
     double gap = width / 2;
@@ -29,6 +29,7 @@ static double flow_through(double width, int people, const char *integrator)
                                        {1, gap},      {0, gap},   {0, half}, {back, half}};
     kerb_yard_end();
     kerb_yard_begin();
+    yard.settings.seed = (uint64_t)seed;
     kerb_yard_set(integrator);
     kerb_yard_ring(corners, KERB_COUNT_OF(corners));
     for (int i = 0; i < people; i++) {
@@ -43,15 +44,25 @@ static double flow_through(double width, int people, const char *integrator)
     return (people - 1) / (yard.core->now - first);
 }
 
+/* The flow of 75 people varies by 4 % with the seed, so runs are made until some hundreds have passed. */
+static double flow_through(double width, int people, const char *integrator)
+{
+    int runs = (int)ceil(350.0 / people);
+    double sum = 0;
+    for (int seed = 1; seed <= runs; seed++)
+        sum += flow_once(width, people, integrator, seed);
+    return sum / runs;
+}
+
 /* 1.15 persons/s were measured through 0.5 m and 6.69 through 3 m, with about these numbers. */
 Test(crowd, an_opening_passes_the_measured_flow_in_step_with_its_width_under_either_integrator)
 {
     for (int gear = 0; gear < 2; gear++) {
         const char *integrator = gear ? "pedestrian.gear=1" : "pedestrian.gear=0";
-        cr_expect_float_eq(flow_through(0.5, 75, integrator), 1.15, 0.15);
-        cr_expect_float_eq(flow_through(3, 350, integrator), 6.69, 0.67);
+        cr_expect_leq(fabs(flow_through(0.5, 75, integrator) - 1.15), 0.15);
+        cr_expect_leq(fabs(flow_through(3, 350, integrator) - 6.69), 0.67);
     }
-    cr_expect_float_eq(flow_through(6, 700, "pedestrian.gear=0"), 2 * 6.69, 1.34);
+    cr_expect_leq(fabs(flow_through(6, 700, "pedestrian.gear=0") - 2 * 6.69), 1.34);
 }
 
 Test(crowd, a_door_passes_no_more_for_a_large_crowd_behind_it)
