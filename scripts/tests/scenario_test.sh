@@ -85,6 +85,12 @@ test_a_type_has_its_own_values_or_else_those_of_its_class() {
     expect_equal "$(run | traj2csv --columns id,speed | awk -F, '$1 == "b" && $2 > top { top = $2 } END { printf "%.1f", top }')" 5.0
 }
 
+test_no_driver_brakes_harder_than_its_decel_for_a_red_light() {
+    scenario '<vType id="t" decel="3"/><flow id="f" type="t" from="NC" to="CS" end="600" period="17" departSpeed="max"/>'
+    run | traj2csv --columns id,speed | awk -F, 'NR > 1 { if ($1 in was) print was[$1] - $2; was[$1] = $2 }' | sort -g >losses
+    expect_equal "$(awk 'END { print ($1 > 2 && $1 <= 3) }' losses)" 1
+}
+
 test_a_thousand_types_of_trailer_run() {
     scenario "<vTypeDistribution id=\"d\">$(seq 1000 | awk '{ printf "<vType id=\"t%d\" vClass=\"trailer\" length=\"%f\"/>", $1, 13 + $1 / 500 }')
         </vTypeDistribution><flow id=\"f\" type=\"d\" from=\"NC\" to=\"CS\" end=\"300\" number=\"10\"/>"

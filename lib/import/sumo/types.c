@@ -226,7 +226,11 @@ static bool add_vehicle_values(struct kerb_sumo_scenario *scenario, const struct
             kerb_sumo_omit(scenario->net->omissions, "a %s %s %g", traits[i].attribute,
                            own[i] < traits[i].least ? "under" : "over",
                            kerb_clamp(own[i], traits[i].least, traits[i].most));
-        if (!add_trait(scenario->demand, traits[i].parameter, i, own[i], 0))
+        /* SUMO's drivers never exceed their decel in ordinary driving, where Kerb's may brake somewhat harder
+         * than is comfortable. */
+        const double comfortable_share = 0.85;
+        double value = kerb_min(own[i], traits[i].most) * (i == KERB_SUMO_DECEL ? comfortable_share : 1);
+        if (!add_trait(scenario->demand, traits[i].parameter, i, value, 0))
             return false;
     }
     /* A uniform spread with the deviation of SUMO's normal one. */
