@@ -147,12 +147,6 @@ static struct kerb_vec cross_flow(const struct layout *layout, uint32_t arm)
     return flow;
 }
 
-/* Whether a node is only where a cycleway meets a road. */
-static bool is_cycle_crossing(const struct layout *layout, uint32_t node)
-{
-    return arm_count(layout, node) > 2 && road_arm_count(layout, node) == 2;
-}
-
 static bool is_too_short(const struct layout *layout, uint32_t index)
 {
     const struct street *street = &layout->streets.items[index];
@@ -170,9 +164,7 @@ static bool is_too_short(const struct layout *layout, uint32_t index)
     if (street->road_class == KERB_CYCLEWAY)
         return room < room_for_a_car &&
                !(road_arm_count(layout, street->nodes[0]) && road_arm_count(layout, street->nodes[1]));
-    /* A cycleway that crosses near signals is under them, and stops no queue short of them. */
-    if (signals + crossings == 2 || (signals && (is_cycle_crossing(layout, street->nodes[0]) ||
-                                                 is_cycle_crossing(layout, street->nodes[1]))))
+    if (signals + crossings == 2)
         return room < (signals ? room_between_signals : room_for_a_car);
     bool median = street->length < widest_median &&
                   kerb_dot(cross_flow(layout, 2 * index), cross_flow(layout, 2 * index + 1)) < -0.7;
