@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 static const double narrowing = 12;       /* m over which a single track's two lanes become one */
+static const double cycle_lane_end = 8;   /* m before the motor lanes end at a roundabout */
 static const double deepest_offset = 0.7; /* of a bend's radius: further in, a lane would fold over */
 static const double straight_turn = KERB_DEGREES(1); /* up to which a segment may bend anyhow */
 static const double even_turn = KERB_DEGREES(6);     /* up to which it may bend evenly */
@@ -76,13 +77,23 @@ static struct section section_at(const struct layout *layout, uint32_t course, d
     return a;
 }
 
-static bool cut_sections(struct laying *work, uint32_t course)
+/* m of a course's start that belong to its junction. A cycle lane ends short of a roundabout. */
+static double setback_of(const struct layout *layout, uint32_t course, bool cycle_lane)
+{
+    const struct street *street = street_of(layout, course);
+    double room = street->length - street->setbacks[0] - street->setbacks[1];
+    return street->setbacks[course % 2] + (cycle_lane && is_on_ring(layout, course_start(layout, course))
+                                               ? kerb_min(cycle_lane_end, room / 3)
+                                               : 0);
+}
+
+static bool cut_sections(struct laying *work, uint32_t course, bool cycle_lane)
 {
     const double apart = 0.3; /* of a knot's step: the least between an end and the next section */
     const struct street *street = street_of(work->layout, course);
     double step = street->length / (street->knot_count - 1);
-    double first = street->setbacks[course % 2] / step;
-    double last = (street->length - street->setbacks[1 - course % 2]) / step;
+    double first = setback_of(work->layout, course, cycle_lane) / step;
+    double last = (street->length - setback_of(work->layout, course ^ 1, cycle_lane)) / step;
     work->sections.count = 0;
     bool ok = KERB_PUSH(work->sections, section_at(work->layout, course, first));
     for (uint32_t i = (uint32_t)(first + apart) + 1; ok && i < last - apart; i++)
@@ -218,7 +229,7 @@ static bool add_lanes(struct laying *work, uint32_t course, const struct kerb_li
 {
     const struct layout *layout = work->layout;
     uint32_t lane_count = link->lane_count;
-    if (!cut_sections(work, course) ||
+    if (!cut_sections(work, course, link->flags & KERB_LINK_CYCLE_LANE) ||
         !KERB_RESERVE(work->stations, (size_t)lane_count * work->sections.count))
         return false;
     uint32_t count = work->sections.count;

@@ -43,7 +43,10 @@ struct candidate {
 
 static double arm_extent(const struct layout *layout, uint32_t course, double side)
 {
-    return width_beside(layout, course, side, course_knot(layout, course, 0)->spread);
+    double spread = course_knot(layout, course, 0)->spread;
+    /* A cycle lane ends short of a roundabout. */
+    return is_on_ring(layout, course_start(layout, course)) ? lanes_beside(layout, course, side) * spread
+                                                            : width_beside(layout, course, side, spread);
 }
 
 static bool arrives_with(const struct layout *layout, uint32_t node, enum kerb_control control)
@@ -64,7 +67,7 @@ static double corner_setback(const struct layout *layout, uint32_t arm, uint32_t
     double own = arm_extent(layout, arm, turn);
     /* A ring gives up none of its length to the widening of its arms. */
     double theirs = street_of(layout, arm)->flags & ~street_of(layout, other)->flags & KERB_EDGE_ROUNDABOUT
-                        ? width_beside(layout, other, -turn, street_of(layout, other)->lane_width)
+                        ? lanes_beside(layout, other, -turn) * street_of(layout, other)->lane_width
                         : arm_extent(layout, other, -turn);
     double radius = is_cycleway(layout, arm) || is_cycleway(layout, other) ? cycle_kerb_radius : kerb_radius;
     if (arms_align(layout, arm, other))
@@ -147,10 +150,28 @@ static struct kerb_vec cross_flow(const struct layout *layout, uint32_t arm)
     return flow;
 }
 
+static double room_on(const struct street *street)
+{
+    return street->length - street->setbacks[0] - street->setbacks[1];
+}
+
+/* Whether a course begins where nothing but a cycleway meets its road, and a queue has room on the far side.
+ */
+static bool begins_at_cycle_crossing(const struct layout *layout, uint32_t course)
+{
+    uint32_t node = course_start(layout, course);
+    if (arm_count(layout, node) < 3 || road_arm_count(layout, node) != 2)
+        return false;
+    const uint32_t *other = arms_of(layout, node);
+    while (*other == course || is_cycleway(layout, *other))
+        other++;
+    return room_on(street_of(layout, *other)) >= room_between_signals;
+}
+
 static bool is_too_short(const struct layout *layout, uint32_t index)
 {
     const struct street *street = &layout->streets.items[index];
-    double room = street->length - street->setbacks[0] - street->setbacks[1];
+    double room = room_on(street);
     int signals = 0;
     int crossings = 0;
     for (int end = 0; end < 2; end++) {
@@ -164,7 +185,10 @@ static bool is_too_short(const struct layout *layout, uint32_t index)
     if (street->road_class == KERB_CYCLEWAY)
         return room < room_for_a_car &&
                !(road_arm_count(layout, street->nodes[0]) && road_arm_count(layout, street->nodes[1]));
-    if (signals + crossings == 2)
+    /* A cycleway that crosses near signals is under them, or it would part the head of the queue from the
+     * rest. */
+    if (signals + crossings == 2 || (signals && (begins_at_cycle_crossing(layout, 2 * index) ||
+                                                 begins_at_cycle_crossing(layout, 2 * index + 1))))
         return room < (signals ? room_between_signals : room_for_a_car);
     bool median = street->length < widest_median &&
                   kerb_dot(cross_flow(layout, 2 * index), cross_flow(layout, 2 * index + 1)) < -0.7;
