@@ -17,8 +17,9 @@ class Finding(NamedTuple):
     published: str
     measured: str
     agrees: bool
+    is_test: bool = True  # it is none if the two were not measured alike
 
 
-def is_near(measured: float, published: float) -> bool:
-    """Within a fifth, which is what agreement with one published figure means."""
-    return bool(abs(measured / published - 1) <= 0.2)
+def is_near(measured: float, published: float, share: float = 0.2) -> bool:
+    """Within a fifth is what agreement with one published figure means, unless an experiment asks more."""
+    return bool(abs(measured / published - 1) <= share)

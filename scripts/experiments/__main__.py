@@ -20,8 +20,8 @@ def conduct(name: str, folder: Path) -> None:
         table.to_csv(f"{name}.csv", index=False, float_format="%.5g")
         with open(f"{name}.txt", "w", encoding="utf-8") as file:
             for finding in experiment.judge(table):
-                print("agrees " if finding.agrees else "DIFFERS",
-                      f"{name}: {finding.name}: {finding.measured}; published: {finding.published}",
+                verdict = ("agrees " if finding.agrees else "DIFFERS") if finding.is_test else "no test"
+                print(verdict, f"{name}: {finding.name}: {finding.measured}; published: {finding.published}",
                       file=file)
         figure = Figure(figsize=(12, 5), layout="constrained")
         figure.suptitle(str(experiment.__doc__).splitlines()[0].rstrip("."))

@@ -1,7 +1,8 @@
 """The error of the shared-space model over the strength A and the range B of each push.
 
 The other values and the desired speeds are as published for New Road. The tracks are not from there, but from
-the HBS data set of TU Braunschweig and the DUT data set of Yang, Li, Redmill and Ozguner.
+the HBS data set of TU Braunschweig and the DUT data set of Yang, Li, Redmill and Ozguner. So the size of the
+error cannot be set against the thesis's, and only the shape of the surface is looked at.
 """
 
 from typing import Any, Iterator
@@ -13,9 +14,9 @@ from . import Finding, Table
 from .pipes import DATA, pipe, read_json, run
 
 SITES = ("hbs-shared-street", "dut-crossing")
-# For each push: the greatest A and B scanned, and the published A, B and error on New Road.
-PUSHES = {"pedestrian.from_pedestrian": (2, 4, 0.7, 2.25, 0.43), "pedestrian.from_car": (6, 8, 3, 5, 0.49),
-          "area_car.from_pedestrian": (10, 8, 6, 5, 0.57), "area_car.from_car": (10, 8, 7, 6, 0.40)}
+# For each push: the greatest A and B scanned, and the published A and B on New Road.
+PUSHES = {"pedestrian.from_pedestrian": (2, 4, 0.7, 2.25), "pedestrian.from_car": (6, 8, 3, 5),
+          "area_car.from_pedestrian": (10, 8, 6, 5), "area_car.from_car": (10, 8, 7, 6)}
 EQUAL = 1.01  # times the least error, within which fits count as equal
 
 
@@ -44,14 +45,9 @@ def has_valley(grid: Table) -> bool:
 
 def judge(table: Table) -> Iterator[Finding]:
     for site, rows in table.groupby("site", sort=False):
-        least = rows.groupby("push", sort=False).error.min()
-        yield Finding(f"least errors of the four pushes, {site}",
-                      " ".join(f"{values[-1]:.2f}" for values in PUSHES.values()),
-                      " ".join(f"{error:.2f}" for error in least),
-                      all(least[push] <= values[-1] for push, values in PUSHES.items()))
         valleys = [push for push, grid in rows.groupby("push", sort=False) if has_valley(grid)]
-        yield Finding(f"pushes with a valley of equal fits, {site}", "all four", ", ".join(valleys) or "none",
-                      len(valleys) == len(PUSHES))
+        yield Finding(f"pushes with a valley of equal fits, {site}", "all four, on other sites",
+                      ", ".join(valleys) or "none", len(valleys) == len(PUSHES), is_test=False)
 
 
 def draw(table: Table, figure: Any) -> None:
@@ -64,6 +60,6 @@ def draw(table: Table, figure: Any) -> None:
         figure.colorbar(axes.pcolormesh(grid.columns, grid.index, grid))
         if rows.error.max() > EQUAL * rows.error.min():
             axes.contour(grid.columns, grid.index, grid, [EQUAL * rows.error.min()], colors="white")
-        axes.plot(*PUSHES[push][2:4], "s", color="C3", fillstyle="none")
+        axes.plot(*PUSHES[push][2:], "s", color="C3", fillstyle="none")
         axes.plot(*rows.loc[rows.error.idxmin(), ["a_m_s2", "b_m"]], "*", color="C3")
         axes.set(title=f"{site}\n{push}", xlabel="A, m/s²", ylabel="B, m")

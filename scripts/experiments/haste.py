@@ -1,4 +1,8 @@
-"""Faster is slower: people who hurry to a door of 1 m leave the room more slowly."""
+"""Faster is slower: people who hurry to a door leave the room more slowly.
+
+The thesis times 200 people, with the values of its Table 7.2, and gives no width for the door. Those values
+let bodies overlap, so the other cases have stiff and smaller ones, which need a short step and run for 25 s.
+"""
 
 from typing import Any, Iterator
 
@@ -7,26 +11,28 @@ import pandas as pd
 from . import Finding, Table
 from .scenes import SEEDS, contrast, crowd_in, door, sets, simulate
 
-# The published values let bodies overlap, so the other cases have stiff ones, which need a short step.
-STIFF = "--set area.step=0.002 --set area.skin=0.35 " + sets(
+STIFF = "--set area.step=0.002 --set area.skin=0.35 --end 25 " + sets(
     radius=0.3, contact=1500, reach=2, patience=3600, gear=0, from_pedestrian_strength=25,
     from_pedestrian_range=0.08, from_wall_strength=25, from_wall_range=0.08)
-CASES = {"stiff": f"{STIFF} {sets(friction=6000)}", "stiff, no friction": f"{STIFF} {sets(friction=0)}",
-         "published values": ""}
+PUBLISHED = "published values"
+# The door and the spacing at the start in m, the people, and the options.
+CASES = {PUBLISHED: (1.5, 1.1, 200, ""), "stiff": (1, 0.8, 100, f"{STIFF} {sets(friction=6000)}"),
+         "stiff, no friction": (1, 0.8, 100, f"{STIFF} {sets(friction=0)}")}
 SPEEDS = (1, 2, 3, 4, 5)
 
 
-def outflow(options: str, speed: float, seed: int) -> float:
-    summary = simulate(door(1), crowd_in(-8, -3.6, 100, (1, 0), speed),
-                       f"--preset social-force {options} --every 0 --end 25 --seed {seed}").summary
+def outflow(case: str, speed: float, seed: int) -> float:
+    width, pitch, people, options = CASES[case]
+    summary = simulate(door(width), crowd_in(-pitch, people, (1, 0), pitch, speed),
+                       f"--preset social-force {options} --every 0 --seed {seed}").summary
     return float(summary["arrived"] / summary["simulated_seconds"])
 
 
 def measure() -> Table:
     """The two speeds that are compared get every seed."""
     return pd.DataFrame({"case": case, "desired_m_s": speed, "seed": seed,
-                         "outflow_per_s": outflow(options, speed, seed)}
-                        for case, options in CASES.items() for speed in SPEEDS
+                         "outflow_per_s": outflow(case, speed, seed)}
+                        for case in CASES for speed in SPEEDS
                         for seed in (SEEDS if speed in (2, 5) else SEEDS[:3]))
 
 
@@ -41,12 +47,12 @@ def judge_stiff(table: Table) -> Finding:
 
 
 def judge(table: Table) -> Iterator[Finding]:
+    people = CASES[PUBLISHED][2]
+    times = people / table[table.case == PUBLISHED].groupby("desired_m_s").outflow_per_s.mean()
+    yield Finding(f"s for {people} to leave at {SPEEDS[0]} to {SPEEDS[-1]} m/s", "least at 3 m/s",
+                  " ".join(f"{time:.0f}" for time in times), times.idxmin() == 3)
     stiff = judge_stiff(table)
     yield stiff._replace(agrees=stiff.agrees and gains(table, "stiff").mean() < 1)
-    gain = gains(table, "published values").mean()
-    yield Finding("the same with the published values", "below 1", f"{gain:.2f}", gain < 1)
-    best = table[table.case == "stiff"].groupby("desired_m_s").outflow_per_s.mean().idxmax()
-    yield Finding("desired speed of the greatest outflow, stiff bodies", "3 m/s", f"{best} m/s", best == 3)
 
 
 def draw(table: Table, figure: Any) -> None:

@@ -2,6 +2,7 @@
 
 The rule gets each map's lines with no tags. By the tags, two arms are one road if they have one name or are
 both of a roundabout. A junction cannot be judged if two of its arms have no name, or three have the same.
+The thesis judged other towns, by photographs, so its shares are given for scale and are no test of these.
 """
 
 import itertools
@@ -102,11 +103,12 @@ def judge(table: Table) -> Iterator[Finding]:
         shares = percent_right(rows, "map")
         yield Finding(f"% of {name} right on each map", f"{low} to {high}",
                       f"{shares.min():.0f} to {shares.max():.0f}, of {rows.right.sum() + rows.wrong.sum()}"
-                      f" ({rows.unknown.sum()} more cannot be judged)", shares.min() >= low)
+                      f" ({rows.unknown.sum()} more cannot be judged)", shares.min() >= low,
+                      is_test=False)
     shares = percent_right(inner, "layout")
     yield Finding("% right by layout", "worst at roundabouts and crossroads",
                   ", ".join(f"{layout} {shares[layout]:.0f}" for layout in LAYOUTS),
-                  shares.idxmax() == LAYOUTS[0])
+                  shares.idxmax() == LAYOUTS[0], is_test=False)
     times = table.import_ms_per_km2
     yield Finding("ms a km2, for the whole import", "under 11.2", f"{times.min():.1f} to {times.max():.1f}",
                   times.max() < 11.2)
@@ -116,13 +118,12 @@ def draw(table: Table, figure: Any) -> None:
     figure.set_size_inches(14, 6)
     bars, plan = figure.subplots(1, 2)
     maps = list(table["map"].unique())
-    bars.axhspan(75, 94, color="0.9", label="published")
     for index, layout in enumerate(LAYOUTS):
         shares = percent_right(table[table.layout == layout], "map").reindex(maps)
         bars.bar(np.arange(len(maps)) + 0.27 * (index - 1), shares, 0.27, label=layout)
     bars.set(xticks=range(len(maps)), xticklabels=[name.split("-")[0] for name in maps],
              ylabel="% right", ylim=(0, 110))
-    bars.legend(ncols=4, loc="upper center")
+    bars.legend(ncols=3, loc="upper center")
     graph, junctions, _ = score(next(file for file in MAPS if file.startswith(SHOWN)))
     points = graph["points"][["x", "y"]].to_numpy()
     for first, count in graph["edges"][["first_point", "point_count"]].values:

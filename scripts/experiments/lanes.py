@@ -10,10 +10,10 @@ from .scenes import (contrast, counterflow, draw_people, draw_seeds, over_seeds,
                      with_directions)
 
 LENGTH, WIDTH = 40, 6
-PRESETS = ("crowd", "social-force")
+PRESETS = {"crowd": 1, "social-force": 0.5}  # times the flow: the thesis's bodies are 1 m across
 GHOSTS = sets(from_pedestrian_strength=0, contact=0, friction=0, core=0, headway=0, anticipation=0)
-CASES = {f"{preset}{suffix}": f"--preset {preset} {options}"
-         for preset in PRESETS for suffix, options in (("", ""), (", no interaction", GHOSTS))}
+CASES = {f"{preset}{suffix}": f"--preset {preset} --set area.sources={share} {options}"
+         for preset, share in PRESETS.items() for suffix, options in (("", ""), (", no interaction", GHOSTS))}
 
 
 def walk(options: str) -> Table:

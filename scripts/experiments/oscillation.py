@@ -8,13 +8,16 @@ import pandas as pd
 from . import Finding, Table
 from .scenes import SEEDS, contrast, crowd_in, door, draw_seeds, simulate, with_directions
 
-PRESETS = ("crowd", "social-force")
+# m: the door, and the spacing at the start. The thesis gives no width, and its bodies are 1 m across.
+PRESETS = {"crowd": (0.7, 0.8), "social-force": (1.5, 1.1)}
 
 
 def passages(preset: str, seed: int) -> Table:
     """In order, over the time in which people still wait on both sides."""
-    trips = crowd_in(-6, -3.6, 60, (10, 0)) + crowd_in(2, -3.6, 60, (-10, 0))
-    rows = with_directions(simulate(door(0.7), trips, f"--every 0.2 --preset {preset} --seed {seed}").rows, 0)
+    width, pitch = PRESETS[preset]
+    trips = crowd_in(-2, 60, (10, 0), pitch) + crowd_in(2, 60, (-10, 0), pitch)
+    rows = simulate(door(width), trips, f"--every 0.2 --preset {preset} --seed {seed}").rows
+    rows = with_directions(rows, 0)
     passed = rows[rows.x * rows.way > 0].groupby("id").first().sort_values("t")
     return passed[passed.t <= passed.groupby("way").t.max().min()]
 

@@ -43,8 +43,8 @@ def write_trips(path: str, trips: Iterable[Trip]) -> None:
             writer.writerow([number, trip.kind, f"{trip.depart:.2f}", *ends, trip.speed, via])
 
 
-def simulate(scene: Sequence[Json] | Path, trips: Sequence[Trip], options: str, side: str = "right") -> Run:
-    drawn = Path(scene if isinstance(scene, Path) else save("scene", scene)).read_bytes()
+def simulate(scene: Sequence[Json], trips: Sequence[Trip], options: str, side: str = "right") -> Run:
+    drawn = Path(save("scene", scene)).read_bytes()
     write_trips("trips.csv", trips)
     rows = read_csv(f"sketch2road --metres --side {side} | cellify"
                     f" | simrun {'--demand trips.csv' if trips else ''} --summary summary.json {options}"
@@ -69,13 +69,15 @@ def with_directions(rows: Table, middle: float) -> Table:
     return rows.assign(way=np.sign(middle - rows.groupby("id").x.transform("first")))
 
 
-def crowd_in(west: float, south: float, count: int, goal: Point, speed: float | None = None) -> list[Trip]:
-    return [Trip((west + 0.8 * (i // 10), south + 0.8 * (i % 10)), goal, speed=speed) for i in range(count)]
+def crowd_in(front: float, count: int, goal: Point, pitch: float, speed: float | None = None) -> list[Trip]:
+    """Rows of ten before the door below, the first at x = `front`."""
+    return [Trip((front + math.copysign(pitch, front) * (i // 10), pitch * (i % 10 - 4.5)), goal, speed=speed)
+            for i in range(count)]
 
 
 def door(width: float) -> list[Json]:
     jambs = [box("obstacle", -0.1, width / 2, 0.1, 6), box("obstacle", -0.1, -6, 0.1, -width / 2)]
-    return [box("area", -12, -6, 12, 6), *jambs]
+    return [box("area", -25, -6, 25, 6), *jambs]
 
 
 def over_seeds(cases: dict[str, str], measure: Callable[[str], dict[str, float]]) -> Table:
