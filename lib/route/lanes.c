@@ -174,15 +174,17 @@ static bool is_reserved(const struct kerb_network *network, enum kerb_kind kind,
                             network->lanes.items[connection->to_lane].link);
 }
 
-static bool is_anything_reserved(const struct kerb_network *network, enum kerb_kind kind)
+static void find_reservations(const struct kerb_network *network, enum kerb_kind kind,
+                              struct kerb_route_table *table)
 {
-    for (uint32_t i = 0; i < network->lanes.count; i++)
-        if (link_of(network, i)->access & ~network->lanes.items[i].access & KERB_KIND_BIT(kind))
-            return true;
-    for (uint32_t i = 0; i < network->connections.count; i++)
-        if (is_reserved(network, kind, &network->connections.items[i]))
-            return true;
-    return false;
+    for (uint32_t i = 0; i < network->lanes.count; i++) {
+        const struct kerb_lane *lane = &network->lanes.items[i];
+        bool reserved = link_of(network, i)->access & ~lane->access & KERB_KIND_BIT(kind);
+        for (uint32_t k = 0; !reserved && k < lane->connection_count; k++)
+            reserved = is_reserved(network, kind, &network->connections.items[lane->first_connection + k]);
+        if (reserved)
+            table->lanes_differ = table->reserves[lane->link] = true;
+    }
 }
 
 bool kerb_router_add_lanes(struct kerb_router *router, enum kerb_kind kind)
@@ -192,7 +194,10 @@ bool kerb_router_add_lanes(struct kerb_router *router, enum kerb_kind kind)
     for (uint32_t link = 0; alike && link < network->links.count; link++)
         alike =
             network->links.items[link].lane_count == 1 || every_lane_makes_every_turn(network, kind, link);
-    router->tables[kind].lanes_differ = !alike || is_anything_reserved(network, kind);
+    router->tables[kind].lanes_differ = !alike;
+    if (!KERB_ALLOCATE(router->tables[kind].reserves, network->links.count))
+        return false;
+    find_reservations(network, kind, &router->tables[kind]);
     if (alike)
         return true;
     if (!KERB_ALLOCATE(router->tables[kind].lanes, network->lanes.count))
@@ -205,6 +210,16 @@ bool kerb_router_add_lanes(struct kerb_router *router, enum kerb_kind kind)
 bool kerb_lanes_differ(const struct kerb_router *router, enum kerb_kind kind)
 {
     return router->tables[kind].lanes_differ;
+}
+
+bool kerb_lanes_differ_along(const struct kerb_router *router, enum kerb_kind kind, const uint32_t *legs,
+                             uint32_t count)
+{
+    const struct kerb_route_table *table = &router->tables[kind];
+    bool differ = table->lanes != NULL;
+    for (uint32_t i = 0; table->lanes_differ && !differ && i < count; i++)
+        differ = table->reserves[kerb_leg_link(router, legs[i])];
+    return differ;
 }
 
 bool kerb_lanes_matter(const struct kerb_router *router, enum kerb_kind kind)

@@ -24,6 +24,10 @@ static inline double kerb_shortest_change(double vehicle_length)
  * do not matter. Then nothing below need be asked. */
 bool kerb_lanes_differ(const struct kerb_router *router, enum kerb_kind kind);
 
+/* The same, for the links of one route alone. */
+bool kerb_lanes_differ_along(const struct kerb_router *router, enum kerb_kind kind, const uint32_t *legs,
+                             uint32_t count);
+
 /* False if every lane that is open to the kind makes every turn of its link. Then any open lane serves any
  * route. */
 bool kerb_lanes_matter(const struct kerb_router *router, enum kerb_kind kind);

@@ -77,6 +77,17 @@ Test(route_lanes, do_not_matter_where_every_open_lane_makes_every_turn)
     cr_expect(has_route(KERB_BUS, 0, 0, 2) && !has_route(KERB_CAR, 0, 0, 2));
 }
 
+Test(route_lanes, differ_only_along_routes_that_pass_a_reserved_lane)
+{
+    lay_road(3, ROOMY, 2);
+    kerb_streets_admit(&network, 0, 0, BUSES);
+    prepare();
+    const uint32_t legs[] = {0, 1, 2};
+    cr_expect(!kerb_lanes_differ_along(router, KERB_CAR, legs + 1, 2));
+    cr_expect(kerb_lanes_differ_along(router, KERB_CAR, legs, 3));
+    cr_expect(!kerb_lanes_differ_along(router, KERB_BUS, legs, 3));
+}
+
 Test(route_lanes, a_change_needs_room_for_the_kind)
 {
     lay_road(3, 60, 2);

@@ -32,6 +32,7 @@ void kerb_router_free(struct kerb_router *router)
         return;
     for (int kind = 0; kind < KERB_VEHICLE_KIND_COUNT; kind++) {
         struct kerb_route_table *table = &router->tables[kind];
+        free(table->reserves);
         free(table->lanes);
         free(table->narrow.items);
         free(table->first_narrow);

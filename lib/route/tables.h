@@ -56,6 +56,7 @@ struct kerb_route_table {
     uint32_t link_count, node_count;
     uint32_t wide_count; /* of nodes; the narrow ones follow */
     bool lanes_differ;
+    bool *reserves; /* for each link, whether a lane or a connection of it is kept for other kinds */
     struct kerb_route_lane *lanes; /* for each lane; NULL unless lanes matter */
     struct KERB_ARRAY(struct kerb_narrow_node) narrow;
     uint32_t *first_narrow; /* for each wide node, an index into `narrow` or KERB_NONE; NULL as `lanes` is */

@@ -33,14 +33,16 @@ struct kerb_itinerary kerb_itinerary_of(const struct kerb_core *core, uint32_t t
 {
     const struct kerb_trip *asked = &core->demand->trips.items[trip];
     bool routed = asked->form == KERB_TRIP_ROUTED;
+    uint32_t *legs = demanded_legs(core->demand, trip);
     return (struct kerb_itinerary){
-        .legs = demanded_legs(core->demand, trip),
+        .legs = legs,
         .leg_count = routed ? asked->leg_count : 1,
         .wanders = !routed,
         .ends = routed,
         .kind = asked->kind,
         .last_lanes = {UINT8_MAX, routed ? 0 : first_lanes(core, asked)},
-        .lane_bound = kerb_lanes_differ(core->router, asked->kind),
+        .lane_bound = routed ? kerb_lanes_differ_along(core->router, asked->kind, legs, asked->leg_count)
+                             : kerb_lanes_differ(core->router, asked->kind),
         .reviewed = -INFINITY,
         .calls_left = routed ? asked->call_count : 0,
         .key = kerb_trip_key(core->demand, asked),
@@ -142,6 +144,7 @@ bool kerb_itinerary_replace(struct kerb_core *core, struct kerb_itinerary *itine
         itinerary->legs[itinerary->leg_count++] = legs[i];
     itinerary->ends = !itinerary->wanders;
     itinerary->calls_left = 0;
+    itinerary->lane_bound |= kerb_lanes_differ_along(core->router, itinerary->kind, legs, count);
     kerb_itinerary_wander(core, itinerary, itinerary->leg_count + KERB_LEGS_AHEAD);
     return true;
 }

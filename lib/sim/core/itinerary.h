@@ -21,7 +21,7 @@ struct kerb_itinerary {
     uint8_t kind;          /* enum kerb_kind */
     uint8_t missed_turns;  /* so far, which are bounded lest it go round for ever */
     struct kerb_wander_lanes last_lanes;
-    bool lane_bound;     /* not every lane of a link, or connection of a turn, serves its kind */
+    bool lane_bound;     /* not every lane of a link, or connection of a turn, on its way serves its kind */
     float reviewed;      /* s: when the driver last thought about jams */
     uint32_t calls_left; /* the last so many of its trip's are still to be made */
     uint64_t key;        /* of the trip, for its random numbers */
