@@ -181,3 +181,19 @@ Test(shared_traffic, a_long_vehicle_is_not_routed_through_a_gate_that_has_no_roo
     cr_expect(whole_tally.trips.unroutable == 1 && whole_tally.trips.arrived == 2);
     cr_expect_eq(kerb_count_warnings(&imported.warnings, "no room for a long vehicle"), 1);
 }
+
+/* Nobody can stand between its five side roads, so one turn takes a car 100 m. */
+Test(shared_traffic, a_file_goes_through_a_row_of_junctions_together)
+{
+    kerb_lay_town("n1 -300 0\nn2 -40 0\nn3 -20 0\nn4 0 0\nn5 20 0\nn6 40 0\nn7 300 0\n"
+                  "n12 -40 90\nn13 -20 -90\nn14 0 90\nn15 20 -90\nn16 40 90\n"
+                  "w1 1 2 3 4 5 6 7: highway=tertiary, name=High Street\nw2 2 12: highway=residential\n"
+                  "w3 3 13: highway=residential\nw4 4 14: highway=residential\nw5 5 15: highway=residential\n"
+                  "w6 6 16: highway=residential\n");
+    cr_assert(kerb_share_street("High Street"));
+    kerb_go_out((struct kerb_outing){.trips = "a,0,-150,-2,150,-2,car\n"});
+    double alone = whole_tally.trips.seconds;
+    kerb_go_out((struct kerb_outing){.trips = "a,0,-150,-2,150,-2,car\nb,0,-165,-2,135,-2,car\n"
+                                              "c,0,-180,-2,120,-2,car\nd,0,-195,-2,105,-2,car\n"});
+    cr_expect_lt(whole_tally.trips.seconds / 4, alone + 5);
+}

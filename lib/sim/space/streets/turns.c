@@ -44,6 +44,31 @@ static uint32_t passage_end(const struct kerb_space *space, const struct vehicle
     return segment;
 }
 
+/* Whether two vehicles take the connections at `own` and at `its` one behind the other, as they do where a
+ * lane between them is shorter than a body. That is for following, unless the way doubles back. */
+static bool is_in_file(const struct kerb_space *space, const struct vehicle *vehicle, uint32_t own,
+                       const struct vehicle *other, uint32_t its)
+{
+    const struct kerb_network *network = space->core->network;
+    const int most_apart = 4; /* segments */
+    for (int apart = -most_apart; apart <= most_apart; apart += 2) {
+        uint32_t mine = own + (uint32_t)apart;
+        uint32_t theirs = its - (uint32_t)apart;
+        if (apart == 0 || mine >= vehicle->street.segments.count || theirs >= other->street.segments.count ||
+            segment_at(vehicle, mine)->shape != segment_at(other, its)->shape ||
+            segment_at(other, theirs)->shape != segment_at(vehicle, own)->shape)
+            continue;
+        int turns = 0;
+        for (uint32_t i = apart < 0 ? mine : own; i <= (apart < 0 ? own : mine); i += 2) {
+            uint8_t turn =
+                network->connections.items[segment_at(vehicle, i)->shape - network->lanes.count].turn;
+            turns += (turn != KERB_TURN_STRAIGHT) + (turn == KERB_TURN_BACK);
+        }
+        return turns <= 1;
+    }
+    return false;
+}
+
 /* Whether its next turn could touch the connections of `other` between two of that one's lanes. */
 static bool clashes_with(const struct kerb_space *space, const struct vehicle *vehicle,
                          const struct vehicle *other, uint32_t from, uint32_t to)
@@ -59,7 +84,8 @@ static bool clashes_with(const struct kerb_space *space, const struct vehicle *v
              foe < foes->all + foes->firsts[connection + 1]; foe++)
             for (uint32_t k = from + 1; k < to && kerb_foe_concerns(foe, size); k += 2)
                 if (segment_at(other, k)->shape - lanes ==
-                    kerb_foe_connection(space->core, foe, connection, KERB_FAR_FOE))
+                        kerb_foe_connection(space->core, foe, connection, KERB_FAR_FOE) &&
+                    !is_in_file(space, vehicle, i, other, k))
                     return true;
     }
     return false;
@@ -302,7 +328,8 @@ double kerb_turns_ask(struct kerb_space *space, struct vehicle *vehicle)
     struct passage *street = &vehicle->street;
     for (uint32_t segment = street->held + 2; segment <= street->reserved; segment += 2) {
         struct kerb_stretch places = standing_places(space, vehicle, segment_at(vehicle, segment)->shape);
-        if (!kerb_stretch_is_empty(places) && position_on(vehicle, segment) >= places.from - near_enough)
+        if (kerb_stretch_is_empty(places) ? segment < street->segment
+                                          : position_on(vehicle, segment) >= places.from - near_enough)
             street->held = segment;
     }
     double distance = kerb_max(next_stop(space, vehicle) - vehicle->driver.position, 0);
