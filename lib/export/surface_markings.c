@@ -59,9 +59,12 @@ enum kerb_marking_type kerb_offside_line(const struct kerb_network *network, uin
 double kerb_solid_length(const struct kerb_network *network, uint32_t lane)
 {
     double length = 0;
-    for (float from = 0, to = 0; from < network->lanes.items[lane].shape.length; from = to)
+    float to = 0;
+    while (to < network->lanes.items[lane].shape.length) {
+        float from = to;
         if (kerb_offside_line(network, lane, from, &to) == KERB_MARKING_SOLID)
             length += to - from;
+    }
     return length;
 }
 

@@ -216,7 +216,10 @@ static void print_marks(const struct drive *drive, const struct kerb_link *link,
     uint32_t lane =
         (uint32_t)kerb_min(lane_at_rank(drive, link, rank), lane_at_rank(drive, link, rank + !edge));
     float length = drive->network->lanes.items[lane].shape.length;
-    for (float from = 0, to = length; from < length; from = to) {
+    float to = 0;
+    while (to < length) {
+        float from = to;
+        to = length;
         bool broken = !edge && kerb_offside_line(drive->network, lane, from, &to) == KERB_MARKING_LANE;
         (void)fputs("            ", drive->file);
         print_mark(drive->file, kerb_reference_line_length(&drive->line) * from / length,

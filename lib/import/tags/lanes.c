@@ -200,7 +200,7 @@ static void read_solid_lines(const struct kerb_carriageway *way)
     }
     /* Of the two outer edges, only a centre line is ever crossed. */
     const unsigned leftmost = 1;
-    const unsigned rightmost = 1U << (result->lanes - 1);
+    const unsigned rightmost = 1U << result->lanes >> 1;
     bool keeps_right = way->road->side == KERB_DRIVE_RIGHT;
     bool centre = way->oncoming->lanes > 0 &&
                   ((keeps_right ? left & leftmost : right & rightmost) || forbids_passing(way));

@@ -193,8 +193,9 @@ static void serve_every_kind(const struct entry *entry, uint32_t count)
 {
     for (struct move *move = entry->moves; move < entry->moves + count; move++) {
         if (move->aside)
-            move->lanes =
-                lane_set(turns_across(entry->layout, move->turn) ? entry->link->lane_count - 1 : 0, 1);
+            move->lanes = turns_across(entry->layout, move->turn)
+                              ? (uint8_t)(1U << entry->link->lane_count >> 1)
+                              : lane_set(0, 1);
         for (enum kerb_kind kind = 0; kind < KERB_VEHICLE_KIND_COUNT; kind++) {
             unsigned open = kerb_open_lanes(entry->layout->network, kind, move->from);
             if (move->access & KERB_KIND_BIT(kind) && move->lanes && !(move->lanes & open))
