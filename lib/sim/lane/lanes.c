@@ -75,9 +75,16 @@ static void free_lanes(struct kerb_engine *engine)
     kerb_passing_free(traffic);
     kerb_groups_free(&traffic->signalled);
     kerb_precedence_free(&traffic->precedence);
-    void *arrays[] = {traffic->occupancies.items, traffic->waits.items,  traffic->space_reservations,
-                      traffic->first_hints,       traffic->hints,        traffic->limits,
-                      traffic->leavers.items,     traffic->parked.items, traffic};
+    void *arrays[] = {traffic->occupancies.items,
+                      traffic->waits.items,
+                      traffic->space_reservations,
+                      traffic->first_hints,
+                      traffic->hints,
+                      traffic->limits,
+                      traffic->leavers.items,
+                      traffic->parked.items,
+                      traffic->call_states.items,
+                      traffic};
     for (uint32_t i = 0; i < KERB_COUNT_OF(arrays); i++)
         free(arrays[i]);
 }

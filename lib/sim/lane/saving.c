@@ -50,6 +50,7 @@ static void archive_fleet(struct kerb_lane_engine *traffic, struct kerb_archive 
     if (archive->failed)
         return;
     KERB_ARCHIVE(archive, traffic->running);
+    KERB_ARCHIVE_ARRAY(archive, traffic->call_states);
     KERB_ARCHIVE_ARRAY(archive, traffic->parked);
     for (uint32_t i = 0; i < traffic->parked.count; i++)
         kerb_itinerary_archive(traffic->core, &traffic->parked.items[i].traveller.itinerary, archive);

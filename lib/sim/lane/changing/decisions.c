@@ -67,7 +67,7 @@ static struct intent decide(const struct kerb_lane_engine *traffic, uint32_t slo
     if (vehicle->calls & CALL_AHEAD) {
         if (!changes || vehicle->calls & CALL_DWELLING)
             return (struct intent){0};
-        remaining = kerb_min(remaining, distance_to(traffic, slot, vehicle->call_at));
+        remaining = kerb_min(remaining, distance_to(traffic, slot, call_of(traffic, vehicle)->at));
     }
     /* The other lane's storage may end long before this one's, and with it the chance to change. */
     if (plan->waits)

@@ -73,7 +73,7 @@ static double fit_change(const struct kerb_lane_engine *traffic, uint32_t slot, 
     double room =
         kerb_min(own.to - own_position, kerb_min(other.to, gate_of(traffic, lane)) - position) - 0.1;
     if (vehicle->calls & CALL_AHEAD)
-        room = kerb_min(room, distance_to(traffic, slot, vehicle->call_at) - 0.1);
+        room = kerb_min(room, distance_to(traffic, slot, call_of(traffic, vehicle)->at) - 0.1);
     double shortest = shortest_change(vehicle);
     if (vehicle->plan.required.count && changes) {
         /* The road was judged for this length, and each change must be over by the stop for the next. */

@@ -51,7 +51,8 @@ static void make_for_lane(struct kerb_lane_engine *traffic, uint32_t slot, const
     plan->wrong = plan->waits = false;
     plan->change_by = -INFINITY;
     if (lane != occupancy->lane)
-        kerb_plan_changes(traffic, slot, lane, metres_between(occupancy->origin, vehicle->call_at));
+        kerb_plan_changes(traffic, slot, lane,
+                          metres_between(occupancy->origin, call_of(traffic, vehicle)->at));
     plan->merges = false;
 }
 
@@ -86,7 +87,8 @@ void kerb_call_plan(struct kerb_lane_engine *traffic, uint32_t slot)
     if (position > gate_of(traffic, occupancy->lane))
         return;
     if (!(vehicle->calls & (CALL_BERTH | CALL_DWELLING)))
-        vehicle->call_at = occupancy->origin + ticks_of(place_of(traffic, vehicle, occupancy, position));
+        call_of(traffic, vehicle)->at =
+            occupancy->origin + ticks_of(place_of(traffic, vehicle, occupancy, position));
     vehicle->calls |= CALL_AHEAD;
     if (occupancy != last)
         return;

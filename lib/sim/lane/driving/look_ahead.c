@@ -322,7 +322,7 @@ static void mind_the_call(struct look_ahead *look)
     const int32_t near = 150 * TICKS_PER_METRE;
     const struct kerb_lane_engine *traffic = look->traffic;
     const struct vehicle *vehicle = look->vehicle;
-    int32_t distance = vehicle->calls & CALL_AHEAD ? ticks_to(look, vehicle->call_at) : 0;
+    int32_t distance = vehicle->calls & CALL_AHEAD ? ticks_to(look, call_of(traffic, vehicle)->at) : 0;
     if (vehicle->calls & CALL_AHEAD)
         stop_within(look, distance);
     if (distance > near)

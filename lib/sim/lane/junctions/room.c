@@ -33,7 +33,8 @@ static bool is_in_the_way(const struct kerb_lane_engine *traffic, const struct v
 static bool will_call_on(const struct kerb_lane_engine *traffic, const struct occupancy *occupancy)
 {
     const struct vehicle *vehicle = &traffic->vehicles[occupancy->vehicle];
-    return vehicle->calls & CALL_AHEAD && (int32_t)(vehicle->call_at - clearing_of(occupancy)) < 0;
+    return vehicle->calls & CALL_AHEAD &&
+           (int32_t)(call_of(traffic, vehicle)->at - clearing_of(occupancy)) < 0;
 }
 
 /* Whether the vehicle is sure to get through a lane's queue, or into its storage. Raises the least rank to

@@ -60,8 +60,8 @@ static double blend_pass(const struct kerb_lane_engine *traffic, const struct pa
 static void blend_bay(const struct kerb_lane_engine *traffic, uint32_t slot, struct kerb_sample *at)
 {
     const struct vehicle *vehicle = &traffic->vehicles[slot];
-    const struct kerb_bay *bay = &traffic->network->bays.items[vehicle->bay];
-    double position = -distance_to(traffic, slot, vehicle->bay_origin);
+    const struct kerb_bay *bay = &traffic->network->bays.items[call_of(traffic, vehicle)->bay];
+    double position = -distance_to(traffic, slot, call_of(traffic, vehicle)->bay_origin);
     struct kerb_vec centre = {at->x, at->y};
     kerb_bay_steer(bay, position, vehicle->half_length, &centre, &at->heading);
     at->x = centre.x;

@@ -112,6 +112,9 @@ static uint32_t take_slot(struct kerb_lane_engine *traffic, uint32_t lane)
 uint32_t kerb_fleet_add(struct kerb_lane_engine *traffic, const struct kerb_itinerary *itinerary,
                         uint32_t lane)
 {
+    if (itinerary->calls_left && itinerary->trip >= traffic->call_states.count &&
+        !kerb_got_memory(traffic->core, KERB_RESIZE(traffic->call_states, (size_t)itinerary->trip + 1)))
+        return KERB_NONE;
     uint32_t slot = take_slot(traffic, lane);
     if (slot == KERB_NONE)
         return KERB_NONE;

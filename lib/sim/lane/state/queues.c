@@ -245,7 +245,7 @@ bool kerb_queue_has_room(const struct kerb_lane_engine *traffic, uint32_t lane, 
         struct kerb_stretch storage = storage_at(traffic, occupancy);
         /* One that is changing lane may be held up by the other lane. */
         if (other->shadow != KERB_NONE || kerb_stretch_is_empty(storage) ||
-            needed > sure_distance(other, occupancy, storage))
+            needed > sure_distance(traffic, other, occupancy, storage))
             return false;
         clear_to = clearance_for(other, needed);
         index = occupancy->ahead;

@@ -56,6 +56,7 @@ struct kerb_lane_engine {
 
     float *limits; /* by lane, m: the room beyond its gate; NULL if there are no gates */
     struct KERB_ARRAY(struct kerb_traveller) leavers;
+    struct KERB_ARRAY(struct call_state) call_states; /* by trip, as far as any has calls */
     struct KERB_ARRAY(struct parked) parked;
     struct clearance *clearance;  /* NULL if all vehicles are small */
     struct passes *passes;        /* NULL if nobody will pass across the centre line */
@@ -128,6 +129,12 @@ static inline double gap_to(const struct kerb_lane_engine *traffic, uint32_t slo
 static inline struct occupancy *occupancy_at(const struct kerb_lane_engine *traffic, uint32_t occupancy)
 {
     return &traffic->occupancies.items[occupancy];
+}
+
+static inline struct call_state *call_of(const struct kerb_lane_engine *traffic,
+                                         const struct vehicle *vehicle)
+{
+    return &traffic->call_states.items[vehicle->trip];
 }
 
 static inline struct lane *lane_at(const struct kerb_lane_engine *traffic, uint32_t lane)
@@ -287,11 +294,11 @@ static inline uint32_t link_on_route(const struct kerb_lane_engine *traffic, con
 }
 
 /* How far an occupancy's vehicle is sure to get without a reservation, a change of lane or a call, m. */
-static inline double sure_distance(const struct vehicle *vehicle, const struct occupancy *occupancy,
-                                   struct kerb_stretch storage)
+static inline double sure_distance(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
+                                   const struct occupancy *occupancy, struct kerb_stretch storage)
 {
     if (vehicle->calls & CALL_AHEAD && !occupancy->leaves)
-        return metres_between(occupancy->origin, vehicle->call_at);
+        return metres_between(occupancy->origin, call_of(traffic, vehicle)->at);
     return vehicle->route.lane_bound && vehicle->plan.required.count && !occupancy->leaves
                ? vehicle->plan.change_by
                : storage.to;

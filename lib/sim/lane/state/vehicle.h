@@ -99,7 +99,7 @@ enum {
 
 /* How far a vehicle is with its next call. */
 enum {
-    CALL_AHEAD = 1,    /* it is on the road that the vehicle has reserved, at call_at */
+    CALL_AHEAD = 1,    /* it is on the road that the vehicle has reserved */
     CALL_DWELLING = 2, /* the vehicle stands there until leave_at */
     CALL_BERTH = 4,    /* it is in a bay, which the vehicle has taken */
     CALL_IN_BAY = 8    /* the vehicle steers by that bay, or by the one of its last call */
@@ -132,7 +132,6 @@ struct vehicle {
     uint8_t halts;       /* HALT_* */
     uint8_t calls;       /* CALL_* */
     uint8_t withdrawals; /* of its reservations, so far */
-    bool alert;          /* it keeps a shorter time gap, up to the reading alert_to */
     struct intent intent;
 
     struct kerb_itinerary route;
@@ -142,12 +141,13 @@ struct vehicle {
     float usual_headway;  /* s */
     uint32_t asking_step; /* before which that answer cannot change */
     uint32_t alert_to;
-    float power;    /* W/kg */
-    float bend;     /* rad between its units, as it came to its oldest occupancy, or to its shadow */
-    bool from_gate; /* it was handed over on that lane, and so has a bend but no connection */
-    bool shuns_fast_lane;
-    bool weary;   /* its last reservation took no heed of any light but the first */
-    bool dawdles; /* under the stopping model, and held_speed is what it slows to */
+    float power; /* W/kg */
+    float bend;  /* rad between its units, as it came to its oldest occupancy, or to its shadow */
+    bool shuns_fast_lane : 1;
+    bool from_gate : 1; /* it was handed over on that lane, and so has a bend but no connection */
+    bool alert;         /* it keeps a shorter time gap, up to the reading alert_to */
+    bool weary;         /* its last reservation took no heed of any light but the first */
+    bool dawdles;       /* under the stopping model, and held_speed is what it slows to */
 
     double entered; /* s: about when it came to its link */
     struct kerb_approach approach;
@@ -168,8 +168,13 @@ struct vehicle {
     uint32_t kept_back_at; /* where it last meant to stop, to have room to pull out and pass */
     uint32_t dawdle_step;  /* when it next slows for no reason, under the stopping model */
     struct known_costs known;
+};
 
-    uint32_t call_at;
+_Static_assert(sizeof(struct vehicle) <= 6 * (size_t)KERB_CACHE_LINE, "a seventh line slows every step");
+
+/* What its CALL_* refer to. Few vehicles have any, so this is kept apart. */
+struct call_state {
+    uint32_t at;              /* the reading */
     uint32_t bay, bay_origin; /* among the network's, and the reading at the start of its lane */
     double leave_at;          /* s */
 };

@@ -19,7 +19,7 @@ static bool is_taken(const struct kerb_lane_engine *traffic, uint32_t bay)
     for (uint32_t index = lane_at(traffic, traffic->network->bays.items[bay].lane)->head; index != KERB_NONE;
          index = occupancy_at(traffic, index)->behind) {
         const struct vehicle *other = &traffic->vehicles[occupancy_at(traffic, index)->vehicle];
-        if (other->calls & CALL_BERTH && other->bay == bay)
+        if (other->calls & CALL_BERTH && call_of(traffic, other)->bay == bay)
             return true;
     }
     return false;
@@ -48,8 +48,8 @@ static void steer_by(struct kerb_lane_engine *traffic, uint32_t slot, uint32_t b
 {
     struct vehicle *vehicle = &traffic->vehicles[slot];
     vehicle->calls |= CALL_IN_BAY;
-    vehicle->bay = bay;
-    vehicle->bay_origin = occupancy_at(traffic, vehicle->last)->origin;
+    call_of(traffic, vehicle)->bay = bay;
+    call_of(traffic, vehicle)->bay_origin = occupancy_at(traffic, vehicle->last)->origin;
     traffic->sample_caches[slot] = (struct sample_cache){0};
 }
 
@@ -64,7 +64,7 @@ static void seek_bay(struct kerb_lane_engine *traffic, uint32_t slot, const stru
             continue;
         steer_by(traffic, slot, index);
         vehicle->calls |= CALL_BERTH;
-        vehicle->call_at = last->origin + ticks_of(bay->stretch.to - vehicle->half_length);
+        call_of(traffic, vehicle)->at = last->origin + ticks_of(bay->stretch.to - vehicle->half_length);
         kerb_lane_plan(traffic, slot);
     }
 }
@@ -74,7 +74,7 @@ static enum outcome park(struct partition *partition, uint32_t slot)
     struct kerb_lane_engine *traffic = partition->traffic;
     struct vehicle *vehicle = &traffic->vehicles[slot];
     struct parked parked = {kerb_traveller_of(traffic, slot), kerb_lane_sample_of(traffic, slot),
-                            vehicle->leave_at, vehicle->bay};
+                            call_of(traffic, vehicle)->leave_at, call_of(traffic, vehicle)->bay};
     parked.traveller.itinerary.calls_left--;
     parked.sample.accel = 0;
     if (!kerb_got_memory(traffic->core, KERB_PUSH(traffic->parked, parked)))
@@ -87,7 +87,7 @@ static enum outcome park(struct partition *partition, uint32_t slot)
 static bool has_halted(const struct kerb_lane_engine *traffic, uint32_t slot, const struct kerb_call *call)
 {
     const struct vehicle *vehicle = &traffic->vehicles[slot];
-    double distance = distance_to(traffic, slot, vehicle->call_at);
+    double distance = distance_to(traffic, slot, call_of(traffic, vehicle)->at);
     if (vehicle->calls & CALL_BERTH)
         return speed_of(traffic, slot) == 0 && distance <= at_its_place;
     bool in_its_lane =
@@ -104,14 +104,14 @@ static enum outcome begin(struct partition *partition, uint32_t slot)
     struct vehicle *vehicle = &traffic->vehicles[slot];
     if (!partition->is_root)
         return DEFERRED;
-    vehicle->leave_at =
+    call_of(traffic, vehicle)->leave_at =
         kerb_call_begin(traffic->core, &vehicle->route, traffic->core->now, vehicle->calls & CALL_BERTH);
     if (vehicle->calls & CALL_BERTH)
         return park(partition, slot);
     vehicle->calls |= CALL_DWELLING;
-    vehicle->call_at = odometer_of(traffic, slot);
+    call_of(traffic, vehicle)->at = odometer_of(traffic, slot);
     vehicle->intent.side = 0;
-    vehicle->entered += vehicle->leave_at - traffic->core->now; /* it is no jam */
+    vehicle->entered += call_of(traffic, vehicle)->leave_at - traffic->core->now; /* it is no jam */
     return DONE;
 }
 
@@ -120,12 +120,14 @@ enum outcome kerb_dwelling_update(struct partition *partition, uint32_t slot)
     struct kerb_lane_engine *traffic = partition->traffic;
     struct vehicle *vehicle = &traffic->vehicles[slot];
     if (vehicle->calls & CALL_IN_BAY &&
-        -distance_to(traffic, slot, vehicle->bay_origin) >
-            kerb_bay_reach(&traffic->network->bays.items[vehicle->bay], vehicle->half_length).to) {
+        -distance_to(traffic, slot, call_of(traffic, vehicle)->bay_origin) >
+            kerb_bay_reach(&traffic->network->bays.items[call_of(traffic, vehicle)->bay],
+                           vehicle->half_length)
+                .to) {
         vehicle->calls &= (uint8_t)~CALL_IN_BAY;
         traffic->sample_caches[slot] = (struct sample_cache){0};
     }
-    if (vehicle->calls & CALL_DWELLING && traffic->core->now >= vehicle->leave_at) {
+    if (vehicle->calls & CALL_DWELLING && traffic->core->now >= call_of(traffic, vehicle)->leave_at) {
         vehicle->route.calls_left--;
         vehicle->calls &= CALL_IN_BAY;
         vehicle->known.count = 0;
