@@ -281,6 +281,8 @@ Test(course, long_vehicles_that_keep_to_their_routes_are_swept_only_along_those)
     double on_the_way = room_lost(3, 2) + room_lost(2, 3) + room_lost(1, 2) + room_lost(2, 1);
     cr_expect(on_the_way > 0.5 && room_lost(6, 4) + room_lost(4, 6) + room_lost(5, 4) == 0, "%g m",
               on_the_way);
+    uint32_t aside = (uint32_t)(kerb_link_along(4, 6) - laid.links.items);
+    cr_expect_not(kerb_trip_fits(&scene.demand, trip("coach"), &laid, scene.router, &aside, 1));
     OPEN("free", 1, 3, 2, 2, 1);
     make(NULL);
     cr_expect_gt(room_lost(6, 4) + room_lost(4, 6) + room_lost(5, 4), 0.5);

@@ -14,6 +14,7 @@ void kerb_demand_free(struct kerb_demand *demand)
     free(demand->trips.items);
     free(demand->legs.items);
     free(demand->calls.items);
+    free(demand->swept_links);
     free(demand->area_trips.items);
     free(demand->vias.items);
     free(demand->ids.items);

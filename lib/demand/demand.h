@@ -57,6 +57,7 @@ struct kerb_demand {
      * the stream follow. */
     struct KERB_ARRAY(struct kerb_vehicle_parameters) types;
     struct kerb_long_sweeps long_sweeps; /* of all the long types, if any trip that is driven has one */
+    bool *swept_links; /* by link: those to which the sweeps, and so the long vehicles, keep; NULL for all */
 };
 
 /* What asks for trips, in any combination, besides the scene's sources. Zero leaves one out. */
@@ -88,8 +89,8 @@ uint32_t kerb_default_trip_count(const struct kerb_network *network,
 /* A number of random walks that is a light load for its areas; none if a source has a rate. */
 uint32_t kerb_default_walker_count(const struct kerb_graph *graph, const struct kerb_network *network);
 
-/* Whether a trip's vehicle has room at the gates of shared streets along some legs, as all but long ones
- * have. */
+/* Whether a trip's vehicle may take some legs, as all but long ones may. Those need the links to be swept,
+ * and room at the gates of shared streets. */
 bool kerb_trip_fits(const struct kerb_demand *demand, const struct kerb_trip *trip,
                     const struct kerb_network *network, const struct kerb_router *router,
                     const uint32_t *legs, uint32_t count);

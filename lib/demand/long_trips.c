@@ -105,11 +105,10 @@ struct corridors {
 static void open_link(const struct kerb_draft *draft, struct corridors *corridors, uint32_t link)
 {
     const struct kerb_link *road = &draft->network->links.items[link];
-    for (uint32_t lane = road->first_lane; lane < road->first_lane + road->lane_count; lane++) {
-        uint8_t *access = &corridors->network.lanes.items[lane].access;
-        corridors->grown |= *access != draft->network->lanes.items[lane].access;
-        *access = draft->network->lanes.items[lane].access;
-    }
+    corridors->grown |= !draft->demand->swept_links[link];
+    draft->demand->swept_links[link] = true;
+    for (uint32_t lane = road->first_lane; lane < road->first_lane + road->lane_count; lane++)
+        corridors->network.lanes.items[lane].access = draft->network->lanes.items[lane].access;
 }
 
 static bool open_courses(const struct kerb_draft *draft, struct corridors *corridors)
@@ -137,7 +136,8 @@ static bool start_corridors(const struct kerb_draft *draft, struct corridors *co
 {
     const struct kerb_network *network = draft->network;
     struct kerb_long_sweeps *sweeps = &draft->demand->long_sweeps;
-    if (!KERB_ALLOCATE(corridors->network.lanes.items, network->lanes.count) ||
+    if (!KERB_ALLOCATE(draft->demand->swept_links, network->links.count) ||
+        !KERB_ALLOCATE(corridors->network.lanes.items, network->lanes.count) ||
         !KERB_ALLOCATE(sweeps->storage, network->lanes.count))
         return false;
     for (uint32_t i = 0; i < network->lanes.count; i++) {

@@ -80,11 +80,15 @@ bool kerb_trip_fits(const struct kerb_demand *demand, const struct kerb_trip *tr
                     const struct kerb_network *network, const struct kerb_router *router,
                     const uint32_t *legs, uint32_t count)
 {
-    if (network->shared_links.count == 0 || kerb_trip_size(demand, trip) != KERB_LONG)
+    if (kerb_trip_size(demand, trip) != KERB_LONG)
         return true;
-    for (uint32_t i = 0; i < count; i++)
-        if (!kerb_long_fits_gates(network, &demand->long_sweeps, trip->kind, kerb_leg_link(router, legs[i])))
+    for (uint32_t i = 0; i < count; i++) {
+        uint32_t link = kerb_leg_link(router, legs[i]);
+        if ((demand->swept_links && !demand->swept_links[link]) ||
+            (network->shared_links.count > 0 &&
+             !kerb_long_fits_gates(network, &demand->long_sweeps, trip->kind, link)))
             return false;
+    }
     return true;
 }
 

@@ -14,17 +14,19 @@ static bool is_one_of(const char *name, const char *full, const char *brief, con
     return kerb_xml_is(name, full) || kerb_xml_is(name, brief) || kerb_xml_is(name, letter);
 }
 
-static bool add_files(struct kerb_sumo_named_files *files, const char *list, int line,
-                      struct kerb_error *error)
+static bool add_files(struct kerb_sumo_named_files *files, const struct kerb_xml_element *element,
+                      const char *list, struct kerb_error *error)
 {
     static const char between[] = ",; \t\r\n";
+    if (!list)
+        return KERB_FAIL(error, "the <%.40s> has no value", element->name);
     for (list += strspn(list, between); *list; list += strspn(list, between)) {
         size_t length = strcspn(list, ",;");
         while (strchr(between, list[length - 1]))
             length--;
         if (files->count == KERB_MOST_SCENARIO_FILES)
             return KERB_FAIL(error, "it names more files than the limit of %d", KERB_MOST_SCENARIO_FILES);
-        struct kerb_sumo_named_file file = {strndup(list, length), line};
+        struct kerb_sumo_named_file file = {strndup(list, length), element->line};
         if (!file.path || !KERB_PUSH(*files, file)) {
             free(file.path);
             return KERB_NO_MEMORY(error);
@@ -34,27 +36,20 @@ static bool add_files(struct kerb_sumo_named_files *files, const char *list, int
     return true;
 }
 
-static struct kerb_sumo_named_files *files_for(struct kerb_sumo_config *config, const char *name)
-{
-    if (is_one_of(name, "net-file", "net", "n"))
-        return &config->nets;
-    if (is_one_of(name, "route-files", "routes", "r"))
-        return &config->routes;
-    return is_one_of(name, "additional-files", "additional", "a") ? &config->additionals : NULL;
-}
-
 bool kerb_sumo_config_open(struct kerb_sumo_config *config, const struct kerb_xml_element *element,
                            struct kerb_sumo_omissions *omissions, struct kerb_error *error)
 {
     const char *name = element->name;
     const char *attribute = kerb_xml_text(element, "v") ? "v" : "value";
     const char *value = kerb_xml_text(element, attribute);
-    struct kerb_sumo_named_files *files = files_for(config, name);
     if (element->depth == 2)
         config->in_display = is_one_of(name, "output", "report", "gui_only");
-    if (files)
-        return value ? add_files(files, value, element->line, error)
-                     : kerb_sumo_required(element, "value", error) != NULL;
+    if (is_one_of(name, "net-file", "net", "n"))
+        return add_files(&config->nets, element, value, error);
+    if (is_one_of(name, "route-files", "routes", "r"))
+        return add_files(&config->routes, element, value, error);
+    if (is_one_of(name, "additional-files", "additional", "a"))
+        return add_files(&config->additionals, element, value, error);
     if (!value)
         return true;
     if (kerb_xml_is(name, "begin") || kerb_xml_is(name, "b"))

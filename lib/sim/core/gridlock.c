@@ -140,11 +140,10 @@ bool kerb_gridlock_escape(const struct kerb_rerouting *driver, double blocked_si
     double waited = core->now - blocked_since;
     core->waits[driver->lane].next_look = (float)(core->now + look_interval);
     bool locked = kerb_is_in_circle(core->waits, driver->lane);
-    /* A fixed route is left only where the vehicle would otherwise never arrive. One with calls to make never
-     * leaves it, nor does a long one, whose sweeps may be known along it alone. */
+    /* A fixed route is left only where the vehicle would otherwise never arrive, and never with calls to
+     * make. */
     const struct kerb_trip *trip = &core->demand->trips.items[itinerary->trip];
-    if (trip->fixed && (!locked || waited < hopeless_wait || itinerary->calls_left ||
-                        kerb_trip_size(core->demand, trip) == KERB_LONG))
+    if (trip->fixed && (!locked || waited < hopeless_wait || itinerary->calls_left))
         return false;
     if (!locked &&
         waited < (core->parameters->reroute > 0 && !itinerary->calls_left ? long_wait : hopeless_wait))
