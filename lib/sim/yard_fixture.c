@@ -171,6 +171,21 @@ bool kerb_yard_run(double end)
     return tally->waiting + tally->running == 0;
 }
 
+static struct kerb_sim_state saved;
+
+void kerb_yard_save(void)
+{
+    struct kerb_error error;
+    require(kerb_sim_save(yard.sim, &saved, &error), "could not be saved", 0);
+}
+
+void kerb_yard_load(void)
+{
+    struct kerb_error error;
+    require(kerb_sim_load(yard.sim, saved, &error), "could not be loaded", 0);
+    free(saved.bytes);
+}
+
 bool kerb_yard_refused(uint32_t trip, const char *words)
 {
     bool warned = false;

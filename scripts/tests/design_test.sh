@@ -14,8 +14,9 @@ make_plane() {
     }' >plane.asc
 }
 
+# Its lanes are wide enough for two buses to meet on the bend, and so are not widened.
 make_bend() {
-    line '"name":"Bend","highway":"primary"' '[0,0],[300,0],[400,300]' | sketch2road --metres -o bend.graph
+    line '"name":"Bend","highway":"primary","lane_width":3.5' '[0,0],[300,0],[400,300]' | sketch2road --metres -o bend.graph
 }
 
 # holds FILE FILTER
@@ -122,7 +123,7 @@ test_lanes_pictures_and_exports_keep_the_design() {
                 left = (($3 - y[i - 1]) * dx - ($2 - x[i - 1]) * dy) / step
                 if (share < 0 || share > 1 || left ^ 2 > 9) continue
                 checked++
-                wrong += (sqrt(left ^ 2) - 1.625) ^ 2 > 0.05 ^ 2 || ($4 - z[i - 1] - share * (z[i] - z[i - 1]) - left * camber[i]) ^ 2 > 0.02 ^ 2
+                wrong += (sqrt(left ^ 2) - 1.75) ^ 2 > 0.05 ^ 2 || ($4 - z[i - 1] - share * (z[i] - z[i - 1]) - left * camber[i]) ^ 2 > 0.02 ^ 2
             }
         }
         END { exit !(checked > 20 && !wrong) }'

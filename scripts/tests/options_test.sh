@@ -61,7 +61,7 @@ test_of_networks_and_runs() {
 
 test_of_tracks_and_fits() {
     each_counts csv2traj --fps 25 --homography "$TESTDATA"/tracks/{corners,camera}.csv -- --pixel-error=12
-    sketch2road --metres "$TESTDATA/scenes/whole-width.geojson" | cellify | simrun --end 15 --every 0.1 -o site.traj
+    sketch2road --metres "$TESTDATA/scenes/whole-width.geojson" | cellify | simrun --end 30 --every 0.1 -o site.traj
     each_counts calibrate --model social --fit pedestrian.relaxation --effort 2 --bootstrap 40 site.traj -- \
         --velocity-span=0.4 --holdout=0.5 --sample=10
 }

@@ -43,9 +43,9 @@ static bool gather_row(struct kerb_patches *patches, uint32_t row, uint32_t *set
         for (uint32_t k = 0, cell = span->first_cell; k < span->count; k++, cell++) {
             uint32_t lowest = kerb_sets_find(sets, cell);
             patches->patch_of[cell] = lowest == cell ? patches->all.count : patches->patch_of[lowest];
-            if (lowest == cell && !KERB_PUSH(patches->all, (struct kerb_patch){0}))
+            if (lowest == cell && !KERB_PUSH(patches->all, (struct kerb_ground_patch){0}))
                 return false;
-            struct kerb_patch *patch = &patches->all.items[patches->patch_of[cell]];
+            struct kerb_ground_patch *patch = &patches->all.items[patches->patch_of[cell]];
             patch->middle = kerb_between(patch->middle, kerb_cell_middle(raster, span->first_column + k, row),
                                          1.0 / ++patch->cell_count);
         }
@@ -55,7 +55,7 @@ static bool gather_row(struct kerb_patches *patches, uint32_t row, uint32_t *set
 
 static void link_cell(struct kerb_patches *patches, uint32_t cell)
 {
-    struct kerb_patch *patch = &patches->all.items[patches->patch_of[cell]];
+    struct kerb_ground_patch *patch = &patches->all.items[patches->patch_of[cell]];
     uint32_t next[KERB_DIRECTIONS];
     kerb_cell_neighbours(patches->raster->cells.items, cell, next);
     for (uint32_t i = 0; i < KERB_DIRECTIONS; i++) {
@@ -97,7 +97,7 @@ void kerb_patches_begin_survey(struct kerb_patches *patches)
 
 void kerb_patches_count(struct kerb_patches *patches, struct kerb_vec at, double pace)
 {
-    struct kerb_patch *patch =
+    struct kerb_ground_patch *patch =
         &patches->all.items[patches->patch_of[kerb_site_near(patches->raster, at).cell]];
     patch->people++;
     patch->pace += (float)pace;
@@ -108,12 +108,12 @@ void kerb_patches_end_survey(struct kerb_patches *patches, double weight)
 {
     double cell_area = patches->raster->size * patches->raster->size;
     for (uint32_t i = 1; i < patches->all.count; i++) {
-        struct kerb_patch *patch = &patches->all.items[i];
+        struct kerb_ground_patch *patch = &patches->all.items[i];
         double people = patch->people;
         double pace = patch->pace;
         double cells = patch->cell_count;
         for (uint32_t j = 0; j < patch->link_count; j++) {
-            const struct kerb_patch *other = &patches->all.items[patch->links[j]];
+            const struct kerb_ground_patch *other = &patches->all.items[patch->links[j]];
             people += other->people;
             pace += other->pace;
             cells += other->cell_count;
@@ -146,7 +146,7 @@ void kerb_patches_aim(struct kerb_patches *patches, const struct kerb_goal *goal
     uint32_t count = kerb_goal_cells(patches->raster, goal, radius, patches->cells);
     for (uint32_t i = 0; i < count; i++) {
         uint32_t index = patches->patch_of[patches->cells[i]];
-        struct kerb_patch *patch = &patches->all.items[index];
+        struct kerb_ground_patch *patch = &patches->all.items[index];
         if (patch->cost != 0)
             kerb_heap_push(&patches->frontier, 0, index);
         patch->cost = 0;
@@ -156,15 +156,15 @@ void kerb_patches_aim(struct kerb_patches *patches, const struct kerb_goal *goal
 }
 
 /* Goes on with Dijkstra's search until the cost from `start` is certain, or is over `most` cm. */
-static void search(struct kerb_patches *patches, const struct kerb_patch *start, double most)
+static void search(struct kerb_patches *patches, const struct kerb_ground_patch *start, double most)
 {
     struct kerb_heap *frontier = &patches->frontier;
     while (frontier->count > 0 && (double)(frontier->keys[0] >> 32) < kerb_min(start->cost, most)) {
         struct kerb_heap_entry entry = kerb_heap_pop(frontier);
-        const struct kerb_patch *patch = &patches->all.items[entry.node];
+        const struct kerb_ground_patch *patch = &patches->all.items[entry.node];
         patches->work++;
         for (uint32_t i = 0; entry.cost == patch->cost && i < patch->link_count; i++) {
-            struct kerb_patch *other = &patches->all.items[patch->links[i]];
+            struct kerb_ground_patch *other = &patches->all.items[patch->links[i]];
             double cost = ceil(entry.cost + centimetres * kerb_distance(patch->middle, other->middle) *
                                                 (1 + (patch->delay + other->delay) / 2));
             if (cost < kerb_min(other->cost, most_cost)) {

@@ -11,7 +11,7 @@ enum {
     KERB_MOST_PATCH_LINKS = 14
 };
 
-struct kerb_patch {
+struct kerb_ground_patch {
     struct kerb_vec middle;
     uint32_t cell_count;
     uint32_t link_count, links[KERB_MOST_PATCH_LINKS]; /* the patches that it touches */
@@ -26,10 +26,10 @@ struct kerb_patch {
 };
 
 struct kerb_patches {
-    const struct kerb_raster *raster;         /* borrowed */
-    struct KERB_ARRAY(struct kerb_patch) all; /* the first stands for the closed cells */
-    uint32_t *patch_of;                       /* by cell */
-    uint64_t work;                            /* patches and cells visited since the survey began */
+    const struct kerb_raster *raster;                /* borrowed */
+    struct KERB_ARRAY(struct kerb_ground_patch) all; /* the first stands for the closed cells */
+    uint32_t *patch_of;                              /* by cell */
+    uint64_t work;                                   /* patches and cells visited since the survey began */
 
     bool searching; /* outwards from `goal`, as far as anyone has needed */
     struct kerb_goal goal;

@@ -55,4 +55,8 @@ bool kerb_yard_refused(uint32_t trip, const char *words);
 /* Steps until every trip is over, or until this time. True if they are. */
 bool kerb_yard_run(double end);
 
+/* A state that is saved lasts until it is loaded, into the same yard or into one made alike. */
+void kerb_yard_save(void);
+void kerb_yard_load(void);
+
 #endif

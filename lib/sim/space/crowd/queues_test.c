@@ -1,6 +1,5 @@
 #include "models/wayfinding/ground.h"
 #include "sim/core/yard_fixture.h"
-#include "sim/sim.h"
 #include "sim/space/state/state.h"
 
 #include <criterion/criterion.h>
@@ -114,21 +113,18 @@ Test(queues, a_state_saved_among_the_choices_goes_on_to_the_same_bits)
     };
     const double saved_at = 12.5;
     double distances[2][PEOPLE];
-    struct kerb_sim_state state = {0};
-    struct kerb_error error;
     for (int run = 0; run < 2; run++) {
         start_again();
         lay_two_doors(1);
         send(PEOPLE);
         cr_assert_not(kerb_yard_run(run ? 1 : saved_at));
-        cr_assert(run ? kerb_sim_load(yard.sim, state, &error) : kerb_sim_save(yard.sim, &state, &error));
+        (run ? kerb_yard_load : kerb_yard_save)();
         cr_assert(kerb_yard_run(200));
         cr_expect_gt(through_the_far_door(), 20);
         for (int i = 0; i < PEOPLE; i++)
             distances[run][i] = yard.tracks[i].time > saved_at ? yard.tracks[i].distance : 0;
     }
     cr_expect_arr_eq(distances[0], distances[1], sizeof distances[0]);
-    free(state.bytes);
 }
 
 Test(queues, a_queue_at_a_quarter_of_the_pace_costs_three_times_its_length_and_none_behind_a_wall)
