@@ -292,9 +292,15 @@ void kerb_set_departure(const struct kerb_draft *draft, const struct kerb_flow *
         kerb_random_unit(&random) * network->speed_limits.items[kerbside->first_speed_limit].speed_limit;
     trip->has_depart_speed = flow->depart_speed >= 0 || flow->depart_speed == KERB_RANDOM_SPEED;
     trip->depart_speed = flow->depart_speed >= 0 ? flow->depart_speed : (float)drawn;
-    if (flow->depart_lane == KERB_ANY_LANE || trip->depart_lanes)
+    if (trip->depart_lanes)
         return;
     unsigned lanes = usable_lanes(draft, trip, route);
+    if (flow->depart_lane == KERB_ANY_LANE) {
+        if (kerb_lanes_matter(draft->router, trip->kind))
+            trip->depart_lanes = (uint8_t)(lanes & kerb_route_lanes(draft->router, trip->kind, route->legs,
+                                                                    route->leg_count, UINT8_MAX));
+        return;
+    }
     if (flow->depart_lane == KERB_RANDOM_LANE)
         for (uint32_t left = kerb_random_below(&random, (uint32_t)__builtin_popcount(lanes)); left > 0;
              left--)

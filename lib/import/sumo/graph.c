@@ -158,6 +158,10 @@ static bool add_edge(struct kerb_sumo_net *net, uint32_t index, uint32_t lane_co
                              .flags = source->flags,
                              .directions[KERB_FORWARD].lanes = (uint8_t)lane_count};
     const struct kerb_sumo_lane *middle = describe_lanes(net, source, &edge);
+    if (kerb_is_for_bicycles(edge.directions[KERB_FORWARD].access))
+        edge.road_class = KERB_CYCLEWAY;
+    else if (edge.road_class == KERB_CYCLEWAY)
+        edge.road_class = KERB_SERVICE;
     edge.point_count = middle->point_count + 2;
     source->arc = kerb_arc(graph->edges.count, KERB_FORWARD);
     if (!add_vertex(net, source->from, &edge.from) || !add_vertex(net, source->to, &edge.to) ||

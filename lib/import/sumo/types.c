@@ -36,6 +36,7 @@ static const struct {
 };
 
 static const double cycling_speed = 20 / 3.6; /* m/s that SUMO's cyclists desire */
+static const double cornering = 5.5;          /* m/s2 sideways, by which netconvert limits turns */
 static const double fastest_walk = 10;        /* m/s */
 static const double heaviest = 1e15;          /* a probability */
 
@@ -241,7 +242,9 @@ static bool add_vehicle_values(struct kerb_sumo_scenario *scenario, const struct
     bool pedals = kind == KERB_BICYCLE && isnan(type->traits[KERB_SUMO_MAX_SPEED]);
     double wished = stated_or(type->traits[KERB_SUMO_DESIRED_SPEED], pedals ? cycling_speed : KERB_FASTEST);
     double desired = kerb_min(wished * factor, top);
-    return add_trait(scenario->demand, "limit_factor", KERB_SUMO_SPEED_FACTOR, factor, spread) &&
+    return (kind == KERB_BICYCLE || (add_value(scenario->demand, "cornering", "", cornering) &&
+                                     add_value(scenario->demand, "cornering", "_spread", 0))) &&
+           add_trait(scenario->demand, "limit_factor", KERB_SUMO_SPEED_FACTOR, factor, spread) &&
            add_trait(scenario->demand, "desired_speed", KERB_SUMO_MAX_SPEED, desired,
                      kerb_min(wished * spread, top - desired));
 }

@@ -4,9 +4,10 @@
 
 #include <stdlib.h>
 
-static const double least_radius = 3;    /* m, at the inner edge */
-static const double shortest_line = 0.1; /* m */
-static const double narrowest_lane = 3;  /* m, in which two large vehicles still pass */
+static const double least_radius = 3;            /* m, at the inner edge */
+static const double shortest_line = 0.1;         /* m */
+static const double narrowest_lane = 3;          /* m, in which two large vehicles still pass */
+static const double narrowest_cycle_lane = 1.25; /* m, likewise for two bicycles */
 
 struct tracing {
     struct kerb_polyline line, scratch;
@@ -21,7 +22,7 @@ static double laid_width(const struct kerb_graph *graph, uint32_t edge, uint32_t
     for (enum kerb_kind kind = KERB_CAR; kind <= KERB_BUS; kind++)
         motor |= kerb_arc_open_lanes(graph, kerb_arc(edge, KERB_FORWARD), kind);
     double width = graph->given.lanes.items[graph->given.edges.items[edge].first_lane + lane].width;
-    return kerb_max(width, motor >> lane & 1 ? narrowest_lane : KERB_CYCLE_WIDTH + 0.3);
+    return kerb_max(width, motor >> lane & 1 ? narrowest_lane : narrowest_cycle_lane);
 }
 
 /* A street is taken to be as many of its widest lanes, with its offside edge where it truly is. Sets the

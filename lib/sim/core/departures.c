@@ -25,7 +25,8 @@ static struct kerb_departure_line *find_line(const struct kerb_core *core, uint3
         struct kerb_departure_line *line = &core->departures.lines.items[next - 1];
         const struct kerb_trip *own = &core->demand->trips.items[trip];
         const struct kerb_trip *other = &core->demand->trips.items[line->first];
-        if (other->start.position == own->start.position && other->lane == own->lane)
+        if (other->start.position == own->start.position && other->lane == own->lane &&
+            other->depart_lanes == own->depart_lanes)
             return line;
         next = line->next_at_link;
     }

@@ -44,7 +44,7 @@ bool kerb_gap_is_next(struct kerb_junctions *junctions, const struct kerb_entry_
     struct kerb_stop_line *line = &junctions->lines[request->transit.from_lane];
     if (request->controls & KERB_CONNECTION_YIELDS && core->now < line->let_in + catching_up)
         line->follower = request->transit.trip + 1;
-    if (request->distance > kerb_decision_distance(request->controls) ||
+    if ((request->distance > kerb_decision_distance(request->controls) && !request->early) ||
         (request->controls & KERB_CONNECTION_STOPS && !request->standing) || request->leisure > 0) {
         request->nap = request->leisure;
         return false;

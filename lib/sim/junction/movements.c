@@ -174,13 +174,22 @@ static bool add_streams(struct kerb_movements *movements, const struct kerb_core
     return true;
 }
 
+/* A turn slows a queue by about 1.5 m over its radius (Webster and Cobbe), which in a wide one is nothing. */
+static enum kerb_movement discharge_of(const struct kerb_core *core, uint32_t connection)
+{
+    const float wide_radius = 20; /* m */
+    return core->network->connections.items[connection].curvature * wide_radius < 1
+               ? KERB_SIGNAL_AHEAD
+               : protected_movement(core, connection);
+}
+
 static bool add_movement(struct kerb_movements *movements, const struct kerb_core *core,
                          const struct kerb_foes *foes, uint32_t index, bool all_way)
 {
     const struct kerb_connection *connection = &core->network->connections.items[index];
     bool signalled = connection->signal != KERB_NONE;
     uint32_t first = movements->firsts[index];
-    enum kerb_movement kind = signalled ? protected_movement(core, index) : KERB_FREE_MOVEMENT;
+    enum kerb_movement kind = signalled ? discharge_of(core, index) : KERB_FREE_MOVEMENT;
     if (foes->flags[index] & (KERB_CONNECTION_LOOKS | KERB_CONNECTION_STOPS)) {
         if (!add_streams(movements, core, foes, index, all_way))
             return false;
@@ -191,7 +200,7 @@ static bool add_movement(struct kerb_movements *movements, const struct kerb_cor
                                      movements->streams.count - first);
     }
     movements->kinds[index] = (uint8_t)kind;
-    movements->unopposed[index] = (uint8_t)(rolls(kind) ? protected_movement(core, index) : kind);
+    movements->unopposed[index] = (uint8_t)(rolls(kind) ? discharge_of(core, index) : kind);
     movements->firsts[index + 1] = movements->streams.count;
     struct kerb_feeder *feeder = &movements->feeders[connection->to_lane];
     if (kind == KERB_FREE_MOVEMENT && !(connection->flags & KERB_CONNECTION_LAST_RESORT) &&

@@ -31,8 +31,9 @@ struct kerb_request {
     unsigned controls; /* kerb_connection_controls, of all the connections together */
     float distance;    /* m to the line */
     bool standing;     /* at the line */
-    float leisure;     /* s for which the driver need not decide, and would lose nothing */
-    float interval;    /* s between the driver's moves, where that is not the step; or 0 */
+    bool early; /* it decides before it can see, as those behind cannot enter its short lane until it has */
+    float leisure;  /* s for which the driver need not decide, and would lose nothing */
+    float interval; /* s between the driver's moves, where that is not the step; or 0 */
     /* Part of the answer. */
     double seconds;      /* to the line, where there are signals or a driver must look */
     double entry;        /* s from now, at which the driver counts as crossing it there */

@@ -18,7 +18,8 @@ enum {
     DECIDING_TOGETHER = 256 /* slots, which are neighbours in memory */
 };
 
-/* The sides on which a lane suits the route well enough for now, as kerb_weigh_sides takes them. */
+/* The sides on which a lane suits the route well enough for now, as kerb_weigh_sides takes them. In a
+ * queue there may be no coming back. */
 static unsigned open_sides(const struct kerb_lane_engine *traffic, uint32_t slot, const struct lane *lane,
                            double remaining)
 {
@@ -31,7 +32,8 @@ static unsigned open_sides(const struct kerb_lane_engine *traffic, uint32_t slot
             (!vehicle->route.lane_bound ||
              kerb_open_lanes(traffic->network, vehicle->route.kind, lane->link) >> other & 1) &&
             (plan->costs[other] <= plan->costs[lane->number] ||
-             route_desire(traffic, slot, remaining, abs(other - plan->best)) < slight_desire))
+             (route_desire(traffic, slot, remaining, abs(other - plan->best)) < slight_desire &&
+              (!must_be_in_lane(traffic, vehicle) || speed_of(traffic, slot) >= FLOWING))))
             sides |= 1U << away;
     }
     return sides;

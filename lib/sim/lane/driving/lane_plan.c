@@ -9,6 +9,12 @@
 static const double horizon = 350;       /* m of links beyond which lanes do not matter yet */
 static const double least_horizon = 220; /* m that costs must still reach, to be used again */
 static const float full_lane_cost = 3;
+/* One who must be in lane blocks the wrong one while waiting to change. So such a driver looks further, minds
+ * a change more, joins the shorter queue, and waits longer for the right lane. */
+static const double bound_horizon = 800; /* m */
+static const float bound_change = 3;     /* times the cost */
+static const float queued_cost = 0.5F;   /* of each vehicle in a lane */
+static const double bound_wait = 90;     /* s */
 static const float way_costs[] = {[WAY_NATURAL] = 0, [WAY_FANNING] = 0.1F,
                                   [WAY_DROPPED] = 8, [WAY_DROPPED | WAY_FANNING] = 8.1F,
                                   [WAY_WRONG] = 40,  [WAY_WRONG | WAY_FANNING] = 40.1F};
@@ -69,7 +75,7 @@ static inline float change_cost(const struct kerb_lane_engine *traffic, const st
     double speed = lesser(lane_at(traffic, link->first_lane)->speed_limit, vehicle->desired_speed);
     double changes =
         kerb_max(room / kerb_max(1.5 * shortest_change(vehicle), speed * speed / (2 * EMERGENCY_BRAKING)), 1);
-    return (float)(0.7 + 12 / changes);
+    return (float)(0.7 + 12 / changes) * (must_be_in_lane(traffic, vehicle) ? bound_change : 1);
 }
 
 static float cost_past_lines(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
@@ -107,7 +113,7 @@ static uint32_t last_to_matter(const struct kerb_lane_engine *traffic, const str
          count++) {
         double end =
             starts[count] + lane_at(traffic, link_ahead(traffic, vehicle, leg + count)->first_lane)->length;
-        if (end > horizon || count == MOST_LEGS) {
+        if (end > (must_be_in_lane(traffic, vehicle) ? bound_horizon : horizon) || count == MOST_LEGS) {
             for (*served = 1; *served <= count && end - starts[*served] > least_horizon;)
                 ++*served;
             return leg + count;
@@ -198,12 +204,18 @@ uint32_t kerb_choose_connection(const struct kerb_lane_engine *traffic, const st
     const struct link *next = &traffic->roads.links[link];
     float costs[KERB_MAX_LANES];
     entering_costs(traffic, vehicle, leg + 1, costs, NULL);
+    bool bound = must_be_in_lane(traffic, vehicle);
     for (uint32_t i = 0; i < next->lane_count; i++) {
         double rank = 0;
+        if (bound)
+            costs[i] +=
+                queued_cost * (float)kerb_queue_count(traffic, lane_at(traffic, next->first_lane + i)->tail);
         if (!kerb_stretch_is_empty(storage_of(traffic, vehicle, next->first_lane + i)) &&
             !kerb_queue_has_room(traffic, next->first_lane + i, vehicle, 0, &rank))
             costs[i] +=
-                traffic->core->now - vehicle->approach.blocked_since > long_wait ? DEAREST : full_lane_cost;
+                traffic->core->now - vehicle->approach.blocked_since > (bound ? bound_wait : long_wait)
+                    ? DEAREST
+                    : full_lane_cost;
     }
     const union turn_entry *turn = turn_of(traffic, &traffic->roads.links[from->link], link);
     uint32_t best = KERB_NONE;

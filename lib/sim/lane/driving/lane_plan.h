@@ -11,6 +11,12 @@ static inline double shortest_change(const struct vehicle *vehicle)
     return kerb_shortest_change(2 * vehicle->half_length);
 }
 
+/* Whether there are turns that a driver cannot make from the wrong lane, even as a last resort. */
+static inline bool must_be_in_lane(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle)
+{
+    return vehicle->route.lane_bound && traffic->core->lanes_matter;
+}
+
 /* Whether a lane of the same link as `lane` is one that a vehicle takes only for its route. */
 static inline bool is_shunned(const struct vehicle *vehicle, const struct lane *lane, int number)
 {

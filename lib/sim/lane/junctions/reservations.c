@@ -316,7 +316,8 @@ static enum outcome ask(struct request *request, int32_t distance)
             (asked->controls & KERB_CONNECTION_STOPS
                  ? kerb_gap_stopping_speed(traffic->junctions, asked->transit.from_lane, vehicle->trip)
                  : standstill);
-    if (asked->controls & KERB_CONNECTION_YIELDS && speed_of(traffic, request->slot) < queue_speed)
+    if (asked->controls & KERB_CONNECTION_YIELDS && !asked->early &&
+        speed_of(traffic, request->slot) < queue_speed)
         asked->leisure = leisure_of(traffic, request->slot, asked->distance);
     vehicle->gives_way = asked->controls & KERB_CONNECTION_GIVES_WAY;
     enum kerb_answer answer = kerb_entry_ask(traffic->junctions, &entry_calls, asked);
@@ -339,6 +340,8 @@ static inline void begin_request(struct request *request, struct partition *part
 {
     struct vehicle *vehicle = &partition->traffic->vehicles[slot];
     request->asked = (struct kerb_request){&vehicle->approach, .held_up = &vehicle->held_up};
+    request->asked.early = vehicle->urged && position_of(partition->traffic,
+                                                         occupancy_at(partition->traffic, vehicle->last)) < 0;
     request->partition = partition;
     request->traffic = partition->traffic;
     request->vehicle = vehicle;

@@ -181,6 +181,15 @@ struct neighbours kerb_queue_find_again(const struct kerb_lane_engine *traffic, 
     return found;
 }
 
+uint32_t kerb_queue_count(const struct kerb_lane_engine *traffic, uint32_t index)
+{
+    const uint32_t most = 64;
+    uint32_t count = 0;
+    for (; index != KERB_NONE && count < most; index = occupancy_at(traffic, index)->ahead)
+        count++;
+    return count;
+}
+
 bool kerb_queue_drains(const struct kerb_lane_engine *traffic, uint32_t index, double *rank)
 {
     for (; index != KERB_NONE; index = occupancy_at(traffic, index)->ahead) {

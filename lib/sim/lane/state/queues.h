@@ -27,6 +27,9 @@ struct neighbours kerb_queue_find(const struct kerb_lane_engine *traffic, uint32
 struct neighbours kerb_queue_find_again(const struct kerb_lane_engine *traffic, uint32_t lane,
                                         double position, uint32_t *hint);
 
+/* The occupancies from one, which may be KERB_NONE, to the head of its queue, as far as a driver sees. */
+uint32_t kerb_queue_count(const struct kerb_lane_engine *traffic, uint32_t index);
+
 /* Whether all who are at or ahead of the occupancy `index` will leave the lane. Raises `rank` to that of
  * their reservations. */
 bool kerb_queue_drains(const struct kerb_lane_engine *traffic, uint32_t index, double *rank);

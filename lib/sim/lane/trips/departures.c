@@ -140,11 +140,16 @@ static bool leads_on(const struct kerb_lane_engine *traffic, const struct vehicl
            traffic->vehicles[occupancy_at(traffic, behind)->vehicle].shadow == KERB_NONE;
 }
 
-/* With a long way to the junction any lane will do, and the kerb is the natural one. */
+/* With a long way to the junction any lane will do, and the kerb is the natural one. But one who
+ * must be in lane might have to change in a queue, and takes the best, or the emptiest of those. */
 static double merit_of(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
                        const struct opening *opening, double cost, double remaining)
 {
     const struct lane *lane = lane_at(traffic, opening->lane);
+    const double queued_cost = 0.25;
+    if (must_be_in_lane(traffic, vehicle))
+        return -cost - queued_cost * kerb_queue_count(traffic, opening->neighbours.ahead) -
+               1e-4 * lane->number;
     bool moving = opening->speed > 0;
     return -cost * kerb_min(50 / (remaining + 1), 1) * (remaining < 300) -
            (moving && vehicle->route.kind == KERB_CAR ? 1e-4 : 0.5) * lane->number -
@@ -188,7 +193,8 @@ static struct opening find_opening(struct kerb_lane_engine *traffic, uint32_t sl
             fits_before_followers(traffic, slot, &opening))
             best = opening;
     }
-    if (best.merit < wished.merit - tolerated_cost && traffic->core->now < trip->depart + insisting_cycle)
+    if (best.merit < wished.merit - tolerated_cost &&
+        (must_be_in_lane(traffic, vehicle) || traffic->core->now < trip->depart + insisting_cycle))
         best.lane = KERB_NONE;
     if (best.lane == KERB_NONE && wished.lane != KERB_NONE && trip->form == KERB_TRIP_ROUTED)
         ask_to_be_let_out(traffic, vehicle, &wished, trip->depart + polite_wait);
