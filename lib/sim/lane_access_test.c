@@ -154,3 +154,15 @@ Test(lane_access, on_random_towns_with_a_shared_street_all_arrive)
 {
     kerb_for_each_town(3, share_in_awkward_town);
 }
+
+/* The far lane is the only one for the left turn, whose queue is the longer. */
+Test(lane_access, those_who_need_a_lane_set_off_in_it_however_long_its_queue)
+{
+    kerb_lay(APPROACH(200, ", turn:lanes=left|through;right"), KERB_DRIVE_RIGHT);
+    kerb_strip_last_resorts();
+    watched_lane = kerb_link_along(1, 2)->first_lane;
+    kerb_add_trips(KERB_CAR, (struct kerb_vec){-190, 0}, (struct kerb_vec){0, 200}, 0, 120, 1);
+    kerb_drive((struct kerb_drive){.watch = count_samples});
+    cr_expect_eq(driven.tally.trips.arrived, 120);
+    cr_expect_eq(samples_there[KERB_CAR], 0);
+}

@@ -147,7 +147,7 @@ Test(saving, a_town_with_lanes_cells_walkers_and_a_shared_street_goes_on_to_the_
 
 Test(saving, so_do_trailers_and_drivers_who_must_change_lane)
 {
-    kerb_lay_random_town(1);
+    kerb_lay_random_town(5);
     kerb_strip_last_resorts();
     test_town = (struct kerb_world){.graph = imported.graph, .network = laid, .has_network = true};
     make_demand("mixed articulated_truck.share=0.1 articulated_bus.share=0.1 demand.period=150",

@@ -11,9 +11,11 @@ static bool read_lane(struct kerb_sumo_scenario *scenario, const struct kerb_xml
     struct kerb_sumo_traveller *traveller = &scenario->traveller;
     const char *text = kerb_xml_text(element, "departLane");
     double index = 0;
-    if (!text || strcmp(text, "first") == 0)
+    if (text && strcmp(text, "first") == 0)
         return true;
-    if (strncmp(text, "best", strlen("best")) == 0 || strcmp(text, "free") == 0 ||
+    /* SUMO's default is the first lane, but its drivers step out of that at once, as none here can in a
+     * queue. */
+    if (!text || strncmp(text, "best", strlen("best")) == 0 || strcmp(text, "free") == 0 ||
         strcmp(text, "allowed") == 0)
         traveller->flow.depart_lane = KERB_ANY_LANE;
     else if (strcmp(text, "random") == 0)

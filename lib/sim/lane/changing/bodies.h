@@ -104,13 +104,17 @@ static inline double usual_change(const struct kerb_lane_engine *traffic, uint32
                     kerb_shortest_change(2 * traffic->vehicles[slot].half_length));
 }
 
-/* Whether a leader leaves room to finish a change, if it goes on as it is. */
+/* Whether a leader leaves room to finish a change, if it goes on as it is, or brakes to a stand. */
 static inline bool lets_finish(const struct kerb_lane_engine *traffic, struct body self, struct body leader,
                                double length)
 {
-    return leader.slot == KERB_NONE ||
-           leader.rear - self.front + leader.speed * length / kerb_max(self.speed, CRAWL / 2) >=
-               length + MOTION_OF(traffic, self.slot, min_gap);
+    if (leader.slot == KERB_NONE)
+        return true;
+    double run = leader.speed * length / kerb_max(self.speed, CRAWL / 2);
+    double braking = -traffic->motion.now[leader.slot].accel;
+    if (2 * braking * run > leader.speed * leader.speed)
+        run = leader.speed * leader.speed / (2 * braking);
+    return leader.rear - self.front + run >= length + MOTION_OF(traffic, self.slot, min_gap);
 }
 
 #endif

@@ -124,7 +124,7 @@ static bool leaves_a_way(const struct kerb_lane_engine *traffic, uint32_t slot, 
     if (required->count * side > 0) {
         required->count = (int8_t)(required->count - side);
         required->stop +=
-            (float)(kerb_change_length(traffic->core->router, vehicle->route.kind) + KERB_CHANGE_MARGIN);
+            (float)(kerb_change_length(traffic->core->router, required->kind) + KERB_CHANGE_MARGIN);
         return true;
     }
     return !vehicle->route.lane_bound ||

@@ -78,11 +78,13 @@ static struct intent decide(const struct kerb_lane_engine *traffic, uint32_t slo
     if (lane->flags & LANE_SOLID_LINES)
         remaining = kerb_min(remaining, kerb_road_to_solid_line(traffic, vehicle));
     float desire = changes ? route_desire(traffic, slot, remaining, changes) : 0;
-    if (plan->required.count && position_of(traffic, occupancy) > plan->change_by - usual_escape)
+    bool costly = plan->costs[lane->number] > plan->costs[plan->best] + SMALL_TROUBLE;
+    /* Once the other lane's queue stands there is no getting in, so one who must cannot bide their time. */
+    if (changes && (plan->required.count || (costly && must_be_in_lane(traffic, vehicle))) &&
+        (remaining < changes * change->route_distance || speed_of(traffic, slot) < FLOWING))
         desire = 1;
     if (desire >= DESIRE_TO_CHANGE) {
-        bool urgent = (plan->wrong || plan->costs[lane->number] > plan->costs[plan->best] + SMALL_TROUBLE) &&
-                      (change->imperative > 0 || plan->required.count);
+        bool urgent = (plan->wrong || costly) && (change->imperative > 0 || plan->required.count);
         return (struct intent){plan->best > lane->number ? 1 : -1, changes,
                                urgent ? desire : DESIRE_TO_CHANGE};
     }

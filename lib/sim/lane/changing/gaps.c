@@ -77,7 +77,7 @@ static double fit_change(const struct kerb_lane_engine *traffic, uint32_t slot, 
     double shortest = shortest_change(vehicle);
     if (vehicle->plan.required.count && changes) {
         /* The road was judged for this length, and each change must be over by the stop for the next. */
-        shortest = kerb_change_length(traffic->core->router, vehicle->route.kind);
+        shortest = kerb_change_length(traffic->core->router, vehicle->plan.required.kind);
         usual = kerb_max(usual, shortest);
         room = kerb_min(room,
                         vehicle->plan.change_by - own_position + changes * (shortest + KERB_CHANGE_MARGIN));

@@ -373,7 +373,7 @@ static inline void plan_for_route(struct kerb_lane_engine *traffic, uint32_t slo
     if (required.count) {
         plan->required = required;
         plan->best = (uint8_t)((int)own + required.count);
-        plan->wrong = plan->waits = true;
+        plan->wrong = plan->waits = plan->zips = true;
         plan->change_by = (float)kerb_required_stop(traffic, occupancy->lane, required);
         return;
     }

@@ -3,6 +3,7 @@
  * ever side by side, so each keeps its stop clear of those that are taken already, and nobody joins a lane
  * without having one. A stop never moves back, for the room of those behind was counted up to it. */
 #include "sim/lane/driving/required_changes.h"
+#include "route/lanes.h"
 
 #include <stdlib.h>
 
@@ -13,7 +14,7 @@ static const double rounding = 0.05; /* m */
 static struct kerb_stretch standing_room(const struct kerb_lane_engine *traffic,
                                          const struct vehicle *vehicle, struct required_changes required)
 {
-    double each = kerb_change_length(traffic->core->router, vehicle->route.kind) + KERB_CHANGE_MARGIN;
+    double each = kerb_change_length(traffic->core->router, required.kind) + KERB_CHANGE_MARGIN;
     return (struct kerb_stretch){(float)(required.stop - vehicle->half_length - STOPPING_SHORT),
                                  (float)(required.stop + (abs(required.count) - 1) * each +
                                          vehicle->half_length + vehicle->standing_gap + spare_gap)};
@@ -47,10 +48,18 @@ static bool give_way(const struct kerb_lane_engine *traffic, const struct vehicl
 static bool find_stop(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle, uint32_t lane,
                       int count, double earliest, struct required_changes *required)
 {
-    struct kerb_stretch window =
-        kerb_change_window(traffic->core->router, vehicle->route.kind, lane, lane + (uint32_t)count);
+    const struct kerb_router *router = traffic->core->router;
+    enum kerb_kind kind = vehicle->route.kind;
+    uint32_t target = lane + (uint32_t)count;
+    /* A taxi has a bus's lanes, but needs no more road than a car. */
+    if (kind != KERB_CAR && kind != KERB_BICYCLE && vehicle->size == KERB_SMALL &&
+        !kerb_stretch_is_empty(kerb_change_window(router, kind, lane, target)) &&
+        kerb_shortest_change(2 * vehicle->half_length) <= kerb_change_length(router, KERB_CAR) &&
+        !kerb_stretch_is_empty(kerb_change_window(router, KERB_CAR, lane, target)))
+        kind = KERB_CAR;
+    struct kerb_stretch window = kerb_change_window(router, kind, lane, target);
     uint32_t kerbside = kerbside_of(traffic, lane);
-    *required = (struct required_changes){window.to, (int8_t)count};
+    *required = (struct required_changes){window.to, (int8_t)count, (uint8_t)kind};
     for (bool moved = true; moved;) {
         if (kerb_stretch_is_empty(window) || required->stop + rounding < kerb_max(window.from, earliest))
             return false;

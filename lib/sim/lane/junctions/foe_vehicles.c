@@ -95,6 +95,13 @@ static double halt_position(const struct kerb_lane_engine *traffic, const struct
     return vehicle->halts & HALT_STANDING ? metres_between(party->origin, halt_reading(vehicle)) : INFINITY;
 }
 
+/* Whether a party stands short of a junction whose light has changed, and so will hardly get in. */
+static bool may_yet_halt(const struct kerb_lane_engine *traffic, const struct party *party)
+{
+    return traffic->vehicles[party->slot].halts & HALT_UNSURE && party->position < 0 &&
+           speed_of(traffic, party->slot) < CRAWL;
+}
+
 static void weigh(const struct search *search, const struct movement *movement, const struct kerb_foe *foe,
                   const struct occupancy *occupancy)
 {
@@ -126,7 +133,7 @@ static void weigh(const struct search *search, const struct movement *movement, 
             (float)(time_to_admit(traffic, &parties[1], &parties[0]) - time_to_reach(traffic, &parties[0])),
         .slack = -1,
         .has_priority = foe->priority == KERB_YIELDS,
-        .halted = halt < parties[1].to,
+        .halted = halt < parties[1].to || may_yet_halt(traffic, &parties[1]),
     };
     /* On the way to its place inside, a vehicle waits for all its foes. */
     double own_halt = halt_position(traffic, &parties[0]);

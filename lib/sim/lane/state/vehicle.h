@@ -53,17 +53,18 @@ struct courtesy {
 struct required_changes {
     float stop; /* m along the kerbside lane, where the driver waits if there has been no gap for the first */
     int8_t count; /* above 0 away from the kerb, and below 0 towards it */
+    uint8_t kind; /* whose length of road each takes */
 };
 
 /* How the lanes of the last reserved link suit the route. */
 struct lane_plan {
     uint8_t costs[KERB_MAX_LANES];
-    uint8_t best;         /* the nearest lane of least cost */
-    bool wrong;           /* this lane has only a last resort for the next turn, or not even that */
-    bool waits;           /* so the driver stops at change_by if there has been no gap */
-    bool merges;          /* it is wrong because it ends */
-    bool zips;            /* its queue takes turns with the lane beside, since it ends or is on a fast road */
-    float change_by;      /* m along the lane; beyond it the driver has given up */
+    uint8_t best;    /* the nearest lane of least cost */
+    bool wrong;      /* this lane has only a last resort for the next turn, or not even that */
+    bool waits;      /* so the driver stops at change_by if there has been no gap */
+    bool merges;     /* it is wrong because it ends */
+    bool zips;       /* its queue takes turns with the lane beside, as where it ends or the road is fast */
+    float change_by; /* m along the lane; beyond it the driver has given up */
     uint32_t choose_from; /* the reading from which a change can begin */
     struct required_changes required;
     float waited; /* s there */
