@@ -41,8 +41,8 @@ static void move(struct kerb_engine *engine)
 {
     struct kerb_lane_engine *traffic = (struct kerb_lane_engine *)engine;
     kerb_gates_heed(traffic);
+    kerb_lights_show(traffic); /* while the odometers of the last step are still the present ones */
     begin_step(traffic);
-    kerb_lights_show(traffic);
     kerb_for_each_slot_range(traffic, kerb_slot_range_move);
     kerb_for_each_slot_range(traffic, kerb_slot_range_wake);
     kerb_for_each_partition(traffic, kerb_partition_look_ahead);

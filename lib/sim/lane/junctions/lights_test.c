@@ -1,4 +1,5 @@
 #include "sim/core/drive_fixture.h"
+#include "sim/lane/state/state.h"
 
 #include <criterion/criterion.h>
 
@@ -52,6 +53,28 @@ Test(lights, those_who_are_held_up_after_reserving_stop_at_the_line_and_let_the_
     for (int trip = 0; trip < 240; trip++)
         cr_expect(driven.journals[trip].last.y < 100 || driven.journals[trip].longest_stand < 68, "%g",
                   driven.journals[trip].longest_stand);
+}
+
+/* A sorting of the fleet leaves another vehicle's reading of the step before in each slot. */
+static void spoil_old_readings(struct kerb_core *core)
+{
+    struct kerb_lane_engine *traffic = (struct kerb_lane_engine *)core->engines[KERB_LANES];
+    for (uint32_t slot = 0; slot < traffic->block_capacity * KERB_BLOCK; slot++)
+        traffic->motion.before[slot].odometer = traffic->motion.now[slot].odometer + ticks_of(500);
+}
+
+Test(lights, are_seen_to_change_in_the_step_after_a_sorting)
+{
+    lay_settings.fixed_time = true;
+    kerb_lay(KERB_CROSSROADS(SIGNALS, ROAD, ROAD), KERB_DRIVE_RIGHT);
+    kerb_add_trips(KERB_BICYCLE, (struct kerb_vec){-70, 0}, (struct kerb_vec){60, 0}, 0, 40, 17);
+    kerb_add_trips(KERB_CAR, (struct kerb_vec){-190, 0}, (struct kerb_vec){190, 0}, 0, 100, 7);
+    kerb_drive((struct kerb_drive){
+        .set = "bicycle.desired_speed=1.5 bicycle.desired_speed_spread=0 passing.allowed=0",
+        .meddle = spoil_old_readings,
+        .watch = watch_reds});
+    cr_expect_gt(passages, 100);
+    cr_expect_lt(latest_on_red, 4.6, "%g", latest_on_red);
 }
 
 /* From 26 m apart, where not even a car can wait between them, to 60 m. */
