@@ -103,13 +103,28 @@ static bool is_ahead(struct kerb_pose from, struct kerb_pose to)
            kerb_dot(kerb_unit(chord), kerb_facing(to.heading)) > least_cosine;
 }
 
+/* Whether a lane begins beside or just behind the end of one that runs the same way, so that a curve from one
+ * to the other would be a loop. */
+static bool overlap(struct kerb_pose start, struct kerb_pose end)
+{
+    struct kerb_vec chord = kerb_minus(end.at, start.at);
+    return kerb_norm(chord) < 2 * shortest_curve &&
+           kerb_dot(chord, kerb_facing(start.heading)) < kerb_norm(chord) / 2 &&
+           fabs(kerb_wrap(end.heading - start.heading)) < swerve_angle;
+}
+
 bool kerb_given_draw(const struct layout *layout, const struct move *move, struct kerb_pose start,
                      struct kerb_pose end, struct kerb_curve *curve)
 {
     const struct kerb_given_turn *turn = given_turn(layout, move);
     struct kerb_pose middle = {turn->middle, turn->heading};
     curve->count = 0;
-    if (!KERB_PUSH(*curve, start) || !kerb_curve_join(curve, end))
+    if (!KERB_PUSH(*curve, start))
+        return false;
+    if (overlap(start, end))
+        return KERB_PUSH(
+            *curve, ((struct kerb_pose){end.at, start.heading + kerb_wrap(end.heading - start.heading)}));
+    if (!kerb_curve_join(curve, end))
         return false;
     if (move->optional || turn->length == 0 || distance_to(curve, middle.at) <= furthest_stray ||
         !is_ahead(start, middle) || !is_ahead(middle, end))

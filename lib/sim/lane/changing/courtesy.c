@@ -48,15 +48,27 @@ uint32_t kerb_find_helper(const struct kerb_lane_engine *traffic, uint32_t index
     return KERB_NONE;
 }
 
+/* Whether a driver stands so close behind another that it holds up nobody by being courteous. */
+static bool is_queued(const struct kerb_lane_engine *traffic, uint32_t slot)
+{
+    const double longest_opening = 20; /* m */
+    const struct occupancy *own = occupancy_at(traffic, traffic->vehicles[slot].last);
+    if (own->ahead == KERB_NONE)
+        return false;
+    const struct occupancy *ahead = occupancy_at(traffic, own->ahead);
+    return !ahead->shadow && speed_of(traffic, ahead->vehicle) < CRAWL / 2 &&
+           position_of(traffic, ahead) - position_of(traffic, own) < longest_opening;
+}
+
 void kerb_hold_back(struct partition *partition, uint32_t slot, uint32_t other, uint32_t offset,
                     double seconds)
 {
     struct kerb_lane_engine *traffic = partition->traffic;
     struct courtesy *courtesy = &traffic->vehicles[slot].courtesy;
-    double began =
-        (float)traffic->core->now - courtesy->began < longest_courtesy && speed_of(traffic, slot) < CRAWL / 2
-            ? courtesy->began
-            : traffic->core->now;
+    double began = (float)traffic->core->now - courtesy->began < longest_courtesy &&
+                           speed_of(traffic, slot) < CRAWL / 2 && !is_queued(traffic, slot)
+                       ? courtesy->began
+                       : traffic->core->now;
     *courtesy = (struct courtesy){traffic->core->now + seconds, (float)began, other,
                                   other == KERB_NONE ? KERB_NONE : traffic->vehicles[other].trip, offset};
     traffic->vehicles[slot].courteous = true;

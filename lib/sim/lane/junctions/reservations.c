@@ -290,6 +290,8 @@ static enum outcome act_on(struct request *request, enum kerb_answer answer)
     }
     if (answer == KERB_GIVE_WAY && isinf(request->least))
         forget_ranks(request);
+    if (answer == KERB_AT_RED && request->asked.standing)
+        kerb_room_keep(request);
     if (answer == KERB_NO_ROOM)
         kerb_room_urge(request->partition, request->asked.blocked_by);
     if (answer == KERB_NO_ROOM && request->asked.standing)

@@ -4,6 +4,7 @@
 #include "sim/lane/junctions/routes.h"
 #include "sim/lane/state/queues.h"
 
+static const double starving = 120; /* s without room, after which it is kept through a red too */
 static const double long_wait = 20; /* s without room, after which the whole passage is kept clear */
 
 /* Whether a vehicle may join a queue ahead of this occupancy, if their conflicts allow. */
@@ -106,6 +107,16 @@ enum outcome kerb_room_wait(const struct request *request)
             (movement->lane == request->asked.blocked_by ? KERB_ZIP_WAIT : long_wait))
             claim_lane(traffic, movement->lane, request->vehicle->trip, since);
     return kerb_route_escape(request->partition, request->slot);
+}
+
+void kerb_room_keep(const struct request *request)
+{
+    struct kerb_lane_engine *traffic = request->traffic;
+    double since = request->vehicle->approach.blocked_since;
+    if (!(traffic->core->now - since > starving))
+        return;
+    claim_lane(traffic, request->end[-1].lane, request->vehicle->trip, since);
+    request->vehicle->asking_step = traffic->core->steps;
 }
 
 void kerb_room_urge(struct partition *partition, uint32_t lane)

@@ -14,4 +14,7 @@ enum outcome kerb_room_wait(const struct request *request);
  * one behind. */
 void kerb_room_urge(struct partition *partition, uint32_t lane);
 
+/* For one who stands at a red light, and whose exit others may have filled before each of its greens. */
+void kerb_room_keep(const struct request *request);
+
 #endif
