@@ -6,6 +6,7 @@
 #include "route/lanes.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 static const double next_lane_metres =
     15; /* along the road, that are as far from a stop as the next lane or link is */
@@ -230,6 +231,30 @@ static enum kerb_cause place_calls(const struct fitting *work, const struct kerb
             return KERB_CAUSE_NO_MEMORY;
     }
     return KERB_ROUTABLE;
+}
+
+bool kerb_course_lead_in(struct kerb_trip_course *course, const struct kerb_trip *trip)
+{
+    const struct kerb_draft *draft = course->snapper->draft;
+    const struct kerb_network *network = draft->network;
+    struct kerb_indices *legs = &course->legs;
+    if (legs->count == 0 || course->calls.count > 0)
+        return false;
+    uint32_t first = kerb_leg_link(draft->router, legs->items[0]);
+    struct kerb_spot best = {KERB_NONE, 0};
+    for (uint32_t i = 0; i < network->links.count; i++) {
+        const struct kerb_link *link = &network->links.items[i];
+        if (link->to == network->links.items[first].from &&
+            network->lanes.items[link->first_lane].shape.length > best.position &&
+            kerb_leg_after(draft->router, trip->kind, i, first) == legs->items[0])
+            best = (struct kerb_spot){i, network->lanes.items[link->first_lane].shape.length};
+    }
+    if (best.link == KERB_NONE || !KERB_PUSH(*legs, best.link))
+        return false;
+    memmove(legs->items + 1, legs->items, (legs->count - 1) * sizeof *legs->items);
+    legs->items[0] = best.link;
+    course->start = best;
+    return true;
 }
 
 enum kerb_cause kerb_course_fit(const struct kerb_trip_course *course, struct kerb_trip *trip,

@@ -114,4 +114,8 @@ bool kerb_course_add_other_sides(struct kerb_trip_course *course, enum kerb_kind
 /* Finds the quickest legs past the course's waypoints, and its ends. */
 enum kerb_cause kerb_course_search(struct kerb_trip_course *course, const struct kerb_trip *trip);
 
+/* For a course that lies wholly among junctions, with nowhere to set off: begins it a link earlier, on the
+ * longest that leads there. False if there is none, or the course has calls. */
+bool kerb_course_lead_in(struct kerb_trip_course *course, const struct kerb_trip *trip);
+
 #endif

@@ -111,6 +111,10 @@ static enum kerb_cause find_route(struct kerb_trip_course *course, uint32_t numb
                                                       : kerb_snap_trip(course->snapper, trip, route);
     if (!cause && kerb_needs_course(extras))
         cause = kerb_course_fit(course, trip, extras, route, calls);
+    const int most_lead_ins = 8;
+    for (int i = 0;
+         i < most_lead_ins && cause == KERB_CAUSE_NO_ROOM_TO_START && kerb_course_lead_in(course, trip); i++)
+        cause = kerb_course_fit(course, trip, extras, route, calls);
     if (!cause && extras->flow)
         kerb_set_departure(draft, extras->flow, route, trip);
     return cause;

@@ -47,3 +47,34 @@ test_a_sketch_in_the_graph_drops_its_lanes_with_a_warning() {
         sketch2road --metres --into town.graph 2>stderr | cellify -o town.road
     expect_in stderr 'own lanes, right of way and signals are dropped'
 }
+
+# line LANE_ATTRIBUTES ROUTES: a scenario on three edges in a row, of which the middle one is 1 m long
+line() {
+    cat >line.net.xml <<END
+<net>
+<edge id="a" from="A" to="B"><lane $1 speed="14" length="200" shape="0,0 200,0"/></edge>
+<edge id="b" from="B" to="C"><lane $1 speed="14" length="1" shape="203,0 204,0"/></edge>
+<edge id="c" from="C" to="D"><lane $1 speed="14" length="200" shape="207,0 407,0"/></edge>
+<edge id="side" from="S" to="C"><lane speed="14" length="95" shape="205.5,-100 205.5,-5"/></edge>
+<junction id="A" x="0" y="0"/><junction id="D" x="407" y="0"/><junction id="S" x="205.5" y="-100"/>
+<junction id="B" x="201" y="0" incLanes="a_0"><request response="0"/></junction>
+<junction id="C" x="205.5" y="0" incLanes="b_0 side_0"><request response="00"/><request response="01"/></junction>
+<connection from="a" to="b" fromLane="0" toLane="0"/><connection from="b" to="c" fromLane="0" toLane="0"/>
+<connection from="side" to="c" fromLane="0" toLane="0"/>
+</net>
+END
+    echo "<routes>$2</routes>" >line.rou.xml
+    echo '<configuration><net-file value="line.net.xml"/><route-files value="line.rou.xml"/></configuration>' >line.sumocfg
+    sumo2graph line.sumocfg | cellify | simrun --summary summary.json -o run.traj
+}
+
+test_a_trip_with_no_room_on_its_route_sets_off_just_before_it() {
+    line '' '<vehicle id="v" depart="0"><route edges="b"/></vehicle>'
+    jq -e '.arrived == 1' summary.json
+    expect_equal "$(traj2csv --columns link_id run.traj | sed -n 2p)" a
+}
+
+test_a_train_runs_on_its_track() {
+    line 'allow="rail"' '<vType id="train" vClass="rail"/><trip id="v" type="train" depart="0" from="a" to="c"/>'
+    jq -e '.arrived == 1' summary.json
+}

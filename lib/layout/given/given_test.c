@@ -208,3 +208,14 @@ Test(given_lanes, edges_that_cross_with_no_junction_pass_over_each_other)
     lay(FLYOVER("6"));
     cr_expect(station_at(0, 100).level == 0 && station_at(1, 100).level == 1 && station_at(1, 100).z == 6);
 }
+
+Test(given_lanes, that_overlap_end_to_end_are_joined_without_a_loop)
+{
+    lay(SUMO_EDGE("a", "A", "B", SUMO_LANE("", "0,0 0.2,0"))
+            SUMO_EDGE("b", "B", "C", SUMO_LANE("", "-0.55,0 0.85,0")) SUMO_END("A", 0, 0)
+                SUMO_JUNCTION("B", 0.2, 0, "a_0", SUMO_REQUEST("0")) SUMO_END("C", 0.85, 0)
+                    SUMO_LINK("a", 0, "b", 0, ""));
+    cr_assert_eq(laid.connections.count, 1);
+    for (uint32_t i = 0; i < laid.stations.count; i++)
+        cr_expect_float_eq(laid.stations.items[i].heading, 0, 0.01);
+}
