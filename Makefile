@@ -6,7 +6,7 @@ PREFIX ?= /usr/local
 LIBDIR ?= $(PREFIX)/lib
 
 # Whatever asks pkg-config is expanded only in recipes, because `setup` may install it in the same run.
-PACKAGES := libxml-2.0 zlib libprotobuf-c jansson inih shapelib geos nlopt cairo fontconfig
+PACKAGES := libxml-2.0 zlib libzip libprotobuf-c jansson inih shapelib geos nlopt cairo fontconfig
 PACKAGE_CFLAGS = $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(PACKAGES) proj))
 # Contraction is off so that every instruction set rounds alike.
 KERB_CFLAGS = -std=c11 -D_POSIX_C_SOURCE=200809L -D_FILE_OFFSET_BITS=64 -Ilib -isystem $(BUILD)/gen -fopenmp \

@@ -2,7 +2,7 @@
 # The shape of the source tree.
 
 # A module may include only itself and those to its left.
-MODULES=(base geom net track import design layout route models demand sim measure export calib public)
+MODULES=(base geom net track import design layout route models demand sim measure export assign calib public)
 
 # The engines' folders in lib/sim, and those of their headers that may be included from outside them.
 ENGINES=(lane cell space)
