@@ -11,7 +11,9 @@ PACKAGE_CFLAGS = $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(PACKAGE
 # Contraction is off so that every instruction set rounds alike.
 KERB_CFLAGS = -std=c11 -D_POSIX_C_SOURCE=200809L -D_FILE_OFFSET_BITS=64 -Ilib -isystem $(BUILD)/gen -fopenmp \
 	-ffp-contract=off -fno-math-errno -Wall -Wextra -Wconversion $(PACKAGE_CFLAGS) \
-	$(if $(filter %_avx2.c %_bench.c,$<),$(AVX2_CFLAGS)) $(CPPFLAGS)
+	$(if $(filter %_avx2.c %_bench.c,$<),$(AVX2_CFLAGS)) $(PIC_CFLAGS) $(CPPFLAGS)
+# One set of objects serves the tools and the shared library, and is inlined as freely as the tools' own would be.
+PIC_CFLAGS = $(if $(findstring -fsanitize,$(CFLAGS)),,-fPIC -fno-semantic-interposition)
 # The linker keeps only the libraries that a tool uses.
 KERB_LIBS = -Wl,--as-needed -fopenmp $(shell pkg-config --libs $(PACKAGES)) -lbz2 -lcsv -lcxsparse -ltiff -ldl -lm
 AVX2_CFLAGS := $(if $(filter x86_64%,$(shell $(CC) -dumpmachine)),-mavx2 -DKERB_WIDE_AVX2)
