@@ -33,11 +33,12 @@ struct kerb_trip {
     uint32_t lane;                 /* of a placed vehicle, whose position is along this lane */
     uint32_t first_leg, leg_count; /* from start.link to goal.link inclusive */
     uint32_t first_call, call_count;
-    uint32_t id;        /* offset into ids */
-    uint32_t type;      /* an index into types */
-    uint32_t serial;    /* counts the generated trips, from 1; 0 for a listed one */
-    float speed;        /* desired, m/s; 0 leaves it to the driver */
-    float depart_speed; /* m/s at most, if `has_depart_speed`; it may be infinite */
+    uint32_t id;          /* offset into ids */
+    uint32_t type;        /* an index into types */
+    uint32_t serial;      /* counts the generated trips, from 1; 0 for a listed one */
+    uint32_t flow, route; /* of one of the stream's: its rows in the stored demand */
+    float speed;          /* desired, m/s; 0 leaves it to the driver */
+    float depart_speed;   /* m/s at most, if `has_depart_speed`; it may be infinite */
     bool has_depart_speed;
     uint8_t depart_lanes; /* the only ones that it sets off in, as a set from the kerb; 0 for any */
     bool fixed;           /* it keeps to its legs whatever the traffic, as any with calls or waypoints does */

@@ -77,6 +77,8 @@ static bool add_trip(struct expansion *work, const struct kerb_flow *flow, const
                              .goal = {KERB_NONE, 0},
                              .lane = KERB_NONE,
                              .type = draft->stored_types[type],
+                             .flow = (uint32_t)(flow - stored->flows.items),
+                             .route = (uint32_t)(extras.route - stored->routes.items),
                              .speed = flow->speed,
                              .kind = stored->types.items[type].kind,
                              .form = KERB_TRIP_ROUTED};

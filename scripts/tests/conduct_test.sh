@@ -30,6 +30,7 @@ prepare() {
     sketch2road) echo '{"type":"LineString","coordinates":[[0,0],[90,0]]}' >"$input" && command+=(--metres) ;;
     roadfit) sketch2road --metres -o "$input" <<<'[{"type":"LineString","coordinates":[[0,0],[90,0]]}]' ;;
     cellify) osm2graph "$TESTDATA/town.osm" -o "$input" ;;
+    tripfit) osm2graph "$TESTDATA/town.osm" | cellify -o "$input" ;;
     simrun) osm2graph "$TESTDATA/town.osm" | cellify -o "$input" && command+=(--trips 20) ;;
     roadinfo | trajstat | traj2csv) cp "$TESTDATA/v1/street.traj" "$input" ;;
     roadview) cp "$TESTDATA/v1/street.traj" "$input" && command+=(--format png --size "200,150") ;;

@@ -1,0 +1,154 @@
+/* tripfit: from a lane network to the same network with demand. */
+#include "assign/fitting.h"
+#include "base/files/input.h"
+#include "base/limits.h"
+#include "shared/heap.h"
+#include "shared/tool.h"
+
+#include <string.h>
+
+struct settings {
+    struct kerb_run_settings run;
+    const char *demand, *counts, *matrix, *zones, *gtfs, *date;
+    double from, to; /* s, or NaN */
+    int64_t rounds;  /* negative for no assignment */
+    const char *report, *trips;
+};
+
+/* Those of simrun's options that say how the traffic is simulated. */
+static const char *const run_options[] = {"model", "preset", "params",   "set",
+                                          "step",  "seed",   "compress", "threads"};
+
+static void show_progress(void *tool, const char *line)
+{
+    tool_progress(tool, "%s", line);
+}
+
+static bool is_standard(const char *path)
+{
+    return path && kerb_path_is_standard(path);
+}
+
+static void check_usage(struct tool *tool, const struct settings *settings)
+{
+    const char *const files[] = {settings->demand, settings->counts, settings->matrix, settings->zones,
+                                 settings->gtfs};
+    unsigned from_input = kerb_path_is_standard(tool->input);
+    for (uint32_t i = 0; i < KERB_COUNT_OF(files); i++)
+        from_input += is_standard(files[i]);
+    for (uint32_t i = 0; i < settings->run.files.count; i++)
+        from_input += is_standard(settings->run.files.items[i]);
+    if (from_input > 1)
+        tool_misuse(tool, "only one of the network and the other files can come from standard input");
+}
+
+static bool load_parameters(struct tool *tool, const struct kerb_run_settings *run,
+                            struct kerb_parameters *parameters)
+{
+    struct kerb_parameter_sources sources = {run->presets.items, run->files.items, run->assignments.items,
+                                             run->presets.count, run->files.count, run->assignments.count};
+    bool misused = false;
+    bool ok = kerb_parameters_load(parameters, &sources, &misused, &tool->warnings, &tool->error);
+    if (!ok && misused)
+        tool_misuse(tool, "%s", tool->error.message);
+    return ok;
+}
+
+/* Each stage sees the demand of those before it. */
+static bool fit(struct kerb_fitting *fitting, const struct settings *settings, struct kerb_error *error)
+{
+    bool ok = kerb_fitting_report(fitting, "seed", json_integer(settings->run.seed), error);
+    /* --demand */
+
+    /* --matrix */
+
+    /* --gtfs */
+
+    /* --counts */
+
+    /* --assign */
+    return ok;
+}
+
+static bool open_if_named(struct tool *tool, const char *path, struct kerb_output **output)
+{
+    *output = path ? tool_open(tool, path, TOOL_TEXT) : NULL;
+    return *output || !path;
+}
+
+static bool work(struct tool *tool, const struct settings *settings, const struct kerb_parameters *parameters)
+{
+    /* A table on standard output takes the place of the stream there. */
+    bool only_table = (is_standard(settings->report) || is_standard(settings->trips)) && !tool->output;
+    struct kerb_output *output = only_table ? NULL : tool_open(tool, tool->output, TOOL_BINARY);
+    struct kerb_output *report = NULL;
+    struct kerb_output *trips = NULL;
+    struct kerb_world world = {0};
+    struct kerb_error *error = &tool->error;
+    if ((!only_table && !output) || !open_if_named(tool, settings->report, &report) ||
+        !open_if_named(tool, settings->trips, &trips) ||
+        !kerb_world_read(&world, tool->input, KERB_NEED_NETWORK, error))
+        return false;
+    struct kerb_fitting fitting = {&world,          parameters,    settings->run, json_object(),
+                                   &tool->warnings, show_progress, tool};
+    bool ok = (fitting.report || KERB_NO_MEMORY(error)) && fit(&fitting, settings, error) &&
+              (!report || kerb_fitting_write_report(&fitting, report, error)) &&
+              (!output || (kerb_world_record(&world, "tripfit", tool->settings, error) &&
+                           kerb_world_write(&world, output, settings->run.compress, error)));
+    json_decref(fitting.report);
+    kerb_world_free(&world);
+    return ok;
+}
+
+/* Returns how many there are in all. */
+static uint32_t list_options(struct settings *settings, struct kerb_option *options)
+{
+    const struct kerb_option own[] = {
+        {"demand", "FILE", "trips from a CSV file", .text = &settings->demand},
+        {"matrix", "FILE", "trips between zones, as a long or a square table", .text = &settings->matrix},
+        {"zones", "FILE", "the zones of the matrix, as GeoJSON or a shapefile", .text = &settings->zones},
+        {"gtfs", "FILE", "buses from a timetable, zipped or in a folder", .text = &settings->gtfs},
+        {"date", "YYYY-MM-DD", "the day of the timetable", .text = &settings->date},
+        {"from", "TIME", "the start of the period", .number = &settings->from, .high = KERB_LATEST_DEPARTURE,
+         .clock = true},
+        {"to", "TIME", "its end", .number = &settings->to, .high = KERB_LATEST_DEPARTURE, .clock = true},
+        {"counts", "FILE", "counts of links and turns to fit the demand to", .text = &settings->counts},
+        {"assign", "N", "seek routes in equilibrium, in at most so many rounds", .integer = &settings->rounds,
+         .low = 1, .high = 10000},
+        {"report", "FILE", "write how well the demand fits, as JSON", .text = &settings->report,
+         .incidental = true},
+        {"write-trips", "FILE", "write the trips as CSV, for another network of the same place",
+         .text = &settings->trips, .incidental = true},
+    };
+    struct kerb_option all[KERB_RUN_OPTION_COUNT];
+    kerb_run_options(&settings->run, all);
+    memcpy(options, own, sizeof own);
+    uint32_t count = KERB_COUNT_OF(own);
+    for (uint32_t i = 0; i < KERB_COUNT_OF(run_options); i++)
+        for (uint32_t k = 0; k < KERB_RUN_OPTION_COUNT; k++)
+            if (strcmp(all[k].name, run_options[i]) == 0)
+                options[count++] = all[k];
+    return count;
+}
+
+int main(int argc, char **argv)
+{
+    enum {
+        MOST_OPTIONS = 48
+    };
+    struct settings settings = {kerb_default_run_settings(), .from = NAN, .to = NAN, .rounds = -1};
+    struct kerb_option options[MOST_OPTIONS];
+    const struct kerb_command command = {
+        "tripfit",
+        "Gives a network its demand, from counts, matrices and timetables, and finds routes for it.",
+        "tripfit --report fit.json town.road -o loaded.road", options,
+        .option_count = list_options(&settings, options)};
+    struct tool tool;
+    tool_start(&tool, &command, argc, argv);
+    check_usage(&tool, &settings);
+    tool_prepare_heap();
+    struct kerb_parameters parameters = {0};
+    bool ok = load_parameters(&tool, &settings.run, &parameters) && work(&tool, &settings, &parameters);
+    kerb_parameters_free(&parameters);
+    return tool_finish(&tool, ok);
+}
