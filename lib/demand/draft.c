@@ -63,6 +63,7 @@ bool kerb_draft_find_route(const struct kerb_draft *draft, struct kerb_search *s
                            struct kerb_route *route)
 {
     journey->kind = trip->kind;
+    journey->depart = trip->depart;
     for (uint32_t i = 0; i < journey->start_count && kerb_lanes_matter(draft->router, trip->kind); i++)
         journey->start_lanes[i] =
             (uint8_t)kerb_starting_lanes(draft->demand, draft->network, trip, journey->starts[i].link);

@@ -45,6 +45,8 @@ void kerb_router_free(struct kerb_router *router)
         free(table->bearings);
     }
     free(router->legs.items);
+    free(router->closures.items);
+    free(router->first_closure);
     free(router);
 }
 
@@ -53,18 +55,25 @@ uint32_t kerb_leg_link(const struct kerb_router *router, uint32_t leg)
     return leg < router->network->links.count ? leg : router->legs.items[leg].link;
 }
 
-static const struct kerb_route_turn *find_turn(const struct kerb_route_table *table, uint32_t leg,
-                                               uint32_t link)
+const struct kerb_route_turn *kerb_find_turn(const struct kerb_route_table *table, uint32_t node,
+                                             uint32_t link)
 {
-    for (uint32_t i = table->first_turn[leg]; i < table->first_turn[leg + 1]; i++)
+    for (uint32_t i = table->first_turn[node]; i < table->first_turn[node + 1]; i++)
         if (table->turns.items[i].link == link)
             return &table->turns.items[i];
     return NULL;
 }
 
+uint32_t kerb_cost_along(const struct kerb_router *router, enum kerb_kind kind, struct kerb_spot spot)
+{
+    const struct kerb_network *network = router->network;
+    double length = network->lanes.items[network->links.items[spot.link].first_lane].shape.length;
+    return (uint32_t)(router->tables[kind].link_costs[spot.link] * kerb_clamp(spot.position / length, 0, 1));
+}
+
 uint32_t kerb_leg_after(const struct kerb_router *router, enum kerb_kind kind, uint32_t leg, uint32_t link)
 {
-    const struct kerb_route_turn *turn = find_turn(&router->tables[kind], leg, link);
+    const struct kerb_route_turn *turn = kerb_find_turn(&router->tables[kind], leg, link);
     return turn ? kerb_node_leg(&router->tables[kind], turn->node) : KERB_NONE;
 }
 
@@ -83,7 +92,8 @@ struct kerb_exit kerb_leg_exit(const struct kerb_router *router, enum kerb_kind 
 
 float kerb_leg_seconds(const struct kerb_router *router, enum kerb_kind kind, uint32_t leg, uint32_t next)
 {
-    const struct kerb_route_turn *turn = find_turn(&router->tables[kind], leg, kerb_leg_link(router, next));
+    const struct kerb_route_turn *turn =
+        kerb_find_turn(&router->tables[kind], leg, kerb_leg_link(router, next));
     return turn ? (float)turn->cost / KERB_COSTS_PER_SECOND : INFINITY;
 }
 

@@ -19,6 +19,8 @@ struct kerb_router;
 /* The scratch space of one thread's searches. */
 struct kerb_search;
 
+struct kerb_delays; /* route/delays.h */
+
 /* A point of a link, by its position along the link's kerbside lane, m. */
 struct kerb_spot {
     uint32_t link;
@@ -82,6 +84,7 @@ struct kerb_detour {
     uint32_t exit_count;
     double limit;   /* s that it must take less than, which shortens the search; 0 for any time */
     unsigned lanes; /* the only lanes, as a set, by which it can leave the leg; 0 for any */
+    double now;     /* s at the start of the leg, for closures */
 };
 
 /* The legs after the detour's own, ending on its goal. */
@@ -106,6 +109,8 @@ struct kerb_journey {
     uint32_t start_count, goal_count;
     struct kerb_spot starts[KERB_MAX_SPOTS], goals[KERB_MAX_SPOTS];
     uint8_t start_lanes[KERB_MAX_SPOTS]; /* for each start, as a detour's lanes */
+    double depart;                       /* s, for delays and closures */
+    const struct kerb_delays *delays;    /* NULL for empty roads */
 };
 
 struct kerb_route {

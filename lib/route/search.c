@@ -35,6 +35,7 @@ struct query {
     const struct kerb_router *router;
     const struct kerb_route_table *table;
     struct kerb_search *search;
+    struct kerb_drive drive;
     const float *delays;
     struct target *targets;
     uint32_t target_count;
@@ -89,23 +90,17 @@ static struct query begin(const struct kerb_router *router, struct kerb_search *
     return (struct query){.router = router,
                           .table = &router->tables[kind],
                           .search = search,
+                          .drive = {router, kind},
                           .targets = targets,
                           .best_cost = UINT32_MAX,
                           .best_node = KERB_NONE,
                           .held = NO_KEY};
 }
 
-static uint32_t cost_along(const struct query *query, struct kerb_spot spot)
-{
-    const struct kerb_network *network = query->router->network;
-    double length = network->lanes.items[network->links.items[spot.link].first_lane].shape.length;
-    return (uint32_t)(query->table->link_costs[spot.link] * kerb_clamp(spot.position / length, 0, 1));
-}
-
 static void aim_at(struct query *query, struct kerb_spot spot)
 {
-    query->targets[query->target_count++] =
-        (struct target){query->table->bearings[spot.link], spot, cost_along(query, spot)};
+    query->targets[query->target_count++] = (struct target){
+        query->table->bearings[spot.link], spot, kerb_cost_along(query->router, query->drive.kind, spot)};
     query->core_helps = query->core_helps || (query->table->reach[spot.link] & KERB_REACH_FROM_CORE);
 }
 
@@ -174,7 +169,8 @@ static bool run(struct query *query)
             if (query->targets[i].spot.link == link)
                 arrive(query, visit->cost + query->targets[i].cost, entry.node, i);
         for (uint32_t i = table->first_turn[entry.node]; i < table->first_turn[entry.node + 1]; i++)
-            relax(query, &table->turns.items[i], visit->cost + table->turns.items[i].cost, entry.node);
+            relax(query, &table->turns.items[i],
+                  kerb_cost_after(&query->drive, &table->turns.items[i], visit->cost, 0), entry.node);
     }
     return query->best_node != KERB_NONE;
 }
@@ -227,6 +223,7 @@ bool kerb_route_detour(const struct kerb_router *router, struct kerb_search *sea
     struct target target;
     struct query query = begin(router, search, detour->kind, &target);
     query.delays = detour->delays;
+    query.drive.depart = detour->now;
     if (detour->limit > 0)
         query.best_cost = (uint32_t)ceil(kerb_min(detour->limit * KERB_COSTS_PER_SECOND, UINT32_MAX));
 
@@ -236,7 +233,8 @@ bool kerb_route_detour(const struct kerb_router *router, struct kerb_search *sea
     for (uint32_t k = list_origins(&query, detour->kind, detour->leg, detour->lanes, origins); k-- > 0;)
         for (uint32_t i = table->first_turn[origins[k]]; i < table->first_turn[origins[k] + 1]; i++)
             if (may_leave_by(detour, table->turns.items[i].link))
-                relax(&query, &table->turns.items[i], table->turns.items[i].cost, search->node_count);
+                relax(&query, &table->turns.items[i],
+                      kerb_cost_after(&query.drive, &table->turns.items[i], 0, 0), search->node_count);
     if (!run(&query))
         return false;
     uint32_t *legs = NULL;
@@ -251,7 +249,7 @@ static void set_off(struct query *query, const struct kerb_journey *journey, uin
     struct kerb_spot start = journey->starts[number];
     const struct kerb_route_table *table = query->table;
     uint32_t parent = query->search->node_count + number;
-    uint32_t behind = cost_along(query, start);
+    uint32_t behind = kerb_cost_along(query->router, query->drive.kind, start);
     bool hopeful = false;
     for (uint32_t i = 0; i < query->target_count; i++) {
         const struct target *target = &query->targets[i];
@@ -264,7 +262,8 @@ static void set_off(struct query *query, const struct kerb_journey *journey, uin
     for (uint32_t k = list_origins(query, journey->kind, start.link, journey->start_lanes[number], origins);
          hopeful && k-- > 0;)
         for (uint32_t i = table->first_turn[origins[k]]; i < table->first_turn[origins[k] + 1]; i++)
-            relax(query, &table->turns.items[i], table->turns.items[i].cost - behind, parent);
+            relax(query, &table->turns.items[i],
+                  kerb_cost_after(&query->drive, &table->turns.items[i], 0, behind), parent);
 }
 
 /* A goal that no start can reach would only mislead the bounds. */
@@ -283,6 +282,8 @@ bool kerb_route_journey(const struct kerb_router *router, struct kerb_search *se
 {
     struct target targets[KERB_MAX_SPOTS];
     struct query query = begin(router, search, journey->kind, targets);
+    query.drive.delays = journey->delays;
+    query.drive.depart = journey->depart;
     for (uint32_t i = 0; i < journey->goal_count; i++)
         if (may_reach(router, journey, journey->goals[i].link))
             aim_at(&query, journey->goals[i]);

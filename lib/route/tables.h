@@ -7,8 +7,8 @@
 #ifndef KERB_ROUTE_TABLES_H
 #define KERB_ROUTE_TABLES_H
 
+#include "route/delays.h"
 #include "route/legs.h"
-#include "route/router.h"
 
 enum {
     KERB_LANDMARK_COUNT = 8,
@@ -23,6 +23,7 @@ enum {
 struct kerb_route_turn {
     uint32_t node, link; /* those that it leads into */
     uint32_t cost;       /* from the start of the link that it leaves */
+    uint32_t number;     /* as kerb_turn_between() gives it */
     bool local, back;
 };
 
@@ -69,11 +70,19 @@ struct kerb_route_table {
     struct kerb_bearings *bearings; /* for each link; blind to bans and local access */
 };
 
+/* The closures of a link are listed by their beginnings. Places in the list count from 1, and 0 ends it. */
+struct kerb_listed_closure {
+    struct kerb_link_closure closure;
+    uint32_t next;
+};
+
 struct kerb_router {
     const struct kerb_network *network;
     struct kerb_fleet fleet;
     struct kerb_legs legs;
     struct kerb_route_table tables[KERB_VEHICLE_KIND_COUNT]; /* zero for a kind not prepared for */
+    struct KERB_ARRAY(struct kerb_listed_closure) closures;
+    uint32_t *first_closure; /* for each link; NULL if none is ever closed */
 };
 
 static inline uint32_t kerb_wide_node(const struct kerb_route_table *table, uint32_t node)
@@ -128,6 +137,25 @@ static inline uint32_t kerb_cost_bound(const struct kerb_bearings *from, const s
     }
     return (uint32_t)bound;
 }
+
+/* The turn from a node into a link, or NULL. */
+const struct kerb_route_turn *kerb_find_turn(const struct kerb_route_table *table, uint32_t node,
+                                             uint32_t link);
+
+/* From the start of a spot's link to the spot. */
+uint32_t kerb_cost_along(const struct kerb_router *router, enum kerb_kind kind, struct kerb_spot spot);
+
+/* What the cost of a route depends on. */
+struct kerb_drive {
+    const struct kerb_router *router;
+    enum kerb_kind kind;
+    const struct kerb_delays *delays;
+    double depart; /* s at which its cost is 0 */
+};
+
+/* The cost at the end of a turn, given that at a point which lies `behind` past the start of its link. */
+uint32_t kerb_cost_after(const struct kerb_drive *drive, const struct kerb_route_turn *turn, uint32_t cost,
+                         uint32_t behind);
 
 /* The stages that fill a kind's table, in order. Each is false if memory ran out. */
 bool kerb_router_add_lanes(struct kerb_router *router, enum kerb_kind kind);

@@ -49,6 +49,7 @@ static bool take_detour(const struct kerb_rerouting *driver, bool keep_lane, dou
         .exit_count = list_proper_exits(core->network, itinerary->kind, driver->lane, exits),
         .limit = seconds,
         .lanes = kerb_lane_bit(core->network, driver->lane),
+        .now = core->now,
     };
     struct kerb_found found;
     return driver->search && seconds > 0 && (!keep_lane || detour.exit_count > 0) &&
