@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-uint32_t kerb_turn_between(const struct kerb_network *network, uint32_t link, uint32_t next)
+uint32_t kerb_turn_number(const struct kerb_network *network, uint32_t link, uint32_t next)
 {
     const struct kerb_link *from = &network->links.items[link];
     for (uint32_t i = 0; i < from->lane_count; i++) {

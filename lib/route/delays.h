@@ -7,7 +7,7 @@
 
 /* A turn leads from one link into the next, and has the number of the first connection that makes it, so that
  * it is the same for every kind and router. KERB_NONE if there is none. */
-uint32_t kerb_turn_between(const struct kerb_network *network, uint32_t link, uint32_t next);
+uint32_t kerb_turn_number(const struct kerb_network *network, uint32_t link, uint32_t next);
 
 /* The time that each turn takes beyond kerb_leg_seconds(), for a vehicle that enters the link before it at a
  * given time. An interval's value holds at its middle. Between two middles it is linear, and beyond the first

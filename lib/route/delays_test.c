@@ -48,7 +48,7 @@ static struct kerb_route route_at(enum kerb_kind kind, double depart, uint32_t g
 
 static float *delays_between(uint32_t link, uint32_t next)
 {
-    return kerb_delays_of_turn(&delays, kerb_turn_between(&network, link, next));
+    return kerb_delays_of_turn(&delays, kerb_turn_number(&network, link, next));
 }
 
 Test(delays, a_turn_is_avoided_only_while_it_is_slow)

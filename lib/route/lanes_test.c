@@ -58,7 +58,7 @@ static void lead_on_from(uint32_t link, uint32_t lane)
 
 static bool has_route(enum kerb_kind kind, uint32_t from, unsigned lanes, uint32_t to)
 {
-    struct kerb_journey journey = {kind, 1, 1, {{from, 1}}, {{to, 2}}, {(uint8_t)lanes}};
+    struct kerb_journey journey = {kind, 1, 1, {{from, 1}}, {{to, 2}}, .start_lanes = {(uint8_t)lanes}};
     struct kerb_route route;
     return kerb_route_journey(router, search, &journey, &route);
 }

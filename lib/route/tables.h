@@ -23,7 +23,7 @@ enum {
 struct kerb_route_turn {
     uint32_t node, link; /* those that it leads into */
     uint32_t cost;       /* from the start of the link that it leaves */
-    uint32_t number;     /* as kerb_turn_between() gives it */
+    uint32_t number;     /* as kerb_turn_number() gives it */
     bool local, back;
 };
 

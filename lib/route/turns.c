@@ -44,7 +44,7 @@ static bool list_link_turns(struct turns *turns, const struct kerb_network *netw
                 continue;
             struct kerb_route_turn turn = {
                 .link = next,
-                .number = kerb_turn_between(network, link, next),
+                .number = kerb_turn_number(network, link, next),
                 .cost = link_cost + kerb_cost_of(kerb_connection_cost(network, kind, connection)),
                 .local = (connection->local | to->local) & KERB_KIND_BIT(kind),
                 .back = connection->turn == KERB_TURN_BACK,
