@@ -266,8 +266,9 @@ bool kerb_envelope_add(struct kerb_slides *slides, const struct kerb_network *ne
 }
 
 struct kerb_way kerb_way_of(const struct kerb_network *network, const struct kerb_long_rig *rig,
-                            const struct kerb_bend_map *map, uint32_t shape)
+                            uint32_t shape)
 {
+    const struct kerb_bend_map *map = rig ? &rig->map : NULL;
     const struct kerb_bends straight = {0, 0};
     if (shape < network->lanes.count)
         return (struct kerb_way){{shape}, 1, 0, map ? map->entering[shape] : straight, straight};

@@ -30,10 +30,10 @@ struct kerb_way {
 };
 
 /* The way along a lane; or, from 0 at the start of a connection, along that and the lanes either side. Its
- * bends are empty if the rig never gets there. With no rig and no map it is for a rigid body that may go
+ * bends are empty if the rig never gets there. With no rig it is for a rigid body that may go
  * anywhere. */
 struct kerb_way kerb_way_of(const struct kerb_network *network, const struct kerb_long_rig *rig,
-                            const struct kerb_bend_map *map, uint32_t shape);
+                            uint32_t shape);
 
 /* The positions on that way that belong to the shape. A connection has the rig from when its leading unit
  * enters until its whole length is on the next lane. */

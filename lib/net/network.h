@@ -185,10 +185,16 @@ struct kerb_long_conflict {
     uint8_t yielder;
 };
 
+/* The bends with which a rig can enter each lane and connection. */
+struct kerb_bend_map {
+    struct kerb_bends *entering, *leaving; /* by lane. A connection is entered as its lane is left */
+};
+
 /* The body of some long vehicles, and the set of their classes. */
 struct kerb_long_rig {
     struct kerb_rig rig;
     unsigned kinds;
+    struct kerb_bend_map map; /* owned; once the rig has been swept */
 };
 
 struct kerb_long_rigs KERB_ARRAY(struct kerb_long_rig);

@@ -190,10 +190,10 @@ static void tow_through(struct kerb_bend_map *map, const struct kerb_network *ne
 }
 
 /* Bends spread from the lanes on which a rig could set off, a junction in each round. */
-bool kerb_bend_map_build(struct kerb_bend_map *map, const struct kerb_network *network,
-                         const struct kerb_long_rig *rig, int threads)
+bool kerb_bend_map_build(struct kerb_long_rig *rig, const struct kerb_network *network, int threads)
 {
-    *map = (struct kerb_bend_map){0};
+    struct kerb_bend_map *map = &rig->map;
+    kerb_bend_map_free(map);
     uint32_t lane_count = network->lanes.count;
     struct kerb_bends *after_connections = NULL;
     bool *stale = NULL;

@@ -60,14 +60,8 @@ struct kerb_stance kerb_stance_along(const struct kerb_network *network, const s
                                      const uint32_t *shapes, uint32_t count, double bend, double position,
                                      double *curvature);
 
-/* The bends with which a rig can enter each lane and connection. */
-struct kerb_bend_map {
-    struct kerb_bends *entering, *leaving; /* by lane. A connection is entered as its lane is left */
-};
-
-/* False if memory ran out. The caller frees it either way. */
-bool kerb_bend_map_build(struct kerb_bend_map *map, const struct kerb_network *network,
-                         const struct kerb_long_rig *rig, int threads);
+/* Replaces a rig's map. False if memory ran out. The caller frees it either way. */
+bool kerb_bend_map_build(struct kerb_long_rig *rig, const struct kerb_network *network, int threads);
 void kerb_bend_map_free(struct kerb_bend_map *map);
 
 static inline bool kerb_bends_are_empty(struct kerb_bends bends)

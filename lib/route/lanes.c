@@ -153,7 +153,7 @@ struct kerb_stretch kerb_change_window(const struct kerb_router *router, enum ke
     return window;
 }
 
-static void survey_link(struct kerb_router *router, enum kerb_kind kind, const struct kerb_link *link)
+static void survey_changes(struct kerb_router *router, enum kerb_kind kind, const struct kerb_link *link)
 {
     struct kerb_route_lane *lanes = router->tables[kind].lanes + link->first_lane;
     for (uint32_t i = 0; i + 1 < link->lane_count; i++)
@@ -163,6 +163,40 @@ static void survey_link(struct kerb_router *router, enum kerb_kind kind, const s
             if (k == i || !kerb_stretch_is_empty(
                               kerb_change_window(router, kind, link->first_lane + i, link->first_lane + k)))
                 lanes[i].reached |= (uint8_t)(1U << k);
+}
+
+static bool add_ways(struct kerb_router *router, enum kerb_kind kind, uint32_t index)
+{
+    const struct kerb_network *network = router->network;
+    const struct kerb_lane *lane = &network->lanes.items[index];
+    for (uint32_t i = 0; i < lane->connection_count; i++) {
+        const struct kerb_connection *connection = &network->connections.items[lane->first_connection + i];
+        struct kerb_route_way way = {network->lanes.items[connection->to_lane].link,
+                                     (uint8_t)kerb_lane_bit(network, index),
+                                     (uint8_t)kerb_lane_bit(network, connection->to_lane)};
+        if (kerb_connection_access(network, connection) & KERB_KIND_BIT(kind) &&
+            !KERB_PUSH(router->tables[kind].ways, way))
+            return false;
+    }
+    return true;
+}
+
+static bool survey_link(struct kerb_router *router, enum kerb_kind kind, uint32_t index)
+{
+    const struct kerb_link *link = &router->network->links.items[index];
+    struct kerb_route_table *table = &router->tables[kind];
+    struct kerb_route_lane *lanes = table->lanes + link->first_lane;
+    survey_changes(router, kind, link);
+    lanes->open = (uint8_t)kerb_open_lanes(router->network, kind, index);
+    lanes->forgiving = true;
+    lanes->first_way = table->ways.count;
+    for (uint32_t i = 0; i < link->lane_count; i++) {
+        lanes->forgiving &= !(lanes->open >> i & 1) || lanes[i].reached == lanes->open;
+        if (!add_ways(router, kind, link->first_lane + i))
+            return false;
+    }
+    lanes->end_way = table->ways.count;
+    return true;
 }
 
 /* Whether a connection is closed to the kind, though the turn that it makes is not. */
@@ -203,7 +237,8 @@ bool kerb_router_add_lanes(struct kerb_router *router, enum kerb_kind kind)
     if (!KERB_ALLOCATE(router->tables[kind].lanes, network->lanes.count))
         return false;
     for (uint32_t link = 0; link < network->links.count; link++)
-        survey_link(router, kind, &network->links.items[link]);
+        if (!survey_link(router, kind, link))
+            return false;
     return true;
 }
 
@@ -238,49 +273,49 @@ unsigned kerb_lanes_reached(const struct kerb_router *router, enum kerb_kind kin
     return reached;
 }
 
+static inline const struct kerb_route_lane *lanes_of(const struct kerb_router *router, enum kerb_kind kind,
+                                                     uint32_t link)
+{
+    return router->tables[kind].lanes + router->network->links.items[link].first_lane;
+}
+
+static inline unsigned reaching(const struct kerb_route_lane *lanes, unsigned leaving)
+{
+    unsigned entering = leaving &= lanes->open;
+    if (lanes->forgiving)
+        return leaving ? lanes->open : 0;
+    for (unsigned rest = lanes->open & ~leaving; rest; rest &= rest - 1)
+        entering |= lanes[__builtin_ctz(rest)].reached & leaving ? rest & -rest : 0;
+    return entering;
+}
+
 unsigned kerb_lanes_reaching(const struct kerb_router *router, enum kerb_kind kind, uint32_t link,
                              unsigned lanes)
 {
-    const struct kerb_route_lane *all = router->tables[kind].lanes;
-    const struct kerb_link *road = &router->network->links.items[link];
-    unsigned reaching = lanes &= kerb_open_lanes(router->network, kind, link);
-    for (uint32_t i = 0; all && i < road->lane_count; i++)
-        reaching |= (unsigned)((all[road->first_lane + i].reached & lanes) != 0) << i;
-    return reaching;
-}
-
-/* Whether the lane by which a link is entered makes no difference. */
-static bool is_forgiving(const struct kerb_router *router, enum kerb_kind kind, uint32_t link)
-{
-    const struct kerb_route_lane *lanes =
-        router->tables[kind].lanes + router->network->links.items[link].first_lane;
-    unsigned open = kerb_open_lanes(router->network, kind, link);
-    for (unsigned rest = open; rest; rest &= rest - 1)
-        if (lanes[__builtin_ctz(rest)].reached != open)
-            return false;
-    return true;
+    return kerb_lanes_matter(router, kind) ? reaching(lanes_of(router, kind, link), lanes)
+                                           : lanes & kerb_open_lanes(router->network, kind, link);
 }
 
 unsigned kerb_route_lanes(const struct kerb_router *router, enum kerb_kind kind, const uint32_t *legs,
                           uint32_t count, unsigned last_lanes)
 {
-    const struct kerb_network *network = router->network;
     if (count < 2 || !kerb_lanes_matter(router, kind))
-        return kerb_open_lanes(network, kind, kerb_leg_link(router, legs[0]));
+        return kerb_open_lanes(router->network, kind, kerb_leg_link(router, legs[0]));
+    const struct kerb_route_way *ways = router->tables[kind].ways.items;
     uint32_t end = 1;
-    while (end + 1 < count && !is_forgiving(router, kind, kerb_leg_link(router, legs[end])))
-        end++;
-    uint32_t next = kerb_leg_link(router, legs[end]);
-    unsigned entering = is_forgiving(router, kind, next) ? UINT8_MAX : last_lanes;
-    unsigned leaving = 0;
-    while (end-- > 0) {
-        uint32_t link = kerb_leg_link(router, legs[end]);
-        leaving = 0;
-        for (uint32_t i = 0; i < network->links.items[link].lane_count; i++)
-            leaving |= (unsigned)((kerb_lanes_after(network, kind, link, 1U << i, next) & entering) != 0)
-                       << i;
-        entering = kerb_lanes_reaching(router, kind, link, leaving);
+    uint32_t next = router->legs.items[legs[end]].link;
+    while (end + 1 < count && !lanes_of(router, kind, next)->forgiving)
+        next = router->legs.items[legs[++end]].link;
+    unsigned entering = lanes_of(router, kind, next)->forgiving ? UINT8_MAX : last_lanes;
+    for (;;) {
+        uint32_t link = router->legs.items[legs[--end]].link;
+        const struct kerb_route_lane *lanes = lanes_of(router, kind, link);
+        unsigned leaving = 0;
+        for (uint32_t i = lanes->first_way; i < lanes->end_way; i++)
+            leaving |= ways[i].next == next && ways[i].to & entering ? ways[i].from : 0;
+        if (end == 0)
+            return leaving;
+        entering = reaching(lanes, leaving);
         next = link;
     }
-    return leaving;
 }

@@ -34,6 +34,7 @@ void kerb_router_free(struct kerb_router *router)
         struct kerb_route_table *table = &router->tables[kind];
         free(table->reserves);
         free(table->lanes);
+        free(table->ways.items);
         free(table->narrow.items);
         free(table->first_narrow);
         free(table->first_turn);

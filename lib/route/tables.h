@@ -43,6 +43,16 @@ enum {
 struct kerb_route_lane {
     struct kerb_stretch change_zone; /* for changes between it and the next, m along the kerbside lane */
     uint8_t reached; /* the lanes by which one who enters by it can leave, itself among them */
+    /* For a kerbside lane, of its link: the open lanes, whether each reaches them all, and its ways. */
+    uint8_t open;
+    bool forgiving;
+    uint32_t first_way, end_way;
+};
+
+/* A connection that is open to the kind, with its two lanes as sets of one. */
+struct kerb_route_way {
+    uint32_t next; /* link */
+    uint8_t from, to;
 };
 
 /* A node for a vehicle that can leave its link by only some of the lanes that are open to it. */
@@ -58,7 +68,8 @@ struct kerb_route_table {
     uint32_t wide_count; /* of nodes; the narrow ones follow */
     bool lanes_differ;
     bool *reserves; /* for each link, whether a lane or a connection of it is kept for other kinds */
-    struct kerb_route_lane *lanes; /* for each lane; NULL unless lanes matter */
+    struct kerb_route_lane *lanes;                 /* for each lane; NULL unless lanes matter */
+    struct KERB_ARRAY(struct kerb_route_way) ways; /* link by link, if they do */
     struct KERB_ARRAY(struct kerb_narrow_node) narrow;
     uint32_t *first_narrow; /* for each wide node, an index into `narrow` or KERB_NONE; NULL as `lanes` is */
     uint32_t *first_turn;   /* for each node, and one more */

@@ -13,8 +13,7 @@ enum {
 
 struct search {
     const struct long_survey *survey;
-    struct kerb_box *boxes; /* by connection */
-    struct kerb_grid grid;
+    struct items items;
     struct kerb_groups stored; /* the network's conflicts, by their first connection */
 };
 
@@ -162,7 +161,7 @@ static bool find_near(struct searcher *searcher, const struct tracks *own)
     const struct search *search = searcher->search;
     struct kerb_indices *near = &searcher->near;
     near->count = 0;
-    if (own->first < own->end && !kerb_grid_find(&search->grid, &own->box, near))
+    if (own->first < own->end && !kerb_grid_find(&search->items.grid, &own->box, near))
         return false;
     for (uint32_t i = search->stored.first[own->item]; i < search->stored.first[own->item + 1]; i++)
         if (!KERB_PUSH(*near,
@@ -201,8 +200,7 @@ static bool compare_connections(void *context, void *desk, uint32_t first, uint3
 {
     struct searcher *searcher = desk;
     searcher->search = context;
-    kerb_shelf_start(&searcher->shelf, searcher->search->survey, route_of, searcher->search->survey,
-                     fineness);
+    kerb_shelf_start(&searcher->shelf, searcher->search->survey, &searcher->search->items, fineness);
     for (uint32_t connection = first; connection < end; connection++)
         if (!compare_connection(searcher, connection))
             return false;
@@ -240,19 +238,18 @@ static bool group_stored(struct search *search)
 bool kerb_long_conflicts(const struct long_survey *survey)
 {
     const double cell_size = 128; /* m */
-    struct search search = {.survey = survey};
-    bool ok = group_stored(&search) && KERB_ALLOCATE(search.boxes, survey->network->connections.count);
+    struct search search = {.survey = survey, .items = {route_of, .context = survey}};
+    bool ok = group_stored(&search) && KERB_ALLOCATE(search.items.boxes, survey->network->connections.count);
     uint32_t count = ok ? survey->network->connections.count : 0;
 #pragma omp parallel for num_threads(survey->threads) schedule(dynamic, 1024)
     for (uint32_t connection = 0; connection < count; connection++)
-        search.boxes[connection] = bound_connection(survey, connection);
+        search.items.boxes[connection] = bound_connection(survey, connection);
     struct batches batches = {count,         BATCH_CONNECTIONS,   sizeof(struct searcher),
                               &search,       compare_connections, keep_found,
                               clear_searcher};
-    ok = ok && kerb_grid_build(&search.grid, search.boxes, count, cell_size) &&
+    ok = ok && kerb_items_index(&search.items, survey, count, cell_size) &&
          kerb_run_batches(&batches, survey->threads);
-    kerb_grid_free(&search.grid);
+    kerb_items_free(&search.items);
     kerb_groups_free(&search.stored);
-    free(search.boxes);
     return ok;
 }

@@ -14,8 +14,7 @@ _Static_assert((int)KERB_SIZE_COUNT == KERB_STORAGE_CASE_COUNT, "a clearing has 
 struct search {
     const struct long_survey *survey;
     struct lane_survey lanes;
-    struct kerb_box *boxes; /* by item */
-    struct kerb_grid grid;
+    struct items items;
 };
 
 /* One thread's state. */
@@ -112,7 +111,7 @@ static bool find_blocks(struct searcher *searcher, uint32_t patch)
         return false;
     if (own.first == own.end)
         return true;
-    if (!kerb_grid_find(&searcher->search->grid, &own.box, &searcher->near))
+    if (!kerb_grid_find(&searcher->search->items.grid, &own.box, &searcher->near))
         return false;
     for (uint32_t i = 0; i < searcher->near.count; i++) {
         struct tracks theirs;
@@ -167,7 +166,7 @@ static bool search_lanes(const struct search *search)
     bool ok = KERB_ALLOCATE(searcher, 1);
     if (ok) {
         searcher->search = search;
-        kerb_shelf_start(&searcher->shelf, search->survey, route_of, search, fineness);
+        kerb_shelf_start(&searcher->shelf, search->survey, &search->items, fineness);
     }
 #pragma omp for schedule(dynamic, 256)
     for (uint32_t i = 0; i < search->survey->network->lanes.count; i++)
@@ -184,20 +183,19 @@ static bool search_lanes(const struct search *search)
 bool kerb_long_holds(const struct long_survey *survey)
 {
     const double cell_size = 96; /* m */
-    struct search search = {.survey = survey};
+    struct search search = {.survey = survey, .items = {route_of, .context = &search}};
     bool ok = kerb_lane_survey_start(&search.lanes, survey->network, survey->network->connections.count) &&
-              KERB_ALLOCATE(search.boxes, search.lanes.item_count);
+              KERB_ALLOCATE(search.items.boxes, search.lanes.item_count);
     uint32_t count = ok ? search.lanes.item_count : 0;
 #pragma omp parallel for num_threads(survey->threads) schedule(dynamic, 1024)
     for (uint32_t item = 0; item < count; item++)
-        search.boxes[item] = bound_item(&search, item);
-    ok = ok && kerb_grid_build(&search.grid, search.boxes, count, cell_size);
+        search.items.boxes[item] = bound_item(&search, item);
+    ok = ok && kerb_items_index(&search.items, survey, count, cell_size);
     if (ok) {
 #pragma omp parallel num_threads(survey->threads) reduction(&& : ok)
         ok = search_lanes(&search);
     }
-    kerb_grid_free(&search.grid);
+    kerb_items_free(&search.items);
     kerb_lane_survey_free(&search.lanes);
-    free(search.boxes);
     return ok;
 }

@@ -15,6 +15,48 @@ void kerb_long_bound(const struct long_survey *survey, const struct kerb_shape *
     kerb_bodies_bound(survey->network, shape, stretch, survey->reach, box);
 }
 
+static bool is_driven(const struct items *items, const struct long_survey *survey, uint32_t item)
+{
+    for (uint32_t rig = KERB_LONG; rig < survey->rig_count; rig++) {
+        struct kerb_way way;
+        uint32_t shape;
+        (void)items->route_of(items->context, item, rig, &way, &shape);
+        if (!kerb_bends_are_empty(way.bends))
+            return true;
+    }
+    return false;
+}
+
+bool kerb_items_index(struct items *items, const struct long_survey *survey, uint32_t count, double cell_size)
+{
+    struct kerb_indices near = {0};
+    bool *driven = NULL;
+    bool ok = kerb_grid_build(&items->grid, items->boxes, count, cell_size) && KERB_ALLOCATE(driven, count) &&
+              KERB_ALLOCATE(items->remote, count);
+    uint32_t driven_count = 0;
+    for (uint32_t item = 0; ok && item < count; item++)
+        driven_count += driven[item] = is_driven(items, survey, item);
+    /* Where most are driven, looking for the few that are remote would cost more than it saved. */
+    if (ok && driven_count < count / 2) {
+        memset(items->remote, true, count);
+        for (uint32_t item = 0; ok && item < count; item++) {
+            ok = !driven[item] || kerb_grid_find(&items->grid, &items->boxes[item], &near);
+            for (uint32_t i = 0; ok && driven[item] && i < near.count; i++)
+                items->remote[near.items[i]] = false;
+        }
+    }
+    free(near.items);
+    free(driven);
+    return ok;
+}
+
+void kerb_items_free(struct items *items)
+{
+    kerb_grid_free(&items->grid);
+    free(items->boxes);
+    free(items->remote);
+}
+
 static void pack(struct piece *piece, const struct kerb_slide *slides, uint32_t count, uint32_t rig)
 {
     struct bodies *bodies = &piece->sizes[KERB_LARGE];
@@ -50,7 +92,8 @@ static bool add_rig(struct shelf *shelf, uint32_t rig, struct tracks *tracks)
     static const struct kerb_rig bicycle = {.length = KERB_CYCLE_LENGTH, .width = KERB_CYCLE_WIDTH};
     struct kerb_way way;
     uint32_t shape;
-    struct kerb_stretch stretch = shelf->route_of(shelf->context, tracks->item, rig, &way, &shape);
+    struct kerb_stretch stretch =
+        shelf->source->route_of(shelf->source->context, tracks->item, rig, &way, &shape);
     bool bicycles = kerb_shape_is_for_bicycles(shelf->survey->network, shape);
     if (bicycles && rig >= KERB_LONG)
         return true;
@@ -70,18 +113,21 @@ static bool add_rig(struct shelf *shelf, uint32_t rig, struct tracks *tracks)
     return true;
 }
 
-void kerb_shelf_start(struct shelf *shelf, const struct long_survey *survey, route_of_item *route_of,
-                      const void *context, struct kerb_fineness fineness)
+void kerb_shelf_start(struct shelf *shelf, const struct long_survey *survey, const struct items *source,
+                      struct kerb_fineness fineness)
 {
     shelf->survey = survey;
-    shelf->route_of = route_of;
-    shelf->context = context;
+    shelf->source = source;
     shelf->fineness = fineness;
 }
 
 bool kerb_shelf_fetch(struct shelf *shelf, uint32_t item, struct tracks *tracks)
 {
     struct tracks *slot = &shelf->items[item % SHELF_ITEMS];
+    if (shelf->source->remote[item]) {
+        *tracks = (struct tracks){.item = item, .box = KERB_EMPTY_BOX, .long_box = KERB_EMPTY_BOX};
+        return true;
+    }
     if (!slot->filled || slot->item != item) {
         *slot = (struct tracks){
             .item = item, .first = shelf->pieces.count, .box = KERB_EMPTY_BOX, .long_box = KERB_EMPTY_BOX};

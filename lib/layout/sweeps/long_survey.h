@@ -11,8 +11,7 @@ struct long_survey {
     const struct kerb_network *network;
     const struct contact_kernels *kernels;
     struct kerb_long_sweeps *sweeps;
-    struct kerb_rig *rigs;      /* numbered as sizes, and on from KERB_LONG */
-    struct kerb_bend_map *maps; /* likewise; only the long ones have any */
+    struct kerb_rig *rigs; /* numbered as sizes, and on from KERB_LONG */
     uint32_t rig_count;
     double reach; /* m from the position of any rig's middle to its furthest corner, at most */
     int threads;
@@ -31,9 +30,8 @@ static inline float spacing_of(const struct long_survey *survey, uint32_t rig, u
 
 static inline struct kerb_way way_of(const struct long_survey *survey, uint32_t rig, uint32_t shape)
 {
-    return rig < KERB_LONG ? kerb_way_of(survey->network, NULL, NULL, shape)
-                           : kerb_way_of(survey->network, &survey->sweeps->rigs.items[rig - KERB_LONG],
-                                         &survey->maps[rig], shape);
+    return kerb_way_of(survey->network, rig < KERB_LONG ? NULL : &survey->sweeps->rigs.items[rig - KERB_LONG],
+                       shape);
 }
 
 /* Grows a box to hold any rig whose middle is on a stretch of a shape. */
@@ -56,11 +54,24 @@ enum {
 typedef struct kerb_stretch route_of_item(const void *context, uint32_t item, uint32_t rig,
                                           struct kerb_way *way, uint32_t *shape);
 
+/* What is searched: lanes or connections, in parts that each lie within a box. */
+struct items {
+    route_of_item *route_of;
+    const void *context;
+    struct kerb_box *boxes;
+    struct kerb_grid grid;
+    bool *remote; /* from wherever a long vehicle can drive, so that nothing need be traced there */
+};
+
+/* Given their boxes. False if memory ran out; they must still be freed. */
+bool kerb_items_index(struct items *items, const struct long_survey *survey, uint32_t count,
+                      double cell_size);
+void kerb_items_free(struct items *items);
+
 /* One thread's store of the items that it used lately. */
 struct shelf {
     const struct long_survey *survey;
-    route_of_item *route_of;
-    const void *context;
+    const struct items *source;
     struct kerb_fineness fineness;
     struct kerb_slides slides;
     struct KERB_ARRAY(struct piece) pieces;
@@ -68,8 +79,8 @@ struct shelf {
 };
 
 /* The shelf must be zero, or have been started likewise. */
-void kerb_shelf_start(struct shelf *shelf, const struct long_survey *survey, route_of_item *route_of,
-                      const void *context, struct kerb_fineness fineness);
+void kerb_shelf_start(struct shelf *shelf, const struct long_survey *survey, const struct items *source,
+                      struct kerb_fineness fineness);
 
 /* The pieces keep their indices until the shelf is tidied. False if memory ran out. */
 bool kerb_shelf_fetch(struct shelf *shelf, uint32_t item, struct tracks *tracks);

@@ -23,7 +23,7 @@ bool kerb_long_rigs_add(struct kerb_long_rigs *rigs, struct kerb_rig rig, enum k
             return true;
         }
     }
-    return KERB_PUSH(*rigs, (struct kerb_long_rig){rig, KERB_KIND_BIT(kind)});
+    return KERB_PUSH(*rigs, (struct kerb_long_rig){rig, .kinds = KERB_KIND_BIT(kind)});
 }
 
 bool kerb_long_sweeps_find(struct kerb_long_sweeps *sweeps, const struct kerb_network *network, int threads)
@@ -34,29 +34,28 @@ bool kerb_long_sweeps_find(struct kerb_long_sweeps *sweeps, const struct kerb_ne
                                  .rig_count = KERB_LONG + sweeps->rigs.count,
                                  .reach = LARGE_REACH,
                                  .threads = threads > 1 ? threads : 1};
-    bool ok = KERB_ALLOCATE(survey.rigs, survey.rig_count) && KERB_ALLOCATE(survey.maps, survey.rig_count) &&
-              KERB_ALLOCATE(sweeps->storage, network->lanes.count);
+    bool ok =
+        KERB_ALLOCATE(survey.rigs, survey.rig_count) && KERB_ALLOCATE(sweeps->storage, network->lanes.count);
     for (enum kerb_size size = KERB_SMALL; ok && size < KERB_LONG; size++)
         survey.rigs[size] =
             (struct kerb_rig){.length = 2 * half_length_of(size), .width = 2 * half_width_of(size)};
     for (uint32_t i = KERB_LONG; ok && i < survey.rig_count; i++) {
-        const struct kerb_long_rig *own = &sweeps->rigs.items[i - KERB_LONG];
+        struct kerb_long_rig *own = &sweeps->rigs.items[i - KERB_LONG];
         survey.rigs[i] = own->rig;
         /* The trailer can swing round to where the tractor's own way has never been. */
         survey.reach =
             kerb_max(survey.reach, own->rig.length / 2 + 2 * kerb_rig_lead(&own->rig) + own->rig.width / 2);
-        ok = kerb_bend_map_build(&survey.maps[i], network, own, survey.threads);
+        ok = kerb_bend_map_build(own, network, survey.threads);
     }
     ok = ok && kerb_long_holds(&survey) && kerb_long_conflicts(&survey);
-    for (uint32_t i = 0; survey.maps && i < survey.rig_count; i++)
-        kerb_bend_map_free(&survey.maps[i]);
-    free(survey.maps);
     free(survey.rigs);
     return ok;
 }
 
 void kerb_long_sweeps_free(struct kerb_long_sweeps *sweeps)
 {
+    for (uint32_t i = 0; i < sweeps->rigs.count; i++)
+        kerb_bend_map_free(&sweeps->rigs.items[i].map);
     free(sweeps->rigs.items);
     free(sweeps->storage);
     free(sweeps->conflicts.items);

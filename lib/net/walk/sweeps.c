@@ -165,13 +165,12 @@ static bool cut_behind(struct kerb_sweeps *sweeps, uint32_t lane, double end, in
     return ok;
 }
 
-static bool add_long_shape(struct kerb_sweeps *sweeps, const struct kerb_long_rig *rig,
-                           const struct kerb_bend_map *map, uint32_t shape)
+static bool add_long_shape(struct kerb_sweeps *sweeps, const struct kerb_long_rig *rig, uint32_t shape)
 {
     const struct kerb_fineness fineness = {0.06F, 0.25F};
     const int most_junctions = 4; /* between the middle of a rig and its tractor */
     const struct kerb_network *network = sweeps->network;
-    struct kerb_way way = kerb_way_of(network, rig, map, shape);
+    struct kerb_way way = kerb_way_of(network, rig, shape);
     sweeps->slides.count = 0;
     if (!kerb_envelope_add(&sweeps->slides, network, &rig->rig, &way,
                            kerb_own_stretch(network, &rig->rig, shape), fineness))
@@ -192,19 +191,8 @@ static bool cut_shape(struct kerb_sweeps *sweeps, uint32_t shape)
         ok = add_bay(sweeps, bay);
     for (uint32_t i = 0; ok && i < sweeps->rigs.count && !kerb_shape_is_for_bicycles(sweeps->network, shape);
          i++)
-        ok = add_long_shape(sweeps, &sweeps->rigs.items[i], &sweeps->bend_maps[i], shape);
+        ok = add_long_shape(sweeps, &sweeps->rigs.items[i], shape);
     sweeps->bunches[shape] = (struct kerb_bunches){first, sweeps->boxes.count};
-    return ok;
-}
-
-static bool prepare_rigs(struct kerb_sweeps *sweeps, const struct kerb_long_rigs *rigs)
-{
-    if (!KERB_ALLOCATE(sweeps->bend_maps, rigs->count))
-        return false;
-    sweeps->rigs = *rigs;
-    bool ok = kerb_arriving_connections(sweeps->network, &sweeps->arriving);
-    for (uint32_t i = 0; ok && i < rigs->count; i++)
-        ok = kerb_bend_map_build(&sweeps->bend_maps[i], sweeps->network, &rigs->items[i], 1);
     return ok;
 }
 
@@ -214,8 +202,11 @@ bool kerb_sweeps_open(struct kerb_sweeps *sweeps, const struct kerb_network *net
     *sweeps = (struct kerb_sweeps){.network = network, .near_box = KERB_EMPTY_BOX};
     uint32_t count = network->lanes.count + network->connections.count;
     bool has_rigs = rigs && rigs->count > 0;
+    if (has_rigs)
+        sweeps->rigs = *rigs;
     if (!KERB_ALLOCATE(sweeps->shape_boxes, count) || !KERB_ALLOCATE(sweeps->bunches, count) ||
-        !KERB_PUSH(sweeps->first_pieces, 0) || (has_rigs && !prepare_rigs(sweeps, rigs)))
+        !KERB_PUSH(sweeps->first_pieces, 0) ||
+        (has_rigs && !kerb_arriving_connections(network, &sweeps->arriving)))
         return false;
     for (uint32_t i = 0; i < count; i++)
         sweeps->shape_boxes[i] =
@@ -234,13 +225,11 @@ bool kerb_sweeps_build(struct kerb_sweeps *sweeps, const struct kerb_network *ne
 
 void kerb_sweeps_free(struct kerb_sweeps *sweeps)
 {
-    for (uint32_t i = 0; i < sweeps->rigs.count; i++)
-        kerb_bend_map_free(&sweeps->bend_maps[i]);
     kerb_grid_free(&sweeps->shape_grid);
     kerb_groups_free(&sweeps->arriving);
     void *arrays[] = {sweeps->shape_boxes,        sweeps->bunches,      sweeps->boxes.items,
-                      sweeps->first_pieces.items, sweeps->pieces.items, sweeps->bend_maps,
-                      sweeps->slides.items,       sweeps->found.items,  sweeps->near.items};
+                      sweeps->first_pieces.items, sweeps->pieces.items, sweeps->slides.items,
+                      sweeps->found.items,        sweeps->near.items};
     for (uint32_t i = 0; i < KERB_COUNT_OF(arrays); i++)
         free(arrays[i]);
     *sweeps = (struct kerb_sweeps){0};

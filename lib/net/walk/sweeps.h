@@ -45,9 +45,8 @@ struct kerb_sweeps {
     struct kerb_grid shape_grid;  /* of those */
     struct kerb_bunches *bunches; /* by shape, which has none until it is cut */
 
-    struct kerb_long_rigs rigs;      /* borrowed */
-    struct kerb_bend_map *bend_maps; /* by rig */
-    struct kerb_groups arriving;     /* by lane, the connections into it, if there is a rig */
+    struct kerb_long_rigs rigs;  /* borrowed */
+    struct kerb_groups arriving; /* by lane, the connections into it, if there is a rig */
     struct kerb_slides slides;
 
     struct kerb_indices found; /* shapes */

@@ -29,8 +29,7 @@ static unsigned open_sides(const struct kerb_lane_engine *traffic, uint32_t slot
     for (int away = 0; away <= (vehicle->route.kind != KERB_BICYCLE); away++) {
         int other = lane->number + 2 * away - 1;
         if (other >= 0 && other < lane->lane_count && !is_shunned(vehicle, lane, other) &&
-            (!vehicle->route.lane_bound ||
-             kerb_open_lanes(traffic->network, vehicle->route.kind, lane->link) >> other & 1) &&
+            lane[2 * away - 1].access & KERB_KIND_BIT(vehicle->route.kind) &&
             (plan->costs[other] <= plan->costs[lane->number] ||
              (route_desire(traffic, slot, remaining, abs(other - plan->best)) < slight_desire &&
               (!must_be_in_lane(traffic, vehicle) || speed_of(traffic, slot) >= FLOWING))))

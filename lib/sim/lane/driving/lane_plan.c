@@ -186,6 +186,20 @@ void kerb_lane_costs(const struct kerb_lane_engine *traffic, uint32_t slot, uint
     leaving_costs(traffic, vehicle, link, link_on_route(traffic, vehicle, leg + 1), entering, costs);
 }
 
+/* What the traffic in a lane adds to the cost of entering it. */
+static float queueing_cost(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
+                           uint32_t lane)
+{
+    bool bound = must_be_in_lane(traffic, vehicle);
+    float cost = bound ? queued_cost * (float)kerb_queue_count(traffic, lane_at(traffic, lane)->tail) : 0;
+    double rank = 0;
+    if (kerb_stretch_is_empty(storage_of(traffic, vehicle, lane)) ||
+        kerb_queue_has_room(traffic, lane, vehicle, 0, &rank))
+        return cost;
+    bool weary = traffic->core->now - vehicle->approach.blocked_since > (bound ? bound_wait : long_wait);
+    return cost + (weary ? DEAREST : full_lane_cost);
+}
+
 uint32_t kerb_choose_connection(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
                                 uint32_t lane, uint32_t leg)
 {
@@ -204,25 +218,14 @@ uint32_t kerb_choose_connection(const struct kerb_lane_engine *traffic, const st
     const struct link *next = &traffic->roads.links[link];
     float costs[KERB_MAX_LANES];
     entering_costs(traffic, vehicle, leg + 1, costs, NULL);
-    bool bound = must_be_in_lane(traffic, vehicle);
-    for (uint32_t i = 0; i < next->lane_count; i++) {
-        double rank = 0;
-        if (bound)
-            costs[i] +=
-                queued_cost * (float)kerb_queue_count(traffic, lane_at(traffic, next->first_lane + i)->tail);
-        if (!kerb_stretch_is_empty(storage_of(traffic, vehicle, next->first_lane + i)) &&
-            !kerb_queue_has_room(traffic, next->first_lane + i, vehicle, 0, &rank))
-            costs[i] +=
-                traffic->core->now - vehicle->approach.blocked_since > (bound ? bound_wait : long_wait)
-                    ? DEAREST
-                    : full_lane_cost;
-    }
     const union turn_entry *turn = turn_of(traffic, &traffic->roads.links[from->link], link);
     uint32_t best = KERB_NONE;
     float least = INFINITY;
     for (const union turn_entry *entry = turn + 1; entry <= turn + turn->heading.count; entry++) {
         float cost =
             entry->way.from == from->number ? cost_of(traffic, vehicle, entry->way, costs) : INFINITY;
+        if (cost < least)
+            cost += queueing_cost(traffic, vehicle, next->first_lane + entry->way.to);
         best = cost < least ? entry->way.connection : best;
         least = lesser(cost, least);
     }

@@ -118,6 +118,7 @@ static bool add_lanes(struct roads *roads, const struct kerb_core *core, const u
             .connection_count = (uint16_t)kerb_min(lane->connection_count, UINT16_MAX),
             .speed_limit_count = (uint16_t)kerb_min(lane->speed_limit_count, UINT16_MAX),
             .number = (uint8_t)(i - link->first_lane),
+            .access = lane->access,
             .lane_count = (uint8_t)link->lane_count,
             .flags = exit_flags(network, lane) | (is_parallel(network, link) ? LANE_PARALLEL : 0) |
                      (gates && gates[i] != INFINITY ? LANE_GATED : 0),
