@@ -132,7 +132,7 @@ static bool follow(struct watch *watch, const struct kerb_sample *sample)
 static bool note_event(struct watch *watch, const struct kerb_trip_event *event)
 {
     const struct kerb_trip *trip = &watch->trial->demand.trips.items[event->trip];
-    struct kerb_drive *drive = &watch->trial->drives[event->trip];
+    struct kerb_trial_trip *drive = &watch->trial->drives[event->trip];
     if (event->news == KERB_DEPARTED) {
         drive->departed = event->time;
         return enter(watch, event->trip, trip->start.link, event->time);
@@ -196,7 +196,7 @@ static bool watch_run(struct kerb_trial *trial, struct kerb_sim *sim)
     trial->traversals.count = 0;
     for (uint32_t trip = 0; ok && trip < demand->trips.count; trip++) {
         watch.sightings[trip] = (struct sighting){KERB_NONE, KERB_NONE};
-        trial->drives[trip] = (struct kerb_drive){INFINITY, INFINITY, 0, 0};
+        trial->drives[trip] = (struct kerb_trial_trip){INFINITY, INFINITY, 0, 0};
     }
     do
         ok = ok && note_step(&watch, sim);

@@ -22,7 +22,7 @@ struct kerb_traversal {
 };
 
 /* What became of a trip on roads. Its links are those that it drove, whatever it had planned. */
-struct kerb_drive {
+struct kerb_trial_trip {
     double departed, arrived; /* s; INFINITY if it never did */
     uint32_t first_traversal, traversal_count;
 };
@@ -31,7 +31,7 @@ struct kerb_trial {
     struct kerb_demand demand; /* a trip's `flow` is its row among the stored flows */
     struct kerb_router *router;
     /* These are of the last run. */
-    struct kerb_drive *drives; /* for each of the demand's `trips` */
+    struct kerb_trial_trip *drives; /* for each of the demand's `trips` */
     struct KERB_ARRAY(struct kerb_traversal) traversals;
     struct kerb_tally tally;
     double end; /* s at which it stopped */
