@@ -32,6 +32,9 @@ test_layouts_of_trackers() {
     reads_as_clean 'id,frame,label,x_est,y_est,vx_est\n7,0,ped,1,2,0\n7,10,ped,2,2.5,0\n' --fps 10
     reads_as_clean 'track_id,timestamp_ms,X (mm),Y (mm)\n7,0,1000,2000\n7,1000,2000,2500\n'
     reads_as_clean 'when,who,east,north,x\n0,7,1,2,9\n1,7,2,2.5,9\n' --columns t=when,id=who,x=east,y=north
+    reads_as_clean '"t","id","x","y","room"\n"ms","","cm","cm",""\n0,7,100,200,a\n1000,7,200,250,a\n'
+    reads_as_clean 'time,id,x,y\n1970-01-01T01:00:00+01:00,7,1,2\n1970-01-01 00:00:01,7,2,2.5\n'
+    reads_as_clean 't,id,x,y\n0:00:00,7,1,2\n0:00:01,7,2,2.5\n'
     reads_as_clean 'a,b,c,d\n0,7,1,2\n1,7,2,2.5\n' --columns t,id,x,y
     reads_as_clean 't,id,x,y\n0,7,3.28084,6.56168\n1,7,6.56168,8.2021\n' --unit ft
 }

@@ -28,8 +28,10 @@ enum packing {
 
 struct kerb_input {
     char *name;
-    int descriptor; /* -1 when reading memory */
+    int descriptor; /* -1 when reading memory, or from a function */
     bool owns_descriptor;
+    kerb_source *source;
+    void *context;
     const unsigned char *memory;
     size_t memory_left;
 
@@ -67,6 +69,9 @@ static bool read_source(struct kerb_input *input, unsigned char *buffer, size_t 
         if (count < 0)
             return KERB_FAIL(error, "%s", errno == EISDIR ? "is a directory, not a file" : strerror(errno));
         *got = (size_t)count;
+    } else if (input->source) {
+        if (!input->source(input->context, buffer, wanted, got, error))
+            return false;
     } else if (input->memory_left) {
         *got = least(wanted, input->memory_left);
         memcpy(buffer, input->memory, *got);
@@ -262,6 +267,16 @@ bool kerb_input_open_memory(struct kerb_input **input, const char *name, const v
         return give_up(input, name, error);
     (*input)->memory = bytes;
     (*input)->memory_left = size;
+    return read_head(*input, error) || give_up(input, name, error);
+}
+
+bool kerb_input_open_source(struct kerb_input **input, const char *name, kerb_source *source, void *context,
+                            struct kerb_error *error)
+{
+    if (!create(input, name, error))
+        return give_up(input, name, error);
+    (*input)->source = source;
+    (*input)->context = context;
     return read_head(*input, error) || give_up(input, name, error);
 }
 

@@ -23,6 +23,13 @@ bool kerb_input_open(struct kerb_input **input, const char *path, struct kerb_er
 bool kerb_input_open_memory(struct kerb_input **input, const char *name, const void *bytes, size_t size,
                             struct kerb_error *error);
 
+/* Gives up to `wanted` bytes, and none only at the end. */
+typedef bool kerb_source(void *context, void *buffer, size_t wanted, size_t *got, struct kerb_error *error);
+
+/* The same for the bytes that a function gives, such as those of an archive's member. */
+bool kerb_input_open_source(struct kerb_input **input, const char *name, kerb_source *source, void *context,
+                            struct kerb_error *error);
+
 /* `input` may be NULL. */
 void kerb_input_close(struct kerb_input *input);
 

@@ -90,6 +90,11 @@ static bool looks_like_formula(const char *text)
     return !signed_number;
 }
 
+const char *kerb_cell_unguarded(const char *cell)
+{
+    return cell + (*cell == '\'' && looks_like_formula(cell));
+}
+
 char *kerb_cell_put_text(char *at, const char *text)
 {
     size_t length = strlen(text);

@@ -46,4 +46,7 @@ static inline char *kerb_cell_put_measure(char *at, double value, int decimals)
  * any apostrophes, it gains one more. */
 char *kerb_cell_put_text(char *at, const char *text);
 
+/* A cell's text without any apostrophe that it gained so. */
+const char *kerb_cell_unguarded(const char *cell);
+
 #endif

@@ -3,6 +3,8 @@
 
 #include "base/c_locale.h"
 #include "base/limits.h"
+#include "base/table/cell.h"
+#include "base/text/clock.h"
 
 #include <stdarg.h>
 #include <stdlib.h>
@@ -10,6 +12,10 @@
 
 enum {
     GROUP_DIGITS = 3
+};
+
+struct label {
+    char text[KERB_QUOTED_BYTES];
 };
 
 static void take_cell(void *bytes, size_t size, void *context)
@@ -25,7 +31,7 @@ static void take_cell(void *bytes, size_t size, void *context)
     }
     if (size > 0)
         memcpy(row->bytes.items + start, bytes, size);
-    const char *trimmed = kerb_text_trim(row->bytes.items + start);
+    const char *trimmed = kerb_cell_unguarded(kerb_text_trim(row->bytes.items + start));
     row->cells.items[row->cells.count - 1] = (uint32_t)(trimmed - row->bytes.items);
     row->filled = *trimmed ? row->cells.count : row->filled;
 }
@@ -125,7 +131,8 @@ bool kerb_table_adopt_as(struct kerb_table **table, struct kerb_input *input, co
     made->name_count = name_count;
     made->form = form;
     (void)csv_init(&made->parser, 0);
-    if (kerb_text_adopt(&made->text, input, warnings, error) && kerb_table_find_columns(made, error)) {
+    if (kerb_text_adopt(&made->text, input, warnings, error) && kerb_table_find_columns(made, error) &&
+        kerb_table_find_units(made, error)) {
         *table = made;
         return true;
     }
@@ -142,10 +149,11 @@ void kerb_table_close(struct kerb_table *table)
     free(table->places);
     free(table->squeezed.items);
     free(table->preamble.items);
-    free(table->header.bytes.items);
-    free(table->header.cells.items);
-    free(table->row.bytes.items);
-    free(table->row.cells.items);
+    struct row *rows[] = {&table->header, &table->row, &table->units};
+    for (uint32_t i = 0; i < KERB_COUNT_OF(rows); i++) {
+        free(rows[i]->bytes.items);
+        free(rows[i]->cells.items);
+    }
     free(table);
 }
 
@@ -156,7 +164,28 @@ const char *kerb_table_name(const struct kerb_table *table)
 
 bool kerb_table_has(const struct kerb_table *table, uint32_t column)
 {
-    return table->places[column] != KERB_NONE;
+    return kerb_table_cell(table, column) != KERB_NONE;
+}
+
+uint32_t kerb_table_width(const struct kerb_table *table)
+{
+    return table->header.filled;
+}
+
+uint32_t kerb_table_cell(const struct kerb_table *table, uint32_t column)
+{
+    return column < table->name_count ? table->places[column] : column - table->name_count;
+}
+
+/* What messages call a column. */
+static struct label label_of(const struct kerb_table *table, uint32_t column)
+{
+    struct label label;
+    if (column < table->name_count)
+        (void)snprintf(label.text, sizeof label.text, "%s", table->names[column]);
+    else
+        (void)snprintf(label.text, sizeof label.text, "%u", kerb_table_cell(table, column) + 1);
+    return label;
 }
 
 /* "#12,..." is a row whose first cell starts with a hash, and "# 12,..." is a comment. */
@@ -218,8 +247,8 @@ static bool check_marks(const struct kerb_table *table, struct kerb_error *error
         error,
         "%s: line %lu, column %s: the %s in \"%s\" could mark decimals or thousands: write a decimal %s, "
         "or leave it out",
-        kerb_table_name(table), other->line, table->names[other->column], semicolons ? "point" : "comma",
-        other->text, semicolons ? "comma" : "point");
+        kerb_table_name(table), other->line, label_of(table, other->column).text,
+        semicolons ? "point" : "comma", other->text, semicolons ? "comma" : "point");
 }
 
 bool kerb_table_next(struct kerb_table *table, bool *found, struct kerb_error *error)
@@ -259,12 +288,12 @@ unsigned long kerb_table_line(const struct kerb_table *table)
 
 bool kerb_table_reaches(const struct kerb_table *table, uint32_t column)
 {
-    return table->places[column] < table->row.cells.count;
+    return kerb_table_cell(table, column) < table->row.cells.count;
 }
 
 const char *kerb_table_text(const struct kerb_table *table, uint32_t column)
 {
-    return cell_at(&table->row, table->places[column]);
+    return cell_at(&table->row, kerb_table_cell(table, column));
 }
 
 /* Whether a number with one mark also reads as a whole number with its thousands marked. */
@@ -304,6 +333,24 @@ bool kerb_table_number(struct kerb_table *table, uint32_t column, double *value,
     return true;
 }
 
+bool kerb_table_time(struct kerb_table *table, uint32_t column, double *seconds, struct kerb_error *error)
+{
+    const char *text = kerb_table_text(table, column);
+    if (!strchr(text, ':')) {
+        if (!kerb_table_number(table, column, seconds, error))
+            return false;
+    } else if (!kerb_clock_parse(text, seconds)) {
+        return KERB_TABLE_FAIL(table, column, error,
+                               "\"%.*s\" is not a time: write seconds from the start of the run, "
+                               "H:MM or H:MM:SS",
+                               KERB_QUOTED(text));
+    }
+    return (*seconds >= 0 && *seconds <= KERB_LATEST_DEPARTURE) ||
+           KERB_TABLE_FAIL(table, column, error,
+                           "%.*s is out of range: count seconds from the start of the run, 0 to %.0f",
+                           KERB_QUOTED(text), (double)KERB_LATEST_DEPARTURE);
+}
+
 void kerb_table_blame(const struct kerb_table *table, uint32_t column, struct kerb_error *error,
                       const char *format, ...)
 {
@@ -312,5 +359,5 @@ void kerb_table_blame(const struct kerb_table *table, uint32_t column, struct ke
     (void)kerb_vsnprintf(error->message, sizeof error->message, format, values);
     va_end(values);
     kerb_error_prefix(error, "%s: line %lu, column %s", kerb_table_name(table), table->row.line,
-                      table->names[column]);
+                      label_of(table, column).text);
 }

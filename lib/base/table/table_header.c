@@ -12,8 +12,6 @@ enum {
     MOST_SLIPS = 3 /* in a name that is still taken for a misspelling */
 };
 
-static const char unit_openers[] = "([/";
-
 /* Compares `wanted` with the first `length` bytes of `name`. */
 static bool is_same_name(const char *name, size_t length, const char *wanted)
 {
@@ -32,7 +30,7 @@ static bool is_same_name(const char *name, size_t length, const char *wanted)
 static uint32_t rank_name(const struct kerb_table *table, const char *name, uint32_t *rank)
 {
     const struct kerb_table_form *form = table->form;
-    size_t length = form ? strcspn(name, unit_openers) : strlen(name);
+    size_t length = form ? strcspn(name, UNIT_OPENERS) : strlen(name);
     for (*rank = 0; form && *rank < form->alias_count; ++*rank) {
         const struct kerb_table_alias *alias = &form->aliases[*rank];
         if (is_same_name(name, length, alias->name) || is_same_name(name, strlen(name), alias->name))
@@ -50,6 +48,11 @@ static uint32_t column_named(const struct kerb_table *table, const char *name)
     return rank_name(table, name, &rank);
 }
 
+static bool has_own_headings(const struct kerb_table *table)
+{
+    return table->form && table->form->is_heading;
+}
+
 static uint32_t count_names(const struct kerb_table *table)
 {
     const struct row *header = &table->header;
@@ -59,14 +62,17 @@ static uint32_t count_names(const struct kerb_table *table)
         return 0;
     uint32_t known = 0;
     for (uint32_t cell = 0; cell < header->filled; cell++)
-        known += column_named(table, cell_at(header, cell)) != KERB_NONE;
+        known +=
+            column_named(table, cell_at(header, cell)) != KERB_NONE ||
+            (has_own_headings(table) && table->form->is_heading(table->form->context, cell_at(header, cell)));
     return known;
 }
 
-static uint32_t count_numbers(const struct kerb_table *table)
+/* Among the first cells of the line that is being tried. */
+static uint32_t count_numbers(const struct kerb_table *table, uint32_t cell_count)
 {
     uint32_t count = 0;
-    for (uint32_t cell = 0; cell < table->form->order_count; cell++) {
+    for (uint32_t cell = 0; cell < cell_count; cell++) {
         const char *text = cell_at(&table->header, cell);
         double value = 0;
         struct kerb_error unused;
@@ -81,9 +87,9 @@ static uint32_t try_line(struct kerb_table *table, const struct kerb_line *line,
     if (!kerb_table_split(table, line, delimiter, &table->header))
         return 0;
     if (goes_by_order(table))
-        return line->text[0] == '#' ? 0 : count_numbers(table);
+        return line->text[0] == '#' ? 0 : count_numbers(table, table->form->order_count);
     /* Short names turn up in prose, so a form asks for more of them, and for yet more between blanks. */
-    uint32_t doubt = (table->form ? 1U : 0U) + (delimiter == ' ' ? 1U : 0U);
+    uint32_t doubt = (table->form && !has_own_headings(table) ? 1U : 0U) + (delimiter == ' ' ? 1U : 0U);
     uint32_t known = count_names(table);
     return known >= FEWEST_KNOWN_NAMES + doubt ? known : 0;
 }
@@ -95,7 +101,9 @@ static bool is_header(struct kerb_table *table, const struct kerb_line *line)
     unsigned char best = 0;
     uint32_t most = FEWEST_KNOWN_NAMES - 1;
     for (const unsigned char *delimiter = (const unsigned char *)delimiters; *delimiter; delimiter++) {
-        uint32_t known = *delimiter != ' ' || table->form ? try_line(table, line, *delimiter) : 0;
+        uint32_t known = *delimiter != ' ' || (table->form && !has_own_headings(table))
+                             ? try_line(table, line, *delimiter)
+                             : 0;
         if (table->header.too_wide)
             return false;
         if (known > most) {
@@ -116,17 +124,48 @@ static bool keep_in_preamble(struct kerb_table *table, const struct kerb_line *l
     return true;
 }
 
-static bool refuse_headless(const struct kerb_table *table, bool blank, struct kerb_error *error)
+/* Of the lines that were tried, the widest with no number in it: a header, perhaps, with other names. */
+struct stranger {
+    char text[3 * KERB_QUOTED_BYTES];
+    unsigned long line;
+    uint32_t width;
+};
+
+static void note_stranger(struct kerb_table *table, const struct kerb_line *line, struct stranger *stranger)
 {
-    if (table->form)
-        return KERB_FAIL(error, "%s: %s", kerb_table_name(table),
-                         blank ? "the file is blank" : table->form->headless);
+    const struct row *cells = &table->header;
+    for (const char *delimiter = ",;\t|"; *delimiter && !goes_by_order(table); delimiter++) {
+        if (!kerb_table_split(table, line, (unsigned char)*delimiter, &table->header) ||
+            cells->filled <= stranger->width || count_numbers(table, cells->filled) > 0)
+            continue;
+        *stranger = (struct stranger){"", line->number, cells->filled};
+        for (size_t cell = 0, used = 0; cell < cells->filled && used + 3 < sizeof stranger->text; cell++) {
+            const char *name = cell_at(cells, (uint32_t)cell);
+            used += (size_t)snprintf(stranger->text + used, sizeof stranger->text - used, "%s%.*s",
+                                     cell > 0 ? "," : "",
+                                     kerb_text_clip(name, (int)(sizeof stranger->text - used - 2)), name);
+        }
+    }
+}
+
+static bool refuse_headless(const struct kerb_table *table, bool blank, const struct stranger *stranger,
+                            struct kerb_error *error)
+{
     char names[sizeof error->message / 2] = "";
     for (uint32_t i = 0; i < table->name_count; i++)
         (void)snprintf(names + strlen(names), sizeof names - strlen(names), "%s%s", i > 0 ? "," : "",
                        table->names[i]);
-    return KERB_FAIL(error, "%s: %s: start with a line that names the columns, between commas, from among %s",
-                     kerb_table_name(table), blank ? "the file is blank" : "there is no header", names);
+    if (table->form)
+        kerb_error_set(error, "%s", blank ? "the file is blank" : table->form->headless);
+    else if (stranger->line)
+        kerb_error_set(error, "rename them, from among %s", names);
+    else
+        kerb_error_set(error, "%s: start with a line that names the columns, between commas, from among %s",
+                       blank ? "the file is blank" : "there is no header", names);
+    if (stranger->line)
+        kerb_error_prefix(error, "line %lu: the columns \"%s\" are not those that are needed", stranger->line,
+                          stranger->text);
+    return KERB_FAIL_WITHIN(error, "%s", kerb_table_name(table));
 }
 
 static bool find_header(struct kerb_table *table, struct kerb_error *error)
@@ -134,6 +173,7 @@ static bool find_header(struct kerb_table *table, struct kerb_error *error)
     struct kerb_line line;
     bool blank = true;
     size_t size = 0;
+    struct stranger stranger = {.width = 1};
     do {
         if (!kerb_text_next(table->text, &line, error))
             return false;
@@ -145,11 +185,13 @@ static bool find_header(struct kerb_table *table, struct kerb_error *error)
         if (table->header.too_wide)
             return kerb_table_refuse_width(table, &table->header, error);
         size += line.length;
+        if (line.text)
+            note_stranger(table, &line, &stranger);
         if (table->header.out_of_memory || (line.text && table->form && !keep_in_preamble(table, &line)))
             return KERB_NO_MEMORY(error);
         blank = blank && (!line.text || *kerb_text_trim(line.text) == '\0');
     } while (line.text && line.number < KERB_MOST_TITLE_LINES && size <= KERB_LONGEST_LINE);
-    return refuse_headless(table, blank, error);
+    return refuse_headless(table, blank, &stranger, error);
 }
 
 static bool place_by_name(struct kerb_table *table, uint32_t cell, struct kerb_error *error)
@@ -206,18 +248,8 @@ const char *kerb_table_heading(const struct kerb_table *table, uint32_t column)
 {
     if (!kerb_table_has(table, column))
         return "";
-    uint32_t cell = table->places[column];
+    uint32_t cell = kerb_table_cell(table, column);
     return goes_by_order(table) ? table->form->order[cell] : cell_at(&table->header, cell);
-}
-
-struct kerb_table_unit kerb_table_unit(const struct kerb_table *table, uint32_t column)
-{
-    struct kerb_table_unit unit = {""};
-    const char *name = kerb_table_heading(table, column);
-    const char *opener = strpbrk(name, unit_openers);
-    if (opener)
-        (void)snprintf(unit.text, sizeof unit.text, "%.*s", (int)strcspn(opener + 1, ")]"), opener + 1);
-    return unit;
 }
 
 bool kerb_table_require(const struct kerb_table *table, uint32_t column, struct kerb_error *error)

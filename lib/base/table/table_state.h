@@ -1,4 +1,5 @@
-/* What the two halves of the table reader share: table_header.c finds the columns, and table.c reads rows. */
+/* What the parts of the table reader share: table_header.c finds the columns, table_units.c their units, and
+ * table.c reads rows. */
 #ifndef KERB_BASE_TABLE_TABLE_STATE_H
 #define KERB_BASE_TABLE_TABLE_STATE_H
 
@@ -8,6 +9,9 @@
 #include "base/text/text.h"
 
 #include <csv.h>
+
+/* What sets a unit apart from the name before it. */
+#define UNIT_OPENERS "([/"
 
 struct row {
     struct KERB_ARRAY(char) bytes;
@@ -36,7 +40,8 @@ struct kerb_table {
     unsigned char delimiter; /* a space for runs of blanks */
     struct KERB_ARRAY(char) squeezed, preamble;
     struct row header, row; /* where the columns go by order, the header is a copy of the first row */
-    bool row_waiting;       /* the first row was read in looking for a header */
+    struct row units;       /* empty if there is no such row */
+    bool row_waiting;       /* the first row was read in looking for a header or for units */
     struct sighting point, comma;
 };
 
@@ -59,5 +64,8 @@ bool kerb_table_refuse_width(const struct kerb_table *table, const struct row *r
 
 /* Reads up to the first row, and fills in the places. */
 bool kerb_table_find_columns(struct kerb_table *table, struct kerb_error *error);
+
+/* Takes the next row for the columns' units, or else leaves it waiting. */
+bool kerb_table_find_units(struct kerb_table *table, struct kerb_error *error);
 
 #endif

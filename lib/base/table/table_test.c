@@ -63,6 +63,8 @@ Test(table, every_way_of_saving_gives_the_clean_result)
         "Survey of \"5\" May, by id\n\n\"id\",\"from_x\"\n\"a\",\"1,5\"\n\"b\",\" -2\"\n",
         "# has: id, from_x, note\n# id,from_x\na,1.5\n# c,\"3\n#end\nb,-2\n",
         "id,from_x\na,1.5\nid,from_x\nb,-2\n",
+        "id,from_x\n,m\na,1.5\nb,-2\n",
+        "id;from_x\n[-];[m]\na;1,5\nb;-2\n",
         ",id,from_x\n0,a,1.5\n1,b,-2\n",
     };
     for (uint32_t i = 0; i < KERB_COUNT_OF(files); i++) {
@@ -76,6 +78,11 @@ Test(table, text_stays_text)
 {
     cr_expect_str_eq(read_table("id,from_x,note\n\"a,\"\"b\"\"\",1,\"x\n\n# y\"\n#7,2\n007,3\n").text,
                      "a,\"b\"=1x\n\n# y|#7=2|007=3|");
+}
+
+Test(table, the_guard_against_formulas_comes_off)
+{
+    cr_expect_str_eq(read_table("id,from_x\n'-1#0,1\n''@a,2\n't Hof,3\n").text, "-1#0=1|'@a=2|'t Hof=3|");
 }
 
 Test(table, an_unknown_column_is_a_warning)
@@ -103,6 +110,9 @@ Test(table, faults_have_a_place_and_a_cause)
     static const char *const cases[][2] = {
         {" \n\n", "the file is blank"},
         {"a,1\nb,2\n", "there is no header"},
+        {"Survey, in May\nname;east;north\na;1;2\n", "line 2: the columns \"name,east,north\" are not those "
+                                                     "that are needed: rename them, from among id,"},
+        {"id,from_x\n,km\na,1\n", "line 2, column from_x: it is in km"},
         {"title\nid,note\n", "line 2: there is no column from_x: add it"},
         {"id,note,form_x\n", "rename \"form_x\""},
         {"id,note,from_x (km)\n", "rename \"from_x (km)\""},

@@ -119,10 +119,11 @@ bool kerb_track_layout_parse(struct kerb_track_layout *layout, const char *colum
     }
     layout->form = (struct kerb_table_form){
         layout->aliases.items, layout->aliases.count, layout->order.items, layout->order.count,
-        layout->order.count
-            ? "this is not a table of tracks: no line has numbers where --columns puts them"
-            : "this is not a table with a header such as t,id,x,y: name its columns in order, as in "
-              "--columns id,frame,x,y, or by their headings, as in --columns x=east,y=north"};
+        .headless =
+            layout->order.count
+                ? "this is not a table of tracks: no line has numbers where --columns puts them"
+                : "this is not a table with a header such as t,id,x,y: name its columns in order, as in "
+                  "--columns id,frame,x,y, or by their headings, as in --columns x=east,y=north"};
     return ok || KERB_NO_MEMORY(error);
 }
 

@@ -3,6 +3,7 @@
 
 #include "base/c_locale.h"
 #include "base/limits.h"
+#include "base/text/clock.h"
 #include "base/text/decimal.h"
 #include "base/text/text.h"
 
@@ -46,6 +47,20 @@ static bool read_number(struct reading *reading, uint32_t column, double scale, 
     return fabs(*value) <= most ||
            KERB_TABLE_FAIL(table, column, reading->error,
                            "%g is beyond %g: check the columns and their units", *value, most);
+}
+
+static bool read_time(const struct kerb_track_sheet *sheet, double *seconds, struct kerb_error *error)
+{
+    const char *text = kerb_table_text(sheet->table, sheet->clock);
+    if (sheet->clock == KERB_COLUMN_TIME && strchr(text, ':'))
+        return kerb_clock_parse(text, seconds) || kerb_instant_parse(text, seconds) ||
+               KERB_TABLE_FAIL(sheet->table, sheet->clock, error,
+                               "\"%.*s\" is not a time: write seconds, H:MM:SS or YYYY-MM-DD H:MM:SS",
+                               KERB_QUOTED(text));
+    if (!kerb_table_number(sheet->table, sheet->clock, seconds, error))
+        return false;
+    *seconds /= sheet->per_second;
+    return true;
 }
 
 /* The number that `key` has in this file, which is `next` if it is new. */
@@ -147,7 +162,7 @@ static bool add_fix(struct reading *reading, const char *id, uint32_t east, uint
     double z = 0;
     double motion[3] = {NAN, NAN, NAN};
     struct kerb_error *error = reading->error;
-    if (!kerb_table_number(sheet->table, sheet->clock, &fix.time, error) ||
+    if (!read_time(sheet, &fix.time, error) ||
         !read_number(reading, east, scale, sheet->lonlat ? 180 : farthest, &fix.at.x) ||
         (north != KERB_NONE &&
          !read_number(reading, north, scale, sheet->lonlat ? 90 : farthest, &fix.at.y)) ||
@@ -156,7 +171,6 @@ static bool add_fix(struct reading *reading, const char *id, uint32_t east, uint
     for (uint32_t i = 0; sheet->has_motion && i < KERB_COUNT_OF(motion); i++)
         if (!read_number(reading, KERB_COLUMN_HEADING + i, i ? scale : KERB_DEGREES(1), farthest, &motion[i]))
             return false;
-    fix.time /= sheet->per_second;
     if (fabs(fix.time) > latest)
         return KERB_TABLE_FAIL(
             table, sheet->clock, error,
