@@ -1,5 +1,8 @@
 /* tripfit: from a lane network to the same network with demand. */
-#include "assign/fitting.h"
+#include "assign/equilibrium/equilibrium.h"
+#include "assign/listed.h"
+#include "assign/tidying.h"
+#include "assign/trip_list.h"
 #include "base/files/input.h"
 #include "base/limits.h"
 #include "shared/heap.h"
@@ -12,8 +15,12 @@ struct settings {
     const char *demand, *counts, *matrix, *zones, *gtfs, *date;
     double from, to; /* s, or NaN */
     int64_t rounds;  /* negative for no assignment */
+    double gap;      /* at which that stops, or NaN */
+    bool replace;
     const char *report, *trips;
 };
+
+static const double usual_gap = 0.02;
 
 /* Those of simrun's options that say how the traffic is simulated. */
 static const char *const run_options[] = {"model", "preset", "params",   "set",
@@ -40,6 +47,8 @@ static void check_usage(struct tool *tool, const struct settings *settings)
         from_input += is_standard(settings->run.files.items[i]);
     if (from_input > 1)
         tool_misuse(tool, "only one of the network and the other files can come from standard input");
+    if (!isnan(settings->gap) && settings->rounds < 0)
+        tool_misuse(tool, "--gap says when --assign stops, and needs it");
 }
 
 static bool load_parameters(struct tool *tool, const struct kerb_run_settings *run,
@@ -54,19 +63,51 @@ static bool load_parameters(struct tool *tool, const struct kerb_run_settings *r
     return ok;
 }
 
+static bool assign(struct kerb_fitting *fitting, const struct settings *settings, struct kerb_error *error)
+{
+    struct kerb_equilibrium_settings asked = {(uint32_t)settings->rounds,
+                                              isnan(settings->gap) ? usual_gap : settings->gap};
+    return settings->rounds < 0 || kerb_equilibrium_seek(fitting, &asked, error);
+}
+
 /* Each stage sees the demand of those before it. */
 static bool fit(struct kerb_fitting *fitting, const struct settings *settings, struct kerb_error *error)
 {
+    struct kerb_stored_demand *demand = &fitting->world->graph.demand;
+    if (settings->replace)
+        kerb_stored_trips_drop(demand);
     bool ok = kerb_fitting_report(fitting, "seed", json_integer(settings->run.seed), error);
-    /* --demand */
+    ok = ok && (!settings->demand || kerb_fit_listed_trips(fitting, settings->demand, error));
 
     /* --matrix */
 
     /* --gtfs */
 
+    ok = ok && kerb_stored_ids_check(demand, error) && assign(fitting, settings, error);
     /* --counts */
 
-    /* --assign */
+    return ok && kerb_stored_ids_check(demand, error) &&
+           ((kerb_stored_routes_prune(demand) && kerb_stored_types_complete(demand, fitting->parameters)) ||
+            KERB_NO_MEMORY(error));
+}
+
+/* Both tell of the trips as a run would make them. */
+static bool write_tables(struct kerb_fitting *fitting, struct kerb_output *report, struct kerb_output *trips,
+                         struct kerb_error *error)
+{
+    if (fitting->world->graph.demand.flows.count == 0)
+        kerb_warn(fitting->warnings, "there is no demand, so simrun will make random trips",
+                  "no input gave any trip");
+    if (!report && !trips)
+        return true;
+    struct kerb_trial trial;
+    kerb_fitting_progress(fitting, "finding routes");
+    bool ok = kerb_trial_prepare(&trial, fitting, fitting->warnings, error) &&
+              (json_object_update_new(fitting->report, kerb_trial_describe(&trial)) == 0 ||
+               KERB_NO_MEMORY(error)) &&
+              (!report || kerb_fitting_write_report(fitting, report, error)) &&
+              (!trips || kerb_trip_list_write(fitting, &trial, trips, error));
+    kerb_trial_free(&trial);
     return ok;
 }
 
@@ -92,7 +133,7 @@ static bool work(struct tool *tool, const struct settings *settings, const struc
     struct kerb_fitting fitting = {&world,          parameters,    settings->run, json_object(),
                                    &tool->warnings, show_progress, tool};
     bool ok = (fitting.report || KERB_NO_MEMORY(error)) && fit(&fitting, settings, error) &&
-              (!report || kerb_fitting_write_report(&fitting, report, error)) &&
+              write_tables(&fitting, report, trips, error) &&
               (!output || (kerb_world_record(&world, "tripfit", tool->settings, error) &&
                            kerb_world_write(&world, output, settings->run.compress, error)));
     json_decref(fitting.report);
@@ -104,6 +145,7 @@ static bool work(struct tool *tool, const struct settings *settings, const struc
 static uint32_t list_options(struct settings *settings, struct kerb_option *options)
 {
     const struct kerb_option own[] = {
+        {"replace", NULL, "leave out the trips that the stream already has", .flag = &settings->replace},
         {"demand", "FILE", "trips from a CSV file", .text = &settings->demand},
         {"matrix", "FILE", "trips between zones, as a long or a square table", .text = &settings->matrix},
         {"zones", "FILE", "the zones of the matrix, as GeoJSON or a shapefile", .text = &settings->zones},
@@ -115,6 +157,8 @@ static uint32_t list_options(struct settings *settings, struct kerb_option *opti
         {"counts", "FILE", "counts of links and turns to fit the demand to", .text = &settings->counts},
         {"assign", "N", "seek routes in equilibrium, in at most so many rounds", .integer = &settings->rounds,
          .low = 1, .high = 10000},
+        {"gap", "SHARE", "the relative gap at which that stops, if not 0.02", .number = &settings->gap,
+         .high = 1},
         {"report", "FILE", "write how well the demand fits, as JSON", .text = &settings->report,
          .incidental = true},
         {"write-trips", "FILE", "write the trips as CSV, for another network of the same place",
@@ -136,7 +180,8 @@ int main(int argc, char **argv)
     enum {
         MOST_OPTIONS = 48
     };
-    struct settings settings = {kerb_default_run_settings(), .from = NAN, .to = NAN, .rounds = -1};
+    struct settings settings = {kerb_default_run_settings(), .from = NAN, .to = NAN, .rounds = -1,
+                                .gap = NAN};
     struct kerb_option options[MOST_OPTIONS];
     const struct kerb_command command = {
         "tripfit",

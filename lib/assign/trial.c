@@ -228,6 +228,32 @@ bool kerb_trial_run(struct kerb_trial *trial, const struct kerb_fitting *fitting
     return ok;
 }
 
+/* The stream's types of vehicle come last, in their order. */
+void kerb_trial_stored_types(const struct kerb_trial *trial, const struct kerb_stored_demand *stored,
+                             uint32_t *rows)
+{
+    uint32_t type = trial->demand.types.count;
+    for (uint32_t row = stored->types.count; row-- > 0;)
+        if (stored->types.items[row].kind != KERB_PEDESTRIAN)
+            rows[--type] = row;
+    while (type > 0)
+        rows[--type] = KERB_NONE;
+}
+
+json_t *kerb_trial_describe(const struct kerb_trial *trial)
+{
+    const struct kerb_demand *demand = &trial->demand;
+    json_int_t count = demand->trips.count;
+    json_int_t unroutable = 0;
+    for (uint32_t i = 0; i < demand->trips.count; i++)
+        unroutable += demand->trips.items[i].form == KERB_TRIP_UNROUTABLE;
+    for (uint32_t i = 0; i < demand->area_trips.count; i++) {
+        count += demand->area_trips.items[i].listed;
+        unroutable += demand->area_trips.items[i].listed && demand->area_trips.items[i].cause;
+    }
+    return json_pack("{sI sI}", "trips", count, "unroutable", unroutable);
+}
+
 void kerb_trial_free(struct kerb_trial *trial)
 {
     kerb_demand_free(&trial->demand);

@@ -45,6 +45,13 @@ bool kerb_trial_prepare(struct kerb_trial *trial, const struct kerb_fitting *fit
 bool kerb_trial_run(struct kerb_trial *trial, const struct kerb_fitting *fitting, double end,
                     struct kerb_error *error);
 
+/* Fills in, for each of the demand's types, its row among the stored ones, or KERB_NONE. */
+void kerb_trial_stored_types(const struct kerb_trial *trial, const struct kerb_stored_demand *stored,
+                             uint32_t *rows);
+
+/* How many trips there are, and how many of them are known to be unroutable. NULL if memory ran out. */
+json_t *kerb_trial_describe(const struct kerb_trial *trial);
+
 void kerb_trial_free(struct kerb_trial *trial);
 
 #endif

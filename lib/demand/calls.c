@@ -281,7 +281,7 @@ enum kerb_cause kerb_course_fit(const struct kerb_trip_course *course, struct ke
     route->leg_count = course->legs.count - work.first;
     trip->first_call = first_call;
     trip->call_count = calls->count - first_call;
-    trip->fixed = trip->call_count > 0 || course->waypoints.count != 2;
+    trip->fixed = trip->call_count > 0 || extras->usual_way || course->waypoints.count != 2;
     /* One that calls on its first road sets off in that lane, as there may be no room to change. */
     if (trip->call_count > 0 && calls->items[first_call].leg == 0)
         trip->depart_lanes = (uint8_t)kerb_lane_bit(draft->network, calls->items[first_call].lane);
@@ -317,7 +317,9 @@ void kerb_set_departure(const struct kerb_draft *draft, const struct kerb_flow *
         kerb_random_unit(&random) * network->speed_limits.items[kerbside->first_speed_limit].speed_limit;
     trip->has_depart_speed = flow->depart_speed >= 0 || flow->depart_speed == KERB_RANDOM_SPEED;
     trip->depart_speed = flow->depart_speed >= 0 ? flow->depart_speed : (float)drawn;
-    if (trip->depart_lanes)
+    /* A trip by points has been routed from all the lanes that it can start in, as a row of a file is. */
+    if (trip->depart_lanes || (flow->depart_lane == KERB_ANY_LANE &&
+                               draft->graph->demand.routes.items[trip->route].point_count > 0))
         return;
     unsigned lanes = usable_lanes(draft, trip, route);
     if (flow->depart_lane == KERB_ANY_LANE) {

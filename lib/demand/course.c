@@ -21,6 +21,7 @@ struct finding {
     const struct kerb_trip *trip;
     const struct kerb_trip_extras *asked;
     bool widely; /* points may go to any road within reach, as the nearest have no way */
+    bool afresh; /* its usual way cannot be driven, and is forgotten */
 };
 
 static struct kerb_waypoint spots_since(const struct kerb_trip_course *course, uint32_t first)
@@ -68,7 +69,7 @@ static enum kerb_cause add_listed_call(const struct finding *work, const struct 
         halt->stop_count > 0
             ? add_namesakes(work, halt)
             : add_point(work, work->draft->demand->vias.items[halt->point], KERB_CAUSE_WAYPOINT_TOO_FAR);
-    struct kerb_course_call call = {{halt->until, halt->dwell, .stop = KERB_NONE},
+    struct kerb_course_call call = {{halt->until, halt->dwell, .stop = KERB_NONE, .bay = halt->parked},
                                     spots_since(course, first),
                                     .by_front = halt->stop_count > 0};
     return KERB_PUSH(course->calls, call) ? cause : KERB_CAUSE_NO_MEMORY;
@@ -79,11 +80,17 @@ static enum kerb_cause add_stored_call(const struct finding *work, uint32_t inde
     struct kerb_trip_course *course = work->course;
     const struct kerb_stored_call *asked = &work->draft->graph->demand.calls.items[index];
     uint32_t first = course->spots.count;
-    enum kerb_cause cause = asked->stop != KERB_NONE
-                                ? add_stop(work, asked->stop)
-                                : kerb_course_add_arc(course, work->trip->kind, asked->arc, asked->position,
-                                                      KERB_UPSTREAM | KERB_DOWNSTREAM);
-    struct kerb_course_call call = {*asked, spots_since(course, first), true, timing};
+    bool by_point = asked->stop == KERB_NONE && asked->point;
+    enum kerb_cause cause = KERB_ROUTABLE;
+    if (by_point)
+        cause = add_point(work, work->draft->graph->demand.points.items[asked->point - 1],
+                          KERB_CAUSE_WAYPOINT_TOO_FAR);
+    else if (asked->stop != KERB_NONE)
+        cause = add_stop(work, asked->stop);
+    else
+        cause = kerb_course_add_arc(course, work->trip->kind, asked->arc, asked->position,
+                                    KERB_UPSTREAM | KERB_DOWNSTREAM);
+    struct kerb_course_call call = {*asked, spots_since(course, first), !by_point, timing};
     return KERB_PUSH(course->calls, call) ? cause : KERB_CAUSE_NO_MEMORY;
 }
 
@@ -115,13 +122,28 @@ static enum kerb_cause go_by_calls(struct kerb_trip_course *course)
     return KERB_ROUTABLE;
 }
 
+static enum kerb_cause list_usual_way(const struct finding *work)
+{
+    struct kerb_trip_course *course = work->course;
+    for (uint32_t i = 0; !work->afresh && i < work->asked->via_count; i += 2) {
+        uint32_t first = course->spots.count;
+        if (!kerb_course_add_stretch(course, work->trip,
+                                     work->draft->demand->vias.items + work->asked->first_via + i) ||
+            (course->spots.count > first && end_waypoint(course, first, KERB_ROUTABLE)))
+            return KERB_CAUSE_NO_MEMORY;
+    }
+    return KERB_ROUTABLE;
+}
+
 static enum kerb_cause list_points(const struct finding *work)
 {
     struct kerb_trip_course *course = work->course;
     uint32_t first = course->spots.count;
     enum kerb_cause cause =
         end_waypoint(course, first, add_point(work, work->trip->from, KERB_CAUSE_START_TOO_FAR));
-    for (uint32_t i = 0; !cause && i < work->asked->via_count; i++) {
+    if (!cause && work->asked->usual_way)
+        cause = list_usual_way(work);
+    for (uint32_t i = 0; !cause && !work->asked->usual_way && i < work->asked->via_count; i++) {
         first = course->spots.count;
         cause = add_point(work, work->draft->demand->vias.items[work->asked->first_via + i],
                           KERB_CAUSE_WAYPOINT_TOO_FAR);
@@ -192,7 +214,7 @@ static enum kerb_cause list_arcs(const struct finding *work)
 static enum kerb_cause list_links(const struct finding *work, const uint32_t *arcs, uint32_t count)
 {
     const struct kerb_graph *graph = work->draft->graph;
-    const struct kerb_groups *links = &work->course->index->links;
+    const struct kerb_groups *links = kerb_arc_links_for(work->course->index, work->trip->kind);
     struct kerb_indices *legs = &work->course->legs;
     uint32_t unfinished = KERB_NONE; /* a link that goes on beyond the last arc */
     for (uint32_t i = 0; i < count; i++) {
@@ -300,15 +322,36 @@ static enum kerb_cause find(const struct finding *work)
     return cause ? cause : follow_lanes(work);
 }
 
+/* Whether the course passes its calls in their order. */
+static bool passes_calls(const struct finding *work)
+{
+    const struct kerb_trip_course *course = work->course;
+    uint32_t call = 0;
+    for (uint32_t leg = 0; leg < course->legs.count && call < course->calls.count;) {
+        struct kerb_waypoint where = course->calls.items[call].where;
+        uint32_t link = kerb_leg_link(work->draft->router, course->legs.items[leg]);
+        bool here = false;
+        for (uint32_t i = 0; i < where.spot_count; i++)
+            here |= course->spots.items[where.first_spot + i].spot.link == link;
+        call += here;
+        leg += !here;
+    }
+    return call == course->calls.count;
+}
+
 enum kerb_cause kerb_course_find(struct kerb_trip_course *course, const struct kerb_trip *trip,
                                  const struct kerb_trip_extras *extras)
 {
-    struct finding work = {course, course->snapper->draft, trip, extras, false};
+    struct finding work = {course, course->snapper->draft, trip, extras, false, false};
     uint32_t build = kerb_build_of(kerb_trip_vehicle(work.draft->demand, trip));
     const struct kerb_trip_extras *last = course->asked;
     if (last && last->route == extras->route && last->flow == extras->flow && course->build == build)
         return course->cause;
     course->cause = find(&work);
+    work.afresh = extras->usual_way && extras->via_count > 0 && course->cause != KERB_CAUSE_NO_MEMORY &&
+                  (course->cause || !passes_calls(&work));
+    if (work.afresh)
+        course->cause = find(&work);
     work.widely = true;
     if (course->cause == KERB_CAUSE_NO_WAY_THROUGH && !course->by_front)
         course->cause = find(&work);

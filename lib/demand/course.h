@@ -8,13 +8,19 @@
 
 /* How the graph's arcs lie on the network. Constant once built, so threads share it. */
 struct kerb_arc_index {
-    struct kerb_groups links; /* by arc */
-    struct kerb_groups arcs;  /* by the vertex that they leave */
+    struct kerb_groups links, cycle_links; /* by arc: those of motor vehicles, and of bicycles */
+    struct kerb_groups arcs;               /* by the vertex that they leave */
 };
 
 bool kerb_arc_index_build(struct kerb_arc_index *index, const struct kerb_graph *graph,
                           const struct kerb_network *network);
 void kerb_arc_index_free(struct kerb_arc_index *index);
+
+static inline const struct kerb_groups *kerb_arc_links_for(const struct kerb_arc_index *index,
+                                                           enum kerb_kind kind)
+{
+    return kind == KERB_BICYCLE ? &index->cycle_links : &index->links;
+}
 
 static inline uint32_t kerb_link_last_arc(const struct kerb_network *network, uint32_t link)
 {
@@ -76,7 +82,7 @@ void kerb_course_free(struct kerb_trip_course *course);
 
 static inline bool kerb_needs_course(const struct kerb_trip_extras *extras)
 {
-    return extras->via_count > 0 || extras->halt_count > 0 ||
+    return extras->via_count > 0 || extras->usual_way || extras->halt_count > 0 ||
            (extras->route &&
             extras->route->arc_count + extras->route->call_count + extras->flow->call_count > 0);
 }
@@ -95,7 +101,7 @@ enum kerb_cause kerb_course_fit(const struct kerb_trip_course *course, struct ke
 void kerb_set_departure(const struct kerb_draft *draft, const struct kerb_flow *flow,
                         const struct kerb_route *route, struct kerb_trip *trip);
 
-/* What waypoints.c does for course.c. Each of the first three adds spots to the course's last. */
+/* What waypoints.c does for course.c. Each of the first four adds spots to the course's last. */
 
 /* Which way to look from an arc within a junction, for the nearest links. */
 enum {
@@ -109,6 +115,9 @@ enum kerb_cause kerb_course_add_arc(struct kerb_trip_course *course, enum kerb_k
 /* With `widely`, all the roads within reach count, the nearer for more. False if memory ran out. */
 bool kerb_course_add_point(struct kerb_trip_course *course, const struct kerb_trip *trip,
                            struct kerb_vec point, bool is_start, bool widely);
+/* The nearest road that runs beside two points, from the first to the second, if there is one. */
+bool kerb_course_add_stretch(struct kerb_trip_course *course, const struct kerb_trip *trip,
+                             const struct kerb_vec *points);
 bool kerb_course_add_other_sides(struct kerb_trip_course *course, enum kerb_kind kind, uint32_t first_spot);
 
 /* Finds the quickest legs past the course's waypoints, and its ends. */

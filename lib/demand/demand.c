@@ -55,7 +55,7 @@ static void warn_of_large_bicycles(const struct kerb_draft *draft)
     }
 }
 
-static bool take_types(struct kerb_draft *draft, struct kerb_error *error)
+bool kerb_draft_take_types(struct kerb_draft *draft, struct kerb_error *error)
 {
     for (uint32_t type = 0; type < kerb_type_count(draft->parameters); type++)
         if (!KERB_PUSH(draft->demand->types, *kerb_type_at(draft->parameters, type)))
@@ -195,10 +195,10 @@ static bool make_trips(struct kerb_draft *draft, struct kerb_router **router, st
 {
     const struct kerb_demand_settings *settings = draft->settings;
     struct kerb_demand *demand = draft->demand;
-    if (!take_types(draft, error) || (settings->path && !kerb_draft_read_trips(draft, error)) ||
+    if (!kerb_draft_take_types(draft, error) || (settings->path && !kerb_draft_read_trips(draft, error)) ||
         (settings->stored && !kerb_draft_add_flows(draft, error)) || !choose_generated_types(draft, error))
         return false;
-    if (!kerb_draft_take_area_trips(draft))
+    if (!kerb_draft_number_groups(draft) || !kerb_draft_take_area_trips(draft))
         return KERB_NO_MEMORY(error);
     draft->listed_count = demand->trips.count;
     draft->listed_area_count = demand->area_trips.count;
@@ -210,7 +210,7 @@ static bool make_trips(struct kerb_draft *draft, struct kerb_router **router, st
         (settings->inflow > 0 && !kerb_draft_add_inflow(draft, error)))
         return false;
     if (!name_generated_trips(draft) || !kerb_draft_route_trips(draft) ||
-        (!settings->stored && !kerb_draft_serve_stops(draft)))
+        !kerb_draft_serve_stops(draft))
         return KERB_NO_MEMORY(error);
 
     if (!kerb_demand_has_long_trip(demand))
@@ -232,12 +232,7 @@ bool kerb_demand_create(struct kerb_demand *demand, struct kerb_router **router,
                                .demand = demand,
                                .warnings = warnings};
     bool ok = make_trips(&draft, router, error);
-    free(draft.extras.items);
-    free(draft.halts.items);
-    free(draft.named_stops.items);
-    free(draft.stored_types);
-    free(draft.generated_types.items);
-    free(draft.surface_boxes);
+    kerb_draft_free(&draft);
     if (ok)
         return true;
     kerb_demand_free(demand);

@@ -4,7 +4,18 @@
 #include "base/limits.h"
 #include "route/lanes.h"
 
+#include <stdlib.h>
 #include <string.h>
+
+void kerb_draft_free(struct kerb_draft *draft)
+{
+    free(draft->extras.items);
+    free(draft->halts.items);
+    free(draft->named_stops.items);
+    free(draft->stored_types);
+    free(draft->generated_types.items);
+    free(draft->surface_boxes);
+}
 
 bool kerb_draft_reserve(struct kerb_draft *draft, double count, const char *cause, struct kerb_error *error)
 {
@@ -23,6 +34,35 @@ bool kerb_draft_name(struct kerb_draft *draft, struct kerb_trip *trip, const cha
         return false;
     memcpy(draft->demand->ids.items + trip->id, id, size);
     return true;
+}
+
+struct membership {
+    uint64_t group_key;
+    uint32_t trip;
+};
+
+static int by_group(const void *first, const void *second)
+{
+    const struct membership *a = first;
+    const struct membership *b = second;
+    return (a->group_key > b->group_key) - (a->group_key < b->group_key);
+}
+
+bool kerb_draft_number_groups(struct kerb_draft *draft)
+{
+    struct KERB_ARRAY(struct membership) members = {0};
+    bool ok = true;
+    for (uint32_t i = 0; ok && i < draft->extras.count; i++)
+        ok = !draft->extras.items[i].group_key ||
+             KERB_PUSH(members, (struct membership){draft->extras.items[i].group_key, i});
+    if (members.count > 0)
+        qsort(members.items, members.count, sizeof *members.items, by_group);
+    for (uint32_t i = 0; i < members.count; i++) {
+        draft->group_count += i == 0 || by_group(&members.items[i - 1], &members.items[i]) != 0;
+        draft->extras.items[members.items[i].trip].group = draft->group_count;
+    }
+    free(members.items);
+    return ok;
 }
 
 static double share_among(const struct kerb_draft *draft, unsigned builds, uint32_t type)

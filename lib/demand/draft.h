@@ -21,8 +21,9 @@ enum {
 
 /* What a listed trip asks for besides its ends. */
 struct kerb_trip_extras {
-    uint64_t group_key;
+    uint64_t group_key; /* 0 for none */
     uint32_t first_via, via_count, group;
+    bool usual_way;                        /* as KERB_ROUTE_USUAL_WAY says of its waypoints */
     uint32_t first_halt, halt_count;       /* of a row of the file */
     const struct kerb_flow *flow;          /* of one of the stream's, or NULL */
     const struct kerb_stored_route *route; /* likewise */
@@ -34,6 +35,7 @@ struct kerb_halt {
     float dwell;
     uint32_t first_stop, stop_count; /* in `named_stops`: any one of them will do */
     uint32_t point;                  /* among the demand's waypoints, if there are none of those */
+    bool parked;                     /* it leaves the lane */
 };
 
 struct kerb_named_stop {
@@ -86,8 +88,18 @@ struct kerb_draft {
     uint32_t group_count;
 };
 
-/* Adds the stream's types to the demand's. */
+/* Releases what the draft owns, which is not its demand. */
+void kerb_draft_free(struct kerb_draft *draft);
+
+/* Gives the demand the types of the parameters, and then those of the stream. */
+bool kerb_draft_take_types(struct kerb_draft *draft, struct kerb_error *error);
+
+/* The second half of that. */
 bool kerb_draft_take_stored_types(struct kerb_draft *draft, struct kerb_error *error);
+
+/* The run's type that one of the stream's starts from. */
+uint32_t kerb_stored_model(const struct kerb_stored_demand *stored, const struct kerb_parameters *parameters,
+                           uint32_t type);
 
 /* One of the values of a type in the stream, or NaN if it has none for the parameter. */
 double kerb_stored_value(const struct kerb_stored_demand *stored, uint32_t type, const char *parameter);
@@ -98,6 +110,9 @@ bool kerb_draft_add_flows(struct kerb_draft *draft, struct kerb_error *error);
 bool kerb_draft_add_random_trips(struct kerb_draft *draft, struct kerb_error *error);
 bool kerb_draft_add_inflow(struct kerb_draft *draft, struct kerb_error *error);
 bool kerb_draft_place_vehicles(struct kerb_draft *draft, struct kerb_error *error);
+
+/* Numbers the groups of the listed trips. False if memory ran out. */
+bool kerb_draft_number_groups(struct kerb_draft *draft);
 
 /* Moves the listed trips that are over surfaces to the area trips. False if memory ran out. */
 bool kerb_draft_take_area_trips(struct kerb_draft *draft);
@@ -117,7 +132,8 @@ bool kerb_draft_make_router(struct kerb_draft *draft, struct kerb_router **route
 /* Snaps the listed trips and finds the legs of every routed one. False if memory ran out. */
 bool kerb_draft_route_trips(struct kerb_draft *draft);
 
-/* Gives the routed trips that have no calls those of their type's `dwell`. False if memory ran out. */
+/* Gives the routed trips that have no calls those of their type's `dwell`; the stream's only if their route
+ * asks for it. False if memory ran out. */
 bool kerb_draft_serve_stops(struct kerb_draft *draft);
 
 /* Makes room for `count` more trips, which `cause` asks for. */

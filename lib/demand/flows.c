@@ -48,6 +48,7 @@ static void set_ends(const struct expansion *work, const struct kerb_stored_rout
         trip->to = stored->points.items[route->first_point + route->point_count - 1];
         extras->first_via = work->first_point + route->first_point + 1;
         extras->via_count = route->point_count - 2;
+        extras->usual_way = route->flags & KERB_ROUTE_USUAL_WAY;
         return;
     }
     uint32_t first = stored->arcs.items[route->first_arc];
@@ -69,6 +70,7 @@ static bool add_trip(struct expansion *work, const struct kerb_flow *flow, const
         stored->type_shares.items[draw_row(work->type_weights, flow->first_share, flow->share_count, &random)]
             .type;
     struct kerb_trip_extras extras = {
+        .group_key = (uint64_t)flow->group,
         .flow = flow,
         .route = &stored->routes
                       .items[draw_row(work->route_weights, flow->first_route, flow->route_count, &random)]};

@@ -1,5 +1,5 @@
-/* A cell lists stops between bars. Each is a stop's id or name, or a point, and then perhaps "for SECONDS"
- * and "until TIME". It is read from the right, since a name may have any words in it. */
+/* A cell lists stops between bars. Each is a stop's id or name, or a point, and then perhaps "parked",
+ * "for SECONDS" and "until TIME". It is read from the right, since a name may have any words in it. */
 #include "demand/halts.h"
 
 #include "base/limits.h"
@@ -76,6 +76,16 @@ static bool cut_time(char *entry, const char *keyword, double *seconds)
     return false;
 }
 
+static bool cut_word(char *entry, const char *word)
+{
+    size_t length = strlen(entry);
+    if (length <= strlen(word) || strcasecmp(entry + length - strlen(word), word) != 0)
+        return false;
+    entry[length - strlen(word)] = '\0';
+    (void)kerb_text_trim(entry);
+    return true;
+}
+
 static bool read_point(char *text, struct kerb_vec *point)
 {
     char *space = strchr(text, ' ');
@@ -101,6 +111,9 @@ static bool read_halt(struct kerb_draft *draft, char *entry, double usual_dwell,
     struct kerb_halt halt = {until, (float)(lasts || timed ? dwell : usual_dwell),
                              .point = draft->demand->vias.count};
     find_stops(draft, entry, &halt);
+    halt.parked = halt.stop_count == 0 && cut_word(entry, " parked");
+    if (halt.parked)
+        find_stops(draft, entry, &halt);
     struct kerb_vec point = {0, 0};
     if (halt.stop_count == 0 && !read_point(entry, &point))
         return KERB_FAIL(

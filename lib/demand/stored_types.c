@@ -22,12 +22,12 @@ double kerb_stored_value(const struct kerb_stored_demand *stored, uint32_t type,
     return NAN;
 }
 
-static uint32_t model_of(const struct kerb_draft *draft, uint32_t type)
+uint32_t kerb_stored_model(const struct kerb_stored_demand *stored, const struct kerb_parameters *parameters, uint32_t type)
 {
-    const struct kerb_stored_type *own = &draft->graph->demand.types.items[type];
-    double length = kerb_stored_value(&draft->graph->demand, type, "length");
-    uint32_t named = kerb_type_named(draft->parameters, own->name);
-    if (named != KERB_NONE && kerb_type_at(draft->parameters, named)->kind == own->kind &&
+    const struct kerb_stored_type *own = &stored->types.items[type];
+    double length = kerb_stored_value(stored, type, "length");
+    uint32_t named = kerb_type_named(parameters, own->name);
+    if (named != KERB_NONE && kerb_type_at(parameters, named)->kind == own->kind &&
         (named >= KERB_BUILT_IN_TYPE_COUNT || isnan(length)))
         return named;
     if (own->kind == KERB_BICYCLE || isnan(length))
@@ -79,7 +79,7 @@ static bool add_type(struct kerb_draft *draft, uint32_t type, struct model *mode
 {
     const struct kerb_stored_demand *stored = &draft->graph->demand;
     const struct kerb_stored_type *own = &stored->types.items[type];
-    describe_model(draft->parameters, model_of(draft, type), model);
+    describe_model(draft->parameters, kerb_stored_model(stored, draft->parameters, type), model);
     struct kerb_vehicle_parameters vehicle = *kerb_type_at(draft->parameters, model->type);
     memset(vehicle.name, 0, sizeof vehicle.name);
     memcpy(vehicle.name, own->name, strlen(own->name));

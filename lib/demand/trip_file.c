@@ -11,6 +11,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 enum column {
     ID,
@@ -29,20 +30,16 @@ enum column {
     GROUP,
     TYPE,
     STOPS,
+    USUAL_WAY,
     COLUMN_COUNT,
     COORDINATE_COUNT = FROM_X - FROM_LON
 };
 
 static const char *const column_names[COLUMN_COUNT] = {
     "id",   "depart", "from_lon", "from_lat", "to_lon", "to_lat", "from_x", "from_y",
-    "to_x", "to_y",   "kind",     "speed",    "via",    "group",  "type",   "stops"};
+    "to_x", "to_y",   "kind",     "speed",    "via",    "group",  "type",   "stops", "usual_way"};
 
 static const double furthest_metres = 1e9;
-
-struct membership {
-    char *group; /* owned */
-    uint32_t trip;
-};
 
 struct stored_name {
     const char *name;
@@ -54,7 +51,6 @@ struct listing {
     struct kerb_table *table;
     enum column first_coordinate;           /* FROM_LON or FROM_X */
     struct KERB_ARRAY(unsigned long) lines; /* for each trip */
-    struct KERB_ARRAY(struct membership) memberships;
     struct KERB_ARRAY(struct stored_name) stored_names; /* of the stream's types, in order */
 };
 
@@ -218,10 +214,10 @@ static bool read_speed(const struct listing *listing, struct kerb_trip *trip, st
 }
 
 /* Pairs of numbers with a space within each. A comma between digits is a decimal mark. */
-static bool read_waypoints(struct listing *listing, struct kerb_trip_extras *extras, struct kerb_error *error)
+static bool read_waypoints(struct listing *listing, enum column column, struct kerb_trip_extras *extras, struct kerb_error *error)
 {
     struct kerb_demand *demand = listing->draft->demand;
-    const char *text = kerb_table_text(listing->table, VIA);
+    const char *text = kerb_table_text(listing->table, column);
     const char *separators = " ;|()[]";
     double pair[2];
     uint32_t count = 0;
@@ -246,10 +242,29 @@ static bool read_waypoints(struct listing *listing, struct kerb_trip_extras *ext
     extras->via_count = count / 2;
     return count % 2 == 0 ||
            KERB_TABLE_FAIL(
-               listing->table, VIA, error,
+               listing->table, column, error,
                "\"%.*s\" is not a list of waypoints: write each as two numbers with a space between, as in "
                "\"10 2.5|30 4\"",
                KERB_QUOTED(text));
+}
+
+static bool read_way(struct listing *listing, struct kerb_trip_extras *extras, struct kerb_error *error)
+{
+    enum {
+        POINTS_OF_STRETCH = 2
+    };
+    const char *text = kerb_table_text(listing->table, USUAL_WAY);
+    if (!*text)
+        return read_waypoints(listing, VIA, extras, error);
+    if (*kerb_table_text(listing->table, VIA))
+        return KERB_TABLE_FAIL(listing->table, USUAL_WAY, error,
+                               "the trip has waypoints too: leave this cell or that of via empty");
+    extras->usual_way = true;
+    return strcasecmp(text, "quickest") == 0 ||
+           (read_waypoints(listing, USUAL_WAY, extras, error) &&
+            (extras->via_count % POINTS_OF_STRETCH == 0 ||
+             KERB_TABLE_FAIL(listing->table, USUAL_WAY, error,
+                             "a stretch of road needs two points, as in \"10 2.5 14 2.5|30 4 30 9\"")));
 }
 
 static bool read_extras(struct listing *listing, const struct kerb_trip *trip, struct kerb_error *error)
@@ -257,42 +272,21 @@ static bool read_extras(struct listing *listing, const struct kerb_trip *trip, s
     struct kerb_draft *draft = listing->draft;
     struct kerb_trip_extras extras = {.first_via = draft->demand->vias.count,
                                       .first_halt = draft->halts.count};
-    if (!read_waypoints(listing, &extras, error))
+    if (!read_way(listing, &extras, error))
         return false;
     const char *stops = kerb_table_text(listing->table, STOPS);
     struct kerb_error cause;
     if (*stops && !kerb_draft_read_halts(draft, stops, trip, &cause))
         return KERB_TABLE_FAIL(listing->table, STOPS, error, "%s", cause.message);
     extras.halt_count = draft->halts.count - extras.first_halt;
+    enum column way = extras.usual_way ? USUAL_WAY : VIA;
     if (extras.via_count > KERB_LONGEST_ROUTE || extras.halt_count > KERB_LONGEST_ROUTE)
-        return KERB_TABLE_FAIL(listing->table, extras.via_count > KERB_LONGEST_ROUTE ? VIA : STOPS, error,
+        return KERB_TABLE_FAIL(listing->table, extras.halt_count > KERB_LONGEST_ROUTE ? STOPS : way, error,
                                "it lists more places than the limit of %d", KERB_LONGEST_ROUTE);
     const char *group = kerb_table_text(listing->table, GROUP);
-    if (*group && trip->kind == KERB_PEDESTRIAN) {
+    if (*group && trip->kind == KERB_PEDESTRIAN)
         extras.group_key = kerb_random_key(group);
-        struct membership membership = {strdup(group), draft->extras.count};
-        if (!membership.group || !KERB_PUSH(listing->memberships, membership)) {
-            free(membership.group);
-            return KERB_NO_MEMORY(error);
-        }
-    }
     return KERB_PUSH(draft->extras, extras) || KERB_NO_MEMORY(error);
-}
-
-static int by_group(const void *first, const void *second)
-{
-    return strcmp(((const struct membership *)first)->group, ((const struct membership *)second)->group);
-}
-
-static void number_groups(struct listing *listing)
-{
-    struct membership *members = listing->memberships.items;
-    if (listing->memberships.count > 0)
-        qsort(members, listing->memberships.count, sizeof *members, by_group);
-    for (uint32_t i = 0; i < listing->memberships.count; i++) {
-        listing->draft->group_count += i == 0 || by_group(&members[i - 1], &members[i]) != 0;
-        listing->draft->extras.items[members[i].trip].group = listing->draft->group_count;
-    }
 }
 
 static bool read_trip(struct listing *listing, struct kerb_error *error)
@@ -379,11 +373,6 @@ bool kerb_draft_read_trips(struct kerb_draft *draft, struct kerb_error *error)
               choose_columns(&listing, error) && read_rows(&listing, error) && check_ids(&listing, error) &&
               (kerb_draft_locate_ends(draft, listing.first_coordinate == FROM_LON, error) ||
                KERB_FAIL_WITHIN(error, "%s", kerb_table_name(listing.table)));
-    if (ok)
-        number_groups(&listing);
-    for (uint32_t i = 0; i < listing.memberships.count; i++)
-        free(listing.memberships.items[i].group);
-    free(listing.memberships.items);
     kerb_table_close(listing.table);
     free(listing.lines.items);
     free(listing.stored_names.items);

@@ -23,7 +23,8 @@ bool kerb_arc_index_build(struct kerb_arc_index *index, const struct kerb_graph 
     for (uint32_t arc = 0; ok && arc < 2 * graph->edges.count; arc++)
         tails[arc] = kerb_arc_tail(graph, arc);
     ok = ok && kerb_groups_build(&index->arcs, tails, 2 * graph->edges.count, graph->vertices.count) &&
-         kerb_arc_links_build(&index->links, graph, network);
+         kerb_arc_links_build(&index->links, graph, network) &&
+         kerb_arc_cycle_links_build(&index->cycle_links, graph, network);
     free(tails);
     return ok;
 }
@@ -31,6 +32,7 @@ bool kerb_arc_index_build(struct kerb_arc_index *index, const struct kerb_graph 
 void kerb_arc_index_free(struct kerb_arc_index *index)
 {
     kerb_groups_free(&index->links);
+    kerb_groups_free(&index->cycle_links);
     kerb_groups_free(&index->arcs);
 }
 
@@ -55,7 +57,7 @@ static bool is_listed(const uint32_t *arcs, uint32_t count, uint32_t arc)
 static bool add_links_about(struct kerb_trip_course *course, enum kerb_kind kind, uint32_t arc, bool upstream)
 {
     const struct kerb_draft *draft = course->snapper->draft;
-    const struct kerb_groups *links = &course->index->links;
+    const struct kerb_groups *links = kerb_arc_links_for(course->index, kind);
     const struct kerb_groups *leaving = &course->index->arcs;
     uint32_t met[MOST_INNER_ARCS] = {arc};
     for (uint32_t done = 0, count = 1; done < count; done++) {
@@ -81,11 +83,12 @@ static bool add_links_about(struct kerb_trip_course *course, enum kerb_kind kind
 }
 
 /* For an arc that some link follows. */
-static struct kerb_spot spot_on(const struct kerb_trip_course *course, uint32_t arc, double position)
+static struct kerb_spot spot_on(const struct kerb_trip_course *course, enum kerb_kind kind, uint32_t arc,
+                                double position)
 {
     const struct kerb_draft *draft = course->snapper->draft;
     const struct kerb_network *network = draft->network;
-    const struct kerb_groups *links = &course->index->links;
+    const struct kerb_groups *links = kerb_arc_links_for(course->index, kind);
     uint32_t first = links->members[links->first[arc]];
     uint32_t last = links->members[links->first[arc + 1] - 1];
     if (position == 0 && network->link_arcs.items[network->links.items[first].first_arc] == arc)
@@ -108,7 +111,7 @@ enum kerb_cause kerb_course_add_arc(struct kerb_trip_course *course, enum kerb_k
         return KERB_CAUSE_ROAD_CLOSED;
     bool ok = true;
     if (course->index->links.first[arc] < course->index->links.first[arc + 1]) {
-        ok = add_spot(course, spot_on(course, arc, position), 0);
+        ok = add_spot(course, spot_on(course, kind, arc, position), 0);
     } else {
         ok = (!(ways & KERB_UPSTREAM) || add_links_about(course, kind, arc, true)) &&
              (!(ways & KERB_DOWNSTREAM) || add_links_about(course, kind, arc, false));
@@ -127,6 +130,30 @@ bool kerb_course_add_point(struct kerb_trip_course *course, const struct kerb_tr
             return false;
     }
     return found != NULL;
+}
+
+bool kerb_course_add_stretch(struct kerb_trip_course *course, const struct kerb_trip *trip,
+                             const struct kerb_vec *points)
+{
+    const double reach = 12;         /* m by which another network may have moved the lane */
+    const double least_cosine = 0.7; /* of the angle by which it may have turned it */
+    const struct kerb_network *network = course->snapper->draft->network;
+    struct kerb_vec ahead = kerb_minus(points[1], points[0]);
+    for (int widely = 0; widely <= 1; widely++) {
+        const struct kerb_candidates *found =
+            kerb_snap_point(course->snapper, trip, kerb_between(points[0], points[1], 0.5), false, widely);
+        if (!found)
+            return false;
+        for (const struct kerb_candidate *own = found->items;
+             found->count > 0 && own < found->items + found->count && own->distance <= reach; own++) {
+            double heading =
+                kerb_shape_at(network, &network->lanes.items[own->lane].shape, own->position).heading;
+            if (kerb_dot(ahead, (struct kerb_vec){cos(heading), sin(heading)}) >
+                least_cosine * kerb_norm(ahead))
+                return add_spot(course, kerb_lane_spot(network, own->lane, own->position), 0);
+        }
+    }
+    return true;
 }
 
 bool kerb_course_add_other_sides(struct kerb_trip_course *course, enum kerb_kind kind, uint32_t first_spot)

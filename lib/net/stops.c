@@ -128,23 +128,43 @@ static bool order_links(const struct kerb_graph *graph, const struct kerb_networ
     return true;
 }
 
-bool kerb_arc_links_build(struct kerb_groups *arc_links, const struct kerb_graph *graph,
-                          const struct kerb_network *network)
+/* Gives the links of one sort, cycle lanes or the others, as the keys of `link_arcs` those of their arcs that
+ * the other sort does not have already. `sorts` is by arc: one more than the sort that has it. */
+static void claim_arcs(const struct kerb_network *network, bool cycle_lanes, uint8_t *sorts, uint32_t *keys,
+                       uint32_t *owners)
+{
+    for (uint32_t link = 0; link < network->links.count; link++) {
+        const struct kerb_link *road = &network->links.items[link];
+        if (((road->flags & KERB_LINK_CYCLE_LANE) != 0) != cycle_lanes)
+            continue;
+        for (uint32_t i = road->first_arc; i < road->first_arc + road->arc_count && keys[i] == KERB_NONE;
+             i++) {
+            uint32_t arc = network->link_arcs.items[i];
+            if (sorts[arc] == 1 + !cycle_lanes)
+                continue;
+            sorts[arc] = 1 + cycle_lanes;
+            keys[i] = arc;
+            owners[i] = link;
+        }
+    }
+}
+
+static bool group_links(struct kerb_groups *arc_links, const struct kerb_graph *graph,
+                        const struct kerb_network *network, bool cycle_lanes)
 {
     const struct kerb_indices *arcs = &network->link_arcs;
     uint32_t *keys = NULL;
     uint32_t *owners = NULL;
-    bool ok = KERB_ALLOCATE(keys, arcs->count) && KERB_ALLOCATE(owners, arcs->count);
+    uint8_t *sorts = NULL;
+    bool ok = KERB_ALLOCATE(keys, arcs->count) && KERB_ALLOCATE(owners, arcs->count) &&
+              KERB_ALLOCATE(sorts, (size_t)2 * graph->edges.count);
     for (uint32_t i = 0; ok && i < arcs->count; i++)
         keys[i] = KERB_NONE;
-    for (uint32_t link = 0; ok && link < network->links.count; link++) {
-        const struct kerb_link *road = &network->links.items[link];
-        for (uint32_t i = road->first_arc; i < road->first_arc + road->arc_count && keys[i] == KERB_NONE;
-             i++) {
-            keys[i] = arcs->items[i];
-            owners[i] = link;
-        }
+    if (ok) {
+        claim_arcs(network, cycle_lanes, sorts, keys, owners);
+        claim_arcs(network, !cycle_lanes, sorts, keys, owners);
     }
+    free(sorts);
     ok = ok && kerb_groups_build(arc_links, keys, arcs->count, 2 * graph->edges.count);
     for (uint32_t i = 0; ok && i < arc_links->first[(size_t)2 * graph->edges.count]; i++)
         arc_links->members[i] = owners[arc_links->members[i]];
@@ -155,6 +175,18 @@ bool kerb_arc_links_build(struct kerb_groups *arc_links, const struct kerb_graph
     free(keys);
     free(owners);
     return ok;
+}
+
+bool kerb_arc_links_build(struct kerb_groups *arc_links, const struct kerb_graph *graph,
+                          const struct kerb_network *network)
+{
+    return group_links(arc_links, graph, network, false);
+}
+
+bool kerb_arc_cycle_links_build(struct kerb_groups *arc_links, const struct kerb_graph *graph,
+                                const struct kerb_network *network)
+{
+    return group_links(arc_links, graph, network, true);
 }
 
 struct kerb_lane_match kerb_lane_match(const struct kerb_network *network, uint32_t lane,

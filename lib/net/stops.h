@@ -23,9 +23,12 @@ struct kerb_arc_point kerb_arc_point(const struct kerb_graph *graph, uint32_t ar
 double kerb_arc_position(const struct kerb_graph *graph, uint32_t arc, struct kerb_vec point);
 
 /* Groups the links by the arcs that they follow, in the order of travel. An arc within a junction has none,
- * and one that has a junction within it has several. False if memory ran out. */
+ * and one that has a junction within it has several. Where a cycle lane runs beside motor lanes, the first
+ * has only those and the second only that. False if memory ran out. */
 bool kerb_arc_links_build(struct kerb_groups *arc_links, const struct kerb_graph *graph,
                           const struct kerb_network *network);
+bool kerb_arc_cycle_links_build(struct kerb_groups *arc_links, const struct kerb_graph *graph,
+                                const struct kerb_network *network);
 
 /* The point of a lane that is nearest to another, among those that head the same way if there are any. */
 struct kerb_lane_match {

@@ -55,6 +55,24 @@ static const struct kerb_schema_column POINTS[] = {
     {"y", KERB_MEMBER(kerb_vec, y), .low = -KERB_FARTHEST, .high = KERB_FARTHEST},
 };
 
+static bool has_calls_by_points(const void *owner)
+{
+    const struct kerb_stored_demand *demand = owner;
+    for (uint32_t i = 0; i < demand->calls.count; i++)
+        if (demand->calls.items[i].point)
+            return true;
+    return false;
+}
+
+static bool has_groups(const void *owner)
+{
+    const struct kerb_stored_demand *demand = owner;
+    for (uint32_t i = 0; i < demand->flows.count; i++)
+        if (demand->flows.items[i].group)
+            return true;
+    return false;
+}
+
 static const struct kerb_schema_column CALLS[] = {
     {"stop", KERB_MEMBER(kerb_stored_call, stop)},
     {"arc", KERB_MEMBER(kerb_stored_call, arc)},
@@ -63,6 +81,7 @@ static const struct kerb_schema_column CALLS[] = {
     {"bay", KERB_MEMBER(kerb_stored_call, bay), .high = 1},
     {"dwell", KERB_MEMBER(kerb_stored_call, dwell), TIME},
     {"until", KERB_MEMBER(kerb_stored_call, until), TIME},
+    {"point", KERB_MEMBER(kerb_stored_call, point), .optional = true, .needed = has_calls_by_points},
 };
 
 static const struct kerb_schema_column FLOWS[] = {
@@ -81,6 +100,7 @@ static const struct kerb_schema_column FLOWS[] = {
     {"depart_lane", KERB_MEMBER(kerb_flow, depart_lane)},
     {"depart_speed", KERB_MEMBER(kerb_flow, depart_speed), .low = KERB_RANDOM_SPEED, .high = KERB_FASTEST},
     {"speed", KERB_MEMBER(kerb_flow, speed), .high = KERB_FASTEST},
+    {"group", KERB_MEMBER(kerb_flow, group), .optional = true, .needed = has_groups},
 };
 
 #define TABLE(name, columns, array)                                                                          \
@@ -158,6 +178,8 @@ static const char *route_fault(const struct kerb_graph *graph, uint32_t row)
         !is_run(route->first_point, route->point_count, demand->points.count) ||
         !is_run(route->first_call, route->call_count, demand->calls.count))
         return "has arcs, points or calls that do not exist";
+    if (route->flags & KERB_ROUTE_USUAL_WAY && (route->arc_count > 0 || route->point_count % 2 != 0))
+        return "has a usual way that is not pairs of points";
     if (route->arc_count == 0)
         return route->point_count >= 2 ? NULL : "has neither arcs nor two points";
     if (route->point_count > 0)
@@ -177,6 +199,8 @@ static const char *arc_fault(const struct kerb_graph *graph, uint32_t row)
 static const char *call_fault(const struct kerb_graph *graph, uint32_t row)
 {
     const struct kerb_stored_call *call = &graph->demand.calls.items[row];
+    if (call->point > graph->demand.points.count)
+        return "is at a point that does not exist";
     return (call->stop == KERB_NONE ? is_arc_or_none(graph, call->arc) : call->stop < graph->stops.count)
                ? NULL
                : "is at a stop or on an arc that does not exist";
@@ -186,7 +210,7 @@ static const char *flow_fault(const struct kerb_graph *graph, uint32_t row)
 {
     const struct kerb_stored_demand *demand = &graph->demand;
     const struct kerb_flow *flow = &demand->flows.items[row];
-    if (!is_one_line(flow->id, KERB_LONGEST_FLOW_ID))
+    if (!is_one_line(flow->id, flow->spacing == KERB_ONE_TRIP ? KERB_LONGEST_ID : KERB_LONGEST_FLOW_ID))
         return "has no id, or too long a one";
     if (!is_run(flow->first_share, flow->share_count, demand->type_shares.count) ||
         !is_run(flow->first_route, flow->route_count, demand->routes.count) ||

@@ -27,7 +27,11 @@ struct kerb_type_share {
 enum {
     KERB_ROUTE_FIXED = 1,        /* its arcs are the whole way, and not only places to pass */
     KERB_ROUTE_RANDOM_START = 2, /* anywhere along its first arc */
-    KERB_ROUTE_RANDOM_GOAL = 4
+    KERB_ROUTE_RANDOM_GOAL = 4,
+    KERB_ROUTE_WAYSIDE = 8, /* with no calls, a type that has a dwell time halts at every stop on the way */
+    /* The points between its ends are no waypoints but a usual way: pairs that mark stretches of road, in the
+     * direction of travel. Those that the network lacks are passed over. */
+    KERB_ROUTE_USUAL_WAY = 16
 };
 
 /* A way by arcs or by points; a run of these is a distribution. Positions are those of a vehicle's front, in
@@ -53,6 +57,7 @@ struct kerb_stored_call {
     float position; /* of its front, m along the arc */
     uint8_t lane;   /* from the kerb */
     uint8_t bay;    /* 1: it leaves the lane, even if the stop has no bay */
+    uint32_t point; /* with no stop: one more than the row of `points` that its centre halts by, or 0 */
 };
 
 enum kerb_spacing {
@@ -90,6 +95,7 @@ struct kerb_flow {
     float speed;         /* desired, m/s; 0 leaves it to the type */
     uint8_t depart_lane; /* from the kerb, or KERB_*_LANE */
     uint8_t spacing;     /* enum kerb_spacing */
+    int64_t group;       /* the same for pedestrians who keep together; 0 for none */
 };
 
 /* All zeros is none. */

@@ -1,0 +1,278 @@
+/* Each round runs the routes, measures the times, and finds everyone's quickest route under those. Some then
+ * change to it: the more they would save the likelier, and fewer from round to round, so that the flows
+ * settle and do not swing. */
+#include "assign/equilibrium/equilibrium.h"
+
+#include "assign/equilibrium/drivers.h"
+#include "assign/equilibrium/times.h"
+#include "base/text/text.h"
+#include "route/lanes.h"
+
+#include <stdlib.h>
+
+#define DRAW_CHANGES UINT64_C(0xa500000001)
+
+static const double clearing_time = 7200; /* s after the last trip is due, at which a run is cut short */
+static const double first_step = 1; /* the chance of a change over the share of time that it saves */
+static const double decay = 0.5;
+static const double most_chance = 0.3;
+
+enum {
+    GAP_DECIMALS = 5,
+    SECOND_DECIMALS = 2
+};
+
+struct round {
+    uint32_t number;     /* from 1 */
+    uint32_t unfinished; /* of the trips that were due */
+    uint32_t changed;    /* routes, since the round before */
+    double gap;
+    double mean_trip, mean_wait; /* s, of all that were due; up to the end of the run for the unfinished */
+};
+
+struct assignment {
+    struct kerb_fitting *fitting;
+    const struct kerb_equilibrium_settings *settings;
+    struct kerb_route_choosers drivers;
+    struct kerb_measured_times times;
+    double last_due; /* s */
+    struct round first, last, best;
+    json_t *history;
+};
+
+static bool find_quickest(const struct assignment *work, struct kerb_search *search,
+                          struct kerb_route_chooser *driver)
+{
+    const struct kerb_trial *first = &work->drivers.first;
+    const struct kerb_network *network = work->times.network;
+    const struct kerb_trip *trip = driver->trip;
+    struct kerb_route route = kerb_driver_route_view(&driver->taken);
+    double wait = kerb_measured_wait(&work->times, route.start.link, trip->depart);
+    driver->taken_seconds = driver->quickest_seconds =
+        wait +
+        kerb_route_seconds(first->router, trip->kind, &work->times.delays, trip->depart + wait, &route, NULL);
+    struct kerb_journey journey = {.kind = trip->kind, .start_count = 1, .delays = &work->times.delays};
+    for (; journey.goal_count < driver->goals.count; journey.goal_count++)
+        journey.goals[journey.goal_count] = driver->goals.spots[journey.goal_count];
+    for (uint32_t i = 0; i < driver->starts.count; i++) {
+        struct kerb_spot start = journey.starts[0] = driver->starts.spots[i];
+        wait = kerb_measured_wait(&work->times, start.link, trip->depart);
+        journey.depart = trip->depart + wait;
+        if (kerb_lanes_matter(first->router, trip->kind))
+            journey.start_lanes[0] = (uint8_t)kerb_starting_lanes(&first->demand, network, trip, start.link);
+        if (wait >= driver->quickest_seconds ||
+            !kerb_route_journey(first->router, search, &journey, &route) ||
+            wait + route.seconds >= driver->quickest_seconds ||
+            !kerb_trip_fits(&first->demand, trip, network, first->router, route.legs, route.leg_count))
+            continue;
+        driver->quickest_seconds = wait + route.seconds;
+        if (!kerb_driver_route_set(&driver->quickest, &route))
+            return false;
+    }
+    return true;
+}
+
+/* The time that all would save on their quickest routes, as a share of the time on those. */
+static bool measure_gap(struct assignment *work, double *gap)
+{
+    struct kerb_route_chooser *drivers = work->drivers.all.items;
+    uint32_t count = work->drivers.all.count;
+    bool ok = true;
+#pragma omp parallel num_threads(kerb_fitting_threads(work->fitting)) reduction(&& : ok)
+    {
+        struct kerb_search *search = kerb_search_create(work->drivers.first.router);
+#pragma omp for schedule(dynamic, 64)
+        for (uint32_t i = 0; i < count; i++)
+            ok = ok && search && (drivers[i].withdrawn || find_quickest(work, search, &drivers[i]));
+        kerb_search_free(search);
+    }
+    double taken = 0;
+    double quickest = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        taken += drivers[i].withdrawn ? 0 : drivers[i].taken_seconds;
+        quickest += drivers[i].withdrawn ? 0 : drivers[i].quickest_seconds;
+    }
+    *gap = quickest > 0 ? taken / quickest - 1 : 0;
+    return ok;
+}
+
+static void sum_up(const struct assignment *work, const struct kerb_trial *run, struct round *round)
+{
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < run->demand.trips.count; i++) {
+        const struct kerb_trip *trip = &run->demand.trips.items[i];
+        if (trip->form != KERB_TRIP_ROUTED || trip->depart > work->last_due)
+            continue;
+        double departed = kerb_min(run->drives[i].departed, run->end);
+        round->unfinished += isinf(run->drives[i].arrived) != 0;
+        round->mean_wait += kerb_max(departed - trip->depart, 0);
+        round->mean_trip += kerb_min(run->drives[i].arrived, run->end) - departed;
+        count++;
+    }
+    round->mean_wait /= count;
+    round->mean_trip /= count;
+}
+
+/* The chances are added up in order of departure, and a driver changes whenever the sum passes a whole
+ * number. So just as many change in each few minutes as are expected to. */
+static uint32_t change_routes(struct assignment *work)
+{
+    double step = first_step / pow(work->last.number, decay);
+    struct kerb_random random =
+        kerb_random_for((uint64_t)work->fitting->run.seed, work->last.number, DRAW_CHANGES);
+    double sum = kerb_random_unit(&random);
+    uint32_t changed = 0;
+    for (uint32_t i = 0; i < work->drivers.all.count; i++) {
+        struct kerb_route_chooser *driver = &work->drivers.all.items[i];
+        if (driver->withdrawn || !(driver->quickest_seconds < driver->taken_seconds))
+            continue;
+        sum += kerb_min(step * (1 - driver->quickest_seconds / driver->taken_seconds), most_chance);
+        if (sum < 1)
+            continue;
+        sum--;
+        changed++;
+        struct kerb_driver_route left = driver->taken;
+        driver->taken = driver->quickest;
+        driver->quickest = left;
+    }
+    return changed;
+}
+
+/* In a town that has locked, every route is as bad as any other, and the gap says nothing. */
+static bool is_better(const struct round *round, const struct round *other)
+{
+    return round->unfinished != other->unfinished ? round->unfinished < other->unfinished
+                                                  : round->gap < other->gap;
+}
+
+static bool keep_as_best(struct assignment *work)
+{
+    work->best = work->last;
+    for (uint32_t i = 0; i < work->drivers.all.count; i++) {
+        struct kerb_route route = kerb_driver_route_view(&work->drivers.all.items[i].taken);
+        if (!kerb_driver_route_set(&work->drivers.all.items[i].best, &route))
+            return false;
+    }
+    return true;
+}
+
+static json_t *describe_round(const struct round *round)
+{
+    return json_pack("{sI so so so sI sI}", "round", (json_int_t)round->number, "relative_gap",
+                     kerb_report_number(round->gap, GAP_DECIMALS), "mean_trip_seconds",
+                     kerb_report_number(round->mean_trip, SECOND_DECIMALS), "mean_wait_seconds",
+                     kerb_report_number(round->mean_wait, SECOND_DECIMALS), "unfinished",
+                     (json_int_t)round->unfinished, "changed_routes", (json_int_t)round->changed);
+}
+
+static bool run_round(struct assignment *work, struct kerb_error *error)
+{
+    struct round round = {work->last.number + 1, .changed = work->last.number ? change_routes(work) : 0};
+    struct kerb_trial run;
+    bool ok = kerb_route_choosers_store(&work->drivers, &run, error) &&
+              kerb_trial_run(&run, work->fitting, work->last_due + clearing_time, error) &&
+              ((kerb_measured_times_take(&work->times, &run) && measure_gap(work, &round.gap)) ||
+               KERB_NO_MEMORY(error));
+    if (ok)
+        sum_up(work, &run, &round);
+    kerb_trial_free(&run);
+    work->last = round;
+    work->first = round.number == 1 ? round : work->first;
+    return ok && ((((round.number > 1 && !is_better(&round, &work->best)) || keep_as_best(work)) &&
+                   json_array_append_new(work->history, describe_round(&round)) == 0) ||
+                  KERB_NO_MEMORY(error));
+}
+
+static bool has_converged(const struct assignment *work)
+{
+    return work->best.unfinished == 0 && work->best.gap <= work->settings->gap;
+}
+
+static bool go_back_to_best(struct assignment *work, struct kerb_error *error)
+{
+    if (work->best.number == work->last.number)
+        return true;
+    for (uint32_t i = 0; i < work->drivers.all.count; i++) {
+        struct kerb_route route = kerb_driver_route_view(&work->drivers.all.items[i].best);
+        if (!kerb_driver_route_set(&work->drivers.all.items[i].taken, &route))
+            return KERB_NO_MEMORY(error);
+    }
+    struct kerb_trial trial;
+    bool ok = kerb_route_choosers_store(&work->drivers, &trial, error);
+    kerb_trial_free(&trial);
+    return ok;
+}
+
+static bool report(struct assignment *work, struct kerb_error *error)
+{
+    struct kerb_fitting *fitting = work->fitting;
+    uint32_t assigned = 0;
+    for (uint32_t i = 0; i < work->drivers.all.count; i++) {
+        const struct kerb_route_chooser *driver = &work->drivers.all.items[i];
+        assigned += !driver->withdrawn;
+        if (driver->withdrawn)
+            kerb_warn(fitting->warnings,
+                      "a trip keeps the route that it came with, as its new one cannot be stored", "\"%.*s\"",
+                      KERB_QUOTED(kerb_trip_id(&work->drivers.first.demand, driver->trip)));
+    }
+    if (work->best.unfinished > 0)
+        kerb_warn(fitting->warnings, "no round had routes on which the network clears within two hours",
+                  "%u trips were unfinished at best", work->best.unfinished);
+    else if (!has_converged(work))
+        kerb_warn(fitting->warnings, "the routes have not come within --gap of equilibrium",
+                  "the relative gap was %.3f at best, in round %u of %u", work->best.gap, work->best.number,
+                  work->last.number);
+    return kerb_fitting_report(fitting, "relative_gap", kerb_report_number(work->best.gap, GAP_DECIMALS),
+                               error) &&
+           kerb_fitting_report(fitting, "assignment",
+                               json_pack("{sb sf sI sf so sO}", "converged", has_converged(work),
+                                         "target_gap", work->settings->gap, "trips", (json_int_t)assigned,
+                                         "interval_seconds", work->times.delays.interval, "best",
+                                         describe_round(&work->best), "rounds", work->history),
+                               error);
+}
+
+static bool seek(struct assignment *work, struct kerb_error *error)
+{
+    const struct kerb_route_choosers *drivers = &work->drivers;
+    const struct kerb_demand *demand = &drivers->first.demand;
+    double end = work->fitting->world->graph.demand.end;
+    work->last_due = kerb_min(demand->trips.items[demand->trips.count - 1].depart, end > 0 ? end : INFINITY);
+    work->history = json_array();
+    bool ok = (work->history &&
+               kerb_measured_times_create(&work->times, &work->fitting->world->network, drivers->first.router,
+                                          demand->trips.items[0].depart, work->last_due)) ||
+              KERB_NO_MEMORY(error);
+    while (ok && work->last.number < work->settings->rounds &&
+           !(work->last.number > 0 && has_converged(work))) {
+        if (work->last.number == 0)
+            kerb_fitting_progress(work->fitting, "round 1 of %u", work->settings->rounds);
+        else
+            kerb_fitting_progress(work->fitting, "round %u of %u: gap %.1f %%, mean trip %.0f s",
+                                  work->last.number + 1, work->settings->rounds, 100 * work->last.gap,
+                                  work->last.mean_trip);
+        ok = run_round(work, error);
+    }
+    return ok && go_back_to_best(work, error) && report(work, error);
+}
+
+bool kerb_equilibrium_seek(struct kerb_fitting *fitting, const struct kerb_equilibrium_settings *settings,
+                           struct kerb_error *error)
+{
+    if (fitting->world->graph.demand.flows.count == 0)
+        return KERB_FAIL(error, "there is no demand to assign: give --demand, --matrix or --counts");
+    struct assignment work = {fitting, settings, .history = NULL};
+    kerb_fitting_progress(fitting, "finding routes");
+    bool ok = kerb_route_choosers_create(&work.drivers, fitting, error);
+    if (ok && work.drivers.all.count == 0) {
+        kerb_warn(fitting->warnings, "--assign changes nothing, as no trip is free to choose its route",
+                  "%u trips on roads", work.drivers.first.demand.trips.count);
+        ok = kerb_fitting_report(fitting, "relative_gap", json_real(0), error);
+    } else {
+        ok = ok && seek(&work, error);
+    }
+    json_decref(work.history);
+    kerb_measured_times_free(&work.times);
+    kerb_route_choosers_free(&work.drivers);
+    return ok;
+}
