@@ -7,7 +7,7 @@
 struct request {
     int measure, quantity; /* -1 if not given */
     double interval, cell, bin;
-    struct kerb_words lines, areas, kinds;
+    struct kerb_words lines, areas, kinds, counts;
     const char *before;
 };
 
@@ -48,6 +48,8 @@ static enum kerb_measure choose_measure(const struct request *request)
 {
     if (request->measure >= 0)
         return (enum kerb_measure)request->measure;
+    if (request->counts.count)
+        return KERB_MEASURE_SITES;
     if (request->lines.count)
         return KERB_MEASURE_FLOW;
     if (request->areas.count)
@@ -72,6 +74,7 @@ static bool check_fit(const struct request *request, const struct kerb_measure_s
     } rules[] = {
         {"line", request->lines.count > 0, measure == KERB_MEASURE_FLOW || measure == KERB_MEASURE_CROSSINGS,
          true},
+        {"counts", request->counts.count > 0, measure == KERB_MEASURE_SITES, true},
         {"area", request->areas.count > 0, measure == KERB_MEASURE_DENSITY, true},
         {"cell", !isnan(request->cell), measure == KERB_MEASURE_GRID, false},
         {"of", request->quantity >= 0, measure == KERB_MEASURE_HISTOGRAM, false},
@@ -98,6 +101,8 @@ static bool settle(const struct request *request, struct kerb_measure_settings *
     settings->interval = isnan(request->interval) ? settings->interval : request->interval;
     settings->cell = isnan(request->cell) ? settings->cell : request->cell;
     settings->bin = isnan(request->bin) ? settings->bin : request->bin;
+    settings->count_files = request->counts.items;
+    settings->count_file_count = request->counts.count;
     struct kerb_csv_selection selection = {0};
     for (uint32_t i = 0; i < request->kinds.count; i++)
         if (!kerb_csv_select_kinds(&selection, request->kinds.items[i], error))
@@ -123,6 +128,8 @@ int main(int argc, char **argv)
          .text = &request.before},
         {"interval", "SECONDS", "a set of rows for each such time, not for the whole run (implies links)",
          .number = &request.interval, .low = 0.01, .high = 1e9, .clock = true},
+        {"counts", "FILE", "set the run beside these traffic counts (implies counts)",
+         .list = &request.counts},
         {"line", "X1,Y1,X2,Y2", "count who crosses this line (implies flow)", .list = &request.lines},
         {"area", "X,Y,X,Y...", "a box by two corners, or a polygon (implies density)",
          .list = &request.areas},
@@ -154,6 +161,10 @@ int main(int argc, char **argv)
     tool_start(&tool, &command, argc, argv);
     if (request.before && kerb_path_is_standard(request.before) && kerb_path_is_standard(tool.input))
         tool_misuse(&tool, "only one of the two runs can come from standard input");
+    for (uint32_t i = 0; i < request.counts.count; i++)
+        if (kerb_path_is_standard(request.counts.items[i]) &&
+            (kerb_path_is_standard(tool.input) || request.before))
+            tool_misuse(&tool, "the counts can come from standard input only for one run, in a file");
     if (!settle(&request, &settings, &tool.error)) {
         kerb_places_free(&settings.places);
         tool_misuse(&tool, "%s", tool.error.message);

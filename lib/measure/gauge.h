@@ -83,7 +83,7 @@ struct kerb_gauge {
 
 extern const struct kerb_gauge kerb_trips_gauge, kerb_summary_gauge, kerb_links_gauge, kerb_streets_gauge,
     kerb_flow_gauge, kerb_crossings_gauge, kerb_density_gauge, kerb_grid_gauge, kerb_sample_histogram_gauge,
-    kerb_trip_histogram_gauge, kerb_lane_changes_gauge, kerb_near_misses_gauge;
+    kerb_trip_histogram_gauge, kerb_lane_changes_gauge, kerb_near_misses_gauge, kerb_counts_gauge;
 
 static inline bool kerb_meter_wants(const struct kerb_meter *meter, uint32_t agent)
 {

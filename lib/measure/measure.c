@@ -9,8 +9,8 @@
 static const double TIME_SLACK = 1e-6; /* s: times are multiples of a step, with rounding */
 
 const char *const kerb_measure_names[KERB_MEASURE_COUNT + 1] = {
-    "trips",   "summary", "links",     "streets",      "flow",       "crossings",
-    "density", "grid",    "histogram", "lane-changes", "near-misses"};
+    "trips",   "summary", "links",     "streets",      "flow",        "crossings",
+    "density", "grid",    "histogram", "lane-changes", "near-misses", "counts"};
 
 const char *const kerb_quantity_names[KERB_QUANTITY_COUNT + 1] = {"speed", "accel", "time", "distance",
                                                                   "delay"};
@@ -28,10 +28,10 @@ struct kerb_measure_settings kerb_measure_defaults(void)
 static const struct kerb_gauge *gauge_of(const struct kerb_measure_settings *settings)
 {
     static const struct kerb_gauge *const gauges[KERB_MEASURE_COUNT] = {
-        &kerb_trips_gauge,        &kerb_summary_gauge,    &kerb_links_gauge,
-        &kerb_streets_gauge,      &kerb_flow_gauge,       &kerb_crossings_gauge,
-        &kerb_density_gauge,      &kerb_grid_gauge,       &kerb_sample_histogram_gauge,
-        &kerb_lane_changes_gauge, &kerb_near_misses_gauge};
+        &kerb_trips_gauge,        &kerb_summary_gauge,     &kerb_links_gauge,
+        &kerb_streets_gauge,      &kerb_flow_gauge,        &kerb_crossings_gauge,
+        &kerb_density_gauge,      &kerb_grid_gauge,        &kerb_sample_histogram_gauge,
+        &kerb_lane_changes_gauge, &kerb_near_misses_gauge, &kerb_counts_gauge};
     bool of_trips = settings->measure == KERB_MEASURE_HISTOGRAM && settings->quantity >= KERB_OF_TIME;
     return of_trips ? &kerb_trip_histogram_gauge : gauges[settings->measure];
 }

@@ -19,6 +19,7 @@ enum kerb_measure {
     KERB_MEASURE_HISTOGRAM,
     KERB_MEASURE_LANE_CHANGES,
     KERB_MEASURE_NEAR_MISSES,
+    KERB_MEASURE_SITES,
     KERB_MEASURE_COUNT
 };
 
@@ -53,9 +54,11 @@ struct kerb_measure_settings {
     bool lonlat;               /* places are in degrees, and rows with a position gain lon and lat */
     double cell;               /* m */
     enum kerb_quantity quantity;
-    double bin;        /* in the quantity's unit; 0 for one that suits it */
-    double stop_speed; /* m/s, under which an agent stands */
-    double ttc;        /* s to collision, under which it is a near miss */
+    double bin;                     /* in the quantity's unit; 0 for one that suits it */
+    double stop_speed;              /* m/s, under which an agent stands */
+    double ttc;                     /* s to collision, under which it is a near miss */
+    const char *const *count_files; /* borrowed paths */
+    uint32_t count_file_count;
 };
 
 struct kerb_measure_settings kerb_measure_defaults(void);
