@@ -36,7 +36,7 @@ static bool move_to_lines(void *items, size_t before, size_t after, size_t item_
     if (after > SIZE_MAX / 2 / item_size)
         return false;
     size_t size = after * item_size;
-    size_t alignment = size >= HUGE_PAGE / 16 ? HUGE_PAGE : KERB_CACHE_LINE;
+    size_t alignment = size >= HUGE_PAGE / 2 ? HUGE_PAGE : KERB_CACHE_LINE;
     size_t rounded = (size / alignment + 1) * alignment;
     char *grown = aligned_alloc(alignment, rounded);
     if (!grown)

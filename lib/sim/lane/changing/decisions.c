@@ -56,8 +56,9 @@ static struct intent for_speed(const struct kerb_lane_engine *traffic, uint32_t 
     return best;
 }
 
+/* Sets `settled` for a driver who is in the right lane, and has no other that would do. */
 static struct intent decide(const struct kerb_lane_engine *traffic, uint32_t slot,
-                            const struct occupancy *occupancy)
+                            const struct occupancy *occupancy, bool *settled)
 {
     const struct kerb_change_parameters *change = &traffic->core->parameters->change;
     const struct vehicle *vehicle = &traffic->vehicles[slot];
@@ -91,6 +92,7 @@ static struct intent decide(const struct kerb_lane_engine *traffic, uint32_t slo
         !step_has_come(traffic, vehicle->rested_step))
         return (struct intent){0};
     unsigned sides = open_sides(traffic, slot, lane, remaining);
+    *settled = !sides && !changes;
     if (sides && is_shunned(vehicle, lane, lane->number))
         return (struct intent){.side = -1, .desire = DESIRE_TO_CHANGE};
     return sides ? for_speed(traffic, slot, sides) : (struct intent){0};
@@ -128,9 +130,10 @@ void kerb_change_decide(struct kerb_lane_engine *traffic, uint32_t slot)
     bool early = !has_reached(traffic, slot, vehicle->plan.choose_from);
     bool chooses = (!early || anticipates(traffic, slot)) && has_a_choice(traffic, vehicle);
     bool minds_passing = minds_passing_rule(traffic, slot);
+    bool settled = false;
     if (chooses) {
         kerb_queue_leave_hint(traffic, vehicle->last);
-        vehicle->intent = decide(traffic, slot, occupancy_at(traffic, vehicle->last));
+        vehicle->intent = decide(traffic, slot, occupancy_at(traffic, vehicle->last), &settled);
     }
     bool for_route = chooses && vehicle->intent.changes;
     uint32_t steps = for_route ? traffic->intervals.urge : steps_to_next_turn(traffic, slot);
@@ -139,7 +142,7 @@ void kerb_change_decide(struct kerb_lane_engine *traffic, uint32_t slot)
         most = kerb_match_speed(traffic, slot, steps * traffic->core->settings.step);
     else if (minds_passing)
         most = kerb_pass_with_care(traffic, slot, steps * traffic->core->settings.step);
-    if (!for_route && !early && is_at_ease(traffic, slot, most))
+    if (!for_route && !early && ((settled && !minds_passing) || is_at_ease(traffic, slot, most)))
         steps += TURNS_SKIPPED * traffic->intervals.decide;
     MOTION_OF(traffic, slot, decide_step) = traffic->core->steps + steps;
     MOTION_OF(traffic, slot, most_accel) = most;

@@ -6,8 +6,8 @@
 #include "sim/lane/driving/solid_lines.h"
 #include "sim/lane/state/queues.h"
 
-static const double horizon = 350;       /* m of links beyond which lanes do not matter yet */
-static const double least_horizon = 220; /* m that costs must still reach, to be used again */
+static const double horizon = 350; /* m of links beyond which lanes do not matter yet */
+static const double stale = 130;   /* m by which costs may fall short of that, to be used again */
 static const float full_lane_cost = 3;
 /* One who must be in lane blocks the wrong one while waiting to change. So such a driver looks further, minds
  * a change more, joins the shorter queue, and waits longer for the right lane. */
@@ -21,14 +21,13 @@ static const float way_costs[] = {[WAY_NATURAL] = 0, [WAY_FANNING] = 0.1F,
 static const double long_wait = 8; /* s, after which any lane with room is better than the right one */
 enum {
     MOST_LEGS = 6,
+    LONGEST_QUEUE = 64, /* that a driver tells from a longer one */
     DEAREST = UINT8_MAX
 };
 
-static inline bool may_take(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
-                            uint32_t connection)
+static inline bool may_take(const struct vehicle *vehicle, struct way way)
 {
-    return !vehicle->route.lane_bound ||
-           kerb_itinerary_allows(traffic->core, &vehicle->route, connection, UINT8_MAX);
+    return !vehicle->route.lane_bound || way.access & KERB_KIND_BIT(vehicle->route.kind);
 }
 
 static inline const union turn_entry *turn_of(const struct kerb_lane_engine *traffic, const struct link *link,
@@ -39,10 +38,9 @@ static inline const union turn_entry *turn_of(const struct kerb_lane_engine *tra
 
 /* Given the cost of entering each lane beyond, which is infinite for one that a lane-bound vehicle must keep
  * out of. */
-static inline float cost_of(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
-                            struct way way, const float *entering)
+static inline float cost_of(const struct vehicle *vehicle, struct way way, const float *entering)
 {
-    return may_take(traffic, vehicle, way.connection) ? entering[way.to] + way_costs[way.sort] : INFINITY;
+    return may_take(vehicle, way) ? entering[way.to] + way_costs[way.sort] : INFINITY;
 }
 
 /* The cost of leaving a link for the next by each of its lanes. */
@@ -54,8 +52,7 @@ static inline void leaving_costs(const struct kerb_lane_engine *traffic, const s
         leaving[i] = DEAREST;
     const union turn_entry *turn = turn_of(traffic, link, next);
     for (const union turn_entry *entry = turn + 1; entry <= turn + turn->heading.count; entry++)
-        leaving[entry->way.from] =
-            lesser(leaving[entry->way.from], cost_of(traffic, vehicle, entry->way, entering));
+        leaving[entry->way.from] = lesser(leaving[entry->way.from], cost_of(vehicle, entry->way, entering));
 }
 
 static inline const struct link *link_ahead(const struct kerb_lane_engine *traffic,
@@ -107,14 +104,15 @@ static uint32_t last_to_matter(const struct kerb_lane_engine *traffic, const str
                                uint32_t leg, uint32_t *served)
 {
     double starts[MOST_LEGS + 1] = {0}; /* m */
+    double reach = must_be_in_lane(traffic, vehicle) ? bound_horizon : horizon;
     uint32_t count = 0;
     for (; leg + count + 1 < vehicle->route.leg_count &&
            link_ahead(traffic, vehicle, leg + count)->lane_count > 1;
          count++) {
         double end =
             starts[count] + lane_at(traffic, link_ahead(traffic, vehicle, leg + count)->first_lane)->length;
-        if (end > (must_be_in_lane(traffic, vehicle) ? bound_horizon : horizon) || count == MOST_LEGS) {
-            for (*served = 1; *served <= count && end - starts[*served] > least_horizon;)
+        if (end > reach || count == MOST_LEGS) {
+            for (*served = 1; *served <= count && end - starts[*served] > reach - stale;)
                 ++*served;
             return leg + count;
         }
@@ -124,21 +122,32 @@ static uint32_t last_to_matter(const struct kerb_lane_engine *traffic, const str
     return leg + count;
 }
 
-/* The cost of entering each lane of a leg's link, less that of the best. What it finds on the way goes in
- * `known`, unless that is NULL. */
+static void note_costs(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle, uint32_t leg,
+                       const float *costs, uint16_t *noted)
+{
+    unsigned entering =
+        vehicle->route.lane_bound ? kerb_itinerary_entering(traffic->core, &vehicle->route, leg) : UINT8_MAX;
+    for (uint32_t i = 0; i < KERB_MAX_LANES; i++)
+        noted[i] =
+            entering >> i & 1 ? (uint16_t)lesser(costs[i] * KNOWN_UNIT, KNOWN_BARRED - 1) : KNOWN_BARRED;
+}
+
+/* The cost of entering each lane of a leg's link, less that of the best, and of as many legs after it as
+ * `known` is to hold. */
 static void find_entering_costs(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
-                                uint32_t leg, float *costs, struct known_costs *known)
+                                uint32_t leg, struct known_costs *known, uint32_t most)
 {
     uint32_t served;
     uint32_t end = last_to_matter(traffic, vehicle, leg, &served);
-    if (known)
-        *known = (struct known_costs){leg & 0x3FFFFFFFU,
-                                      .count = (served < KNOWN_LEGS ? served : KNOWN_LEGS) & 3U};
-    for (uint32_t i = 0; i < KERB_MAX_LANES; i++)
-        costs[i] = 0;
-    if (vehicle->route.calls_left)
-        kerb_call_costs(traffic, vehicle, end, costs);
-    while (end-- > leg) {
+    *known = (struct known_costs){leg & 0x3FFFFFFFU, .count = (served < most ? served : most) & 3U};
+    float costs[KERB_MAX_LANES] = {0};
+    for (;;) {
+        if (vehicle->route.calls_left)
+            kerb_call_costs(traffic, vehicle, end, costs);
+        if (end - leg < known->count)
+            note_costs(traffic, vehicle, end, costs, known->costs[end - leg]);
+        if (end-- == leg)
+            return;
         const struct link *link = link_ahead(traffic, vehicle, end);
         float leaving[KERB_MAX_LANES];
         float least = INFINITY;
@@ -148,28 +157,22 @@ static void find_entering_costs(const struct kerb_lane_engine *traffic, const st
         for (uint32_t i = 0; i < link->lane_count; i++)
             costs[i] = leaving[i] - least;
         allow_changes(traffic, vehicle, link, costs);
-        if (vehicle->route.calls_left)
-            kerb_call_costs(traffic, vehicle, end, costs);
-        if (known && end - leg < KNOWN_LEGS)
-            for (uint32_t i = 0; i < KERB_MAX_LANES; i++)
-                known->costs[end - leg][i] = (uint16_t)(costs[i] * KNOWN_UNIT);
     }
-    unsigned entering =
-        vehicle->route.lane_bound ? kerb_itinerary_entering(traffic->core, &vehicle->route, leg) : UINT8_MAX;
-    for (unsigned barred = (uint8_t)~entering; barred; barred &= barred - 1)
-        costs[__builtin_ctz(barred)] = INFINITY;
 }
 
+/* What has to be worked out is kept in `keep`, unless that is NULL. */
 static inline void entering_costs(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
-                                  uint32_t leg, float *costs, struct known_costs *known)
+                                  uint32_t leg, float *costs, struct known_costs *keep)
 {
-    uint32_t index = leg - vehicle->known.first_leg;
-    if (index >= vehicle->known.count) {
-        find_entering_costs(traffic, vehicle, leg, costs, known);
-        return;
+    struct known_costs passing;
+    const struct known_costs *known = &vehicle->known;
+    if (leg - known->first_leg >= known->count) {
+        known = keep ? keep : &passing;
+        find_entering_costs(traffic, vehicle, leg, keep ? keep : &passing, keep ? KNOWN_LEGS : 1);
     }
+    const uint16_t *noted = known->costs[(leg - known->first_leg) & 3U];
     for (uint32_t i = 0; i < KERB_MAX_LANES; i++)
-        costs[i] = (float)vehicle->known.costs[index][i] / KNOWN_UNIT;
+        costs[i] = noted[i] == KNOWN_BARRED ? INFINITY : (float)noted[i] / KNOWN_UNIT;
 }
 
 void kerb_lane_costs(const struct kerb_lane_engine *traffic, uint32_t slot, uint32_t leg, float *costs)
@@ -181,8 +184,7 @@ void kerb_lane_costs(const struct kerb_lane_engine *traffic, uint32_t slot, uint
     if (link->lane_count == 1 || leg + 1 == vehicle->route.leg_count)
         return;
     float entering[KERB_MAX_LANES];
-    entering_costs(traffic, vehicle, leg + 1, entering,
-                   vehicle->route.wanders || vehicle->route.lane_bound ? NULL : &vehicle->known);
+    entering_costs(traffic, vehicle, leg + 1, entering, vehicle->route.wanders ? NULL : &vehicle->known);
     leaving_costs(traffic, vehicle, link, link_on_route(traffic, vehicle, leg + 1), entering, costs);
 }
 
@@ -191,7 +193,7 @@ static float queueing_cost(const struct kerb_lane_engine *traffic, const struct 
                            uint32_t lane)
 {
     bool bound = must_be_in_lane(traffic, vehicle);
-    float cost = bound ? queued_cost * (float)kerb_queue_count(traffic, lane_at(traffic, lane)->tail) : 0;
+    float cost = bound ? queued_cost * lesser(lane_at(traffic, lane)->queued, LONGEST_QUEUE) : 0;
     double rank = 0;
     if (kerb_stretch_is_empty(storage_of(traffic, vehicle, lane)) ||
         kerb_queue_has_room(traffic, lane, vehicle, 0, &rank))
@@ -200,7 +202,7 @@ static float queueing_cost(const struct kerb_lane_engine *traffic, const struct 
     return cost + (weary ? DEAREST : full_lane_cost);
 }
 
-uint32_t kerb_choose_connection(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
+uint32_t kerb_choose_connection(const struct kerb_lane_engine *traffic, struct vehicle *vehicle,
                                 uint32_t lane, uint32_t leg)
 {
     uint32_t link = link_on_route(traffic, vehicle, leg + 1);
@@ -217,13 +219,14 @@ uint32_t kerb_choose_connection(const struct kerb_lane_engine *traffic, const st
         return only;
     const struct link *next = &traffic->roads.links[link];
     float costs[KERB_MAX_LANES];
-    entering_costs(traffic, vehicle, leg + 1, costs, NULL);
+    entering_costs(
+        traffic, vehicle, leg + 1, costs,
+        !vehicle->route.wanders && leg == occupancy_at(traffic, vehicle->last)->leg ? &vehicle->known : NULL);
     const union turn_entry *turn = turn_of(traffic, &traffic->roads.links[from->link], link);
     uint32_t best = KERB_NONE;
     float least = INFINITY;
     for (const union turn_entry *entry = turn + 1; entry <= turn + turn->heading.count; entry++) {
-        float cost =
-            entry->way.from == from->number ? cost_of(traffic, vehicle, entry->way, costs) : INFINITY;
+        float cost = entry->way.from == from->number ? cost_of(vehicle, entry->way, costs) : INFINITY;
         if (cost < least)
             cost += queueing_cost(traffic, vehicle, next->first_lane + entry->way.to);
         best = cost < least ? entry->way.connection : best;
@@ -260,7 +263,7 @@ static uint32_t nearest_proper_lane(const struct kerb_lane_engine *traffic, cons
     const union turn_entry *turn = turn_of(traffic, link, next);
     unsigned proper = 0;
     for (const union turn_entry *entry = turn + 1; entry <= turn + turn->heading.count; entry++)
-        if (entry->way.sort <= WAY_FANNING && may_take(traffic, vehicle, entry->way.connection))
+        if (entry->way.sort <= WAY_FANNING && may_take(vehicle, entry->way))
             proper |= 1U << entry->way.from;
     for (uint32_t i = 0; i < 2 * link->lane_count; i++) {
         uint32_t index = i % 2 ? own - (i + 1) / 2 : own + i / 2;

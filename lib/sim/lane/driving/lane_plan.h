@@ -51,7 +51,7 @@ void kerb_lane_plan_with(struct kerb_lane_engine *traffic, uint32_t slot, struct
 void kerb_plan_changes(struct kerb_lane_engine *traffic, uint32_t slot, uint32_t proper, double end);
 
 /* The best connection from a lane of one leg into the next leg. */
-uint32_t kerb_choose_connection(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
+uint32_t kerb_choose_connection(const struct kerb_lane_engine *traffic, struct vehicle *vehicle,
                                 uint32_t lane, uint32_t leg);
 
 /* Where a vehicle leaves the road or the engine, m along the lane of its final occupancy. */

@@ -49,8 +49,8 @@ static inline bool may_be_obstacle(const struct kerb_lane_engine *traffic, uint3
     const float slowing = -1; /* m/s2 */
     const struct vehicle *vehicle = &traffic->vehicles[slot];
     double slow = traffic->core->parameters->passing.slow_speed;
-    return (speed_of(traffic, slot) <= slow || traffic->motion.now[slot].accel < slowing) &&
-           (vehicle->route.kind != KERB_CAR || vehicle->desired_speed <= slow || vehicle->calls);
+    return (vehicle->route.kind != KERB_CAR || vehicle->desired_speed <= slow || vehicle->calls) &&
+           (speed_of(traffic, slot) <= slow || traffic->motion.now[slot].accel < slowing);
 }
 
 /* False if an occupancy's vehicle is neither slow nor halting, is in a queue, or is where nobody passes. */

@@ -37,10 +37,17 @@ static inline const struct link *link_after(const struct kerb_lane_engine *traff
     return &traffic->roads.links[link_on_route(traffic, &traffic->vehicles[slot], leg_after(traffic, slot))];
 }
 
+/* Few vehicles are all in the cache anyway. */
+static inline bool is_worth_fetching(const struct kerb_lane_engine *traffic)
+{
+    const uint32_t fewest = 1024;
+    return traffic->running >= fewest || traffic->roads.link_count >= 4 * fewest;
+}
+
 /* In both, `slots` has `count` left, the present one included. */
 PREFETCH prefetch_decisions(const struct kerb_lane_engine *traffic, const uint32_t *slots, uint32_t count)
 {
-    if (count <= 6)
+    if (count <= 6 || !is_worth_fetching(traffic))
         return;
     fetch_vehicle(traffic, slots[6]);
     __builtin_prefetch(last_of(traffic, slots[3]));
@@ -48,7 +55,7 @@ PREFETCH prefetch_decisions(const struct kerb_lane_engine *traffic, const uint32
 
 PREFETCH prefetch_look_aheads(const struct kerb_lane_engine *traffic, const uint32_t *slots, uint32_t count)
 {
-    if (count <= 5)
+    if (count <= 5 || !is_worth_fetching(traffic))
         return;
     fetch_vehicle(traffic, slots[5]);
 

@@ -81,6 +81,7 @@ uint32_t kerb_queue_join(struct partition *partition, uint32_t slot, uint32_t la
                                     .margins = lane_at(traffic, lane)->margins};
     occupancy->behind = *link_from_ahead(traffic, occupancy);
     *link_from_ahead(traffic, occupancy) = *link_from_behind(traffic, occupancy) = index;
+    lane_at(traffic, lane)->queued++;
     if (occupancy->behind != KERB_NONE)
         wake_behind(partition, index);
     return index;
@@ -96,6 +97,7 @@ void kerb_queue_leave(struct partition *partition, uint32_t index)
     *link_from_ahead(traffic, occupancy) = occupancy->behind;
     *link_from_behind(traffic, occupancy) = occupancy->ahead;
     lane_at(traffic, occupancy->lane)->leavers -= occupancy->leaves;
+    lane_at(traffic, occupancy->lane)->queued--;
     occupancy->lane = KERB_NONE;
     occupancy->next = partition->occupancies.first;
     partition->occupancies = (struct spares){index, partition->occupancies.count + 1};

@@ -60,6 +60,7 @@ struct lane {
     uint8_t margins;             /* that those who join it must leave */
     uint8_t cleared;             /* those of them that all who are on it do leave */
     uint8_t access;              /* the kinds that may use it */
+    uint16_t queued;             /* occupancies */
 };
 
 enum {

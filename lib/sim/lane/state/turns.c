@@ -19,7 +19,8 @@ static bool add_ways(struct turn_entries *entries, const struct kerb_network *ne
         if (network->lanes.items[connection->to_lane].link != to_link)
             continue;
         struct way way = {index, (uint8_t)(from - network->links.items[lane->link].first_lane),
-                          (uint8_t)(connection->to_lane - network->links.items[to_link].first_lane), sort};
+                          (uint8_t)(connection->to_lane - network->links.items[to_link].first_lane), sort,
+                          (uint8_t)kerb_connection_access(network, connection)};
         if (connection->flags & KERB_CONNECTION_LAST_RESORT)
             way.sort |= kerb_lane_leads_on(network, lane) ? WAY_WRONG : WAY_DROPPED;
         if (!KERB_PUSH(*entries, (union turn_entry){.way = way}))

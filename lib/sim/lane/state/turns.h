@@ -21,6 +21,7 @@ union turn_entry {
         uint32_t connection;
         uint8_t from, to; /* lanes, from the kerb */
         uint8_t sort;     /* WAY_* */
+        uint8_t access;   /* the kinds that may take it */
     } way;
 };
 

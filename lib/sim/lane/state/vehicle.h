@@ -73,7 +73,8 @@ struct lane_plan {
 
 enum {
     KNOWN_LEGS = 3,
-    KNOWN_UNIT = 128 /* for a cost of 1 */
+    KNOWN_UNIT = 128, /* for a cost of 1 */
+    KNOWN_BARRED = UINT16_MAX
 };
 
 /* The costs of entering the lanes of some legs ahead, which serve for several junctions. A new route zeroes
