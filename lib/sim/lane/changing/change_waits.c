@@ -7,6 +7,7 @@
 #include "sim/lane/state/queues.h"
 
 static const double longest_stand = 10; /* s, after which a driver looks for another way */
+static const double at_the_stop = 1;    /* m */
 
 /* Whether the occupancy `ahead`, or one beyond it, could keep a vehicle short of `end` while it waits to
  * change to a side. */
@@ -41,13 +42,16 @@ enum outcome kerb_required_wait(struct partition *partition, uint32_t slot, uint
     struct vehicle *vehicle = &traffic->vehicles[slot];
     const struct occupancy *occupancy = occupancy_at(traffic, vehicle->last);
     double rank = 0;
-    if (!kerb_queue_drains(traffic, occupancy->ahead, &rank))
+    bool first = kerb_queue_drains(traffic, occupancy->ahead, &rank);
+    if (!first && position_of(traffic, occupancy) < vehicle->plan.change_by - at_the_stop)
         return DONE;
     vehicle->held_up = true;
     vehicle->approach.blocked_since = kerb_min(vehicle->approach.blocked_since, traffic->core->now);
-    kerb_wait_begin(&traffic->core->waits[occupancy->lane], vehicle->trip, beside);
     if (traffic->core->now - vehicle->approach.blocked_since > KERB_ZIP_WAIT)
         claim_lane(traffic, beside, vehicle->trip, vehicle->approach.blocked_since);
+    if (!first)
+        return DONE;
+    kerb_wait_begin(&traffic->core->waits[occupancy->lane], vehicle->trip, beside);
     bool was_patient = vehicle->plan.waited <= longest_stand;
     vehicle->plan.waited += (float)seconds;
     if (was_patient && vehicle->plan.waited > longest_stand)

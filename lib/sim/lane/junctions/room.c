@@ -4,7 +4,7 @@
 #include "sim/lane/junctions/routes.h"
 #include "sim/lane/state/queues.h"
 
-static const double starving = 120; /* s without room, after which it is kept through a red too */
+static const double starving = 60;  /* s without room, after which it is kept through a red too */
 static const double long_wait = 20; /* s without room, after which the whole passage is kept clear */
 
 /* Whether a vehicle may join a queue ahead of this occupancy, if their conflicts allow. */
@@ -29,6 +29,20 @@ static bool is_in_the_way(const struct kerb_lane_engine *traffic, const struct v
     return lane_excludes(traffic, lane, vehicle->trip) && reserved_size(traffic, lane) > vehicle->size &&
            kerb_stretch_is_empty(
                storage_within(traffic, lane, reserved_size(traffic, lane), lane_at(traffic, lane)->margins));
+}
+
+/* Whether the next room in a lane is another's. One who stands at a red light needs only its own left free.
+ */
+static bool is_kept_out(const struct request *request, const struct movement *movement)
+{
+    const struct kerb_lane_engine *traffic = request->traffic;
+    if (!lane_excludes(traffic, movement->lane, request->vehicle->trip) ||
+        is_in_the_way(traffic, request->vehicle))
+        return false;
+    double kept = traffic->space_reservations[movement->lane].kept;
+    double rank = 0;
+    return kept == 0 || !movement->has_storage ||
+           !kerb_queue_has_room(traffic, movement->lane, request->vehicle, kept, &rank);
 }
 
 static bool will_call_on(const struct kerb_lane_engine *traffic, const struct occupancy *occupancy)
@@ -81,7 +95,7 @@ enum kerb_answer kerb_room_find(struct kerb_request *asked)
         return KERB_NO_ROOM;
     for (const struct movement *movement = request->first; movement < request->end; movement++) {
         asked->blocked_by = movement->lane;
-        if ((lane_excludes(traffic, movement->lane, vehicle->trip) && !is_in_the_way(traffic, vehicle)) ||
+        if (is_kept_out(request, movement) ||
             (lane_at(traffic, movement->lane)->tail != KERB_NONE && !may_join(request, movement)))
             return KERB_NO_ROOM;
     }
@@ -112,11 +126,18 @@ enum outcome kerb_room_wait(const struct request *request)
 void kerb_room_keep(const struct request *request)
 {
     struct kerb_lane_engine *traffic = request->traffic;
-    double since = request->vehicle->approach.blocked_since;
-    if (!(traffic->core->now - since > starving))
+    struct vehicle *vehicle = request->vehicle;
+    uint32_t lane = request->end[-1].lane;
+    if (!(traffic->core->now - vehicle->approach.blocked_since > starving))
         return;
-    claim_lane(traffic, request->end[-1].lane, request->vehicle->trip, since);
-    request->vehicle->asking_step = traffic->core->steps;
+    claim_lane(traffic, lane, vehicle->trip, vehicle->approach.blocked_since);
+    vehicle->asking_step = traffic->core->steps;
+    struct space_reservation *reservation = &traffic->space_reservations[lane];
+    if (reservation->trip != vehicle->trip || vehicle->size > KERB_SMALL)
+        return;
+    reservation->kept = 2 * vehicle->half_length + vehicle->standing_gap + (float)ROOM_MARGIN;
+    if (traffic->core->waits[request->asked.transit.from_lane].blocked_by == lane)
+        reservation->renewed = traffic->core->now;
 }
 
 void kerb_room_urge(struct partition *partition, uint32_t lane)
