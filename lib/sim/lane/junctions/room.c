@@ -110,13 +110,15 @@ enum kerb_answer kerb_room_find(struct kerb_request *asked)
     return KERB_GO;
 }
 
-/* Claiming lanes would keep whoever is in its sweep from leaving. */
+/* Claiming lanes would keep whoever is in its sweep from leaving. And while the far end is full, the way
+ * there is of more use to others. */
 enum outcome kerb_room_wait(const struct request *request)
 {
     struct kerb_lane_engine *traffic = request->traffic;
     double since = request->vehicle->approach.blocked_since;
-    for (const struct movement *movement = request->first; !request->swept && movement < request->end;
-         movement++)
+    const struct movement *last = request->end - 1;
+    for (const struct movement *movement = last->lane == request->asked.blocked_by ? last : request->first;
+         !request->swept && movement <= last; movement++)
         if (traffic->core->now - since >
             (movement->lane == request->asked.blocked_by ? KERB_ZIP_WAIT : long_wait))
             claim_lane(traffic, movement->lane, request->vehicle->trip, since);
