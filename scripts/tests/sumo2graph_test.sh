@@ -78,3 +78,30 @@ test_a_train_runs_on_its_track() {
     line 'allow="rail"' '<vType id="train" vClass="rail"/><trip id="v" type="train" depart="0" from="a" to="c"/>'
     jq -e '.arrived == 1' summary.json
 }
+
+test_a_side_road_gets_its_share_of_a_lane_that_fills_during_its_red() {
+    cat >merge.net.xml <<END
+<net>
+<edge id="main" from="A" to="B"><lane speed="14" length="295" shape="0,0 295,0"/></edge>
+<edge id="side" from="S" to="B"><lane speed="14" length="190" shape="300,-200 300,-10"/></edge>
+<edge id="full" from="B" to="C"><lane speed="14" length="100" shape="310,0 410,0"/></edge>
+<edge id="out" from="C" to="D"><lane speed="14" length="100" shape="415,0 515,0"/></edge>
+<tlLogic id="B"><phase duration="40" state="Gr"/><phase duration="4" state="yr"/>
+<phase duration="12" state="rG"/><phase duration="4" state="ry"/></tlLogic>
+<tlLogic id="C"><phase duration="16" state="G"/><phase duration="4" state="y"/><phase duration="40" state="r"/></tlLogic>
+<junction id="A" x="0" y="0"/><junction id="D" x="515" y="0"/><junction id="S" x="300" y="-200"/>
+<junction id="B" type="traffic_light" x="300" y="0" incLanes="main_0 side_0">
+<request response="00"/><request response="01"/></junction>
+<junction id="C" type="traffic_light" x="412" y="0" incLanes="full_0"><request response="0"/></junction>
+<connection from="main" to="full" fromLane="0" toLane="0" tl="B" linkIndex="0"/>
+<connection from="side" to="full" fromLane="0" toLane="0" tl="B" linkIndex="1"/>
+<connection from="full" to="out" fromLane="0" toLane="0" tl="C" linkIndex="0"/>
+</net>
+END
+    echo '<routes><flow id="main" from="main" to="out" begin="0" end="1500" period="3"/>
+<flow id="side" from="side" to="out" begin="300" end="360" number="12"/></routes>' >merge.rou.xml
+    echo '<configuration><net-file value="merge.net.xml"/><route-files value="merge.rou.xml"/></configuration>' >merge.sumocfg
+    # A green of 12 s passes four cars or more, so the twelve need a few cycles.
+    sumo2graph merge.sumocfg | cellify | simrun --end 840 -o run.traj
+    expect_equal "$(traj2csv --columns id,link_id run.traj | grep '^side.*,out$' | sort -u | wc -l)" 12
+}

@@ -4,8 +4,9 @@
 #include "sim/lane/junctions/routes.h"
 #include "sim/lane/state/queues.h"
 
-static const double starving = 60;  /* s without room, after which it is kept through a red too */
-static const double long_wait = 20; /* s without room, after which the whole passage is kept clear */
+/* s without room, after which the whole passage is kept clear, and room is kept through a red too */
+static const double long_wait = 20;
+static const float longest_platoon = 6; /* vehicles for which room is kept through a red */
 
 /* Whether a vehicle may join a queue ahead of this occupancy, if their conflicts allow. */
 static bool may_be_passed(const struct request *request, const struct movement *movement,
@@ -31,7 +32,7 @@ static bool is_in_the_way(const struct kerb_lane_engine *traffic, const struct v
                storage_within(traffic, lane, reserved_size(traffic, lane), lane_at(traffic, lane)->margins));
 }
 
-/* Whether the next room in a lane is another's. One who stands at a red light needs only its own left free.
+/* Whether the next room in a lane is another's. One who stands at a red light needs only some left free.
  */
 static bool is_kept_out(const struct request *request, const struct movement *movement)
 {
@@ -130,14 +131,18 @@ void kerb_room_keep(const struct request *request)
     struct kerb_lane_engine *traffic = request->traffic;
     struct vehicle *vehicle = request->vehicle;
     uint32_t lane = request->end[-1].lane;
-    if (!(traffic->core->now - vehicle->approach.blocked_since > starving))
+    if (!(traffic->core->now - vehicle->approach.blocked_since > long_wait))
         return;
     claim_lane(traffic, lane, vehicle->trip, vehicle->approach.blocked_since);
     vehicle->asking_step = traffic->core->steps;
     struct space_reservation *reservation = &traffic->space_reservations[lane];
     if (reservation->trip != vehicle->trip || vehicle->size > KERB_SMALL)
         return;
-    reservation->kept = 2 * vehicle->half_length + vehicle->standing_gap + (float)ROOM_MARGIN;
+    float each = 2 * vehicle->half_length + vehicle->standing_gap;
+    float platoon =
+        lesser(lane_at(traffic, request->asked.transit.from_lane)->queued, longest_platoon) * each;
+    reservation->kept =
+        greater(lesser(platoon, lane_at(traffic, lane)->length / 2), each + (float)ROOM_MARGIN);
     if (traffic->core->waits[request->asked.transit.from_lane].blocked_by == lane)
         reservation->renewed = traffic->core->now;
 }
