@@ -10,32 +10,66 @@ static const double HEADROOM = 2.5;              /* m of height between two that
 static const double LEVEL_GAP = 0.5;             /* likewise, in levels */
 static const double PIECE = 0.125;               /* s */
 static const double LEAST_CELL = 2;              /* m */
+static const double CELL_SIDES = 3;              /* a cell of the grid is so many boxes wide */
+static const double SWERVE_MARGIN = 1.25;        /* a course may stray further than at the two times tried */
+static const double LEAST_MARGIN = 0.05;         /* m */
 static const double REAR_END = KERB_DEGREES(30); /* between headings, at most */
 static const double HEAD_ON = KERB_DEGREES(150); /* at least */
 
-static struct kerb_vec velocity_of(const struct kerb_sample *sample)
+/* A rectangle that moves along its length. */
+struct body {
+    struct kerb_vec at, facing;
+    double half_length, half_width; /* m */
+    double speed;                   /* m/s */
+};
+
+/* An agent in one frame. */
+struct mover {
+    const struct kerb_sample *sample;
+    struct body body;
+    double radius; /* m from its centre to its corners */
+    double swerve; /* m by which its course takes a corner off the straight one; NaN until it is needed */
+    struct kerb_station station; /* abreast of it on its lane, once `swerve` is known */
+    double aside;                /* m to the left of that */
+    bool walks;
+};
+
+static struct kerb_vec facing_of(float heading)
 {
-    return kerb_along((struct kerb_vec){0, 0}, kerb_facing(sample->heading), sample->speed);
+    return (struct kerb_vec){cosf(heading), sinf(heading)};
 }
 
-/* Two rectangles touch while their shadows meet on each of the four axes along their sides. */
-double kerb_time_to_collision(const struct kerb_sample samples[2], const struct kerb_agent bodies[2])
+static struct body body_of(const struct kerb_sample *sample, const struct kerb_agent *agent)
 {
-    const struct kerb_vec facing[2] = {kerb_facing(samples[0].heading), kerb_facing(samples[1].heading)};
-    const struct kerb_vec axes[] = {facing[0], kerb_left_of(facing[0]), facing[1], kerb_left_of(facing[1])};
-    struct kerb_vec offset = kerb_minus(kerb_sample_at(&samples[1]), kerb_sample_at(&samples[0]));
-    struct kerb_vec closing = kerb_minus(velocity_of(&samples[0]), velocity_of(&samples[1]));
+    return (struct body){kerb_sample_at(sample), facing_of(sample->heading), agent->length / 2.0,
+                         agent->width / 2.0, sample->speed};
+}
+
+static struct kerb_vec velocity_of(const struct body *body)
+{
+    return kerb_along((struct kerb_vec){0, 0}, body->facing, body->speed);
+}
+
+/* The s until two bodies come within `margin` m. They are that near while their shadows are, on each of the
+ * four axes along their sides. */
+static double time_to_touch(const struct body *a, const struct body *b, double margin)
+{
+    const struct kerb_vec axes[] = {kerb_left_of(a->facing), a->facing, kerb_left_of(b->facing), b->facing};
+    double along = fabs(kerb_dot(a->facing, b->facing));
+    double across = fabs(kerb_cross(a->facing, b->facing));
+    const double reaches[] = {a->half_width + b->half_length * across + b->half_width * along,
+                              a->half_length + b->half_length * along + b->half_width * across,
+                              b->half_width + a->half_length * across + a->half_width * along,
+                              b->half_length + a->half_length * along + a->half_width * across};
+    struct kerb_vec offset = kerb_minus(b->at, a->at);
+    struct kerb_vec closing = kerb_minus(velocity_of(a), velocity_of(b));
     double first = 0;
     double last = INFINITY;
-    for (uint32_t i = 0; i < KERB_COUNT_OF(axes); i++) {
-        double reach = 0;
-        for (int j = 0; j < 2; j++)
-            reach += (bodies[j].length * fabs(kerb_dot(axes[i], facing[j])) +
-                      bodies[j].width * fabs(kerb_cross(axes[i], facing[j]))) /
-                     2;
+    for (uint32_t i = 0; i < KERB_COUNT_OF(axes) && first < last; i++) {
+        double reach = reaches[i] + margin;
         double gap = kerb_dot(axes[i], offset);
         double rate = kerb_dot(axes[i], closing);
-        if (rate == 0 && fabs(gap) >= reach)
+        if (fabs(gap) >= reach && gap * rate <= 0)
             return INFINITY;
         if (rate != 0) {
             first = kerb_max(first, (gap - copysign(reach, rate)) / rate);
@@ -43,6 +77,13 @@ double kerb_time_to_collision(const struct kerb_sample samples[2], const struct 
         }
     }
     return first < last ? first : INFINITY;
+}
+
+double kerb_time_to_collision(const struct kerb_sample samples[2], const struct kerb_agent bodies[2])
+{
+    struct body first = body_of(&samples[0], &bodies[0]);
+    struct body second = body_of(&samples[1], &bodies[1]);
+    return time_to_touch(&first, &second, 0);
 }
 
 /* The connection that a driver's indicators announce at the end of a lane, or KERB_NONE if they leave it
@@ -60,17 +101,22 @@ static uint32_t announced_connection(const struct kerb_network *network, const s
     return KERB_NONE;
 }
 
+/* Where an agent will be. */
+struct forecast {
+    struct body body;
+    double level; /* NaN off the lanes */
+    double z;     /* m */
+};
+
 /* Moves an agent on at its speed: along its lanes as far as they are known, keeping its distance from their
- * middle, and otherwise straight ahead. Returns its level, or NaN off the lanes. */
-static double advance(const struct kerb_network *network, struct kerb_sample *sample, double seconds)
+ * middle, and otherwise straight ahead. */
+static struct forecast advance(const struct kerb_network *network, const struct mover *mover, double seconds)
 {
+    const struct kerb_sample *sample = mover->sample;
+    struct forecast then = {mover->body, NAN, sample->z};
     double ahead = sample->speed * seconds;
-    double level = NAN;
     if (sample->lane != KERB_NONE) {
-        struct kerb_station at =
-            kerb_shape_at(network, kerb_sample_shape(network, sample->lane), sample->position);
-        double aside = kerb_cross(kerb_facing(at.heading),
-                                  kerb_minus(kerb_sample_at(sample), (struct kerb_vec){at.x, at.y}));
+        struct kerb_station at = mover->station;
         ahead += at.position;
         for (uint32_t lane = sample->lane, legs = 0; lane != KERB_NONE && legs < KERB_MOST_LEGS && ahead > 0;
              legs++) {
@@ -78,110 +124,165 @@ static double advance(const struct kerb_network *network, struct kerb_sample *sa
             ahead -= kerb_sample_shape(network, lane)->length;
             if (lane >= network->lanes.count) {
                 lane = network->connections.items[lane - network->lanes.count].to_lane;
-                continue;
+            } else if (ahead > 0) {
+                uint32_t next = announced_connection(network, &network->lanes.items[lane], sample->lights);
+                lane = next == KERB_NONE ? KERB_NONE : network->lanes.count + next;
             }
-            uint32_t connection = announced_connection(network, &network->lanes.items[lane], sample->lights);
-            lane = connection == KERB_NONE ? KERB_NONE : network->lanes.count + connection;
         }
         ahead = kerb_max(ahead, 0);
-        level = at.level;
-        sample->x = at.x - aside * sin((double)at.heading);
-        sample->y = at.y + aside * cos((double)at.heading);
-        sample->z = at.z;
-        sample->heading = at.heading;
+        then.level = at.level;
+        then.z = at.z;
+        then.body.facing = facing_of(at.heading);
+        then.body.at =
+            kerb_along((struct kerb_vec){at.x, at.y}, kerb_left_of(then.body.facing), mover->aside);
     }
-    sample->x += ahead * cos((double)sample->heading);
-    sample->y += ahead * sin((double)sample->heading);
-    return level;
+    then.body.at = kerb_along(then.body.at, then.body.facing, ahead);
+    return then;
 }
 
-/* On straight courses bodies would meet on every bend, so the courses are followed in short straight pieces.
- */
-static double time_on_course(const struct kerb_meter *meter, const struct kerb_sample samples[2],
-                             const struct kerb_agent bodies[2])
+/* Sets a mover on its course, and finds how far that strays, from its middle and its end. */
+static void find_course(const struct kerb_meter *meter, struct mover *mover)
 {
     const struct kerb_network *network = &meter->world->network;
-    double closing = samples[0].speed + samples[1].speed;
-    double reach = (bodies[0].length + bodies[0].width + bodies[1].length + bodies[1].width) / 2;
-    double clear = kerb_distance(kerb_sample_at(&samples[0]), kerb_sample_at(&samples[1])) - reach;
-    if (clear > closing * meter->settings->ttc)
+    const struct kerb_sample *sample = mover->sample;
+    if (!isnan(mover->swerve))
+        return;
+    mover->swerve = 0;
+    if (sample->lane == KERB_NONE)
+        return;
+    mover->station = kerb_shape_at(network, kerb_sample_shape(network, sample->lane), sample->position);
+    mover->aside =
+        kerb_cross(facing_of(mover->station.heading),
+                   kerb_minus(mover->body.at, (struct kerb_vec){mover->station.x, mover->station.y}));
+    for (int halves = sample->speed > 0 ? 1 : 2; halves <= 2; halves++) {
+        double seconds = meter->settings->ttc * halves / 2;
+        struct body then = advance(network, mover, seconds).body;
+        double off =
+            kerb_distance(then.at, kerb_along(mover->body.at, mover->body.facing, sample->speed * seconds));
+        mover->swerve =
+            kerb_max(mover->swerve, off + mover->radius * kerb_distance(then.facing, mover->body.facing));
+    }
+}
+
+/* On straight courses bodies would meet on every bend, so the courses are followed in short straight pieces,
+ * from the first time at which they might have brought the two together. */
+static double time_on_course(const struct kerb_meter *meter, struct mover *a, struct mover *b)
+{
+    const struct kerb_network *network = &meter->world->network;
+    double threshold = meter->settings->ttc;
+    double closing = a->body.speed + b->body.speed;
+    double clear = kerb_distance(a->body.at, b->body.at) - a->radius - b->radius;
+    if (clear > closing * threshold)
         return INFINITY;
-    for (int piece = clear > 0 ? (int)(clear / closing / PIECE) : 0; piece * PIECE < meter->settings->ttc;
-         piece++) {
-        struct kerb_sample moved[2] = {samples[0], samples[1]};
-        double levels =
-            advance(network, &moved[0], piece * PIECE) - advance(network, &moved[1], piece * PIECE);
-        double ttc = kerb_time_to_collision(moved, bodies);
-        bool passes_over = fabs(levels) > LEVEL_GAP || fabsf(moved[0].z - moved[1].z) > HEADROOM;
+    find_course(meter, a);
+    find_course(meter, b);
+    double soonest =
+        time_to_touch(&a->body, &b->body, SWERVE_MARGIN * (a->swerve + b->swerve) + LEAST_MARGIN);
+    if (soonest >= threshold)
+        return INFINITY;
+    soonest = kerb_max(soonest, clear > 0 ? clear / closing : 0);
+    for (int piece = (int)(soonest / PIECE); piece * PIECE < threshold; piece++) {
+        struct forecast first = advance(network, a, piece * PIECE);
+        struct forecast second = advance(network, b, piece * PIECE);
+        double ttc = time_to_touch(&first.body, &second.body, 0);
+        bool passes_over =
+            fabs(first.level - second.level) > LEVEL_GAP || fabs(first.z - second.z) > HEADROOM;
         if (ttc <= PIECE && !passes_over)
             return piece * PIECE + ttc;
+        /* No piece matters until they could have closed the gap. */
+        clear = kerb_distance(first.body.at, second.body.at) - a->radius - b->radius;
+        if (closing == 0 || clear > closing * (threshold - piece * PIECE))
+            break;
+        piece += clear > 0 ? (int)kerb_max(clear / closing / PIECE - 1, 0) : 0;
     }
     return INFINITY;
 }
 
 /* Appends the pair to `found` if it is a near miss now. */
-static bool judge(const struct kerb_meter *meter, const struct kerb_sample samples[2], double time,
+static bool judge(const struct kerb_meter *meter, struct mover *a, struct mover *b, double time,
                   struct kerb_near_misses *found)
 {
-    const struct kerb_agent bodies[2] = {meter->agents[samples[0].agent], meter->agents[samples[1].agent]};
     /* In a crowd everyone is always about to touch someone. */
-    if (bodies[0].kind == KERB_PEDESTRIAN && bodies[1].kind == KERB_PEDESTRIAN &&
-        meter->settings->kinds != KERB_KIND_BIT(KERB_PEDESTRIAN))
+    if (a->walks && b->walks && meter->settings->kinds != KERB_KIND_BIT(KERB_PEDESTRIAN))
         return true;
-    double ttc = time_on_course(meter, samples, bodies);
+    double ttc = time_on_course(meter, a, b);
     if (ttc >= meter->settings->ttc)
         return true;
-    struct kerb_vec at[2] = {kerb_sample_at(&samples[0]), kerb_sample_at(&samples[1])};
-    struct kerb_vec towards = kerb_minus(at[1], at[0]);
-    struct kerb_vec velocities[2] = {velocity_of(&samples[0]), velocity_of(&samples[1])};
+    struct kerb_vec towards = kerb_minus(b->body.at, a->body.at);
+    struct kerb_vec velocities[2] = {velocity_of(&a->body), velocity_of(&b->body)};
     return KERB_PUSH(
-        *found, (struct kerb_near_miss){{samples[0].agent, samples[1].agent},
+        *found, (struct kerb_near_miss){{a->sample->agent, b->sample->agent},
                                         -kerb_dot(velocities[1], towards) > kerb_dot(velocities[0], towards),
                                         time,
                                         ttc,
                                         time,
                                         time,
                                         kerb_distance(velocities[0], velocities[1]),
-                                        fabs(kerb_wrap(samples[0].heading - samples[1].heading)),
-                                        kerb_between(at[0], at[1], 0.5)});
+                                        fabs(kerb_wrap(a->sample->heading - b->sample->heading)),
+                                        kerb_between(a->body.at, b->body.at, 0.5)});
 }
 
-/* Fills a box round all that each body could reach within the threshold, and gives their mean size. */
-static double sweep(const struct kerb_meter *meter, const struct kerb_frame *frame, struct kerb_box *boxes)
+/* Lists the agents that are asked for, each with a box round all that it could reach within the threshold.
+ * Returns how many there are, and gives the boxes' mean side. */
+static uint32_t list_movers(const struct kerb_meter *meter, const struct kerb_frame *frame,
+                            struct mover *movers, struct kerb_box *boxes, double *side)
 {
-    double sizes = 0;
-    for (uint32_t i = 0; i < frame->sample_count; i++) {
-        const struct kerb_sample *sample = &frame->samples[i];
-        const struct kerb_agent *body = &meter->agents[sample->agent];
-        double radius = kerb_norm((struct kerb_vec){body->length, body->width}) / 2;
-        boxes[i] = KERB_EMPTY_BOX;
-        kerb_box_include(&boxes[i], kerb_sample_at(sample), radius + sample->speed * meter->settings->ttc);
-        sizes += boxes[i].east - boxes[i].west;
+    uint32_t count = 0;
+    double sides = 0;
+    for (const struct kerb_sample *sample = frame->samples; sample < frame->samples + frame->sample_count;
+         sample++) {
+        if (!kerb_meter_wants(meter, sample->agent))
+            continue;
+        const struct kerb_agent *agent = &meter->agents[sample->agent];
+        double radius = kerb_norm((struct kerb_vec){agent->length, agent->width}) / 2;
+        movers[count] = (struct mover){sample, body_of(sample, agent), radius, NAN,
+                                       .walks = agent->kind == KERB_PEDESTRIAN};
+        boxes[count] = KERB_EMPTY_BOX;
+        kerb_box_include(&boxes[count], kerb_sample_at(sample),
+                         radius + sample->speed * meter->settings->ttc);
+        sides += boxes[count].east - boxes[count].west;
+        count++;
     }
-    return sizes / frame->sample_count;
+    *side = kerb_ratio(sides, count);
+    return count;
+}
+
+/* Only those who move look for others, so that a standing queue costs little. */
+static bool judge_pairs(const struct kerb_meter *meter, struct mover *movers, const struct kerb_grid *grid,
+                        uint32_t count, double time, struct kerb_near_misses *found)
+{
+    struct kerb_indices near = {0};
+    bool ok = true;
+    for (uint32_t i = 0; ok && i < count; i++) {
+        if (movers[i].body.speed == 0)
+            continue;
+        ok = kerb_grid_find(grid, &grid->boxes[i], &near);
+        for (uint32_t j = 0; ok && j < near.count; j++) {
+            struct mover *other = &movers[near.items[j]];
+            if (movers[i].sample->agent < other->sample->agent)
+                ok = judge(meter, &movers[i], other, time, found);
+            else if (other->body.speed == 0)
+                ok = judge(meter, other, &movers[i], time, found);
+        }
+    }
+    free(near.items);
+    return ok;
 }
 
 static bool find_near_misses(const struct kerb_meter *meter, const struct kerb_frame *frame,
                              struct kerb_near_misses *found)
 {
-    struct kerb_box *boxes;
+    struct kerb_box *boxes = NULL;
+    struct mover *movers = NULL;
     struct kerb_grid grid = {0};
-    struct kerb_indices near = {0};
-    bool ok =
-        KERB_ALLOCATE(boxes, frame->sample_count) &&
-        kerb_grid_build(&grid, boxes, frame->sample_count, kerb_max(sweep(meter, frame, boxes), LEAST_CELL));
-    for (uint32_t i = 0; ok && i < frame->sample_count; i++) {
-        if (!kerb_meter_wants(meter, frame->samples[i].agent))
-            continue;
-        ok = kerb_grid_find(&grid, &boxes[i], &near);
-        for (uint32_t j = 0; ok && j < near.count; j++) {
-            const struct kerb_sample *other = &frame->samples[near.items[j]];
-            if (frame->samples[i].agent < other->agent && kerb_meter_wants(meter, other->agent))
-                ok = judge(meter, (struct kerb_sample[]){frame->samples[i], *other}, frame->time, found);
-        }
-    }
+    double side = 0;
+    bool ok = KERB_ALLOCATE(boxes, frame->sample_count) && KERB_ALLOCATE(movers, frame->sample_count);
+    uint32_t count = ok ? list_movers(meter, frame, movers, boxes, &side) : 0;
+    if (count > 1)
+        ok = kerb_grid_build(&grid, boxes, count, kerb_max(CELL_SIDES * side, LEAST_CELL)) &&
+             judge_pairs(meter, movers, &grid, count, frame->time, found);
     kerb_grid_free(&grid);
-    free(near.items);
+    free(movers);
     free(boxes);
     return ok;
 }
