@@ -187,7 +187,9 @@ void tool_start(struct tool *tool, const struct kerb_command *command, int argc,
 
     tool->input = tool->arguments.inputs.count ? tool->arguments.inputs.items[0] : NULL;
     tool->output = tool->arguments.output;
-    if (!tool->input && !(command->without_input && *command->without_input) && isatty(STDIN_FILENO))
+    bool reads_input = !(command->without_input && *command->without_input) &&
+                       !(command->instead_of_input && command->instead_of_input->count > 0);
+    if (!tool->input && reads_input && isatty(STDIN_FILENO))
         tool_misuse(tool, "no input: name a file, or pipe one in");
     tool->settings = kerb_options_describe(command);
     if (!tool->settings)

@@ -6,8 +6,8 @@
 #include <string.h>
 
 #define CROWD_HEADINGS                                                                                       \
-    {"time_s", KERB_SUM, 2}, {"distance_m", KERB_SUM, 2}, {"mean_count", KERB_SUM, 3},                       \
-        {"density_per_m2", KERB_SUM, 6}, {"flow_per_m_s", KERB_SUM, 6},                                      \
+    {"time_s", KERB_SUM, 2}, {"distance_m", KERB_SUM, 2}, {"mean_count", KERB_RATE, 3},                      \
+        {"density_per_m2", KERB_RATE, 6}, {"flow_per_m_s", KERB_RATE, 6},                                    \
     {                                                                                                        \
         "speed_m_s", KERB_MEAN, 2                                                                            \
     }

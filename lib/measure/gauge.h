@@ -17,6 +17,12 @@ struct kerb_trip_measures {
     double arrive;         /* s; NaN until then */
     double time, distance; /* s and m: to its arrival, or else to its last sample */
     double delay, stopped; /* s */
+    double free_time,
+        in_junctions;            /* s: that its way on lanes takes at the limits, and spent on connections */
+    struct kerb_vec first, last; /* where it was seen */
+    struct kerb_fuel_model engine;
+    double fuel;   /* mL */
+    bool stranger; /* the base has another trip by this id */
 };
 
 /* The times after `from` and up to `to`, s. */
@@ -56,7 +62,13 @@ struct kerb_meter {
     struct KERB_ARRAY(struct kerb_gait) gaits; /* by number, as far as pedestrians have had them */
     double began;                              /* s: the start of the first interval */
     double opened, latest; /* s: the start of the interval in hand, and the last frame; NaN before any */
-    void *state;           /* the gauge's own, zeroed */
+    bool warming;          /* the warm-up has yet to begin, as nobody has departed */
+    uint32_t abroad;       /* agents */
+    const struct kerb_matching *matching;       /* the study's, or else `own_matching` */
+    const struct kerb_matched_network *matched; /* the run's network in it */
+    struct kerb_matching own_matching;
+    struct kerb_measure_settings own_settings; /* what `settings` points at: the warm-up moves its `from` */
+    void *state;                               /* the gauge's own, zeroed */
 };
 
 /* Any function may be NULL. Each that fails leaves the cause in meter->error. Only agents of the kinds asked
@@ -66,7 +78,10 @@ struct kerb_gauge {
     uint32_t column_count;
     size_t state_size;
     bool needs_lanes;
+    enum kerb_presence presence;
     bool (*start)(struct kerb_meter *meter);
+    /* Every event, of any kind of agent, before its strides and before any interval that it closes. */
+    bool (*event)(struct kerb_meter *meter, const struct kerb_event *event);
     /* What falls within the period counts. A stride that spans intervals comes once for each. */
     bool (*stride)(struct kerb_meter *meter, const struct kerb_stride *stride, struct kerb_period period);
     /* Writes an interval's rows, and starts afresh. */
@@ -83,7 +98,8 @@ struct kerb_gauge {
 
 extern const struct kerb_gauge kerb_trips_gauge, kerb_summary_gauge, kerb_links_gauge, kerb_streets_gauge,
     kerb_flow_gauge, kerb_crossings_gauge, kerb_density_gauge, kerb_grid_gauge, kerb_sample_histogram_gauge,
-    kerb_trip_histogram_gauge, kerb_lane_changes_gauge, kerb_near_misses_gauge, kerb_counts_gauge;
+    kerb_trip_histogram_gauge, kerb_lane_changes_gauge, kerb_near_misses_gauge, kerb_counts_gauge,
+    kerb_turns_gauge, kerb_junctions_gauge, kerb_routes_gauge, kerb_energy_gauge;
 
 static inline bool kerb_meter_wants(const struct kerb_meter *meter, uint32_t agent)
 {
@@ -94,6 +110,20 @@ static inline bool kerb_meter_covers(const struct kerb_meter *meter, double time
 {
     return time >= meter->settings->from && time <= meter->settings->to;
 }
+
+static inline struct kerb_period kerb_meter_period(const struct kerb_meter *meter)
+{
+    return (struct kerb_period){meter->settings->from, meter->settings->to};
+}
+
+/* The set of the study's networks that are not in another set. */
+static inline uint32_t kerb_meter_lacking(const struct kerb_meter *meter, uint32_t networks)
+{
+    return (uint32_t)((UINT64_C(1) << meter->matching->networks.count) - 1) & ~networks;
+}
+
+/* Whether a sample at this speed is a new stop. `moving` says that the agent has got going since its last. */
+bool kerb_comes_to_stand(const struct kerb_meter *meter, bool *moving, double speed);
 
 /* NaN, and so an empty cell, if there is nothing to divide by. */
 static inline double kerb_ratio(double amount, double base)

@@ -71,8 +71,8 @@ static const struct kerb_heading FLOW_HEADINGS[] = {{"start_s", KERB_PERIOD, 2},
                                                     {"count", KERB_SUM, 0},
                                                     {"to_left", KERB_SUM, 0},
                                                     {"to_right", KERB_SUM, 0},
-                                                    {"flow_per_h", KERB_SUM, 1},
-                                                    {"flow_per_m_s", KERB_SUM, 4},
+                                                    {"flow_per_h", KERB_RATE, 1},
+                                                    {"flow_per_m_s", KERB_RATE, 4},
                                                     {"speed_m_s", KERB_MEAN, 2},
                                                     {"harmonic_speed_m_s", KERB_MEAN, 2}};
 

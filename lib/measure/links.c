@@ -1,6 +1,6 @@
 /* Measures along the lanes: by link, by street, and each change of lane. A link or street that nobody used in
  * an interval has no row for it. Pedestrians are kept apart from vehicles, and have the rows only where they
- * are alone. */
+ * are alone. In a comparison a row of links is a section, as measure/matching/matching.h has it. */
 #include "measure/gauge.h"
 
 #include <stdlib.h>
@@ -109,7 +109,21 @@ static bool add_stride(struct kerb_meter *meter, const struct kerb_stride *strid
     if (meter->agents[stride->to.agent].kind == KERB_PEDESTRIAN)
         return add_walk(meter, stride, period);
     state->has_vehicles = true;
-    kerb_link_totals_add(state->totals, &meter->world->network, stride, period.from, period.to);
+    const struct kerb_network *network = &meter->matched->yardstick;
+    struct kerb_leg legs[KERB_MOST_LEGS];
+    uint32_t count = kerb_stride_legs(stride, network, legs);
+    for (const struct kerb_leg *leg = legs; leg < legs + count; leg++) {
+        uint32_t lane = leg->lane;
+        if (lane >= network->lanes.count) {
+            const struct kerb_connection *connection =
+                &network->connections.items[lane - network->lanes.count];
+            if (!kerb_connection_is_inner(meter->matched, connection))
+                continue;
+            lane = connection->from_lane;
+        }
+        kerb_leg_totals_add(&state->totals[network->lanes.items[lane].link], network, leg, period.from,
+                            period.to);
+    }
     return true;
 }
 
@@ -123,7 +137,7 @@ static bool shows_walks(const struct kerb_meter *meter)
 
 #define TRAFFIC_HEADINGS                                                                                     \
     {"time_s", KERB_SUM, 2}, {"distance_m", KERB_SUM, 2}, {"delay_s", KERB_SUM, 2},                          \
-        {"flow_per_h", KERB_SUM, 1}, {"density_per_km", KERB_SUM, 2},                                        \
+        {"flow_per_h", KERB_RATE, 1}, {"density_per_km", KERB_RATE, 2},                                      \
     {                                                                                                        \
         "speed_m_s", KERB_MEAN, 2                                                                            \
     }
@@ -152,42 +166,65 @@ static const struct kerb_heading LINK_HEADINGS[] = {
     {"lanes", KERB_NOTE, 0},     {"length_m", KERB_NOTE, 2}, {"entered", KERB_SUM, 0},
     {"left", KERB_SUM, 0},       TRAFFIC_HEADINGS,           {"link_id", KERB_SOURCE, 0}};
 
-static bool write_links(struct kerb_meter *meter, struct kerb_period interval)
+static void move_totals(struct kerb_link_totals *sum, struct kerb_link_totals *part)
 {
-    const struct kerb_network *network = &meter->world->network;
+    sum->totals.seconds += part->totals.seconds;
+    sum->totals.metres += part->totals.metres;
+    sum->free_seconds += part->free_seconds;
+    *part = (struct kerb_link_totals){0};
+}
+
+/* A section that some network lacks is listed even if nobody used it. */
+static bool write_section(struct kerb_meter *meter, uint32_t index, struct kerb_period interval)
+{
+    const struct kerb_matched_network *matched = meter->matched;
+    const struct kerb_common_part *section = &meter->matching->sections.items[index];
     struct state *state = meter->state;
     bool walks = shows_walks(meter);
-    for (uint32_t link = 0; link < network->links.count; link++) {
-        struct kerb_link_totals *totals = walks ? &state->walked[link] : &state->totals[link];
-        if (totals->totals.seconds == 0 && totals->entered + totals->left == 0)
-            continue;
-        const struct kerb_shape *shape = &network->lanes.items[network->links.items[link].first_lane].shape;
-        struct kerb_station middle = kerb_shape_at(network, shape, shape->length / 2);
-        double length = kerb_link_length(network, link);
-        struct kerb_value row[KERB_COUNT_OF(LINK_HEADINGS)] = {
-            KERB_NUMBER(interval.from),
-            KERB_NUMBER(interval.to),
-            KERB_NUMBER(link),
-            KERB_TEXT(name_of(meter, link)),
-            KERB_NUMBER(middle.x),
-            KERB_NUMBER(middle.y),
-            KERB_NUMBER(network->links.items[link].lane_count),
-            KERB_NUMBER(length),
-            KERB_NUMBER(walks ? NAN : (double)totals->entered),
-            KERB_NUMBER(walks ? NAN : (double)totals->left)};
-        fill_traffic(row + KERB_COUNT_OF(row) - 1 - TRAFFIC_COLUMNS, totals, length, interval);
-        struct kerb_source_id id = kerb_link_id(&meter->world->graph, network, link);
-        row[KERB_COUNT_OF(row) - 1] = KERB_TEXT(id.text);
-        if (!kerb_sheet_add(meter->sheet, row, meter->error))
-            return false;
-        *totals = (struct kerb_link_totals){0};
+    struct kerb_link_totals totals = {0};
+    double length = 0;
+    for (uint32_t i = matched->members.first[index]; i < matched->members.first[index + 1]; i++) {
+        uint32_t link = matched->members.members[i];
+        struct kerb_link_totals *part = walks ? &state->walked[link] : &state->totals[link];
+        totals.entered += matched->ends[link] & KERB_OPENS_SECTION ? part->entered : 0;
+        totals.left += matched->ends[link] & KERB_CLOSES_SECTION ? part->left : 0;
+        move_totals(&totals, part);
+        length += matched->lengths[link];
     }
+    uint32_t lacking = kerb_meter_lacking(meter, section->networks);
+    if (length == 0 || (totals.totals.seconds == 0 && totals.entered + totals.left == 0 && !lacking))
+        return true;
+    const struct kerb_world *world = meter->matching->networks.items[section->network].world;
+    struct kerb_value row[KERB_COUNT_OF(LINK_HEADINGS)] = {
+        KERB_NUMBER(interval.from),
+        KERB_NUMBER(interval.to),
+        KERB_NUMBER(section->index),
+        KERB_TEXT(kerb_section_street(meter->matching, section)),
+        KERB_NUMBER(section->at.x),
+        KERB_NUMBER(section->at.y),
+        KERB_NUMBER(world->network.links.items[section->index].lane_count),
+        KERB_NUMBER(length),
+        KERB_NUMBER(walks ? NAN : (double)totals.entered),
+        KERB_NUMBER(walks ? NAN : (double)totals.left)};
+    fill_traffic(row + KERB_COUNT_OF(row) - 1 - TRAFFIC_COLUMNS, &totals, length, interval);
+    struct kerb_source_id id = kerb_link_id(&world->graph, &world->network, section->index);
+    row[KERB_COUNT_OF(row) - 1] = KERB_TEXT(id.text);
+    meter->sheet->subject = (struct kerb_row_subject){index, lacking};
+    return kerb_sheet_add(meter->sheet, row, meter->error);
+}
+
+static bool write_links(struct kerb_meter *meter, struct kerb_period interval)
+{
+    for (uint32_t section = 0; section < meter->matching->sections.count; section++)
+        if (!write_section(meter, section, interval))
+            return false;
     return true;
 }
 
 const struct kerb_gauge kerb_links_gauge = {KERB_HEADINGS(LINK_HEADINGS),
                                             .state_size = sizeof(struct state),
                                             .needs_lanes = true,
+                                            .presence = KERB_PRESENT_BY_NETWORK,
                                             .start = start,
                                             .stride = add_stride,
                                             .close = write_links,
@@ -210,15 +247,8 @@ enum {
 struct street {
     struct kerb_link_totals driven, walked;
     double link_length, path_length; /* m */
+    uint32_t networks;               /* the set that has some link of it */
 };
-
-static void move_totals(struct kerb_link_totals *sum, struct kerb_link_totals *part)
-{
-    sum->totals.seconds += part->totals.seconds;
-    sum->totals.metres += part->totals.metres;
-    sum->free_seconds += part->free_seconds;
-    *part = (struct kerb_link_totals){0};
-}
 
 static void add_place(struct kerb_meter *meter, struct street *street, uint32_t place)
 {
@@ -229,7 +259,8 @@ static void add_place(struct kerb_meter *meter, struct street *street, uint32_t 
         move_totals(&street->walked, &state->walked[place]);
     if (place < network->links.count) {
         move_totals(&street->driven, &state->totals[place]);
-        street->link_length += kerb_link_length(network, place);
+        street->link_length += meter->matched->lengths[place];
+        street->networks |= meter->matching->sections.items[meter->matched->sections[place]].networks;
     } else if (place < last_place(meter)) {
         uint32_t line = place - network->links.count;
         street->path_length +=
@@ -255,7 +286,9 @@ static bool write_streets(struct kerb_meter *meter, struct kerb_period interval)
         fill_traffic(row + STREET_COLUMNS, shown, length, interval);
         fill_traffic(walked, &street.walked, length, interval);
         memcpy(row + STREET_COLUMNS + TRAFFIC_COLUMNS, walked, WALK_COLUMNS * sizeof *walked);
-        if (shown->totals.seconds > 0 && !kerb_sheet_add(meter->sheet, row, meter->error))
+        meter->sheet->subject.lacking = street.networks ? kerb_meter_lacking(meter, street.networks) : 0;
+        if ((shown->totals.seconds > 0 || meter->sheet->subject.lacking) &&
+            !kerb_sheet_add(meter->sheet, row, meter->error))
             return false;
     }
     return true;
@@ -264,6 +297,7 @@ static bool write_streets(struct kerb_meter *meter, struct kerb_period interval)
 const struct kerb_gauge kerb_streets_gauge = {KERB_HEADINGS(STREET_HEADINGS),
                                               .state_size = sizeof(struct state),
                                               .needs_lanes = true,
+                                              .presence = KERB_PRESENT_BY_NETWORK,
                                               .start = start,
                                               .stride = add_stride,
                                               .close = write_streets,
@@ -317,4 +351,5 @@ static bool write_changes(struct kerb_meter *meter, const struct kerb_stride *st
 }
 
 const struct kerb_gauge kerb_lane_changes_gauge = {KERB_HEADINGS(CHANGE_HEADINGS), .needs_lanes = true,
+                                                   .presence = KERB_PRESENT_BY_NETWORK,
                                                    .stride = write_changes};

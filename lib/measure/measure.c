@@ -9,8 +9,8 @@
 static const double TIME_SLACK = 1e-6; /* s: times are multiples of a step, with rounding */
 
 const char *const kerb_measure_names[KERB_MEASURE_COUNT + 1] = {
-    "trips",   "summary", "links",     "streets",      "flow",        "crossings",
-    "density", "grid",    "histogram", "lane-changes", "near-misses", "counts"};
+    "trips",     "summary",      "links",       "streets", "flow",  "crossings", "density", "grid",
+    "histogram", "lane-changes", "near-misses", "counts",  "turns", "junctions", "routes",  "energy"};
 
 const char *const kerb_quantity_names[KERB_QUANTITY_COUNT + 1] = {"speed", "accel", "time", "distance",
                                                                   "delay"};
@@ -22,7 +22,16 @@ struct kerb_measure_settings kerb_measure_defaults(void)
                                           .kinds = KERB_ALL_KINDS,
                                           .cell = 10,
                                           .stop_speed = 0.1,
-                                          .ttc = 1.5};
+                                          .ttc = 1.5,
+                                          .queue_speed = 1.4};
+}
+
+void kerb_measure_settings_free(struct kerb_measure_settings *settings)
+{
+    kerb_places_free(&settings->places);
+    free(settings->streets.items);
+    free(settings->masses.items);
+    *settings = kerb_measure_defaults();
 }
 
 static const struct kerb_gauge *gauge_of(const struct kerb_measure_settings *settings)
@@ -31,7 +40,9 @@ static const struct kerb_gauge *gauge_of(const struct kerb_measure_settings *set
         &kerb_trips_gauge,        &kerb_summary_gauge,     &kerb_links_gauge,
         &kerb_streets_gauge,      &kerb_flow_gauge,        &kerb_crossings_gauge,
         &kerb_density_gauge,      &kerb_grid_gauge,        &kerb_sample_histogram_gauge,
-        &kerb_lane_changes_gauge, &kerb_near_misses_gauge, &kerb_counts_gauge};
+        &kerb_lane_changes_gauge, &kerb_near_misses_gauge, &kerb_counts_gauge,
+        &kerb_turns_gauge,        &kerb_junctions_gauge,   &kerb_routes_gauge,
+        &kerb_energy_gauge};
     bool of_trips = settings->measure == KERB_MEASURE_HISTOGRAM && settings->quantity >= KERB_OF_TIME;
     return of_trips ? &kerb_trip_histogram_gauge : gauges[settings->measure];
 }
@@ -47,6 +58,23 @@ bool kerb_measure_can_be_compared(enum kerb_measure measure)
            measure != KERB_MEASURE_NEAR_MISSES;
 }
 
+/* A run that is measured alone is its own base. */
+static bool find_matching(struct kerb_meter *meter)
+{
+    const struct kerb_comparand *comparand = &meter->settings->comparand;
+    if (!comparand->matching && !kerb_matching_build(&meter->own_matching, &meter->world, 1, meter->error))
+        return false;
+    meter->matching = comparand->matching ? comparand->matching : &meter->own_matching;
+    meter->matched = &meter->matching->networks.items[comparand->network];
+    if (meter->settings->measure == KERB_MEASURE_GRID &&
+        kerb_distance(meter->matched->to_base.from, meter->matched->to_base.to) > 0)
+        kerb_warn(meter->warnings,
+                  "the runs have different CRSs, so their squares are not the same ground: "
+                  "give both maps one --crs",
+                  "%s", meter->name);
+    return true;
+}
+
 static bool start(struct kerb_meter *meter)
 {
     const struct kerb_gauge *gauge = meter->gauge;
@@ -58,13 +86,15 @@ static bool start(struct kerb_meter *meter)
         return KERB_FAIL(meter->error,
                          "%s: is in local metres, with no place on the globe: leave out --lonlat",
                          meter->name);
-    if (meter->settings->lonlat && !(meter->sheet->atlas = kerb_atlas_open(crs, meter->error)))
+    if (meter->settings->lonlat && meter->sheet->output &&
+        !(meter->sheet->atlas = kerb_atlas_open(crs, meter->error)))
         return KERB_FAIL_WITHIN(meter->error, "%s", meter->name);
     meter->state = kerb_allocate(1, gauge->state_size + 1);
     if (!meter->state)
         return KERB_NO_MEMORY(meter->error);
     meter->sheet->by_interval = meter->settings->interval > 0;
-    return kerb_project_places(meter) && (!gauge->start || gauge->start(meter)) &&
+    meter->sheet->presence = gauge->presence;
+    return find_matching(meter) && kerb_project_places(meter) && (!gauge->start || gauge->start(meter)) &&
            kerb_sheet_start(meter->sheet, gauge->headings, gauge->column_count, meter->error);
 }
 
@@ -74,7 +104,7 @@ bool kerb_meter_create(struct kerb_meter **meter, const struct kerb_track_reader
 {
     if (!KERB_ALLOCATE(*meter, 1))
         return KERB_NO_MEMORY(error);
-    **meter = (struct kerb_meter){settings,
+    **meter = (struct kerb_meter){&(*meter)->own_settings,
                                   gauge_of(settings),
                                   kerb_track_world(reader),
                                   kerb_track_name(reader),
@@ -82,7 +112,9 @@ bool kerb_meter_create(struct kerb_meter **meter, const struct kerb_track_reader
                                   warnings,
                                   error,
                                   .opened = NAN,
-                                  .latest = NAN};
+                                  .latest = NAN,
+                                  .warming = settings->warm_up > 0,
+                                  .own_settings = *settings};
     if (start(*meter))
         return true;
     kerb_meter_free(*meter);
@@ -92,7 +124,7 @@ bool kerb_meter_create(struct kerb_meter **meter, const struct kerb_track_reader
 
 static bool add_strides(struct kerb_meter *meter, const struct kerb_frame *frame, struct kerb_period period)
 {
-    for (uint32_t i = 0; i < frame->sample_count; i++) {
+    for (uint32_t i = 0; meter->gauge->stride && i < frame->sample_count; i++) {
         uint32_t agent = frame->samples[i].agent;
         if (kerb_meter_wants(meter, agent) &&
             !meter->gauge->stride(meter, &meter->strider.latest.items[agent], period))
@@ -101,15 +133,29 @@ static bool add_strides(struct kerb_meter *meter, const struct kerb_frame *frame
     return true;
 }
 
-/* When the interval in hand ends. Intervals are counted from --from, or else from time 0. */
+/* Intervals are counted from --from, or else from time 0. */
+static double origin_of(const struct kerb_meter *meter)
+{
+    return isfinite(meter->settings->from) ? meter->settings->from : 0;
+}
+
+static double interval_in_hand(const struct kerb_meter *meter)
+{
+    double length = meter->settings->interval;
+    return length > 0 ? floor((meter->opened + TIME_SLACK - origin_of(meter)) / length) : 0;
+}
+
 static double closing_time(const struct kerb_meter *meter)
 {
-    const struct kerb_measure_settings *settings = meter->settings;
-    if (settings->interval == 0)
-        return INFINITY;
-    double origin = isfinite(settings->from) ? settings->from : 0;
-    return origin +
-           (floor((meter->opened + TIME_SLACK - origin) / settings->interval) + 1) * settings->interval;
+    double length = meter->settings->interval;
+    return length > 0 ? origin_of(meter) + (interval_in_hand(meter) + 1) * length : INFINITY;
+}
+
+static bool close_interval(struct kerb_meter *meter, struct kerb_period interval)
+{
+    meter->sheet->interval = (int64_t)kerb_clamp(interval_in_hand(meter), -0x1p62, 0x1p62);
+    meter->sheet->seconds = interval.to - interval.from;
+    return meter->gauge->close(meter, interval);
 }
 
 static bool add_frame(struct kerb_meter *meter, const struct kerb_frame *frame)
@@ -132,7 +178,7 @@ static bool add_frame(struct kerb_meter *meter, const struct kerb_frame *frame)
             return KERB_FAIL(meter->error, "%s: times near %g s are too large for intervals of %g s",
                              meter->name, frame->time, settings->interval);
         if (!add_strides(meter, frame, (struct kerb_period){period.from, interval.to}) ||
-            !meter->gauge->close(meter, interval))
+            !close_interval(meter, interval))
             return false;
         period.from = meter->opened = interval.to;
     }
@@ -144,8 +190,9 @@ static bool finish(struct kerb_meter *meter)
     const struct kerb_gauge *gauge = meter->gauge;
     if (!gauge->trip && isnan(meter->latest))
         return KERB_FAIL(meter->error, "%s: has no frames to measure: give simrun --every 1", meter->name);
+    meter->sheet->emptied = meter->abroad == 0;
     struct kerb_period last = {meter->opened, kerb_min(meter->latest, meter->settings->to)};
-    if ((gauge->close && last.to >= last.from && !gauge->close(meter, last)) ||
+    if ((gauge->close && last.to >= last.from && !close_interval(meter, last)) ||
         (gauge->finish && !gauge->finish(meter)))
         return false;
     if (meter->sheet->row_count == 0)
@@ -171,20 +218,34 @@ static bool follow_gaits(struct kerb_meter *meter, const struct kerb_event *even
     return true;
 }
 
+/* From a whole minute, so that runs whose first trips differ by a few seconds cover the same times. */
+static void begin_warm_up(struct kerb_meter *meter, double departure)
+{
+    const double minute = 60; /* s */
+    struct kerb_measure_settings *settings = &meter->own_settings;
+    settings->from = kerb_max(settings->from, floor(departure / minute) * minute + settings->warm_up);
+    meter->warming = false;
+}
+
 bool kerb_meter_add(struct kerb_meter *meter, const struct kerb_event *event, struct kerb_error *error)
 {
     const struct kerb_gauge *gauge = meter->gauge;
     meter->error = error;
     meter->agents = event->agents;
+    meter->abroad += event->type == KERB_EVENT_DEPARTURE;
+    meter->abroad -= event->type == KERB_EVENT_ARRIVAL;
+    if (meter->warming && event->type == KERB_EVENT_DEPARTURE)
+        begin_warm_up(meter, event->time);
     if (!kerb_strider_add(&meter->strider, event) ||
         ((gauge->trip || gauge->needs_lanes) && !follow_gaits(meter, event)))
         return KERB_NO_MEMORY(error);
     if ((gauge->trip && !kerb_follow_journeys(meter, event)) ||
-        (gauge->near_miss && !kerb_follow_near_misses(meter, event)))
+        (gauge->near_miss && !kerb_follow_near_misses(meter, event)) ||
+        (gauge->event && !gauge->event(meter, event)))
         return false;
     if (event->type == KERB_EVENT_FRAME) {
         meter->latest = event->time;
-        return !gauge->stride || add_frame(meter, &event->frame);
+        return meter->warming || !(gauge->stride || gauge->close) || add_frame(meter, &event->frame);
     }
     return event->type != KERB_EVENT_END || finish(meter);
 }
@@ -197,6 +258,7 @@ void kerb_meter_free(struct kerb_meter *meter)
         meter->gauge->release(meter);
     kerb_atlas_close(meter->sheet->atlas);
     meter->sheet->atlas = NULL;
+    kerb_matching_free(&meter->own_matching);
     kerb_strider_free(&meter->strider);
     kerb_places_free(&meter->places);
     free(meter->journeys.items);

@@ -3,8 +3,12 @@
 #ifndef KERB_MEASURE_MEASURE_H
 #define KERB_MEASURE_MEASURE_H
 
+#include "base/text/options.h"
 #include "geom/polyline.h"
+#include "measure/fuel.h"
+#include "measure/matching/matching.h"
 #include "measure/sheet.h"
+#include "measure/trip_book.h"
 #include "track/reader.h"
 
 enum kerb_measure {
@@ -20,6 +24,10 @@ enum kerb_measure {
     KERB_MEASURE_LANE_CHANGES,
     KERB_MEASURE_NEAR_MISSES,
     KERB_MEASURE_SITES,
+    KERB_MEASURE_TURNS,
+    KERB_MEASURE_JUNCTIONS,
+    KERB_MEASURE_ROUTES,
+    KERB_MEASURE_ENERGY,
     KERB_MEASURE_COUNT
 };
 
@@ -37,7 +45,7 @@ enum kerb_quantity {
 extern const char *const kerb_measure_names[KERB_MEASURE_COUNT + 1];
 extern const char *const kerb_quantity_names[KERB_QUANTITY_COUNT + 1];
 
-/* Lines of two points, or areas of three or more corners. */
+/* Lines of two points, areas of three or more corners, or the timing points of routes. */
 struct kerb_places KERB_ARRAY(struct kerb_polyline);
 
 /* Appends a line, X1,Y1,X2,Y2, or an area: a box, W,S,E,N, or its corners in order. */
@@ -45,12 +53,23 @@ bool kerb_places_add_line(struct kerb_places *places, const char *text, struct k
 bool kerb_places_add_area(struct kerb_places *places, const char *text, struct kerb_error *error);
 void kerb_places_free(struct kerb_places *places);
 
+/* A run's part in a study. All zeros for one that is measured alone. */
+struct kerb_comparand {
+    const struct kerb_matching *matching;
+    uint32_t network;                        /* which of its networks the run is on */
+    struct kerb_trip_book *record;           /* where a run of the base books its trips, or NULL */
+    const struct kerb_trip_book *base_trips; /* those to look its own up in, or NULL */
+    bool same_seed;                          /* as that run had */
+};
+
 struct kerb_measure_settings {
     enum kerb_measure measure;
     double from, to;           /* s; either may be infinite */
+    double warm_up;            /* s to leave out, from the start of the minute of the first departure */
     double interval;           /* s; 0 for the whole run */
     unsigned kinds;            /* a set */
-    struct kerb_places places; /* the lines of a flow or of crossings, or the areas of a density */
+    struct kerb_places places; /* the lines of a flow or of crossings, the areas of a density, or routes */
+    struct kerb_words streets; /* more routes */
     bool lonlat;               /* places are in degrees, and rows with a position gain lon and lat */
     double cell;               /* m */
     enum kerb_quantity quantity;
@@ -59,9 +78,17 @@ struct kerb_measure_settings {
     double ttc;                     /* s to collision, under which it is a near miss */
     const char *const *count_files; /* borrowed paths */
     uint32_t count_file_count;
+    double queue_speed; /* m/s, under which a vehicle joins a queue */
+    struct kerb_vehicle_masses masses;
+    struct kerb_comparand comparand;
 };
 
 struct kerb_measure_settings kerb_measure_defaults(void);
+void kerb_measure_settings_free(struct kerb_measure_settings *settings);
+
+/* Appends a route: two or more points, X1,Y1,X2,Y2..., or else the name of a street, which is borrowed. */
+bool kerb_measure_add_route(struct kerb_measure_settings *settings, const char *text,
+                            struct kerb_error *error);
 
 /* Whether a measure can be cut into intervals, and whether its rows can be paired with another run's. */
 bool kerb_measure_has_intervals(const struct kerb_measure_settings *settings);
@@ -69,7 +96,7 @@ bool kerb_measure_can_be_compared(enum kerb_measure measure);
 
 struct kerb_meter;
 
-/* Starts the sheet. All that is passed is borrowed. */
+/* Starts the sheet. The settings are copied; what they point at, and all else, is borrowed. */
 bool kerb_meter_create(struct kerb_meter **meter, const struct kerb_track_reader *reader,
                        const struct kerb_measure_settings *settings, struct kerb_sheet *sheet,
                        struct kerb_warnings *warnings, struct kerb_error *error);

@@ -51,7 +51,7 @@ void kerb_expect_rows(struct kerb_memory *run, struct kerb_measure_settings sett
     cr_assert_str_eq(strchr(page.bytes, '\n') + 1, rows, "expected\n%sbut got\n%s", rows, page.bytes);
     kerb_meter_free(meter);
     kerb_sheet_free(&sheet);
-    kerb_places_free(&settings.places);
+    kerb_measure_settings_free(&settings);
     kerb_track_close(reader);
     kerb_memory_free(run);
     kerb_memory_free(&page);

@@ -22,3 +22,14 @@ Test(measure, times_outside_the_run_have_no_rows)
     settings.from = 100;
     kerb_expect_sample_rows(settings, "");
 }
+
+/* The first departure is at 0.25 s, so the warm-up runs from 0 s. */
+Test(measure, a_warm_up_leaves_out_the_start)
+{
+    struct kerb_measure_settings settings = kerb_settings_for(KERB_MEASURE_STREETS);
+    settings.kinds = KERB_KIND_BIT(KERB_CAR);
+    settings.warm_up = 2;
+    settings.to = 3;
+    kerb_expect_sample_rows(
+        settings, "2.00,3.00,High Street,190.00,1.00,10.00,-0.20,189.5,5.26,10.00,0.00,0.00,0.00\n");
+}

@@ -47,6 +47,16 @@ bool kerb_places_add_line(struct kerb_places *places, const char *text, struct k
     return line && (kerb_polyline_length(line) > 0 || KERB_FAIL(error, "its two ends are the same point"));
 }
 
+bool kerb_measure_add_route(struct kerb_measure_settings *settings, const char *text,
+                            struct kerb_error *error)
+{
+    if (!strchr(text, ',') || text[strspn(text, "0123456789+-., ")] != '\0')
+        return KERB_PUSH(settings->streets, text) || KERB_NO_MEMORY(error);
+    const struct kerb_polyline *route = add_place(&settings->places, text, error);
+    return route && (kerb_polyline_length(route) > 0 ||
+                     KERB_FAIL(error, "a route is a street's name, or two or more points: X1,Y1,X2,Y2"));
+}
+
 double kerb_area_size(const struct kerb_polyline *area)
 {
     double twice = 0;
@@ -145,10 +155,14 @@ bool kerb_project_places(struct kerb_meter *meter)
     const struct kerb_places *given = &meter->settings->places;
     if (!KERB_RESIZE(meter->places, given->count))
         return KERB_NO_MEMORY(meter->error);
-    for (uint32_t i = 0; i < given->count; i++)
-        for (uint32_t j = 0; j < given->items[i].count; j++)
-            if (!KERB_PUSH(meter->places.items[i], given->items[i].items[j]))
+    for (uint32_t i = 0; i < given->count; i++) {
+        for (uint32_t j = 0; j < given->items[i].count; j++) {
+            struct kerb_vec point = given->items[i].items[j];
+            if (!KERB_PUSH(meter->places.items[i],
+                           meter->settings->lonlat ? point : kerb_shifted(&meter->matched->from_base, point)))
                 return KERB_NO_MEMORY(meter->error);
+        }
+    }
     if (given->count && meter->settings->lonlat && !project(meter))
         return false;
     warn_of_mistaken_places(meter);

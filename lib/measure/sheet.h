@@ -10,10 +10,19 @@
 enum kerb_column_role {
     KERB_KEY,    /* says which row this is */
     KERB_PERIOD, /* a key if the run is cut into intervals, and otherwise a note */
+    KERB_LABEL,  /* shown among the keys, but it may differ between runs */
     KERB_NOTE,   /* left out */
     KERB_SOURCE, /* likewise, and written last, after any lon and lat */
-    KERB_SUM,    /* compared; 0 in a run that lacks the row */
-    KERB_MEAN    /* compared; empty in a run that lacks the row */
+    KERB_SUM,    /* compared, as are those below; 0 in a run that lacks the row */
+    KERB_RATE,   /* a sum over the length of the interval */
+    KERB_MEAN    /* empty in a run that lacks the row */
+};
+
+/* How a comparison knows that a row is of something that one side lacks altogether. */
+enum kerb_presence {
+    KERB_ALWAYS_PRESENT,
+    KERB_PRESENT_BY_NETWORK, /* the row's subject says */
+    KERB_PRESENT_BY_ROWS     /* no run of that side has the row */
 };
 
 /* The name has the unit. A column named x_m is followed by y_m, and with an atlas the row gains lon, lat. */
@@ -32,9 +41,21 @@ struct kerb_value {
 #define KERB_TEXT(words) ((struct kerb_value){(words), 0})
 #define KERB_NUMBER(value) ((struct kerb_value){NULL, (double)(value)})
 
+/* What a row is about, beyond what its keys show. */
+struct kerb_row_subject {
+    uint64_t identity; /* rows are joined only if it is equal */
+    uint32_t lacking;  /* the set of a study's networks that lack it */
+};
+
 struct kerb_held_row {
-    size_t key; /* an offset into keys */
-    bool matched;
+    uint32_t key; /* an offset into texts */
+    struct kerb_row_subject subject;
+    double seconds; /* of its interval */
+};
+
+struct kerb_held_cell {
+    double number;
+    uint32_t text; /* an offset into texts, or KERB_NONE */
 };
 
 /* Start with all zeros and, unless the rows are to be held, an output. */
@@ -48,9 +69,15 @@ struct kerb_sheet {
     uint64_t row_count;
     struct KERB_ARRAY(char) line;
 
+    /* For rows that are held. */
+    enum kerb_presence presence;
+    struct kerb_row_subject subject; /* of the next row; all zeros after it */
+    int64_t interval;                /* the number of the interval in hand */
+    double seconds;                  /* and its length */
+    bool emptied;                    /* the run ended because nobody was left */
     struct KERB_ARRAY(struct kerb_held_row) held;
-    struct KERB_ARRAY(char) keys;      /* as CSV, each cell followed by a comma and each row by a zero */
-    struct KERB_ARRAY(double) numbers; /* column_count for each held row */
+    struct KERB_ARRAY(struct kerb_held_cell) cells; /* column_count for each held row */
+    struct KERB_ARRAY(char) texts;                  /* each ended by a zero */
 };
 
 bool kerb_sheet_start(struct kerb_sheet *sheet, const struct kerb_heading *headings, uint32_t column_count,
@@ -59,10 +86,10 @@ bool kerb_sheet_start(struct kerb_sheet *sheet, const struct kerb_heading *headi
 /* One value for each column. */
 bool kerb_sheet_add(struct kerb_sheet *sheet, const struct kerb_value *values, struct kerb_error *error);
 
-/* Writes the keys, then quantity, before, after, change and change_percent, for each compared column of each
- * row that either sheet holds. Both must have the same headings. Rows with one key are paired in order. */
-bool kerb_sheet_compare(const struct kerb_sheet *before, struct kerb_sheet *after, struct kerb_output *output,
-                        struct kerb_error *error);
+/* Of a held row. The text lasts until another row is added. */
+struct kerb_value kerb_sheet_cell(const struct kerb_sheet *sheet, uint32_t row, uint32_t column);
+
+bool kerb_sheet_is_key(const struct kerb_sheet *sheet, uint32_t column);
 
 void kerb_sheet_free(struct kerb_sheet *sheet);
 

@@ -28,7 +28,16 @@ Test(trips, a_summary_has_means_of_arrivals_and_totals_of_all)
 {
     struct kerb_measure_settings settings = kerb_settings_for(KERB_MEASURE_SUMMARY);
     settings.to = 5;
-    kerb_expect_sample_rows(settings, "all,2,1,1,0.00,10.25,102.50,0.34,0.00,20.75,102.50,4.94,0,0\n"
-                                      "car,1,1,0,0.00,10.25,102.50,0.34,0.00,10.25,102.50,10.00,0,0\n"
-                                      "bus,1,0,1,,,,,,10.50,0.00,0.00,0,0\n");
+    kerb_expect_sample_rows(
+        settings, "all,2,1,1,0.00,10.25,102.50,0.34,0.00,20.75,102.50,4.94,0,0,10.34,1.00,0.018,0.046\n"
+                  "car,1,1,0,0.00,10.25,102.50,0.34,0.00,10.25,102.50,10.00,0,0,0.34,1.00,0.008,0.019\n"
+                  "bus,1,0,1,,,,,,10.50,0.00,0.00,0,0,10.00,0.00,0.010,0.027\n");
+}
+
+/* The car's 9 s at 10 m/s take 0.666 + 0.072 (0.247 + 0.06) 10 mL each, and the bus idles for 10 s. */
+Test(trips, only_engines_burn_fuel)
+{
+    kerb_expect_sample_rows(kerb_settings_for(KERB_MEASURE_ENERGY),
+                            "a,0.0080,18.7,10.25,102.50,182.9,car,car\n"
+                            "b,0.0100,26.9,10.50,0.00,,bus,bus\n");
 }

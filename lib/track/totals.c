@@ -12,28 +12,33 @@ enum {
     MOST_SQUARES = 1 << 16 /* of one stride; one that crosses more is a jump, and is left out */
 };
 
+void kerb_leg_totals_add(struct kerb_link_totals *link, const struct kerb_network *network,
+                         const struct kerb_leg *leg, double from, double to)
+{
+    if (leg->lane < network->lanes.count) {
+        link->entered += leg->enters && leg->start > from && leg->start <= to;
+        link->left += leg->leaves && leg->end > from && leg->end <= to;
+    }
+    double seconds = kerb_min(leg->end, to) - kerb_max(leg->start, from);
+    if (seconds <= 0)
+        return;
+    double speed = (leg->to - leg->from) / (leg->end - leg->start);
+    struct kerb_leg part = *leg;
+    part.from += speed * kerb_max(from - leg->start, 0);
+    part.to = part.from + speed * seconds;
+    link->totals.seconds += seconds;
+    link->totals.metres += speed * seconds;
+    link->free_seconds += kerb_leg_free_time(&part, network);
+}
+
 void kerb_link_totals_add(struct kerb_link_totals *links, const struct kerb_network *network,
                           const struct kerb_stride *stride, double from, double to)
 {
     struct kerb_leg legs[KERB_MOST_LEGS];
     uint32_t count = kerb_stride_legs(stride, network, legs);
-    for (const struct kerb_leg *leg = legs; leg < legs + count; leg++) {
-        if (leg->lane >= network->lanes.count)
-            continue;
-        struct kerb_link_totals *link = &links[network->lanes.items[leg->lane].link];
-        link->entered += leg->enters && leg->start > from && leg->start <= to;
-        link->left += leg->leaves && leg->end > from && leg->end <= to;
-        double seconds = kerb_min(leg->end, to) - kerb_max(leg->start, from);
-        if (seconds <= 0)
-            continue;
-        double speed = (leg->to - leg->from) / (leg->end - leg->start);
-        struct kerb_leg part = *leg;
-        part.from += speed * kerb_max(from - leg->start, 0);
-        part.to = part.from + speed * seconds;
-        link->totals.seconds += seconds;
-        link->totals.metres += speed * seconds;
-        link->free_seconds += kerb_leg_free_time(&part, network);
-    }
+    for (const struct kerb_leg *leg = legs; leg < legs + count; leg++)
+        if (leg->lane < network->lanes.count)
+            kerb_leg_totals_add(&links[network->lanes.items[leg->lane].link], network, leg, from, to);
 }
 
 double kerb_link_length(const struct kerb_network *network, uint32_t link)

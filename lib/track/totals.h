@@ -29,6 +29,10 @@ struct kerb_link_totals {
 void kerb_link_totals_add(struct kerb_link_totals *links, const struct kerb_network *network,
                           const struct kerb_stride *stride, double from, double to);
 
+/* The same for one leg. One within a junction neither enters nor leaves. */
+void kerb_leg_totals_add(struct kerb_link_totals *link, const struct kerb_network *network,
+                         const struct kerb_leg *leg, double from, double to);
+
 /* The mean of its lanes' lengths, m. */
 double kerb_link_length(const struct kerb_network *network, uint32_t link);
 

@@ -40,9 +40,10 @@ struct kerb_command {
     const char *example; /* one or more lines, without a newline after the last */
     const struct kerb_option *options;
     uint32_t option_count;
-    bool many_inputs;          /* otherwise it takes at most one */
-    const bool *without_input; /* a flag with which it reads none, or NULL */
-    bool needs_file;           /* it cannot read standard input, and help says so */
+    bool many_inputs;                          /* otherwise it takes at most one */
+    const bool *without_input;                 /* a flag with which it reads none, or NULL */
+    bool needs_file;                           /* it cannot read standard input, and help says so */
+    const struct kerb_words *instead_of_input; /* an option that names its inputs if it is given, or NULL */
 };
 
 struct kerb_arguments {

@@ -108,7 +108,6 @@ static void paint_signals(const struct kerb_plot *plot, const struct kerb_run_su
 
 static void paint_time_space(const struct kerb_canvas *canvas, const struct kerb_run_summary *summary)
 {
-    static const char *const points[] = {"east", "north", "west", "south"};
     const struct kerb_charted_street *corridor = &summary->corridor;
     const struct kerb_network *network = &summary->world->network;
     bool along_x = corridor->links.count == 0;
@@ -132,13 +131,10 @@ static void paint_time_space(const struct kerb_canvas *canvas, const struct kerb
     int used = 0;
     if (!along_x) {
         const struct kerb_link *first = &network->links.items[corridor->links.items[0]];
-        const struct kerb_link *last =
-            &network->links.items[corridor->links.items[corridor->links.count - 1]];
         struct kerb_vec from = kerb_plan(network->junctions.items[first->from].at);
-        double heading = kerb_heading(kerb_minus(kerb_plan(network->junctions.items[last->to].at), from));
         name = kerb_graph_name(&summary->world->graph, first->name);
         used = kerb_snprintf(detail, sizeof detail, "Going %s from %.0f, %.0f. ",
-                             points[(lrint(heading / (KERB_PI / 2)) + 4) % 4], from.x, from.y);
+                             kerb_corridor_direction(corridor, network), from.x, from.y);
     }
     if (summary->one_in > 1)
         (void)snprintf(detail + used, sizeof detail - (size_t)used, "1 agent in %u is drawn.",

@@ -1,43 +1,13 @@
 #include "export/view/place.h"
 
-#include "base/text/text.h"
 #include "geom/projection.h"
 
 #include <string.h>
-#include <strings.h>
 
 static const double usual_radius = 150; /* m about a point */
 static const double least_radius = 4;   /* m */
 static const double margin = 1.08;      /* of the content's size */
 static const double road_reach = 12;    /* m from a centre line to the edge of what is drawn for it */
-
-static bool holds_text(const char *text, const char *part)
-{
-    for (size_t length = strlen(part); *text; text++)
-        if (strncasecmp(text, part, length) == 0)
-            return true;
-    return false;
-}
-
-bool kerb_find_street(const struct kerb_graph *graph, const char *name, const char **spelling,
-                      struct kerb_error *error)
-{
-    const char *similar = NULL;
-    *spelling = NULL;
-    for (uint32_t i = 0; i < graph->edges.count; i++) {
-        const char *own = kerb_graph_name(graph, graph->edges.items[i].name);
-        if (*own && (*spelling ? strcmp(own, name) : strcasecmp(own, name)) == 0)
-            *spelling = own;
-        else if (*own && !similar && (holds_text(own, name) || holds_text(name, own)))
-            similar = own;
-    }
-    if (*spelling)
-        return true;
-    if (similar)
-        return KERB_FAIL(error, "no street is named '%.*s': did you mean '%.*s'?", KERB_QUOTED(name),
-                         KERB_QUOTED(similar));
-    return KERB_FAIL(error, "no street is named '%.*s': roadinfo --dump lists the names", KERB_QUOTED(name));
-}
 
 bool kerb_place_is_chosen(const struct kerb_view_settings *settings)
 {

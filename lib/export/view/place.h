@@ -3,7 +3,7 @@
 #define KERB_EXPORT_VIEW_PLACE_H
 
 #include "export/view/settings.h"
-#include "net/world.h"
+#include "measure/corridor.h"
 
 /* The ground that fills a picture of the settings' size. Where it depends on where the agents go, because the
  * world has neither roads nor areas, it is KERB_EMPTY_BOX. */
@@ -12,10 +12,6 @@ bool kerb_choose_place(const struct kerb_world *world, const struct kerb_view_se
 
 /* The place that shows all of `content`, or the settings' radius about its middle. */
 struct kerb_box kerb_frame_place(struct kerb_box content, const struct kerb_view_settings *settings);
-
-/* The name as the map spells it, which may differ in letter case. */
-bool kerb_find_street(const struct kerb_graph *graph, const char *name, const char **spelling,
-                      struct kerb_error *error);
 
 /* Whether the settings ask for a part of the world, and not all of it. */
 bool kerb_place_is_chosen(const struct kerb_view_settings *settings);

@@ -2,8 +2,8 @@
 #ifndef KERB_EXPORT_VIEW_RUN_SUMMARY_H
 #define KERB_EXPORT_VIEW_RUN_SUMMARY_H
 
-#include "export/view/corridor.h"
 #include "export/view/settings.h"
+#include "measure/corridor.h"
 #include "track/totals.h"
 
 #define KERB_KMH 3.6 /* km/h in 1 m/s */

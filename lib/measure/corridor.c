@@ -1,9 +1,38 @@
-#include "export/view/corridor.h"
+#include "measure/corridor.h"
 
-#include "export/view/place.h"
+#include "base/text/text.h"
 
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
+
+static bool holds_text(const char *text, const char *part)
+{
+    for (size_t length = strlen(part); *text; text++)
+        if (strncasecmp(text, part, length) == 0)
+            return true;
+    return false;
+}
+
+bool kerb_find_street(const struct kerb_graph *graph, const char *name, const char **spelling,
+                      struct kerb_error *error)
+{
+    const char *similar = NULL;
+    *spelling = NULL;
+    for (uint32_t i = 0; i < graph->edges.count; i++) {
+        const char *own = kerb_graph_name(graph, graph->edges.items[i].name);
+        if (*own && (*spelling ? strcmp(own, name) : strcasecmp(own, name)) == 0)
+            *spelling = own;
+        else if (*own && !similar && (holds_text(own, name) || holds_text(name, own)))
+            similar = own;
+    }
+    if (*spelling)
+        return true;
+    if (similar)
+        return KERB_FAIL(error, "no street is named '%.*s': did you mean '%.*s'?", KERB_QUOTED(name),
+                         KERB_QUOTED(similar));
+    return KERB_FAIL(error, "no street is named '%.*s': roadinfo --dump lists the names", KERB_QUOTED(name));
+}
 
 static const char *name_of(const struct kerb_world *world, uint32_t link)
 {
@@ -105,6 +134,17 @@ bool kerb_corridor_find(struct kerb_charted_street *corridor, const struct kerb_
     return corridor->links.count > 0 ||
            KERB_FAIL(error, reverse ? "the street runs only one way: leave out --reverse"
                                     : "the street has no lanes of its own: choose another with --street");
+}
+
+const char *kerb_corridor_direction(const struct kerb_charted_street *corridor,
+                                    const struct kerb_network *network)
+{
+    static const char *const points[] = {"east", "north", "west", "south"};
+    const struct kerb_link *first = &network->links.items[corridor->links.items[0]];
+    const struct kerb_link *last = &network->links.items[corridor->links.items[corridor->links.count - 1]];
+    double heading = kerb_heading(kerb_minus(kerb_plan(network->junctions.items[last->to].at),
+                                             kerb_plan(network->junctions.items[first->from].at)));
+    return points[(lrint(heading / (KERB_PI / 2)) + 4) % 4];
 }
 
 void kerb_corridor_free(struct kerb_charted_street *corridor)

@@ -1,7 +1,7 @@
 /* A run of links, one after another along a street, measured from its start: the axis of a time-space
- * diagram. */
-#ifndef KERB_EXPORT_VIEW_CORRIDOR_H
-#define KERB_EXPORT_VIEW_CORRIDOR_H
+ * diagram, or a route to time. */
+#ifndef KERB_MEASURE_CORRIDOR_H
+#define KERB_MEASURE_CORRIDOR_H
 
 #include "track/track.h"
 
@@ -12,11 +12,19 @@ struct kerb_charted_street {
     double length;                  /* m */
 };
 
+/* The name as the map spells it, which may differ in letter case. */
+bool kerb_find_street(const struct kerb_graph *graph, const char *name, const char **spelling,
+                      struct kerb_error *error);
+
 /* The longest run of `street`, or with NULL a long and important one. `reverse` gives the longest that is
  * left of the same street. `corridor` starts as all zeros, and the caller frees it whatever the result. */
 bool kerb_corridor_find(struct kerb_charted_street *corridor, const struct kerb_world *world,
                         const char *street, bool reverse, struct kerb_error *error);
 void kerb_corridor_free(struct kerb_charted_street *corridor);
+
+/* "north", "east", "south" or "west": the way from its start to its end. */
+const char *kerb_corridor_direction(const struct kerb_charted_street *corridor,
+                                    const struct kerb_network *network);
 
 /* m from the start; NaN if the sample is not on the corridor. */
 double kerb_corridor_place(const struct kerb_charted_street *corridor, const struct kerb_network *network,
