@@ -164,7 +164,7 @@ enum kerb_cause kerb_store_route(struct kerb_world *world, const struct kerb_arc
                                        .start = ends[0].position,
                                        .goal = ends[1].position,
                                        .weight = 1,
-                                       .flags = KERB_ROUTE_FIXED};
+                                       .flags = KERB_ROUTE_FIXED | KERB_ROUTE_USUAL_WAY};
     enum kerb_cause cause = add_arcs(world, index, router, kind, route, ends);
     stored.arc_count = demand->arcs.count - stored.first_arc;
     if (!cause && !KERB_PUSH(demand->routes, stored))

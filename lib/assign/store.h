@@ -14,9 +14,9 @@ uint32_t kerb_store_type(struct kerb_stored_demand *demand, const char *name, en
  * out. */
 uint32_t kerb_store_points(struct kerb_stored_demand *demand, const struct kerb_vec *points, uint32_t count);
 
-/* Adds a fixed route along a router's legs. It begins and ends where the route has the centre of a vehicle of
- * that length, m. Its row is the last. KERB_CAUSE_NO_TURN if the graph has no arcs for one of its turns, and
- * then nothing is added. */
+/* Adds a fixed route along a router's legs, as a usual way. It begins and ends where the route has the centre
+ * of a vehicle of that length, m. Its row is the last. KERB_CAUSE_NO_TURN if the graph has no arcs for one of
+ * its turns, and then nothing is added. */
 enum kerb_cause kerb_store_route(struct kerb_world *world, const struct kerb_arc_index *index,
                                  const struct kerb_router *router, enum kerb_kind kind, double length,
                                  const struct kerb_route *route);

@@ -76,8 +76,8 @@ static const char *type_name(const struct list *list, uint32_t type)
     if (list->stored->types.items[row].value_count > 0 &&
         (model < KERB_BUILT_IN_TYPE_COUNT || model != kerb_type_named(parameters, own->name)))
         kerb_warn(list->fitting->warnings,
-                  "a type that only the stream has is written as the most like it, without its own values", "%s",
-                  own->name);
+                  "a type that only the stream has is written as the most like it, without its own values",
+                  "%s", own->name);
     const struct kerb_vehicle_parameters *written = kerb_type_at(parameters, model);
     return written->kind == own->kind && model != own->kind ? written->name : "";
 }
@@ -94,7 +94,8 @@ static void put_head(const struct list *list, const struct kerb_area_trip *trip)
     const float slowest = 0.1F; /* m/s */
     float fastest = (float)list->fitting->parameters->vehicles[KERB_CAR].desired_speed.most;
     (void)fprintf(list->file, ",%s,",
-                  trip->speed > 0 ? kerb_decimal_of_float(fminf(fmaxf(trip->speed, slowest), fastest)).text : "");
+                  trip->speed > 0 ? kerb_decimal_of_float(fminf(fmaxf(trip->speed, slowest), fastest)).text
+                                  : "");
 }
 
 static void put_area_trip(const struct list *list, const struct kerb_area_trip *trip)
@@ -105,7 +106,8 @@ static void put_area_trip(const struct list *list, const struct kerb_area_trip *
 }
 
 /* In the lane nearest to the kerb of those that a kind may use. */
-static struct kerb_vec point_of(const struct kerb_network *network, enum kerb_kind kind, struct kerb_spot spot)
+static struct kerb_vec point_of(const struct kerb_network *network, enum kerb_kind kind,
+                                struct kerb_spot spot)
 {
     uint32_t kerbside = network->links.items[spot.link].first_lane;
     unsigned open = kerb_open_lanes(network, kind, spot.link);
@@ -118,7 +120,8 @@ static void put_calls(const struct list *list, const struct kerb_trip *trip)
     for (uint32_t i = 0; i < trip->call_count; i++) {
         const struct kerb_call *call = &list->trial->demand.calls.items[trip->first_call + i];
         put_point(list, i ? "|" : "", kerb_lane_point(list->network, call->lane, call->position), ' ');
-        (void)fprintf(list->file, "%s for %s", call->bay ? " parked" : "", kerb_decimal_of_float(call->dwell).text);
+        (void)fprintf(list->file, "%s for %s", call->bay ? " parked" : "",
+                      kerb_decimal_of_float(call->dwell).text);
         if (call->until > 0)
             (void)fprintf(list->file, " until %s", kerb_decimal_of(call->until).text);
     }
@@ -128,7 +131,8 @@ static bool put_usual_way(struct list *list, const struct kerb_trip *trip)
 {
     const struct kerb_network *network = list->network;
     struct marks *marks = &list->marks[trip->route];
-    bool always_alike = list->stored->routes.items[trip->route].flags == KERB_ROUTE_FIXED;
+    bool always_alike =
+        (list->stored->routes.items[trip->route].flags & ~KERB_ROUTE_USUAL_WAY) == KERB_ROUTE_FIXED;
     if (!always_alike || !marks->known || marks->kind != trip->kind) {
         *marks = (struct marks){list->links.count, 0, trip->kind, true};
         if (!kerb_usual_way_mark(list->trial, network, list->search, trip, &list->links))
@@ -139,8 +143,9 @@ static bool put_usual_way(struct list *list, const struct kerb_trip *trip)
         uint32_t link = list->links.items[marks->first + i];
         double middle = network->lanes.items[network->links.items[link].first_lane].shape.length / 2;
         double half = kerb_min(stretch_length, middle) / 2;
-        struct kerb_vec ends[] = {point_of(network, trip->kind, (struct kerb_spot){link, (float)(middle - half)}),
-                                  point_of(network, trip->kind, (struct kerb_spot){link, (float)(middle + half)})};
+        struct kerb_vec ends[] = {
+            point_of(network, trip->kind, (struct kerb_spot){link, (float)(middle - half)}),
+            point_of(network, trip->kind, (struct kerb_spot){link, (float)(middle + half)})};
         put_point(list, i ? "|" : "", ends[0], ' ');
         put_point(list, " ", ends[1], ' ');
     }
@@ -158,14 +163,15 @@ static bool put_road_trip(struct list *list, const struct kerb_trip *trip)
                   "\"%.*s\"", KERB_QUOTED(kerb_trip_id(&list->trial->demand, trip)));
         return true;
     }
-    put_head(list, &(struct kerb_area_trip){.depart = trip->depart,
-                                            .from = by_arcs ? point_of(list->network, trip->kind, trip->start) : trip->from,
-                                            .to = by_arcs ? point_of(list->network, trip->kind, trip->goal) : trip->to,
-                                            .id = trip->id,
-                                            .type = trip->type,
-                                            .speed = trip->speed,
-                                            .kind = trip->kind});
-    bool usual = route->flags & KERB_ROUTE_USUAL_WAY;
+    put_head(list, &(struct kerb_area_trip){
+                       .depart = trip->depart,
+                       .from = by_arcs ? point_of(list->network, trip->kind, trip->start) : trip->from,
+                       .to = by_arcs ? point_of(list->network, trip->kind, trip->goal) : trip->to,
+                       .id = trip->id,
+                       .type = trip->type,
+                       .speed = trip->speed,
+                       .kind = trip->kind});
+    bool usual = !by_arcs && route->flags & KERB_ROUTE_USUAL_WAY;
     uint32_t between = by_arcs ? 0 : route->point_count - 2;
     put_points(list, list->stored->points.items, route->first_point + 1, usual ? 0 : between, 1);
     (void)fputc(',', list->file);

@@ -282,6 +282,8 @@ enum kerb_cause kerb_course_fit(const struct kerb_trip_course *course, struct ke
     trip->first_call = first_call;
     trip->call_count = calls->count - first_call;
     trip->fixed = trip->call_count > 0 || extras->usual_way || course->waypoints.count != 2;
+    trip->habitual = extras->usual_way;
+    trip->diverted = course->diverted;
     /* One that calls on its first road sets off in that lane, as there may be no room to change. */
     if (trip->call_count > 0 && calls->items[first_call].leg == 0)
         trip->depart_lanes = (uint8_t)kerb_lane_bit(draft->network, calls->items[first_call].lane);

@@ -131,6 +131,7 @@ static enum kerb_cause list_usual_way(const struct finding *work)
                                      work->draft->demand->vias.items + work->asked->first_via + i) ||
             (course->spots.count > first && end_waypoint(course, first, KERB_ROUTABLE)))
             return KERB_CAUSE_NO_MEMORY;
+        course->diverted |= course->spots.count == first;
     }
     return KERB_ROUTABLE;
 }
@@ -200,14 +201,16 @@ static enum kerb_cause list_arcs(const struct finding *work)
 {
     const struct kerb_stored_route *route = work->asked->route;
     const uint32_t *arcs = work->draft->graph->demand.arcs.items + route->first_arc;
-    const uint32_t *goals = arcs + route->arc_count - route->goal_count;
+    uint32_t goal_count = work->afresh ? 1 : route->goal_count;
+    const uint32_t *goals = arcs + route->arc_count - goal_count;
     struct kerb_stretch ends = draw_ends(work, arcs[0], goals[0]);
-    enum kerb_cause cause = add_arcs(work, arcs, route->start_count, ends.from, KERB_DOWNSTREAM);
+    enum kerb_cause cause =
+        add_arcs(work, arcs, work->afresh ? 1 : route->start_count, ends.from, KERB_DOWNSTREAM);
     /* A waypoint is a whole road, so one that the trip is already on asks for nothing. */
-    for (const uint32_t *arc = arcs + route->start_count; !cause && arc < goals; arc++)
+    for (const uint32_t *arc = arcs + route->start_count; !cause && !work->afresh && arc < goals; arc++)
         cause = add_arcs(work, arc, 1, *arc == arcs[0] ? ends.from : 0, KERB_DOWNSTREAM);
     cause = cause ? cause : go_by_calls(work->course);
-    return cause ? cause : add_arcs(work, goals, route->goal_count, ends.to, KERB_UPSTREAM);
+    return cause ? cause : add_arcs(work, goals, goal_count, ends.to, KERB_UPSTREAM);
 }
 
 /* Lists the links of a fixed route in the course's legs. */
@@ -310,10 +313,11 @@ static enum kerb_cause find(const struct finding *work)
     const struct kerb_stored_route *route = work->asked->route;
     course->legs.count = course->calls.count = course->spots.count = course->waypoints.count = 0;
     course->by_front = route && route->arc_count > 0;
+    course->diverted = work->afresh;
     enum kerb_cause cause = add_calls(work);
     if (cause)
         return cause;
-    if (course->by_front && route->flags & KERB_ROUTE_FIXED) {
+    if (course->by_front && route->flags & KERB_ROUTE_FIXED && !work->afresh) {
         cause = follow_arcs(work);
     } else {
         cause = course->by_front ? list_arcs(work) : list_points(work);
@@ -348,8 +352,9 @@ enum kerb_cause kerb_course_find(struct kerb_trip_course *course, const struct k
     if (last && last->route == extras->route && last->flow == extras->flow && course->build == build)
         return course->cause;
     course->cause = find(&work);
-    work.afresh = extras->usual_way && extras->via_count > 0 && course->cause != KERB_CAUSE_NO_MEMORY &&
-                  (course->cause || !passes_calls(&work));
+    work.afresh = extras->usual_way && (extras->via_count > 0 || course->by_front) &&
+                  course->cause != KERB_CAUSE_NO_MEMORY &&
+                  (course->cause || (!course->by_front && !passes_calls(&work)));
     if (work.afresh)
         course->cause = find(&work);
     work.widely = true;

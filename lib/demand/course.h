@@ -71,6 +71,7 @@ struct kerb_trip_course {
     struct KERB_ARRAY(uint8_t) entering; /* for each leg, the lanes by which it can be entered */
     struct kerb_spot start, goal;
     bool by_front;
+    bool diverted; /* from its usual way */
     struct KERB_ARRAY(struct kerb_course_call) calls;
 
     struct KERB_ARRAY(struct kerb_passing) spots;

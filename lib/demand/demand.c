@@ -1,6 +1,7 @@
 /* Joins the sources of trips into one demand. */
 #include "demand/draft.h"
 
+#include "base/text/text.h"
 #include "layout/sweeps/long_sweeps.h"
 #include "models/parameters/types.h"
 
@@ -191,6 +192,16 @@ static bool sort_trips(struct kerb_demand *demand, bool in_area)
     return ok;
 }
 
+static void warn_of_diversions(const struct kerb_draft *draft)
+{
+    const struct kerb_demand *demand = draft->demand;
+    for (uint32_t i = 0; i < draft->listed_count; i++)
+        if (demand->trips.items[i].diverted && !demand->trips.items[i].cause)
+            kerb_warn(draft->warnings,
+                      "a trip leaves its usual way, as this network does not allow all of it", "\"%.*s\"",
+                      KERB_QUOTED(kerb_trip_id(demand, &demand->trips.items[i])));
+}
+
 static bool make_trips(struct kerb_draft *draft, struct kerb_router **router, struct kerb_error *error)
 {
     const struct kerb_demand_settings *settings = draft->settings;
@@ -209,10 +220,10 @@ static bool make_trips(struct kerb_draft *draft, struct kerb_router **router, st
          !kerb_draft_add_random_trips(draft, error)) ||
         (settings->inflow > 0 && !kerb_draft_add_inflow(draft, error)))
         return false;
-    if (!name_generated_trips(draft) || !kerb_draft_route_trips(draft) ||
-        !kerb_draft_serve_stops(draft))
+    if (!name_generated_trips(draft) || !kerb_draft_route_trips(draft) || !kerb_draft_serve_stops(draft))
         return KERB_NO_MEMORY(error);
 
+    warn_of_diversions(draft);
     if (!kerb_demand_has_long_trip(demand))
         kerb_long_sweeps_free(&demand->long_sweeps);
     return (sort_trips(demand, false) && sort_trips(demand, true)) || KERB_NO_MEMORY(error);

@@ -42,9 +42,11 @@ struct kerb_trip {
     bool has_depart_speed;
     uint8_t depart_lanes; /* the only ones that it sets off in, as a set from the kerb; 0 for any */
     bool fixed;           /* it keeps to its legs whatever the traffic, as any with calls or waypoints does */
-    uint8_t kind;         /* enum kerb_kind: its type's class */
-    uint8_t form;         /* enum kerb_trip_form */
-    uint8_t cause;        /* enum kerb_cause: why it is unroutable */
+    bool habitual; /* but they are only its usual way, which it leaves as readily as any to undo a lock */
+    bool diverted; /* some of that way cannot be driven */
+    uint8_t kind;  /* enum kerb_kind: its type's class */
+    uint8_t form;  /* enum kerb_trip_form */
+    uint8_t cause; /* enum kerb_cause: why it is unroutable */
 };
 
 struct kerb_demand {

@@ -43,12 +43,12 @@ static void set_ends(const struct expansion *work, const struct kerb_stored_rout
                      struct kerb_trip *trip, struct kerb_trip_extras *extras)
 {
     const struct kerb_stored_demand *stored = work->stored;
+    extras->usual_way = route->flags & KERB_ROUTE_USUAL_WAY;
     if (route->point_count > 0) {
         trip->from = stored->points.items[route->first_point];
         trip->to = stored->points.items[route->first_point + route->point_count - 1];
         extras->first_via = work->first_point + route->first_point + 1;
         extras->via_count = route->point_count - 2;
-        extras->usual_way = route->flags & KERB_ROUTE_USUAL_WAY;
         return;
     }
     uint32_t first = stored->arcs.items[route->first_arc];

@@ -178,7 +178,7 @@ static const char *route_fault(const struct kerb_graph *graph, uint32_t row)
         !is_run(route->first_point, route->point_count, demand->points.count) ||
         !is_run(route->first_call, route->call_count, demand->calls.count))
         return "has arcs, points or calls that do not exist";
-    if (route->flags & KERB_ROUTE_USUAL_WAY && (route->arc_count > 0 || route->point_count % 2 != 0))
+    if (route->flags & KERB_ROUTE_USUAL_WAY && route->point_count % 2 != 0)
         return "has a usual way that is not pairs of points";
     if (route->arc_count == 0)
         return route->point_count >= 2 ? NULL : "has neither arcs nor two points";

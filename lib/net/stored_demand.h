@@ -29,8 +29,8 @@ enum {
     KERB_ROUTE_RANDOM_START = 2, /* anywhere along its first arc */
     KERB_ROUTE_RANDOM_GOAL = 4,
     KERB_ROUTE_WAYSIDE = 8, /* with no calls, a type that has a dwell time halts at every stop on the way */
-    /* The points between its ends are no waypoints but a usual way: pairs that mark stretches of road, in the
-     * direction of travel. Those that the network lacks are passed over. */
+    /* It is a habit, which the driver gives up where it cannot be driven. Any points between its ends are
+     * then no waypoints, but pairs that mark stretches of road in the direction of travel. */
     KERB_ROUTE_USUAL_WAY = 16
 };
 

@@ -197,13 +197,14 @@ static bool store_routes(struct kerb_route_choosers *drivers)
 }
 
 /* True if any more are. */
-static bool withdraw_unroutable(struct kerb_route_choosers *drivers, const struct kerb_demand *demand)
+static bool withdraw_undrivable(struct kerb_route_choosers *drivers, const struct kerb_demand *demand)
 {
     bool any = false;
     for (const struct kerb_trip *trip = demand->trips.items; trip < demand->trips.items + demand->trips.count;
          trip++) {
         uint32_t driver = drivers->of_flows[trip->flow];
-        if (trip->form != KERB_TRIP_ROUTED && driver != KERB_NONE && !drivers->all.items[driver].withdrawn)
+        if ((trip->form != KERB_TRIP_ROUTED || trip->diverted) && driver != KERB_NONE &&
+            !drivers->all.items[driver].withdrawn)
             any = drivers->all.items[driver].withdrawn = true;
     }
     return any;
@@ -218,6 +219,6 @@ bool kerb_route_choosers_store(struct kerb_route_choosers *drivers, struct kerb_
         if (!(store_routes(drivers) || KERB_NO_MEMORY(error)) ||
             !kerb_trial_prepare(trial, drivers->fitting, NULL, error))
             return false;
-    } while (withdraw_unroutable(drivers, &trial->demand));
+    } while (withdraw_undrivable(drivers, &trial->demand));
     return true;
 }

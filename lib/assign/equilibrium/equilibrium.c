@@ -13,8 +13,7 @@
 #define DRAW_CHANGES UINT64_C(0xa500000001)
 
 static const double clearing_time = 7200; /* s after the last trip is due, at which a run is cut short */
-static const double first_step = 1; /* the chance of a change over the share of time that it saves */
-static const double decay = 0.5;
+/* A driver's chance of a change is their own relative gap over the root of the round's number, up to this. */
 static const double most_chance = 0.3;
 
 enum {
@@ -117,7 +116,7 @@ static void sum_up(const struct assignment *work, const struct kerb_trial *run, 
  * number. So just as many change in each few minutes as are expected to. */
 static uint32_t change_routes(struct assignment *work)
 {
-    double step = first_step / pow(work->last.number, decay);
+    double step = 1 / sqrt(work->last.number);
     struct kerb_random random =
         kerb_random_for((uint64_t)work->fitting->run.seed, work->last.number, DRAW_CHANGES);
     double sum = kerb_random_unit(&random);
@@ -126,7 +125,7 @@ static uint32_t change_routes(struct assignment *work)
         struct kerb_route_chooser *driver = &work->drivers.all.items[i];
         if (driver->withdrawn || !(driver->quickest_seconds < driver->taken_seconds))
             continue;
-        sum += kerb_min(step * (1 - driver->quickest_seconds / driver->taken_seconds), most_chance);
+        sum += kerb_min(step * (driver->taken_seconds / driver->quickest_seconds - 1), most_chance);
         if (sum < 1)
             continue;
         sum--;

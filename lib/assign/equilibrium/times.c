@@ -1,12 +1,12 @@
-/* A time counts towards the two intervals whose middles it lies between, the nearer for more, just as a search
- * reads them. One who is still held up at the end of the run counts with the time so far. */
+/* A time counts towards the two intervals whose middles it lies between, the nearer for more, just as a
+ * search reads them. One who is still held up at the end of the run counts with the time so far. */
 #include "assign/equilibrium/times.h"
 
 #include <stdlib.h>
 
-static const double usual_interval = 180; /* s: two cycles of a signal, so that its phase averages out */
-static const double aftermath = 3600;     /* s after the last trip is due, that are measured too */
-static const double prior_weight = 0.5;   /* vehicles that the link's mean counts as, in that of a turn */
+static const double usual_interval = 300;   /* s: some cycles of a signal, whose phase then averages out */
+static const double aftermath = 3600;       /* s after the last trip is due, that are measured too */
+static const double prior_weight = 0.5;     /* vehicles that the link's mean counts as, in that of a turn */
 static const double before_closures = -1e9; /* s */
 enum {
     MOST_INTERVALS = 144
@@ -52,7 +52,8 @@ static struct between locate(const struct kerb_delays *delays, double time)
     return (struct between){(size_t)interval, at - interval};
 }
 
-static void note(const struct kerb_delays *delays, struct mean *table, uint32_t row, double time, double seconds)
+static void note(const struct kerb_delays *delays, struct mean *table, uint32_t row, double time,
+                 double seconds)
 {
     struct between at = locate(delays, time);
     struct mean *means = table + (size_t)row * delays->interval_count + at.interval;
@@ -79,7 +80,8 @@ static uint32_t link_after(const struct kerb_trial *run, uint32_t number, uint32
     const uint32_t *legs = run->demand.legs.items + trip->first_leg;
     if (step + 1 < drive->traversal_count)
         return own[1].link;
-    return isinf(drive->arrived) && step + 1 < trip->leg_count && kerb_leg_link(run->router, legs[step]) == own->link
+    return isinf(drive->arrived) && step + 1 < trip->leg_count &&
+                   kerb_leg_link(run->router, legs[step]) == own->link
                ? kerb_leg_link(run->router, legs[step + 1])
                : KERB_NONE;
 }
@@ -96,9 +98,9 @@ static void note_turns(const struct survey *survey, uint32_t number)
         uint32_t turn = next == KERB_NONE ? KERB_NONE : kerb_turn_number(times->network, own->link, next);
         const uint32_t legs[] = {own->link, next};
         struct kerb_route route = {{own->link, step == 0 ? trip->start.position : 0}, {next, 0}, legs, 2, 0};
-        double empty = turn == KERB_NONE
-                           ? INFINITY
-                           : kerb_route_seconds(times->router, trip->kind, NULL, before_closures, &route, NULL);
+        double empty = turn == KERB_NONE ? INFINITY
+                                         : kerb_route_seconds(times->router, trip->kind, NULL,
+                                                              before_closures, &route, NULL);
         if (isinf(empty))
             continue;
         double delay = (step + 1 < drive->traversal_count ? own[1].entered : run->end) - own->entered - empty;

@@ -141,12 +141,13 @@ bool kerb_gridlock_escape(const struct kerb_rerouting *driver, double blocked_si
     core->waits[driver->lane].next_look = (float)(core->now + look_interval);
     bool locked = kerb_is_in_circle(core->waits, driver->lane);
     /* A fixed route is left only where the vehicle would otherwise never arrive, and never with calls to
-     * make. */
+     * make. One that is only a habit is left as by a driver who never reroutes. */
     const struct kerb_trip *trip = &core->demand->trips.items[itinerary->trip];
-    if (trip->fixed && (!locked || waited < hopeless_wait || itinerary->calls_left))
+    bool bound = trip->fixed && (!trip->habitual || itinerary->calls_left);
+    if (bound && (!locked || waited < hopeless_wait || itinerary->calls_left))
         return false;
-    if (!locked &&
-        waited < (core->parameters->reroute > 0 && !itinerary->calls_left ? long_wait : hopeless_wait))
+    bool reroutes = core->parameters->reroute > 0 && !itinerary->calls_left && !trip->fixed;
+    if (!locked && waited < (reroutes ? long_wait : hopeless_wait))
         return false;
     /* The longer a wait has been, the longer it is likely to go on. A circle never ends, but whoever in it
      * loses least by leaving should go first. */
@@ -167,7 +168,7 @@ bool kerb_gridlock_escape(const struct kerb_rerouting *driver, double blocked_si
     free(escape.legs.items);
     if (!found)
         return false;
-    if (trip->fixed)
+    if (bound)
         kerb_warn(core->warnings, "a vehicle left its fixed route, as the only way out of gridlock",
                   "\"%.*s\" at %g s", KERB_QUOTED(kerb_trip_id(core->demand, trip)), core->now);
     itinerary->reviewed = (float)core->now;
