@@ -49,6 +49,7 @@ static void print_world(const struct kerb_world *world, FILE *file)
     kerb_schema_print(&kerb_stops_schema, &world->graph, file);
     if (!kerb_stored_demand_is_empty(&world->graph.demand))
         kerb_schema_print(&kerb_stored_demand_schema, &world->graph.demand, file);
+    kerb_schema_print(&kerb_scheme_schema, &world->graph.scheme, file);
     kerb_schema_print(&kerb_footways_schema, &world->footways, file);
     if (world->has_network)
         kerb_schema_print(&kerb_network_schema, &world->network, file);

@@ -121,11 +121,60 @@ static bool move_open_route(struct division *work, struct kerb_stored_route *rou
     return true;
 }
 
+/* A restriction starts with the last part of its first edge, and ends with the first part of its last. */
+static bool move_restrictions(const struct division *work)
+{
+    struct kerb_graph *graph = work->graph;
+    struct kerb_indices next = {0};
+    uint32_t kept = 0;
+    bool ok = true;
+    for (uint32_t index = 0; ok && index < graph->restrictions.count; index++) {
+        struct kerb_restriction restriction = graph->restrictions.items[index];
+        const uint32_t *arcs = graph->restriction_arcs.items + restriction.first_arc;
+        bool whole = true;
+        restriction.first_arc = next.count;
+        for (uint32_t i = 0; whole && i < restriction.arc_count; i++) {
+            uint32_t parts = part_count(work, arcs[i]);
+            whole = parts > 0;
+            for (uint32_t k = i == 0 ? parts - 1 : 0; ok && k < (i + 1 == restriction.arc_count ? 1 : parts);
+                 k++)
+                ok = KERB_PUSH(next, part_of(work, arcs[i], k));
+        }
+        restriction.arc_count = next.count - restriction.first_arc;
+        if (whole)
+            graph->restrictions.items[kept++] = restriction;
+        else
+            next.count = restriction.first_arc;
+    }
+    graph->restrictions.count = kept;
+    free(graph->restriction_arcs.items);
+    graph->restriction_arcs = next;
+    return ok;
+}
+
+static bool move_closures(const struct division *work)
+{
+    struct kerb_scheme *scheme = &work->graph->scheme;
+    struct kerb_scheme old = {.closures = scheme->closures};
+    scheme->closures = (struct kerb_scheme){0}.closures;
+    bool ok = true;
+    for (uint32_t i = 0; i < old.closures.count; i++) {
+        struct kerb_timed_closure closure = old.closures.items[i];
+        for (uint32_t part = 0; ok && part < part_count(work, old.closures.items[i].arc); part++) {
+            closure.arc = part_of(work, old.closures.items[i].arc, part);
+            ok = KERB_PUSH(scheme->closures, closure);
+        }
+    }
+    free(old.closures.items);
+    return ok;
+}
+
 bool kerb_graph_follow_division(struct kerb_graph *graph, const uint32_t *first_parts,
                                 struct kerb_warnings *warnings)
 {
     struct division work = {.graph = graph, .first_parts = first_parts};
-    bool ok = move_stops(&work, warnings) && list_parts(&work);
+    bool ok =
+        move_restrictions(&work) && move_closures(&work) && move_stops(&work, warnings) && list_parts(&work);
     for (uint32_t i = 0; ok && i < graph->demand.routes.count; i++) {
         struct kerb_stored_route *route = &graph->demand.routes.items[i];
         if (route->arc_count > 0 && route->flags & KERB_ROUTE_FIXED)

@@ -1,4 +1,5 @@
-/* Keeps stops and demand in their places when a graph's edges are divided, renumbered or removed. */
+/* Keeps restrictions, closures, stops and demand in their places when a graph's edges are divided, renumbered
+ * or removed. */
 #ifndef KERB_NET_DIVISION_H
 #define KERB_NET_DIVISION_H
 

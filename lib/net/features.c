@@ -8,10 +8,11 @@ enum {
     LANE_ACCESS,
     CYCLE_LANES,
     LANE_RULES,
+    SCHEME,
     FEATURE_COUNT
 };
 
-static const char *const NAMES[FEATURE_COUNT] = {"lane_access", "cycle_lanes", "lane_rules"};
+static const char *const NAMES[FEATURE_COUNT] = {"lane_access", "cycle_lanes", "lane_rules", "scheme"};
 
 struct feature {
     char *name;
@@ -26,6 +27,14 @@ static const struct kerb_schema_table TABLE = {KERB_FEATURES_CHUNK, KERB_COLUMNS
                                                KERB_ROWS(features, rows)};
 const struct kerb_schema kerb_features_schema = {&TABLE, 1, KERB_CHUNK_REQUIRED};
 
+static bool has_scheme(const struct kerb_graph *graph)
+{
+    bool any = graph->scheme.closures.count > 0 || graph->scheme.settings.count > 0;
+    for (uint32_t i = 0; !any && i < graph->vertices.count; i++)
+        any = graph->vertices.items[i].flags & KERB_VERTEX_REDESIGNED;
+    return any;
+}
+
 bool kerb_features_write(const struct kerb_world *world, struct kerb_stream_writer *writer,
                          struct kerb_error *error)
 {
@@ -34,6 +43,7 @@ bool kerb_features_write(const struct kerb_world *world, struct kerb_stream_writ
                         (world->has_network && kerb_network_has_closed_lanes(&world->network)),
         [CYCLE_LANES] = kerb_graph_has_cycle_lanes(&world->graph),
         [LANE_RULES] = kerb_graph_has_lane_rules(&world->graph),
+        [SCHEME] = has_scheme(&world->graph),
     };
     struct feature rows[FEATURE_COUNT];
     struct features features = {{rows, 0, FEATURE_COUNT}};

@@ -20,6 +20,7 @@ void kerb_graph_free(struct kerb_graph *graph)
     kerb_schema_clear(&kerb_stops_schema, graph);
     free(graph->stops.items);
     kerb_stored_demand_free(&graph->demand);
+    kerb_scheme_free(&graph->scheme);
     *graph = (struct kerb_graph){0};
 }
 

@@ -9,6 +9,7 @@
 #include "net/design.h"
 #include "net/given.h"
 #include "net/scene.h"
+#include "net/scheme.h"
 #include "net/source_ids.h"
 #include "net/stored_demand.h"
 
@@ -60,7 +61,8 @@ enum {
 
 enum {
     KERB_VERTEX_MINI_ROUNDABOUT = 1,
-    KERB_VERTEX_BORDER = 2 /* the road goes on, but the map does not */
+    KERB_VERTEX_BORDER = 2,    /* the road goes on, but the map does not */
+    KERB_VERTEX_REDESIGNED = 4 /* it has given lanes, but its right of way and signals follow from its arcs */
 };
 
 struct kerb_vertex {
@@ -176,6 +178,7 @@ struct kerb_graph {
     struct kerb_scene scene;
     struct KERB_ARRAY(struct kerb_stop) stops;
     struct kerb_stored_demand demand;
+    struct kerb_scheme scheme;
 };
 
 void kerb_graph_free(struct kerb_graph *graph);

@@ -58,6 +58,7 @@ enum {
     DESIGN_PART,
     STOPS_PART,
     DEMAND_PART,
+    SCHEME_PART,
     NETWORK_PART,
     PART_COUNT
 };
@@ -128,6 +129,7 @@ static bool take_chunks(struct kerb_world *world, struct kerb_stream_reader *rea
         [DESIGN_PART] = {&kerb_design_schema, &world->graph.design, true},
         [STOPS_PART] = {&kerb_stops_schema, &world->graph, true},
         [DEMAND_PART] = {&kerb_stored_demand_schema, &world->graph.demand, false},
+        [SCHEME_PART] = {&kerb_scheme_schema, &world->graph.scheme, true},
         [NETWORK_PART] = {&kerb_network_schema, &world->network, false}};
     for (uint64_t bytes = 0; kerb_may_expand(kerb_input_stored_size(reader->input), (double)bytes);) {
         if (!kerb_stream_read(reader, error))
@@ -149,6 +151,7 @@ static bool check(const struct kerb_world *world, struct kerb_error *error)
            kerb_graph_check(&world->graph, error) && kerb_design_check(&world->graph, error) &&
            kerb_given_check(&world->graph, error) && kerb_stops_check(&world->graph, error) &&
            kerb_stored_demand_check(&world->graph, error) &&
+           kerb_scheme_check(&world->graph.scheme, world->graph.edges.count, error) &&
            (!world->has_network || kerb_network_check(&world->network, &world->graph, error));
 }
 
@@ -240,6 +243,7 @@ bool kerb_world_encode(const struct kerb_world *world, struct kerb_stream_writer
         !write_part(&kerb_stops_schema, &world->graph, writer, error) ||
         (!kerb_stored_demand_is_empty(&world->graph.demand) &&
          !write_part(&kerb_stored_demand_schema, &world->graph.demand, writer, error)) ||
+        !write_part(&kerb_scheme_schema, &world->graph.scheme, writer, error) ||
         !write_part(&kerb_footways_schema, &world->footways, writer, error) ||
         (world->has_network && !write_part(&kerb_network_schema, &world->network, writer, error)))
         return false;

@@ -85,6 +85,9 @@ uint32_t kerb_cost_after(const struct kerb_drive *drive, const struct kerb_route
     if (drive->delays)
         after += kerb_cost_of(
             turn_delay(drive->delays, turn->number, drive->depart + (double)cost / KERB_COSTS_PER_SECOND));
+    if (drive->surcharged)
+        after += kerb_cost_of(drive->surcharged->surcharge(drive->surcharged->context, turn->link,
+                                                           (float)after / KERB_COSTS_PER_SECOND));
     if (drive->router->first_closure && drive->router->first_closure[turn->link])
         after += kerb_cost_of(kerb_closure_wait(drive->router, drive->kind, turn->link,
                                                 drive->depart + (double)after / KERB_COSTS_PER_SECOND));
@@ -95,7 +98,7 @@ double kerb_route_seconds(const struct kerb_router *router, enum kerb_kind kind,
                           const struct kerb_delays *delays, double depart, const struct kerb_route *route,
                           float *entered)
 {
-    const struct kerb_drive drive = {router, kind, delays, depart};
+    const struct kerb_drive drive = {router, kind, delays, depart, NULL};
     const struct kerb_route_table *table = &router->tables[kind];
     uint32_t behind = kerb_cost_along(router, kind, route->start);
     uint32_t cost = 0;

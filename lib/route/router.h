@@ -85,6 +85,9 @@ struct kerb_detour {
     double limit;   /* s that it must take less than, which shortens the search; 0 for any time */
     unsigned lanes; /* the only lanes, as a set, by which it can leave the leg; 0 for any */
     double now;     /* s at the start of the leg, for closures */
+    /* The s, 0 or more, that are added for entering a link so many s into the detour; NULL for none. */
+    float (*surcharge)(const void *context, uint32_t link, float seconds);
+    const void *context;
 };
 
 /* The legs after the detour's own, ending on its goal. */

@@ -224,6 +224,7 @@ bool kerb_route_detour(const struct kerb_router *router, struct kerb_search *sea
     struct query query = begin(router, search, detour->kind, &target);
     query.delays = detour->delays;
     query.drive.depart = detour->now;
+    query.drive.surcharged = detour->surcharge ? detour : NULL;
     if (detour->limit > 0)
         query.best_cost = (uint32_t)ceil(kerb_min(detour->limit * KERB_COSTS_PER_SECOND, UINT32_MAX));
 

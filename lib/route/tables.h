@@ -161,7 +161,8 @@ struct kerb_drive {
     const struct kerb_router *router;
     enum kerb_kind kind;
     const struct kerb_delays *delays;
-    double depart; /* s at which its cost is 0 */
+    double depart;                        /* s at which its cost is 0 */
+    const struct kerb_detour *surcharged; /* or NULL */
 };
 
 /* The cost at the end of a turn, given that at a point which lies `behind` past the start of its link. */

@@ -48,6 +48,7 @@ bool kerb_sim_advance(struct kerb_sim *sim)
     if (core->out_of_memory)
         return false;
     tick(core);
+    kerb_roadworks_update(core);
     kerb_signals_update(&sim->junctions.signals, core->now);
     EACH_ENGINE(core, move);
     settle(core);
@@ -147,6 +148,7 @@ static bool start(struct kerb_sim *sim)
                    : core->settings.end;
     kerb_signals_update(&sim->junctions.signals, 0);
     skip_lull(sim, 0);
+    kerb_roadworks_update(core);
     settle(core);
     return !core->out_of_memory;
 }

@@ -54,10 +54,10 @@ static void list_table(const struct kerb_schema_table *table, FILE *list)
 Test(formats, describe_every_table_and_column)
 {
     const struct kerb_schema *schemas[] = {
-        &kerb_provenance_schema,   &kerb_contents_schema, &kerb_features_schema,      &kerb_graph_schema,
-        &kerb_source_ids_schema,   &kerb_given_schema,    &kerb_backdrop_schema,      &kerb_footways_schema,
-        &kerb_design_schema,       &kerb_stops_schema,    &kerb_stored_demand_schema, &kerb_network_schema,
-        &kerb_track_header_schema, &kerb_block_schema};
+        &kerb_provenance_schema, &kerb_contents_schema,     &kerb_features_schema,      &kerb_graph_schema,
+        &kerb_source_ids_schema, &kerb_given_schema,        &kerb_backdrop_schema,      &kerb_footways_schema,
+        &kerb_design_schema,     &kerb_stops_schema,        &kerb_stored_demand_schema, &kerb_scheme_schema,
+        &kerb_network_schema,    &kerb_track_header_schema, &kerb_block_schema};
     struct kerb_memory coded;
     struct kerb_memory described;
     kerb_memory_open(&coded);

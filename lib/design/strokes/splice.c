@@ -16,7 +16,7 @@ static const double least_piece = 1e-4;  /* m */
 struct splicing {
     struct laying *laying;
     struct kerb_graph *graph;
-    struct kerb_graph next;     /* only its edges, points, restrictions and their parts of the design */
+    struct kerb_graph next;     /* only its edges, points and their parts of the design */
     struct kerb_indices joints; /* the vertices at cuts */
     uint32_t *first_parts;      /* by old edge and one more: its first edge in `next` */
 };
@@ -268,27 +268,6 @@ static bool add_chains(struct splicing *self)
     return true;
 }
 
-/* A restriction starts with the last part of its first edge, and ends with the first part of its last. */
-static bool add_restriction(struct splicing *self, struct kerb_restriction restriction)
-{
-    const uint32_t *arcs = self->graph->restriction_arcs.items + restriction.first_arc;
-    struct kerb_indices *next = &self->next.restriction_arcs;
-    for (uint32_t i = 0; i < restriction.arc_count; i++)
-        if (!is_old(self->laying, arcs[i] / 2))
-            return true;
-    uint32_t first_arc = next->count;
-    for (uint32_t i = 0; i < restriction.arc_count; i++) {
-        uint32_t first = self->first_parts[arcs[i] / 2];
-        uint32_t parts = self->first_parts[arcs[i] / 2 + 1] - first;
-        for (uint32_t j = i == 0 ? parts - 1 : 0; j < (i + 1 == restriction.arc_count ? 1 : parts); j++)
-            if (!KERB_PUSH(*next, kerb_arc(first + (arcs[i] % 2 ? parts - 1 - j : j), arcs[i] % 2)))
-                return false;
-    }
-    restriction.first_arc = first_arc;
-    restriction.arc_count = next->count - first_arc;
-    return KERB_PUSH(self->next.restrictions, restriction);
-}
-
 /* Drops the vertices of edges that are gone, and lets traffic come and go at the free ends of new roads.
  * Within a map a minor two-way road just ends there. */
 static bool tidy_vertices(struct kerb_graph *graph, uint32_t first_new_edge)
@@ -341,12 +320,8 @@ bool kerb_strokes_splice(struct laying *laying)
               add_old_edges(&self);
     uint32_t first_new_edge = self.next.edges.count;
     ok = ok && add_chains(&self);
-    for (uint32_t i = 0; ok && i < self.graph->restrictions.count; i++)
-        ok = add_restriction(&self, self.graph->restrictions.items[i]);
     EXCHANGE(self, edges);
     EXCHANGE(self, points);
-    EXCHANGE(self, restrictions);
-    EXCHANGE(self, restriction_arcs);
     EXCHANGE(self, design.alignments);
     EXCHANGE(self, design.pieces);
     EXCHANGE(self, design.sections);

@@ -1,4 +1,5 @@
 /* Chains the graph's open edges into streets, and gives each a smooth line. */
+#include "base/random.h"
 #include "geom/polyline.h"
 #include "layout/batches.h"
 #include "layout/layout.h"
@@ -29,6 +30,8 @@ struct ramp {
 struct vertex_notes {
     uint32_t node; /* or KERB_NONE */
     bool pinned;   /* a restriction needs a junction here */
+    /* For each way through, a hash of the closures that end here less that of those that begin. */
+    uint64_t closures[2];
     struct ramp ramp;
 };
 
@@ -134,6 +137,26 @@ static void pin_restrictions(struct chaining *work)
     }
 }
 
+/* A closure holds for whole links, so a street ends where the closures along it change. */
+static void pin_closures(struct chaining *work)
+{
+    const struct kerb_scheme *scheme = &work->graph->scheme;
+    for (uint32_t i = 0; i < scheme->closures.count; i++) {
+        const struct kerb_timed_closure *closure = &scheme->closures.items[i];
+        uint64_t mark = kerb_random_for((uint64_t)closure->begin, (uint64_t)closure->end,
+                                        (uint64_t)closure->lanes << KERB_MAX_LANES | closure->kinds)
+                            .state;
+        if (work->tails[closure->arc] == KERB_NONE)
+            continue;
+        for (int end = 0; end < 2; end++) {
+            uint32_t arm = closure->arc ^ (uint32_t)end;
+            uint32_t vertex = work->tails[arm];
+            bool is_first = work->leaving.members[work->leaving.first[vertex]] == arm;
+            work->vertices[vertex].closures[is_first == end] += end ? mark : -mark;
+        }
+    }
+}
+
 static double ramp_level(struct ramp ramp, double further)
 {
     return ramp.level * kerb_max(1 - (ramp.distance + further) / level_ramp, 0);
@@ -187,7 +210,8 @@ static bool street_runs_through(const struct chaining *work, uint32_t vertex)
     const struct kerb_graph *graph = work->graph;
     const struct kerb_vertex *at = &graph->vertices.items[vertex];
     if (degree(work, vertex) != 2 || work->vertices[vertex].pinned || at->barred & KERB_VEHICLE_KINDS ||
-        at->flags & KERB_VERTEX_MINI_ROUNDABOUT)
+        at->flags & KERB_VERTEX_MINI_ROUNDABOUT || work->vertices[vertex].closures[0] ||
+        work->vertices[vertex].closures[1])
         return false;
     const uint32_t *arcs = work->leaving.members + work->leaving.first[vertex];
     const struct kerb_edge *edges[] = {&graph->edges.items[arcs[0] / 2], &graph->edges.items[arcs[1] / 2]};
@@ -479,6 +503,7 @@ bool kerb_layout_streets(struct layout *layout)
               expect_knots(&work);
     if (ok) {
         pin_restrictions(&work);
+        pin_closures(&work);
         spread_ramps(&work);
         ok = add_streets(&work) && KERB_ALLOCATE(layout->arc_knots, layout->street_arcs.count);
     }

@@ -112,6 +112,7 @@ static const struct kerb_engine_calls calls = {
     .room = kerb_cells_room,
     .take = kerb_cells_take,
     .threat = kerb_cells_threat,
+    .replan = kerb_cells_replan,
 };
 
 struct kerb_engine *kerb_cells_create(struct kerb_junctions *junctions)

@@ -21,12 +21,24 @@ static bool is_clear_behind(const struct kerb_cell_engine *cells, uint32_t lane,
     return true;
 }
 
+/* The lanes by which a vehicle can leave the link of a leg, and is not kept from by roadworks. It may end its
+ * trip in any. */
+static unsigned lanes_to_leave_by(const struct kerb_core *core, const struct kerb_itinerary *route,
+                                  uint32_t leg)
+{
+    unsigned lanes = kerb_itinerary_leaving(core, route, leg);
+    return core->roadworks.narrowed && !kerb_is_last_leg(route, leg)
+               ? kerb_lanes_past_works(core, route, leg, lanes)
+               : lanes;
+}
+
 /* Whether the route can be driven on from a lane of the vehicle's link. */
 static bool leads_on(const struct kerb_cell_engine *cells, const struct vehicle *vehicle, uint32_t lane)
 {
     const struct trip_state *trip_state = trip_state_of(cells, vehicle);
     return !trip_state->route.lane_bound ||
-           kerb_itinerary_leaving(cells->core, &trip_state->route, trip_state->leg) &
+           lanes_to_leave_by(cells->core, &trip_state->route, trip_state->leg) &
+               ~kerb_closed_lanes(cells->core, trip_state->route.kind, cells->strips[lane].link) &
                kerb_lane_bit(cells->network, lane);
 }
 
@@ -35,7 +47,7 @@ int kerb_bound_side(const struct kerb_cell_engine *cells, const struct vehicle *
 {
     struct trip_state *trip_state = trip_state_of(cells, vehicle);
     kerb_itinerary_wander(cells->core, &trip_state->route, trip_state->leg + ahead + 2);
-    unsigned leaving = kerb_itinerary_leaving(cells->core, &trip_state->route, trip_state->leg + ahead);
+    unsigned leaving = lanes_to_leave_by(cells->core, &trip_state->route, trip_state->leg + ahead);
     unsigned inner = kerb_lane_bit(cells->network, lane);
     unsigned open = leaving & inner
                         ? 0

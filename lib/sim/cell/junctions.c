@@ -139,6 +139,9 @@ static inline struct request request_for(struct kerb_cell_engine *cells, struct 
 bool kerb_junction_admits(struct kerb_cell_engine *cells, const struct vehicle *vehicle, uint32_t lane,
                           uint32_t connection, uint32_t distance, double *entry)
 {
+    if (cells->core->roadworks.any &&
+        kerb_is_barred(cells->core, &trip_state_of(cells, vehicle)->route, cells->signposts[connection].link))
+        return false;
     struct request request = request_for(cells, trip_state_of(cells, vehicle), connection);
     if (!(request.asked.controls & STRIP_GUARDED) ||
         (request.asked.controls & KERB_CONNECTION_CHANGES_COMPONENT && is_unlocking(cells, lane)))

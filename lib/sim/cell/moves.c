@@ -280,8 +280,8 @@ void kerb_cell_vehicles_move(struct kerb_cell_engine *cells)
         return;
     if (cells->core->closures.firsts.count)
         kerb_closures_heed(cells);
-    cells->has_stops =
-        cells->core->closures.firsts.count > 0 || cells->core->lanes_matter || cells->has_calls;
+    cells->has_stops = cells->core->closures.firsts.count > 0 || cells->core->lanes_matter ||
+                       cells->has_calls || cells->core->roadworks.any;
     uint32_t *list = cells->listed.items;
     struct kerb_random random = kerb_random_for(cells->core->settings.seed, KERB_NONE, cells->update);
     struct lottery lottery = {.factor = kerb_random_bits(&random), .threshold = cells->slowdown};

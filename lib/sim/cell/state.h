@@ -366,6 +366,7 @@ uint32_t kerb_way_on(struct kerb_cell_engine *cells, const struct vehicle *vehic
 
 /* Called as a vehicle comes to a lane, and while one finds no room beyond its junction. */
 void kerb_way_review(struct kerb_cell_engine *cells, struct vehicle *vehicle);
+void kerb_cells_replan(struct kerb_engine *engine, uint32_t link);
 void kerb_way_escape(struct kerb_cell_engine *cells, struct vehicle *vehicle);
 
 /* For one that is bound, and has stood at its stop for another second without a gap in the lane beside. */

@@ -15,10 +15,9 @@ static bool is_much_emptier(const struct kerb_cell_engine *cells, uint32_t conne
 static inline __attribute__((always_inline)) uint32_t best_connection(const struct kerb_cell_engine *cells,
                                                                       const struct kerb_itinerary *route,
                                                                       uint32_t lane, uint32_t leg,
-                                                                      bool lane_bound)
+                                                                      bool lane_bound, unsigned entering)
 {
     uint32_t link = kerb_itinerary_link(cells->core, route, leg);
-    unsigned entering = lane_bound ? kerb_itinerary_entering(cells->core, route, leg) : 0;
     const struct strip *own = &cells->strips[lane];
     uint32_t best = KERB_NONE;
     for (uint32_t connection = own->next; connection < own->next + own->connection_count; connection++)
@@ -35,7 +34,11 @@ static __attribute__((noinline)) uint32_t best_lane_bound_connection(const struc
                                                                      const struct kerb_itinerary *route,
                                                                      uint32_t lane, uint32_t leg)
 {
-    return best_connection(cells, route, lane, leg, true);
+    unsigned entering = kerb_itinerary_entering(cells->core, route, leg);
+    unsigned closed =
+        kerb_closed_lanes(cells->core, route->kind, kerb_itinerary_link(cells->core, route, leg));
+    uint32_t best = best_connection(cells, route, lane, leg, true, entering & ~closed);
+    return best == KERB_NONE && closed ? best_connection(cells, route, lane, leg, true, entering) : best;
 }
 
 uint32_t kerb_way_on(struct kerb_cell_engine *cells, const struct vehicle *vehicle, uint32_t lane,
@@ -43,12 +46,17 @@ uint32_t kerb_way_on(struct kerb_cell_engine *cells, const struct vehicle *vehic
 {
     struct trip_state *trip_state = trip_state_of(cells, vehicle);
     uint32_t leg = trip_state->leg + ahead;
+    if (cells->core->roadworks.narrowed) {
+        trip_state->route.lane_bound = true;
+        if (kerb_bound_side(cells, vehicle, lane, ahead))
+            return KERB_NONE;
+    }
     if (!trip_state->route.ends)
         kerb_itinerary_wander(cells->core, &trip_state->route, leg + 2 + trip_state->route.lane_bound);
     if (leg + 1 == trip_state->route.leg_count || has_gate(cells, lane))
         return KERB_NONE;
     return trip_state->route.lane_bound ? best_lane_bound_connection(cells, &trip_state->route, lane, leg + 1)
-                                        : best_connection(cells, &trip_state->route, lane, leg + 1, false);
+                                        : best_connection(cells, &trip_state->route, lane, leg + 1, false, 0);
 }
 
 static struct kerb_rerouting rerouting_of(const struct kerb_cell_engine *cells, const struct vehicle *vehicle)
@@ -59,9 +67,27 @@ static struct kerb_rerouting rerouting_of(const struct kerb_cell_engine *cells, 
         core, core->search, &core->tally.driving, &trip_state->route, trip_state->leg, vehicle->strip};
 }
 
+static bool divert(const struct kerb_cell_engine *cells, const struct vehicle *vehicle, double share)
+{
+    struct kerb_rerouting driver = rerouting_of(cells, vehicle);
+    return kerb_reroute_round_closures(&driver, share);
+}
+
+void kerb_cells_replan(struct kerb_engine *engine, uint32_t link)
+{
+    struct kerb_cell_engine *cells = (struct kerb_cell_engine *)engine;
+    for (uint32_t i = 0; i < cells->vehicles.count; i++) {
+        struct vehicle *vehicle = &cells->vehicles.items[i];
+        if (is_lane(cells, vehicle->strip) && cells->strips[vehicle->strip].link == link)
+            kerb_cell_vehicle_settle(cells, vehicle);
+    }
+}
+
 void kerb_way_review(struct kerb_cell_engine *cells, struct vehicle *vehicle)
 {
     struct trip_state *trip_state = trip_state_of(cells, vehicle);
+    if (cells->core->roadworks.any)
+        (void)divert(cells, vehicle, 0);
     if (trip_state->route.wanders) {
         trip_state->leg -= kerb_itinerary_forget(&trip_state->route, trip_state->leg);
     } else if (kerb_review_is_due(cells->core, &trip_state->route)) {
@@ -89,6 +115,10 @@ static void mark_circle(struct kerb_cell_engine *cells, uint32_t first)
 
 void kerb_way_escape(struct kerb_cell_engine *cells, struct vehicle *vehicle)
 {
+    if (cells->core->roadworks.any && divert(cells, vehicle, 1)) {
+        kerb_cell_vehicle_settle(cells, vehicle);
+        return;
+    }
     if (has_room(cells, cells->strips[vehicle->connection].next))
         return;
     double blocked_since = trip_state_of(cells, vehicle)->approach.blocked_since;

@@ -1,8 +1,19 @@
 #include "base/text/text.h"
 #include "sim/core/core.h"
 
+/* NULL if the vehicle makes its calls where the demand has them. */
+static const struct kerb_diverted_call *diverted_call(const struct kerb_core *core,
+                                                      const struct kerb_itinerary *itinerary)
+{
+    const struct kerb_diversion *diversion = kerb_diversion_of(&core->diversions, itinerary->trip);
+    return diversion ? &diversion->calls.items[diversion->calls.count - itinerary->calls_left] : NULL;
+}
+
 static uint32_t next_call(const struct kerb_core *core, const struct kerb_itinerary *itinerary)
 {
+    const struct kerb_diverted_call *diverted = diverted_call(core, itinerary);
+    if (diverted)
+        return diverted->index;
     const struct kerb_trip *trip = &core->demand->trips.items[itinerary->trip];
     return trip->first_call + trip->call_count - itinerary->calls_left;
 }
@@ -12,7 +23,9 @@ const struct kerb_call *kerb_call_due(const struct kerb_core *core, const struct
 {
     if (itinerary->calls_left == 0)
         return NULL;
-    const struct kerb_call *call = &core->demand->calls.items[next_call(core, itinerary)];
+    const struct kerb_diverted_call *diverted = diverted_call(core, itinerary);
+    const struct kerb_call *call =
+        diverted ? &diverted->call : &core->demand->calls.items[next_call(core, itinerary)];
     return call->leg <= leg ? call : NULL;
 }
 

@@ -47,7 +47,8 @@ bool kerb_core_create(struct kerb_core *core, const struct kerb_scenario *scenar
            KERB_ALLOCATE(core->waits, network->lanes.count) &&
            KERB_ALLOCATE(core->departures.first_at_links, network->links.count) &&
            kerb_jams_create(&core->jams, network->links.count, kerb_steps_in(core, survey_interval),
-                            settings->step);
+                            settings->step) &&
+           kerb_roadworks_create(core);
 }
 
 void kerb_core_archive(struct kerb_core *core, struct kerb_archive *archive)
@@ -60,6 +61,8 @@ void kerb_core_archive(struct kerb_core *core, struct kerb_archive *archive)
     kerb_departures_archive(core, archive);
     KERB_ARCHIVE_ARRAY(archive, core->visits);
     kerb_closures_archive(&core->closures, archive);
+    kerb_roadworks_archive(&core->roadworks, archive);
+    kerb_diversions_archive(&core->diversions, archive);
     kerb_jams_archive(&core->jams, archive);
     for (int name = 0; name < KERB_ENGINE_COUNT; name++)
         if (core->engines[name])
@@ -78,6 +81,8 @@ void kerb_core_free(struct kerb_core *core)
     kerb_trips_free(&core->trips);
     kerb_departures_free(&core->departures);
     kerb_closures_free(&core->closures);
+    kerb_roadworks_free(&core->roadworks);
+    kerb_diversions_free(&core->diversions);
     kerb_jams_free(&core->jams);
     kerb_search_free(core->search);
     free(core->junction_engines);

@@ -8,9 +8,11 @@
 #include "models/following/choice.h"
 #include "sim/core/calls.h"
 #include "sim/core/departures.h"
+#include "sim/core/diversions.h"
 #include "sim/core/engine.h"
 #include "sim/core/gridlock.h"
 #include "sim/core/jams.h"
+#include "sim/core/roadworks.h"
 #include "sim/core/tally.h"
 #include "sim/core/trips.h"
 
@@ -73,6 +75,8 @@ struct kerb_core {
     struct kerb_visits visits;
     struct kerb_tally tally;
     struct kerb_closures closures;
+    struct kerb_roadworks roadworks;
+    struct kerb_diversions diversions;
     struct kerb_jams jams;
     struct kerb_wait *waits;    /* by lane */
     struct kerb_search *search; /* for whoever looks for a route while no other thread does */

@@ -4,10 +4,35 @@
 
 static const double rounding = 1e-6; /* s */
 
-/* True if the trip need not wait. */
+static void keep_postponed(struct kerb_core *core, struct kerb_postponement postponement)
+{
+    struct kerb_departures *departures = &core->departures;
+    if (departures->postponed.count == 0 || postponement.until < departures->next_release)
+        departures->next_release = postponement.until;
+    if (isfinite(postponement.until))
+        core->trips.last_news = kerb_max(core->trips.last_news, postponement.until);
+    kerb_got_memory(core, KERB_PUSH(departures->postponed, postponement));
+}
+
+/* True if a trip on roads must wait for one to open. */
+static bool postpone(struct kerb_core *core, uint32_t trip)
+{
+    double until = kerb_diversion_plan(core, trip);
+    if (until > core->now)
+        keep_postponed(core, (struct kerb_postponement){until, trip});
+    return until > core->now;
+}
+
+/* True if the trip need not wait in a line. */
 static bool try_to_start(struct kerb_core *core, uint32_t trip)
 {
     uint8_t name = core->trips.engines.items[trip];
+    if (core->roadworks.any && trip < core->demand->trips.count) {
+        const struct kerb_trip *own = &core->demand->trips.items[trip];
+        if (name != KERB_ENGINE_COUNT && kerb_road_is_closed(core, own->kind, own->start.link) &&
+            postpone(core, trip))
+            return true;
+    }
     return name == KERB_ENGINE_COUNT || core->engines[name]->calls->insert(core->engines[name], trip);
 }
 
@@ -66,6 +91,8 @@ static void retry_lines(struct kerb_core *core)
 static void start_or_wait(struct kerb_core *core, uint32_t trip)
 {
     struct kerb_departures *departures = &core->departures;
+    if (core->roadworks.any && trip < core->demand->trips.count && postpone(core, trip))
+        return;
     struct kerb_departure_line *line = find_line(core, trip);
     if ((!line && try_to_start(core, trip)) ||
         !kerb_got_memory(core, KERB_RESIZE(departures->behind, core->trips.engines.count)))
@@ -75,6 +102,24 @@ static void start_or_wait(struct kerb_core *core, uint32_t trip)
         line->last = departures->behind.items[line->last] = trip;
     else if (kerb_got_memory(core, KERB_RESERVE(departures->lines, (size_t)departures->lines.count + 1)))
         add_line(core, trip, trip);
+}
+
+static void release_postponed(struct kerb_core *core)
+{
+    struct kerb_departures *departures = &core->departures;
+    uint32_t count = departures->postponed.count;
+    bool all = departures->closures_changed;
+    departures->closures_changed = false;
+    if (!all && departures->next_release > core->now)
+        return;
+    departures->postponed.count = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        struct kerb_postponement postponement = departures->postponed.items[i];
+        if (all || postponement.until <= core->now)
+            start_or_wait(core, postponement.trip);
+        else
+            keep_postponed(core, postponement);
+    }
 }
 
 static bool is_due(const struct kerb_core *core, uint32_t trip, uint32_t end)
@@ -88,6 +133,8 @@ void kerb_departures_insert(struct kerb_core *core)
     const struct kerb_trip *trips = core->demand->trips.items;
     uint32_t on_road = core->demand->trips.count;
     retry_lines(core);
+    if (departures->postponed.count > 0)
+        release_postponed(core);
     /* Those who stand on the road at the start take no notice of others, so they come first. */
     for (uint32_t trip = departures->next_on_road; is_due(core, trip, on_road); trip++)
         if (trips[trip].form == KERB_TRIP_PLACED)
@@ -113,7 +160,7 @@ double kerb_departures_next(const struct kerb_core *core)
     uint32_t on_road = core->demand->trips.count;
     /* A vehicle in an area may wait a little in the engine that has taken it. */
     const double settling = 60; /* s */
-    if (departures->lines.count > 0 ||
+    if (departures->lines.count > 0 || departures->postponed.count > 0 ||
         (departures->next_off_road > 0 &&
          kerb_trip_due(core->demand, on_road + departures->next_off_road - 1) > core->now - settling))
         return core->now;
@@ -140,6 +187,9 @@ void kerb_departures_archive(struct kerb_core *core, struct kerb_archive *archiv
     KERB_ARCHIVE(archive, departures->next_off_road);
     KERB_ARCHIVE_ARRAY(archive, departures->lines);
     KERB_ARCHIVE_ARRAY(archive, departures->behind);
+    KERB_ARCHIVE_ARRAY(archive, departures->postponed);
+    KERB_ARCHIVE(archive, departures->next_release);
+    KERB_ARCHIVE(archive, departures->closures_changed);
     KERB_ARCHIVE_ITEMS(archive, departures->first_at_links, core->network->links.count);
 }
 
@@ -147,5 +197,6 @@ void kerb_departures_free(struct kerb_departures *departures)
 {
     free(departures->lines.items);
     free(departures->behind.items);
+    free(departures->postponed.items);
     free(departures->first_at_links);
 }

@@ -12,11 +12,20 @@ struct kerb_departure_line {
     uint32_t next_at_link; /* one more than another line's index, or 0 */
 };
 
+/* A trip that waits for a road to open. It stands in no line. */
+struct kerb_postponement {
+    double until; /* s */
+    uint32_t trip;
+};
+
 struct kerb_departures {
     uint32_t next_on_road, next_off_road; /* in the demand's two lists: the first that is not yet due */
     struct KERB_ARRAY(struct kerb_departure_line) lines; /* in the order in which they formed */
     struct kerb_indices behind; /* by trip, while it waits: the next in its line, or KERB_NONE */
     uint32_t *first_at_links;   /* by link: one more than the index of a line there, or 0 */
+    struct KERB_ARRAY(struct kerb_postponement) postponed; /* in the order in which they fell due */
+    double next_release;                                   /* s: when the first of those asks again */
+    bool closures_changed;                                 /* so that all of them do */
 };
 
 void kerb_departures_insert(struct kerb_core *core);

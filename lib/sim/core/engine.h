@@ -60,6 +60,9 @@ struct kerb_engine_calls {
      */
     struct kerb_threat (*threat)(struct kerb_engine *engine, const struct kerb_closure *closure);
     void (*heed)(struct kerb_engine *engine, uint32_t lane);
+
+    /* Only for one with lanes: those on a link choose theirs afresh, as one has been closed or opened. */
+    void (*replan)(struct kerb_engine *engine, uint32_t link);
 };
 
 /* The first member of each engine's own state. */

@@ -63,6 +63,11 @@ static void consider(struct escape *escape, uint32_t depth)
                                  .delays = core->jams.delays,
                                  .limit = escape->best - end->seconds,
                                  .lanes = leaving};
+    struct kerb_timekeeping clock = {core, kind, -end->seconds};
+    if (core->roadworks.any) {
+        detour.surcharge = kerb_closure_surcharge;
+        detour.context = &clock;
+    }
     if (escape->goal != KERB_NONE && core->network->lanes.items[end->lane].link != escape->goal &&
         (escape->searches++ >= MOST_SEARCHES ||
          !kerb_route_detour(core->router, escape->driver->search, &detour, &found)))
@@ -94,7 +99,7 @@ static bool step_along(struct escape *escape, uint32_t depth, const struct kerb_
     bool visited = connection->to_lane == core->waits[escape->driver->lane].blocked_by;
     for (uint32_t i = 1; i <= depth; i++)
         visited |= escape->steps[i].lane == connection->to_lane;
-    if (leg == KERB_NONE || visited ||
+    if (leg == KERB_NONE || visited || kerb_road_is_closed(core, kind, link) ||
         !(kerb_connection_access(core->network, connection) & KERB_KIND_BIT(kind)))
         return false;
     bool local = (connection->local | core->network->links.items[link].local) & KERB_KIND_BIT(kind);

@@ -15,9 +15,13 @@ struct kerb_random kerb_itinerary_random(const struct kerb_core *core, const str
     return kerb_random_for(core->settings.seed, itinerary->key, (uint64_t)occasion * KERB_DRAW_COUNT + draw);
 }
 
-static uint32_t *demanded_legs(const struct kerb_demand *demand, uint32_t number)
+static uint32_t *first_legs(const struct kerb_core *core, uint32_t number)
 {
+    const struct kerb_demand *demand = core->demand;
+    const struct kerb_diversion *diversion = kerb_diversion_of(&core->diversions, number);
     struct kerb_trip *trip = &demand->trips.items[number];
+    if (diversion)
+        return diversion->legs.items;
     return trip->form == KERB_TRIP_ROUTED ? demand->legs.items + trip->first_leg : &trip->start.link;
 }
 
@@ -33,18 +37,21 @@ struct kerb_itinerary kerb_itinerary_of(const struct kerb_core *core, uint32_t t
 {
     const struct kerb_trip *asked = &core->demand->trips.items[trip];
     bool routed = asked->form == KERB_TRIP_ROUTED;
-    uint32_t *legs = demanded_legs(core->demand, trip);
+    uint32_t *legs = first_legs(core, trip);
+    const struct kerb_diversion *diversion = kerb_diversion_of(&core->diversions, trip);
+    uint32_t leg_count = diversion ? diversion->legs.count : asked->leg_count;
+    uint32_t call_count = diversion ? diversion->calls.count : asked->call_count;
     return (struct kerb_itinerary){
         .legs = legs,
-        .leg_count = routed ? asked->leg_count : 1,
+        .leg_count = routed ? leg_count : 1,
         .wanders = !routed,
         .ends = routed,
         .kind = asked->kind,
         .last_lanes = {UINT8_MAX, routed ? 0 : first_lanes(core, asked)},
-        .lane_bound = routed ? kerb_lanes_differ_along(core->router, asked->kind, legs, asked->leg_count)
+        .lane_bound = routed ? kerb_lanes_differ_along(core->router, asked->kind, legs, leg_count)
                              : kerb_lanes_differ(core->router, asked->kind),
         .reviewed = -INFINITY,
-        .calls_left = routed ? asked->call_count : 0,
+        .calls_left = routed ? call_count : 0,
         .key = kerb_trip_key(core->demand, asked),
         .trip = trip,
     };
@@ -64,7 +71,7 @@ void kerb_itinerary_archive(const struct kerb_core *core, struct kerb_itinerary 
         kerb_archive_owned_array(archive, &itinerary->legs, &itinerary->leg_count, &itinerary->leg_capacity,
                                  sizeof *itinerary->legs);
     else if (itinerary->leg_count)
-        itinerary->legs = demanded_legs(core->demand, itinerary->trip);
+        itinerary->legs = first_legs(core, itinerary->trip);
 }
 
 /* Puts its first `kept` legs in an array of its own, with room for `more` after them. */
@@ -123,6 +130,8 @@ unsigned kerb_lanes_to_start_in(struct kerb_core *core, uint32_t trip)
         lanes = kerb_itinerary_leaving(core, &itinerary, 0);
         kerb_itinerary_free(&itinerary);
     }
+    unsigned open = lanes & ~kerb_closed_lanes(core, asked->kind, asked->start.link);
+    lanes = open ? open : lanes;
     return lanes & asked->depart_lanes ? lanes & asked->depart_lanes : lanes;
 }
 

@@ -12,16 +12,24 @@ enum {
     KERB_LEGS_AHEAD = 8 /* that a vehicle which turns at random knows of */
 };
 
+/* What becomes of a driver who has found no way round a closed road. */
+enum kerb_plight {
+    KERB_NO_PLIGHT,
+    KERB_MUST_WAIT,
+    KERB_LET_THROUGH
+};
+
 struct kerb_itinerary {
     uint32_t *legs;
     uint32_t leg_count;
-    uint32_t leg_capacity; /* 0 while the legs are the demand's */
+    uint32_t leg_capacity; /* 0 while the legs are those that it set off with */
     bool wanders;          /* it turns at random */
     bool ends;             /* its last leg is known */
     uint8_t kind;          /* enum kerb_kind */
     uint8_t missed_turns;  /* so far, which are bounded lest it go round for ever */
     struct kerb_wander_lanes last_lanes;
     bool lane_bound;     /* not every lane of a link, or connection of a turn, on its way serves its kind */
+    uint8_t plight;      /* enum kerb_plight */
     float reviewed;      /* s: when the driver last thought about jams */
     uint32_t calls_left; /* the last so many of its trip's are still to be made */
     uint64_t key;        /* of the trip, for its random numbers */

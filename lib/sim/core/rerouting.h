@@ -1,4 +1,4 @@
-/* When and how a driver leaves the route: to go round a jam, or after a missed turn. */
+/* When and how a driver leaves the route: to go round a jam or a closed road, or after a missed turn. */
 #ifndef KERB_SIM_CORE_REROUTING_H
 #define KERB_SIM_CORE_REROUTING_H
 
@@ -30,6 +30,10 @@ static inline bool kerb_review_is_due(const struct kerb_core *core, struct kerb_
 /* Leaves a route that is jammed, if another is notably quicker. Near the junction, which is `to_line` m away,
  * only by a turn that the lane makes. */
 bool kerb_reroute_round_jams(const struct kerb_rerouting *driver, double to_line);
+
+/* Leaves a route that meets a closed road, or else sets the driver's plight. The driver has done a `share` of
+ * the leg. Only while there are roadworks. */
+bool kerb_reroute_round_closures(const struct kerb_rerouting *driver, double share);
 
 /* Goes where the driver's lane leads, if that is no great detour. */
 bool kerb_reroute_after_missed_turn(const struct kerb_rerouting *driver);

@@ -5,6 +5,7 @@
 #include "sim/lane/driving/closures.h"
 #include "sim/lane/junctions/clearance.h"
 #include "sim/lane/junctions/lights.h"
+#include "sim/lane/junctions/routes.h"
 #include "sim/lane/passing/passing.h"
 #include "sim/lane/poses/samples.h"
 #include "sim/lane/saving.h"
@@ -101,6 +102,7 @@ static const struct kerb_engine_calls calls = {
     .take = kerb_lanes_take,
     .threat = kerb_lanes_threat,
     .heed = kerb_lanes_heed,
+    .replan = kerb_lanes_replan,
 };
 
 static double steepest_climb(const struct kerb_network *network)

@@ -18,6 +18,19 @@ enum {
     DECIDING_TOGETHER = 256 /* slots, which are neighbours in memory */
 };
 
+/* The sides on which a lane is not closed, nor soon to be. */
+static unsigned sides_past_works(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
+                                 const struct lane *lane, double remaining)
+{
+    const double warning_signs = 800; /* m before a closed lane */
+    unsigned open = ~kerb_closed_lanes(traffic->core, vehicle->route.kind, lane->link);
+    if (remaining < warning_signs)
+        open =
+            kerb_lanes_past_works(traffic->core, &vehicle->route, occupancy_at(traffic, vehicle->last)->leg,
+                                  kerb_all_lanes(lane->lane_count));
+    return (open << 1 >> lane->number & 1) | (open >> lane->number & 2);
+}
+
 /* The sides on which a lane suits the route well enough for now, as kerb_weigh_sides takes them. In a
  * queue there may be no coming back. */
 static unsigned open_sides(const struct kerb_lane_engine *traffic, uint32_t slot, const struct lane *lane,
@@ -35,7 +48,9 @@ static unsigned open_sides(const struct kerb_lane_engine *traffic, uint32_t slot
               (!must_be_in_lane(traffic, vehicle) || speed_of(traffic, slot) >= FLOWING))))
             sides |= 1U << away;
     }
-    return sides;
+    return sides && traffic->core->roadworks.narrowed
+               ? sides & sides_past_works(traffic, vehicle, lane, remaining)
+               : sides;
 }
 
 static struct intent for_speed(const struct kerb_lane_engine *traffic, uint32_t slot, unsigned sides)

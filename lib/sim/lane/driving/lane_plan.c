@@ -18,6 +18,7 @@ static const double bound_wait = 90;     /* s */
 static const float way_costs[] = {[WAY_NATURAL] = 0, [WAY_FANNING] = 0.1F,
                                   [WAY_DROPPED] = 8, [WAY_DROPPED | WAY_FANNING] = 8.1F,
                                   [WAY_WRONG] = 40,  [WAY_WRONG | WAY_FANNING] = 40.1F};
+static const float closed_cost = 40;
 static const double long_wait = 8; /* s, after which any lane with room is better than the right one */
 enum {
     MOST_LEGS = 6,
@@ -122,6 +123,17 @@ static uint32_t last_to_matter(const struct kerb_lane_engine *traffic, const str
     return leg + count;
 }
 
+static inline void charge_closed_lanes(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
+                                       uint32_t leg, float cost, float *costs)
+{
+    if (!traffic->core->roadworks.narrowed)
+        return;
+    for (unsigned closed =
+             kerb_closed_lanes(traffic->core, vehicle->route.kind, link_on_route(traffic, vehicle, leg));
+         closed; closed &= closed - 1)
+        costs[__builtin_ctz(closed)] += cost;
+}
+
 static void note_costs(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle, uint32_t leg,
                        const float *costs, uint16_t *noted)
 {
@@ -144,6 +156,7 @@ static void find_entering_costs(const struct kerb_lane_engine *traffic, const st
     for (;;) {
         if (vehicle->route.calls_left)
             kerb_call_costs(traffic, vehicle, end, costs);
+        charge_closed_lanes(traffic, vehicle, end, closed_cost, costs);
         if (end - leg < known->count)
             note_costs(traffic, vehicle, end, costs, known->costs[end - leg]);
         if (end-- == leg)
@@ -219,9 +232,14 @@ uint32_t kerb_choose_connection(const struct kerb_lane_engine *traffic, struct v
         return only;
     const struct link *next = &traffic->roads.links[link];
     float costs[KERB_MAX_LANES];
+<<<<<<< HEAD
     entering_costs(
         traffic, vehicle, leg + 1, costs,
         !vehicle->route.wanders && leg == occupancy_at(traffic, vehicle->last)->leg ? &vehicle->known : NULL);
+=======
+    entering_costs(traffic, vehicle, leg + 1, costs, NULL);
+    charge_closed_lanes(traffic, vehicle, leg + 1, 2 * DEAREST, costs);
+>>>>>>> 0874a65 (Close lanes and roads between times)
     const union turn_entry *turn = turn_of(traffic, &traffic->roads.links[from->link], link);
     uint32_t best = KERB_NONE;
     float least = INFINITY;
@@ -352,6 +370,38 @@ void kerb_lane_plan(struct kerb_lane_engine *traffic, uint32_t slot)
     kerb_lane_plan_with(traffic, slot, still ? vehicle->plan.required : (struct required_changes){0});
 }
 
+/* Takes from `lanes` those that are closed or lead into a closed one. True if the vehicle's own is among
+ * them, and it now means to merge. */
+static __attribute__((noinline)) bool plan_for_works(struct kerb_lane_engine *traffic, uint32_t slot,
+                                                     unsigned *lanes)
+{
+    const double taper =
+        40; /* m of a closed lane that a driver takes to leave it, beyond two braking distances */
+    const float patience = 60; /* s more than for a turn, that a driver waits for a gap */
+    struct vehicle *vehicle = &traffic->vehicles[slot];
+    const struct occupancy *occupancy = occupancy_at(traffic, vehicle->last);
+    const struct lane *lane = lane_at(traffic, occupancy->lane);
+    unsigned own = 1U << lane->number;
+    unsigned past = kerb_lanes_past_works(traffic->core, &vehicle->route, occupancy->leg,
+                                          *lanes & kerb_all_lanes(lane->lane_count));
+    if (past & own) {
+        *lanes = lanes_around(past, lane->number);
+        return false;
+    }
+    unsigned near = own;
+    while (!(near & past))
+        near |= near << 1 | near >> 1;
+    bool is_closed = kerb_closed_lanes(traffic->core, vehicle->route.kind, lane->link) & own;
+    vehicle->plan.best = (uint8_t)__builtin_ctz(near & past);
+    kerb_plan_changes(traffic, slot, occupancy->lane - lane->number + vehicle->plan.best,
+                      is_closed ? kerb_max(position_of(traffic, occupancy), 0) + taper +
+                                      2 * braking_distance(traffic, slot, 0)
+                                : INFINITY);
+    vehicle->plan.zips = true;
+    vehicle->plan.waited = -patience;
+    return true;
+}
+
 static inline void plan_for_route(struct kerb_lane_engine *traffic, uint32_t slot,
                                   struct required_changes required)
 {
@@ -383,11 +433,13 @@ static inline void plan_for_route(struct kerb_lane_engine *traffic, uint32_t slo
         plan->change_by = (float)kerb_required_stop(traffic, occupancy->lane, required);
         return;
     }
-    if (plan->costs[own] == 0)
+    if (plan->costs[own] == 0 && !traffic->core->roadworks.narrowed)
         return; /* No lane is better, and this one has a proper connection. */
     unsigned lanes = vehicle->route.lane_bound
                          ? lanes_around(kerb_lanes_to_leave_by(traffic, vehicle, occupancy->leg), own)
                          : UINT8_MAX;
+    if (traffic->core->roadworks.narrowed && plan_for_works(traffic, slot, &lanes))
+        return;
     for (uint32_t i = 0; i < link->lane_count; i++)
         if (lanes >> i & 1 && plan->costs[i] + 0.5 * fabs((double)i - own) <
                                   plan->costs[plan->best] + 0.5 * fabs((double)plan->best - own))

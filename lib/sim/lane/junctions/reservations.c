@@ -299,17 +299,37 @@ static enum outcome act_on(struct request *request, enum kerb_answer answer)
     return answer == KERB_DEFERRED ? DEFERRED : REFUSED;
 }
 
+/* A driver waits at a barrier as at a red light. */
+static bool meets_barrier(struct request *request)
+{
+    const double nap = 1; /* s */
+    const struct kerb_lane_engine *traffic = request->traffic;
+    for (const struct movement *movement = request->first; movement < request->end; movement++) {
+        if (kerb_is_barred(traffic->core, &request->vehicle->route, lane_at(traffic, movement->lane)->link)) {
+            request->asked.nap = nap;
+            note_answer(request, KERB_AT_RED);
+            return true;
+        }
+    }
+    return false;
+}
+
 static enum outcome ask(struct request *request, int32_t distance)
 {
     struct kerb_lane_engine *traffic = request->traffic;
     struct vehicle *vehicle = request->vehicle;
     if (!is_next(request))
         return REFUSED;
+    bool has_works = traffic->core->roadworks.any;
+    if (has_works && kerb_route_divert(request->partition, request->slot) && vehicle->plan.waits)
+        return REFUSED;
     if (vehicle->plan.wrong)
         kerb_route_miss_turn(request->partition, request->slot);
     enum outcome outcome = lay_passage(request);
     if (outcome != DONE)
         return outcome;
+    if (has_works && meets_barrier(request))
+        return REFUSED;
     struct kerb_request *asked = &request->asked;
     asked->distance = (float)distance / TICKS_PER_METRE;
     asked->standing =

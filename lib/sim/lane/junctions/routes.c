@@ -1,8 +1,9 @@
-/* Routes that change on the way: drawn at random, round a jam, after a missed turn, or out of gridlock. The
- * legs that a vehicle has occupancies on never change. */
+/* Routes that change on the way: drawn at random, round a jam or a closure, after a missed turn, or out of
+ * gridlock. The legs that a vehicle has occupancies on never change. */
 #include "sim/lane/junctions/routes.h"
 #include "sim/core/rerouting.h"
 #include "sim/lane/driving/lane_plan.h"
+#include "sim/lane/driving/look_ahead.h"
 #include "sim/lane/junctions/clearance.h"
 #include "sim/lane/state/partition_tree.h"
 #include "sim/lane/state/queues.h"
@@ -47,6 +48,33 @@ void kerb_route_review(struct partition *partition, uint32_t slot)
         struct kerb_rerouting driver = rerouting_of(partition, slot);
         if (kerb_reroute_round_jams(&driver, storage_at(traffic, last).to - position_of(traffic, last)))
             follow_new_route(traffic, slot);
+    }
+}
+
+bool kerb_route_divert(struct partition *partition, uint32_t slot)
+{
+    struct kerb_rerouting driver = rerouting_of(partition, slot);
+    bool diverted = kerb_reroute_round_closures(&driver, 1);
+    if (diverted)
+        follow_new_route(partition->traffic, slot);
+    return diverted;
+}
+
+void kerb_lanes_replan(struct kerb_engine *engine, uint32_t link)
+{
+    struct kerb_lane_engine *traffic = (struct kerb_lane_engine *)engine;
+    const struct link *road = &traffic->roads.links[link];
+    for (uint32_t lane = road->first_lane; lane < road->first_lane + road->lane_count; lane++) {
+        for (uint32_t index = lane_at(traffic, lane)->head; index != KERB_NONE;
+             index = occupancy_at(traffic, index)->behind) {
+            uint32_t slot = occupancy_at(traffic, index)->vehicle;
+            struct vehicle *vehicle = &traffic->vehicles[slot];
+            if (vehicle->last != index || vehicle->calls || vehicle->halts & HALT_STANDING)
+                continue;
+            vehicle->known.count = 0;
+            kerb_lane_plan(traffic, slot);
+            kerb_look_ahead_refresh(traffic, slot);
+        }
     }
 }
 

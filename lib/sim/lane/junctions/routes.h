@@ -8,6 +8,11 @@
  * jammed. */
 void kerb_route_review(struct partition *partition, uint32_t slot);
 
+/* At a junction, while there are roadworks: goes round a closed road. True if the route has changed. */
+bool kerb_route_divert(struct partition *partition, uint32_t slot);
+
+void kerb_lanes_replan(struct kerb_engine *engine, uint32_t link);
+
 /* Goes where the vehicle's lane leads, if that is no great detour. */
 void kerb_route_miss_turn(struct partition *partition, uint32_t slot);
 

@@ -166,8 +166,10 @@ static struct opening find_opening(struct kerb_lane_engine *traffic, uint32_t sl
     kerb_lane_costs(traffic, slot, 0, costs);
     struct opening best = {.lane = KERB_NONE, .merit = -INFINITY};
     struct opening wished = best;
+    unsigned open = ~kerb_closed_lanes(traffic->core, trip->kind, trip->start.link);
+    unsigned lanes = trip->depart_lanes & open ? trip->depart_lanes & open : open;
     for (uint32_t i = 0; i < link->lane_count; i++) {
-        if (trip->depart_lanes && !(trip->depart_lanes >> i & 1))
+        if (!(lanes >> i & 1))
             continue;
         struct opening opening = {.lane = link->first_lane + i};
         struct kerb_stretch storage = find_storage(traffic, vehicle, &opening);
