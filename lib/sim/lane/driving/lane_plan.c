@@ -232,14 +232,10 @@ uint32_t kerb_choose_connection(const struct kerb_lane_engine *traffic, struct v
         return only;
     const struct link *next = &traffic->roads.links[link];
     float costs[KERB_MAX_LANES];
-<<<<<<< HEAD
     entering_costs(
         traffic, vehicle, leg + 1, costs,
         !vehicle->route.wanders && leg == occupancy_at(traffic, vehicle->last)->leg ? &vehicle->known : NULL);
-=======
-    entering_costs(traffic, vehicle, leg + 1, costs, NULL);
     charge_closed_lanes(traffic, vehicle, leg + 1, 2 * DEAREST, costs);
->>>>>>> 0874a65 (Close lanes and roads between times)
     const union turn_entry *turn = turn_of(traffic, &traffic->roads.links[from->link], link);
     uint32_t best = KERB_NONE;
     float least = INFINITY;
