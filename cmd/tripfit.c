@@ -1,10 +1,13 @@
 /* tripfit: from a lane network to the same network with demand. */
 #include "assign/equilibrium/equilibrium.h"
+#include "assign/gtfs/buses.h"
 #include "assign/listed.h"
+#include "assign/matrix/matrix.h"
 #include "assign/tidying.h"
 #include "assign/trip_list.h"
 #include "base/files/input.h"
 #include "base/limits.h"
+#include "base/text/clock.h"
 #include "shared/heap.h"
 #include "shared/tool.h"
 
@@ -12,7 +15,8 @@
 
 struct settings {
     struct kerb_run_settings run;
-    const char *demand, *counts, *matrix, *zones, *gtfs, *date;
+    const char *demand, *counts, *gtfs, *date;
+    struct kerb_matrix_settings matrix;
     double from, to; /* s, or NaN */
     int64_t rounds;  /* negative for no assignment */
     double gap;      /* at which that stops, or NaN */
@@ -36,10 +40,46 @@ static bool is_standard(const char *path)
     return path && kerb_path_is_standard(path);
 }
 
+static void check_matrix_usage(struct tool *tool, const struct kerb_matrix_settings *matrix)
+{
+    const struct kerb_zones_source *zones = &matrix->zones;
+    if (!matrix->path != !zones->path)
+        tool_misuse(tool, "--matrix and --zones need each other");
+    if (!matrix->path && (zones->key || zones->placing.source_crs || zones->placing.metres ||
+                          matrix->profile || !isnan(matrix->scale)))
+        tool_misuse(tool, "--zone-id, --source-crs, --metres, --profile and --scale need --matrix");
+    if (zones->placing.metres && zones->placing.source_crs)
+        tool_misuse(tool, "local metres have no CRS: give --metres or --source-crs, not both");
+}
+
+/* False if the date is none. */
+static bool query_of(const struct settings *settings, struct kerb_timetable_query *query)
+{
+    *query =
+        (struct kerb_timetable_query){settings->gtfs, .from = fmax(settings->from, 0), .to = settings->to};
+    if (isnan(query->to))
+        query->to = KERB_DAY * (floor(query->from / KERB_DAY) + 1);
+    return settings->date && kerb_date_parse(settings->date, &query->date);
+}
+
+static void check_period_usage(struct tool *tool, const struct settings *settings)
+{
+    struct kerb_timetable_query query;
+    if (!settings->gtfs != !settings->date)
+        tool_misuse(tool, "--gtfs and --date need each other");
+    if (!query_of(settings, &query) && settings->date)
+        tool_misuse(tool, "--date: give a day that exists, as YYYY-MM-DD");
+    if (query.to <= query.from)
+        tool_misuse(tool, "--to must be after --from: past midnight, count on from 24:00");
+    if (settings->gtfs && query.to > KERB_MOST_TIMETABLE_DAYS * KERB_DAY)
+        tool_misuse(tool, "a timetable is read for at most %d days from --date", KERB_MOST_TIMETABLE_DAYS);
+}
+
 static void check_usage(struct tool *tool, const struct settings *settings)
 {
-    const char *const files[] = {settings->demand, settings->counts, settings->matrix, settings->zones,
-                                 settings->gtfs};
+    const char *const files[] = {settings->demand,         settings->counts,
+                                 settings->matrix.path,    settings->matrix.zones.path,
+                                 settings->matrix.profile, settings->gtfs};
     unsigned from_input = kerb_path_is_standard(tool->input);
     for (uint32_t i = 0; i < KERB_COUNT_OF(files); i++)
         from_input += is_standard(files[i]);
@@ -47,6 +87,8 @@ static void check_usage(struct tool *tool, const struct settings *settings)
         from_input += is_standard(settings->run.files.items[i]);
     if (from_input > 1)
         tool_misuse(tool, "only one of the network and the other files can come from standard input");
+    check_matrix_usage(tool, &settings->matrix);
+    check_period_usage(tool, settings);
     if (!isnan(settings->gap) && settings->rounds < 0)
         tool_misuse(tool, "--gap says when --assign stops, and needs it");
 }
@@ -78,11 +120,10 @@ static bool fit(struct kerb_fitting *fitting, const struct settings *settings, s
         kerb_stored_trips_drop(demand);
     bool ok = kerb_fitting_report(fitting, "seed", json_integer(settings->run.seed), error);
     ok = ok && (!settings->demand || kerb_fit_listed_trips(fitting, settings->demand, error));
-
-    /* --matrix */
-
-    /* --gtfs */
-
+    ok = ok && (!settings->matrix.path ||
+                kerb_add_matrix(fitting, &settings->matrix, settings->from, settings->to, error));
+    struct kerb_timetable_query query;
+    ok = ok && (!query_of(settings, &query) || kerb_add_buses(fitting, &query, error));
     ok = ok && kerb_stored_ids_check(demand, error) && assign(fitting, settings, error);
     /* --counts */
 
@@ -147,8 +188,19 @@ static uint32_t list_options(struct settings *settings, struct kerb_option *opti
     const struct kerb_option own[] = {
         {"replace", NULL, "leave out the trips that the stream already has", .flag = &settings->replace},
         {"demand", "FILE", "trips from a CSV file", .text = &settings->demand},
-        {"matrix", "FILE", "trips between zones, as a long or a square table", .text = &settings->matrix},
-        {"zones", "FILE", "the zones of the matrix, as GeoJSON or a shapefile", .text = &settings->zones},
+        {"matrix", "FILE", "trips between zones, as a long or a square table",
+         .text = &settings->matrix.path},
+        {"zones", "FILE", "the zones of the matrix, as GeoJSON or a shapefile",
+         .text = &settings->matrix.zones.path},
+        {"zone-id", "NAME", "the property with their ids, if it is no usual one",
+         .text = &settings->matrix.zones.key},
+        {"source-crs", "CRS", "their CRS, if not as their file says",
+         .text = &settings->matrix.zones.placing.source_crs},
+        {"metres", NULL, "they are in the network's metres", .flag = &settings->matrix.zones.placing.metres},
+        {"profile", "FILE", "the share of the matrix's trips in each interval",
+         .text = &settings->matrix.profile},
+        {"scale", "FACTOR", "multiply the matrix by this", .number = &settings->matrix.scale, .low = 1e-6,
+         .high = 1e6},
         {"gtfs", "FILE", "buses from a timetable, zipped or in a folder", .text = &settings->gtfs},
         {"date", "YYYY-MM-DD", "the day of the timetable", .text = &settings->date},
         {"from", "TIME", "the start of the period", .number = &settings->from, .high = KERB_LATEST_DEPARTURE,
@@ -180,8 +232,8 @@ int main(int argc, char **argv)
     enum {
         MOST_OPTIONS = 48
     };
-    struct settings settings = {kerb_default_run_settings(), .from = NAN, .to = NAN, .rounds = -1,
-                                .gap = NAN};
+    struct settings settings = {
+        kerb_default_run_settings(), .matrix.scale = NAN, .from = NAN, .to = NAN, .rounds = -1, .gap = NAN};
     struct kerb_option options[MOST_OPTIONS];
     const struct kerb_command command = {
         "tripfit",

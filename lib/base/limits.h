@@ -37,6 +37,8 @@ static inline bool kerb_may_expand(uint64_t size, double expanded)
 #define KERB_LARGEST_GLB_PART (1 << 30)    /* text, geometry or keys: the file's size must fit in 32 bits */
 #define KERB_LONGEST_ID 1000
 #define KERB_LONGEST_FLOW_ID (KERB_LONGEST_ID - 10) /* which leaves room to number its trips */
+#define KERB_LONGEST_ZONE_ID 400                    /* so that two and a number fit in an id */
+#define KERB_LONGEST_FEED_ID 900                    /* in GTFS, which leaves room for a time and a number */
 #define KERB_LONGEST_TYPE_NAME 40
 #define KERB_LONGEST_TRACK_NAME 400 /* a measured id or clip, so that both and a number fit in an id */
 
@@ -60,6 +62,12 @@ static inline bool kerb_may_expand(uint64_t size, double expanded)
 #define KERB_MOST_TYPE_VALUES 64
 #define KERB_MOST_STORED_RIGS 32 /* different hitches and wheelbases among the types of a stream */
 #define KERB_MOST_SCENARIO_FILES 10000
+#define KERB_MOST_ZONES 100000
+#define KERB_MOST_MATRIX_CELLS 10000000 /* that have trips */
+#define KERB_MOST_FEED_ROWS 100000000   /* of one table of GTFS */
+#define KERB_MOST_FEED_DEPARTURES 5000000
+#define KERB_MOST_LINE_STOPS 1000
+#define KERB_MOST_TIMETABLE_DAYS 7
 #define KERB_LARGEST_GROUP 100
 #define KERB_MOST_MEASURED_SAMPLES 200000000
 #define KERB_MOST_POSES 100000000        /* that a calibration holds */

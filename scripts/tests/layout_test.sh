@@ -188,7 +188,7 @@ test_tools_link_only_what_they_use() {
         expect_in headers libc.so
         expect_not_in headers libproj
         [[ $tool == */osm2graph || $tool == */roadfit ]] || expect_not_in headers libprotobuf
-        [[ $tool =~ /(roadexport|roadfit|shp2graph|sketch2road)$ ]] || expect_not_in headers libshp
+        [[ $tool =~ /(roadexport|roadfit|shp2graph|sketch2road|tripfit)$ ]] || expect_not_in headers libshp
         [[ $tool == */roadfit ]] || expect_not_in headers tiff
     done
 }

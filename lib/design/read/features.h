@@ -18,6 +18,9 @@ struct kerb_feature_part {
     uint32_t first_point, point_count;
 };
 
+/* The key of the id that GeoJSON has beside a feature's properties. */
+#define KERB_FEATURE_ID "feature id"
+
 struct kerb_property {
     char *key, *value; /* owned */
 };

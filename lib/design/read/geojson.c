@@ -92,20 +92,24 @@ static bool read_geometry(struct reading *self, const json_t *object)
                   KERB_QUOTED(type));
 }
 
-static bool read_properties(struct reading *self, json_t *properties)
+static bool read_property(struct reading *self, const char *key, const json_t *value)
 {
-    for (void *at = json_object_iter(properties); at; at = json_object_iter_next(properties, at)) {
-        const json_t *value = json_object_iter_value(at);
-        struct kerb_decimal number = kerb_decimal_of(json_number_value(value));
-        const char *text = json_is_number(value) ? number.text : json_string_value(value);
-        if (json_is_boolean(value))
-            text = json_is_true(value) ? "yes" : "no";
-        if (!text && !json_is_null(value))
-            text = json_is_array(value) ? "[...]" : "{...}";
-        if (text && !kerb_features_add_property(self->features, json_object_iter_key(at), text))
-            return KERB_NO_MEMORY(self->error);
-    }
-    return true;
+    struct kerb_decimal number = kerb_decimal_of(json_number_value(value));
+    const char *text = json_is_number(value) ? number.text : json_string_value(value);
+    if (json_is_boolean(value))
+        text = json_is_true(value) ? "yes" : "no";
+    if (!text && value && !json_is_null(value))
+        text = json_is_array(value) ? "[...]" : "{...}";
+    return !text || kerb_features_add_property(self->features, key, text) || KERB_NO_MEMORY(self->error);
+}
+
+static bool read_properties(struct reading *self, const json_t *feature)
+{
+    json_t *properties = member_of(feature, "properties");
+    for (void *at = json_object_iter(properties); at; at = json_object_iter_next(properties, at))
+        if (!read_property(self, json_object_iter_key(at), json_object_iter_value(at)))
+            return false;
+    return read_property(self, KERB_FEATURE_ID, member_of(feature, "id"));
 }
 
 static bool read_feature(struct reading *self, const json_t *object)
@@ -115,7 +119,7 @@ static bool read_feature(struct reading *self, const json_t *object)
     const json_t *geometry = object;
     if (strcasecmp(type_of(object), "Feature") == 0 || member_of(object, "geometry")) {
         geometry = member_of(object, "geometry");
-        if (!read_properties(self, member_of(object, "properties")))
+        if (!read_properties(self, object))
             return false;
     }
     if (!geometry || json_is_null(geometry)) {

@@ -53,7 +53,7 @@ static bool begin_feature(struct reading *self)
     if (self->geometry == KERB_GEOMETRY_LINE &&
         (*kerb_table_text(self->table, RADIUS + 1) || *kerb_table_text(self->table, RADIUS + 2)))
         self->geometry = KERB_GEOMETRY_POLYGON;
-    for (uint32_t column = NAME; column < KERB_COUNT_OF(names); column++) {
+    for (uint32_t column = ID; column < KERB_COUNT_OF(names); column++) {
         const char *value = kerb_table_text(self->table, column);
         if (*value && !kerb_features_add_property(self->features, names[column], value))
             return false;
