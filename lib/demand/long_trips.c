@@ -52,7 +52,7 @@ static bool make_router(struct kerb_draft *draft, struct kerb_router **router, s
 {
     struct kerb_fleet fleet = fleet_of(draft);
     kerb_router_free(*router);
-    bool ok = kerb_router_create(router, draft->network, &fleet, draft->settings->threads, error);
+    bool ok = kerb_router_create(router, draft->network, &fleet, error);
     draft->router = *router;
     return ok;
 }

@@ -229,12 +229,28 @@ static bool build_indices(struct routing *routing)
            (!by_course || kerb_arc_index_build(&routing->arcs, draft->graph, draft->network));
 }
 
+/* A trip with a route of arcs may need no search at all. */
+static void announce_searches(const struct kerb_draft *draft)
+{
+    uint32_t counts[KERB_VEHICLE_KIND_COUNT] = {0};
+    for (uint32_t i = 0; i < draft->demand->trips.count; i++) {
+        const struct kerb_trip *trip = &draft->demand->trips.items[i];
+        const struct kerb_stored_route *route = i < draft->listed_count ? draft->extras.items[i].route : NULL;
+        if (trip->form == KERB_TRIP_ROUTED &&
+            (!route || route->arc_count <= route->start_count + route->goal_count))
+            counts[trip->kind]++;
+    }
+    for (enum kerb_kind kind = KERB_CAR; kind < KERB_VEHICLE_KIND_COUNT; kind++)
+        kerb_router_expect(draft->router, kind, counts[kind]);
+}
+
 bool kerb_draft_route_trips(struct kerb_draft *draft)
 {
     struct routing routing = {.draft = draft};
     bool ok = group_by_tile(&routing) && KERB_ALLOCATE(routing.batches, routing.batch_count) &&
               build_indices(&routing);
     if (ok) {
+        announce_searches(draft);
 #pragma omp parallel num_threads(draft->settings->threads > 1 ? draft->settings->threads                     \
                                                               : 1) if (routing.batch_count > 1)
         route_batches(&routing);

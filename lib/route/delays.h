@@ -1,5 +1,4 @@
-/* What holds a route up beyond the time that it takes on empty roads: traffic, by turn and by time of day,
- * and links that are closed between times. */
+/* What traffic adds to the time that a route takes on empty roads, by turn and time of day, or by link. */
 #ifndef KERB_ROUTE_DELAYS_H
 #define KERB_ROUTE_DELAYS_H
 
@@ -16,12 +15,16 @@ struct kerb_delays {
     double begin, interval; /* s */
     uint32_t interval_count;
     uint32_t turn_count;
-    float *of_turns; /* s, by turn and then by interval */
+    float *of_turns;       /* s, by turn and then by interval */
+    const float *of_links; /* s for entering each link at any time, in place of the above; or NULL */
+    struct kerb_weighing *weighings; /* for each kind: what searches have prepared */
 };
 
 /* All are 0 at first. They serve one router. False if memory ran out; they must still be freed. */
 bool kerb_delays_create(struct kerb_delays *delays, const struct kerb_router *router, double begin,
                         double interval, uint32_t interval_count);
+/* The same for delays by link, 0 or more, which stay the caller's. */
+bool kerb_delays_borrow(struct kerb_delays *delays, const float *of_links);
 void kerb_delays_free(struct kerb_delays *delays);
 
 static inline float *kerb_delays_of_turn(const struct kerb_delays *delays, uint32_t turn)
@@ -29,8 +32,8 @@ static inline float *kerb_delays_of_turn(const struct kerb_delays *delays, uint3
     return delays->of_turns + (size_t)turn * delays->interval_count;
 }
 
-/* To be called after writing to them, and before the next search. It raises those below 0 to 0, and any that
- * would let a vehicle leave a link sooner by entering it later. */
+/* To be called after writing to them, and before the next search. Of those by turn, it raises any below 0 to
+ * 0, and any that would let a vehicle leave a link sooner by entering it later. */
 void kerb_delays_commit(struct kerb_delays *delays);
 
 /* The seconds that a route takes from its start to its goal, by the measure that searches use. `delays` may
@@ -39,19 +42,5 @@ void kerb_delays_commit(struct kerb_delays *delays);
 double kerb_route_seconds(const struct kerb_router *router, enum kerb_kind kind,
                           const struct kerb_delays *delays, double depart, const struct kerb_route *route,
                           float *entered);
-
-/* A link that some kinds may not enter from one time until another. */
-struct kerb_link_closure {
-    uint32_t link;
-    unsigned kinds;
-    double begin, end; /* s */
-};
-
-/* Makes every later search reckon with a wait until the link opens, so that a route goes round unless waiting
- * is quicker. Closures may overlap. Not while others use the router. False if memory ran out. */
-bool kerb_router_close_link(struct kerb_router *router, struct kerb_link_closure closure);
-
-/* The seconds for which one who comes to a link at `time` waits for it to open. */
-double kerb_closure_wait(const struct kerb_router *router, enum kerb_kind kind, uint32_t link, double time);
 
 #endif

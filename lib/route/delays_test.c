@@ -16,7 +16,7 @@ static void set_up(void)
 {
     network = kerb_streets_grid(3, 100);
     struct kerb_error error;
-    cr_assert(kerb_streets_router(&router, &network, KERB_VEHICLE_KINDS, 1, &error));
+    cr_assert(kerb_streets_router(&router, &network, KERB_VEHICLE_KINDS, &error));
     search = kerb_search_create(router);
     cr_assert(kerb_delays_create(&delays, router, 1000, 600, 3));
 }
@@ -82,17 +82,4 @@ Test(delays, nobody_gains_by_coming_later)
     row[2] = -5;
     kerb_delays_commit(&delays);
     cr_expect(row[0] == 1000 && row[1] == 400 && row[2] == 0);
-}
-
-Test(delays, a_closed_link_is_gone_round_unless_it_soon_opens)
-{
-    cr_assert(kerb_router_close_link(router, (struct kerb_link_closure){street(1, 4), 1, 500, 900}));
-    cr_assert(kerb_router_close_link(router, (struct kerb_link_closure){street(1, 4), 1, 100, 600}));
-    cr_expect_eq(kerb_closure_wait(router, KERB_CAR, street(1, 4), 200), 700);
-    cr_expect_eq(route_at(KERB_CAR, 80, street(4, 7)).leg_count, 3);
-    cr_expect_eq(route_at(KERB_CAR, 99, street(4, 7)).leg_count, 5);
-    cr_expect_eq(route_at(KERB_BUS, 99, street(4, 7)).leg_count, 3);
-    struct kerb_route waiting = route_at(KERB_CAR, 888, street(4, 7));
-    cr_expect_eq(waiting.leg_count, 3);
-    cr_expect_float_eq(waiting.seconds, 12 + 10.4 + 5, 0.01);
 }

@@ -28,7 +28,7 @@ static void prepare(void)
     struct kerb_error error;
     kerb_search_free(search);
     kerb_router_free(router);
-    cr_assert(kerb_streets_router(&router, &network, KERB_VEHICLE_KINDS, 1, &error));
+    cr_assert(kerb_streets_router(&router, &network, KERB_VEHICLE_KINDS, &error));
     search = kerb_search_create(router);
 }
 

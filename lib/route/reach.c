@@ -102,7 +102,6 @@ static void mark_cores(struct survey *survey)
         if (kerb_node_is_closing(table, node) ||
             survey->components[node] != survey->cores[table->parts[link]])
             continue;
-        table->reach[link] |= KERB_REACH_PART_CORE;
         if (survey->components[node] == main_core)
             table->reach[link] |= KERB_REACH_MAIN_CORE;
         table->from_core[node] = true;
@@ -126,18 +125,36 @@ static void spread_from_cores(struct survey *survey)
     }
 }
 
+static void order_links(const struct survey *survey)
+{
+    struct kerb_route_table *table = survey->table;
+    for (uint32_t link = 0; link < table->link_count; link++)
+        table->orders[link].entered = KERB_NONE;
+    for (uint32_t node = 0; node < table->node_count; node++) {
+        for (uint32_t i = table->first_turn[node]; i < table->first_turn[node + 1]; i++) {
+            uint32_t component = survey->components[table->turns.items[i].node];
+            uint32_t *left = &table->orders[kerb_node_link(survey->router, table, node)].left;
+            uint32_t *entered = &table->orders[table->turns.items[i].link].entered;
+            *left = component > *left ? component : *left;
+            *entered = component < *entered ? component : *entered;
+        }
+    }
+}
+
 bool kerb_router_add_reach(struct kerb_router *router, enum kerb_kind kind)
 {
     struct kerb_route_table *table = &router->tables[kind];
     struct survey survey = {.router = router, .table = table, .kind = kind};
     bool ok = KERB_ALLOCATE(table->parts, table->link_count) &&
               KERB_ALLOCATE(table->reach, table->link_count) &&
+              KERB_ALLOCATE(table->orders, table->link_count) &&
               KERB_ALLOCATE(table->from_core, table->node_count) &&
               KERB_ALLOCATE(survey.components, table->node_count) &&
               KERB_ALLOCATE(survey.stack, table->node_count) &&
               KERB_ALLOCATE(survey.cores, table->link_count) && find_components(&survey);
     if (ok) {
         find_parts(table);
+        order_links(&survey);
         choose_cores(&survey);
         mark_cores(&survey);
         spread_from_cores(&survey);

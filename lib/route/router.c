@@ -1,10 +1,33 @@
 /* Building a router, and the questions that its tables answer without a search. */
-#include "route/tables.h"
+#include "route/aids.h"
 
 #include <stdlib.h>
 
+static bool add_places(struct kerb_route_table *table, const struct kerb_network *network)
+{
+    const double slowest = 1;    /* m/s, where nothing is known to be faster */
+    const double margin = 0.999; /* for rounding */
+    if (!KERB_ALLOCATE(table->places, table->link_count))
+        return false;
+    for (uint32_t link = 0; link < table->link_count; link++) {
+        const struct kerb_lane *lane = &network->lanes.items[network->links.items[link].first_lane];
+        const struct kerb_station *start = &network->stations.items[lane->shape.first_station];
+        table->places[link] = (struct kerb_vec){start->x, start->y};
+    }
+    double fastest = slowest;
+    for (uint32_t link = 0; link < table->link_count; link++) {
+        for (uint32_t i = table->first_turn[link]; i < table->first_turn[link + 1]; i++) {
+            const struct kerb_route_turn *turn = &table->turns.items[i];
+            fastest = kerb_max(fastest, kerb_distance(table->places[link], table->places[turn->link]) /
+                                            kerb_seconds_of(kerb_turn_price(turn)));
+        }
+    }
+    table->price_per_metre = margin * (double)kerb_price_of(KERB_COSTS_PER_SECOND) / fastest;
+    return true;
+}
+
 bool kerb_router_create(struct kerb_router **router, const struct kerb_network *network,
-                        const struct kerb_fleet *fleet, int threads, struct kerb_error *error)
+                        const struct kerb_fleet *fleet, struct kerb_error *error)
 {
     struct kerb_router *made = NULL;
     *router = NULL;
@@ -16,8 +39,8 @@ bool kerb_router_create(struct kerb_router **router, const struct kerb_network *
     for (enum kerb_kind kind = KERB_CAR; ok && kind < KERB_VEHICLE_KIND_COUNT; kind++)
         if (fleet->kinds & KERB_KIND_BIT(kind))
             ok = kerb_router_add_lanes(made, kind) && kerb_router_add_turns(made, kind) &&
-                 kerb_router_add_reach(made, kind) &&
-                 kerb_router_add_landmarks(made, kind, threads > 1 ? threads : 1);
+                 kerb_router_add_reach(made, kind) && add_places(&made->tables[kind], network) &&
+                 KERB_ALLOCATE(made->tables[kind].aids, 1);
     if (!ok) {
         kerb_router_free(made);
         return KERB_NO_MEMORY(error);
@@ -43,11 +66,13 @@ void kerb_router_free(struct kerb_router *router)
         free(table->parts);
         free(table->reach);
         free(table->from_core);
-        free(table->bearings);
+        free(table->orders);
+        free(table->places);
+        if (table->aids)
+            kerb_aids_free(table->aids);
+        free(table->aids);
     }
     free(router->legs.items);
-    free(router->closures.items);
-    free(router->first_closure);
     free(router);
 }
 
@@ -65,11 +90,12 @@ const struct kerb_route_turn *kerb_find_turn(const struct kerb_route_table *tabl
     return NULL;
 }
 
-uint32_t kerb_cost_along(const struct kerb_router *router, enum kerb_kind kind, struct kerb_spot spot)
+uint64_t kerb_price_along(const struct kerb_pricing *pricing, struct kerb_spot spot)
 {
-    const struct kerb_network *network = router->network;
+    const struct kerb_network *network = pricing->router->network;
     double length = network->lanes.items[network->links.items[spot.link].first_lane].shape.length;
-    return (uint32_t)(router->tables[kind].link_costs[spot.link] * kerb_clamp(spot.position / length, 0, 1));
+    return kerb_price_of(
+        (uint32_t)(pricing->table->link_costs[spot.link] * kerb_clamp(spot.position / length, 0, 1)));
 }
 
 uint32_t kerb_leg_after(const struct kerb_router *router, enum kerb_kind kind, uint32_t leg, uint32_t link)
@@ -108,5 +134,5 @@ bool kerb_route_may_exist(const struct kerb_router *router, enum kerb_kind kind,
     const struct kerb_route_table *table = &router->tables[kind];
     return table->parts[from] == table->parts[to] &&
            (!table->from_core[from] || (table->reach[to] & KERB_REACH_FROM_CORE)) &&
-           kerb_cost_bound(&table->bearings[from], &table->bearings[to]) <= KERB_DEAREST_ROUTE;
+           (from == to || table->orders[from].left >= table->orders[to].entered);
 }

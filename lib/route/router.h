@@ -13,7 +13,7 @@
 #include "base/error.h"
 #include "net/network.h"
 
-/* Constant once built, so threads share it. It borrows the network. */
+/* Its answers are constant once it is built, and threads share it. It borrows the network. */
 struct kerb_router;
 
 /* The scratch space of one thread's searches. */
@@ -36,10 +36,12 @@ struct kerb_fleet {
     const struct kerb_long_sweeps *sweeps; /* if that is long; read only while the router is made */
 };
 
-/* The router is the same for any number of threads. */
 bool kerb_router_create(struct kerb_router **router, const struct kerb_network *network,
-                        const struct kerb_fleet *fleet, int threads, struct kerb_error *error);
+                        const struct kerb_fleet *fleet, struct kerb_error *error);
 void kerb_router_free(struct kerb_router *router);
+
+/* Says that about so many searches are to come, so that what speeds them up is made at once, if it pays. */
+void kerb_router_expect(const struct kerb_router *router, enum kerb_kind kind, uint32_t searches);
 
 /* NULL if memory ran out. */
 struct kerb_search *kerb_search_create(const struct kerb_router *router);
@@ -78,13 +80,13 @@ bool kerb_route_may_exist(const struct kerb_router *router, enum kerb_kind kind,
 struct kerb_detour {
     enum kerb_kind kind;
     uint32_t leg;
-    uint32_t goal;         /* a link; if it is the leg's own, the route comes round to it again */
-    const float *delays;   /* s, 0 or more, added for each link; NULL for empty roads */
-    const uint32_t *exits; /* the only links that the first turn may take; NULL for any */
+    uint32_t goal;                    /* a link; if it is the leg's own, the route comes round to it again */
+    const struct kerb_delays *delays; /* NULL for empty roads */
+    const uint32_t *exits;            /* the only links that the first turn may take; NULL for any */
     uint32_t exit_count;
     double limit;   /* s that it must take less than, which shortens the search; 0 for any time */
     unsigned lanes; /* the only lanes, as a set, by which it can leave the leg; 0 for any */
-    double now;     /* s at the start of the leg, for closures */
+    double now;     /* s at the start of the leg, for delays */
     /* The s, 0 or more, that are added for entering a link so many s into the detour; NULL for none. */
     float (*surcharge)(const void *context, uint32_t link, float seconds);
     const void *context;
@@ -98,7 +100,7 @@ struct kerb_found {
     float seconds;
 };
 
-/* False if there is no way. Allocates nothing. */
+/* False if there is no way. */
 bool kerb_route_detour(const struct kerb_router *router, struct kerb_search *search,
                        const struct kerb_detour *detour, struct kerb_found *found);
 
@@ -112,7 +114,7 @@ struct kerb_journey {
     uint32_t start_count, goal_count;
     struct kerb_spot starts[KERB_MAX_SPOTS], goals[KERB_MAX_SPOTS];
     uint8_t start_lanes[KERB_MAX_SPOTS]; /* for each start, as a detour's lanes */
-    double depart;                       /* s, for delays and closures */
+    double depart;                       /* s, for delays */
     const struct kerb_delays *delays;    /* NULL for empty roads */
 };
 
@@ -124,7 +126,7 @@ struct kerb_route {
     float seconds; /* from start to goal, taking each link's time as even along it */
 };
 
-/* The quickest route. False if there is none. Allocates nothing. */
+/* The quickest route. False if there is none. */
 bool kerb_route_journey(const struct kerb_router *router, struct kerb_search *search,
                         const struct kerb_journey *journey, struct kerb_route *route);
 

@@ -18,7 +18,7 @@ static void set_up(void)
 static void prepare(void)
 {
     struct kerb_error error;
-    cr_assert(kerb_streets_router(&router, &network, KERB_VEHICLE_KINDS, 2, &error));
+    cr_assert(kerb_streets_router(&router, &network, KERB_VEHICLE_KINDS, &error));
     search = kerb_search_create(router);
 }
 

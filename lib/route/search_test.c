@@ -1,8 +1,8 @@
-/* The router against a search that knows nothing of legs, cores or landmarks: it tries every turn from every
+/* The router against a search that knows nothing of legs, cores or aids: it tries every turn from every
  * recent history until nothing improves. */
 #include "base/random.h"
+#include "route/aids.h"
 #include "route/costs.h"
-#include "route/router.h"
 #include "route/streets_fixture.h"
 
 #include <criterion/criterion.h>
@@ -221,10 +221,12 @@ static bool check_journey(struct oracle *oracle, const struct kerb_router *route
     return true;
 }
 
+static float delays[MOST_LINKS];
+static struct kerb_delays borrowed;
+
 static bool check_detour(struct oracle *oracle, const struct kerb_router *router, struct kerb_search *search,
                          struct kerb_random *random)
 {
-    float delays[MOST_LINKS];
     for (int i = 0; i < MOST_LINKS; i++)
         delays[i] = kerb_random_below(random, 3) == 0 ? (float)kerb_random_below(random, 200) : 0;
     struct oracle delayed = {
@@ -233,8 +235,9 @@ static bool check_detour(struct oracle *oracle, const struct kerb_router *router
     struct kerb_spot goal = {random_spot(oracle, random).link, 0};
     double least = quickest(&delayed, start, goal);
     oracle->states = delayed.states;
+    kerb_delays_commit(&borrowed);
     struct kerb_detour detour = {
-        .kind = oracle->kind, .leg = start.link, .goal = goal.link, .delays = delays};
+        .kind = oracle->kind, .leg = start.link, .goal = goal.link, .delays = &borrowed};
     struct kerb_found found;
     cr_assert_eq(kerb_route_detour(router, search, &detour, &found), least < INFINITY);
     if (least == INFINITY)
@@ -261,7 +264,9 @@ static void check_on_random_networks(check *check_one)
         struct kerb_network network = random_network(&random);
         struct kerb_router *router = NULL;
         struct kerb_error error;
-        cr_assert(kerb_streets_router(&router, &network, KERB_VEHICLE_KINDS, 1, &error));
+        cr_assert(kerb_streets_router(&router, &network, KERB_VEHICLE_KINDS, &error));
+        for (enum kerb_kind kind = KERB_CAR; kind < KERB_VEHICLE_KIND_COUNT; kind++)
+            cr_assert(kerb_router_choose_hierarchy(router, kind, seed % 2, NULL));
         struct kerb_search *search = kerb_search_create(router);
         struct oracle oracle = {.network = &network};
         for (uint32_t i = 0; i < queries; i++) {
@@ -285,5 +290,7 @@ Test(search, journeys_are_legal_and_quickest)
 
 Test(search, detours_are_legal_and_quickest_with_delays)
 {
+    cr_assert(kerb_delays_borrow(&borrowed, delays));
     check_on_random_networks(check_detour);
+    kerb_delays_free(&borrowed);
 }

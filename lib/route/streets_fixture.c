@@ -137,7 +137,7 @@ uint32_t kerb_streets_between(const struct kerb_network *network, uint32_t from,
 }
 
 bool kerb_streets_router(struct kerb_router **router, const struct kerb_network *network, unsigned kinds,
-                         int threads, struct kerb_error *error)
+                         struct kerb_error *error)
 {
     struct kerb_fleet fleet = {.kinds = kinds};
     for (enum kerb_kind kind = KERB_CAR; kind < KERB_VEHICLE_KIND_COUNT; kind++) {
@@ -146,5 +146,5 @@ bool kerb_streets_router(struct kerb_router **router, const struct kerb_network 
         fleet.sizes[kind] = large ? KERB_LARGE : KERB_SMALL;
         fleet.among = large && kinds & KERB_KIND_BIT(kind) ? KERB_LARGE : fleet.among;
     }
-    return kerb_router_create(router, network, &fleet, threads, error);
+    return kerb_router_create(router, network, &fleet, error);
 }

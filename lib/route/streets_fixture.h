@@ -34,6 +34,6 @@ uint32_t kerb_streets_between(const struct kerb_network *network, uint32_t from,
 
 /* A router for the set `kinds`, where trucks and buses are large and the rest small. */
 bool kerb_streets_router(struct kerb_router **router, const struct kerb_network *network, unsigned kinds,
-                         int threads, struct kerb_error *error);
+                         struct kerb_error *error);
 
 #endif

@@ -6,6 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+static const double least_seconds = 1.0 / KERB_COSTS_PER_SECOND; /* so that no price falls along a route */
+
 struct turns KERB_ARRAY(struct kerb_route_turn);
 
 /* Keeps the cheapest turn into each link, by ascending link, among the turns from `first` on. */
@@ -45,7 +47,8 @@ static bool list_link_turns(struct turns *turns, const struct kerb_network *netw
             struct kerb_route_turn turn = {
                 .link = next,
                 .number = kerb_turn_number(network, link, next),
-                .cost = link_cost + kerb_cost_of(kerb_connection_cost(network, kind, connection)),
+                .cost = link_cost + kerb_cost_of(kerb_max(kerb_connection_cost(network, kind, connection),
+                                                          least_seconds)),
                 .local = (connection->local | to->local) & KERB_KIND_BIT(kind),
                 .back = connection->turn == KERB_TURN_BACK,
             };
@@ -99,6 +102,15 @@ static bool add_single_lanes(const struct building *work)
     return true;
 }
 
+/* A turn costs what it does from all the lanes, so that a route's cost follows from its links. */
+static void share_costs(const struct building *work, uint32_t link, uint32_t first)
+{
+    struct kerb_route_turn *turns = work->of_links.items;
+    for (uint32_t wide = work->first_of_link[link]; first < work->of_links.count; wide++)
+        if (turns[wide].link == turns[first].link)
+            turns[first++].cost = turns[wide].cost;
+}
+
 /* Adds those of its link's turns that a node may take. */
 static bool add_node_turns(struct building *work, uint32_t node)
 {
@@ -117,6 +129,7 @@ static bool add_node_turns(struct building *work, uint32_t node)
         first = work->of_links.count = work->first_of_link[table->link_count];
         if (!list_link_turns(&work->of_links, network, work->kind, link, lanes, table->link_costs[link]))
             return false;
+        share_costs(work, link, first);
         end = work->of_links.count;
     }
     for (uint32_t i = first; i < end; i++) {
@@ -156,6 +169,8 @@ bool kerb_router_add_turns(struct kerb_router *router, enum kerb_kind kind)
         table->link_costs[link] = kerb_cost_of(kerb_link_cost(network, kind, link));
         ok = list_link_turns(&work.of_links, network, kind, link, UINT8_MAX, table->link_costs[link]);
         work.first_of_link[link + 1] = work.of_links.count;
+        uint32_t exits = work.of_links.count - work.first_of_link[link];
+        table->most_exits = exits > table->most_exits ? exits : table->most_exits;
     }
     /* The turns of one node may add others. */
     for (uint32_t node = 0; ok && node < table->node_count; node++)

@@ -60,7 +60,7 @@ static void consider(struct escape *escape, uint32_t depth)
     struct kerb_detour detour = {.kind = kind,
                                  .leg = end->leg,
                                  .goal = escape->goal,
-                                 .delays = core->jams.delays,
+                                 .delays = kerb_jams_delays(&core->jams),
                                  .limit = escape->best - end->seconds,
                                  .lanes = leaving};
     struct kerb_timekeeping clock = {core, kind, -end->seconds};

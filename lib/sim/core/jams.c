@@ -18,7 +18,7 @@ bool kerb_jams_create(struct kerb_jams *jams, uint32_t link_count, uint32_t step
 {
     *jams = (struct kerb_jams){.steps = steps, .interval = steps * step, .link_count = link_count};
     return KERB_ALLOCATE(jams->delays, link_count) && KERB_ALLOCATE(jams->hindrances, link_count) &&
-           KERB_RESERVE(jams->delayed, link_count);
+           KERB_RESERVE(jams->delayed, link_count) && kerb_delays_borrow(&jams->for_routes, jams->delays);
 }
 
 void kerb_jams_archive(struct kerb_jams *jams, struct kerb_archive *archive)
@@ -26,10 +26,13 @@ void kerb_jams_archive(struct kerb_jams *jams, struct kerb_archive *archive)
     KERB_ARCHIVE_ITEMS(archive, jams->delays, jams->link_count);
     KERB_ARCHIVE_ITEMS(archive, jams->hindrances, jams->link_count);
     KERB_ARCHIVE_ARRAY(archive, jams->delayed);
+    if (kerb_is_loading(archive))
+        kerb_delays_commit(&jams->for_routes);
 }
 
 void kerb_jams_free(struct kerb_jams *jams)
 {
+    kerb_delays_free(&jams->for_routes);
     free(jams->delays);
     free(jams->hindrances);
     free(jams->delayed.items);
@@ -70,6 +73,7 @@ void kerb_jams_close_survey(struct kerb_jams *jams)
             jams->delays[link] = 0;
     }
     jams->delayed.count = kept;
+    kerb_delays_commit(&jams->for_routes);
 }
 
 uint32_t kerb_jams_rank(const struct kerb_jams *jams, struct kerb_jam *worst, uint32_t most)

@@ -44,7 +44,7 @@ static bool take_detour(const struct kerb_rerouting *driver, bool keep_lane, dou
         .kind = itinerary->kind,
         .leg = itinerary->legs[driver->leg],
         .goal = kerb_itinerary_link(core, itinerary, itinerary->leg_count - 1),
-        .delays = core->jams.delays,
+        .delays = kerb_jams_delays(&core->jams),
         .exits = keep_lane ? exits : NULL,
         .exit_count = list_proper_exits(core->network, itinerary->kind, driver->lane, exits),
         .limit = seconds,
