@@ -83,5 +83,5 @@ bool kerb_fitting_router(const struct kerb_fitting *fitting, unsigned kinds, str
         fleet.lengths[kind] = (float)vehicle->length;
         fleet.sizes[kind] = kerb_vehicle_size(vehicle) == KERB_SMALL ? KERB_SMALL : KERB_LARGE;
     }
-    return kerb_router_create(router, &fitting->world->network, &fleet, kerb_fitting_threads(fitting), error);
+    return kerb_router_create(router, &fitting->world->network, &fleet, error);
 }
