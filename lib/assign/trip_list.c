@@ -65,21 +65,21 @@ static void put_points(const struct list *list, const struct kerb_vec *points, u
         put_point(list, i % each ? " " : (i ? "|" : ""), points[first + i], ' ');
 }
 
-/* A type of the stream alone would be unknown on another network, so it gives way to the one it starts from.
- */
-static const char *type_name(const struct list *list, uint32_t type)
+/* The names of a trip's type. The stream's own may be unknown to another network, which then needs the one
+ * that it starts from. */
+static void put_types(const struct list *list, const struct kerb_area_trip *trip)
 {
+    if (trip->kind == KERB_PEDESTRIAN) {
+        (void)fputc(',', list->file);
+        return;
+    }
     const struct kerb_parameters *parameters = list->fitting->parameters;
-    const struct kerb_vehicle_parameters *own = &list->trial->demand.types.items[type];
-    uint32_t row = list->types[type];
-    uint32_t model = kerb_stored_model(list->stored, parameters, row);
-    if (list->stored->types.items[row].value_count > 0 &&
-        (model < KERB_BUILT_IN_TYPE_COUNT || model != kerb_type_named(parameters, own->name)))
-        kerb_warn(list->fitting->warnings,
-                  "a type that only the stream has is written as the most like it, without its own values",
-                  "%s", own->name);
-    const struct kerb_vehicle_parameters *written = kerb_type_at(parameters, model);
-    return written->kind == own->kind && model != own->kind ? written->name : "";
+    const struct kerb_stored_type *own = &list->stored->types.items[list->types[trip->type]];
+    uint32_t model = kerb_stored_model(list->stored, parameters, list->types[trip->type]);
+    const struct kerb_vehicle_parameters *known = kerb_type_at(parameters, model);
+    put_text(list, known->kind == own->kind && model != own->kind ? known->name : "");
+    (void)fputc(',', list->file);
+    put_text(list, own->value_count > 0 ? own->name : "");
 }
 
 /* The cells that every trip has, up to that of its speed. */
@@ -90,7 +90,7 @@ static void put_head(const struct list *list, const struct kerb_area_trip *trip)
     put_point(list, ",", trip->from, ',');
     put_point(list, ",", trip->to, ',');
     (void)fprintf(list->file, ",%s,", kerb_kind_name(trip->kind));
-    put_text(list, trip->kind == KERB_PEDESTRIAN ? "" : type_name(list, trip->type));
+    put_types(list, trip);
     const float slowest = 0.1F; /* m/s */
     float fastest = (float)list->fitting->parameters->vehicles[KERB_CAR].desired_speed.most;
     (void)fprintf(list->file, ",%s,",
@@ -195,7 +195,7 @@ static bool put_trips(struct list *list)
         !KERB_ALLOCATE(list->marks, list->stored->routes.count))
         return false;
     kerb_trial_stored_types(list->trial, list->stored, list->types);
-    (void)fprintf(list->file, "id,depart,%s,kind,type,speed,via,stops,usual_way,group\n",
+    (void)fprintf(list->file, "id,depart,%s,kind,type,own_type,speed,via,stops,usual_way,group\n",
                   list->projection ? "from_lon,from_lat,to_lon,to_lat" : "from_x,from_y,to_x,to_y");
     for (uint32_t i = 0; i < demand->trips.count; i++) {
         kerb_fitting_progress(list->fitting, "writing trip %u of %u", i + 1, demand->trips.count);

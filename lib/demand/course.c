@@ -152,7 +152,8 @@ static enum kerb_cause list_points(const struct finding *work)
                     ? end_waypoint(course, first, cause)
                     : KERB_CAUSE_NO_MEMORY;
     }
-    cause = cause ? cause : go_by_calls(course);
+    if (!cause && (!work->asked->usual_way || work->afresh))
+        cause = go_by_calls(course);
     first = course->spots.count;
     return cause ? cause
                  : end_waypoint(course, first, add_point(work, work->trip->to, KERB_CAUSE_GOAL_TOO_FAR));
@@ -313,8 +314,10 @@ static enum kerb_cause find(const struct finding *work)
     const struct kerb_stored_route *route = work->asked->route;
     course->legs.count = course->calls.count = course->spots.count = course->waypoints.count = 0;
     course->by_front = route && route->arc_count > 0;
-    course->diverted = work->afresh;
-    enum kerb_cause cause = add_calls(work);
+    course->diverted = work->afresh && (course->by_front || work->asked->via_count > 0);
+    struct finding of_calls = *work;
+    of_calls.widely |= work->asked->usual_way && !work->afresh && !course->by_front;
+    enum kerb_cause cause = add_calls(&of_calls);
     if (cause)
         return cause;
     if (course->by_front && route->flags & KERB_ROUTE_FIXED && !work->afresh) {
@@ -326,21 +329,32 @@ static enum kerb_cause find(const struct finding *work)
     return cause ? cause : follow_lanes(work);
 }
 
-/* Whether the course passes its calls in their order. */
-static bool passes_calls(const struct finding *work)
+/* Leaves each call only the nearest of its spots that the rest of the course passes. False if one has none.
+ */
+static bool put_calls_on_the_way(const struct finding *work)
 {
-    const struct kerb_trip_course *course = work->course;
-    uint32_t call = 0;
-    for (uint32_t leg = 0; leg < course->legs.count && call < course->calls.count;) {
-        struct kerb_waypoint where = course->calls.items[call].where;
-        uint32_t link = kerb_leg_link(work->draft->router, course->legs.items[leg]);
-        bool here = false;
-        for (uint32_t i = 0; i < where.spot_count; i++)
-            here |= course->spots.items[where.first_spot + i].spot.link == link;
-        call += here;
-        leg += !here;
+    const double reach = 50; /* m; a spot keeps clear of junctions, which may be long */
+    struct kerb_trip_course *course = work->course;
+    uint32_t first_leg = 0;
+    for (uint32_t call = 0; call < course->calls.count; call++) {
+        struct kerb_waypoint asked = course->calls.items[call].where;
+        double least = reach * KERB_SECONDS_A_METRE;
+        uint32_t nearest = KERB_NONE;
+        for (uint32_t leg = first_leg; leg < course->legs.count; leg++) {
+            uint32_t link = kerb_leg_link(work->draft->router, course->legs.items[leg]);
+            for (uint32_t i = asked.first_spot; i < asked.first_spot + asked.spot_count; i++) {
+                if (course->spots.items[i].spot.link != link || course->spots.items[i].penalty >= least)
+                    continue;
+                least = course->spots.items[i].penalty;
+                nearest = i;
+                first_leg = leg;
+            }
+        }
+        if (nearest == KERB_NONE)
+            return false;
+        course->calls.items[call].where = (struct kerb_waypoint){nearest, 1};
     }
-    return call == course->calls.count;
+    return true;
 }
 
 enum kerb_cause kerb_course_find(struct kerb_trip_course *course, const struct kerb_trip *trip,
@@ -352,9 +366,8 @@ enum kerb_cause kerb_course_find(struct kerb_trip_course *course, const struct k
     if (last && last->route == extras->route && last->flow == extras->flow && course->build == build)
         return course->cause;
     course->cause = find(&work);
-    work.afresh = extras->usual_way && (extras->via_count > 0 || course->by_front) &&
-                  course->cause != KERB_CAUSE_NO_MEMORY &&
-                  (course->cause || (!course->by_front && !passes_calls(&work)));
+    work.afresh = extras->usual_way && course->cause != KERB_CAUSE_NO_MEMORY &&
+                  (course->cause || (!course->by_front && !put_calls_on_the_way(&work)));
     if (work.afresh)
         course->cause = find(&work);
     work.widely = true;

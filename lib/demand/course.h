@@ -33,6 +33,9 @@ struct kerb_waypoint {
     uint32_t first_spot, spot_count;
 };
 
+/* The penalty for each metre that a place is moved, s: so much that the nearest road with a way wins. */
+#define KERB_SECONDS_A_METRE 100.0
+
 /* The best way found to a spot, through a spot of each waypoint before. */
 struct kerb_passing {
     struct kerb_spot spot;

@@ -31,13 +31,14 @@ enum column {
     TYPE,
     STOPS,
     USUAL_WAY,
+    OWN_TYPE,
     COLUMN_COUNT,
     COORDINATE_COUNT = FROM_X - FROM_LON
 };
 
 static const char *const column_names[COLUMN_COUNT] = {
-    "id",   "depart", "from_lon", "from_lat", "to_lon", "to_lat", "from_x", "from_y",
-    "to_x", "to_y",   "kind",     "speed",    "via",    "group",  "type",   "stops", "usual_way"};
+    "id",   "depart", "from_lon", "from_lat", "to_lon", "to_lat", "from_x", "from_y",    "to_x",
+    "to_y", "kind",   "speed",    "via",      "group",  "type",   "stops",  "usual_way", "own_type"};
 
 static const double furthest_metres = 1e9;
 
@@ -49,8 +50,8 @@ struct stored_name {
 struct listing {
     struct kerb_draft *draft;
     struct kerb_table *table;
-    enum column first_coordinate;           /* FROM_LON or FROM_X */
-    struct KERB_ARRAY(unsigned long) lines; /* for each trip */
+    enum column first_coordinate;                       /* FROM_LON or FROM_X */
+    struct KERB_ARRAY(unsigned long) lines;             /* for each trip */
     struct KERB_ARRAY(struct stored_name) stored_names; /* of the stream's types, in order */
 };
 
@@ -192,6 +193,9 @@ static bool read_type(const struct listing *listing, struct kerb_trip *trip, str
         trip->kind = (uint8_t)kind;
         trip->type = type;
     }
+    uint32_t own = stored_type(listing, kerb_table_text(table, OWN_TYPE));
+    if (own != KERB_NONE && listing->draft->demand->types.items[own].kind == trip->kind)
+        trip->type = own;
     return true;
 }
 
@@ -214,7 +218,8 @@ static bool read_speed(const struct listing *listing, struct kerb_trip *trip, st
 }
 
 /* Pairs of numbers with a space within each. A comma between digits is a decimal mark. */
-static bool read_waypoints(struct listing *listing, enum column column, struct kerb_trip_extras *extras, struct kerb_error *error)
+static bool read_waypoints(struct listing *listing, enum column column, struct kerb_trip_extras *extras,
+                           struct kerb_error *error)
 {
     struct kerb_demand *demand = listing->draft->demand;
     const char *text = kerb_table_text(listing->table, column);

@@ -12,9 +12,6 @@ enum {
     MOST_INNER_ARCS = 64 /* of one junction, that are looked through */
 };
 
-static const double seconds_a_metre =
-    100; /* that an end is moved, so that the nearest road with a way wins */
-
 bool kerb_arc_index_build(struct kerb_arc_index *index, const struct kerb_graph *graph,
                           const struct kerb_network *network)
 {
@@ -126,7 +123,7 @@ bool kerb_course_add_point(struct kerb_trip_course *course, const struct kerb_tr
     for (uint32_t i = 0; found && i < found->count && i < KERB_MAX_SPOTS; i++) {
         const struct kerb_candidate *own = &found->items[i];
         if (!add_spot(course, kerb_lane_spot(course->snapper->draft->network, own->lane, own->position),
-                      widely ? own->distance * seconds_a_metre : 0))
+                      widely ? own->distance * KERB_SECONDS_A_METRE : 0))
             return false;
     }
     return found != NULL;

@@ -24,6 +24,7 @@ struct kerb_route_chooser {
     const struct kerb_trip *trip; /* of the first trial */
     uint32_t flow;                /* its row */
     bool withdrawn;               /* it is back on the route that it came with, as no other can be stored */
+    bool changed;                 /* it has just left its route, which is now in place of the quickest */
     struct kerb_driver_ends starts, goals;
     struct kerb_driver_route taken, quickest, best; /* now; under the last run's times; in the best round */
     double taken_seconds, quickest_seconds;         /* under those times, with the wait to set off */

@@ -15,6 +15,9 @@
 static const double clearing_time = 7200; /* s after the last trip is due, at which a run is cut short */
 /* A driver's chance of a change is their own relative gap over the root of the round's number, up to this. */
 static const double most_chance = 0.3;
+static const double locked_share = 0.01; /* of the drivers, who are unfinished in a network that has locked */
+static const double setback = 1.3;       /* the growth in the mean time at which changes are taken back */
+static const double least_boldness = 0.25; /* since a network near its limit also breaks down by chance */
 
 enum {
     GAP_DECIMALS = 5,
@@ -22,10 +25,11 @@ enum {
 };
 
 struct round {
-    uint32_t number;     /* from 1 */
-    uint32_t unfinished; /* of the trips that were due */
-    uint32_t changed;    /* routes, since the round before */
-    double gap;
+    uint32_t number;             /* from 1 */
+    uint32_t unfinished;         /* of the trips that were due and have no timetable to wait for */
+    uint32_t changed;            /* routes, since the round before */
+    double gap;                  /* NaN if its changes were taken back */
+    double saving;               /* s: the same, not as a share but for each driver */
     double mean_trip, mean_wait; /* s, of all that were due; up to the end of the run for the unfinished */
 };
 
@@ -34,8 +38,9 @@ struct assignment {
     const struct kerb_equilibrium_settings *settings;
     struct kerb_route_choosers drivers;
     struct kerb_measured_times times;
-    double last_due; /* s */
-    struct round first, last, best;
+    double last_due;               /* s */
+    struct round last, kept, best; /* the second is the last whose changes were not taken back */
+    double boldness;               /* up to 1: the share of the usual changes that are made */
     json_t *history;
 };
 
@@ -72,7 +77,7 @@ static bool find_quickest(const struct assignment *work, struct kerb_search *sea
 }
 
 /* The time that all would save on their quickest routes, as a share of the time on those. */
-static bool measure_gap(struct assignment *work, double *gap)
+static bool measure_gap(struct assignment *work, struct round *round)
 {
     struct kerb_route_chooser *drivers = work->drivers.all.items;
     uint32_t count = work->drivers.all.count;
@@ -91,7 +96,8 @@ static bool measure_gap(struct assignment *work, double *gap)
         taken += drivers[i].withdrawn ? 0 : drivers[i].taken_seconds;
         quickest += drivers[i].withdrawn ? 0 : drivers[i].quickest_seconds;
     }
-    *gap = quickest > 0 ? taken / quickest - 1 : 0;
+    round->gap = quickest > 0 ? taken / quickest - 1 : 0;
+    round->saving = (taken - quickest) / count;
     return ok;
 }
 
@@ -103,13 +109,20 @@ static void sum_up(const struct assignment *work, const struct kerb_trial *run, 
         if (trip->form != KERB_TRIP_ROUTED || trip->depart > work->last_due)
             continue;
         double departed = kerb_min(run->drives[i].departed, run->end);
-        round->unfinished += isinf(run->drives[i].arrived) != 0;
+        round->unfinished += isinf(run->drives[i].arrived) && trip->call_count == 0;
         round->mean_wait += kerb_max(departed - trip->depart, 0);
         round->mean_trip += kerb_min(run->drives[i].arrived, run->end) - departed;
         count++;
     }
     round->mean_wait /= count;
     round->mean_trip /= count;
+}
+
+static void swap_routes(struct kerb_route_chooser *driver)
+{
+    struct kerb_driver_route left = driver->taken;
+    driver->taken = driver->quickest;
+    driver->quickest = left;
 }
 
 /* The chances are added up in order of departure, and a driver changes whenever the sum passes a whole
@@ -123,30 +136,31 @@ static uint32_t change_routes(struct assignment *work)
     uint32_t changed = 0;
     for (uint32_t i = 0; i < work->drivers.all.count; i++) {
         struct kerb_route_chooser *driver = &work->drivers.all.items[i];
+        driver->changed = false;
         if (driver->withdrawn || !(driver->quickest_seconds < driver->taken_seconds))
             continue;
-        sum += kerb_min(step * (driver->taken_seconds / driver->quickest_seconds - 1), most_chance);
+        sum += work->boldness *
+               kerb_min(step * (driver->taken_seconds / driver->quickest_seconds - 1), most_chance);
         if (sum < 1)
             continue;
         sum--;
         changed++;
-        struct kerb_driver_route left = driver->taken;
-        driver->taken = driver->quickest;
-        driver->quickest = left;
+        driver->changed = true;
+        swap_routes(driver);
     }
     return changed;
 }
 
-/* In a town that has locked, every route is as bad as any other, and the gap says nothing. */
+/* The relative gap would favour a round with long jams, in which every route is as bad as any other. */
 static bool is_better(const struct round *round, const struct round *other)
 {
     return round->unfinished != other->unfinished ? round->unfinished < other->unfinished
-                                                  : round->gap < other->gap;
+                                                  : round->saving < other->saving;
 }
 
-static bool keep_as_best(struct assignment *work)
+static bool keep_as_best(struct assignment *work, const struct round *round)
 {
-    work->best = work->last;
+    work->best = *round;
     for (uint32_t i = 0; i < work->drivers.all.count; i++) {
         struct kerb_route route = kerb_driver_route_view(&work->drivers.all.items[i].taken);
         if (!kerb_driver_route_set(&work->drivers.all.items[i].best, &route))
@@ -164,22 +178,50 @@ static json_t *describe_round(const struct round *round)
                      (json_int_t)round->unfinished, "changed_routes", (json_int_t)round->changed);
 }
 
+static bool has_locked(const struct assignment *work, const struct round *round)
+{
+    return round->unfinished > locked_share * work->drivers.all.count;
+}
+
+static bool is_setback(const struct assignment *work, const struct round *round)
+{
+    const struct round *before = &work->kept;
+    return round->changed > 0 && !has_locked(work, before) &&
+           (has_locked(work, round) ||
+            round->mean_trip + round->mean_wait > setback * (before->mean_trip + before->mean_wait));
+}
+
+/* The times of a run that has broken down say little of the routes. So the drivers go back, and choose again
+ * by the times before. False if memory ran out. */
+static bool learn_from(struct assignment *work, const struct kerb_trial *run, struct round *round)
+{
+    sum_up(work, run, round);
+    if (is_setback(work, round)) {
+        for (uint32_t i = 0; i < work->drivers.all.count; i++)
+            if (work->drivers.all.items[i].changed)
+                swap_routes(&work->drivers.all.items[i]);
+        work->boldness = kerb_max(work->boldness / 2, least_boldness);
+        return true;
+    }
+    work->kept = *round;
+    work->boldness = kerb_min(work->boldness * sqrt(2), 1);
+    return kerb_measured_times_take(&work->times, run) && measure_gap(work, round) &&
+           ((round->number > 1 && !is_better(round, &work->best)) || keep_as_best(work, round));
+}
+
 static bool run_round(struct assignment *work, struct kerb_error *error)
 {
-    struct round round = {work->last.number + 1, .changed = work->last.number ? change_routes(work) : 0};
+    struct round round = {work->last.number + 1, .changed = work->last.number ? change_routes(work) : 0,
+                          .gap = NAN};
     struct kerb_trial run;
     bool ok = kerb_route_choosers_store(&work->drivers, &run, error) &&
               kerb_trial_run(&run, work->fitting, work->last_due + clearing_time, error) &&
-              ((kerb_measured_times_take(&work->times, &run) && measure_gap(work, &round.gap)) ||
+              ((learn_from(work, &run, &round) &&
+                json_array_append_new(work->history, describe_round(&round)) == 0) ||
                KERB_NO_MEMORY(error));
-    if (ok)
-        sum_up(work, &run, &round);
     kerb_trial_free(&run);
     work->last = round;
-    work->first = round.number == 1 ? round : work->first;
-    return ok && ((((round.number > 1 && !is_better(&round, &work->best)) || keep_as_best(work)) &&
-                   json_array_append_new(work->history, describe_round(&round)) == 0) ||
-                  KERB_NO_MEMORY(error));
+    return ok;
 }
 
 static bool has_converged(const struct assignment *work)
@@ -247,9 +289,9 @@ static bool seek(struct assignment *work, struct kerb_error *error)
         if (work->last.number == 0)
             kerb_fitting_progress(work->fitting, "round 1 of %u", work->settings->rounds);
         else
-            kerb_fitting_progress(work->fitting, "round %u of %u: gap %.1f %%, mean trip %.0f s",
-                                  work->last.number + 1, work->settings->rounds, 100 * work->last.gap,
-                                  work->last.mean_trip);
+            kerb_fitting_progress(work->fitting, "round %u of %u: best gap %.1f %%, mean trip %.0f s",
+                                  work->last.number + 1, work->settings->rounds, 100 * work->best.gap,
+                                  work->best.mean_trip);
         ok = run_round(work, error);
     }
     return ok && go_back_to_best(work, error) && report(work, error);
@@ -260,7 +302,7 @@ bool kerb_equilibrium_seek(struct kerb_fitting *fitting, const struct kerb_equil
 {
     if (fitting->world->graph.demand.flows.count == 0)
         return KERB_FAIL(error, "there is no demand to assign: give --demand, --matrix or --counts");
-    struct assignment work = {fitting, settings, .history = NULL};
+    struct assignment work = {fitting, settings, .boldness = 1};
     kerb_fitting_progress(fitting, "finding routes");
     bool ok = kerb_route_choosers_create(&work.drivers, fitting, error);
     if (ok && work.drivers.all.count == 0) {
