@@ -1,9 +1,10 @@
-/* roadview: from any stream to a picture, or to a page that plays it. */
+/* roadview: from any stream to a picture, or to a page that plays it; and from a study to its report. */
 #include "base/limits.h"
 #include "export/page/page.h"
+#include "export/report/report.h"
 #include "export/track_csv.h"
 #include "export/view/canvas.h"
-#include "shared/tool.h"
+#include "shared/study.h"
 
 #include <string.h>
 
@@ -45,6 +46,55 @@ static bool run(struct tool *tool, const struct kerb_view_settings *settings)
     return ok;
 }
 
+/* What is asked for beyond the settings of a view. */
+struct request {
+    struct kerb_words shown, hidden, kinds, routes, junctions;
+    struct tool_runs runs;
+    double warm_up;
+};
+
+/* Whether it draws what trajstat measures, and not the frames themselves. */
+static bool is_study(const struct request *request, const struct kerb_view_settings *settings)
+{
+    return tool_compares(&request->runs) || settings->chart == KERB_CHART_TURNS;
+}
+
+static bool run_study(struct tool *tool, const struct request *request,
+                      const struct kerb_view_settings *settings)
+{
+    struct kerb_output *output = tool_open(tool, tool->output, TOOL_BINARY);
+    struct kerb_study study = {0};
+    const struct kerb_report_order order = {settings, request->warm_up, request->routes, request->junctions};
+    bool ok = output && tool_open_study(tool, &request->runs, true, &study) &&
+              kerb_study_show(&study, &order, output, &tool->warnings, &tool->error);
+    kerb_release_fonts();
+    kerb_study_free(&study);
+    return ok;
+}
+
+static void check_study(struct tool *tool, const struct request *request,
+                        const struct kerb_view_settings *settings)
+{
+    tool_check_runs(tool, &request->runs);
+    bool compares = tool_compares(&request->runs);
+    bool reports = compares && settings->format == KERB_VIEW_HTML;
+    if (compares && settings->chart != KERB_CHART_MAP && settings->chart != KERB_CHART_TURNS)
+        tool_misuse(tool, "--chart %s shows one run: a comparison has a map, or --chart turns",
+                    kerb_chart_names[settings->chart]);
+    if (compares &&
+        (settings->road_tint == KERB_ROADS_BY_IDENTITY || settings->road_tint == KERB_ROADS_BY_LIMIT))
+        tool_misuse(tool, "a map of a change has --roads flow, delay or speed");
+    if (is_study(request, settings) &&
+        (settings->heat != KERB_HEAT_NONE || settings->trails > 0 || !isnan(settings->at)))
+        tool_misuse(tool, "--heat, --trails and --at are for a map of one run");
+    if (request->routes.count > 0 && !reports)
+        tool_misuse(tool, "--route is for a report: give --before and --after, and write html");
+    if (request->junctions.count > (reports ? KERB_NONE : settings->chart == KERB_CHART_TURNS))
+        tool_misuse(tool, "--junction is for a report, or once for --chart turns");
+    if (request->warm_up > 0 && !is_study(request, settings))
+        tool_misuse(tool, "--warm-up is for a comparison or --chart turns: give --from");
+}
+
 static void check(struct tool *tool, struct kerb_view_settings *settings)
 {
     if (settings->format < 0 &&
@@ -67,25 +117,21 @@ static void check(struct tool *tool, struct kerb_view_settings *settings)
     settings->size[1] = round(settings->size[1]);
 }
 
-struct lists {
-    struct kerb_words shown, hidden, kinds;
-};
-
-static void apply_lists(struct tool *tool, const struct lists *lists, struct kerb_view_settings *settings)
+static void apply_lists(struct tool *tool, const struct request *request, struct kerb_view_settings *settings)
 {
     /* One moment's agents would hide the sums over all of them. */
     if ((settings->heat != KERB_HEAT_NONE || settings->road_tint >= KERB_ROADS_BY_SPEED) &&
         isnan(settings->at) && settings->format != KERB_VIEW_HTML)
         settings->layers &= ~(1U << KERB_LAYER_AGENTS | 1U << KERB_LAYER_SIGNALS);
-    for (uint32_t i = 0; i < lists->shown.count; i++)
-        if (!kerb_view_switch_layers(settings, lists->shown.items[i], true, &tool->error))
+    for (uint32_t i = 0; i < request->shown.count; i++)
+        if (!kerb_view_switch_layers(settings, request->shown.items[i], true, &tool->error))
             tool_misuse(tool, "--show: %s", tool->error.message);
-    for (uint32_t i = 0; i < lists->hidden.count; i++)
-        if (!kerb_view_switch_layers(settings, lists->hidden.items[i], false, &tool->error))
+    for (uint32_t i = 0; i < request->hidden.count; i++)
+        if (!kerb_view_switch_layers(settings, request->hidden.items[i], false, &tool->error))
             tool_misuse(tool, "--hide: %s", tool->error.message);
-    struct kerb_csv_selection selection = {.kinds = lists->kinds.count ? 0 : KERB_ALL_KINDS};
-    for (uint32_t i = 0; i < lists->kinds.count; i++)
-        if (!kerb_csv_select_kinds(&selection, lists->kinds.items[i], &tool->error))
+    struct kerb_csv_selection selection = {.kinds = request->kinds.count ? 0 : KERB_ALL_KINDS};
+    for (uint32_t i = 0; i < request->kinds.count; i++)
+        if (!kerb_csv_select_kinds(&selection, request->kinds.items[i], &tool->error))
             tool_misuse(tool, "--kind: %s", tool->error.message);
     settings->kinds = selection.kinds;
 }
@@ -93,7 +139,7 @@ static void apply_lists(struct tool *tool, const struct lists *lists, struct ker
 int main(int argc, char **argv)
 {
     struct kerb_view_settings settings = kerb_view_defaults();
-    struct lists lists = {0};
+    struct request request = {0};
     settings.format = -1;
     const struct kerb_option options[] = {
         {"format", NULL, "what to write, if not as -o's extension says, or else PNG",
@@ -113,7 +159,8 @@ int main(int argc, char **argv)
          .high = INFINITY, .clock = true},
         {"to", "TIME", "count or play nothing later", .number = &settings.to, .low = -INFINITY,
          .high = INFINITY, .clock = true},
-        {"kind", "LIST", "keep only these of car, truck, bus, bicycle and pedestrian", .list = &lists.kinds},
+        {"kind", "LIST", "keep only these of car, truck, bus, bicycle and pedestrian",
+         .list = &request.kinds},
         {"trails", "SECONDS", "draw where agents have been for so long", .number = &settings.trails,
          .high = 1e9},
         {"roads", NULL, "what colours the roads", .choice = &settings.road_tint,
@@ -125,26 +172,46 @@ int main(int argc, char **argv)
         {"cell", "M", "the side of its squares, if not to suit the place", .number = &settings.square,
          .low = 0.1, .high = 1e5},
         {"show", "LIST", "add layers: paths has each junction's connections, priorities and signals",
-         .list = &lists.shown},
+         .list = &request.shown},
         {"hide", "LIST",
          "leave out any of terrain, regions, buildings, areas, roads, markings, sketch, names, signals, "
          "heat, agents and legend",
-         .list = &lists.hidden},
-        {"chart", NULL, "the map, a time-space diagram, a histogram, or a long section",
+         .list = &request.hidden},
+        {"chart", NULL, "the map, a time-space diagram, a histogram, a long section, or a junction's turns",
          .choice = &settings.chart, .choices = kerb_chart_names},
         {"reverse", NULL, "chart the street's other direction", .flag = &settings.reverse},
+        {"junction", "NODE", "chart or report the turns at the junction that the map calls so",
+         .list = &request.junctions},
+        {"compare", "BEFORE", "draw the change from this run to the input, or as html report it",
+         .text = &request.runs.compare},
+        {"before", "FILE", "the same from a run of the base, or a folder of them",
+         .list = &request.runs.before},
+        {"after", "FILE", "a run of the scheme, in place of the input; or a folder for each scheme",
+         .list = &request.runs.after},
+        {"route", "STREET|LON,LAT...", "report journey times along a street, or past points",
+         .list = &request.routes},
+        {"warm-up", "TIME", "leave so long at the start out of a comparison", .number = &request.warm_up,
+         .high = 1e9, .clock = true},
+        {"threads", "N", "the most runs to read at once, if not one a core", .integer = &request.runs.threads,
+         .low = 1, .high = KERB_MOST_THREADS},
         {"max-size", "MB", "thin a page to fit this", .number = &settings.megabytes, .low = 0.05,
          .high = 400},
     };
     const struct kerb_command command = {
-        "roadview", "Draws a graph, a network or a run as PNG, SVG or PDF, or writes a page that plays it.",
+        "roadview",
+        "Draws a graph, a network or a run as PNG, SVG or PDF, or writes a page that plays it.",
         "simrun --trips 200 town.road | roadview -o run.html\n"
         "roadview --street 'High Street' --radius 80 --at 300 run.traj -o street.png\n"
-        "roadview --roads flow run.traj -o flow.pdf",
-        options, .option_count = KERB_COUNT_OF(options)};
+        "roadview --roads flow run.traj -o flow.pdf\n"
+        "roadview --before before.traj --after after.traj -o report.html",
+        options,
+        .option_count = KERB_COUNT_OF(options),
+        .instead_of_input = &request.runs.after};
     struct tool tool;
     tool_start(&tool, &command, argc, argv);
     check(&tool, &settings);
-    apply_lists(&tool, &lists, &settings);
-    return tool_finish(&tool, run(&tool, &settings));
+    check_study(&tool, &request, &settings);
+    apply_lists(&tool, &request, &settings);
+    return tool_finish(&tool, is_study(&request, &settings) ? run_study(&tool, &request, &settings)
+                                                            : run(&tool, &settings));
 }

@@ -147,6 +147,25 @@ const char *kerb_corridor_direction(const struct kerb_charted_street *corridor,
     return points[(lrint(heading / (KERB_PI / 2)) + 4) % 4];
 }
 
+uint32_t kerb_corridor_signal(const struct kerb_charted_street *corridor, const struct kerb_network *network,
+                              uint32_t link)
+{
+    const struct kerb_junction *junction = &network->junctions.items[network->links.items[link].to];
+    uint32_t signal = KERB_NONE;
+    int best = -1;
+    for (uint32_t i = 0; junction->controller != KERB_NONE && i < junction->connection_count; i++) {
+        const struct kerb_connection *connection =
+            &network->connections.items[junction->first_connection + i];
+        int fitness = 2 * (network->lanes.items[connection->to_lane].link == corridor->next[link]) +
+                      (connection->turn == KERB_TURN_STRAIGHT);
+        if (network->lanes.items[connection->from_lane].link == link && fitness > best) {
+            best = fitness;
+            signal = connection->signal;
+        }
+    }
+    return signal;
+}
+
 void kerb_corridor_free(struct kerb_charted_street *corridor)
 {
     free(corridor->links.items);

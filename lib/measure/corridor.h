@@ -26,6 +26,11 @@ void kerb_corridor_free(struct kerb_charted_street *corridor);
 const char *kerb_corridor_direction(const struct kerb_charted_street *corridor,
                                     const struct kerb_network *network);
 
+/* The signal that lets traffic on along the corridor at the end of one of its links, or KERB_NONE. After the
+ * last, it is that for going ahead, or else for any turn. */
+uint32_t kerb_corridor_signal(const struct kerb_charted_street *corridor, const struct kerb_network *network,
+                              uint32_t link);
+
 /* m from the start; NaN if the sample is not on the corridor. */
 double kerb_corridor_place(const struct kerb_charted_street *corridor, const struct kerb_network *network,
                            const struct kerb_sample *sample);

@@ -78,7 +78,7 @@ struct kerb_gauge {
     uint32_t column_count;
     size_t state_size;
     bool needs_lanes;
-    enum kerb_presence presence;
+    enum kerb_row_presence presence;
     bool (*start)(struct kerb_meter *meter);
     /* Every event, of any kind of agent, before its strides and before any interval that it closes. */
     bool (*event)(struct kerb_meter *meter, const struct kerb_event *event);

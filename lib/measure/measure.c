@@ -240,7 +240,7 @@ bool kerb_meter_add(struct kerb_meter *meter, const struct kerb_event *event, st
         ((gauge->trip || gauge->needs_lanes) && !follow_gaits(meter, event)))
         return KERB_NO_MEMORY(error);
     if ((gauge->trip && !kerb_follow_journeys(meter, event)) ||
-        (gauge->near_miss && !kerb_follow_near_misses(meter, event)) ||
+        (gauge->near_miss && meter->settings->ttc > 0 && !kerb_follow_near_misses(meter, event)) ||
         (gauge->event && !gauge->event(meter, event)))
         return false;
     if (event->type == KERB_EVENT_FRAME) {

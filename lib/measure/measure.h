@@ -75,7 +75,7 @@ struct kerb_measure_settings {
     enum kerb_quantity quantity;
     double bin;                     /* in the quantity's unit; 0 for one that suits it */
     double stop_speed;              /* m/s, under which an agent stands */
-    double ttc;                     /* s to collision, under which it is a near miss */
+    double ttc;                     /* s to collision, under which it is a near miss; 0 to seek none */
     const char *const *count_files; /* borrowed paths */
     uint32_t count_file_count;
     double queue_speed; /* m/s, under which a vehicle joins a queue */

@@ -19,7 +19,7 @@ enum kerb_column_role {
 };
 
 /* How a comparison knows that a row is of something that one side lacks altogether. */
-enum kerb_presence {
+enum kerb_row_presence {
     KERB_ALWAYS_PRESENT,
     KERB_PRESENT_BY_NETWORK, /* the row's subject says */
     KERB_PRESENT_BY_ROWS     /* no run of that side has the row */
@@ -70,7 +70,7 @@ struct kerb_sheet {
     struct KERB_ARRAY(char) line;
 
     /* For rows that are held. */
-    enum kerb_presence presence;
+    enum kerb_row_presence presence;
     struct kerb_row_subject subject; /* of the next row; all zeros after it */
     int64_t interval;                /* the number of the interval in hand */
     double seconds;                  /* and its length */

@@ -160,3 +160,48 @@ test_a_route_is_a_street_or_points() {
     expect_error 1 "did you mean 'Long Street'" trajstat --route Long run.traj
     expect_error 2 'two or more points' trajstat --route 1,2 run.traj
 }
+
+test_the_report_opens_in_a_browser() {
+    local name='<script>alert(1)<i>&amp;"=1+1' seed
+    local rename='s/Long Street/\&lt;script\&gt;alert(1)\&lt;i\&gt;\&amp;amp;\&quot;=1+1/'
+    eastwards 20 10
+    network base "$rename; s#<way id=\"101\">#$SIDE_ROAD&#"
+    network slow "$rename; s/v=\"50\"/v=\"30\"/"
+    mkdir base "$name"
+    for seed in 1 2 3; do
+        simrun --demand trips.csv --seed $seed base.road -o base/$seed.traj
+        simrun --demand trips.csv --seed $seed slow.road -o "$name/$seed.traj"
+    done
+    roadview --before base --after "$name" --route "$name" --title "$name" -o report.html
+    expect_in report.html 'which is beyond the noise'
+    expect_in report.html 'Links only in base'
+    node "$ROOT/scripts/tests/read_report.js" report.html "$name"
+}
+
+# colours SVG: those that its lines have, in per cent of red, green and blue.
+colours() {
+    grep -oP 'stroke[:=]"?rgb\(\K[^)]*' "$1" | tr -d '% ' | awk -F, '{ printf "%.0f,%.0f,%.0f\n", $1, $2, $3 }' | sort -u
+}
+
+test_pictures_of_changes_turns_and_signals() {
+    local red=96,21,17 green=11,86,42
+    network plain
+    eastwards 10 20
+    simrun --demand trips.csv plain.road -o few.traj
+    eastwards 20 10
+    simrun --demand trips.csv plain.road -o many.traj
+    roadview --compare few.traj --hide legend many.traj -o more.svg
+    roadview --compare many.traj --hide legend few.traj -o fewer.svg
+    expect_equal "$(colours more.svg | awk -F, '$1 > $3 + 30 { red++ } $3 > $1 + 30 { blue++ } END { print (red > 0), blue + 0 }')" '1 0'
+    expect_equal "$(colours fewer.svg | awk -F, '$1 > $3 + 30 { red++ } $3 > $1 + 30 { blue++ } END { print red + 0, (blue > 0) }')" '0 1'
+    roadview --chart time-space --street 'Long Street' --agents kind many.traj -o waves.svg
+    expect_equal "$(colours waves.svg | grep -cxE "$red|$green")" 2
+    roadview --chart turns many.traj -o turns.svg
+    roadview --chart turns --junction 1 many.traj --format svg | cmp - turns.svg
+    roadview --chart turns --lonlat 10.0001,50 few.traj --format svg >other.svg
+    ! cmp -s turns.svg other.svg || fail "the diagram does not follow the traffic"
+    expect_error 1 "no junction with traffic is called '77'" roadview --chart turns --junction 77 many.traj -o result.png
+    expect_error 2 '--route is for a report' roadview --route 'Long Street' many.traj -o result.png
+    expect_error 2 'shows one run' roadview --chart speed --compare few.traj many.traj -o result.png
+    expect_no_file result.png
+}

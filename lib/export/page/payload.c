@@ -40,7 +40,7 @@ void kerb_payload_number(struct kerb_payload *payload, int64_t number)
     payload->failed |= !KERB_PUSH(payload->bytes, (unsigned char)rest);
 }
 
-static json_t *base64_of(const unsigned char *bytes, size_t size)
+json_t *kerb_json_base64(const unsigned char *bytes, size_t size)
 {
     static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
     char *text = NULL;
@@ -65,7 +65,7 @@ static json_t *deflate_bytes(const struct kerb_bytes *bytes)
     unsigned char *deflated = malloc(size);
     json_t *text = NULL;
     if (deflated && compress2(deflated, &size, bytes->items, bytes->count, DEFLATE_LEVEL) == Z_OK)
-        text = base64_of(deflated, size);
+        text = kerb_json_base64(deflated, size);
     free(deflated);
     return text;
 }

@@ -33,6 +33,8 @@ char *kerb_payload_close(struct kerb_payload *payload);
 /* A user's text, whatever its bytes. */
 json_t *kerb_json_text(const char *text);
 
+json_t *kerb_json_base64(const unsigned char *bytes, size_t size);
+
 /* The page's two payloads, closed. */
 char *kerb_pack_map(const struct kerb_map *map);
 char *kerb_pack_frames(const struct kerb_frames *frames, const struct kerb_run_summary *summary);

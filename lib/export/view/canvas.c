@@ -52,6 +52,13 @@ double kerb_text_width(const struct kerb_canvas *canvas, const char *text, struc
     return extents.x_advance;
 }
 
+struct kerb_lettering kerb_text_fitted(const struct kerb_canvas *canvas, const char *text,
+                                       struct kerb_lettering lettering, double room)
+{
+    lettering.size *= kerb_clamp(room / kerb_max(kerb_text_width(canvas, text, lettering), 1), 0.3, 1);
+    return lettering;
+}
+
 void kerb_paint_text(const struct kerb_canvas *canvas, const char *text, struct kerb_vec at,
                      struct kerb_lettering lettering)
 {

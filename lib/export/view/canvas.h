@@ -81,4 +81,8 @@ void kerb_paint_text(const struct kerb_canvas *canvas, const char *text, struct 
                      struct kerb_lettering lettering);
 double kerb_text_width(const struct kerb_canvas *canvas, const char *text, struct kerb_lettering lettering);
 
+/* Text that would be wider than `room` pixels is made smaller. */
+struct kerb_lettering kerb_text_fitted(const struct kerb_canvas *canvas, const char *text,
+                                       struct kerb_lettering lettering, double room);
+
 #endif

@@ -31,6 +31,7 @@ struct kerb_ink kerb_ink_of(enum kerb_ink_name name)
                              .edge = 0xb08d5cff},
         [KERB_INK_STOP_SIGN] = {KERB_LAYER_MARKINGS, KERB_ZOOM_MIDDLE | KERB_ZOOM_NEAR, .round = true},
         [KERB_INK_MEASURE] = {KERB_LAYER_ROADS, KERB_ZOOM_FAR | KERB_ZOOM_MIDDLE, .round = true},
+        [KERB_INK_CHANGE] = {KERB_LAYER_ROADS, KERB_ZOOM_ANY, .round = true},
         [KERB_INK_CONNECTION] = {KERB_LAYER_CONNECTIONS, KERB_ZOOM_MIDDLE | KERB_ZOOM_NEAR, .round = true},
         [KERB_INK_HEAT] = {KERB_LAYER_HEAT, KERB_ZOOM_ANY, .fills = true, .closed = true, .rim = 0.5},
     };
@@ -111,7 +112,7 @@ bool kerb_map_compose(struct kerb_map *map, struct kerb_error *error)
                                                 (struct kerb_surface_settings){.box = &map->box}, error);
     ok = ok && ((kerb_map_add_ground(map) && kerb_map_add_roads(map, &surface) &&
                  kerb_map_add_walkways(map) && kerb_map_add_labels(map) && kerb_map_add_controls(map) &&
-                 kerb_map_add_heat(map) && kerb_map_add_design(map)) ||
+                 kerb_map_add_heat(map) && kerb_map_add_changes(map) && kerb_map_add_design(map)) ||
                 KERB_NO_MEMORY(error));
     kerb_surface_free(&surface);
     if (ok && map->figures.count > 0)

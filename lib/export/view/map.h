@@ -38,6 +38,7 @@ enum kerb_ink_name {
     KERB_INK_SHARED = KERB_INK_MARKING + KERB_MARKING_TYPE_COUNT,
     KERB_INK_STOP_SIGN,
     KERB_INK_MEASURE,
+    KERB_INK_CHANGE,
     KERB_INK_CONNECTION,
     KERB_INK_HEAT,
     KERB_INK_SKETCH,
@@ -94,7 +95,7 @@ enum {
     KERB_CAPTION_SIZE = 120
 };
 
-/* A part of the legend: a ramp from 0 to `top`, or else swatches. */
+/* A part of the legend: a ramp from 0 to `top`, or for a change from minus `top`; or else swatches. */
 struct kerb_legend_key {
     char title[KERB_CAPTION_SIZE];
     uint8_t layer, zooms;
@@ -144,6 +145,7 @@ bool kerb_map_add_walkways(struct kerb_map *map);
 bool kerb_map_add_labels(struct kerb_map *map);
 bool kerb_map_add_controls(struct kerb_map *map);
 bool kerb_map_add_heat(struct kerb_map *map);
+bool kerb_map_add_changes(struct kerb_map *map);
 
 /* Makes a ring of the points pushed since the last. */
 bool kerb_map_end_ring(struct kerb_map *map);

@@ -54,7 +54,7 @@ static uint32_t edge_colour(const struct work *work, const struct kerb_edge *edg
                : 0;
 }
 
-/* km/h or vehicles an hour; NaN if nobody used the link. */
+/* km/h, vehicles an hour, or minutes of delay; NaN if nobody used the link. */
 static double measure_of(const struct work *work, uint32_t link)
 {
     const double hour = 3600; /* s */
@@ -62,6 +62,8 @@ static double measure_of(const struct work *work, uint32_t link)
     struct kerb_totals totals = summary->links[link].totals;
     if (work->tint == KERB_ROADS_BY_SPEED || !(totals.seconds > 0))
         return kerb_mean_speed(totals) * KERB_KMH;
+    if (work->tint == KERB_ROADS_BY_DELAY)
+        return kerb_max(totals.seconds - summary->links[link].free_seconds, 0) / 60;
     return totals.metres / kerb_link_length(work->network, link) * hour /
            (kerb_run_summary_to(summary) - kerb_run_summary_from(summary));
 }
@@ -92,10 +94,11 @@ static void make_key(struct work *work)
         most = fmax(most, measure_of(work, i));
     static const char *const titles[] = {[KERB_ROADS_BY_LIMIT] = "Speed limit, km/h",
                                          [KERB_ROADS_BY_SPEED] = "Mean speed, km/h",
-                                         [KERB_ROADS_BY_FLOW] = "Flow, vehicles an hour"};
+                                         [KERB_ROADS_BY_FLOW] = "Flow, vehicles an hour",
+                                         [KERB_ROADS_BY_DELAY] = "Delay, vehicle-minutes"};
     (void)snprintf(key->title, sizeof key->title, "%s", titles[work->tint]);
     key->zooms = KERB_ZOOM_ANY;
-    key->ramp = work->tint == KERB_ROADS_BY_FLOW ? KERB_RAMP_AMOUNT : KERB_RAMP_SPEED;
+    key->ramp = work->tint >= KERB_ROADS_BY_FLOW ? KERB_RAMP_AMOUNT : KERB_RAMP_SPEED;
     key->top = kerb_scale_top(most * (1 - 1e-4));
 }
 
@@ -108,7 +111,8 @@ static bool add_edge(struct work *work, const struct kerb_edge *edge, unsigned *
     if (!kerb_map_end_ring(map))
         return false;
     const struct look *own = &looks[edge->road_class];
-    bool plain = work->tint != KERB_ROADS_BY_CLASS || map->summary->settings->heat != KERB_HEAT_NONE;
+    bool plain = work->tint != KERB_ROADS_BY_CLASS || map->summary->settings->heat != KERB_HEAT_NONE ||
+                 map->summary->changes;
     const struct look *look = plain ? &looks[KERB_SERVICE] : own;
     unsigned lanes = edge->flags & KERB_EDGE_SINGLE_TRACK
                          ? 1U
@@ -159,13 +163,13 @@ static bool add_measure(struct work *work, uint32_t index)
     const struct kerb_link *link = &work->network->links.items[index];
     const struct kerb_lane *lane = &work->network->lanes.items[link->first_lane + link->lane_count / 2];
     double share = kerb_clamp(measure_of(work, index) / work->key.top, 0, 1);
-    bool flow = work->tint == KERB_ROADS_BY_FLOW;
+    bool amount = work->tint >= KERB_ROADS_BY_FLOW;
     struct kerb_figure figure = {.colour = link_colour(work, index),
                                  .width = link->lane_width,
-                                 .pixels = flow ? (float)round(3 + 7 * share) / 2 : 2,
+                                 .pixels = amount ? (float)round(3 + 7 * share) / 2 : 2,
                                  .ink = KERB_INK_MEASURE,
                                  .level = KERB_LEVEL_OVERLAY,
-                                 .rank = (uint8_t)(KERB_RAMP_STEPS * (flow ? share : 1 - share))};
+                                 .rank = (uint8_t)(KERB_RAMP_STEPS * (amount ? share : 1 - share))};
     if (!figure.colour)
         return true;
     double left = 0;
@@ -236,7 +240,7 @@ static uint32_t reserved_colour(enum kerb_patch_type type)
 /* Colours are for a measure, where the roads show one. */
 static bool shows_reserved_lanes(const struct work *work)
 {
-    return work->tint == KERB_ROADS_BY_CLASS;
+    return work->tint == KERB_ROADS_BY_CLASS && !work->map->summary->changes;
 }
 
 static bool add_reserved_patch(struct work *work, const struct kerb_surface *surface,

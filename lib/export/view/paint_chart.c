@@ -5,6 +5,7 @@
 
 #include <inttypes.h>
 #include <stdio.h>
+#include <string.h>
 
 static const uint32_t grid = 0x0000001a;
 
@@ -92,17 +93,53 @@ void kerb_plot_titles(const struct kerb_plot *plot, const struct kerb_run_summar
                     (struct kerb_lettering){0.85, .colour = KERB_MUTED});
 }
 
-/* A line across the diagram at each signal on the street. */
-static void paint_signals(const struct kerb_plot *plot, const struct kerb_run_summary *summary)
+/* The name of a street that crosses at the end of a link, or "signals". */
+static const char *crossing_street(const struct kerb_world *world, uint32_t link)
+{
+    const struct kerb_network *network = &world->network;
+    const struct kerb_link *own = &network->links.items[link];
+    const struct kerb_junction *junction = &network->junctions.items[own->to];
+    for (uint32_t i = 0; i < 2 * junction->connection_count; i++) {
+        const struct kerb_connection *connection =
+            &network->connections.items[junction->first_connection + i / 2];
+        uint32_t other = network->lanes.items[i % 2 ? connection->to_lane : connection->from_lane].link;
+        const char *name = kerb_graph_name(&world->graph, network->links.items[other].name);
+        if (*name && strcmp(name, kerb_graph_name(&world->graph, own->name)) != 0)
+            return name;
+    }
+    return "signals";
+}
+
+/* The m along the street of the stop line at the end of a link. */
+static double line_of(const struct kerb_run_summary *summary, uint32_t link)
 {
     const struct kerb_network *network = &summary->world->network;
-    for (uint32_t i = 0; i < summary->corridor.links.count; i++) {
+    return summary->corridor.stretches[link].from +
+           kerb_stop_line(&network->lanes.items[network->links.items[link].first_lane]);
+}
+
+/* Each signal's colours, as a bar just beyond its stop line, where it hides no queue. */
+static void paint_signals(const struct kerb_plot *plot, const struct kerb_run_summary *summary)
+{
+    const struct kerb_canvas *canvas = plot->canvas;
+    double thickness = 0.4 * canvas->em;
+    for (uint32_t i = 0; i < summary->bars.count; i++) {
+        const struct kerb_signal_bar *bar = &summary->bars.items[i];
+        struct kerb_vec from = kerb_plot_at(plot, bar->from, line_of(summary, bar->link));
+        struct kerb_vec to = {kerb_plot_at(plot, bar->to, 0).x, from.y -= thickness / 2};
+        kerb_paint_line(canvas, from, to, thickness, kerb_signal_colours[bar->colour]);
+    }
+    double written = INFINITY; /* pixels down, of the last name */
+    for (uint32_t i = 0; i < summary->open_bars.count; i++) {
         uint32_t link = summary->corridor.links.items[i];
-        if (network->junctions.items[network->links.items[link].to].controller == KERB_NONE)
+        struct kerb_vec end = kerb_plot_at(plot, plot->values.east, line_of(summary, link));
+        if (summary->open_bars.items[i] == KERB_NONE || written - end.y < 0.8 * canvas->em)
             continue;
-        struct kerb_vec end = kerb_plot_at(plot, plot->values.east, summary->corridor.stretches[link].to);
-        kerb_paint_line(plot->canvas, (struct kerb_vec){plot->frame.west, end.y}, end, 1, KERB_MUTED);
-        kerb_paint_text(plot->canvas, " signals", end, (struct kerb_lettering){0.75, .colour = KERB_MUTED});
+        written = end.y;
+        const char *name = crossing_street(summary->world, link);
+        kerb_paint_text(canvas, name, (struct kerb_vec){end.x + canvas->em / 3, end.y - thickness / 2},
+                        kerb_text_fitted(canvas, name, (struct kerb_lettering){0.75, .colour = KERB_MUTED},
+                                         canvas->width - end.x - canvas->em / 2));
     }
 }
 
@@ -115,9 +152,8 @@ static void paint_time_space(const struct kerb_canvas *canvas, const struct kerb
         canvas,
         (struct kerb_box){kerb_run_summary_from(summary), along_x ? summary->roamed.west : 0,
                           kerb_run_summary_to(summary), along_x ? summary->roamed.east : corridor->length},
-        5);
+        summary->bars.count > 0 ? 9 : 5);
     kerb_plot_axes(&plot, "Time, s", along_x ? "x, m" : "Distance along the street, m");
-    paint_signals(&plot, summary);
     double top = kerb_run_summary_top_speed(summary) / KERB_KMH;
     int tint = summary->settings->agent_tint;
     for (uint32_t i = 0; i < summary->pieces.count; i++) {
@@ -126,6 +162,7 @@ static void paint_time_space(const struct kerb_canvas *canvas, const struct kerb
                         kerb_plot_at(&plot, piece->to.x, piece->to.y), 1.2,
                         kerb_agent_colour(tint, piece->speed / top, piece->kind, piece->serial));
     }
+    paint_signals(&plot, summary);
     const char *name = "";
     char detail[KERB_CAPTION_SIZE] = "";
     int used = 0;

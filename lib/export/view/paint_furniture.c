@@ -39,20 +39,14 @@ static void paint_ramp(const struct kerb_canvas *canvas, const struct kerb_legen
     for (int tick = 0; tick <= ticks; tick++) {
         char text[32];
         double share = (double)tick / ticks;
-        if (tick % 2 && (key->top >= 1000 || key->top < 1))
+        if (tick % 2 && (key->top >= (key->ramp == KERB_RAMP_CHANGE ? 100 : 1000) || key->top < 1))
             continue;
-        (void)kerb_snprintf(text, sizeof text, "%g", key->top * share);
+        double value = key->top * (key->ramp == KERB_RAMP_CHANGE ? 2 * share - 1 : share);
+        (void)kerb_snprintf(text, sizeof text, key->ramp == KERB_RAMP_CHANGE && value > 0 ? "+%g" : "%g",
+                            value);
         kerb_paint_text(canvas, text, (struct kerb_vec){at.x + width * share, at.y + 1.1 * canvas->em},
                         (struct kerb_lettering){0.8, tick % ticks ? 0.5 : share, .colour = KERB_DARK});
     }
-}
-
-/* Text that would be wider than `room` pixels is made smaller. */
-static struct kerb_lettering fitted(const struct kerb_canvas *canvas, const char *text,
-                                    struct kerb_lettering lettering, double room)
-{
-    lettering.size *= kerb_clamp(room / kerb_max(kerb_text_width(canvas, text, lettering), 1), 0.3, 1);
-    return lettering;
 }
 
 double kerb_paint_key(const struct kerb_canvas *canvas, const struct kerb_legend_key *key, struct kerb_vec at)
@@ -60,9 +54,9 @@ double kerb_paint_key(const struct kerb_canvas *canvas, const struct kerb_legend
     double em = canvas->em;
     at.y += line_height * em / 2;
     kerb_paint_text(canvas, key->title, at,
-                    fitted(canvas, key->title,
-                           (struct kerb_lettering){0.85, .colour = KERB_DARK, .bold = true},
-                           KERB_KEY_WIDTH * em));
+                    kerb_text_fitted(canvas, key->title,
+                                     (struct kerb_lettering){0.85, .colour = KERB_DARK, .bold = true},
+                                     KERB_KEY_WIDTH * em));
     if (key->top > 0)
         paint_ramp(canvas, key, (struct kerb_vec){at.x, at.y + line_height * em});
     for (uint32_t i = 0; i < KERB_MOST_SWATCHES && key->swatches[i].text; i++) {
@@ -119,8 +113,8 @@ void kerb_paint_credit(const struct kerb_canvas *canvas, const struct kerb_world
     if (!*credit)
         return;
     double em = canvas->em;
-    struct kerb_lettering lettering =
-        fitted(canvas, credit, (struct kerb_lettering){0.8, 1, .colour = KERB_DARK}, 0.6 * canvas->width);
+    struct kerb_lettering lettering = kerb_text_fitted(
+        canvas, credit, (struct kerb_lettering){0.8, 1, .colour = KERB_DARK}, 0.6 * canvas->width);
     struct kerb_vec at = {canvas->width - em / 2, canvas->height - 0.7 * em};
     kerb_paint_line(canvas,
                     (struct kerb_vec){at.x - kerb_text_width(canvas, credit, lettering) - em / 2, at.y},
@@ -132,6 +126,8 @@ static void describe_times(const struct kerb_run_summary *summary, char *text, s
 {
     int used = 0;
     *text = '\0';
+    if (summary->changes)
+        used = kerb_snprintf(text, size, "%s", summary->changes->caption);
     if (summary->links || summary->settings->heat != KERB_HEAT_NONE)
         used = kerb_snprintf(text, size, "From %g to %g s", kerb_run_summary_from(summary),
                              kerb_run_summary_to(summary));
@@ -149,7 +145,7 @@ static void paint_heading(const struct kerb_canvas *canvas, const struct kerb_ru
     describe_times(summary, times, sizeof times);
     const char *title = summary->settings->title ? summary->settings->title : "";
     double em = canvas->em;
-    struct kerb_lettering large = fitted(
+    struct kerb_lettering large = kerb_text_fitted(
         canvas, title, (struct kerb_lettering){1.25, .colour = KERB_DARK, .bold = true}, canvas->width / 2);
     struct kerb_lettering small = {0.85, .colour = KERB_DARK};
     double title_height = *title ? 1.7 * em : 0;

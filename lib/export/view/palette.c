@@ -25,7 +25,8 @@ uint32_t kerb_ramp_colour(enum kerb_ramp ramp, double share)
     };
     static const uint32_t stops[][SPANS + 1] = {
         [KERB_RAMP_SPEED] = {0xb5173aff, 0xf07f2eff, 0xe8cf3aff, 0x37b3a0ff, 0x2a5cc8ff},
-        [KERB_RAMP_AMOUNT] = {0xf8e08eff, 0xf7a14aff, 0xe0504fff, 0x9a2680ff, 0x35115fff}};
+        [KERB_RAMP_AMOUNT] = {0xf8e08eff, 0xf7a14aff, 0xe0504fff, 0x9a2680ff, 0x35115fff},
+        [KERB_RAMP_CHANGE] = {0x14508fff, 0x4f9fd1ff, 0xd9d4ccff, 0xea7f4dff, 0xa8141fff}};
     double step = share > 0 ? floor(kerb_min(share * KERB_RAMP_STEPS, KERB_RAMP_STEPS - 1)) : 0;
     double place = step / (KERB_RAMP_STEPS - 1) * SPANS;
     int span = (int)kerb_min(place, SPANS - 1);

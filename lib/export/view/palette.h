@@ -13,6 +13,7 @@
 enum kerb_ramp {
     KERB_RAMP_SPEED,  /* red to blue */
     KERB_RAMP_AMOUNT, /* pale to dark */
+    KERB_RAMP_CHANGE, /* blue, through pale, to red */
 };
 
 enum {

@@ -160,11 +160,39 @@ static bool take_moment(struct kerb_run_summary *summary, const struct kerb_even
     return true;
 }
 
+/* A colour is taken to last from the frame that shows it until the next. */
+static bool add_bars(struct kerb_run_summary *summary, const struct kerb_frame *frame)
+{
+    const struct kerb_charted_street *corridor = &summary->corridor;
+    if (frame->time < summary->settings->from || frame->time > summary->settings->to)
+        return true;
+    for (uint32_t i = 0; i < corridor->links.count; i++) {
+        if (i == summary->open_bars.count && !KERB_PUSH(summary->open_bars, KERB_NONE))
+            return false;
+        uint32_t signal = kerb_corridor_signal(corridor, &summary->world->network, corridor->links.items[i]);
+        uint32_t *open = &summary->open_bars.items[i];
+        if (*open != KERB_NONE)
+            summary->bars.items[*open].to = frame->time;
+        if (signal == KERB_NONE ||
+            (*open != KERB_NONE && summary->bars.items[*open].colour == frame->colours[signal]))
+            continue;
+        *open = summary->bars.count < KERB_MOST_TRACE_PIECES ? summary->bars.count : KERB_NONE;
+        summary->traces_cut |= *open == KERB_NONE;
+        struct kerb_signal_bar bar = {frame->time, frame->time, corridor->links.items[i],
+                                      frame->colours[signal]};
+        if (*open != KERB_NONE && !KERB_PUSH(summary->bars, bar))
+            return false;
+    }
+    return true;
+}
+
 static bool add_frame(struct kerb_run_summary *summary, const struct kerb_event *event)
 {
     const struct kerb_view_settings *settings = summary->settings;
     summary->first = summary->frame_count++ ? summary->first : event->time;
     summary->last = event->time;
+    if (!add_bars(summary, &event->frame))
+        return false;
     uint32_t present = 0;
     for (uint32_t i = 0; i < event->frame.sample_count; i++) {
         const struct kerb_stride *stride = &summary->strider.latest.items[event->frame.samples[i].agent];
@@ -227,6 +255,8 @@ void kerb_run_summary_free(struct kerb_run_summary *summary)
     free(summary->colours);
     free(summary->pieces.items);
     kerb_corridor_free(&summary->corridor);
+    free(summary->bars.items);
+    free(summary->open_bars.items);
     free(summary->links);
     kerb_heat_free(&summary->heat);
     kerb_strider_free(&summary->strider);

@@ -4,6 +4,7 @@
 
 #include "export/view/settings.h"
 #include "measure/corridor.h"
+#include "measure/matching/matching.h"
 #include "track/totals.h"
 
 #define KERB_KMH 3.6 /* km/h in 1 m/s */
@@ -23,6 +24,26 @@ struct kerb_trace_piece {
     float speed; /* m/s */
     uint32_t serial;
     uint8_t kind;
+};
+
+/* A time for which the signal at the end of a link of a time-space diagram showed one colour. */
+struct kerb_signal_bar {
+    double from, to; /* s */
+    uint32_t link;
+    uint8_t colour; /* enum kerb_colour */
+};
+
+/* How a measure of a link, in any of a study's networks, differs from the base's. */
+struct kerb_link_change {
+    const struct kerb_matched_network *matched;
+    uint32_t link;
+    double change;
+};
+
+struct kerb_link_changes {
+    struct KERB_ARRAY(struct kerb_link_change) links;
+    const struct kerb_matched_network *drawn; /* the one whose world is the summary's */
+    const char *title, *caption;              /* of the key, and of the map */
 };
 
 enum {
@@ -49,8 +70,11 @@ struct kerb_run_summary {
     bool traces_cut;  /* even so, there was no room for the later ones */
     uint32_t tidy_at; /* pieces */
     struct kerb_charted_street corridor;
+    struct KERB_ARRAY(struct kerb_signal_bar) bars; /* no more than there may be pieces */
+    struct kerb_indices open_bars; /* for each link of the corridor: its latest, or KERB_NONE */
 
-    struct kerb_link_totals *links; /* NULL unless roads are coloured by them */
+    const struct kerb_link_changes *changes; /* for the caller to set: drawn over plain roads */
+    struct kerb_link_totals *links;          /* NULL unless roads are coloured by them */
     struct kerb_heat heat;
 
     struct kerb_strider strider;

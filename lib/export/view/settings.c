@@ -6,8 +6,8 @@
 #include <strings.h>
 
 const char *const kerb_view_format_names[] = {"png", "svg", "pdf", "html", NULL};
-const char *const kerb_chart_names[] = {"map", "time-space", "speed", "accel", "section", NULL};
-const char *const kerb_road_tint_names[] = {"class", "identity", "limit", "speed", "flow", NULL};
+const char *const kerb_chart_names[] = {"map", "time-space", "speed", "accel", "section", "turns", NULL};
+const char *const kerb_road_tint_names[] = {"class", "identity", "limit", "speed", "flow", "delay", NULL};
 const char *const kerb_agent_tint_names[] = {"speed", "kind", "identity", NULL};
 const char *const kerb_heat_measure_names[] = {"none", "density", "speed", NULL};
 const char *const kerb_layer_names[] = {"buildings", "areas",   "roads",  "markings", "names",

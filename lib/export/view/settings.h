@@ -17,7 +17,8 @@ enum kerb_chart {
     KERB_CHART_TIME_SPACE,
     KERB_CHART_SPEED,
     KERB_CHART_ACCEL,
-    KERB_CHART_SECTION
+    KERB_CHART_SECTION,
+    KERB_CHART_TURNS
 };
 
 enum kerb_road_tint {
@@ -25,7 +26,8 @@ enum kerb_road_tint {
     KERB_ROADS_BY_IDENTITY,
     KERB_ROADS_BY_LIMIT,
     KERB_ROADS_BY_SPEED,
-    KERB_ROADS_BY_FLOW
+    KERB_ROADS_BY_FLOW,
+    KERB_ROADS_BY_DELAY
 };
 
 enum kerb_agent_tint {
