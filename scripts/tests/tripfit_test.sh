@@ -135,7 +135,8 @@ test_in_equilibrium_both_roads_take_as_long_and_simrun_repeats_the_best_round() 
     lay_two_routes >two.road
     cars 750 >trips.csv
     tripfit --demand trips.csv --assign 30 --gap 0.02 --seed 4 --threads 1 --report fit.json two.road -o fitted.road
-    jq -e '.assignment | .converged and .trips == 750 and .rounds[0].relative_gap > 0.1 and (.rounds | length) < 30' fit.json
+    jq -e '.assignment | .converged and .trips == 750 and (.rounds | length) < 30' fit.json
+    jq -e '.assignment | .rounds[0].mean_trip_seconds > 2 * .best.mean_trip_seconds' fit.json
     jq -e '.relative_gap <= 0.02 and .relative_gap == .assignment.best.relative_gap' fit.json
     read -r short short_time long long_time < <(simrun --seed 4 --summary run.json fitted.road | split_of)
     ((short > 150 && long > 150 && 10 * short_time < 11 * long_time && 10 * long_time < 11 * short_time)) ||
