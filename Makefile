@@ -34,14 +34,14 @@ TEST_OBJECTS := $(call objects_of,$(TEST_SOURCES))
 SHARED_OBJECTS := $(call objects_of,$(wildcard cmd/shared/*.c))
 TOOLS := $(patsubst cmd/%.c,$(BUILD)/bin/%,$(wildcard cmd/*.c))
 WITH_TOOLS = PATH="$(abspath $(BUILD)/bin):$$PATH"
-MORE_CHECKS := check-design check-walking check-walkers check-streets check-calls check-sumo check-calibration check-install
+MORE_CHECKS := check-design check-walking check-walkers check-streets check-calls check-sumo check-calibration check-control check-install
 
-.PHONY: all help setup setup-lint setup-checks demo test unit pipeline sanitize typecheck lint \
+.PHONY: all python help setup setup-lint setup-checks demo test unit pipeline sanitize typecheck lint \
 	lint-format lint-shell lint-manual lint-python lint-script bench experiments check-real check-exports clean \
 	$(MORE_CHECKS) setup-fuzz fuzz fuzzers $(FUZZ_NAMES:%=fuzz-%)
 .DELETE_ON_ERROR:
 
-all: $(TOOLS) $(BUILD)/libkerb.a $(BUILD)/public/libkerb.a ## build the library and the tools
+all: $(TOOLS) $(BUILD)/libkerb.a $(BUILD)/public/libkerb.a $(if $(PIC_CFLAGS),python) ## build the library and the tools
 
 help:
 	@sed -n 's/^\([a-z-]*\):.*## /\1:/p' Makefile | awk -F: '{ printf "  %-13s %s\n", $$1, $$2 }'
@@ -54,10 +54,16 @@ MORE_GROUPS := $(if $(call wanted,setup-lint lint),lint) $(if $(call wanted,setu
 	$(if $(call wanted,experiments experiment-%),experiments) \
 	$(if $(call wanted,deb check-install),deb) $(if $(call wanted,setup-fuzz fuzz fuzz-%),fuzz)
 
+# Debian 12 has no ruff.
+WITH_RUFF = PATH="$$PATH:$(abspath $(BUILD)/ruff/bin)";
+NO_RUFF = echo "Linting needs ruff. Put it on PATH; or put micromamba there, and run 'make setup-lint'." >&2; exit 1
+
 setup: ## install the Debian packages that building and testing need
 	scripts/setup build test $(strip $(MORE_GROUPS))
 
-setup-lint: setup ## and those of lint
+setup-lint: setup ## and those of lint, with ruff in the build folder unless it is on PATH
+	@$(WITH_RUFF) command -v ruff >/dev/null || { command -v micromamba >/dev/null || { $(NO_RUFF); }; \
+		micromamba create --quiet --yes --prefix "$(abspath $(BUILD)/ruff)" --channel conda-forge ruff; }
 setup-fuzz: setup ## and those of fuzz
 setup-checks: setup ## and those of bench and the checks, with npm's glTF validator in the build folder
 	@[ -d $(BUILD)/npm/node_modules/gltf-validator ] || \
@@ -107,6 +113,13 @@ $(BUILD)/obj/lib/geom/projection.o: KERB_CFLAGS += $(if $(PROJ_LIBRARY),-DKERB_P
 GEOTIFF_LIBRARY = $(shell objdump -p $(shell $(CC) -print-file-name=libgeotiff.so) | awk '/SONAME/ { print $$2 }')
 $(BUILD)/obj/lib/design/ground/geotiff.o: KERB_CFLAGS += $(if $(GEOTIFF_LIBRARY),-DKERB_GEOTIFF_LIBRARY='"$(GEOTIFF_LIBRARY)"')
 
+# A saved state is the library's own structs, so it names the source and the kind of machine that it is good for.
+$(BUILD)/gen/sim/build.h: $(filter-out cmd/% %_bench.c %_fixture.h $(TEST_SOURCES) $(FUZZ_SOURCES),$(SOURCES) $(HEADERS))
+	@mkdir -p $(@D)
+	@{ $(CC) -dumpmachine && cat $^; } | sha256sum | sed -E 's/(.{12}).*/#define KERB_BUILD "\1"/' >$@
+
+$(BUILD)/obj/lib/sim/state_file.o $(BUILD)/lint/lib/sim/state_file.typed: $(BUILD)/gen/sim/build.h
+
 $(BUILD)/libkerb.a: $(LIB_OBJECTS)
 	@rm -f $@
 	$(AR) qcs $@ $^
@@ -125,7 +138,7 @@ clean: ## remove all that was built
 
 # The installed library has only what kerb.h needs, in one object whose other names are local. Its libraries are
 # named as they are at run time, so a program links without their development packages.
-PUBLIC_NAMES = $(shell grep '^[a-z].* .*;$$' lib/public/kerb.h | grep -oP 'kerb_\w+(?=\x28)')
+PUBLIC_NAMES = $(shell grep -oP '^[a-z].*\K\bkerb_\w+(?=\x28)' lib/public/kerb.h)
 $(BUILD)/public/libkerb.a: $(BUILD)/libkerb.a
 	@mkdir -p $(@D) && rm -f $@
 	@$(CC) -r -nostdlib $(PUBLIC_NAMES:%=-u %) $< -o $(@D)/kerb.o
@@ -136,11 +149,26 @@ $(BUILD)/public/libkerb.a: $(BUILD)/libkerb.a
 	$(AR) qcs $@ $(@D)/kerb.o
 	@rm $(@D)/probe $(@D)/kerb.o
 
+# The shared library has the same names, and no others.
+$(BUILD)/public/libkerb.so.0: $(BUILD)/libkerb.a
+	@mkdir -p $(@D)
+	@echo '{ global: $(PUBLIC_NAMES:%=%;) local: *; };' >$(@D)/names
+	@$(CC) -shared $(CFLAGS) $(LDFLAGS) -Wl,-soname,$(@F),--version-script,$(@D)/names,--no-undefined,-z,nodelete \
+		$(PUBLIC_NAMES:%=-u %) $< $(KERB_LIBS) -o $@
+
+python: $(BUILD)/python/kerb/__init__.py ## build the Python module, for use with PYTHONPATH=build/python
+
+$(BUILD)/python/kerb/__init__.py: lib/public/kerb.py $(BUILD)/public/libkerb.so.0
+	@mkdir -p $(@D) && touch $(@D)/py.typed
+	@ln -sf ../../public/libkerb.so.0 $(@D)/libkerb.so
+	@cp $< $@
+
 VERSION = $(shell sed -n 's/.*KERB_VERSION "\(.*\)"/\1/p' lib/base/version.h)
-PACKAGING = BUILD="$(BUILD)" VERSION=$(VERSION) PREFIX="$(PREFIX)" LIBDIR="$(LIBDIR)" DESTDIR="$(DESTDIR)" CC="$(CC)"
+PACKAGING = BUILD="$(BUILD)" VERSION=$(VERSION) PREFIX="$(PREFIX)" LIBDIR="$(LIBDIR)" DESTDIR="$(DESTDIR)" CC="$(CC)" \
+	PYTHON="$(PYTHON)" PYTHONDIR="$(PYTHONDIR)"
 .PHONY: install uninstall dist deb
 
-install: all ## put the tools, the manual, the library and sample data under PREFIX (/usr/local), within any DESTDIR
+install: all ## put the tools, the manual, the libraries, the Python module and sample data under PREFIX (/usr/local), within any DESTDIR
 	$(PACKAGING) scripts/package/install put
 
 uninstall: ## take them away again
@@ -200,7 +228,7 @@ experiments: $(TOOLS) | $(BUILD)/found/experiments ## measure the published resu
 experiment-%: $(TOOLS) | $(BUILD)/found/experiments
 	+@$(EXPERIMENT) $*
 
-check-real: all ## run and audit the real maps in $KERB_DATA; also check-design, -walking, -walkers, -streets, -calls, -sumo, -calibration, -install
+check-real: all ## run and audit the real maps in $KERB_DATA; also check-design, -walking, -walkers, -streets, -calls, -sumo, -calibration, -control, -install
 	$(WITH_TOOLS) scripts/checks/check-real
 
 $(MORE_CHECKS): check-%: all
@@ -237,7 +265,7 @@ TYPED := $(SOURCES:%.c=$(BUILD)/lint/%.typed)
 TIDIED := $(SOURCES:%.c=$(BUILD)/lint/%.tidied)
 scripts_in = $(sort $(shell find scripts .ci -type f -name '*.$(1)'; grep -rlE '^.!/.*$(2)' scripts .ci))
 SHELL_SCRIPTS = $(call scripts_in,sh,sh$$) scripts/package/kerb.bash
-PYTHON_SCRIPTS = $(call scripts_in,py,python3$$)
+PYTHON_SCRIPTS = lib/public/kerb.py $(call scripts_in,py,python3$$)
 # How far the static analyser explores each function. Its own limit takes several times as long.
 ANALYZER_NODES ?= 50000
 PYTHON ?= /usr/bin/python3
@@ -273,9 +301,10 @@ lint-script: | $(BUILD)/found/lint
 	tsc --allowJs --checkJs --noEmit --strict --target es2020 --lib es2020,dom,dom.iterable --typeRoots $(PAGE) $(PAGE_SCRIPTS)
 	NODE_PATH=/usr/share/nodejs:/usr/lib/nodejs eslint --format unix --max-warnings 0 $(PAGE_SCRIPTS) scripts/tests/*.js
 
-lint-python: | $(BUILD)/found/lint
-	$(if $(PYTHON_SCRIPTS),$(PYTHON) -m flake8 --max-line-length 110 $(PYTHON_SCRIPTS))
-	$(if $(PYTHON_SCRIPTS),$(PYTHON) -m mypy --strict --ignore-missing-imports --scripts-are-modules \
-		--cache-dir $(BUILD)/lint/mypy $(PYTHON_SCRIPTS))
+lint-python: | $(BUILD)/found/lint $(call wanted,setup-lint)
+	@$(WITH_RUFF) command -v ruff >/dev/null || { $(NO_RUFF); }
+	$(WITH_RUFF) ruff check --quiet --no-cache --line-length 110 --select E,F,W $(PYTHON_SCRIPTS)
+	$(PYTHON) -m mypy --strict --ignore-missing-imports --scripts-are-modules --cache-dir $(BUILD)/lint/mypy \
+		$(PYTHON_SCRIPTS)
 
 -include $(wildcard $(OBJECTS:.o=.d) $(TYPED:.typed=.d))

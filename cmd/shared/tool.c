@@ -240,6 +240,16 @@ struct kerb_output *tool_open(struct tool *tool, const char *path, enum tool_con
     return output;
 }
 
+bool tool_close_last(struct tool *tool, bool keep)
+{
+    struct kerb_output *output = &tool->outputs[tool->output_count - 1];
+    bool ok = !keep || kerb_output_seal(output, &tool->error);
+    unfinished[--tool->output_count] = NULL;
+    ok = ok && (!keep || kerb_output_commit(output, &tool->error));
+    kerb_output_close(output);
+    return ok;
+}
+
 bool tool_lock(struct tool *tool, const char *path, const char *suffix)
 {
     if (lock_count == TOOL_MAX_LOCKS)

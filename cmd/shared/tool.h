@@ -58,6 +58,10 @@ _Noreturn void tool_misuse(struct tool *tool, const char *format, ...) KERB_PRIN
  * work, so that a wrong path is found at once. NULL on failure, with the cause in tool->error. */
 struct kerb_output *tool_open(struct tool *tool, const char *path, enum tool_content content);
 
+/* Closes the last output that was opened, now. If it is to be kept it is committed, whatever becomes of the
+ * others. False on failure, with the cause in tool->error. */
+bool tool_close_last(struct tool *tool, bool keep);
+
 /* Holds the lock of base/files/lock.h until the tool ends. False on failure, with the cause in tool->error.
  */
 bool tool_lock(struct tool *tool, const char *path, const char *suffix);

@@ -20,6 +20,7 @@ void kerb_demand_free(struct kerb_demand *demand)
     free(demand->vias.items);
     free(demand->ids.items);
     free(demand->types.items);
+    free(demand->expected.items);
     kerb_long_sweeps_free(&demand->long_sweeps);
     *demand = (struct kerb_demand){0};
 }
@@ -105,6 +106,34 @@ static bool choose_generated_types(struct kerb_draft *draft, struct kerb_error *
            KERB_FAIL(error,
                      "no road of this network is open to a kind of vehicle that has a share: check the "
                      "map's access tags, or give another kind a share, as in bicycle.share=1");
+}
+
+bool kerb_demand_find_type(const struct kerb_demand *demand, const char *name, uint32_t *type,
+                           struct kerb_error *error)
+{
+    for (*type = demand->types.count; (*type)-- > 0;)
+        if (strcmp(demand->types.items[*type].name, name) == 0)
+            return true;
+    return KERB_FAIL(error, "there is no type of vehicle \"%.*s\"", KERB_QUOTED(name));
+}
+
+static bool choose_expected_types(struct kerb_draft *draft, struct kerb_error *error)
+{
+    struct kerb_demand *demand = draft->demand;
+    bool empty = demand->trips.count + demand->area_trips.count + draft->generated_types.count == 0;
+    const char *list = draft->settings->expected;
+    char *names = strdup(list ? list : empty ? kerb_kind_name(KERB_CAR) : "");
+    bool ok = names || KERB_NO_MEMORY(error);
+    char *rest = NULL;
+    for (char *name = ok ? strtok_r(names, ",", &rest) : NULL; ok && name;
+         name = strtok_r(NULL, ",", &rest)) {
+        uint32_t type;
+        ok = (kerb_demand_find_type(demand, kerb_text_trim(name), &type, error) ||
+              KERB_FAIL_WITHIN(error, "expect")) &&
+             (KERB_PUSH(demand->expected, type) || KERB_NO_MEMORY(error));
+    }
+    free(names);
+    return ok;
 }
 
 /* Numbers the generated trips from 0, passing over the numbers that the file has taken. */
@@ -213,7 +242,8 @@ static bool make_trips(struct kerb_draft *draft, struct kerb_router **router, st
         return KERB_NO_MEMORY(error);
     draft->listed_count = demand->trips.count;
     draft->listed_area_count = demand->area_trips.count;
-    if (!kerb_draft_add_area_trips(draft, error) || !kerb_draft_make_router(draft, router, error))
+    if (!kerb_draft_add_area_trips(draft, error) || !choose_expected_types(draft, error) ||
+        !kerb_draft_make_router(draft, router, error))
         return false;
     if ((settings->density > 0 && !kerb_draft_place_vehicles(draft, error)) ||
         (settings->trips > 0 && draft->network->links.count > 0 &&

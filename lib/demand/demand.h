@@ -59,6 +59,8 @@ struct kerb_demand {
     /* All that the parameters have, so the first are named after the classes and have their numbers. Those of
      * the stream follow. */
     struct KERB_ARRAY(struct kerb_vehicle_parameters) types;
+    struct kerb_indices
+        expected; /* types of trips that may be added to a run, which must be ready for them */
     struct kerb_long_sweeps long_sweeps; /* of all the long types, if any trip that is driven has one */
     bool *swept_links; /* by link: those to which the sweeps, and so the long vehicles, keep; NULL for all */
 };
@@ -72,9 +74,10 @@ struct kerb_demand_settings {
     double density;   /* vehicles for each metre of each lane */
     uint64_t seed;
     int threads;
-    bool in_cells;    /* placed vehicles need no gaps between them */
-    uint32_t walkers; /* random walks */
-    bool stored;      /* the graph's own demand */
+    bool in_cells;        /* placed vehicles need no gaps between them */
+    uint32_t walkers;     /* random walks */
+    bool stored;          /* the graph's own demand */
+    const char *expected; /* names of types, with commas. A demand that has no trips expects cars */
 };
 
 /* Makes the trips, routed and in order, and a router for all their kinds. The caller frees both; after a
@@ -84,6 +87,10 @@ bool kerb_demand_create(struct kerb_demand *demand, struct kerb_router **router,
                         const struct kerb_network *network, const struct kerb_parameters *parameters,
                         struct kerb_warnings *warnings, struct kerb_error *error);
 void kerb_demand_free(struct kerb_demand *demand);
+
+/* A type of the stream's, or else of the parameters'. */
+bool kerb_demand_find_type(const struct kerb_demand *demand, const char *name, uint32_t *type,
+                           struct kerb_error *error);
 
 /* A number of random trips that is a light load for the network. */
 uint32_t kerb_default_trip_count(const struct kerb_network *network,

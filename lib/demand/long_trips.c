@@ -17,6 +17,9 @@ bool kerb_demand_has_long_trip(const struct kerb_demand *demand)
     for (uint32_t i = 0; i < demand->trips.count; i++)
         if (is_long(demand, &demand->trips.items[i]))
             return true;
+    for (uint32_t i = 0; i < demand->expected.count; i++)
+        if (kerb_vehicle_size(&demand->types.items[demand->expected.items[i]]) == KERB_LONG)
+            return true;
     return false;
 }
 
@@ -45,6 +48,8 @@ static struct kerb_fleet fleet_of(const struct kerb_draft *draft)
             enlist(&fleet, kerb_trip_vehicle(demand, &demand->trips.items[i]));
     for (uint32_t i = 0; i < draft->generated_types.count; i++)
         enlist(&fleet, &demand->types.items[draft->generated_types.items[i]]);
+    for (uint32_t i = 0; i < demand->expected.count; i++)
+        enlist(&fleet, &demand->types.items[demand->expected.items[i]]);
     return fleet;
 }
 
@@ -59,7 +64,8 @@ static bool make_router(struct kerb_draft *draft, struct kerb_router **router, s
 
 static bool has_only_stored_trips(const struct kerb_draft *draft)
 {
-    return draft->settings->stored && !draft->settings->path && draft->generated_types.count == 0;
+    return draft->settings->stored && !draft->settings->path && draft->generated_types.count == 0 &&
+           draft->demand->expected.count == 0;
 }
 
 /* Types that no trip has are swept too, or one more trip could change where all the others stand. The

@@ -2,6 +2,7 @@
 #include "public/handle.h"
 
 #include "base/version.h"
+#include "geom/projection.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -32,10 +33,12 @@ void kerb_free(struct kerb *kerb)
         return;
     kerb_atlas_close(kerb->atlas);
     kerb_track_close(kerb->reader);
-    json_decref(kerb->results);
-    free(kerb->summary);
-    for (int i = 0; i < KERB_RUN_OPTION_COUNT; i++)
-        free(kerb->texts[i]);
+    kerb_stop(kerb);
+    kerb_projection_close(kerb->projection);
+    kerb_tabulation_free(&kerb->table);
+    free(kerb->state);
+    kerb_drop_summary(kerb);
+    kerb_settings_free(&kerb->settings);
     kerb_world_free(&kerb->world);
     kerb_parameters_free(&kerb->parameters);
     freelocale(kerb->plain_locale);
@@ -60,12 +63,14 @@ const char *kerb_next_warning(struct kerb *kerb)
 bool kerb_choose_name(const char *what, const char *const *names, const char *word, int *index,
                       struct kerb_error *error)
 {
-    char all[sizeof error->message] = "";
     for (int i = 0; names[i]; i++) {
         if (strcmp(names[i], word) == 0) {
             *index = i;
             return true;
         }
+    }
+    char all[sizeof error->message] = "";
+    for (int i = 0; names[i]; i++) {
         size_t used = strlen(all);
         (void)snprintf(all + used, sizeof all - used, "%s%s", i ? ", " : "", names[i]);
     }

@@ -1,4 +1,5 @@
 /* A new network is made apart from the handle's, which it replaces only once it is whole. */
+#include "geom/projection.h"
 #include "import/osm/osm.h"
 #include "layout/cellify.h"
 #include "layout/surfaces.h"
@@ -20,6 +21,11 @@ static bool lay_lanes(struct kerb *kerb, struct kerb_world *world)
 static bool adopt(struct kerb *kerb, struct kerb_world *world, bool read)
 {
     bool ok = read && (world->has_network || lay_lanes(kerb, world));
+    if (ok) {
+        kerb_stop(kerb);
+        kerb_projection_close(kerb->projection);
+        kerb->projection = NULL;
+    }
     kerb_world_free(ok ? &kerb->world : world);
     if (ok)
         kerb->world = *world;
@@ -61,5 +67,20 @@ bool kerb_write_network(struct kerb *kerb, const char *path)
               kerb_world_write(&kerb->world, &output, false, &kerb->error) &&
               kerb_output_commit(&output, &kerb->error);
     kerb_output_close(&output);
+    return kerb_leave(kerb, ok);
+}
+
+bool kerb_from_lonlat(struct kerb *kerb, double lon, double lat, double *x, double *y)
+{
+    kerb_enter(kerb);
+    struct kerb_vec point = {lon, lat};
+    const char *crs = kerb->world.graph.crs;
+    bool ok = kerb_has_network(kerb) &&
+              (crs || KERB_FAIL(&kerb->error, "the network is in local metres, with no place on the globe")) &&
+              (kerb->projection || (kerb->projection = kerb_projection_open(crs, &kerb->error))) &&
+              ((isfinite(lon) && isfinite(lat) && kerb_projection_from_lonlat(kerb->projection, &point, 1)) ||
+               KERB_FAIL(&kerb->error, "%g, %g is beyond the reach of the network's CRS", lon, lat));
+    *x = ok ? point.x : NAN;
+    *y = ok ? point.y : NAN;
     return kerb_leave(kerb, ok);
 }

@@ -35,18 +35,25 @@ static bool read_frame(struct kerb *kerb)
     return false;
 }
 
+bool kerb_next_sample(struct kerb *kerb, const struct kerb_sample **sample)
+{
+    const struct kerb_event *event = &kerb->event;
+    if (kerb->served == event->frame.sample_count && !(is_open(kerb) && read_frame(kerb)))
+        return false;
+    *sample = event->type == KERB_EVENT_END ? NULL : &event->frame.samples[kerb->served++];
+    return true;
+}
+
 bool kerb_next_row(struct kerb *kerb, const struct kerb_row **row)
 {
     const struct kerb_event *event = &kerb->event;
+    const struct kerb_sample *sample;
     *row = NULL;
-    if (kerb->served == event->frame.sample_count) {
-        kerb_enter(kerb);
-        if (!kerb_leave(kerb, is_open(kerb) && read_frame(kerb)))
-            return false;
-    }
-    if (event->type == KERB_EVENT_END)
+    kerb_enter(kerb);
+    if (!kerb_leave(kerb, kerb_next_sample(kerb, &sample)))
+        return false;
+    if (!sample)
         return true;
-    const struct kerb_sample *sample = &event->frame.samples[kerb->served++];
     const struct kerb_agent *agent = &event->agents[sample->agent];
     kerb->row = (struct kerb_row){.t = event->time,
                                   .id = agent->id,
@@ -73,14 +80,19 @@ static bool open_atlas(struct kerb *kerb)
     return kerb->atlas != NULL;
 }
 
-bool kerb_to_lonlat(struct kerb *kerb, double x, double y, double *lon, double *lat)
+bool kerb_locate_sample(struct kerb *kerb, double x, double y, double *lon, double *lat)
 {
-    kerb_enter(kerb);
     struct kerb_vec point = {x, y};
     bool ok = is_open(kerb) && (kerb->atlas || open_atlas(kerb)) &&
               ((isfinite(x) && isfinite(y) && kerb_atlas_to_lonlat(kerb->atlas, &point)) ||
                KERB_FAIL(&kerb->error, "%g, %g is beyond the reach of the network's CRS", x, y));
     *lon = ok ? point.x : NAN;
     *lat = ok ? point.y : NAN;
-    return kerb_leave(kerb, ok);
+    return ok;
+}
+
+bool kerb_to_lonlat(struct kerb *kerb, double x, double y, double *lon, double *lat)
+{
+    kerb_enter(kerb);
+    return kerb_leave(kerb, kerb_locate_sample(kerb, x, y, lon, lat));
 }

@@ -1,22 +1,10 @@
 /* Whole runs, and their summaries. */
 #include "public/handle.h"
-#include "sim/run.h"
+#include "sim/summary.h"
 
 #include <stdlib.h>
 
-static bool run(struct kerb *kerb, struct kerb_output *tracks)
-{
-    struct kerb_output summary = {0};
-    size_t size;
-    struct kerb_run asked = {"libkerb", kerb->settings, &kerb->parameters, tracks, .summary = &summary};
-    bool ok = kerb_output_open_memory(&summary, &kerb->summary, &size, &kerb->error) &&
-              kerb_run(&asked, &kerb->world, &kerb->warnings, &kerb->error);
-    kerb_output_close(&summary);
-    kerb->results = ok ? json_loads(kerb->summary, 0, NULL) : NULL;
-    return ok && (kerb->results || KERB_NO_MEMORY(&kerb->error));
-}
-
-static void forget_summary(struct kerb *kerb)
+void kerb_drop_summary(struct kerb *kerb)
 {
     json_decref(kerb->results);
     free(kerb->summary);
@@ -24,16 +12,34 @@ static void forget_summary(struct kerb *kerb)
     kerb->summary = NULL;
 }
 
+bool kerb_keep_summary(struct kerb *kerb, const struct kerb_run *run)
+{
+    struct kerb_output summary = {0};
+    size_t size;
+    kerb_drop_summary(kerb);
+    bool ok = kerb_output_open_memory(&summary, &kerb->summary, &size, &kerb->error) &&
+              kerb_summary_write(run->sim, run->step_seconds, &summary, &kerb->error);
+    kerb_output_close(&summary);
+    kerb->results = ok ? json_loads(kerb->summary, 0, NULL) : NULL;
+    if (!kerb->results)
+        kerb_drop_summary(kerb);
+    return ok && (kerb->results || KERB_NO_MEMORY(&kerb->error));
+}
+
 bool kerb_simulate(struct kerb *kerb, const char *path)
 {
     kerb_enter(kerb);
-    forget_summary(kerb);
+    struct kerb_error *error = &kerb->error;
     struct kerb_output output = {0};
-    bool ok = kerb_has_network(kerb) && (!path || kerb_output_open(&output, path, &kerb->error)) &&
-              run(kerb, path ? &output : NULL) && (!path || kerb_output_commit(&output, &kerb->error));
+    struct kerb_run run = {"libkerb", kerb->settings, &kerb->parameters, .tracks = path ? &output : NULL};
+    bool ok = kerb_has_network(kerb) && (!path || kerb_output_open(&output, path, error)) &&
+              kerb_run_start(&run, &kerb->world, &kerb->warnings, error) && kerb_run_until(&run, INFINITY, error) &&
+              kerb_run_finish(&run, error) && kerb_keep_summary(kerb, &run) &&
+              (!path || kerb_output_commit(&output, error));
+    kerb_run_free(&run);
     kerb_output_close(&output);
     if (!ok)
-        forget_summary(kerb);
+        kerb_drop_summary(kerb);
     return kerb_leave(kerb, ok);
 }
 

@@ -1,7 +1,6 @@
 #include "sim/run.h"
 
 #include "base/table/cell.h"
-#include "sim/recorder.h"
 #include "sim/summary.h"
 #include "sim/territory.h"
 #include "sim/visits.h"
@@ -30,6 +29,7 @@ static struct kerb_demand_settings demand_settings(const struct kerb_run *run, c
         .duration = isnan(asked->end) ? 0 : asked->end,
         .seed = (uint64_t)asked->seed,
         .threads = asked->threads > 0 ? (int)asked->threads : omp_get_max_threads(),
+        .expected = asked->expect,
         .in_cells = asked->model == KERB_MODEL_NASCH,
     };
     if (asked->demand || asked->trips >= 0 || asked->walkers >= 0 || asked->inflow >= 0 ||
@@ -44,26 +44,26 @@ static struct kerb_demand_settings demand_settings(const struct kerb_run *run, c
     return settings;
 }
 
-/* Gives a world that shares all else with another a provenance of its own, which ends with this run. The
+/* A world that shares all else with the run's, and has a provenance of its own that ends with this run. The
  * record has the step and the parameters as they came out, so that it holds wherever their files are. */
 static bool add_record(struct kerb_run *run, struct kerb_world *world, struct kerb_error *error)
 {
     struct kerb_option options[KERB_RUN_OPTION_COUNT];
-    kerb_run_options(&run->settings, options);
+    kerb_run_options(&run->used, options);
     char *flags = kerb_options_describe(
         &(struct kerb_command){.options = options, .option_count = KERB_RUN_OPTION_COUNT});
     char *changes = kerb_parameters_changes(run->parameters);
-    size_t size = changes && flags ? strlen(flags) + strlen(changes) + sizeof "simrun  # " : 0;
+    const char *remark = run->sim->control.changed ? " # changed while it ran" : "";
+    size_t size = changes && flags ? strlen(flags) + strlen(changes) + strlen(remark) + sizeof "simrun  # " : 0;
     char *text = size ? malloc(size) : NULL;
     if (text)
-        (void)snprintf(text, size, "%s%s%s%s", strcmp(run->tool, "simrun") == 0 ? "" : "simrun ", flags,
-                       *changes ? " # " : "", changes);
-    const struct kerb_record *earlier = world->provenance.items;
-    uint32_t count = world->provenance.count;
+        (void)snprintf(text, size, "%s%s%s%s%s", strcmp(run->tool, "simrun") == 0 ? "" : "simrun ", flags,
+                       *changes ? " # " : "", changes, remark);
+    *world = *run->world;
     memset(&world->provenance, 0, sizeof world->provenance);
     bool ok = text != NULL;
-    for (uint32_t i = 0; ok && i < count; i++)
-        ok = KERB_PUSH(world->provenance, earlier[i]);
+    for (uint32_t i = 0; ok && i < run->world->provenance.count; i++)
+        ok = KERB_PUSH(world->provenance, run->world->provenance.items[i]);
     ok = ok ? kerb_world_record(world, run->tool, text, error) : KERB_NO_MEMORY(error);
     free(changes);
     free(flags);
@@ -71,10 +71,9 @@ static bool add_record(struct kerb_run *run, struct kerb_world *world, struct ke
     return ok;
 }
 
-/* The first `shared` records are another world's. */
-static void forget_record(struct kerb_world *world, uint32_t shared)
+static void forget_record(const struct kerb_run *run, struct kerb_world *world)
 {
-    for (uint32_t i = shared; i < world->provenance.count; i++) {
+    for (uint32_t i = run->world->provenance.count; i < world->provenance.count; i++) {
         free(world->provenance.items[i].tool);
         free(world->provenance.items[i].version);
         free(world->provenance.items[i].settings);
@@ -89,9 +88,11 @@ static void list_trip(const struct kerb_demand *demand, uint32_t trip, enum kerb
     (void)fprintf(file, "%.*s\n", (int)(kerb_cell_put_text(cell, kerb_cause_text(cause)) - cell), cell);
 }
 
-/* Those that are known to be unroutable before the run. */
-static void list_unroutable(const struct kerb_demand *demand, FILE *file)
+/* Those that were known to be unroutable before the run, and then those that have turned out to be. */
+static bool list_unroutable(const struct kerb_run *run, struct kerb_error *error)
 {
+    const struct kerb_demand *demand = run->sim->core.demand;
+    FILE *file = run->unroutable->file;
     (void)fputs("id,cause\n", file);
     for (uint32_t trip = 0; trip < demand->trips.count + demand->area_trips.count; trip++) {
         const struct kerb_area_trip *off_road = kerb_area_trip_at(demand, trip);
@@ -99,61 +100,25 @@ static void list_unroutable(const struct kerb_demand *demand, FILE *file)
         if (cause)
             list_trip(demand, trip, cause, file);
     }
+    for (uint32_t i = 0; i < run->refusals.count; i++)
+        list_trip(demand, run->refusals.items[i].trip, run->refusals.items[i].cause, file);
+    return kerb_output_flush(run->unroutable, error);
 }
 
-/* Those that have turned out to be in the last step. */
-static void list_refused(const struct kerb_core *core, FILE *file)
+/* At the start, and after each step. */
+static bool take_note(struct kerb_run *run, struct kerb_error *error)
 {
-    for (uint32_t i = 0; i < core->trips.events.count; i++) {
-        const struct kerb_trip_event *event = &core->trips.events.items[i];
-        if (event->news == KERB_REFUSED)
-            list_trip(core->demand, event->trip, event->cause, file);
+    struct kerb_core *core = &run->sim->core;
+    for (uint32_t i = 0; i < core->trips.events.count; i++)
+        if (core->trips.events.items[i].news == KERB_REFUSED)
+            kerb_got_memory(core, KERB_PUSH(run->refusals, core->trips.events.items[i]));
+    if (run->watches)
+        kerb_detectors_watch(&run->sim->detectors, core);
+    if (run->progress && core->tally.updates + core->steps >= run->next_progress) {
+        run->next_progress = core->tally.updates + core->steps + PROGRESS_UPDATES;
+        run->progress(run->context, core->now, &core->tally.trips);
     }
-}
-
-static void warn_of_unfinished(const struct kerb_core *core, bool ends_as_stored)
-{
-    uint32_t unfinished = core->tally.trips.running + core->tally.trips.waiting;
-    if (unfinished > 0)
-        kerb_warn(core->warnings,
-                  ends_as_stored ? "the run stopped at the scenario's end with trips unfinished (see --end)"
-                                 : "the run stopped by itself with trips unfinished (see --end)",
-                  "%u of them, at %g s", unfinished, core->now);
-}
-
-static bool step_to_the_end(const struct kerb_run *run, struct kerb_sim *sim, struct kerb_recorder *recorder,
-                            struct kerb_error *error)
-{
-    const struct kerb_core *core = &sim->core;
-    uint64_t next_progress = PROGRESS_UPDATES;
-    do {
-        if (run->tracks && !kerb_recorder_record(recorder, sim, error))
-            return false;
-        if (run->unroutable)
-            list_refused(core, run->unroutable->file);
-        if (run->progress && core->tally.updates + core->steps >= next_progress) {
-            next_progress = core->tally.updates + core->steps + PROGRESS_UPDATES;
-            run->progress(run->context, core->now, &core->tally.trips);
-        }
-    } while (kerb_sim_step(sim));
-    return kerb_sim_check(sim, error);
-}
-
-static bool simulate(const struct kerb_run *run, struct kerb_sim *sim, struct kerb_error *error)
-{
-    struct kerb_recorder recorder = {0};
-    bool ok = !run->tracks || kerb_recorder_start(&recorder, sim, run->tracks, run->settings.every,
-                                                  run->settings.compress, error);
-    if (run->unroutable)
-        list_unroutable(sim->core.demand, run->unroutable->file);
-    double began = omp_get_wtime();
-    ok = ok && step_to_the_end(run, sim, &recorder, error);
-    double step_seconds = omp_get_wtime() - began;
-    ok = ok && (!run->tracks || kerb_recorder_finish(&recorder, error));
-    kerb_recorder_free(&recorder);
-    return ok && (!run->unroutable || kerb_output_flush(run->unroutable, error)) &&
-           (!run->calls || kerb_visits_write(&sim->core, run->calls, error)) &&
-           (!run->summary || kerb_summary_write(sim, step_seconds, run->summary, error));
+    return !run->recorder.writer || kerb_recorder_record(&run->recorder, run->sim, error);
 }
 
 static bool read_settings(const struct kerb_run_settings *asked, const struct kerb_graph *graph,
@@ -173,33 +138,106 @@ static bool read_settings(const struct kerb_run_settings *asked, const struct ke
             KERB_FAIL_WITHIN(error, "--focus"));
 }
 
+static bool start_recorder(struct kerb_run *run, struct kerb_error *error)
+{
+    struct kerb_world recorded;
+    bool ok = add_record(run, &recorded, error) &&
+              kerb_recorder_start(&run->recorder, run->sim, &recorded, run->keeps_tracks ? NULL : run->tracks,
+                                  (struct kerb_track_settings){run->used.every, run->used.compress}, error);
+    forget_record(run, &recorded);
+    return ok;
+}
+
+bool kerb_run_restart(struct kerb_run *run, struct kerb_error *error)
+{
+    const struct kerb_scenario scenario = {run->world, run->router, &run->demand, run->parameters};
+    kerb_recorder_free(&run->recorder);
+    kerb_sim_free(run->sim);
+    run->refusals.count = 0;
+    run->step_seconds = 0;
+    run->next_progress = PROGRESS_UPDATES;
+    run->sim = kerb_sim_create(&scenario, &run->sim_settings, run->warnings, error);
+    if (!run->sim)
+        return false;
+    run->sim->stays_open = run->settings.expect && isfinite(run->sim_settings.end);
+    return (!(run->tracks || run->keeps_tracks) || start_recorder(run, error)) && take_note(run, error);
+}
+
+bool kerb_run_start(struct kerb_run *run, const struct kerb_world *world, struct kerb_warnings *warnings,
+                    struct kerb_error *error)
+{
+    struct kerb_demand_settings asked = demand_settings(run, world);
+    run->world = world;
+    run->warnings = warnings;
+    run->used = run->settings;
+    if (asked.stored && isnan(run->settings.end) && world->graph.demand.end > 0)
+        run->used.end = world->graph.demand.end;
+    run->misused = !read_settings(&run->used, &world->graph, &run->sim_settings, error);
+    if (run->misused || !kerb_demand_create(&run->demand, &run->router, &asked, &world->graph, &world->network,
+                                            run->parameters, warnings, error))
+        return false;
+    if (isnan(run->used.step))
+        run->used.step = kerb_demand_uses_areas(&run->demand) ? area_step : lane_step;
+    run->sim_settings.step = run->used.step;
+    return kerb_run_restart(run, error);
+}
+
+bool kerb_run_until(struct kerb_run *run, double time, struct kerb_error *error)
+{
+    const double rounding = 1e-6; /* s */
+    double began = omp_get_wtime();
+    bool ok = true;
+    while (ok && run->sim->core.now < time - rounding && kerb_sim_step(run->sim))
+        ok = take_note(run, error);
+    run->step_seconds += omp_get_wtime() - began;
+    return ok && kerb_sim_check(run->sim, error);
+}
+
+bool kerb_run_write_tracks(struct kerb_run *run, struct kerb_output *output, struct kerb_error *error)
+{
+    struct kerb_world recorded;
+    bool ok = add_record(run, &recorded, error) && kerb_recorder_write(&run->recorder, &recorded, output, error);
+    forget_record(run, &recorded);
+    return ok;
+}
+
+void kerb_run_warn_of_unfinished(const struct kerb_run *run)
+{
+    const struct kerb_core *core = &run->sim->core;
+    uint32_t unfinished = core->tally.trips.running + core->tally.trips.waiting;
+    if (unfinished > 0 && isnan(run->settings.end))
+        kerb_warn(core->warnings,
+                  isnan(run->used.end) ? "the run stopped by itself with trips unfinished (see --end)"
+                                       : "the run stopped at the scenario's end with trips unfinished (see --end)",
+                  "%u of them, at %g s", unfinished, core->now);
+}
+
+bool kerb_run_finish(struct kerb_run *run, struct kerb_error *error)
+{
+    bool ok = (!run->tracks || (run->keeps_tracks ? kerb_run_write_tracks(run, run->tracks, error)
+                                                  : kerb_recorder_finish(&run->recorder, error))) &&
+              (!run->unroutable || list_unroutable(run, error)) &&
+              (!run->calls || kerb_visits_write(&run->sim->core, run->calls, error)) &&
+              (!run->summary || kerb_summary_write(run->sim, run->step_seconds, run->summary, error));
+    if (ok)
+        kerb_run_warn_of_unfinished(run);
+    return ok;
+}
+
+void kerb_run_free(struct kerb_run *run)
+{
+    kerb_recorder_free(&run->recorder);
+    kerb_sim_free(run->sim);
+    kerb_demand_free(&run->demand);
+    kerb_router_free(run->router);
+    free(run->refusals.items);
+}
+
 bool kerb_run(struct kerb_run *run, const struct kerb_world *world, struct kerb_warnings *warnings,
               struct kerb_error *error)
 {
-    struct kerb_demand_settings asked = demand_settings(run, world);
-    bool ends_as_stored = asked.stored && isnan(run->settings.end) && world->graph.demand.end > 0;
-    if (ends_as_stored)
-        run->settings.end = world->graph.demand.end;
-    struct kerb_sim_settings settings;
-    run->misused = !read_settings(&run->settings, &world->graph, &settings, error);
-    struct kerb_demand demand;
-    struct kerb_router *router;
-    if (run->misused || !kerb_demand_create(&demand, &router, &asked, &world->graph, &world->network,
-                                            run->parameters, warnings, error))
-        return false;
-    if (isnan(run->settings.step))
-        run->settings.step = kerb_demand_uses_areas(&demand) ? area_step : lane_step;
-    settings.step = run->settings.step;
-    struct kerb_world recorded = *world;
-    struct kerb_scenario scenario = {&recorded, router, &demand, run->parameters};
-    struct kerb_sim *sim =
-        add_record(run, &recorded, error) ? kerb_sim_create(&scenario, &settings, warnings, error) : NULL;
-    bool ok = sim && simulate(run, sim, error);
-    if (ok && (ends_as_stored || isnan(run->settings.end)))
-        warn_of_unfinished(&sim->core, ends_as_stored);
-    kerb_sim_free(sim);
-    forget_record(&recorded, world->provenance.count);
-    kerb_demand_free(&demand);
-    kerb_router_free(router);
+    bool ok = kerb_run_start(run, world, warnings, error) && kerb_run_until(run, INFINITY, error) &&
+              kerb_run_finish(run, error);
+    kerb_run_free(run);
     return ok;
 }

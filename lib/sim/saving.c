@@ -39,13 +39,14 @@ static uint32_t fingerprint_demand(const struct kerb_demand *demand)
 {
     uLong crc = with_bytes(0, demand->legs.items, demand->legs.count * sizeof *demand->legs.items);
     crc = with_bytes(crc, demand->ids.items, demand->ids.count);
+    crc = with_bytes(crc, demand->expected.items, demand->expected.count * sizeof *demand->expected.items);
     for (uint32_t i = 0; i < demand->types.count; i++)
         crc = WITH_NUMBERS(crc, demand->types.items[i].length, demand->types.items[i].width);
     for (uint32_t i = 0; i < demand->trips.count; i++) {
         const struct kerb_trip *trip = &demand->trips.items[i];
         crc = WITH_NUMBERS(crc, trip->depart, trip->start.link, trip->start.position, trip->first_leg,
                            trip->leg_count, trip->type, trip->form, trip->call_count, trip->depart_lanes,
-                           trip->depart_speed, trip->fixed);
+                           trip->depart_speed, trip->fixed, trip->speed, trip->goal.position);
     }
     for (uint32_t i = 0; i < demand->calls.count; i++) {
         const struct kerb_call *call = &demand->calls.items[i];
@@ -64,7 +65,7 @@ static uint32_t fingerprint_settings(const struct kerb_core *core)
     const struct kerb_sim_settings *settings = &core->settings;
     uLong crc = WITH_NUMBERS(0, settings->model, settings->walk, settings->step, (double)settings->seed,
                              settings->partition_size, core->parameters->area.step,
-                             core->parameters->area.walker.radius);
+                             core->parameters->area.walker.radius, core->largest, core->kinds);
     return (uint32_t)with_bytes(crc, core->junction_engines, core->network->junctions.count);
 }
 
@@ -72,15 +73,19 @@ struct fingerprint {
     uint32_t build, network, demand, settings;
 };
 
-static struct fingerprint fingerprint_of(const struct kerb_core *core)
+static struct fingerprint fingerprint_of(const struct kerb_sim *sim)
 {
+    const struct kerb_core *core = &sim->core;
     return (struct fingerprint){
         (uint32_t)with_bytes(sizeof(struct kerb_sim), KERB_VERSION, sizeof KERB_VERSION),
-        fingerprint_network(core->network), fingerprint_demand(core->demand), fingerprint_settings(core)};
+        fingerprint_network(core->network), fingerprint_demand(sim->control.asked),
+        fingerprint_settings(core)};
 }
 
 static void archive_all(struct kerb_sim *sim, struct kerb_archive *archive)
 {
+    kerb_control_archive(&sim->control, archive);
+    kerb_detectors_archive(&sim->detectors, archive);
     kerb_core_archive(&sim->core, archive);
     kerb_junctions_archive(&sim->junctions, archive);
 }
@@ -88,7 +93,7 @@ static void archive_all(struct kerb_sim *sim, struct kerb_archive *archive)
 bool kerb_sim_save(struct kerb_sim *sim, struct kerb_sim_state *state, struct kerb_error *error)
 {
     struct kerb_archive archive = {.failed = sim->core.out_of_memory};
-    struct fingerprint fingerprint = fingerprint_of(&sim->core);
+    struct fingerprint fingerprint = fingerprint_of(sim);
     KERB_ARCHIVE(&archive, fingerprint);
     archive_all(sim, &archive);
     uint32_t checksum = (uint32_t)with_bytes(0, archive.bytes, archive.used);
@@ -129,7 +134,7 @@ bool kerb_sim_load(struct kerb_sim *sim, struct kerb_sim_state state, struct ker
     struct kerb_archive archive = {state.bytes, .size = state.size};
     struct fingerprint saved;
     KERB_ARCHIVE(&archive, saved);
-    const char *differs = difference(saved, fingerprint_of(&sim->core));
+    const char *differs = difference(saved, fingerprint_of(sim));
     if (differs)
         return KERB_FAIL(error, "the state was saved %s", differs);
     archive_all(sim, &archive);

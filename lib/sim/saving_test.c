@@ -99,7 +99,8 @@ static struct film shoot(int threads, uint32_t interval)
     struct kerb_recorder recorder = {0};
     struct kerb_sim *sim = create(threads);
     cr_assert(kerb_output_open_memory(&output, &film.bytes, &film.size, &error) &&
-              kerb_recorder_start(&recorder, sim, &output, settings.step, false, &error));
+              kerb_recorder_start(&recorder, sim, sim->core.world, &output,
+                                  (struct kerb_track_settings){settings.step, false}, &error));
     do {
         if (interval && sim->core.steps % interval == interval - 1)
             sim = move_on(sim, sim->core.steps / interval % 2 ? 40 : 0, &film);

@@ -8,6 +8,7 @@
 /* A number that is negative or NaN, or a text that is NULL, has not been set. */
 struct kerb_run_settings {
     const char *demand, *focus;
+    const char *expect; /* types of vehicle, with commas, for a caller that will add trips. It is no option */
     int64_t trips, walkers, seed, threads;
     double inflow, density, step, end, every;
     int model, walk; /* enum kerb_driver_model and enum kerb_walk_model */

@@ -55,11 +55,11 @@ bool kerb_sim_advance(struct kerb_sim *sim)
     return !core->out_of_memory;
 }
 
-static bool is_over(const struct kerb_sim *sim)
+bool kerb_sim_is_over(const struct kerb_sim *sim)
 {
     const struct kerb_core *core = &sim->core;
     return core->now + core->settings.step / 2 > sim->end ||
-           core->tally.trips.running + core->tally.trips.waiting == 0 ||
+           (core->tally.trips.running + core->tally.trips.waiting == 0 && !sim->stays_open) ||
            (isinf(sim->end) && core->now > core->trips.last_news + longest_silence) ||
            core->steps == UINT32_MAX - 1;
 }
@@ -89,9 +89,9 @@ static bool is_deserted(const struct kerb_core *core)
 
 bool kerb_sim_step(struct kerb_sim *sim)
 {
-    if (is_over(sim))
+    if (kerb_sim_is_over(sim))
         return false;
-    if (is_deserted(&sim->core))
+    if (is_deserted(&sim->core) && !sim->stays_open)
         skip_lull(sim, 1);
     return kerb_sim_advance(sim);
 }
@@ -115,6 +115,17 @@ bool kerb_sim_add_trips(struct kerb_sim *sim)
     return kerb_got_memory(&sim->core, add_trips(&sim->core));
 }
 
+bool kerb_sim_add_road_trip(struct kerb_sim *sim, const struct kerb_trip_order *order,
+                            struct kerb_error *error)
+{
+    struct kerb_core *core = &sim->core;
+    uint32_t trip;
+    return kerb_control_add_trip(&sim->control, order, &trip, error) &&
+           (kerb_got_memory(core, kerb_trips_add(core, (uint8_t)kerb_starting_engine(core, trip)) &&
+                                      kerb_departures_add(core, trip)) ||
+            KERB_NO_MEMORY(error));
+}
+
 static bool is_needed(const struct kerb_core *core, enum kerb_engine_name name)
 {
     const struct kerb_network *network = core->network;
@@ -136,6 +147,7 @@ static struct kerb_engine *create_engine(struct kerb_sim *sim, enum kerb_engine_
 static bool start(struct kerb_sim *sim)
 {
     struct kerb_core *core = &sim->core;
+    sim->control = (struct kerb_changes){core, &sim->junctions, .asked = core->demand};
     for (enum kerb_engine_name name = 0; name < KERB_ENGINE_COUNT; name++) {
         if (!is_needed(core, name))
             continue;
@@ -173,5 +185,7 @@ void kerb_sim_free(struct kerb_sim *sim)
         return;
     kerb_core_free(&sim->core);
     kerb_junctions_free(&sim->junctions);
+    kerb_control_free(&sim->control);
+    kerb_detectors_free(&sim->detectors);
     free(sim);
 }

@@ -11,13 +11,17 @@
 #ifndef KERB_SIM_SIM_H
 #define KERB_SIM_SIM_H
 
-#include "sim/junction/junctions.h"
+#include "sim/control/detectors.h"
 
 /* Its caller may read all of it. */
 struct kerb_sim {
     struct kerb_core core;
     struct kerb_junctions junctions;
-    double end; /* s at which it stops, or INFINITY */
+    struct kerb_changes control;     /* through which its caller may change it */
+    struct kerb_detectors detectors; /* which are idle unless its caller has them watch */
+    double end;                      /* s at which it stops, or INFINITY */
+    bool stays_open; /* its caller may set this: it takes every step up to its end, as trips may yet be added
+                      */
 };
 
 /* At time 0, or at the minute of the first departure if that is ten minutes on or more; with those who are
@@ -31,6 +35,8 @@ void kerb_sim_free(struct kerb_sim *sim);
  * may pass over a long time in which nobody is abroad. */
 bool kerb_sim_step(struct kerb_sim *sim);
 
+bool kerb_sim_is_over(const struct kerb_sim *sim);
+
 /* A step whatever the time, for a caller that has more trips to add. */
 bool kerb_sim_advance(struct kerb_sim *sim);
 
@@ -40,6 +46,10 @@ bool kerb_sim_check(const struct kerb_sim *sim, struct kerb_error *error);
 /* Takes in the trips in areas that have been appended to the demand since, in order of departure. Those that
  * are due are tried in the next step. False if memory ran out. */
 bool kerb_sim_add_trips(struct kerb_sim *sim);
+
+/* Adds a trip on roads, after which none can be added in areas. One that is due is tried in the next step. */
+bool kerb_sim_add_road_trip(struct kerb_sim *sim, const struct kerb_trip_order *order,
+                            struct kerb_error *error);
 
 /* Fills a sample for each running agent, with its trip's number as the agent, and returns how many there are.
  * Their order seldom changes from one step to the next. Unless `posed`, those in the middle of a lane may be

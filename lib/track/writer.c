@@ -3,7 +3,7 @@
 #include "track/writer.h"
 
 #include "base/limits.h"
-#include "track/predictor.h"
+#include "track/writer_state.h"
 
 #include <stdlib.h>
 
@@ -17,14 +17,6 @@ enum {
 };
 
 static const double COARSE_INTERVAL = 0.5; /* s */
-
-struct kerb_track_writer {
-    struct kerb_stream_writer stream;
-    struct kerb_predictor predictor;
-    struct kerb_block block;
-    struct kerb_frame_row next_frame; /* counts what has been added since the last */
-    struct kerb_indices free_numbers;
-};
 
 static bool refuse(const struct kerb_track_writer *writer, struct kerb_error *error)
 {

@@ -23,7 +23,8 @@ test_the_pages_program_builds_on_only_the_public_names_and_agrees_with_the_tools
     osm2graph testdata/town.osm | cellify | simrun --preset mixed --set car.headway=1.3 --trips 200 |
         traj2csv --columns all >tools.csv
     traj2csv --columns all run.traj | cmp - tools.csv
-    expect_equal "$(cat said)" "$(awk -F, 'NR > 1 && $8 > most { most = $8 }
+    expect_in said '200 arrived under control'
+    expect_equal "$(head -n 1 said)" "$(awk -F, 'NR > 1 && $8 > most { most = $8 }
         END { printf "200 arrived, the fastest at %.2f m/s", most }' tools.csv)"
     expect_equal "kerb (Kerb) $(pkg-config --modversion kerb)" "$(simrun --version | sed s/simrun/kerb/)"
 }

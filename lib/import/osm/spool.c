@@ -1,37 +1,11 @@
 /* The file is a series of blocks, each after its count of words. */
 #include "import/osm/spool.h"
 
+#include "base/files/scratch.h"
+
 #include <errno.h>
-#include <limits.h>
 #include <stdlib.h>
-#include <string.h>
 #include <unistd.h>
-
-static const char *scratch_directory(void)
-{
-    const char *directory = getenv("TMPDIR");
-    return directory && *directory ? directory : "/tmp";
-}
-
-static bool fail(struct kerb_error *error)
-{
-    return KERB_FAIL(error, "cannot use a scratch file in %s: %s: set TMPDIR to a directory with room",
-                     scratch_directory(), strerror(errno));
-}
-
-static bool open_file(struct kerb_spool *spool)
-{
-    char path[PATH_MAX];
-    (void)snprintf(path, sizeof path, "%s/kerb-XXXXXX", scratch_directory());
-    int descriptor = mkstemp(path);
-    if (descriptor < 0)
-        return false;
-    (void)unlink(path);
-    spool->file = fdopen(descriptor, "w+b");
-    if (!spool->file)
-        (void)close(descriptor);
-    return spool->file != NULL;
-}
 
 static bool write_block(struct kerb_spool *spool, struct kerb_error *error)
 {
@@ -39,10 +13,11 @@ static bool write_block(struct kerb_spool *spool, struct kerb_error *error)
     spool->block.count = 0;
     spool->written += count > 0;
     return count == 0 ||
-           ((spool->file || open_file(spool)) && fwrite(&count, sizeof count, 1, spool->file) == 1 &&
+           ((spool->file || (spool->file = kerb_scratch_open())) &&
+            fwrite(&count, sizeof count, 1, spool->file) == 1 &&
             fwrite(spool->block.items, sizeof *spool->block.items, count, spool->file) == count &&
             fflush(spool->file) == 0) ||
-           fail(error);
+           kerb_scratch_fail(error);
 }
 
 int64_t *kerb_spool_append(struct kerb_spool *spool, size_t count, struct kerb_error *error)
@@ -79,9 +54,10 @@ bool kerb_spool_replay(const struct kerb_spool *spool, kerb_spool_reader *reader
     off_t offset = 0;
     bool ok = true;
     for (uint64_t i = 0; ok && i < spool->written; i++)
-        ok = (read_at(spool, &block.count, sizeof block.count, &offset) || fail(error)) &&
+        ok = (read_at(spool, &block.count, sizeof block.count, &offset) || kerb_scratch_fail(error)) &&
              (KERB_RESERVE(block, block.count) || KERB_NO_MEMORY(error)) &&
-             (read_at(spool, block.items, block.count * sizeof *block.items, &offset) || fail(error)) &&
+             (read_at(spool, block.items, block.count * sizeof *block.items, &offset) ||
+              kerb_scratch_fail(error)) &&
              reader(context, block.items, block.count, error);
     free(block.items);
     return ok && (spool->block.count == 0 || reader(context, spool->block.items, spool->block.count, error));

@@ -113,6 +113,7 @@ static const struct kerb_engine_calls calls = {
     .take = kerb_cells_take,
     .threat = kerb_cells_threat,
     .replan = kerb_cells_replan,
+    .control = &kerb_cells_control,
 };
 
 struct kerb_engine *kerb_cells_create(struct kerb_junctions *junctions)

@@ -306,6 +306,12 @@ static inline bool has_gate(const struct kerb_cell_engine *cells, uint32_t lane)
 /* strips.c */
 bool kerb_strips_create(struct kerb_cell_engine *cells);
 
+/* As `set_limit` among the control's calls. */
+void kerb_strips_limit(struct kerb_cell_engine *cells, uint32_t index, float limit);
+
+/* control.c */
+extern const struct kerb_control_calls kerb_cells_control;
+
 /* vehicles.c */
 
 /* Returns it with no cell yet, and it owns the itinerary. NULL if memory ran out. */

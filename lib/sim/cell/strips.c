@@ -7,23 +7,47 @@ static double allowed_speed(const struct kerb_cell_engine *cells, double speed_l
     return speed_limit * speed_limit * curvature > cornering ? sqrt(cornering / curvature) : speed_limit;
 }
 
-/* A lane has one speed: that which takes as long as its speed limits do. */
-static struct strip strip_of_lane(const struct kerb_cell_engine *cells, const struct kerb_lane *lane)
+/* A lane has one speed: that which takes as long as its speed limits do, or the `limit` that stands for them
+ * if it is above 0. */
+static float speed_of_lane(const struct kerb_cell_engine *cells, const struct kerb_lane *lane, float limit)
 {
-    const struct kerb_link *link = &cells->network->links.items[lane->link];
     const struct kerb_speed_limit *limits = cells->network->speed_limits.items + lane->first_speed_limit;
-    uint32_t number = (uint32_t)(lane - cells->network->lanes.items) - link->first_lane;
     double seconds = 0;
     for (uint32_t i = 0; i < lane->speed_limit_count; i++)
         seconds +=
             ((i + 1 < lane->speed_limit_count ? limits[i + 1].from : lane->shape.length) - limits[i].from) /
-            allowed_speed(cells, limits[i].speed_limit, limits[i].curvature);
+            allowed_speed(cells, limit > 0 ? limit : limits[i].speed_limit, limits[i].curvature);
+    return (float)(lane->shape.length / seconds / cells->network->cell_length);
+}
+
+static float speed_of_connection(const struct kerb_cell_engine *cells,
+                                 const struct kerb_connection *connection, float limit)
+{
+    return (float)(allowed_speed(cells, kerb_min(connection->speed_limit, limit > 0 ? limit : INFINITY),
+                                 connection->curvature) /
+                   cells->network->cell_length);
+}
+
+void kerb_strips_limit(struct kerb_cell_engine *cells, uint32_t index, float limit)
+{
+    const struct kerb_network *network = cells->network;
+    const struct kerb_lane *lane = &network->lanes.items[index];
+    cells->strips[index].speed = speed_of_lane(cells, lane, limit);
+    for (uint32_t i = lane->first_connection; i < lane->first_connection + lane->connection_count; i++)
+        cells->strips[network->lanes.count + i].speed =
+            speed_of_connection(cells, &network->connections.items[i], limit);
+}
+
+static struct strip strip_of_lane(const struct kerb_cell_engine *cells, const struct kerb_lane *lane)
+{
+    const struct kerb_link *link = &cells->network->links.items[lane->link];
+    uint32_t number = (uint32_t)(lane - cells->network->lanes.items) - link->first_lane;
     return (struct strip){
         .link = lane->link,
         .next = cells->network->lanes.count + lane->first_connection,
         .connection_count = lane->connection_count,
         .clear_cells = lane->shape.cell_count,
-        .speed = (float)(lane->shape.length / seconds / cells->network->cell_length),
+        .speed = speed_of_lane(cells, lane, 0),
         .flags = link->flags & KERB_LINK_SINGLE_TRACK && link->opposite != KERB_NONE ? STRIP_NARROW : 0,
         .alert = link->flags & KERB_LINK_ROUNDABOUT,
         .sides = (uint8_t)((number > 0) | (number + 1 < link->lane_count) << 1),
@@ -45,8 +69,7 @@ static struct strip strip_of_connection(const struct kerb_cell_engine *cells, ui
         .junction = cells->network->links.items[cells->strips[connection->from_lane].link].to,
         .signal = connection->signal,
         .number = kerb_connection_number(cells->network, index),
-        .speed = (float)(allowed_speed(cells, connection->speed_limit, connection->curvature) /
-                         cells->network->cell_length),
+        .speed = speed_of_connection(cells, connection, 0),
         .flags = controls | (guarded ? STRIP_GUARDED : 0),
         .alert = controls & KERB_CONNECTION_CONTROLLED || cells->strips[connection->from_lane].alert,
     };

@@ -37,6 +37,12 @@ bool kerb_core_create(struct kerb_core *core, const struct kerb_scenario *scenar
         core->lanes_matter |= kerb_lanes_matter(core->router, kind);
     for (uint32_t i = 0; i < core->demand->trips.count; i++)
         core->kinds |= (uint8_t)KERB_KIND_BIT(core->demand->trips.items[i].kind);
+    for (uint32_t i = 0; i < core->demand->expected.count; i++) {
+        const struct kerb_vehicle_parameters *type =
+            &core->demand->types.items[core->demand->expected.items[i]];
+        core->kinds |= (uint8_t)KERB_KIND_BIT(type->kind);
+        core->largest = kerb_vehicle_size(type) > core->largest ? kerb_vehicle_size(type) : core->largest;
+    }
     for (uint32_t i = 0; i < network->lane_rules.count; i++)
         if (network->lane_rules.items[i].speed_limit > 0)
             core->limited_kinds |= network->lane_rules.items[i].kinds & core->kinds;

@@ -39,7 +39,8 @@ static bool try_to_start(struct kerb_core *core, uint32_t trip)
 /* NULL for a trip that starts on no link. */
 static uint32_t *lines_at_start(const struct kerb_core *core, uint32_t trip)
 {
-    uint32_t link = trip < core->demand->trips.count ? core->demand->trips.items[trip].start.link : KERB_NONE;
+    uint32_t link =
+        kerb_area_trip_at(core->demand, trip) ? KERB_NONE : core->demand->trips.items[trip].start.link;
     return link == KERB_NONE ? NULL : &core->departures.first_at_links[link];
 }
 
@@ -91,7 +92,7 @@ static void retry_lines(struct kerb_core *core)
 static void start_or_wait(struct kerb_core *core, uint32_t trip)
 {
     struct kerb_departures *departures = &core->departures;
-    if (core->roadworks.any && trip < core->demand->trips.count && postpone(core, trip))
+    if (core->roadworks.any && !kerb_area_trip_at(core->demand, trip) && postpone(core, trip))
         return;
     struct kerb_departure_line *line = find_line(core, trip);
     if ((!line && try_to_start(core, trip)) ||
@@ -127,6 +128,33 @@ static bool is_due(const struct kerb_core *core, uint32_t trip, uint32_t end)
     return trip < end && kerb_trip_due(core->demand, trip) <= core->now + rounding;
 }
 
+static uint32_t end_off_road(const struct kerb_core *core)
+{
+    return core->trips.engines.count - core->departures.added.count;
+}
+
+bool kerb_departures_add(struct kerb_core *core, uint32_t trip)
+{
+    struct kerb_indices *added = &core->departures.added;
+    if (!KERB_PUSH(*added, trip))
+        return false;
+    uint32_t place = added->count - 1;
+    for (; place > core->departures.next_added &&
+           kerb_trip_due(core->demand, added->items[place - 1]) > kerb_trip_due(core->demand, trip);
+         place--)
+        added->items[place] = added->items[place - 1];
+    added->items[place] = trip;
+    return true;
+}
+
+static double next_added(const struct kerb_core *core)
+{
+    const struct kerb_departures *departures = &core->departures;
+    return departures->next_added < departures->added.count
+               ? kerb_trip_due(core->demand, departures->added.items[departures->next_added])
+               : INFINITY;
+}
+
 void kerb_departures_insert(struct kerb_core *core)
 {
     struct kerb_departures *departures = &core->departures;
@@ -142,8 +170,9 @@ void kerb_departures_insert(struct kerb_core *core)
     for (; is_due(core, departures->next_on_road, on_road); departures->next_on_road++)
         if (trips[departures->next_on_road].form != KERB_TRIP_PLACED)
             start_or_wait(core, departures->next_on_road);
-    for (; is_due(core, on_road + departures->next_off_road, core->trips.engines.count);
-         departures->next_off_road++)
+    while (next_added(core) <= core->now + rounding)
+        start_or_wait(core, departures->added.items[departures->next_added++]);
+    for (; is_due(core, on_road + departures->next_off_road, end_off_road(core)); departures->next_off_road++)
         start_or_wait(core, on_road + departures->next_off_road);
 }
 
@@ -164,15 +193,16 @@ double kerb_departures_next(const struct kerb_core *core)
         (departures->next_off_road > 0 &&
          kerb_trip_due(core->demand, on_road + departures->next_off_road - 1) > core->now - settling))
         return core->now;
-    return kerb_min(next_among(core, departures->next_on_road, on_road),
-                    next_among(core, on_road + departures->next_off_road, core->trips.engines.count));
+    return kerb_min(kerb_min(next_among(core, departures->next_on_road, on_road), next_added(core)),
+                    next_among(core, on_road + departures->next_off_road, end_off_road(core)));
 }
 
 void kerb_departures_survey(struct kerb_core *core)
 {
     const struct kerb_departures *departures = &core->departures;
     for (uint32_t i = 0; i < departures->lines.count; i++) {
-        for (uint32_t number = departures->lines.items[i].first; number < core->demand->trips.count;
+        for (uint32_t number = departures->lines.items[i].first;
+             number != KERB_NONE && !kerb_area_trip_at(core->demand, number);
              number = departures->behind.items[number]) {
             const struct kerb_trip *trip = &core->demand->trips.items[number];
             kerb_jams_note_waiting(&core->jams, trip->start.link, core->now - trip->depart);
@@ -185,6 +215,8 @@ void kerb_departures_archive(struct kerb_core *core, struct kerb_archive *archiv
     struct kerb_departures *departures = &core->departures;
     KERB_ARCHIVE(archive, departures->next_on_road);
     KERB_ARCHIVE(archive, departures->next_off_road);
+    KERB_ARCHIVE_ARRAY(archive, departures->added);
+    KERB_ARCHIVE(archive, departures->next_added);
     KERB_ARCHIVE_ARRAY(archive, departures->lines);
     KERB_ARCHIVE_ARRAY(archive, departures->behind);
     KERB_ARCHIVE_ARRAY(archive, departures->postponed);
@@ -195,6 +227,7 @@ void kerb_departures_archive(struct kerb_core *core, struct kerb_archive *archiv
 
 void kerb_departures_free(struct kerb_departures *departures)
 {
+    free(departures->added.items);
     free(departures->lines.items);
     free(departures->behind.items);
     free(departures->postponed.items);

@@ -20,6 +20,8 @@ struct kerb_postponement {
 
 struct kerb_departures {
     uint32_t next_on_road, next_off_road; /* in the demand's two lists: the first that is not yet due */
+    struct kerb_indices added;            /* trips on roads that a caller has added, in order of departure */
+    uint32_t next_added;
     struct KERB_ARRAY(struct kerb_departure_line) lines; /* in the order in which they formed */
     struct kerb_indices behind; /* by trip, while it waits: the next in its line, or KERB_NONE */
     uint32_t *first_at_links;   /* by link: one more than the index of a line there, or 0 */
@@ -29,6 +31,9 @@ struct kerb_departures {
 };
 
 void kerb_departures_insert(struct kerb_core *core);
+
+/* For a trip on roads that has joined the table late. False if memory ran out. */
+bool kerb_departures_add(struct kerb_core *core, uint32_t trip);
 
 /* Tells the survey of jams of those who wait to get on to a road. */
 void kerb_departures_survey(struct kerb_core *core);

@@ -36,6 +36,7 @@ struct kerb_room {
 };
 
 struct kerb_engine;
+struct kerb_control_calls;
 
 struct kerb_engine_calls {
     /* Takes its agents up to the clock. */
@@ -63,6 +64,8 @@ struct kerb_engine_calls {
 
     /* Only for one with lanes: those on a link choose theirs afresh, as one has been closed or opened. */
     void (*replan)(struct kerb_engine *engine, uint32_t link);
+
+    const struct kerb_control_calls *control; /* only for one with lanes */
 };
 
 /* The first member of each engine's own state. */

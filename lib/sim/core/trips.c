@@ -26,7 +26,8 @@ bool kerb_trips_add(struct kerb_core *core, uint8_t engine)
 {
     struct kerb_trips *trips = &core->trips;
     uint32_t trip = trips->engines.count;
-    if (!KERB_PUSH(trips->engines, engine) || !KERB_PUSH(trips->departed, NAN))
+    if (!KERB_PUSH(trips->engines, engine) || !KERB_PUSH(trips->departed, NAN) ||
+        !KERB_PUSH(trips->arrived, false))
         return false;
     bool routable = engine != KERB_ENGINE_COUNT;
     count(core, trip, (struct kerb_trip_tally){.unroutable = !routable, .waiting = routable});
@@ -47,6 +48,7 @@ void kerb_trip_depart(struct kerb_core *core, uint32_t trip, double time)
 
 void kerb_trip_arrive(struct kerb_core *core, uint32_t trip, double time, double distance)
 {
+    core->trips.arrived.items[trip] = true;
     count(core, trip,
           (struct kerb_trip_tally){
               .running = UINT32_MAX, .arrived = 1, .seconds = time - core->trips.departed.items[trip]});
@@ -72,6 +74,7 @@ void kerb_trips_archive(struct kerb_trips *trips, struct kerb_archive *archive)
 {
     KERB_ARCHIVE_ARRAY(archive, trips->engines);
     KERB_ARCHIVE_ARRAY(archive, trips->departed);
+    KERB_ARCHIVE_ARRAY(archive, trips->arrived);
     KERB_ARCHIVE_ARRAY(archive, trips->events);
     KERB_ARCHIVE(archive, trips->last_news);
 }
@@ -80,5 +83,6 @@ void kerb_trips_free(struct kerb_trips *trips)
 {
     free(trips->engines.items);
     free(trips->departed.items);
+    free(trips->arrived.items);
     free(trips->events.items);
 }

@@ -1,6 +1,7 @@
 /* The trip table: what has become of each trip, whichever engines it goes through. A trip's number is its
- * index among the demand's trips on roads, followed by those off them. It only says where the trip is kept:
- * all that is random about a trip comes from its key. */
+ * index among the demand's trips on roads, followed by those off them, and then by any that a caller has
+ * added on roads, which the demand's array of trips holds beyond its count. It only says where the trip is
+ * kept: all that is random about a trip comes from its key. */
 #ifndef KERB_SIM_CORE_TRIPS_H
 #define KERB_SIM_CORE_TRIPS_H
 
@@ -27,6 +28,7 @@ struct kerb_trips {
     struct KERB_ARRAY(uint8_t)
         engines; /* by trip: the enum kerb_engine_name it starts in; KERB_ENGINE_COUNT if unroutable */
     struct KERB_ARRAY(double) departed;               /* by trip, s; once it has */
+    struct KERB_ARRAY(bool) arrived;                  /* by trip */
     struct KERB_ARRAY(struct kerb_trip_event) events; /* of the last step */
     double last_news; /* s: the time of the latest event, or of the last departure to come */
     bool any_wanders; /* a trip has no goal */
@@ -35,7 +37,8 @@ struct kerb_trips {
 /* NULL for a trip on roads. */
 static inline const struct kerb_area_trip *kerb_area_trip_at(const struct kerb_demand *demand, uint32_t trip)
 {
-    return trip < demand->trips.count ? NULL : &demand->area_trips.items[trip - demand->trips.count];
+    uint32_t index = trip - demand->trips.count;
+    return index < demand->area_trips.count ? &demand->area_trips.items[index] : NULL;
 }
 
 /* When it is due, s. */

@@ -6,6 +6,10 @@ static const double call_seconds = 1.6;   /* for which a call outlasts its renew
 static const double longest_gap = 3;      /* s between two vehicles that keep a green going */
 static const double amber_run = 2;        /* s after a green within which those who were near pass the line */
 static const double shortest_green = 0.5; /* s */
+static const double longest_amber = 10;   /* s */
+static const double least_chosen_green = 5; /* s */
+static const double least_chosen_amber = 3; /* s */
+static const double longest_clearance = 6;  /* s; a longer phase with nothing green is for people to cross */
 
 static const struct kerb_phase *phase_of(const struct kerb_signals *signals, uint32_t index, uint32_t phase)
 {
@@ -40,14 +44,18 @@ static void enter_stage(struct kerb_signals *signals, uint32_t index, enum kerb_
     controller->stage = (uint8_t)stage;
     controller->began = controller->busy_until = time;
     controller->deadline = INFINITY;
-    const double lasts[] = {
-        [KERB_COLOUR_RED] = phase->all_red, [KERB_COLOUR_AMBER] = phase->amber, [KERB_COLOUR_GREEN] = 0};
+    if (!controller->held)
+        controller->intergreen = (struct kerb_intergreen){phase->amber, phase->all_red};
+    const double lasts[] = {[KERB_COLOUR_RED] = controller->intergreen.all_red,
+                            [KERB_COLOUR_AMBER] = controller->intergreen.amber,
+                            [KERB_COLOUR_GREEN] = 0};
     signals->dues[index] = time + lasts[stage];
     uint32_t staying = phase->green & phase_of(signals, index, controller->next_phase)->green;
     for (uint32_t i = 0; i < plan->signal_count; i++) {
         uint8_t colour = phase->green >> i & 1 ? (uint8_t)stage : KERB_COLOUR_RED;
         struct kerb_signal *signal = &signals->signals[plan->first_signal + i];
-        if (stage == KERB_COLOUR_GREEN && phase->late_amber >> i & 1)
+        if (controller->held ? stage == KERB_COLOUR_AMBER && signal->colour == KERB_COLOUR_AMBER
+                             : stage == KERB_COLOUR_GREEN && phase->late_amber >> i & 1)
             colour = KERB_COLOUR_AMBER;
         colour = staying >> i & 1 ? KERB_COLOUR_GREEN : colour;
         if (colour == signal->colour)
@@ -85,15 +93,108 @@ static void mind_green(struct kerb_signals *signals, uint32_t index)
     enter_stage(signals, index, KERB_COLOUR_AMBER, actuated ? signals->now : end);
 }
 
+bool kerb_phase_can_be_chosen(const struct kerb_network *network, const struct kerb_controller *plan,
+                              uint32_t phase)
+{
+    const struct kerb_phase *phases = network->phases.items + plan->first_phase;
+    const struct kerb_phase *own = &phases[phase];
+    const struct kerb_phase *before = &phases[(phase ? phase : plan->phase_count) - 1];
+    bool follows =
+        own->late_amber ? !(own->green & ~before->green) : !own->green && own->max_green <= longest_clearance;
+    if (!follows || phase > 0)
+        return !follows;
+    /* A plan that never starts a green still has one. */
+    for (uint32_t i = 1; i < plan->phase_count; i++)
+        if (phases[i].green & ~phases[i - 1].green)
+            return false;
+    return true;
+}
+
+struct kerb_intergreen kerb_chosen_intergreen(const struct kerb_network *network,
+                                              const struct kerb_controller *plan)
+{
+    double amber = least_chosen_amber;
+    double all_red = 0;
+    for (uint32_t i = 0; i < plan->phase_count; i++) {
+        const struct kerb_phase *phase = &network->phases.items[plan->first_phase + i];
+        double own = kerb_phase_can_be_chosen(network, plan, i) ? 0 : phase->max_green;
+        amber = kerb_max(amber, phase->amber + (phase->late_amber ? kerb_min(own, longest_amber) : 0));
+        all_red = kerb_max(all_red, phase->all_red + (phase->late_amber ? 0 : own));
+    }
+    return (struct kerb_intergreen){(float)amber, (float)all_red};
+}
+
+/* People who are crossing get all of their time. */
+double kerb_least_chosen_green(const struct kerb_phase *phase)
+{
+    return phase->green ? least_chosen_green : kerb_max(phase->min_green, shortest_green);
+}
+
+static void mind_choice(struct kerb_signals *signals, uint32_t index)
+{
+    const struct kerb_controller *plan = &signals->network->controllers.items[index];
+    struct kerb_signal_timer *controller = &signals->controllers[index];
+    const struct kerb_phase *phase = phase_of(signals, index, controller->phase);
+    bool shows_amber = false;
+    for (uint32_t i = 0; i < plan->signal_count; i++)
+        shows_amber |= signals->signals[plan->first_signal + i].colour == KERB_COLOUR_AMBER;
+    controller->held = true;
+    signals->dues[index] = controller->deadline = controller->chosen == controller->phase && !shows_amber
+                                                      ? INFINITY
+                                                      : controller->began + kerb_least_chosen_green(phase);
+    if (controller->deadline > signals->now)
+        return;
+    controller->next_phase = controller->chosen;
+    controller->intergreen = kerb_chosen_intergreen(signals->network, plan);
+    if (!phase->green && !shows_amber)
+        controller->intergreen.amber = 0;
+    enter_stage(signals, index, KERB_COLOUR_AMBER, signals->now);
+}
+
+/* From the start of the cycle to that of one of its phases, or to its end. */
+static double cycle_up_to(const struct kerb_signals *signals, uint32_t index, uint32_t end)
+{
+    double seconds = 0;
+    for (const struct kerb_phase *phase = phase_of(signals, index, 0); phase < phase_of(signals, index, end);
+         phase++)
+        seconds += kerb_max(phase->max_green, shortest_green) + phase->amber + phase->all_red;
+    return seconds;
+}
+
+static void resume_plan(struct kerb_signals *signals, uint32_t index)
+{
+    const struct kerb_controller *plan = &signals->network->controllers.items[index];
+    struct kerb_signal_timer *controller = &signals->controllers[index];
+    const struct kerb_phase *phase = phase_of(signals, index, controller->phase);
+    double earliest = kerb_max(signals->now, controller->began + kerb_least_chosen_green(phase));
+    double cycle = cycle_up_to(signals, index, plan->phase_count);
+    double end = cycle_up_to(signals, index, controller->phase) + kerb_max(phase->max_green, shortest_green) -
+                 plan->offset;
+    controller->held = false;
+    controller->deadline = plan->actuated ? INFINITY : end + cycle * ceil((earliest - end) / cycle);
+}
+
+void kerb_signals_choose(struct kerb_signals *signals, uint32_t index, uint32_t phase)
+{
+    struct kerb_signal_timer *controller = &signals->controllers[index];
+    if (phase != controller->chosen && controller->stage == KERB_COLOUR_GREEN)
+        signals->dues[index] = signals->now;
+    controller->chosen = phase;
+}
+
 static void attend(struct kerb_signals *signals, uint32_t index)
 {
     const struct kerb_signal_timer *controller = &signals->controllers[index];
-    if (controller->stage == KERB_COLOUR_GREEN)
-        mind_green(signals, index);
-    else
+    if (controller->stage != KERB_COLOUR_GREEN)
         enter_stage(signals, index,
                     controller->stage == KERB_COLOUR_AMBER ? KERB_COLOUR_RED : KERB_COLOUR_GREEN,
                     signals->dues[index]);
+    else if (controller->chosen != KERB_NONE)
+        mind_choice(signals, index);
+    else if (controller->held)
+        resume_plan(signals, index);
+    else
+        mind_green(signals, index);
 }
 
 void kerb_signals_update(struct kerb_signals *signals, double now)
@@ -161,10 +262,8 @@ bool kerb_signals_create(struct kerb_signals *signals, const struct kerb_network
         for (uint32_t i = 0; i < plan->signal_count; i++)
             signals->signals[plan->first_signal + i] =
                 (struct kerb_signal){.called = -INFINITY, .controller = index};
-        double cycle = 0;
-        for (const struct kerb_phase *phase = phase_of(signals, index, 0);
-             phase < phase_of(signals, index, plan->phase_count); phase++)
-            cycle += kerb_max(phase->max_green, shortest_green) + phase->amber + phase->all_red;
+        double cycle = cycle_up_to(signals, index, plan->phase_count);
+        signals->controllers[index].chosen = KERB_NONE;
         enter_stage(signals, index, KERB_COLOUR_GREEN, -fmod(fmod(plan->offset, cycle) + cycle, cycle));
     }
     return true;
@@ -177,7 +276,7 @@ static const struct kerb_phase *sure_sequel(const struct kerb_signals *signals, 
     const struct kerb_controller *plan = &signals->network->controllers.items[index];
     const struct kerb_phase *first = phase_of(signals, index, 0);
     const struct kerb_phase *next = phase + 1 < first + plan->phase_count ? phase + 1 : first;
-    return plan->actuated && next->calls ? NULL : next;
+    return (plan->actuated && next->calls) || signals->controllers[index].held ? NULL : next;
 }
 
 /* For how long, up to `enough`, a signal goes on showing amber in the phases after one. */
@@ -200,6 +299,8 @@ bool kerb_signal_admits(const struct kerb_signals *signals, uint32_t signal, dou
     double lacking = signals->now + kerb_min(seconds, horizon) - controller->deadline;
     uint32_t bit = 1U << (signal - signals->network->controllers.items[index].first_signal);
     const struct kerb_phase *phase = phase_of(signals, index, controller->phase);
+    if (controller->chosen != KERB_NONE && phase_of(signals, index, controller->chosen)->green & bit)
+        return true;
     for (const struct kerb_phase *next;
          lacking > 0 && (next = sure_sequel(signals, index, phase)) && next->green & bit; phase = next)
         lacking -= phase->amber + phase->all_red + kerb_max(next->max_green, shortest_green);
@@ -210,7 +311,6 @@ bool kerb_signal_admits(const struct kerb_signals *signals, uint32_t signal, dou
 
 double kerb_signal_amber_left(const struct kerb_signals *signals, uint32_t signal)
 {
-    const double longest_amber = 10; /* s */
     uint32_t index = signals->signals[signal].controller;
     uint32_t bit = 1U << (signal - signals->network->controllers.items[index].first_signal);
     const struct kerb_phase *phase = phase_of(signals, index, signals->controllers[index].phase);
@@ -225,6 +325,12 @@ double kerb_signal_least_wait(const struct kerb_signals *signals, uint32_t signa
     const struct kerb_phase *phase = phase_of(signals, index, controller->phase);
     if (signals->signals[signal].colour == KERB_COLOUR_GREEN)
         return 0;
+    /* Any phase may be chosen at any time. */
+    if (controller->held || controller->chosen != KERB_NONE)
+        return controller->stage != KERB_COLOUR_GREEN
+                   ? kerb_max(signals->dues[index] - signals->now, 0)
+                   : kerb_max(controller->began + kerb_least_chosen_green(phase) - signals->now, 0) +
+                         (phase->green ? least_chosen_amber : 0) + phase->all_red;
     if (controller->stage == KERB_COLOUR_GREEN) {
         double longest = kerb_min(controller->deadline, signals->now + phase->max_green);
         double end =

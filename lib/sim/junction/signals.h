@@ -1,6 +1,6 @@
 /* Runs a network's signal controllers. A fixed one keeps to its cycle. An actuated one rests on green until
- * another phase is called, and then ends it at the first gap in its traffic, or at its longest. Times are s.
- */
+ * another phase is called, and then ends it at the first gap in its traffic, or at its longest. A caller can
+ * also choose the phases. Times are s. */
 #ifndef KERB_SIM_JUNCTION_SIGNALS_H
 #define KERB_SIM_JUNCTION_SIGNALS_H
 
@@ -15,12 +15,19 @@ struct kerb_signal {
     uint8_t colour; /* enum kerb_colour */
 };
 
+struct kerb_intergreen {
+    float amber, all_red;
+};
+
 struct kerb_signal_timer {
     double began;      /* its stage */
     double deadline;   /* the latest end of the green */
     double busy_until; /* traffic keeps the green going until then */
     uint32_t phase, next_phase;
-    uint8_t stage; /* enum kerb_colour, of the signals that are losing the green */
+    uint32_t chosen;                   /* the phase that a caller wants, or KERB_NONE to follow the plan */
+    uint8_t stage;                     /* enum kerb_colour, of the signals that are losing the green */
+    bool held;                         /* it has left its plan */
+    struct kerb_intergreen intergreen; /* of the present change */
 };
 
 struct kerb_signals {
@@ -43,6 +50,22 @@ void kerb_signals_update(struct kerb_signals *signals, double now);
 /* Has the effect of an update at each step after one and up to another, with no traffic, but in a time that
  * does not depend on how many those are. */
 void kerb_signals_skip(struct kerb_signals *signals, uint32_t first, uint32_t last, double step);
+
+/* Has a controller change to a phase and hold it, once the present green has had its least time. With
+ * KERB_NONE it follows its plan again, and a fixed one holds its green until its cycle has come round to it.
+ */
+void kerb_signals_choose(struct kerb_signals *signals, uint32_t index, uint32_t phase);
+
+/* False for a phase that is only the amber or the all-red of the one before, as imported programs have them.
+ */
+bool kerb_phase_can_be_chosen(const struct kerb_network *network, const struct kerb_controller *plan,
+                              uint32_t phase);
+
+/* A plan has times only for the changes that it makes, so any that is chosen takes the longest of them. */
+struct kerb_intergreen kerb_chosen_intergreen(const struct kerb_network *network,
+                                              const struct kerb_controller *plan);
+
+double kerb_least_chosen_green(const struct kerb_phase *phase);
 
 static inline enum kerb_colour kerb_signal_colour(const struct kerb_signals *signals, uint32_t signal)
 {

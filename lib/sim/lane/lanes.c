@@ -1,6 +1,7 @@
 /* The lane engine's step. Motion raises alarms, and only the vehicles that have one look at the road. */
 #include "sim/lane/lanes.h"
 #include "sim/lane/agenda.h"
+#include "sim/lane/control.h"
 #include "sim/lane/delays.h"
 #include "sim/lane/driving/closures.h"
 #include "sim/lane/junctions/clearance.h"
@@ -103,6 +104,7 @@ static const struct kerb_engine_calls calls = {
     .threat = kerb_lanes_threat,
     .heed = kerb_lanes_heed,
     .replan = kerb_lanes_replan,
+    .control = &kerb_lanes_control,
 };
 
 static double steepest_climb(const struct kerb_network *network)

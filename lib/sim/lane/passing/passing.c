@@ -144,10 +144,10 @@ static bool has_obstacles(const struct kerb_core *core)
          trip++) {
         const struct kerb_trait *desired = &kerb_trip_vehicle(demand, trip)->desired_speed;
         double speed = trip->speed > 0 ? trip->speed : desired->mean - kerb_trait_reach(desired);
-        if (trip->kind != KERB_CAR || trip->call_count > 0 || speed <= core->parameters->passing.slow_speed)
+        if (trip->call_count > 0 || speed <= core->parameters->passing.slow_speed)
             return true;
     }
-    return false;
+    return core->kinds & ~KERB_KIND_BIT(KERB_CAR);
 }
 
 /* One lane wide, and all of it this engine's. */
