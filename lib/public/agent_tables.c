@@ -203,5 +203,5 @@ static bool fill_tracks(struct kerb *kerb, struct kerb_tabulation *table)
     return true;
 }
 
-const struct kerb_table_form kerb_agents_form = {"agents", columns, COLUMN_COUNT, fill_agents};
-const struct kerb_table_form kerb_tracks_form = {"tracks", columns, TRACK_COLUMN_COUNT, fill_tracks};
+const struct kerb_tabulator kerb_agents_form = {"agents", columns, COLUMN_COUNT, fill_agents};
+const struct kerb_tabulator kerb_tracks_form = {"tracks", columns, TRACK_COLUMN_COUNT, fill_tracks};

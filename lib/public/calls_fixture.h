@@ -30,7 +30,7 @@ static inline int draw_below(struct kerb_caller *caller, size_t bound)
 /* A row of a table, or one just beyond either end. */
 static inline int draw_row(struct kerb_caller *caller, const char *table)
 {
-    const struct kerb_columns *columns = kerb_table(caller->kerb, table, NULL);
+    const struct kerb_column_set *columns = kerb_table(caller->kerb, table, NULL);
     return draw_below(caller, (columns ? columns->row_count : 0) + 2) - 1;
 }
 
@@ -44,7 +44,7 @@ static inline double draw_number(struct kerb_caller *caller, double usual_most)
 /* Mostly that of an agent that is abroad. */
 static inline const char *draw_id(struct kerb_caller *caller)
 {
-    const struct kerb_columns *agents = kerb_table(caller->kerb, "agents", "id");
+    const struct kerb_column_set *agents = kerb_table(caller->kerb, "agents", "id");
     int row = draw_below(caller, (agents ? agents->row_count : 0) + 4) - 4;
     if (row >= 0)
         (void)snprintf(caller->id, sizeof caller->id, "%s", kerb_texts(agents, "id")[row]);
@@ -61,7 +61,7 @@ static inline bool call_add_trip(struct kerb_caller *caller)
     char id[16];
     (void)snprintf(id, sizeof id, "new %d", draw_below(caller, 250));
     const int links[] = {draw_row(caller, "links"), draw_row(caller, "links")};
-    const struct kerb_columns *agents = kerb_table(caller->kerb, "agents", "x,y");
+    const struct kerb_column_set *agents = kerb_table(caller->kerb, "agents", "x,y");
     if (!agents || agents->row_count == 0 || draw_below(caller, 2))
         return kerb_add_trip_over(caller->kerb, id, type, depart, links, (size_t)draw_below(caller, 3));
     const double *x = kerb_numbers(agents, "x");
@@ -75,7 +75,8 @@ static inline bool call_set_route(struct kerb_caller *caller)
 {
     const int links[] = {draw_row(caller, "links"), draw_row(caller, "links")};
     size_t count = (size_t)draw_below(caller, 3);
-    return kerb_set_route(caller->kerb, draw_id(caller), links, count) && kerb_route(caller->kerb, caller->id);
+    return kerb_set_route(caller->kerb, draw_id(caller), links, count) &&
+           kerb_route(caller->kerb, caller->id);
 }
 
 static inline bool call_set_speed(struct kerb_caller *caller)
@@ -104,9 +105,11 @@ static inline bool call_set_phase(struct kerb_caller *caller)
 
 static inline bool call_table(struct kerb_caller *caller)
 {
-    const char *const tables[] = {"agents", "lanes", "signals", "controllers", "links", "connections",
-                                  "phases", "greens", "tracks", "", NULL};
-    const char *const names[] = {NULL, "default,default", "speed, queue", "id,signal,waiting,link_id", ",", "closed"};
+    const char *const tables[] = {"agents",      "lanes",  "signals", "controllers", "links",
+                                  "connections", "phases", "greens",  "tracks",      "",
+                                  NULL};
+    const char *const names[] = {NULL, "default,default", "speed, queue", "id,signal,waiting,link_id",
+                                 ",",  "closed"};
     const char *table = tables[draw_below(caller, 11)];
     return kerb_table(caller->kerb, table, names[draw_below(caller, 6)]) != NULL;
 }
@@ -174,8 +177,8 @@ enum {
 static inline unsigned kerb_make_calls(struct kerb *kerb, const uint8_t *bytes, size_t size)
 {
     bool (*const calls[KERB_SORTS_OF_CALL])(struct kerb_caller *) = {
-        call_step, call_step, call_add_trip, call_set_route, call_set_speed, call_set_limit, call_set_closed,
-        call_set_phase, call_seldom};
+        call_step,      call_step,       call_add_trip,  call_set_route, call_set_speed,
+        call_set_limit, call_set_closed, call_set_phase, call_seldom};
     struct kerb_caller caller = {kerb, bytes, .end = bytes + size};
     while (caller.next < caller.end) {
         int sort = draw_below(&caller, KERB_SORTS_OF_CALL);

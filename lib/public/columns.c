@@ -4,11 +4,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const struct kerb_table_form *const forms[] = {
+static const struct kerb_tabulator *const forms[] = {
     &kerb_agents_form,      &kerb_lanes_form,  &kerb_signals_form, &kerb_controllers_form, &kerb_links_form,
     &kerb_connections_form, &kerb_phases_form, &kerb_greens_form,  &kerb_tracks_form};
 
-static void want(struct kerb_tabulation *table, const struct kerb_table_form *form, uint32_t index)
+static void want(struct kerb_tabulation *table, const struct kerb_tabulator *form, uint32_t index)
 {
     const struct kerb_column *column = &form->columns[index];
     if (kerb_tabulation_wants(table, index))
@@ -22,7 +22,7 @@ static void want(struct kerb_tabulation *table, const struct kerb_table_form *fo
         table->numbered[table->number_count++] = (uint8_t)index;
 }
 
-static bool want_named(struct kerb_tabulation *table, const struct kerb_table_form *form, const char *name,
+static bool want_named(struct kerb_tabulation *table, const struct kerb_tabulator *form, const char *name,
                        struct kerb_error *error)
 {
     bool all = strcmp(name, "all") == 0;
@@ -42,10 +42,10 @@ static bool want_named(struct kerb_tabulation *table, const struct kerb_table_fo
     return true;
 }
 
-static bool select_columns(struct kerb_tabulation *table, const struct kerb_table_form *form,
-                           const char *list, struct kerb_error *error)
+static bool select_columns(struct kerb_tabulation *table, const struct kerb_tabulator *form, const char *list,
+                           struct kerb_error *error)
 {
-    table->result = (struct kerb_columns){.names = table->names, .sorts = table->sorts};
+    table->result = (struct kerb_column_set){.names = table->names, .sorts = table->sorts};
     table->wanted = table->number_count = table->text_count = 0;
     table->failed = false;
     memset(table->sorts, 0, sizeof table->sorts);
@@ -89,7 +89,7 @@ void kerb_tabulation_add(struct kerb_tabulation *table, const union kerb_value *
 /* Closes up the columns of numbers, and joins those of texts. False if memory ran out. */
 static bool finish(struct kerb_tabulation *table)
 {
-    struct kerb_columns *result = &table->result;
+    struct kerb_column_set *result = &table->result;
     size_t rows = result->row_count;
     for (uint32_t i = 0; i < table->text_count; i++)
         result->character_count += table->words[i].count;
@@ -122,15 +122,15 @@ void kerb_tabulation_free(struct kerb_tabulation *table)
     free(table->links.items);
 }
 
-static const struct kerb_columns *make_table(struct kerb *kerb, const struct kerb_table_form *form,
-                                             const char *names)
+static const struct kerb_column_set *make_table(struct kerb *kerb, const struct kerb_tabulator *form,
+                                                const char *names)
 {
     bool ok = select_columns(&kerb->table, form, names, &kerb->error) && form->fill(kerb, &kerb->table) &&
               (finish(&kerb->table) || KERB_NO_MEMORY(&kerb->error));
     return kerb_leave_simulation(kerb, ok) ? &kerb->table.result : NULL;
 }
 
-const struct kerb_columns *kerb_table(struct kerb *kerb, const char *name, const char *names)
+const struct kerb_column_set *kerb_table(struct kerb *kerb, const char *name, const char *names)
 {
     const char *tables[KERB_COUNT_OF(forms) + 1] = {0};
     for (uint32_t i = 0; i < KERB_COUNT_OF(forms); i++)
@@ -153,10 +153,10 @@ static bool fill_route(struct kerb *kerb, struct kerb_tabulation *table)
     return true;
 }
 
-const struct kerb_columns *kerb_route(struct kerb *kerb, const char *id)
+const struct kerb_column_set *kerb_route(struct kerb *kerb, const char *id)
 {
     static const struct kerb_column link = {"link", 'i', true};
-    static const struct kerb_table_form form = {"route", &link, 1, fill_route};
+    static const struct kerb_tabulator form = {"route", &link, 1, fill_route};
     if (!kerb_has_simulation(kerb) || !kerb_is_given(kerb, id, "the id") ||
         !kerb_control_get_route(&kerb->stepped->run.sim->control, id, &kerb->table.links, &kerb->error))
         return NULL;
@@ -165,7 +165,7 @@ const struct kerb_columns *kerb_route(struct kerb *kerb, const char *id)
 }
 
 /* The cells before a column among those of its sort, or SIZE_MAX. */
-static size_t offset_of(const struct kerb_columns *columns, const char *name, bool text)
+static size_t offset_of(const struct kerb_column_set *columns, const char *name, bool text)
 {
     size_t offset = 0;
     for (size_t i = 0; columns && name && i < columns->column_count; i++) {
@@ -178,13 +178,13 @@ static size_t offset_of(const struct kerb_columns *columns, const char *name, bo
     return SIZE_MAX;
 }
 
-const double *kerb_numbers(const struct kerb_columns *columns, const char *name)
+const double *kerb_numbers(const struct kerb_column_set *columns, const char *name)
 {
     size_t offset = offset_of(columns, name, false);
     return offset == SIZE_MAX ? NULL : columns->numbers + offset;
 }
 
-const char *const *kerb_texts(const struct kerb_columns *columns, const char *name)
+const char *const *kerb_texts(const struct kerb_column_set *columns, const char *name)
 {
     size_t offset = offset_of(columns, name, true);
     return offset == SIZE_MAX ? NULL : columns->texts + offset;

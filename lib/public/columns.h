@@ -11,13 +11,13 @@ enum {
 
 struct kerb_column {
     const char *name;
-    char sort;  /* as in struct kerb_columns */
+    char sort;  /* as in struct kerb_column_set */
     bool usual; /* it is given if none are named */
 };
 
 /* The columns that have been asked for, and what has been put in them. Start from zeros. */
 struct kerb_tabulation {
-    struct kerb_columns result;
+    struct kerb_column_set result;
     const char *names[KERB_MOST_COLUMNS];
     char sorts[KERB_MOST_COLUMNS + 1];
     uint32_t wanted;                                                /* a bit for each of the table's */
@@ -41,7 +41,7 @@ union kerb_value {
     const char *text;
 };
 
-struct kerb_table_form {
+struct kerb_tabulator {
     const char *name;
     const struct kerb_column *columns;
     uint32_t column_count;
@@ -49,7 +49,7 @@ struct kerb_table_form {
     bool (*fill)(struct kerb *kerb, struct kerb_tabulation *table);
 };
 
-extern const struct kerb_table_form kerb_agents_form, kerb_tracks_form, kerb_lanes_form, kerb_links_form,
+extern const struct kerb_tabulator kerb_agents_form, kerb_tracks_form, kerb_lanes_form, kerb_links_form,
     kerb_connections_form, kerb_signals_form, kerb_controllers_form, kerb_phases_form, kerb_greens_form;
 
 /* Makes room for at most so many rows. */

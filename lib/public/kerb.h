@@ -30,7 +30,7 @@ struct kerb_row {
 };
 
 /* Some columns of a table. A column holds numbers or texts, and those of each sort lie one after another. */
-struct kerb_columns {
+struct kerb_column_set {
     size_t row_count, column_count;
     const char *const *names;
     const char *sorts;        /* a letter for each: n for numbers, i for whole ones, t for texts */
@@ -119,14 +119,14 @@ bool kerb_write_tracks(struct kerb *kerb, const char *path);
 /* Of agents, lanes, signals, controllers, links, connections, phases or greens; or, as tracks, the next rows
  * of the open trajectories, until there are none. `names` has commas, and is NULL for the usual ones or
  * "all". The result lasts until the next table or route is asked for. NULL on failure. */
-const struct kerb_columns *kerb_table(struct kerb *kerb, const char *name, const char *names);
+const struct kerb_column_set *kerb_table(struct kerb *kerb, const char *name, const char *names);
 
 /* The links that a vehicle has yet to drive, from the one that it is on, as the column link. */
-const struct kerb_columns *kerb_route(struct kerb *kerb, const char *id);
+const struct kerb_column_set *kerb_route(struct kerb *kerb, const char *id);
 
 /* A column's rows. NULL if `columns` is, or has none of that name and sort. */
-const double *kerb_numbers(const struct kerb_columns *columns, const char *name);
-const char *const *kerb_texts(const struct kerb_columns *columns, const char *name);
+const double *kerb_numbers(const struct kerb_column_set *columns, const char *name);
+const char *const *kerb_texts(const struct kerb_column_set *columns, const char *name);
 
 /* Has a controller change to a phase as soon as is safe, and hold it. -1 gives it back to its plan. */
 bool kerb_set_phase(struct kerb *kerb, int controller, int phase);

@@ -250,10 +250,10 @@ static bool fill_greens(struct kerb *kerb, struct kerb_tabulation *table)
 #name, columns, KERB_COUNT_OF(columns), fill_##name                                                  \
     }
 
-const struct kerb_table_form kerb_lanes_form = FORM(lanes, lane_columns);
-const struct kerb_table_form kerb_links_form = FORM(links, link_columns);
-const struct kerb_table_form kerb_connections_form = FORM(connections, connection_columns);
-const struct kerb_table_form kerb_signals_form = FORM(signals, signal_columns);
-const struct kerb_table_form kerb_controllers_form = FORM(controllers, controller_columns);
-const struct kerb_table_form kerb_phases_form = FORM(phases, phase_columns);
-const struct kerb_table_form kerb_greens_form = FORM(greens, green_columns);
+const struct kerb_tabulator kerb_lanes_form = FORM(lanes, lane_columns);
+const struct kerb_tabulator kerb_links_form = FORM(links, link_columns);
+const struct kerb_tabulator kerb_connections_form = FORM(connections, connection_columns);
+const struct kerb_tabulator kerb_signals_form = FORM(signals, signal_columns);
+const struct kerb_tabulator kerb_controllers_form = FORM(controllers, controller_columns);
+const struct kerb_tabulator kerb_phases_form = FORM(phases, phase_columns);
+const struct kerb_tabulator kerb_greens_form = FORM(greens, green_columns);

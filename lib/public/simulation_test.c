@@ -61,7 +61,7 @@ static void start_crossing(const char *lanes, const char *model)
 
 static double cell(const char *table, const char *column, int row)
 {
-    const struct kerb_columns *columns = kerb_table(kerb, table, column);
+    const struct kerb_column_set *columns = kerb_table(kerb, table, column);
     SUCCEEDS(columns);
     cr_assert_lt((size_t)row, columns->row_count);
     return kerb_numbers(columns, column)[row];
@@ -164,7 +164,7 @@ Test(stepping, a_vehicle_takes_its_new_route_in_lanes_and_in_cells)
         FAILS(kerb_set_route(kerb, "east 0", (const int[]){link_at(0, -100)}, 1),
               "a car has no way from link");
         SUCCEEDS(kerb_set_route(kerb, "east 0", &north, 1));
-        const struct kerb_columns *route = kerb_route(kerb, "east 0");
+        const struct kerb_column_set *route = kerb_route(kerb, "east 0");
         cr_expect(route->row_count == 2 && kerb_numbers(route, "link")[1] == north);
         while (cell("agents", "link", 0) != north)
             SUCCEEDS(kerb_step(kerb, 1));
@@ -267,7 +267,7 @@ static uint64_t digest_later(struct kerb *handle)
     uint64_t digest = 0;
     cr_assert(kerb_step(handle, 120));
     for (size_t i = 0; i < KERB_COUNT_OF(tables); i++) {
-        const struct kerb_columns *columns = kerb_table(handle, tables[i], i == 1 ? "all" : NULL);
+        const struct kerb_column_set *columns = kerb_table(handle, tables[i], i == 1 ? "all" : NULL);
         for (size_t k = 0; k < columns->column_count; k++) {
             const double *numbers = kerb_numbers(columns, columns->names[k]);
             for (size_t row = 0; numbers && row < columns->row_count; row++)

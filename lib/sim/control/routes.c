@@ -41,7 +41,8 @@ static bool lead_to(struct way *way, uint32_t link, struct kerb_error *error)
     struct kerb_detour detour = {.kind = way->kind,
                                  .leg = way->legs.items[way->legs.count - 1],
                                  .goal = link,
-                                 .delays = core->jams.delays,
+                                 .delays = kerb_jams_delays(&core->jams),
+                                 .now = core->now,
                                  .lanes = any_lane ? 0 : way->lanes};
     uint32_t next = kerb_leg_after(core->router, way->kind, detour.leg, link);
     struct kerb_found found = {&next, 1, 0};
