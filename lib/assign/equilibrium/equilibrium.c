@@ -44,23 +44,49 @@ struct assignment {
     json_t *history;
 };
 
+/* A driver who has arrived is judged by the way that they went, which a closure or a lock may have changed.
+ * `legs` is scratch space. False if memory ran out. */
+static bool price_route(const struct assignment *work, const struct kerb_trial *run,
+                        struct kerb_route_chooser *driver, struct kerb_indices *legs)
+{
+    const struct kerb_trial *first = &work->drivers.first;
+    const struct kerb_trip *trip = driver->trip;
+    const struct kerb_trial_trip *drive = &run->drives[trip - first->demand.trips.items];
+    const struct kerb_traversal *driven = run->traversals.items;
+    struct kerb_route route = kerb_driver_route_view(&driver->taken);
+    legs->count = 0;
+    if (!isinf(drive->arrived) && driven[drive->first_traversal].link == route.start.link) {
+        for (uint32_t i = 0, leg = route.start.link; i < drive->traversal_count && leg != KERB_NONE;) {
+            if (!KERB_PUSH(*legs, leg))
+                return false;
+            if (++i < drive->traversal_count)
+                leg = kerb_leg_after(first->router, trip->kind, leg, driven[drive->first_traversal + i].link);
+        }
+    }
+    if (legs->count > 0 && legs->count == drive->traversal_count) {
+        route.legs = legs->items;
+        route.leg_count = legs->count;
+    }
+    double wait = kerb_measured_wait(&work->times, route.start.link, trip->depart);
+    driver->taken_seconds = driver->quickest_seconds =
+        wait +
+        kerb_route_seconds(first->router, trip->kind, &work->times.delays, trip->depart + wait, &route, NULL);
+    return true;
+}
+
 static bool find_quickest(const struct assignment *work, struct kerb_search *search,
                           struct kerb_route_chooser *driver)
 {
     const struct kerb_trial *first = &work->drivers.first;
     const struct kerb_network *network = work->times.network;
     const struct kerb_trip *trip = driver->trip;
-    struct kerb_route route = kerb_driver_route_view(&driver->taken);
-    double wait = kerb_measured_wait(&work->times, route.start.link, trip->depart);
-    driver->taken_seconds = driver->quickest_seconds =
-        wait +
-        kerb_route_seconds(first->router, trip->kind, &work->times.delays, trip->depart + wait, &route, NULL);
+    struct kerb_route route;
     struct kerb_journey journey = {.kind = trip->kind, .start_count = 1, .delays = &work->times.delays};
     for (; journey.goal_count < driver->goals.count; journey.goal_count++)
         journey.goals[journey.goal_count] = driver->goals.spots[journey.goal_count];
     for (uint32_t i = 0; i < driver->starts.count; i++) {
         struct kerb_spot start = journey.starts[0] = driver->starts.spots[i];
-        wait = kerb_measured_wait(&work->times, start.link, trip->depart);
+        double wait = kerb_measured_wait(&work->times, start.link, trip->depart);
         journey.depart = trip->depart + wait;
         if (kerb_lanes_matter(first->router, trip->kind))
             journey.start_lanes[0] = (uint8_t)kerb_starting_lanes(&first->demand, network, trip, start.link);
@@ -77,11 +103,19 @@ static bool find_quickest(const struct assignment *work, struct kerb_search *sea
 }
 
 /* The time that all would save on their quickest routes, as a share of the time on those. */
-static bool measure_gap(struct assignment *work, struct round *round)
+static bool measure_gap(struct assignment *work, const struct kerb_trial *run, struct round *round)
 {
     struct kerb_route_chooser *drivers = work->drivers.all.items;
     uint32_t count = work->drivers.all.count;
-    bool ok = true;
+    struct kerb_indices legs = {0};
+    bool ok = kerb_measured_times_take(&work->times, run);
+    for (uint32_t i = 0; ok && i < count; i++)
+        ok = price_route(work, run, &drivers[i], &legs);
+    free(legs.items);
+    if (!ok)
+        return false;
+    kerb_measured_times_close_roads(&work->times, &work->fitting->world->graph.scheme,
+                                    &work->drivers.arcs.links);
 #pragma omp parallel num_threads(kerb_fitting_threads(work->fitting)) reduction(&& : ok)
     {
         struct kerb_search *search = kerb_search_create(work->drivers.first.router);
@@ -205,7 +239,7 @@ static bool learn_from(struct assignment *work, const struct kerb_trial *run, st
     }
     work->kept = *round;
     work->boldness = kerb_min(work->boldness * sqrt(2), 1);
-    return kerb_measured_times_take(&work->times, run) && measure_gap(work, round) &&
+    return measure_gap(work, run, round) &&
            ((round->number > 1 && !is_better(round, &work->best)) || keep_as_best(work, round));
 }
 
@@ -244,6 +278,11 @@ static bool go_back_to_best(struct assignment *work, struct kerb_error *error)
     return ok;
 }
 
+static bool report_gap(struct kerb_fitting *fitting, double gap, struct kerb_error *error)
+{
+    return kerb_fitting_report(fitting, "relative_gap", kerb_report_number(gap, GAP_DECIMALS), error);
+}
+
 static bool report(struct assignment *work, struct kerb_error *error)
 {
     struct kerb_fitting *fitting = work->fitting;
@@ -263,8 +302,7 @@ static bool report(struct assignment *work, struct kerb_error *error)
         kerb_warn(fitting->warnings, "the routes have not come within --gap of equilibrium",
                   "the relative gap was %.3f at best, in round %u of %u", work->best.gap, work->best.number,
                   work->last.number);
-    return kerb_fitting_report(fitting, "relative_gap", kerb_report_number(work->best.gap, GAP_DECIMALS),
-                               error) &&
+    return report_gap(fitting, work->best.gap, error) &&
            kerb_fitting_report(fitting, "assignment",
                                json_pack("{sb sf sI sf so sO}", "converged", has_converged(work),
                                          "target_gap", work->settings->gap, "trips", (json_int_t)assigned,
@@ -273,28 +311,50 @@ static bool report(struct assignment *work, struct kerb_error *error)
                                error);
 }
 
-static bool seek(struct assignment *work, struct kerb_error *error)
+/* It has no times if nobody is free to choose, and must be freed even after a failure. */
+static bool start(struct assignment *work, struct kerb_error *error)
 {
-    const struct kerb_route_choosers *drivers = &work->drivers;
-    const struct kerb_demand *demand = &drivers->first.demand;
-    double end = work->fitting->world->graph.demand.end;
+    const struct kerb_world *world = work->fitting->world;
+    const struct kerb_demand *demand = &work->drivers.first.demand;
+    kerb_fitting_progress(work->fitting, "finding routes");
+    if (!kerb_route_choosers_create(&work->drivers, work->fitting, error))
+        return false;
+    if (work->drivers.all.count == 0)
+        return true;
+    double end = world->graph.demand.end;
     work->last_due = kerb_min(demand->trips.items[demand->trips.count - 1].depart, end > 0 ? end : INFINITY);
     work->history = json_array();
-    bool ok = (work->history &&
-               kerb_measured_times_create(&work->times, &work->fitting->world->network, drivers->first.router,
-                                          demand->trips.items[0].depart, work->last_due)) ||
-              KERB_NO_MEMORY(error);
-    while (ok && work->last.number < work->settings->rounds &&
-           !(work->last.number > 0 && has_converged(work))) {
-        if (work->last.number == 0)
-            kerb_fitting_progress(work->fitting, "round 1 of %u", work->settings->rounds);
-        else
-            kerb_fitting_progress(work->fitting, "round %u of %u: best gap %.1f %%, mean trip %.0f s",
-                                  work->last.number + 1, work->settings->rounds, 100 * work->best.gap,
-                                  work->best.mean_trip);
-        ok = run_round(work, error);
+    return (work->history &&
+            kerb_measured_times_create(&work->times, &world->network, work->drivers.first.router,
+                                       demand->trips.items[0].depart, work->last_due)) ||
+           KERB_NO_MEMORY(error);
+}
+
+static void free_assignment(struct assignment *work)
+{
+    json_decref(work->history);
+    kerb_measured_times_free(&work->times);
+    kerb_route_choosers_free(&work->drivers);
+}
+
+static bool seek(struct assignment *work, struct kerb_error *error)
+{
+    uint32_t rounds = work->settings->rounds;
+    kerb_fitting_progress(work->fitting, "round 1 of %u", rounds);
+    while (run_round(work, error)) {
+        if (work->last.number == rounds || has_converged(work))
+            return go_back_to_best(work, error) && report(work, error);
+        kerb_fitting_progress(work->fitting, "round %u of %u: best gap %.1f %%, mean trip %.0f s",
+                              work->last.number + 1, rounds, 100 * work->best.gap, work->best.mean_trip);
     }
-    return ok && go_back_to_best(work, error) && report(work, error);
+    return false;
+}
+
+static bool report_no_choice(const struct assignment *work, struct kerb_error *error)
+{
+    kerb_warn(work->fitting->warnings, "--assign changes nothing, as no trip is free to choose its route",
+              "%u trips on roads", work->drivers.first.demand.trips.count);
+    return report_gap(work->fitting, 0, error);
 }
 
 bool kerb_equilibrium_seek(struct kerb_fitting *fitting, const struct kerb_equilibrium_settings *settings,
@@ -303,17 +363,22 @@ bool kerb_equilibrium_seek(struct kerb_fitting *fitting, const struct kerb_equil
     if (fitting->world->graph.demand.flows.count == 0)
         return KERB_FAIL(error, "there is no demand to assign: give --demand, --matrix or --counts");
     struct assignment work = {fitting, settings, .boldness = 1};
-    kerb_fitting_progress(fitting, "finding routes");
-    bool ok = kerb_route_choosers_create(&work.drivers, fitting, error);
-    if (ok && work.drivers.all.count == 0) {
-        kerb_warn(fitting->warnings, "--assign changes nothing, as no trip is free to choose its route",
-                  "%u trips on roads", work.drivers.first.demand.trips.count);
-        ok = kerb_fitting_report(fitting, "relative_gap", json_real(0), error);
-    } else {
-        ok = ok && seek(&work, error);
-    }
-    json_decref(work.history);
-    kerb_measured_times_free(&work.times);
-    kerb_route_choosers_free(&work.drivers);
+    bool ok = start(&work, error) &&
+              (work.drivers.all.count > 0 ? seek(&work, error) : report_no_choice(&work, error));
+    free_assignment(&work);
+    return ok;
+}
+
+bool kerb_equilibrium_measure(struct kerb_fitting *fitting, struct kerb_error *error)
+{
+    struct assignment work = {.fitting = fitting};
+    struct kerb_trial *run = &work.drivers.first;
+    struct round round = {0};
+    bool ok =
+        start(&work, error) &&
+        (work.drivers.all.count == 0 || (kerb_trial_run(run, fitting, work.last_due + clearing_time, error) &&
+                                         (measure_gap(&work, run, &round) || KERB_NO_MEMORY(error)))) &&
+        report_gap(fitting, round.gap, error);
+    free_assignment(&work);
     return ok;
 }

@@ -13,4 +13,7 @@ struct kerb_equilibrium_settings {
 bool kerb_equilibrium_seek(struct kerb_fitting *fitting, const struct kerb_equilibrium_settings *settings,
                            struct kerb_error *error);
 
+/* Reports the relative gap of the routes as they are, for a demand that has been changed since. */
+bool kerb_equilibrium_measure(struct kerb_fitting *fitting, struct kerb_error *error);
+
 #endif

@@ -175,3 +175,38 @@ bool kerb_measured_times_take(struct kerb_measured_times *times, const struct ke
     free(survey.waits);
     return ok;
 }
+
+/* From the last middle before the closure on, so that no route counts on just getting through. */
+static void close_link(const struct kerb_measured_times *times, uint32_t link,
+                       const struct kerb_timed_closure *closure)
+{
+    const struct kerb_network *network = times->network;
+    const struct kerb_delays *delays = &times->delays;
+    const struct kerb_junction *junction = &network->junctions.items[network->links.items[link].from];
+    for (uint32_t turn = junction->first_connection;
+         turn < junction->first_connection + junction->connection_count; turn++) {
+        if (network->lanes.items[network->connections.items[turn].to_lane].link != link)
+            continue;
+        float *own = kerb_delays_of_turn(delays, turn);
+        for (uint32_t i = 0; i < delays->interval_count; i++) {
+            double middle = delays->begin + (i + 0.5) * delays->interval;
+            if (middle + delays->interval > closure->begin)
+                own[i] = (float)kerb_max(own[i], closure->end - middle);
+        }
+    }
+}
+
+void kerb_measured_times_close_roads(struct kerb_measured_times *times, const struct kerb_scheme *scheme,
+                                     const struct kerb_groups *arc_links)
+{
+    for (uint32_t number = 0; number < scheme->closures.count; number++) {
+        const struct kerb_timed_closure *closure = &scheme->closures.items[number];
+        for (uint32_t i = arc_links->first[closure->arc]; i < arc_links->first[closure->arc + 1]; i++)
+            if (closure->kinds & KERB_KIND_BIT(KERB_CAR) &&
+                !(kerb_open_lanes(times->network, KERB_CAR, arc_links->members[i]) &
+                  ~(unsigned)closure->lanes))
+                close_link(times, arc_links->members[i], closure);
+    }
+    if (scheme->closures.count > 0)
+        kerb_delays_commit(&times->delays);
+}

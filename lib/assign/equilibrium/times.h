@@ -20,6 +20,10 @@ void kerb_measured_times_free(struct kerb_measured_times *times);
 /* Replaces them with those of the motor vehicles of a run. False if memory ran out. */
 bool kerb_measured_times_take(struct kerb_measured_times *times, const struct kerb_trial *run);
 
+/* Adds the waits for roads that a scheme closes to cars, on which nobody has been to measure them. */
+void kerb_measured_times_close_roads(struct kerb_measured_times *times, const struct kerb_scheme *scheme,
+                                     const struct kerb_groups *arc_links);
+
 /* The seconds for which a trip that is due on a link waits to set off. */
 double kerb_measured_wait(const struct kerb_measured_times *times, uint32_t link, double due);
 

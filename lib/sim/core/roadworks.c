@@ -133,22 +133,30 @@ void kerb_roadworks_lift(struct kerb_core *core, uint32_t link, unsigned lanes)
     apply(core);
 }
 
+/* On the cycle lanes of its arc, or on the other links. */
+static bool post_along(struct kerb_core *core, const struct kerb_timed_closure *closure,
+                       const struct kerb_groups *arc_links, bool cycle_lanes)
+{
+    for (uint32_t i = arc_links->first[closure->arc]; i < arc_links->first[closure->arc + 1]; i++) {
+        struct kerb_lane_closure own = {arc_links->members[i], closure->lanes, closure->kinds, closure->begin,
+                                        closure->end};
+        if (((core->network->links.items[own.link].flags & KERB_LINK_CYCLE_LANE) != 0) == cycle_lanes &&
+            !post(core, own, -INFINITY))
+            return false;
+    }
+    return true;
+}
+
 /* One section of a scheme closes many arcs, of which those within junctions have no link. */
-static bool post_scheme(struct kerb_core *core, const struct kerb_groups *arc_links)
+static bool post_scheme(struct kerb_core *core, const struct kerb_groups *arc_links,
+                        const struct kerb_groups *cycle_links)
 {
     const struct kerb_timed_closure *closure = core->world->graph.scheme.closures.items;
     const struct kerb_timed_closure *end = closure + core->world->graph.scheme.closures.count;
     for (uint32_t posted = 0; closure < end; closure++) {
-        for (uint32_t i = arc_links->first[closure->arc]; i < arc_links->first[closure->arc + 1]; i++) {
-            uint32_t link = arc_links->members[i];
-            if ((closure->lanes == KERB_WHOLE_ROAD ||
-                 !(core->network->links.items[link].flags & KERB_LINK_CYCLE_LANE)) &&
-                !post(core,
-                      (struct kerb_lane_closure){link, closure->lanes, closure->kinds, closure->begin,
-                                                 closure->end},
-                      -INFINITY))
-                return false;
-        }
+        if (!post_along(core, closure, arc_links, false) ||
+            (closure->lanes == KERB_WHOLE_ROAD && !post_along(core, closure, cycle_links, true)))
+            return false;
         if (closure + 1 < end && closure[1].begin == closure->begin && closure[1].end == closure->end)
             continue;
         if (posted == core->roadworks.closures.count)
@@ -165,8 +173,11 @@ bool kerb_roadworks_create(struct kerb_core *core)
     if (core->world->graph.scheme.closures.count == 0)
         return true;
     struct kerb_groups arc_links = {0};
-    bool ok =
-        kerb_arc_links_build(&arc_links, &core->world->graph, core->network) && post_scheme(core, &arc_links);
+    struct kerb_groups cycle_links = {0};
+    bool ok = kerb_arc_links_build(&arc_links, &core->world->graph, core->network) &&
+              kerb_arc_cycle_links_build(&cycle_links, &core->world->graph, core->network) &&
+              post_scheme(core, &arc_links, &cycle_links);
+    kerb_groups_free(&cycle_links);
     kerb_groups_free(&arc_links);
     if (ok)
         apply(core);
