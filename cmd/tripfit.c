@@ -24,7 +24,7 @@ struct settings {
     const char *report, *trips;
 };
 
-static const double usual_gap = 0.02;
+static const double usual_gap = 0.01;
 
 /* Those of simrun's options that say how the traffic is simulated. */
 static const char *const run_options[] = {"model", "preset", "params",   "set",
@@ -209,7 +209,7 @@ static uint32_t list_options(struct settings *settings, struct kerb_option *opti
         {"counts", "FILE", "counts of links and turns to fit the demand to", .text = &settings->counts},
         {"assign", "N", "seek routes in equilibrium, in at most so many rounds", .integer = &settings->rounds,
          .low = 1, .high = 10000},
-        {"gap", "SHARE", "the relative gap at which that stops, if not 0.02", .number = &settings->gap,
+        {"gap", "SHARE", "the relative gap at which that stops, if not 0.01", .number = &settings->gap,
          .high = 1},
         {"report", "FILE", "write how well the demand fits, as JSON", .text = &settings->report,
          .incidental = true},

@@ -1,7 +1,7 @@
 /* Traversals are read from the samples of each step, so they come alike from every engine. */
 #include "assign/trial.h"
 
-#include "sim/sim.h"
+#include "sim/run.h"
 
 #include <stdlib.h>
 
@@ -9,8 +9,7 @@ enum {
     MOST_SKIPPED = 4 /* links that a vehicle can pass within one step */
 };
 
-static const double lane_step = 0.5, area_step = 0.1; /* s, as in a run of simrun */
-static const double crawl = 0.1;                      /* m/s */
+static const double crawl = 0.1; /* m/s */
 
 /* Where a vehicle was last seen. */
 struct sighting {
@@ -216,8 +215,7 @@ bool kerb_trial_run(struct kerb_trial *trial, const struct kerb_fitting *fitting
     struct kerb_scenario scenario = {fitting->world, trial->router, &trial->demand, fitting->parameters};
     struct kerb_sim_settings settings = {
         .model = (enum kerb_driver_model)fitting->run.model,
-        .step = isnan(fitting->run.step) ? (kerb_demand_uses_areas(&trial->demand) ? area_step : lane_step)
-                                         : fitting->run.step,
+        .step = isnan(fitting->run.step) ? kerb_usual_step(&trial->demand) : fitting->run.step,
         .end = end,
         .seed = (uint64_t)fitting->run.seed,
         .threads = kerb_fitting_threads(fitting),

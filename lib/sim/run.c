@@ -15,6 +15,11 @@ enum {
     PROGRESS_UPDATES = 200000
 };
 
+double kerb_usual_step(const struct kerb_demand *demand)
+{
+    return kerb_demand_uses_areas(demand) ? area_step : lane_step;
+}
+
 /* With no demand asked for, it is the stream's; or else a light load of random trips, or of walks if the
  * world has no lanes. */
 static struct kerb_demand_settings demand_settings(const struct kerb_run *run, const struct kerb_world *world)
@@ -54,7 +59,8 @@ static bool add_record(struct kerb_run *run, struct kerb_world *world, struct ke
         &(struct kerb_command){.options = options, .option_count = KERB_RUN_OPTION_COUNT});
     char *changes = kerb_parameters_changes(run->parameters);
     const char *remark = run->sim->control.changed ? " # changed while it ran" : "";
-    size_t size = changes && flags ? strlen(flags) + strlen(changes) + strlen(remark) + sizeof "simrun  # " : 0;
+    size_t size =
+        changes && flags ? strlen(flags) + strlen(changes) + strlen(remark) + sizeof "simrun  # " : 0;
     char *text = size ? malloc(size) : NULL;
     if (text)
         (void)snprintf(text, size, "%s%s%s%s%s", strcmp(run->tool, "simrun") == 0 ? "" : "simrun ", flags,
@@ -173,11 +179,11 @@ bool kerb_run_start(struct kerb_run *run, const struct kerb_world *world, struct
     if (asked.stored && isnan(run->settings.end) && world->graph.demand.end > 0)
         run->used.end = world->graph.demand.end;
     run->misused = !read_settings(&run->used, &world->graph, &run->sim_settings, error);
-    if (run->misused || !kerb_demand_create(&run->demand, &run->router, &asked, &world->graph, &world->network,
-                                            run->parameters, warnings, error))
+    if (run->misused || !kerb_demand_create(&run->demand, &run->router, &asked, &world->graph,
+                                            &world->network, run->parameters, warnings, error))
         return false;
     if (isnan(run->used.step))
-        run->used.step = kerb_demand_uses_areas(&run->demand) ? area_step : lane_step;
+        run->used.step = kerb_usual_step(&run->demand);
     run->sim_settings.step = run->used.step;
     return kerb_run_restart(run, error);
 }
@@ -196,7 +202,8 @@ bool kerb_run_until(struct kerb_run *run, double time, struct kerb_error *error)
 bool kerb_run_write_tracks(struct kerb_run *run, struct kerb_output *output, struct kerb_error *error)
 {
     struct kerb_world recorded;
-    bool ok = add_record(run, &recorded, error) && kerb_recorder_write(&run->recorder, &recorded, output, error);
+    bool ok =
+        add_record(run, &recorded, error) && kerb_recorder_write(&run->recorder, &recorded, output, error);
     forget_record(run, &recorded);
     return ok;
 }
@@ -207,8 +214,9 @@ void kerb_run_warn_of_unfinished(const struct kerb_run *run)
     uint32_t unfinished = core->tally.trips.running + core->tally.trips.waiting;
     if (unfinished > 0 && isnan(run->settings.end))
         kerb_warn(core->warnings,
-                  isnan(run->used.end) ? "the run stopped by itself with trips unfinished (see --end)"
-                                       : "the run stopped at the scenario's end with trips unfinished (see --end)",
+                  isnan(run->used.end)
+                      ? "the run stopped by itself with trips unfinished (see --end)"
+                      : "the run stopped at the scenario's end with trips unfinished (see --end)",
                   "%u of them, at %g s", unfinished, core->now);
 }
 

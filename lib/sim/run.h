@@ -28,13 +28,17 @@ struct kerb_run {
     struct kerb_demand demand;
     struct kerb_router *router;
     struct kerb_sim *sim;
-    struct kerb_recorder recorder;                      /* has no writer unless there are trajectories */
-    struct KERB_ARRAY(struct kerb_trip_event) refusals; /* of the trips that have turned out to be unroutable */
-    double step_seconds;                                /* of wall time */
+    struct kerb_recorder recorder; /* has no writer unless there are trajectories */
+    struct KERB_ARRAY(struct kerb_trip_event)
+        refusals;        /* of the trips that have turned out to be unroutable */
+    double step_seconds; /* of wall time */
     uint64_t next_progress;
     uint32_t network_checksum, parameters_checksum; /* for states, once `has_checksums` */
     bool has_checksums;
 };
+
+/* The step of a run that is given none, s. */
+double kerb_usual_step(const struct kerb_demand *demand);
 
 bool kerb_run(struct kerb_run *run, const struct kerb_world *world, struct kerb_warnings *warnings,
               struct kerb_error *error);
@@ -43,8 +47,8 @@ bool kerb_run(struct kerb_run *run, const struct kerb_world *world, struct kerb_
 bool kerb_run_start(struct kerb_run *run, const struct kerb_world *world, struct kerb_warnings *warnings,
                     struct kerb_error *error);
 
-/* Goes back to the start, with the same demand. Not for one that writes straight to its `tracks`. After a failure
- * of this or of the next, the run can only be freed. */
+/* Goes back to the start, with the same demand. Not for one that writes straight to its `tracks`. After a
+ * failure of this or of the next, the run can only be freed. */
 bool kerb_run_restart(struct kerb_run *run, struct kerb_error *error);
 
 /* Steps until the clock has reached `time`, or the run is over. */
