@@ -19,6 +19,9 @@ KERB_LIBS = -Wl,--as-needed -fopenmp $(shell pkg-config --libs $(PACKAGES)) -lbz
 AVX2_CFLAGS := $(if $(filter x86_64%,$(shell $(CC) -dumpmachine)),-mavx2 -DKERB_WIDE_AVX2)
 SANITIZE_CFLAGS := -O1 -g1 -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 
+# $(call brief,VERB) before a command prints the verb and the file in its place. V=1 prints the command itself.
+brief = $(if $(filter 1,$(V)),,@$(if $(findstring s,$(firstword -$(MAKEFLAGS))),,printf '%-8s %s\n' $(1) $(or $(2),$@);))
+
 find_files = $(sort $(shell find $(1) -type f -name '$(2)'))
 SOURCES := $(call find_files,cmd lib,*.c)
 HEADERS := $(call find_files,cmd lib,*.h)
@@ -41,7 +44,7 @@ MORE_CHECKS := check-design check-walking check-walkers check-streets check-call
 	$(MORE_CHECKS) setup-fuzz fuzz fuzzers $(FUZZ_NAMES:%=fuzz-%)
 .DELETE_ON_ERROR:
 
-all: $(TOOLS) $(BUILD)/libkerb.a $(BUILD)/public/libkerb.a $(if $(PIC_CFLAGS),python) ## build the library and the tools
+all: $(TOOLS) $(BUILD)/libkerb.a $(BUILD)/public/libkerb.a $(if $(PIC_CFLAGS),python) ## build the library and the tools; V=1 shows each command
 
 help:
 	@sed -n 's/^\([a-z-]*\):.*## /\1:/p' Makefile | awk -F: '{ printf "  %-13s %s\n", $$1, $$2 }'
@@ -78,7 +81,7 @@ $(addprefix $(BUILD)/found/,build test deb lint fuzz experiments): $(BUILD)/foun
 
 $(OBJECTS): $(BUILD)/obj/%.o: %.c | $(BUILD)/found/build $(PBF_CODE).h
 	@mkdir -p $(@D)
-	$(CC) $(KERB_CFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
+	$(call brief,compile,$<) $(CC) $(KERB_CFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
 
 $(TEST_OBJECTS): | $(BUILD)/found/test
 
@@ -88,19 +91,20 @@ $(BUILD)/obj/lib/models/forces/%.o $(BUILD)/obj/lib/models/wayfinding/%.o $(BUIL
 
 $(BUILD)/gen/%.pb-c.c $(BUILD)/gen/%.pb-c.h: lib/%.proto | $(BUILD)/found/build
 	@mkdir -p $(@D)
-	protoc-c --proto_path=lib --c_out=$(BUILD)/gen $<
+	$(call brief,generate) protoc-c --proto_path=lib --c_out=$(BUILD)/gen $<
 
 $(PBF_CODE).o: $(PBF_CODE).c
-	$(CC) $(KERB_CFLAGS) $(CFLAGS) -c $< -o $@
+	$(call brief,compile,$<) $(CC) $(KERB_CFLAGS) $(CFLAGS) -c $< -o $@
 
 $(filter $(BUILD)/obj/lib/import/osm/pbf%,$(OBJECTS)): $(PBF_CODE).h
 
-# roadview's page: its styles and scripts go into its HTML, and that into a C array.
+# roadview's page: its styles, and its scripts without indents or comments, go into its HTML, and that into a C array.
 PAGE := lib/export/page
-PAGE_SCRIPTS := $(addprefix $(PAGE)/,data.js ground.js traffic.js panels.js sketch.js viewer.js)
+PAGE_SCRIPTS := $(filter-out %/viewer.js,$(call find_files,$(PAGE),*.js)) $(PAGE)/viewer.js
 $(BUILD)/gen/export/page/page.inc: $(PAGE)/page.html $(PAGE)/page.css $(PAGE_SCRIPTS)
 	@mkdir -p $(@D)
-	@sed -e '/\/\* styles/r $(PAGE)/page.css' $(foreach script,$(PAGE_SCRIPTS),-e '/\/\* scripts/r $(script)') $< | \
+	@sed 's/^ *//; /^\/\*.*\*\/$$/d; /^\/\*/,/\*\/$$/d' $(PAGE_SCRIPTS) >$(@D)/page.js
+	$(call brief,generate) sed -e '/\/\* styles/r $(PAGE)/page.css' -e '/\/\* scripts/r $(@D)/page.js' $< | \
 		od -An -v -tu1 | sed 's/[0-9][0-9]*/&,/g' >$@
 
 $(BUILD)/obj/$(PAGE)/page.o $(BUILD)/lint/$(PAGE)/page.typed: $(BUILD)/gen/export/page/page.inc
@@ -122,14 +126,14 @@ $(BUILD)/obj/lib/sim/state_file.o $(BUILD)/lint/lib/sim/state_file.typed: $(BUIL
 
 $(BUILD)/libkerb.a: $(LIB_OBJECTS)
 	@rm -f $@
-	$(AR) qcs $@ $^
+	$(call brief,archive) $(AR) qcs $@ $^
 
 $(TOOLS): $(BUILD)/bin/%: $(BUILD)/obj/cmd/%.o $(SHARED_OBJECTS) $(BUILD)/libkerb.a
 	@mkdir -p $(@D)
-	$(CC) $(CFLAGS) $(LDFLAGS) $^ $(KERB_LIBS) -o $@
+	$(call brief,link) $(CC) $(CFLAGS) $(LDFLAGS) $^ $(KERB_LIBS) -o $@
 
 $(BUILD)/unit-tests: $(TEST_OBJECTS) $(BUILD)/libkerb.a
-	$(CC) $(CFLAGS) $(LDFLAGS) $^ $(KERB_LIBS) $(shell pkg-config --libs criterion) -o $@
+	$(call brief,link) $(CC) $(CFLAGS) $(LDFLAGS) $^ $(KERB_LIBS) $(shell pkg-config --libs criterion) -o $@
 
 clean: ## remove all that was built
 	rm -rf $(BUILD)
@@ -146,14 +150,14 @@ $(BUILD)/public/libkerb.a: $(BUILD)/libkerb.a
 	@echo 'int main(void) { return 0; }' | $(CC) $(CFLAGS) $(LDFLAGS) $(@D)/kerb.o -x c - $(KERB_LIBS) -o $(@D)/probe
 	@echo $(filter -L%,$(LDFLAGS) $(KERB_LIBS)) $$(objdump -p $(@D)/probe | \
 		awk '$$1 == "NEEDED" && $$2 !~ /^(ld|lib(c|asan|ubsan)\.)/ { print "-l:" $$2 }') -ldl >$(@D)/libs
-	$(AR) qcs $@ $(@D)/kerb.o
+	$(call brief,archive) $(AR) qcs $@ $(@D)/kerb.o
 	@rm $(@D)/probe $(@D)/kerb.o
 
 # The shared library has the same names, and no others.
 $(BUILD)/public/libkerb.so.0: $(BUILD)/libkerb.a
 	@mkdir -p $(@D)
 	@echo '{ global: $(PUBLIC_NAMES:%=%;) local: *; };' >$(@D)/names
-	@$(CC) -shared $(CFLAGS) $(LDFLAGS) -Wl,-soname,$(@F),--version-script,$(@D)/names,--no-undefined,-z,nodelete \
+	$(call brief,link) $(CC) -shared $(CFLAGS) $(LDFLAGS) -Wl,-soname,$(@F),--version-script,$(@D)/names,--no-undefined,-z,nodelete \
 		$(PUBLIC_NAMES:%=-u %) $< $(KERB_LIBS) -o $@
 
 python: $(BUILD)/python/kerb/__init__.py ## build the Python module, for use with PYTHONPATH=build/python
@@ -216,7 +220,7 @@ bench: all $(BUILD)/bare-kernel ## measure speed and size, beside SUMO; BENCHMAR
 	$(WITH_TOOLS) KERB_KERNEL=$(abspath $(BUILD)/bare-kernel) scripts/bench/run $(BENCHMARKS)
 
 $(BUILD)/bare-kernel: $(call objects_of,lib/sim/lane/kernel/kernel_bench.c)
-	$(CC) $(CFLAGS) $(LDFLAGS) $^ -fopenmp -lm -o $@
+	$(call brief,link) $(CC) $(CFLAGS) $(LDFLAGS) $^ -fopenmp -lm -o $@
 
 # The experiments' own Makefile runs in its folder.
 EXPERIMENT = $(MAKE) --no-print-directory -C scripts/experiments BUILD=$(if $(filter /%,$(BUILD)),,../../)$(BUILD) \
@@ -257,7 +261,7 @@ $(BUILD)/fuzz/seeds/made: scripts/tests/fuzz-seeds $(wildcard testdata/inputs/* 
 
 $(BUILD)/fuzzers/%: $(call objects_of,$(FUZZ_SOURCES) lib/base/files/fuzz_fixture.c) $(BUILD)/libkerb.a
 	@mkdir -p $(@D)
-	$(CC) $(CFLAGS) -fsanitize=fuzzer $(LDFLAGS) $(filter %/$*_fuzz.o %_fixture.o %.a,$^) $(KERB_LIBS) -o $@
+	$(call brief,link) $(CC) $(CFLAGS) -fsanitize=fuzzer $(LDFLAGS) $(filter %/$*_fuzz.o %_fixture.o %.a,$^) $(KERB_LIBS) -o $@
 
 # Checking the code. Each file's result is kept until it or a header of its changes.
 
