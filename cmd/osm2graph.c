@@ -12,15 +12,17 @@ static void show_progress(void *tool, uint64_t objects)
     tool_progress(tool, "read %" PRIu64 " nodes and ways", objects);
 }
 
-static bool run(struct tool *tool, struct kerb_osm_settings settings, bool buildings, bool footways)
+static bool run(struct tool *tool, struct kerb_osm_settings settings, bool buildings, bool footways,
+                const char *credit)
 {
     struct kerb_output *output = tool_open(tool, tool->output, TOOL_BINARY);
     struct kerb_input *input = NULL;
-    struct kerb_world world = {.backdrop.credit = strdup(KERB_OSM_CREDIT)};
+    struct kerb_world world = {.backdrop.credit = credit ? strdup(credit) : NULL};
+    settings.credit = credit ? NULL : &world.backdrop.credit;
     settings.buildings = buildings ? &world.backdrop : NULL;
     settings.footways = footways ? &world.footways : NULL;
     enum kerb_side_source source;
-    bool ok = output && (world.backdrop.credit || KERB_NO_MEMORY(&tool->error)) &&
+    bool ok = output && (!credit || world.backdrop.credit || KERB_NO_MEMORY(&tool->error)) &&
               kerb_input_open(&input, tool->input, &tool->error) &&
               kerb_osm_import(input, &settings, &world.graph, &source, &tool->warnings, &tool->error);
     if (ok && source != KERB_SIDE_GIVEN)
@@ -39,6 +41,7 @@ int main(int argc, char **argv)
         .side = KERB_SIDE_UNKNOWN, .progress = show_progress, .progress_context = &tool};
     bool no_buildings = false;
     bool no_footways = false;
+    const char *credit = NULL;
     int64_t threads = 0;
     double bounds[] = {NAN, NAN, NAN, NAN};
     const struct kerb_option options[] = {
@@ -52,6 +55,7 @@ int main(int argc, char **argv)
          .flag = &no_buildings},
         {"no-footways", NULL, "leave out footways, crossings and pavement tags, which only pedestrians use",
          .flag = &no_footways},
+        {"credit", "TEXT", "whose data this is, if not OpenStreetMap's", .text = &credit},
         {"threads", "N", "the most threads to use, if not one a core", .integer = &threads, .low = 1,
          .high = KERB_MOST_THREADS, .incidental = true},
     };
@@ -71,5 +75,5 @@ int main(int argc, char **argv)
     }
     settings.threads = (int)threads;
     tool_prepare_heap();
-    return tool_finish(&tool, run(&tool, settings, !no_buildings, !no_footways));
+    return tool_finish(&tool, run(&tool, settings, !no_buildings, !no_footways, credit));
 }

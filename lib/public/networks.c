@@ -35,13 +35,14 @@ static bool adopt(struct kerb *kerb, struct kerb_world *world, bool read)
 bool kerb_import_osm(struct kerb *kerb, const char *path, const char *side)
 {
     kerb_enter(kerb);
-    struct kerb_world world = {.backdrop.credit = strdup(KERB_OSM_CREDIT)};
-    struct kerb_osm_settings settings = {
-        .side = KERB_SIDE_UNKNOWN, .buildings = &world.backdrop, .footways = &world.footways};
+    struct kerb_world world = {0};
+    struct kerb_osm_settings settings = {.side = KERB_SIDE_UNKNOWN,
+                                         .buildings = &world.backdrop,
+                                         .footways = &world.footways,
+                                         .credit = &world.backdrop.credit};
     struct kerb_input *input = NULL;
     enum kerb_side_source source;
-    bool ok = (world.backdrop.credit || KERB_NO_MEMORY(&kerb->error)) &&
-              (!side || kerb_choose_name("side", kerb_side_names, side, &settings.side, &kerb->error)) &&
+    bool ok = (!side || kerb_choose_name("side", kerb_side_names, side, &settings.side, &kerb->error)) &&
               kerb_input_open(&input, path, &kerb->error) &&
               kerb_osm_import(input, &settings, &world.graph, &source, &kerb->warnings, &kerb->error) &&
               kerb_world_record(&world, "libkerb", "osm2graph", &kerb->error);

@@ -98,7 +98,7 @@ async function checkControls() {
 async function checkText() {
     await open(thinnedPage);
     assert.match(await text("note"), /thinned to 1 frame in \d/);
-    assert.match(await text("credit"), /OpenStreetMap/);
+    assert.match(await text("credit"), /invented/);
     await checkDrawing();
     await open(oddPage);
     await press("map");

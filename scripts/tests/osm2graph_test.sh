@@ -41,6 +41,18 @@ test_bbox_cuts_at_its_sides() {
     expect_error 2 '--bbox' osm2graph --bbox 9,50,10 "$TESTDATA/town.osm"
 }
 
+test_only_its_own_data_credits_openstreetmap() {
+    local town=$TESTDATA/town.osm
+    credit() {
+        osm2graph "$@" | roadexport --format geojson | jq -r .attribution
+    }
+    expect_equal "$(credit "$town")" 'A town invented for Kerb'
+    expect_equal "$(credit --credit 'County survey' "$town")" 'County survey'
+    expect_equal "$(sed 's/ copyright="[^"]*"//' "$town" | credit)" '© OpenStreetMap contributors'
+    expect_equal "$(sed 's/A town invented for Kerb/OpenStreetMap and contributors/' "$town" | credit)" \
+        '© OpenStreetMap contributors'
+}
+
 test_threads_change_no_byte() {
     for file in town.osm town.osm.pbf; do
         osm2graph --threads 1 "$TESTDATA/$file" -o one.graph

@@ -53,7 +53,7 @@ test_names_stay_text() {
     roadexport town.road -o roads.geojson
     expect_equal "$(jq -r '[.features[].properties.name] | max' roads.geojson)" "$AWKWARD"
     expect_not_in roads.geojson '<'
-    expect_in roads.geojson 'OpenStreetMap contributors'
+    expect_in roads.geojson 'A town invented for Kerb'
     roadexport town.road -o roads.shp
     expect_in roads.dbf "$AWKWARD"
     roadexport town.road -o town.xodr

@@ -34,8 +34,8 @@ test_every_stream_is_drawn_in_every_format_and_repeatably() {
         done
         expect_equal "$(od -An -tu1 -j16 -N8 "$stream.png" | xargs)" '0 0 1 64 0 0 0 240'
         expect_equal "$(head -c 4 "$stream.pdf")" %PDF
-        expect_in "$stream.svg" '<desc>© OpenStreetMap contributors</desc>'
-        expect_in "$stream.html" '© OpenStreetMap contributors'
+        expect_in "$stream.svg" '<desc>A town invented for Kerb</desc>'
+        expect_in "$stream.html" 'A town invented for Kerb'
     done
 }
 

@@ -23,6 +23,15 @@ void kerb_osm_extract_free(struct kerb_osm_extract *extract)
     free(extract->marked.items);
     free(extract->restrictions.items);
     free(extract->members.items);
+    free(extract->credit);
+}
+
+bool kerb_osm_add_copyright(struct kerb_osm_extract *extract, const char *text, struct kerb_error *error)
+{
+    if (extract->credit || !*text || strstr(text, "OpenStreetMap"))
+        return true;
+    extract->credit = strdup(text);
+    return extract->credit || KERB_NO_MEMORY(error);
 }
 
 bool kerb_osm_add_place(struct kerb_osm_extract *extract, int64_t id, struct kerb_vec lonlat,

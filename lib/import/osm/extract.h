@@ -96,6 +96,7 @@ struct kerb_osm_extract {
     struct KERB_ARRAY(struct kerb_osm_member) members;
     uint32_t settled_members; /* the rest are of the relation being read */
     struct kerb_box bounds;   /* degrees; KERB_EMPTY_BOX if the file gives none */
+    char *credit;             /* owned; NULL unless the file says that it is not OpenStreetMap's */
     struct kerb_side_votes votes;
     int given_side; /* enum kerb_side, or KERB_SIDE_UNKNOWN */
     enum kerb_side_source side_source;
@@ -133,6 +134,7 @@ bool kerb_osm_read_xml(struct kerb_input *input, struct kerb_osm_extract *extrac
 bool kerb_osm_read_pbf(struct kerb_input *input, struct kerb_osm_extract *extract, struct kerb_error *error);
 
 /* What the readers call. A relation's members come before it. */
+bool kerb_osm_add_copyright(struct kerb_osm_extract *extract, const char *text, struct kerb_error *error);
 bool kerb_osm_add_place(struct kerb_osm_extract *extract, int64_t id, struct kerb_vec lonlat,
                         struct kerb_error *error);
 bool kerb_osm_add_node_tags(struct kerb_osm_extract *extract, int64_t id, const struct kerb_tags *tags,

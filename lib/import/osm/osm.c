@@ -195,6 +195,10 @@ bool kerb_osm_import(struct kerb_input *input, const struct kerb_osm_settings *s
     if (ok)
         *side_source = extract.side_source;
     ok = ok && kerb_osm_place_stops(&extract, settings->box, graph, error);
+    if (ok && settings->credit) {
+        *settings->credit = strdup(extract.credit ? extract.credit : KERB_OSM_CREDIT);
+        ok = *settings->credit || KERB_NO_MEMORY(error);
+    }
     kerb_survey_free(&survey);
     kerb_osm_extract_free(&extract);
     return ok;

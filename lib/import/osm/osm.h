@@ -14,7 +14,8 @@ struct kerb_osm_settings {
     const char *crs;            /* NULL for a transverse Mercator centred on the roads */
     struct kerb_backdrop *buildings; /* where to add them; NULL to leave them and the squares out */
     struct kerb_footways *footways;  /* likewise */
-    int threads;                     /* the most to use, or 0 for one a core; the graph is the same */
+    char **credit; /* where to leave whose data it is, for the caller to free; may be NULL */
+    int threads;   /* the most to use, or 0 for one a core; the graph is the same */
 
     /* May be NULL. It is called often while the file is read, by one thread at a time, with the nodes and
      * ways so far. */

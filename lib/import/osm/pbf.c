@@ -287,6 +287,13 @@ static bool read_header(struct reader *reader)
                              "`osmium cat`",
                              feature);
     }
+    static const char copyright[] = "copyright=";
+    for (size_t i = 0; i < header->n_optional_features; i++) {
+        const char *feature = header->optional_features[i];
+        if (strncmp(feature, copyright, strlen(copyright)) == 0 &&
+            !kerb_osm_add_copyright(reader->extract, feature + strlen(copyright), reader->error))
+            return false;
+    }
     const Kerb__Pbf__Bounds *bounds = header->bounds;
     if (bounds && bounds->west < bounds->east && bounds->south < bounds->north) {
         struct kerb_vec low = {(double)bounds->west / NANODEGREES, (double)bounds->south / NANODEGREES};

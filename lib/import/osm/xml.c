@@ -82,9 +82,14 @@ static bool open_root(struct reader *reader, const char *name, const struct kerb
     struct kerb_xml_span version = kerb_xml_attribute(tag, "version");
     if (!version.start)
         return KERB_FAIL(reader->error, "<osm> has no version: write <osm version=\"0.6\">");
-    return span_is(version, "0.6") ||
-           KERB_FAIL(reader->error, "this is version %.*s of OSM XML, and only 0.6 is read",
-                     KERB_XML_QUOTED(version));
+    if (!span_is(version, "0.6"))
+        return KERB_FAIL(reader->error, "this is version %.*s of OSM XML, and only 0.6 is read",
+                         KERB_XML_QUOTED(version));
+    struct kerb_xml_span copyright = kerb_xml_attribute(tag, "copyright");
+    char text[KERB_MAX_TAG_LENGTH + 1] = "";
+    if (copyright.start)
+        text[kerb_xml_copy(copyright, text, KERB_MAX_TAG_LENGTH)] = '\0';
+    return kerb_osm_add_copyright(reader->extract, text, reader->error);
 }
 
 static bool read_bounds(struct reader *reader, const struct kerb_xml_element *tag)
