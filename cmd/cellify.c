@@ -2,69 +2,24 @@
 #include "layout/cellify.h"
 #include "base/files/input.h"
 #include "base/limits.h"
-#include "base/text/text.h"
-#include "design/read/geojson.h"
+#include "demand/turning_flows.h"
+#include "design/read/polygons.h"
 #include "layout/plans.h"
 #include "layout/shared_street.h"
 #include "shared/heap.h"
 #include "shared/tool.h"
 
 #include <stdlib.h>
-#include <string.h>
-#include <strings.h>
 
 struct settings {
     struct kerb_cellify_settings cellify;
+    struct kerb_demand_settings demand;
     struct kerb_words shared_streets;
     double shared_speed; /* km/h */
     const char *write_plans;
     int64_t threads;
     bool compress;
 };
-
-static bool names_a_file(const char *word)
-{
-    const char *ending = strrchr(word, '.');
-    return ending && (strcasecmp(ending, ".geojson") == 0 || strcasecmp(ending, ".json") == 0);
-}
-
-static bool read_geojson(struct tool *tool, const char *path, struct kerb_features *features)
-{
-    struct kerb_text *text = NULL;
-    char *whole = NULL;
-    size_t size;
-    features->name = strdup(path);
-    bool ok = (features->name || KERB_NO_MEMORY(&tool->error)) &&
-              kerb_text_open(&text, path, &tool->warnings, &tool->error) &&
-              kerb_text_read_all(text, KERB_LARGEST_DOCUMENT, &whole, &size, &tool->error) &&
-              kerb_geojson_parse(features, whole, size, &tool->warnings, &tool->error);
-    free(whole);
-    kerb_text_close(text);
-    return ok;
-}
-
-static bool read_polygons(struct tool *tool, const char *path, struct kerb_graph *graph,
-                          struct kerb_scene *polygons)
-{
-    struct kerb_features features = {0};
-    uint32_t before = polygons->zones.count;
-    bool ok = read_geojson(tool, path, &features) &&
-              kerb_features_place(&features, &(struct kerb_placing){0}, &graph->crs, &tool->error);
-    for (uint32_t i = 0; ok && i < features.list.count; i++) {
-        const struct kerb_feature *feature = &features.list.items[i];
-        if (feature->geometry != KERB_GEOMETRY_POLYGON)
-            continue;
-        ok = kerb_scene_add_zone(polygons, (struct kerb_zone){0});
-        for (uint32_t k = feature->first_part; ok && k < feature->first_part + feature->part_count; k++)
-            ok = kerb_scene_add_ring(polygons, features.points.items + features.parts.items[k].first_point,
-                                     features.parts.items[k].point_count);
-        if (ok || KERB_NO_MEMORY(&tool->error))
-            (void)kerb_scene_drop_empty(polygons);
-    }
-    kerb_features_free(&features);
-    return ok && (polygons->zones.count > before ||
-                  KERB_FAIL(&tool->error, "%s: it has no polygon: draw one round the street", path));
-}
 
 static bool share_streets(struct tool *tool, const struct settings *settings, struct kerb_world *world)
 {
@@ -74,8 +29,9 @@ static bool share_streets(struct tool *tool, const struct settings *settings, st
     struct kerb_scene polygons = {0};
     bool ok = true;
     for (uint32_t i = 0; ok && i < given->count; i++)
-        ok = names_a_file(given->items[i])
-                 ? read_polygons(tool, given->items[i], &world->graph, &polygons)
+        ok = kerb_names_geojson(given->items[i])
+                 ? kerb_polygons_read(given->items[i], &world->graph.crs, &polygons, &tool->warnings,
+                                      &tool->error)
                  : KERB_PUSH(words, given->items[i]) || KERB_NO_MEMORY(&tool->error);
     struct kerb_street_choice choice = {words.items, words.count, &polygons, settings->shared_speed / kmh};
     ok = ok && (given->count == 0 || kerb_share_streets(world, &choice, &tool->warnings, &tool->error));
@@ -110,7 +66,7 @@ static bool run(struct tool *tool, const struct settings *settings)
 
 int main(int argc, char **argv)
 {
-    struct settings settings = {.cellify = KERB_CELLIFY_DEFAULTS, .shared_speed = 20};
+    struct settings settings = {.cellify = KERB_CELLIFY_DEFAULTS, .demand.seed = 1, .shared_speed = 20};
     const struct kerb_option options[] = {
         {"cell", "M", "the length of a cell", .number = &settings.cellify.cell_length, .low = 1,
          .high = 1000},
@@ -127,6 +83,8 @@ int main(int argc, char **argv)
          .flag = &settings.cellify.fixed_time},
         {"plans", "FILE", "read signal plans, in place of the ones that would be made",
          .text = &settings.cellify.plans},
+        {"demand", "FILE", "the trips by which a plan's splits are set, in place of the stream's own",
+         .text = &settings.demand.path},
         {"write-plans", "FILE", "write the signal plans as text to edit", .text = &settings.write_plans,
          .incidental = true},
         {"compress", NULL, "deflate the stream", .flag = &settings.compress, .incidental = true},
@@ -144,7 +102,11 @@ int main(int argc, char **argv)
     if (settings.cellify.plans && kerb_path_is_standard(settings.cellify.plans) &&
         kerb_path_is_standard(tool.input))
         tool_misuse(&tool, "the graph and --plans cannot both come from standard input");
-    settings.cellify.threads = (int)settings.threads;
+    if (settings.demand.path && kerb_path_is_standard(settings.demand.path) &&
+        kerb_path_is_standard(tool.input))
+        tool_misuse(&tool, "the graph and --demand cannot both come from standard input");
+    settings.cellify.threads = settings.demand.threads = (int)settings.threads;
+    settings.cellify.flows = (struct kerb_flow_source){kerb_count_turning_flows, &settings.demand};
     tool_prepare_heap();
     return tool_finish(&tool, run(&tool, &settings));
 }

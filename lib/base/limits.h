@@ -74,7 +74,9 @@ static inline bool kerb_may_expand(uint64_t size, double expanded)
 #define KERB_MOST_JUNCTION_VALUES 100000 /* parameters that are set for one junction each */
 #define KERB_MOST_COUNTS 5000000
 #define KERB_MOST_COUNT_SITES 100000
-#define KERB_MOST_COUNTED_DAYS 7 /* from the first count to the last, in one fit */
+#define KERB_MOST_COUNTED_DAYS 7       /* from the first count to the last, in one fit */
+#define KERB_MOST_SCHEME_SECTIONS 1000 /* each looks at the whole map, as does a plan's for a street */
+#define KERB_MOST_SECTION_LINES 1000
 #define KERB_MOST_INTERVALS 10000000
 #define KERB_MOST_BINS 1000000
 #define KERB_MOST_THREADS 1024

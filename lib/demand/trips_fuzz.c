@@ -28,6 +28,16 @@ static void read_demand(const struct kerb_world *world, const char *path)
     kerb_router_free(router);
 }
 
+static bool count_evenly(const void *context, const struct kerb_graph *graph,
+                         const struct kerb_network *network, float *flows, struct kerb_warnings *warnings,
+                         struct kerb_error *error)
+{
+    (void)context, (void)graph, (void)warnings, (void)error;
+    for (uint32_t i = 0; i < network->connections.count; i++)
+        flows[i] = 100;
+    return true;
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     static struct kerb_world world;
@@ -39,10 +49,17 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
                       error.message);
     struct kerb_fuzz_file file = kerb_fuzz_file_of("trips", data, size);
     read_demand(&world, file.path);
-    if (kerb_fuzz_judge(kerb_plans_read(file.path, &world.graph, &world.network, &warnings, &error),
-                        &error)) {
+    struct kerb_timings timings = {0};
+    bool read = kerb_fuzz_judge(
+        kerb_plans_read(file.path, &world.graph, &world.network, &timings, &warnings, &error), &error);
+    if (read) {
+        (void)kerb_fuzz_judge(kerb_timings_apply(&timings, &world.graph, &world.network,
+                                                 (struct kerb_flow_source){count_evenly, NULL}, &warnings,
+                                                 &error),
+                              &error);
         kerb_fuzz_require(kerb_network_check(&world.network, &world.graph, &error), error.message);
         kerb_world_free(&world);
     }
+    free(timings.items);
     return unlink(file.path);
 }

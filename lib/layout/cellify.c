@@ -114,22 +114,15 @@ static bool (*const map_stages[])(struct layout *) = {
 };
 
 static bool (*const given_stages[])(struct layout *) = {
-    kerb_given_streets,
-    kerb_layout_arms,
-    kerb_given_junctions,
-    kerb_layout_spacing,
-    kerb_given_flyovers,
-    kerb_given_moves,
-    kerb_given_setbacks,
-    kerb_layout_lanes,
-    kerb_given_lane_details,
-    kerb_layout_connections,
-    forget_streets,
-    kerb_layout_storage,
-    shrink,
-    kerb_layout_conflicts,
-    kerb_given_signals,
-    NULL,
+    kerb_given_streets,      kerb_layout_arms,
+    kerb_given_junctions,    kerb_layout_spacing,
+    kerb_given_flyovers,     kerb_given_moves,
+    kerb_given_setbacks,     kerb_layout_lanes,
+    kerb_given_lane_details, kerb_layout_lane_rules,
+    kerb_layout_connections, forget_streets,
+    kerb_layout_storage,     shrink,
+    kerb_layout_conflicts,   kerb_given_signals,
+    kerb_layout_signals,     NULL,
 };
 
 static bool lay_out(const struct kerb_graph *graph, const struct kerb_cellify_settings *settings,
@@ -161,11 +154,15 @@ static bool lay_out(const struct kerb_graph *graph, const struct kerb_cellify_se
     else if (layout.paving.failed)
         ok = KERB_FAIL(error, "%s", layout.paving.error.message);
     /* Who gives way depends on which signals are green together. */
-    ok = ok && (!settings->plans || kerb_plans_read(settings->plans, graph, network, paving.warnings, error));
+    struct kerb_timings timings = {0};
+    ok = ok && kerb_plans_read(settings->plans, graph, network, &timings, paving.warnings, error);
     if (ok)
         kerb_layout_priorities(&layout);
     free_layout(&layout);
-    return ok && (kerb_lay_bays(graph, network, paving.warnings) || KERB_NO_MEMORY(error));
+    ok = ok && (kerb_lay_bays(graph, network, paving.warnings) || KERB_NO_MEMORY(error)) &&
+         kerb_timings_apply(&timings, graph, network, settings->flows, paving.warnings, error);
+    free(timings.items);
+    return ok;
 }
 
 bool kerb_cellify(const struct kerb_graph *graph, const struct kerb_cellify_settings *settings,

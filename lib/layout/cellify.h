@@ -3,16 +3,18 @@
 #define KERB_LAYOUT_CELLIFY_H
 
 #include "base/error.h"
+#include "layout/timing.h"
 #include "net/world.h"
 
 struct kerb_cellify_settings {
-    double cell_length; /* m */
-    const char *plans;  /* the path of signal plans to read, or NULL */
-    int threads;        /* 0 for all cores; the result is the same */
-    bool driveways;     /* also give lanes to driveways and parking aisles */
-    bool no_cycleways;  /* give none to cycleways */
-    bool fixed_time;    /* signals keep to their cycle, whatever the queues */
-    bool plain;         /* do without AVX2; the result is the same */
+    double cell_length;            /* m */
+    const char *plans;             /* the path of signal plans to read, or NULL */
+    int threads;                   /* 0 for all cores; the result is the same */
+    bool driveways;                /* also give lanes to driveways and parking aisles */
+    bool no_cycleways;             /* give none to cycleways */
+    bool fixed_time;               /* signals keep to their cycle, whatever the queues */
+    struct kerb_flow_source flows; /* for plans that take their splits from the demand */
+    bool plain;                    /* do without AVX2; the result is the same */
 };
 
 #define KERB_CELLIFY_DEFAULTS ((struct kerb_cellify_settings){.cell_length = 6})

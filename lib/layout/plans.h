@@ -3,7 +3,7 @@
 #define KERB_LAYOUT_PLANS_H
 
 #include "base/error.h"
-#include "net/network.h"
+#include "layout/timing.h"
 
 #include <stdio.h>
 
@@ -11,9 +11,13 @@
 bool kerb_plans_write(FILE *file, const struct kerb_graph *graph, const struct kerb_network *network,
                       struct kerb_error *error);
 
-/* Replaces the plans of the controllers that the file has; after a failure, none. The network needs its
- * conflicts and signals, and its priorities must be decided afterwards. */
+/* Replaces the plans of the controllers that the graph's scheme has, and then those of a file, unless `path`
+ * is NULL; after a failure, none. The network needs its conflicts and signals, and its priorities must be
+ * decided afterwards. Then the `timings` that this adds are to be applied. */
 bool kerb_plans_read(const char *path, const struct kerb_graph *graph, struct kerb_network *network,
-                     struct kerb_warnings *warnings, struct kerb_error *error);
+                     struct kerb_timings *timings, struct kerb_warnings *warnings, struct kerb_error *error);
+
+/* Judges a line of a plan as far as can be done without the network. */
+bool kerb_plan_setting_check(const struct kerb_junction_setting *setting, struct kerb_error *error);
 
 #endif

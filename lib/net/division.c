@@ -187,3 +187,26 @@ bool kerb_graph_follow_division(struct kerb_graph *graph, const uint32_t *first_
     free(work.places);
     return ok;
 }
+
+bool kerb_graph_drop_loose_vertices(struct kerb_graph *graph)
+{
+    uint32_t *numbers; /* first whether each vertex has an edge, and then its new index */
+    if (!KERB_ALLOCATE(numbers, graph->vertices.count))
+        return false;
+    for (uint32_t arc = 0; arc < 2 * graph->edges.count; arc++)
+        numbers[kerb_arc_tail(graph, arc)] = 1;
+    uint32_t kept = 0;
+    for (uint32_t i = 0; i < graph->vertices.count; i++) {
+        if (numbers[i] == 0)
+            continue;
+        graph->vertices.items[kept] = graph->vertices.items[i];
+        numbers[i] = kept++;
+    }
+    graph->vertices.count = kept;
+    for (uint32_t i = 0; i < graph->edges.count; i++) {
+        graph->edges.items[i].from = numbers[graph->edges.items[i].from];
+        graph->edges.items[i].to = numbers[graph->edges.items[i].to];
+    }
+    free(numbers);
+    return true;
+}

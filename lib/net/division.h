@@ -11,4 +11,7 @@
 bool kerb_graph_follow_division(struct kerb_graph *graph, const uint32_t *first_parts,
                                 struct kerb_warnings *warnings);
 
+/* Drops the vertices that no edge meets. False if memory ran out. */
+bool kerb_graph_drop_loose_vertices(struct kerb_graph *graph);
+
 #endif

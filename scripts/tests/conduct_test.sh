@@ -29,6 +29,7 @@ prepare() {
     sumo2graph) cp "$TESTDATA/crossroads.net.xml" "$input" ;;
     sketch2road) echo '{"type":"LineString","coordinates":[[0,0],[90,0]]}' >"$input" && command+=(--metres) ;;
     roadfit) sketch2road --metres -o "$input" <<<'[{"type":"LineString","coordinates":[[0,0],[90,0]]}]' ;;
+    roadedit) osm2graph "$TESTDATA/town.osm" -o "$input" && command+=(--quiet --scheme "$TESTDATA/scheme.ini") ;;
     cellify) osm2graph "$TESTDATA/town.osm" -o "$input" ;;
     tripfit) osm2graph "$TESTDATA/town.osm" | cellify -o "$input" ;;
     simrun) osm2graph "$TESTDATA/town.osm" | cellify -o "$input" && command+=(--trips 20) ;;

@@ -272,11 +272,11 @@ static bool add_chains(struct splicing *self)
  * Within a map a minor two-way road just ends there. */
 static bool tidy_vertices(struct kerb_graph *graph, uint32_t first_new_edge)
 {
-    uint32_t *numbers; /* first each vertex's arms, and then its new index */
-    if (!KERB_ALLOCATE(numbers, graph->vertices.count))
+    uint32_t *arms; /* by vertex */
+    if (!KERB_ALLOCATE(arms, graph->vertices.count))
         return false;
     for (uint32_t arc = 0; arc < 2 * graph->edges.count; arc++)
-        numbers[kerb_arc_tail(graph, arc)]++;
+        arms[kerb_arc_tail(graph, arc)]++;
     bool in_map = first_new_edge > 0 && kerb_design_stroke(&graph->design, 0) == KERB_NONE;
     for (uint32_t arc = 2 * first_new_edge; arc < 2 * graph->edges.count; arc++) {
         const struct kerb_edge *edge = &graph->edges.items[arc / 2];
@@ -284,23 +284,11 @@ static bool tidy_vertices(struct kerb_graph *graph, uint32_t first_new_edge)
         bool through = !in_map || edge->road_class <= KERB_SECONDARY || !edge->directions[0].lanes ||
                        !edge->directions[1].lanes;
         graph->vertices.items[vertex].flags &= (uint8_t)~KERB_VERTEX_BORDER;
-        if (through && numbers[vertex] == 1)
+        if (through && arms[vertex] == 1)
             graph->vertices.items[vertex].flags |= KERB_VERTEX_BORDER;
     }
-    uint32_t kept = 0;
-    for (uint32_t i = 0; i < graph->vertices.count; i++) {
-        if (numbers[i] == 0)
-            continue;
-        graph->vertices.items[kept] = graph->vertices.items[i];
-        numbers[i] = kept++;
-    }
-    graph->vertices.count = kept;
-    for (uint32_t i = 0; i < graph->edges.count; i++) {
-        graph->edges.items[i].from = numbers[graph->edges.items[i].from];
-        graph->edges.items[i].to = numbers[graph->edges.items[i].to];
-    }
-    free(numbers);
-    return true;
+    free(arms);
+    return kerb_graph_drop_loose_vertices(graph);
 }
 
 #define EXCHANGE(self, member)                                                                               \

@@ -78,8 +78,9 @@ static struct move move_for(const struct layout *layout, uint32_t index)
                          .access = turn->access,
                          .lanes = (uint8_t)(1U << (turn->from_lane - first_given_lane(layout, from))),
                          .control = turn->program != KERB_NONE ? KERB_CONTROL_SIGNAL
-                                    : turn->stops              ? KERB_CONTROL_STOP
-                                                               : KERB_CONTROL_NONE,
+                                    : turn->stops
+                                        ? KERB_CONTROL_STOP
+                                        : layout->graph->edges.items[from].directions[KERB_FORWARD].control,
                          .turn = turn->turn,
                          .given = index,
                          .target = (uint8_t)(turn->to_lane - first_given_lane(layout, to))};

@@ -4,14 +4,9 @@
 #include "base/text/spelling.h"
 #include "base/text/text.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
-
-enum {
-    SUGGESTIONS = 3
-};
 
 struct work {
     const struct kerb_world *world;
@@ -51,43 +46,20 @@ static bool choose_matches(struct work *work, const char *name, const char *id)
     return found;
 }
 
-/* A name that holds the word is nearer than any that must be spelt differently. */
-static uint32_t unlikeness(const char *name, const char *word)
-{
-    size_t length = strlen(word);
-    for (const char *at = name; *at && length > 0; at++)
-        if (strncasecmp(at, word, length) == 0)
-            return 0;
-    return kerb_spelling_distance(name, word);
-}
-
 static bool refuse_name(const struct work *work, const char *word, struct kerb_error *error)
 {
-    const char *names[SUGGESTIONS] = {0};
-    char list[sizeof error->message / 2] = "";
-    for (uint32_t rank = 0; rank < SUGGESTIONS; rank++) {
-        uint32_t least = UINT32_MAX;
-        for (uint32_t i = 0; i < work->network->links.count; i++) {
-            const struct kerb_link *link = &work->network->links.items[i];
-            const char *name = kerb_graph_name(&work->world->graph, link->name);
-            bool fresh = *name && link->road_class != KERB_MOTORWAY;
-            for (uint32_t k = 0; fresh && k < rank; k++)
-                fresh = !names[k] || strcmp(names[k], name) != 0;
-            uint32_t distance = fresh ? unlikeness(name, word) : UINT32_MAX;
-            names[rank] = distance < least ? name : names[rank];
-            least = distance < least ? distance : least;
-        }
-        if (names[rank])
-            (void)snprintf(list + strlen(list), sizeof list - strlen(list), "%s\"%.*s\"", rank ? ", " : "",
-                           KERB_QUOTED(names[rank]));
-    }
-    if (!*list)
+    struct kerb_nearest_names nearest = {.word = word};
+    for (uint32_t i = 0; i < work->network->links.count; i++)
+        if (work->network->links.items[i].road_class != KERB_MOTORWAY)
+            kerb_nearest_offer(&nearest,
+                               kerb_graph_name(&work->world->graph, work->network->links.items[i].name));
+    if (nearest.count == 0)
         return KERB_FAIL(error,
                          "no street is called \"%.*s\", for none has a name: give a way's id or a polygon",
                          KERB_QUOTED(word));
     return KERB_FAIL(
         error, "no street with lanes, other than a motorway, is called \"%.*s\": the nearest names are %s",
-        KERB_QUOTED(word), list);
+        KERB_QUOTED(word), kerb_nearest_list(&nearest));
 }
 
 static bool choose_by_word(struct work *work, const char *word, struct kerb_error *error)

@@ -1,31 +1,27 @@
 #include "layout/signals/plan_names.h"
 
+#include "geom/compass.h"
+
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
 
-/* Anticlockwise from +x. */
-static const struct compass_point {
-    const char *letters, *word;
-} compass[] = {{"E", "east"}, {"NE", "north-east"}, {"N", "north"}, {"NW", "north-west"},
-               {"W", "west"}, {"SW", "south-west"}, {"S", "south"}, {"SE", "south-east"}};
-
-static const struct compass_point *side_of(const struct kerb_network *network, uint32_t link)
+/* The way from a junction back along one of its approaches. */
+static struct kerb_vec side_of(const struct kerb_network *network, uint32_t link)
 {
     const struct kerb_shape *shape = &network->lanes.items[network->links.items[link].first_lane].shape;
-    double arrival =
-        kerb_wrap(network->stations.items[shape->first_station + shape->station_count - 1].heading);
-    const uint32_t count = KERB_COUNT_OF(compass);
-    return &compass[lround((arrival + KERB_PI) / (2 * KERB_PI) * count) % count];
+    return kerb_facing(network->stations.items[shape->first_station + shape->station_count - 1].heading +
+                       KERB_PI);
 }
 
 static void name_group(const struct kerb_network *network, struct kerb_signal_group *groups, uint32_t index)
 {
     struct kerb_signal_group *group = &groups[index];
-    const struct compass_point *side = side_of(network, group->link);
+    struct kerb_vec side = side_of(network, group->link);
     uint32_t approach = 1; /* among those from this side */
     for (uint32_t i = 0; i < index && !group->secondary; i++) {
         group->secondary = groups[i].link == group->link;
-        approach += !group->secondary && !groups[i].secondary && groups[i].side == side->word;
+        approach += !group->secondary && !groups[i].secondary && groups[i].side == kerb_compass_word(side);
     }
     const char *turn = "";
     if (group->secondary && group->turns & 1U << KERB_TURN_LEFT)
@@ -34,11 +30,11 @@ static void name_group(const struct kerb_network *network, struct kerb_signal_gr
         turn = "-ahead";
     else if (group->secondary)
         turn = group->turns & 1U << KERB_TURN_RIGHT ? "-right" : "-back";
-    group->side = side->word;
+    group->side = kerb_compass_word(side);
     if (approach > 1)
-        (void)snprintf(group->name, sizeof group->name, "%s%u%s", side->letters, approach, turn);
+        (void)snprintf(group->name, sizeof group->name, "%s%u%s", kerb_compass_letters(side), approach, turn);
     else
-        (void)snprintf(group->name, sizeof group->name, "%s%s", side->letters, turn);
+        (void)snprintf(group->name, sizeof group->name, "%s%s", kerb_compass_letters(side), turn);
     for (uint32_t i = 0; i < index; i++)
         if (strcmp(groups[i].name, group->name) == 0)
             (void)snprintf(group->name + strlen(group->name), sizeof group->name - strlen(group->name), "-%u",
@@ -77,14 +73,29 @@ void kerb_name_groups(const struct kerb_network *network, const struct kerb_cont
         name_group(network, groups, i);
 }
 
+bool kerb_find_group(const struct kerb_signal_group *groups, uint32_t count, const char *name, size_t length,
+                     uint32_t *number, struct kerb_error *error)
+{
+    char known[KERB_MAX_SIGNALS * KERB_GROUP_NAME_SIZE + 1] = "";
+    for (*number = 0; *number < count; ++*number) {
+        const char *candidate = groups[*number].name;
+        if (strlen(candidate) == length && strncasecmp(candidate, name, length) == 0)
+            return true;
+        (void)snprintf(known + strlen(known), sizeof known - strlen(known), " %s", candidate);
+    }
+    return KERB_FAIL(error, "these signals have no group \"%.*s\": choose from%s", (int)length, name, known);
+}
+
 bool kerb_find_controller(struct kerb_junction_finder *finder, const char *heading, uint32_t *controller,
                           struct kerb_error *error)
 {
     struct kerb_junction_name name;
     uint32_t junction = KERB_NONE;
-    if (!kerb_junction_name_parse(&name, heading,
-                                  "a plan needs a heading that is [node ID], [lonlat LON LAT] or [xy X Y]",
-                                  error) ||
+    if (!kerb_junction_name_parse(
+            &name, heading,
+            "a plan needs a heading that is [node ID], [lonlat LON LAT] or [xy X Y]; or, for timings alone, "
+            "[street NAME] or [all]",
+            error) ||
         !kerb_junction_find(finder, &name, &junction, error))
         return false;
     const char *advice = "cellify --write-plans lists those that it has";

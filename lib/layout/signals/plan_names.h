@@ -21,6 +21,10 @@ struct kerb_signal_group {
 void kerb_name_groups(const struct kerb_network *network, const struct kerb_controller *controller,
                       struct kerb_signal_group groups[KERB_MAX_SIGNALS]);
 
+/* The number of the group with a name of so many bytes, in any letter case. */
+bool kerb_find_group(const struct kerb_signal_group *groups, uint32_t count, const char *name, size_t length,
+                     uint32_t *number, struct kerb_error *error);
+
 /* The controller of a heading, by a finder to which only junctions with signals have merit. */
 bool kerb_find_controller(struct kerb_junction_finder *finder, const char *heading, uint32_t *controller,
                           struct kerb_error *error);

@@ -1,5 +1,6 @@
 /* Reads plans section by section into copies, which reach the network only once the whole file is good. */
 #include "base/files/input.h"
+#include "base/limits.h"
 #include "base/text/decimal.h"
 #include "base/text/settings_file.h"
 #include "base/text/spelling.h"
@@ -11,11 +12,11 @@
 #include <strings.h>
 
 enum {
-    HIGHEST_PHASE = 99
+    HIGHEST_PHASE = 99,
+    MOST_TIMING_KEYS = 32
 };
 
 enum field {
-    MODE,
     OFFSET,
     GREEN, /* this and the rest belong to a phase */
     MIN_GREEN,
@@ -30,13 +31,9 @@ static const struct {
     const char *key;
     float least, most, usual; /* s */
 } fields[FIELD_COUNT] = {
-    [MODE] = {"mode", 0, 0, 0},
-    [OFFSET] = {"offset", 0, 3600, 0},
-    [GREEN] = {"green", 0, 0, 0},
-    [MIN_GREEN] = {"min_green", 1, 600, 6},
-    [MAX_GREEN] = {"max_green", 1, 600, 0},
-    [AMBER] = {"amber", 0, 10, 3},
-    [ALL_RED] = {"all_red", 0, 60, 1},
+    [OFFSET] = {"offset", 0, 3600, 0},      [GREEN] = {"green", 0, 0, 0},
+    [MIN_GREEN] = {"min_green", 1, 600, 6}, [MAX_GREEN] = {"max_green", 1, 600, 0},
+    [AMBER] = {"amber", 0, 10, 3},          [ALL_RED] = {"all_red", 0, 60, 1},
     [LATE_AMBER] = {"late_amber", 0, 0, 0},
 };
 
@@ -47,8 +44,10 @@ struct part {
 };
 
 struct section {
-    unsigned long line; /* of its heading; 0 before the first section */
-    uint32_t controller;
+    unsigned long line;  /* of its heading; 0 before the first section */
+    uint32_t controller; /* KERB_NONE under the heading of a street, or of all */
+    struct kerb_signal_timing timing;
+    unsigned long timing_lines[MOST_TIMING_KEYS];
     struct kerb_signal_group groups[KERB_MAX_SIGNALS];
     struct part parts[HIGHEST_PHASE + 1]; /* the controller's own settings, then each phase by its number */
 };
@@ -63,6 +62,9 @@ struct reading {
     struct kerb_controller *controllers;         /* their first_phase is in `phases` */
     struct KERB_ARRAY(struct kerb_phase) phases; /* the network's, then the file's */
     struct section section;
+    struct kerb_timings *timings;
+    uint32_t wide_timings;
+    const char *origin; /* of the scheme's setting in hand; NULL in a file */
 };
 
 static bool find_field(const char *key, uint32_t *number, enum field *field, struct kerb_error *error)
@@ -81,31 +83,21 @@ static bool find_field(const char *key, uint32_t *number, enum field *field, str
         *number = (uint32_t)value;
         name = end + 1;
     }
-    *field = *number > 0 ? GREEN : MODE;
+    *field = *number > 0 ? GREEN : OFFSET;
     for (enum field other = *field; other < FIELD_COUNT; other++)
         if (kerb_spelling_distance(name, fields[other].key) <
             kerb_spelling_distance(name, fields[*field].key))
             *field = other;
-    if (*field >= GREEN && (*number == 0 || strcasecmp(name, fields[*field].key) != 0))
+    const char *nearest = fields[*field].key;
+    for (uint32_t i = 0; *number == 0 && kerb_timing_key(i); i++)
+        if (kerb_spelling_distance(name, kerb_timing_key(i)) < kerb_spelling_distance(name, nearest))
+            nearest = kerb_timing_key(i);
+    if (*field >= GREEN && nearest == fields[*field].key &&
+        (*number == 0 || strcasecmp(name, fields[*field].key) != 0))
         return KERB_FAIL(error, "there is no key \"%s\": the nearest is phase%u.%s", key,
                          *number > 0 ? *number : 1, fields[*field].key);
     return strcasecmp(name, fields[*field].key) == 0 ||
-           KERB_FAIL(error, "there is no key \"%s\": the nearest is %s", key, fields[*field].key);
-}
-
-static bool add_group(const struct reading *reading, const char *name, size_t length, uint32_t *green,
-                      struct kerb_error *error)
-{
-    char known[KERB_MAX_SIGNALS * KERB_GROUP_NAME_SIZE + 1] = "";
-    for (uint32_t i = 0; i < reading->controllers[reading->section.controller].signal_count; i++) {
-        const char *candidate = reading->section.groups[i].name;
-        if (strlen(candidate) == length && strncasecmp(candidate, name, length) == 0) {
-            *green |= 1U << i;
-            return true;
-        }
-        (void)snprintf(known + strlen(known), sizeof known - strlen(known), " %s", candidate);
-    }
-    return KERB_FAIL(error, "these signals have no group \"%.*s\": choose from%s", (int)length, name, known);
+           KERB_FAIL(error, "there is no key \"%s\": the nearest is %s", key, nearest);
 }
 
 static bool read_groups(const struct reading *reading, const char *text, uint32_t *green,
@@ -116,24 +108,19 @@ static bool read_groups(const struct reading *reading, const char *text, uint32_
         return true;
     for (text += strspn(text, separators); *text; text += strspn(text, separators)) {
         size_t length = strcspn(text, separators);
-        if (!add_group(reading, text, length, green, error))
+        uint32_t group = 0;
+        if (!kerb_find_group(reading->section.groups,
+                             reading->controllers[reading->section.controller].signal_count, text, length,
+                             &group, error))
             return false;
+        *green |= 1U << group;
         text += length;
     }
     return *green != 0 || KERB_FAIL(error, "list the groups that may go, or write none");
 }
 
-static bool read_value(struct reading *reading, struct part *part, enum field field, const char *text,
-                       struct kerb_error *error)
+static bool read_seconds(struct part *part, enum field field, const char *text, struct kerb_error *error)
 {
-    if (field == GREEN || field == LATE_AMBER)
-        return read_groups(reading, text, field == GREEN ? &part->green : &part->late_amber, error);
-    if (field == MODE) {
-        bool actuated = strcasecmp(text, "actuated") == 0;
-        reading->controllers[reading->section.controller].actuated = actuated;
-        return actuated || strcasecmp(text, "fixed") == 0 ||
-               KERB_FAIL(error, "\"%s\" is neither actuated nor fixed", text);
-    }
     double seconds = 0;
     if (!kerb_decimal_parse(text, '.', &seconds, error))
         return false;
@@ -142,6 +129,36 @@ static bool read_value(struct reading *reading, struct part *part, enum field fi
                          fields[field].most);
     part->seconds[field] = (float)seconds;
     return true;
+}
+
+static bool read_value(const struct reading *reading, struct part *part, enum field field, const char *text,
+                       struct kerb_error *error)
+{
+    return field == GREEN || field == LATE_AMBER
+               ? read_groups(reading, text, field == GREEN ? &part->green : &part->late_amber, error)
+               : read_seconds(part, field, text, error);
+}
+
+/* KERB_NONE if it is no key of a timing. */
+static uint32_t find_timing_key(const char *key)
+{
+    for (uint32_t i = 0; kerb_timing_key(i); i++)
+        if (strcasecmp(key, kerb_timing_key(i)) == 0)
+            return i;
+    return KERB_NONE;
+}
+
+bool kerb_plan_setting_check(const struct kerb_junction_setting *setting, struct kerb_error *error)
+{
+    uint32_t number = find_timing_key(setting->key);
+    enum field field = OFFSET;
+    if (number != KERB_NONE)
+        return kerb_timing_set(&(struct kerb_signal_timing){0}, number, setting->value, error) ||
+               KERB_FAIL_WITHIN(error, "%s", setting->key);
+    return find_field(setting->key, &number, &field, error) &&
+           (field == GREEN || field == LATE_AMBER ||
+            read_seconds(&(struct part){0}, field, setting->value, error) ||
+            KERB_FAIL_WITHIN(error, "%s", setting->key));
 }
 
 static float seconds_of(const struct part *part, enum field field)
@@ -221,11 +238,9 @@ static void set_calls(struct reading *reading)
                           reading->foes + edited->first_signal, edited->signal_count);
 }
 
-static bool close_section(struct reading *reading, unsigned long *blamed_line, struct kerb_error *error)
+static bool keep_plan(struct reading *reading, unsigned long *blamed_line, struct kerb_error *error)
 {
     const struct section *section = &reading->section;
-    if (section->line == 0)
-        return true;
     struct kerb_controller *controller = &reading->controllers[section->controller];
     if (section->parts[0].lines[OFFSET])
         controller->offset = section->parts[0].seconds[OFFSET];
@@ -262,6 +277,28 @@ static bool close_section(struct reading *reading, unsigned long *blamed_line, s
     return true;
 }
 
+/* A junction's mode alone needs no timing. */
+static bool close_section(struct reading *reading, unsigned long *blamed_line, struct kerb_error *error)
+{
+    const struct section *section = &reading->section;
+    const struct kerb_signal_timing *timing = &section->timing;
+    if (section->line == 0)
+        return true;
+    if (section->controller != KERB_NONE && !keep_plan(reading, blamed_line, error))
+        return false;
+    if (section->controller != KERB_NONE && timing->given <= 1) {
+        if (timing->given)
+            reading->controllers[section->controller].actuated = timing->actuated;
+        return true;
+    }
+    bool ok = kerb_timing_check(timing, error) &&
+              (!timing->has_start || !section->parts[0].lines[OFFSET] ||
+               KERB_FAIL(error, "offset and green_start both say when the cycle begins: keep one")) &&
+              (KERB_PUSH(*reading->timings, *timing) || KERB_NO_MEMORY(error));
+    *blamed_line = ok ? *blamed_line : section->line;
+    return ok;
+}
+
 /* Of two sets of signals with one name, a heading means the first that has no plan yet. */
 static unsigned merit_of(const void *context, uint32_t junction)
 {
@@ -273,14 +310,28 @@ static unsigned merit_of(const void *context, uint32_t junction)
 static bool open_section(struct reading *reading, const struct kerb_setting *setting,
                          struct kerb_error *error)
 {
+    const char *heading = setting->section;
     uint32_t controller = KERB_NONE;
+    reading->section = (struct section){setting->section_line, KERB_NONE, .timing.controller = KERB_NONE};
+    struct kerb_signal_timing *timing = &reading->section.timing;
+    if (reading->origin)
+        (void)snprintf(timing->origin, sizeof timing->origin, "%s", reading->origin);
+    else
+        (void)snprintf(timing->origin, sizeof timing->origin, "%s: line %lu", reading->name,
+                       setting->section_line);
+    if (strncasecmp(heading, "street ", strlen("street ")) == 0)
+        (void)snprintf(timing->street, sizeof timing->street, "%s",
+                       heading + strlen("street") + strspn(heading + strlen("street"), " "));
+    if (*timing->street || strcasecmp(heading, "all") == 0)
+        return ++reading->wide_timings <= KERB_MOST_SCHEME_SECTIONS ||
+               KERB_FAIL(error, "at most %d sections may be for streets", KERB_MOST_SCHEME_SECTIONS);
     if (!kerb_find_controller(&reading->finder, setting->section, &controller, error))
         return false;
     if (reading->heading_lines[controller] != 0)
         return KERB_FAIL(error, "these signals already have a plan, on line %lu: keep one of the two",
                          reading->heading_lines[controller]);
-    reading->heading_lines[controller] = setting->section_line;
-    reading->section = (struct section){.line = setting->section_line, .controller = controller};
+    reading->heading_lines[controller] = reading->origin ? 0 : setting->section_line;
+    reading->section.controller = timing->controller = controller;
     kerb_name_groups(reading->network, &reading->network->controllers.items[controller],
                      reading->section.groups);
     return true;
@@ -297,18 +348,71 @@ static bool take_setting(void *context, const struct kerb_setting *setting, stru
             return false;
         }
     }
+    struct section *section = &reading->section;
+    uint32_t key = find_timing_key(setting->key);
     uint32_t number = 0;
-    enum field field = MODE;
-    if (!find_field(setting->key, &number, &field, error))
+    enum field field = OFFSET;
+    if (key == KERB_NONE && !find_field(setting->key, &number, &field, error))
         return false;
-    struct part *part = &reading->section.parts[number];
-    if (part->lines[field] != 0)
-        return KERB_FAIL(error, "%s is already set on line %lu: keep one of the two", setting->key,
-                         part->lines[field]);
-    part->lines[field] = setting->line;
+    if (key == KERB_NONE && section->controller == KERB_NONE)
+        return KERB_FAIL(error, "%s can be set only for one junction", setting->key);
+    struct part *part = &section->parts[number];
+    unsigned long *line = key == KERB_NONE ? &part->lines[field] : &section->timing_lines[key];
+    if (*line != 0)
+        return KERB_FAIL(error, "%s is already set on line %lu: keep one of the two", setting->key, *line);
+    *line = setting->line;
     part->first_line = part->first_line ? part->first_line : setting->line;
-    return read_value(reading, part, field, setting->value, error) ||
+    return (key == KERB_NONE ? read_value(reading, part, field, setting->value, error)
+                             : kerb_timing_set(&section->timing, key, setting->value, error)) ||
            KERB_FAIL_WITHIN(error, "%s", setting->key);
+}
+
+/* A run of settings under one heading is a section, until a key comes again. */
+static bool take_scheme(struct reading *reading, const struct kerb_scheme *scheme, struct kerb_error *error)
+{
+    const struct kerb_junction_setting *all = scheme->settings.items;
+    unsigned long unused = 0;
+    for (uint32_t first = 0, end; first < scheme->settings.count; first = end) {
+        bool ok = true;
+        reading->origin = reading->name = all[first].origin ? all[first].origin : "the scheme";
+        for (end = first; ok && end < scheme->settings.count; end++) {
+            bool belongs =
+                all[end].use == KERB_FOR_PLANS && strcmp(all[end].heading, all[first].heading) == 0;
+            for (uint32_t i = first; belongs && i < end; i++)
+                belongs = strcasecmp(all[i].key, all[end].key) != 0;
+            if (!belongs)
+                break;
+            ok = take_setting(reading,
+                              &(struct kerb_setting){all[end].heading, all[end].key, all[end].value, end + 1,
+                                                     first + 1, &unused},
+                              error);
+        }
+        if (!ok || !close_section(reading, &unused, error))
+            return KERB_FAIL_WITHIN(error, "%s", reading->origin);
+        reading->section.line = 0;
+        end += end == first;
+    }
+    reading->origin = NULL;
+    return true;
+}
+
+/* A file's own plan for a junction takes the place of how the scheme has timed it. */
+static bool take_file(struct reading *reading, const char *path, struct kerb_error *error)
+{
+    struct kerb_timings *timings = reading->timings;
+    uint32_t from_scheme = timings->count, kept = 0;
+    unsigned long line = 0;
+    reading->name = kerb_path_is_standard(path) ? "standard input" : path;
+    if (!kerb_settings_read(path, take_setting, reading, reading->warnings, error) ||
+        !(close_section(reading, &line, error) ||
+          KERB_FAIL_WITHIN(error, "%s: line %lu", reading->name, line)))
+        return false;
+    for (uint32_t i = 0; i < timings->count; i++)
+        if (i >= from_scheme || timings->items[i].controller == KERB_NONE ||
+            !reading->heading_lines[timings->items[i].controller])
+            timings->items[kept++] = timings->items[i];
+    timings->count = kept;
+    return true;
 }
 
 static bool copy_plans(struct reading *reading)
@@ -344,19 +448,18 @@ static bool install_plans(const struct reading *reading, struct kerb_network *ne
 }
 
 bool kerb_plans_read(const char *path, const struct kerb_graph *graph, struct kerb_network *network,
-                     struct kerb_warnings *warnings, struct kerb_error *error)
+                     struct kerb_timings *timings, struct kerb_warnings *warnings, struct kerb_error *error)
 {
+    if (!path && !kerb_scheme_has_settings(&graph->scheme, KERB_FOR_PLANS))
+        return true;
     struct reading reading = {
-        .name = kerb_path_is_standard(path) ? "standard input" : path,
+        .timings = timings,
         .network = network,
         .warnings = warnings,
         .finder = {.graph = graph, .network = network, .merit = merit_of, .context = &reading}};
-    unsigned long line = 0;
     bool ok =
         ((copy_plans(&reading) && kerb_junction_finder_open(&reading.finder)) || KERB_NO_MEMORY(error)) &&
-        kerb_settings_read(path, take_setting, &reading, warnings, error) &&
-        (close_section(&reading, &line, error) ||
-         KERB_FAIL_WITHIN(error, "%s: line %lu", reading.name, line)) &&
+        take_scheme(&reading, &graph->scheme, error) && (!path || take_file(&reading, path, error)) &&
         (install_plans(&reading, network) || KERB_NO_MEMORY(error));
     kerb_junction_finder_close(&reading.finder);
     free(reading.foes);

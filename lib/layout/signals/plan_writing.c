@@ -16,6 +16,8 @@ static const char preface[] =
     "#   mode       actuated: a green lasts while traffic comes, from min_green to max_green\n"
     "#              fixed: every green lasts max_green\n"
     "#   offset     how far into its cycle a fixed plan is when a run starts\n"
+    "#   green_start  in place of offset: the time at which the first green begins\n"
+    "#   cycle      scales the greens to fit; splits = webster shares them by the demand\n"
     "#   phaseN     phases run in the order of their numbers: green, then amber, then all_red\n"
     "#   green      the groups that may go, or none\n";
 

@@ -86,7 +86,9 @@ static void expect_written(const char *part)
 static bool read_plans(const char *text)
 {
     struct kerb_specimen sample = kerb_specimen_of(text);
-    bool ok = kerb_plans_read(sample.path, &graph, &network, &warnings, &error);
+    struct kerb_timings timings = {0};
+    bool ok = kerb_plans_read(sample.path, &graph, &network, &timings, &warnings, &error);
+    free(timings.items);
     kerb_specimen_remove(&sample);
     return ok;
 }

@@ -120,7 +120,8 @@ static int compare(const struct layout *layout, const struct party *a, const str
 {
     if (a->entry->to != b->entry->to || signals_part(layout->network, a, b))
         return 0;
-    if (has_given_lanes(layout)) {
+    if (has_given_lanes(layout) &&
+        !(layout->graph->vertices.items[a->entry->to].flags & KERB_VERTEX_REDESIGNED)) {
         int given = kerb_given_precedence(layout, a->move, b->move);
         return a->connection->from_lane == b->connection->from_lane ? 0
                : given                                              ? given

@@ -302,7 +302,7 @@ bool kerb_layout_signals(struct layout *layout)
         for (uint32_t i = 0; i < plan.junction->connection_count; i++)
             controls |= 1U << move_of(layout, plan.junction->first_connection + i)->control;
         if (!(controls & (1U << KERB_CONTROL_SIGNAL | 1U << KERB_CONTROL_CROSSING)) ||
-            plan.junction->flags & KERB_JUNCTION_TERMINAL)
+            plan.junction->flags & KERB_JUNCTION_TERMINAL || plan.junction->controller != KERB_NONE)
             continue;
         plan.crossing = !(controls & 1U << KERB_CONTROL_SIGNAL);
         find_approaches(&plan);

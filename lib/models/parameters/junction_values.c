@@ -92,6 +92,24 @@ static bool find_key(const char *key, struct kerb_parameter *parameter, struct k
                      KERB_QUOTED(key), nearest.name);
 }
 
+bool kerb_gap_values_parse(struct kerb_gap_values *values, const char *key, const char *value,
+                           struct kerb_error *error)
+{
+    struct kerb_parameter parameter;
+    size_t length = strlen(key);
+    *values = (struct kerb_gap_values){0};
+    if (!kerb_decimal_parse(value, '.', &values->value, error))
+        return KERB_FAIL_WITHIN(error, "%.*s", KERB_QUOTED(key));
+    for (uint32_t i = 0; kerb_gap_parameter_describe(i, &parameter); i++) {
+        if (strncasecmp(parameter.name, key, length) != 0 || !strchr(".", parameter.name[length]))
+            continue;
+        if (!kerb_parameter_allows(&parameter, values->value, error))
+            return false;
+        values->numbers |= 1U << i;
+    }
+    return values->numbers || find_key(key, &parameter, error);
+}
+
 /* Cuts SECTION.KEY off the end of a whole name, and returns it. NULL if there is none. */
 static const char *cut_key(char *name)
 {

@@ -31,6 +31,16 @@ bool kerb_names_a_junction(const char *text);
 bool kerb_junction_value_parse(struct kerb_junction_value *own, const char *heading, const char *name,
                                struct kerb_error *error);
 
+/* A value for one or more of the numbers of kerb_gap_parameter_describe. */
+struct kerb_gap_values {
+    uint32_t numbers; /* a bit for each */
+    double value;
+};
+
+/* The key is one such as follow_up.roundabout, or only critical_gap or follow_up for every movement. */
+bool kerb_gap_values_parse(struct kerb_gap_values *values, const char *key, const char *value,
+                           struct kerb_error *error);
+
 /* It becomes the last, in place of any earlier one of its name. */
 bool kerb_junction_value_set(struct kerb_parameters *parameters, const struct kerb_junction_value *own,
                              double value, const char *origin, struct kerb_error *error);

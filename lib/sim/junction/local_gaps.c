@@ -77,38 +77,41 @@ static void warn_of_unused(const struct placing *placing, const struct site *sit
               strchr(own->parameter.name, '.') + 1, *own->origin ? ", in " : "", own->origin);
 }
 
-static bool find_site(struct placing *placing, const struct kerb_junction_value *own, struct site **site,
+static bool find_site(struct placing *placing, const char *heading, struct site **site,
                       struct kerb_error *error)
 {
     struct kerb_junction_name name;
     uint32_t junction = KERB_NONE;
-    if (!kerb_junction_name_parse(&name, own->junction, kerb_junction_heading_advice, error) ||
+    if (!kerb_junction_name_parse(&name, heading, kerb_junction_heading_advice, error) ||
         !kerb_junction_find(&placing->finder, &name, &junction, error))
         return false;
     if (junction == KERB_NONE) {
-        kerb_error_set(error, "this network has no junction at %s", own->junction);
+        kerb_error_set(error, "this network has no junction at %s", heading);
         kerb_junction_suggest(&placing->finder, &name, error);
         return false;
     }
     *site = site_of(placing, junction);
-    return true;
+    if ((*site)->set != 0)
+        return true;
+    (*site)->set = placing->gaps->sets.count;
+    return KERB_PUSH(placing->gaps->sets, placing->core->parameters->gaps) || KERB_NO_MEMORY(error);
+}
+
+/* False if the site has no movement that it is for. */
+static bool set_value(const struct placing *placing, const struct site *site, size_t number, double value)
+{
+    memcpy((char *)&placing->gaps->sets.items[site->set] + number * sizeof value, &value, sizeof value);
+    size_t kind = number < CRITICAL_COUNT ? number + KERB_PERMITTED_TURN : number - CRITICAL_COUNT;
+    return (site->kinds | site->unopposed) >> kind & 1;
 }
 
 static bool place(struct placing *placing, const struct kerb_junction_value *own, struct kerb_error *error)
 {
     struct site *site = NULL;
-    if (!find_site(placing, own, &site, error))
+    if (!find_site(placing, own->junction, &site, error))
         return KERB_FAIL_WITHIN(error, "%s", *own->origin ? own->origin : own->name);
-    if (site->set == 0) {
-        site->set = placing->gaps->sets.count;
-        if (!KERB_PUSH(placing->gaps->sets, placing->core->parameters->gaps))
-            return KERB_NO_MEMORY(error);
-    }
-    size_t offset = own->parameter.offset - offsetof(struct kerb_parameters, gaps);
-    size_t number = offset / sizeof own->value;
-    memcpy((char *)&placing->gaps->sets.items[site->set] + offset, &own->value, sizeof own->value);
-    size_t kind = number < CRITICAL_COUNT ? number + KERB_PERMITTED_TURN : number - CRITICAL_COUNT;
-    if (!((site->kinds | site->unopposed) >> kind & 1))
+    size_t number = (own->parameter.offset - offsetof(struct kerb_parameters, gaps)) / sizeof own->value;
+    if (!set_value(placing, site, number, own->value))
         warn_of_unused(placing, site, own);
     if (site->given >> number & 1)
         kerb_warn(placing->core->warnings,
@@ -118,12 +121,34 @@ static bool place(struct placing *placing, const struct kerb_junction_value *own
     return true;
 }
 
+/* A run's own values for the junction take the place of a scheme's, without a word. */
+static bool place_from_scheme(struct placing *placing, const struct kerb_junction_setting *setting,
+                              struct kerb_error *error)
+{
+    struct kerb_gap_values values;
+    struct site *site = NULL;
+    struct kerb_junction_value own = {.origin = setting->origin ? setting->origin : ""};
+    if (!kerb_gap_values_parse(&values, setting->key, setting->value, error) ||
+        !find_site(placing, setting->heading, &site, error))
+        return KERB_FAIL_WITHIN(error, "%s", setting->origin ? setting->origin : "the scheme");
+    (void)snprintf(own.junction, sizeof own.junction, "%s", setting->heading);
+    bool used = false;
+    for (unsigned rest = values.numbers; rest; rest &= rest - 1) {
+        (void)kerb_gap_parameter_describe((uint32_t)__builtin_ctz(rest), &own.parameter);
+        used |= set_value(placing, site, (size_t)__builtin_ctz(rest), values.value);
+    }
+    if (!used)
+        warn_of_unused(placing, site, &own);
+    return true;
+}
+
 bool kerb_local_gaps_create(struct kerb_local_gaps *gaps, const struct kerb_core *core,
                             const struct kerb_movements *movements, struct kerb_error *error)
 {
     const struct kerb_network *network = core->network;
     *gaps = (struct kerb_local_gaps){0};
-    if (!core->parameters->junction_values)
+    const struct kerb_scheme *scheme = &core->world->graph.scheme;
+    if (!core->parameters->junction_values && !kerb_scheme_has_settings(scheme, KERB_FOR_GAPS))
         return true;
     struct placing placing = {
         core, gaps, .finder = {&core->world->graph, network, merit_of, &placing, .spans_roundabouts = true}};
@@ -134,6 +159,9 @@ bool kerb_local_gaps_create(struct kerb_local_gaps *gaps, const struct kerb_core
               KERB_NO_MEMORY(error);
     if (ok)
         survey(&placing, movements);
+    for (uint32_t i = 0; ok && i < scheme->settings.count; i++)
+        ok = scheme->settings.items[i].use != KERB_FOR_GAPS ||
+             place_from_scheme(&placing, &scheme->settings.items[i], error);
     for (struct kerb_junction_value own = {0}; ok && kerb_junction_value_next(core->parameters, &own);)
         ok = place(&placing, &own, error);
     for (uint32_t i = 0; ok && i < network->connections.count; i++)
