@@ -318,7 +318,8 @@ void kerb_set_departure(const struct kerb_draft *draft, const struct kerb_flow *
     double drawn =
         kerb_random_unit(&random) * network->speed_limits.items[kerbside->first_speed_limit].speed_limit;
     trip->has_depart_speed = flow->depart_speed >= 0 || flow->depart_speed == KERB_RANDOM_SPEED;
-    trip->depart_speed = flow->depart_speed >= 0 ? flow->depart_speed : (float)drawn;
+    trip->depart_speed =
+        flow->depart_speed == KERB_RANDOM_SPEED ? (float)drawn : fmaxf(flow->depart_speed, 0);
     /* A trip by points has been routed from all the lanes that it can start in, as a row of a file is. */
     if (trip->depart_lanes || (flow->depart_lane == KERB_ANY_LANE &&
                                draft->graph->demand.routes.items[trip->route].point_count > 0))

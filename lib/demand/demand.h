@@ -88,6 +88,9 @@ bool kerb_demand_create(struct kerb_demand *demand, struct kerb_router **router,
                         struct kerb_warnings *warnings, struct kerb_error *error);
 void kerb_demand_free(struct kerb_demand *demand);
 
+/* False if every seed gives the same demand, as a list of trips does. */
+bool kerb_demand_has_chance(const struct kerb_demand_settings *settings, const struct kerb_graph *graph);
+
 /* A type of the stream's, or else of the parameters'. */
 bool kerb_demand_find_type(const struct kerb_demand *demand, const char *name, uint32_t *type,
                            struct kerb_error *error);

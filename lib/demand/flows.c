@@ -130,6 +130,23 @@ static bool add_flow(struct expansion *work, const struct kerb_flow *flow, struc
     return true;
 }
 
+static bool flow_has_chance(const struct kerb_stored_demand *stored, const struct kerb_flow *flow)
+{
+    return (flow->spacing != KERB_ONE_TRIP && flow->spacing != KERB_EVEN_FLOW) || flow->share_count > 1 ||
+           flow->route_count > 1 || flow->depart_speed == KERB_RANDOM_SPEED ||
+           flow->depart_lane == KERB_RANDOM_LANE ||
+           stored->routes.items[flow->first_route].flags & (KERB_ROUTE_RANDOM_START | KERB_ROUTE_RANDOM_GOAL);
+}
+
+bool kerb_demand_has_chance(const struct kerb_demand_settings *settings, const struct kerb_graph *graph)
+{
+    bool chance = settings->trips > 0 || settings->walkers > 0 || settings->inflow > 0 ||
+                  settings->density > 0 || graph->scene.zones.count > 0;
+    for (uint32_t i = 0; settings->stored && !chance && i < graph->demand.flows.count; i++)
+        chance = flow_has_chance(&graph->demand, &graph->demand.flows.items[i]);
+    return chance;
+}
+
 bool kerb_draft_add_flows(struct kerb_draft *draft, struct kerb_error *error)
 {
     const struct kerb_stored_demand *stored = &draft->graph->demand;

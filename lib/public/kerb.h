@@ -97,7 +97,8 @@ bool kerb_to_lonlat(struct kerb *kerb, double x, double y, double *lon, double *
 /* Starts one with the present network and settings, in place of any other. It records if `tracks` is set. */
 bool kerb_start(struct kerb *kerb, bool tracks);
 
-/* Takes it back to its start, and undoes every change. That is quicker, since it keeps its demand. */
+/* Takes it back to its start, with the present seed, and undoes every change. That is quicker than a start.
+ */
 bool kerb_restart(struct kerb *kerb);
 
 /* Takes the fewest steps that cover `seconds`, and at least one, unless the run is over sooner. */

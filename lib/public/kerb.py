@@ -217,7 +217,6 @@ class Simulation:
         else:
             handle.call(_library.kerb_read_network, _text(network))
         handle.call(_library.kerb_start, output is not None)
-        self._seed = settings.get("seed", 1)
         self._time_step: float = handle.ask(_library.kerb_time_step)
         handle.warn()
 
@@ -303,13 +302,9 @@ class Simulation:
         return self.summary()
 
     def reset(self, seed: int | None = None) -> None:
-        """Goes back to the start, and undoes every change. Another seed draws the trips and drivers afresh."""
-        if seed is None or seed == self._seed:
-            self._handle.call(_library.kerb_restart)
-        else:
-            self._set("seed", seed)
-            self._handle.call(_library.kerb_start, self._output is not None)
-            self._seed = seed
+        """Goes back to the start, and undoes every change. A new seed draws the drivers afresh."""
+        self._set("seed", seed)
+        self._handle.call(_library.kerb_restart)
         self._handle.warn()
 
     def save(self, path: Path | None = None) -> bytes:

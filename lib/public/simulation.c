@@ -31,22 +31,28 @@ bool kerb_leave_simulation(struct kerb *kerb, bool result)
 }
 
 /* The stream names simrun, whose bytes it has. */
-bool kerb_start(struct kerb *kerb, bool tracks)
+static bool start(struct kerb *kerb, struct kerb_run_settings settings,
+                  const struct kerb_parameters *parameters, bool tracks)
 {
     struct kerb_stepped *stepped;
-    if (!kerb_has_network(kerb) || !(KERB_ALLOCATE(stepped, 1) || KERB_NO_MEMORY(&kerb->error)))
-        return false;
-    kerb_enter(kerb);
-    stepped->run =
-        (struct kerb_run){"simrun", .parameters = &stepped->parameters, .keeps_tracks = tracks, .watches = true};
-    bool ok = ((kerb_settings_copy(&stepped->run.settings, kerb->settings) &&
-                kerb_parameters_copy(&stepped->parameters, &kerb->parameters)) ||
+    if (!KERB_ALLOCATE(stepped, 1))
+        return KERB_NO_MEMORY(&kerb->error);
+    stepped->run = (struct kerb_run){"simrun", .parameters = &stepped->parameters, .keeps_tracks = tracks,
+                                     .watches = true};
+    bool ok = ((kerb_settings_copy(&stepped->run.settings, settings) &&
+                kerb_parameters_copy(&stepped->parameters, parameters)) ||
                KERB_NO_MEMORY(&kerb->error)) &&
               kerb_run_start(&stepped->run, &kerb->world, &kerb->warnings, &kerb->error);
     free_stepped(ok ? kerb->stepped : stepped);
     if (ok)
         kerb->stepped = stepped;
-    return kerb_leave(kerb, ok);
+    return ok;
+}
+
+bool kerb_start(struct kerb *kerb, bool tracks)
+{
+    kerb_enter(kerb);
+    return kerb_leave(kerb, kerb_has_network(kerb) && start(kerb, kerb->settings, &kerb->parameters, tracks));
 }
 
 /* After a call that leaves a run unfit to go on if it fails. */
@@ -59,8 +65,15 @@ static bool leave_or_stop(struct kerb *kerb, bool result)
 
 bool kerb_restart(struct kerb *kerb)
 {
+    if (!kerb_has_simulation(kerb))
+        return false;
     kerb_enter(kerb);
-    return leave_or_stop(kerb, kerb_has_simulation(kerb) && kerb_run_restart(&kerb->stepped->run, &kerb->error));
+    struct kerb_run *run = &kerb->stepped->run;
+    if (kerb_run_reseed(run, kerb->settings.seed))
+        return leave_or_stop(kerb, kerb_run_restart(run, &kerb->error));
+    struct kerb_run_settings settings = run->settings;
+    settings.seed = kerb->settings.seed;
+    return kerb_leave(kerb, start(kerb, settings, run->parameters, run->keeps_tracks));
 }
 
 bool kerb_step(struct kerb *kerb, double seconds)
@@ -104,8 +117,8 @@ static bool write_file(struct kerb *kerb, const char *path,
     kerb_enter(kerb);
     struct kerb_output output = {0};
     bool ok = kerb_has_simulation(kerb) && kerb_is_given(kerb, path, "the path") &&
-              kerb_output_open(&output, path, &kerb->error) && write(&kerb->stepped->run, &output, &kerb->error) &&
-              kerb_output_commit(&output, &kerb->error);
+              kerb_output_open(&output, path, &kerb->error) &&
+              write(&kerb->stepped->run, &output, &kerb->error) && kerb_output_commit(&output, &kerb->error);
     kerb_output_close(&output);
     return kerb_leave(kerb, ok);
 }
@@ -127,9 +140,11 @@ bool kerb_save(struct kerb *kerb, const void **bytes, size_t *size)
     kerb_enter(kerb);
     struct kerb_output memory = {0};
     char *state = NULL;
-    bool ok = kerb_has_simulation(kerb) && kerb_is_given(kerb, bytes, "bytes") && kerb_is_given(kerb, size, "size") &&
+    bool ok = kerb_has_simulation(kerb) && kerb_is_given(kerb, bytes, "bytes") &&
+              kerb_is_given(kerb, size, "size") &&
               kerb_output_open_memory(&memory, &state, size, &kerb->error) &&
-              kerb_state_write(&kerb->stepped->run, &memory, &kerb->error) && kerb_output_flush(&memory, &kerb->error);
+              kerb_state_write(&kerb->stepped->run, &memory, &kerb->error) &&
+              kerb_output_flush(&memory, &kerb->error);
     kerb_output_close(&memory);
     free(ok ? kerb->state : state);
     if (ok)

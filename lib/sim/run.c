@@ -188,6 +188,18 @@ bool kerb_run_start(struct kerb_run *run, const struct kerb_world *world, struct
     return kerb_run_restart(run, error);
 }
 
+bool kerb_run_reseed(struct kerb_run *run, int64_t seed)
+{
+    if (seed == run->settings.seed)
+        return true;
+    struct kerb_demand_settings asked = demand_settings(run, run->world);
+    if (kerb_demand_has_chance(&asked, &run->world->graph))
+        return false;
+    run->settings.seed = run->used.seed = seed;
+    run->sim_settings.seed = (uint64_t)seed;
+    return true;
+}
+
 bool kerb_run_until(struct kerb_run *run, double time, struct kerb_error *error)
 {
     const double rounding = 1e-6; /* s */

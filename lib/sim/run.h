@@ -51,6 +51,9 @@ bool kerb_run_start(struct kerb_run *run, const struct kerb_world *world, struct
  * failure of this or of the next, the run can only be freed. */
 bool kerb_run_restart(struct kerb_run *run, struct kerb_error *error);
 
+/* Gives the next restart another seed. False, and nothing changes, if that would need another demand. */
+bool kerb_run_reseed(struct kerb_run *run, int64_t seed);
+
 /* Steps until the clock has reached `time`, or the run is over. */
 bool kerb_run_until(struct kerb_run *run, double time, struct kerb_error *error);
 

@@ -66,6 +66,16 @@ class SameBytes(unittest.TestCase):
             self.assertEqual(summary | {"step_seconds": 0}, json.loads(content("tool.json")) | {"step_seconds": 0})
             sim.restore(state)
 
+    def test_after_a_reset_to_another_seed_with_or_without_random_trips(self) -> None:
+        shell("sumo2graph testdata/crossroads.sumocfg | cellify -o flows.road")
+        cases: dict[str, dict[str, Any]] = {"flows.road": {}, "town.road": {"demand": "testdata/trips.csv"}}
+        for network, settings in cases.items():
+            with kerb.Simulation(network, output="reset.traj", end=200, **settings) as sim:
+                sim.reset(seed=2)
+                sim.run()
+            options = "".join(f"--{name} {value}" for name, value in settings.items())
+            self.assertTrue(shell(f"simrun {options} --end 200 --seed 2 {network}") == content("reset.traj"))
+
     def test_when_simrun_takes_up_a_state_with_changes(self) -> None:
         with town(output="changed.traj", expect=["truck"]) as sim:
             sim.step(60)
