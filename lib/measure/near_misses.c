@@ -243,7 +243,7 @@ static uint32_t list_movers(const struct kerb_meter *meter, const struct kerb_fr
         sides += boxes[count].east - boxes[count].west;
         count++;
     }
-    *side = kerb_ratio(sides, count);
+    *side = sides / kerb_max(count, 1);
     return count;
 }
 

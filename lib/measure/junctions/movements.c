@@ -95,7 +95,7 @@ static bool tidy(struct kerb_counted_movements *movements, const struct kerb_net
     }
     movements->list.count = kept;
     kerb_groups_free(&movements->by_site);
-    bool ok = kerb_groups_build(&movements->by_site, keys, kept, site_count);
+    bool ok = kerb_groups_build(&movements->by_site, keys, movements->list.count, site_count);
     free(keys);
     return ok;
 }

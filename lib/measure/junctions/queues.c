@@ -49,7 +49,9 @@ static struct head look_beyond(const struct kerb_queues *queues, uint32_t from, 
 {
     const struct kerb_network *network = queues->network;
     const struct kerb_lane *lane = &network->lanes.items[from];
-    for (uint32_t i = 0; depth < MOST_LANES_AHEAD && i < lane->connection_count; i++) {
+    /* A queue on a roundabout is within a junction. */
+    bool on_ring = network->links.items[lane->link].flags & KERB_LINK_ROUNDABOUT;
+    for (uint32_t i = 0; !on_ring && depth < MOST_LANES_AHEAD && i < lane->connection_count; i++) {
         const struct kerb_connection *connection = &network->connections.items[lane->first_connection + i];
         if (!kerb_connection_has_priority(connection) ||
             (connection->turn != KERB_TURN_STRAIGHT && lane->connection_count > 1))

@@ -81,7 +81,8 @@ static struct kerb_change paired_change(struct kerb_run_values before, struct ke
         include(&is, after.items[i]);
         include(&changes, difference(before.items[i], after.items[i]));
     }
-    struct kerb_change change = {was.mean, is.mean, changes.count ? changes.mean : NAN, .runs_needed = NAN};
+    struct kerb_change change = {was.mean, is.mean, changes.count > 0 ? changes.mean : NAN,
+                                 .runs_needed = NAN};
     bound(&change, sqrt(variance_of(&changes) / changes.count), changes.count - 1);
     if (change.low < change.high && !kerb_change_is_clear(&change))
         change.runs_needed = runs_to_clear(change.change, variance_of(&changes), before.count, 1);
@@ -98,7 +99,8 @@ struct kerb_change kerb_change_between(struct kerb_run_values before, struct ker
         return change;
     struct moments was = moments_of(before);
     struct moments is = moments_of(after);
-    change = (struct kerb_change){was.count ? was.mean : NAN, is.count ? is.mean : NAN, .runs_needed = NAN};
+    change = (struct kerb_change){was.count > 0 ? was.mean : NAN, is.count > 0 ? is.mean : NAN,
+                                  .runs_needed = NAN};
     change.change = difference(change.before, change.after);
     double a = variance_of(&was) / was.count;
     double b = variance_of(&is) / is.count;

@@ -193,9 +193,9 @@ static bool measure_run(struct kerb_study *study, uint32_t index,
     uint32_t alternative = alternative_of(study, index);
     const struct kerb_study_run *first = &study->runs.items[study->alternatives.items[alternative].first_run];
     struct kerb_meter **meters = NULL;
-    /* NOLINTNEXTLINE(bugprone-sizeof-expression): the items are pointers */
     bool ok =
-        (KERB_ALLOCATE(meters, count) && KERB_ALLOCATE(run->warnings, 1)) || KERB_NO_MEMORY(&run->error);
+        ((meters = kerb_allocate(count, sizeof(struct kerb_meter *))) && KERB_ALLOCATE(run->warnings, 1)) ||
+        KERB_NO_MEMORY(&run->error);
     if (ok && run != first)
         ok = open_run(run, &run->error) &&
              (kerb_network_fingerprint(kerb_track_world(run->reader)) ==
@@ -230,13 +230,16 @@ static bool gather_news(struct kerb_study *study, uint32_t from, uint32_t to, st
     return true;
 }
 
+static int threads_for(const struct kerb_study *study, uint32_t runs)
+{
+    return (int)kerb_clamp(runs, 1, study->threads ? study->threads : omp_get_max_threads());
+}
+
 static void measure_runs(struct kerb_study *study, uint32_t from, uint32_t to,
                          const struct kerb_measure_settings *measures, uint32_t count)
 {
     uint32_t done = from;
-    int threads =
-        (int)kerb_clamp(study->threads ? study->threads : omp_get_max_threads(), 1, kerb_max(to - from, 1));
-#pragma omp parallel for schedule(dynamic) num_threads(threads)
+#pragma omp parallel for schedule(dynamic) num_threads(threads_for(study, to - from))
     for (uint32_t i = from; i < to; i++) {
         if (measure_run(study, i, measures, count))
             *study->runs.items[i].error.message = '\0';
