@@ -142,6 +142,12 @@ uint32_t kerb_stride_legs(const struct kerb_stride *stride, const struct kerb_ne
     const struct kerb_sample *to = &stride->to;
     if (from->lane == KERB_NONE || to->lane == KERB_NONE)
         return split_in_halves(stride, network, legs);
+    /* Most strides stay on one lane. */
+    if (from->lane == to->lane && to->position >= from->position) {
+        *legs = (struct kerb_leg){to->lane,     to->lane,      from->position,
+                                  to->position, stride->start, .end = stride->end};
+        return 1;
+    }
     double seconds = stride->end - stride->start;
     double reach = seconds * (kerb_max(from->speed, to->speed) + HARDEST_ACCEL * seconds / 2);
     bool beside = side_by_side(network, from->lane, to->lane);

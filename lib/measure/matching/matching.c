@@ -81,9 +81,8 @@ bool kerb_matching_build(struct kerb_matching *matching, const struct kerb_world
             return false;
         networks[i].from_base = inverse_of(&networks[i].to_base);
     }
-    networks[0].yardstick = worlds[0]->network;
     bool ok = kerb_match_sections(matching) && kerb_match_sites(matching);
-    for (uint32_t i = 1; ok && i < count; i++)
+    for (uint32_t i = 0; ok && i < count; i++)
         ok = kerb_lay_yardstick(&networks[i], &networks[0]);
     return ok || KERB_NO_MEMORY(error);
 }
@@ -97,11 +96,9 @@ void kerb_matching_free(struct kerb_matching *matching)
         free(own->ends);
         free(own->lengths);
         free(own->sites);
-        if (i > 0) {
-            free(own->yardstick.lanes.items);
-            free(own->yardstick.connections.items);
-            free(own->yardstick.speed_limits.items);
-        }
+        free(own->yardstick.lanes.items);
+        free(own->yardstick.connections.items);
+        free(own->yardstick.speed_limits.items);
     }
     free(matching->networks.items);
     free(matching->sections.items);

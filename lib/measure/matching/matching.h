@@ -46,7 +46,7 @@ struct kerb_matched_network {
     double *lengths; /* by link: m, with the way across any junction that follows within its section */
     uint32_t *sites; /* by junction */
     /* The network with the base's speed limits wherever the base has the road: delay is measured by these.
-     * It owns its lanes, connections and limits, unless it is the base's. */
+     * It owns its lanes, connections and limits. */
     struct kerb_network yardstick;
 };
 

@@ -83,8 +83,6 @@ static bool find_cuts(struct work *work, uint32_t lane, struct links links)
     const struct kerb_lane *own = &network->lanes.items[lane];
     work->cuts.count = 0;
     bool ok = KERB_PUSH(work->cuts, 0) && KERB_PUSH(work->cuts, own->shape.length);
-    for (uint32_t i = 1; ok && links.first == links.end && i < own->speed_limit_count; i++)
-        ok = KERB_PUSH(work->cuts, network->speed_limits.items[own->first_speed_limit + i].from);
     for (const uint32_t *link = links.first; link < links.end; link++) {
         uint32_t other = base_lane(work, lane, *link);
         const struct kerb_speed_limit *limits =
@@ -102,25 +100,39 @@ static bool find_cuts(struct work *work, uint32_t lane, struct links links)
     return ok;
 }
 
+/* A lane has an entry for each bend, which free-flow time need not pass through one by one. */
+static bool add_limit(struct kerb_network *yardstick, struct kerb_lane *lane, float from, float limit)
+{
+    if (lane->speed_limit_count > 0 &&
+        yardstick->speed_limits.items[yardstick->speed_limits.count - 1].speed_limit == limit)
+        return true;
+    return KERB_PUSH(yardstick->speed_limits,
+                     (struct kerb_speed_limit){lane->speed_limit_count++ ? from : 0, limit, 0});
+}
+
 static bool limit_lane(struct work *work, uint32_t lane)
 {
     struct kerb_network *yardstick = &work->own->yardstick;
     struct kerb_lane *own = &yardstick->lanes.items[lane];
+    const struct kerb_speed_limit *limits =
+        work->own->world->network.speed_limits.items + own->first_speed_limit;
+    uint32_t limit_count = own->speed_limit_count;
     struct links links = counterparts(work, own->link);
-    if (!find_cuts(work, lane, links))
-        return false;
     own->first_speed_limit = yardstick->speed_limits.count;
     own->speed_limit_count = 0;
-    for (const float *cut = work->cuts.items; cut + 1 < work->cuts.items + work->cuts.count; cut++) {
-        bool last_chance = own->speed_limit_count == 0 && cut + 2 == work->cuts.items + work->cuts.count;
-        if (cut[1] - cut[0] < SHORTEST_PIECE && !last_chance)
-            continue;
-        struct kerb_speed_limit limit = {own->speed_limit_count++ ? cut[0] : 0,
-                                         base_limit_at(work, lane, links, (cut[0] + cut[1]) / 2), 0};
-        if (!KERB_PUSH(yardstick->speed_limits, limit))
-            return false;
+    bool ok = true;
+    if (work->own == work->base || links.first == links.end) {
+        for (uint32_t i = 0; ok && i < limit_count; i++)
+            ok = add_limit(yardstick, own, limits[i].from, limits[i].speed_limit);
+        return ok;
     }
-    return true;
+    ok = find_cuts(work, lane, links);
+    for (uint32_t i = 0; ok && i + 1 < work->cuts.count; i++) {
+        const float *cut = &work->cuts.items[i];
+        if (cut[1] - cut[0] >= SHORTEST_PIECE || (own->speed_limit_count == 0 && i + 2 == work->cuts.count))
+            ok = add_limit(yardstick, own, cut[0], base_limit_at(work, lane, links, (cut[0] + cut[1]) / 2));
+    }
+    return ok;
 }
 
 /* The base's connection between the same sections, from the most nearly same lanes; or NULL. */
@@ -174,7 +186,7 @@ bool kerb_lay_yardstick(struct kerb_matched_network *own, const struct kerb_matc
         ok = KERB_PUSH(yardstick->lanes, network->lanes.items[i]) && limit_lane(&work, i);
     for (uint32_t i = 0; ok && i < network->connections.count; i++) {
         ok = KERB_PUSH(yardstick->connections, network->connections.items[i]);
-        if (ok)
+        if (ok && own != base)
             limit_connection(&work, &yardstick->connections.items[i]);
     }
     free(work.cuts.items);
