@@ -8,7 +8,7 @@
 struct listing {
     struct kerb_draft *draft;
     struct kerb_stored_demand *stored;
-    uint32_t *shares;    /* for each of the demand's types and then pedestrians: one more than its row, or 0 */
+    uint32_t *shares; /* for each of the demand's types and then pedestrians: one more than its row, or 0 */
     uint32_t first_call; /* the stored one of the draft's first halt */
 };
 
@@ -58,15 +58,16 @@ static bool add_trip(const struct listing *listing, const struct kerb_trip *trip
     struct kerb_stored_route route = {.first_point = stored->points.count,
                                       .point_count = extras->via_count + 2,
                                       .weight = 1,
-                                      .flags = KERB_ROUTE_WAYSIDE | (extras->usual_way ? KERB_ROUTE_USUAL_WAY : 0)};
+                                      .flags = KERB_ROUTE_WAYSIDE |
+                                               (extras->usual_way ? KERB_ROUTE_USUAL_WAY : 0)};
     uint32_t share = share_of(listing, trip);
     bool ok = share != KERB_NONE && add_point(stored, trip->from);
     for (uint32_t i = 0; ok && i < extras->via_count; i++)
         ok = add_point(stored, demand->vias.items[extras->first_via + i]);
-    struct kerb_flow *flow =
-        ok && add_point(stored, trip->to) && KERB_PUSH(stored->routes, route)
-            ? kerb_store_trip(stored, kerb_trip_id(demand, trip), trip->depart, share, stored->routes.count - 1)
-            : NULL;
+    struct kerb_flow *flow = ok && add_point(stored, trip->to) && KERB_PUSH(stored->routes, route)
+                                 ? kerb_store_trip(stored, kerb_trip_id(demand, trip), trip->depart, share,
+                                                   stored->routes.count - 1)
+                                 : NULL;
     if (!flow)
         return false;
     flow->speed = trip->speed;
@@ -98,8 +99,8 @@ static bool choose_namesakes(const struct listing *listing, struct kerb_error *e
     for (uint32_t i = 0; ok && i < demand->trips.count; i++) {
         const struct kerb_trip *trip = &demand->trips.items[i];
         for (uint32_t call = 0; call < trip->call_count; call++)
-            listing->stored->calls.items[listing->first_call + draft->extras.items[i].first_halt + call].stop =
-                demand->calls.items[trip->first_call + call].stop;
+            listing->stored->calls.items[listing->first_call + draft->extras.items[i].first_halt + call]
+                .stop = demand->calls.items[trip->first_call + call].stop;
     }
     kerb_router_free(router);
     return ok;
@@ -132,9 +133,9 @@ bool kerb_fit_listed_trips(struct kerb_fitting *fitting, const char *path, struc
     kerb_fitting_progress(fitting, "reading the trips");
     bool ok = kerb_draft_take_types(&draft, error) && kerb_draft_read_trips(&draft, error) &&
               store_trips(&draft, &world->graph.demand, error) &&
-              kerb_fitting_report(fitting, "demand",
-                                  json_pack("{sI}", "trips", (json_int_t)world->graph.demand.flows.count - before),
-                                  error);
+              kerb_fitting_report(
+                  fitting, "demand",
+                  json_pack("{sI}", "trips", (json_int_t)world->graph.demand.flows.count - before), error);
     kerb_draft_free(&draft);
     kerb_demand_free(&demand);
     return ok;

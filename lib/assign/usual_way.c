@@ -36,7 +36,8 @@ static bool is_quickest_to(struct marking *marking, uint32_t leg)
 static bool is_short(const struct marking *marking, uint32_t leg)
 {
     const struct kerb_network *network = marking->network;
-    return network->lanes.items[network->links.items[link_at(marking, leg)].first_lane].shape.length < short_link;
+    return network->lanes.items[network->links.items[link_at(marking, leg)].first_lane].shape.length <
+           short_link;
 }
 
 /* For a route that is not the quickest to leg `beyond`. */
@@ -69,10 +70,11 @@ bool kerb_usual_way_mark(const struct kerb_trial *trial, const struct kerb_netwo
                          struct kerb_search *search, const struct kerb_trip *trip, struct kerb_indices *links)
 {
     const uint32_t *legs = trial->demand.legs.items + trip->first_leg;
-    struct marking marking = {trial->router, network, search, legs,
-                              .from = {.kind = trip->kind,
-                                       .leg = legs[0],
-                                       .lanes = kerb_starting_lanes(&trial->demand, network, trip, trip->start.link)}};
+    struct marking marking = {
+        trial->router, network, search, legs,
+        .from = {.kind = trip->kind,
+                 .leg = legs[0],
+                 .lanes = kerb_starting_lanes(&trial->demand, network, trip, trip->start.link)}};
     uint32_t last = trip->leg_count - 1;
     while (marking.at + 1 < last && !is_quickest_to(&marking, last)) {
         go_on_to(&marking, next_mark(&marking, last));

@@ -6,6 +6,7 @@
 
 /* Appends the links of the stretches of a routed trip. False if memory ran out. */
 bool kerb_usual_way_mark(const struct kerb_trial *trial, const struct kerb_network *network,
-                         struct kerb_search *search, const struct kerb_trip *trip, struct kerb_indices *links);
+                         struct kerb_search *search, const struct kerb_trip *trip,
+                         struct kerb_indices *links);
 
 #endif

@@ -26,7 +26,7 @@ struct kerb_area_trip {
     float speed;                   /* desired, m/s; 0 leaves it to the parameters */
     uint8_t kind;                  /* enum kerb_kind */
     uint8_t cause;                 /* enum kerb_cause: why it is unroutable */
-    bool listed; /* it is of the file or the stream */
+    bool listed;                   /* it is of the file or the stream */
     bool moving;                   /* it enters at speed */
     uint64_t group_key;            /* what its group's random numbers are drawn for */
 };

@@ -91,7 +91,8 @@ bool kerb_draft_take_area_trips(struct kerb_draft *draft)
                                       .id = listed->id,
                                       .type = listed->type,
                                       .speed = listed->speed,
-                                      .kind = listed->kind, .listed = true};
+                                      .kind = listed->kind,
+                                      .listed = true};
         const char *id = kerb_trip_id(demand, listed);
         enum kerb_cause cause = find_surface(draft, &trip);
         bool has_roads = draft->network->links.count > 0;

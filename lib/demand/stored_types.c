@@ -22,7 +22,8 @@ double kerb_stored_value(const struct kerb_stored_demand *stored, uint32_t type,
     return NAN;
 }
 
-uint32_t kerb_stored_model(const struct kerb_stored_demand *stored, const struct kerb_parameters *parameters, uint32_t type)
+uint32_t kerb_stored_model(const struct kerb_stored_demand *stored, const struct kerb_parameters *parameters,
+                           uint32_t type)
 {
     const struct kerb_stored_type *own = &stored->types.items[type];
     double length = kerb_stored_value(stored, type, "length");

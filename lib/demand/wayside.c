@@ -86,8 +86,7 @@ bool kerb_draft_serve_stops(struct kerb_draft *draft)
         struct kerb_trip *trip = &demand->trips.items[i];
         const struct kerb_stored_route *route = i < draft->listed_count ? draft->extras.items[i].route : NULL;
         if (trip->form != KERB_TRIP_ROUTED || trip->call_count > 0 ||
-            (route && !(route->flags & KERB_ROUTE_WAYSIDE)) ||
-            kerb_trip_vehicle(demand, trip)->dwell == 0)
+            (route && !(route->flags & KERB_ROUTE_WAYSIDE)) || kerb_trip_vehicle(demand, trip)->dwell == 0)
             continue;
         ok = wayside.firsts || survey(&wayside, draft->graph, draft->network);
         trip->first_call = demand->calls.count;
