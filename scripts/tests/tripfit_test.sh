@@ -177,3 +177,19 @@ test_a_usual_way_must_be_pairs_of_points_and_without_waypoints() {
     sed -i '2s/3.003 0.004,/quickest,3 0/' trips.csv
     expect_error 1 'has waypoints too' simrun --demand trips.csv two.road
 }
+
+test_a_stream_of_fitted_routes_outlasts_a_scheme_that_cuts_some() {
+    lay_two_routes >two.road
+    cars 750 | tripfit --demand - --assign 3 two.road -o fitted.road
+    printf '[works]\nway = 3\nclosed = yes\n' >scheme.ini
+    roadedit --scheme scheme.ini fitted.road | cellify --fixed-time | simrun --summary run.json | long_way >ids
+    expect_equal "$(jq .arrived run.json) $(wc -l <ids)" '750 0'
+}
+
+test_a_road_that_is_closed_for_a_time_is_no_saving_then() {
+    printf '[works]\nway = 2\nclosed = 0:10 to 1:00\n' >scheme.ini
+    two_routes | osm2graph --side right | roadedit --scheme scheme.ini | cellify --fixed-time -o works.road
+    cars 60 | tripfit --demand - --assign 9 --report fit.json works.road | simrun | long_way >ids
+    jq -e '.assignment | .converged and (.rounds | length) == 1' fit.json
+    expect_equal "$(sort -n ids | awk '$1 < 15 || $1 >= 20' | xargs)" "$(seq 20 59 | xargs)"
+}
