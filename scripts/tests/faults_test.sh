@@ -9,6 +9,7 @@ JOBS=(
     'roads.graph roadfit --dem ../hill.asc --report a.json'
     'roads.graph roadfit --dem ../hill.asc --terrain-cell 20 --terrain a.tif'
     'village.graph cellify --write-plans a.ini'
+    'village.road tripfit --demand ../trips.csv --write-trips a.csv'
     'village.road simrun --trips 5 --summary a.json'
     'tracks.csv csv2traj -o a.traj'
     'street.traj traj2csv -o a.csv'
@@ -23,6 +24,7 @@ JOBS=(
     'roads.graph roadfit -o a.graph'
     'town.graph roadfit --dem ../hills.asc --terrain-cell 100 --terrain a.asc'
     'village.graph cellify -o a.road'
+    'village.road tripfit --demand ../trips.csv --assign 2 --report a.json'
     'village.road simrun --trips 5 -o a.traj'
     'street.traj roadview --size 200,150 -o a.'{svg,pdf,html}
     'street.traj roadexport -o a.'{geojson,shp,xodr,glb,fcd,csv}
