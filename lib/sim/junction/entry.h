@@ -46,8 +46,10 @@ kerb_entry_ask(struct kerb_junctions *junctions, const struct kerb_entry_calls *
     request->lacks_gap = answer == KERB_GO && gap == KERB_GIVE_WAY;
     if (answer == KERB_GO)
         answer = gap;
+    /* The reds count towards a turn at the room in a crowded region, or short greens would never earn one. */
     if (answer == KERB_GO && request->controls & KERB_CONNECTION_CHANGES_COMPONENT &&
-        !kerb_component_admits(&junctions->components, request->transit, request->approach->yielding_since))
+        !kerb_component_admits(&junctions->components, request->transit,
+                               kerb_min(request->approach->yielding_since, request->approach->red_since)))
         answer = KERB_GIVE_WAY;
     if (answer == KERB_GO)
         answer = calls->find_gap(request, insists);
