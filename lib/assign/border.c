@@ -37,12 +37,12 @@ double kerb_border_beyond(const struct kerb_border *border, struct kerb_vec poin
 }
 
 static bool add_gateway(struct kerb_border *border, const struct kerb_network *network, enum kerb_kind kind,
-                        uint32_t link, enum kerb_way_through way)
+                        uint32_t link, enum kerb_way_through way, bool is_joined)
 {
     const struct kerb_link *road = &network->links.items[link];
     unsigned flags = network->junctions.items[way == KERB_INWARDS ? road->from : road->to].flags;
     unsigned open = kerb_open_lanes(network, kind, link);
-    if (!(flags & KERB_JUNCTION_TERMINAL) || !open)
+    if ((is_joined && !(flags & KERB_JUNCTION_TERMINAL)) || !open)
         return true;
     uint32_t lane = road->first_lane + (uint32_t)__builtin_ctz(open);
     struct kerb_stretch storage = network->lanes.items[lane].storage[KERB_STORAGE_SMALL_ALONE];
@@ -51,7 +51,7 @@ static bool add_gateway(struct kerb_border *border, const struct kerb_network *n
     double position = way == KERB_INWARDS ? storage.from : storage.to;
     struct kerb_vec at = kerb_lane_point(network, lane, position);
     double weight = class_weights[road->road_class] * __builtin_popcount(open) *
-                    (flags & KERB_JUNCTION_BORDER ? 1 : doubt) *
+                    (flags & KERB_JUNCTION_BORDER || !is_joined ? 1 : doubt) *
                     (kerb_border_beyond(border, at) > -margin ? 1 : doubt);
     return KERB_PUSH(border->gateways[way],
                      (struct kerb_gateway){at, kerb_lane_spot(network, lane, position), weight});
@@ -61,11 +61,17 @@ bool kerb_border_find(struct kerb_border *border, const struct kerb_network *net
 {
     *border = (struct kerb_border){0};
     draw_outline(border, network);
-    for (uint32_t link = 0; link < network->links.count; link++)
-        if (!add_gateway(border, network, kind, link, KERB_INWARDS) ||
-            !add_gateway(border, network, kind, link, KERB_OUTWARDS))
-            return false;
-    return true;
+    bool(*joined)[2] = NULL; /* by link: whether any leads into it, and whether it leads into any */
+    bool ok = KERB_ALLOCATE(joined, network->links.count);
+    for (uint32_t i = 0; ok && i < network->connections.count; i++) {
+        joined[network->lanes.items[network->connections.items[i].to_lane].link][KERB_INWARDS] = true;
+        joined[network->lanes.items[network->connections.items[i].from_lane].link][KERB_OUTWARDS] = true;
+    }
+    for (uint32_t link = 0; ok && link < network->links.count; link++)
+        for (enum kerb_way_through way = KERB_INWARDS; ok && way <= KERB_OUTWARDS; way++)
+            ok = add_gateway(border, network, kind, link, way, joined[link][way]);
+    free(joined);
+    return ok;
 }
 
 void kerb_border_free(struct kerb_border *border)

@@ -2,7 +2,6 @@
  * refused. */
 #include "base/limits.h"
 #include "base/table/table.h"
-#include "base/text/clock.h"
 #include "base/text/decimal.h"
 #include "base/text/text.h"
 #include "demand/halts.h"
@@ -85,26 +84,6 @@ static bool choose_columns(struct listing *listing, struct kerb_error *error)
                          "%s: the trips are in longitude and latitude, but this network is in local metres: "
                          "give from_x,from_y,to_x,to_y",
                          kerb_table_name(table));
-    return true;
-}
-
-static bool read_departure(struct kerb_table *table, double *depart, struct kerb_error *error)
-{
-    const char *text = kerb_table_text(table, DEPART);
-    if (!strchr(text, ':')) {
-        if (!kerb_table_number(table, DEPART, depart, error))
-            return false;
-    } else if (!kerb_clock_parse(text, depart)) {
-        return KERB_TABLE_FAIL(table, DEPART, error,
-                               "\"%.*s\" is not a time: write seconds from the start of the run, "
-                               "H:MM or H:MM:SS",
-                               KERB_QUOTED(text));
-    }
-    if (*depart < 0 || *depart > KERB_LATEST_DEPARTURE)
-        return KERB_TABLE_FAIL(table, DEPART, error,
-                               "%.*s is out of range: count seconds from the start of the run, "
-                               "0 to %.0f",
-                               KERB_QUOTED(text), (double)KERB_LATEST_DEPARTURE);
     return true;
 }
 
@@ -306,7 +285,7 @@ static bool read_trip(struct listing *listing, struct kerb_error *error)
     if (strchr(id, '\n') || strlen(id) > KERB_LONGEST_ID)
         return KERB_TABLE_FAIL(table, ID, error, "an id must be one line of at most %d bytes",
                                KERB_LONGEST_ID);
-    if (!read_departure(table, &trip.depart, error))
+    if (!kerb_table_time(table, DEPART, &trip.depart, error))
         return false;
     double *coordinates[COORDINATE_COUNT] = {&trip.from.x, &trip.from.y, &trip.to.x, &trip.to.y};
     for (uint32_t i = 0; i < COORDINATE_COUNT; i++)

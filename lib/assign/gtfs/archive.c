@@ -40,7 +40,7 @@ static bool find_folder(struct kerb_archive *archive, struct kerb_error *error)
         const char *name = zip_get_name(archive->zip, (zip_uint64_t)i, 0);
         size_t length = name ? strlen(name) : 0;
         size_t start = length - strlen(landmark);
-        if (length < strlen(landmark) || strcasecmp(name + start, landmark) != 0 ||
+        if (!name || length < strlen(landmark) || strcasecmp(name + start, landmark) != 0 ||
             (start > 0 && !strchr("/\\", name[start - 1])))
             continue;
         if (archive->folder)

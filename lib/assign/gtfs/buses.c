@@ -251,11 +251,10 @@ static bool note_missed_stops(struct work *work, const struct service *service)
         const struct kerb_feed_stop *stop = stop_of(work, service, missed->stop);
         if (json_object_get(work->missed, stop->id))
             continue;
-        kerb_warn(work->fitting->warnings,
-                  "a stop is not on the roads that its line can take, and is left out",
-                  "\"%.*s\", %.*s, is %s%.0f m from a road", KERB_QUOTED(stop->id), KERB_QUOTED(stop->name),
-                  isinf(missed->distance) ? "over " : "",
-                  isinf(missed->distance) ? KERB_WIDEST_STOP_SEARCH : missed->distance);
+        kerb_warn(
+            work->fitting->warnings, "a stop is not on the roads that its line can take, and is left out",
+            "\"%.*s\" is %s%.0f m from a road", KERB_QUOTED(stop->id), isinf(missed->distance) ? "over " : "",
+            isinf(missed->distance) ? KERB_WIDEST_STOP_SEARCH : missed->distance);
         if (json_object_set_new_nocheck(work->missed, stop->id,
                                         json_pack("{s:s, s:s, s:o}", "name", stop->name, "trip_id",
                                                   service->trip->id, "distance_m",

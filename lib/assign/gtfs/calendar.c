@@ -2,7 +2,10 @@
 
 #include "base/array.h"
 #include "base/text/clock.h"
+#include "base/text/decimal.h"
 #include "base/text/text.h"
+
+#include <string.h>
 
 enum {
     WEEK = 7,
@@ -25,9 +28,13 @@ static const char *const exception_columns[] = {"service_id", "date", "exception
 
 static bool read_date(const struct kerb_table *table, uint32_t column, int32_t *day, struct kerb_error *error)
 {
-    return kerb_date_parse(kerb_table_text(table, column), day) ||
-           KERB_TABLE_FAIL(table, column, error, "\"%.*s\" is not a date: write YYYYMMDD",
-                           KERB_QUOTED(kerb_table_text(table, column)));
+    const char *text = kerb_table_text(table, column);
+    /* Spreadsheets take it for a number, and may add decimals or an exponent. */
+    double number = 0;
+    struct kerb_error unused;
+    bool is_number = kerb_decimal_parse(text, strchr(text, ',') ? ',' : '.', &number, &unused);
+    return kerb_date_parse(is_number ? kerb_decimal_of(number).text : text, day) ||
+           KERB_TABLE_FAIL(table, column, error, "\"%.*s\" is not a date: write YYYYMMDD", KERB_QUOTED(text));
 }
 
 /* A cell that must hold one of two numbers. */
@@ -88,11 +95,14 @@ static bool take_exception(void *context, struct kerb_table *table, struct kerb_
     unsigned days = bit >= 0 && bit < KERB_CALENDAR_DAYS ? 1U << bit : 0;
     if (added)
         cover(calendar, day, day);
+    else if (days && !json_object_get(calendar->services, kerb_table_text(table, SERVICE)))
+        kerb_warn(calendar->warnings, "a date is taken from a service that the calendar lacks",
+                  "%s: line %lu", kerb_table_name(table), kerb_table_line(table));
     return change_service(calendar, table, added ? days : 0, added ? 0 : days, error);
 }
 
 bool kerb_calendar_read(struct kerb_calendar *calendar, struct kerb_archive *archive, int32_t date,
-                        struct kerb_error *error)
+                        struct kerb_warnings *warnings, struct kerb_error *error)
 {
     static const struct kerb_feed_table weeks = {
         "calendar.txt", true, weekly_columns, KERB_COUNT_OF(weekly_columns), KERB_COUNT_OF(weekly_columns),
@@ -103,7 +113,7 @@ bool kerb_calendar_read(struct kerb_calendar *calendar, struct kerb_archive *arc
                                                       KERB_COUNT_OF(exception_columns),
                                                       KERB_COUNT_OF(exception_columns),
                                                       take_exception};
-    *calendar = (struct kerb_calendar){date, INT32_MAX, INT32_MIN, json_object()};
+    *calendar = (struct kerb_calendar){date, INT32_MAX, INT32_MIN, json_object(), warnings};
     return (calendar->services || KERB_NO_MEMORY(error)) &&
            kerb_archive_read(archive, &weeks, calendar, error) &&
            kerb_archive_read(archive, &exceptions, calendar, error);

@@ -18,10 +18,11 @@ struct kerb_calendar {
     int32_t date;        /* days from 1970 */
     int32_t first, last; /* of any service at all; `first` is the greater if there is none */
     json_t *services;    /* the set of days, by id */
+    struct kerb_warnings *warnings;
 };
 
 /* Free `services` even after a failure. */
 bool kerb_calendar_read(struct kerb_calendar *calendar, struct kerb_archive *archive, int32_t date,
-                        struct kerb_error *error);
+                        struct kerb_warnings *warnings, struct kerb_error *error);
 
 #endif

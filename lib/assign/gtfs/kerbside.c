@@ -38,9 +38,10 @@ static uint8_t lane_for(const struct kerb_network *network, const struct kerb_ma
 {
     uint32_t link = matched->spot.link;
     unsigned open = kerb_open_lanes(network, KERB_BUS, link);
-    uint32_t outermost = network->links.items[link].lane_count - 1;
-    bool is_reserved = (open & ~kerb_open_lanes(network, KERB_CAR, link)) >> outermost & 1;
-    return (uint8_t)(matched->is_offside && is_reserved ? outermost : (uint32_t)__builtin_ctz(open));
+    unsigned reserved = open & ~kerb_open_lanes(network, KERB_CAR, link);
+    bool is_outermost = 2 * reserved > kerb_all_lanes(network->links.items[link].lane_count);
+    return (uint8_t)(matched->is_offside && is_outermost ? network->links.items[link].lane_count - 1
+                                                         : (uint32_t)__builtin_ctz(open));
 }
 
 bool kerb_kerbside_find(struct kerb_kerbside *kerbside, const struct kerb_feed_stop *source,

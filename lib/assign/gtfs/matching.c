@@ -12,8 +12,9 @@
 /* m */
 static const double stop_reach = 100;
 static const double shape_reach = 40;
-static const double past_the_end = 30;   /* of a road that stops, at which a point is no longer on it */
-static const double longest_gap = 600;   /* of a shape with no road near, that may be a hole in the map */
+static const double past_the_end = 30; /* of a road that stops, at which a point is no longer on it */
+static const double longest_gap = 600; /* of a shape with no road near, that may be a hole in the map */
+static const double beside_road = 20;
 static const double shortest_part = 200; /* that has no stop */
 
 /* Costs, in m of driving. */
@@ -25,6 +26,9 @@ static const double stop_miss_cost = 400;  /* where a shape shows the way */
 static const double lone_miss_cost = 2500; /* where only stops do */
 static const double gateway_cost = 60;     /* for each factor of e in its weight */
 static const double off_map_cost = 1.3;    /* for each metre in a straight line beyond a gateway */
+
+static const struct kerb_pursuit_manner by_shape = {false, 1500};
+static const struct kerb_pursuit_manner by_stops = {true, 3000};
 
 struct sighting {
     uint32_t first_option, option_count;
@@ -191,6 +195,21 @@ static void find_excursions(struct kerb_line_matcher *matcher)
     }
 }
 
+/* Where only stops show the way, one that is beside no road, and next to one off the map, is off it too: its
+ * own road has been cut away. */
+static void widen_excursions(struct kerb_line_matcher *matcher)
+{
+    struct sighting *sightings = matcher->sightings.items;
+    bool was_away = false;
+    for (uint32_t i = 0; i < matcher->sightings.count; i++) {
+        bool is_next = was_away || (i + 1 < matcher->sightings.count && sightings[i + 1].is_away);
+        was_away = sightings[i].is_away;
+        sightings[i].is_away |=
+            is_next && sightings[i].distance > beside_road &&
+            kerb_border_beyond(&matcher->border, matcher->trace->points.items[i].at) > -longest_gap;
+    }
+}
+
 /* Gives a point off the map the gateways as its options. Their costs leave out the m to the nearest, which
  * become its distance. */
 static bool sight_gateways(struct kerb_line_matcher *matcher, uint32_t number, enum kerb_way_through way)
@@ -215,7 +234,7 @@ static bool pursue(struct kerb_line_matcher *matcher, uint32_t first, uint32_t e
 {
     const struct kerb_trace_point *points = matcher->trace->points.items;
     const struct sighting *sightings = matcher->sightings.items;
-    bool ok = kerb_pursuit_begin(&matcher->pursuit, !matcher->trace->has_shape);
+    bool ok = kerb_pursuit_begin(&matcher->pursuit, matcher->trace->has_shape ? by_shape : by_stops);
     for (uint32_t i = first; ok && i < end; i++) {
         double gap = i > first ? points[i].along - points[i - 1].along : 0;
         for (uint32_t k = i > first ? i - 1 : i; k <= i; k++)
@@ -333,6 +352,19 @@ static bool match_stretch(struct kerb_line_matcher *matcher, uint32_t first, uin
            pursue(matcher, first, end) && take_parts(matcher, first);
 }
 
+/* Whether the line is off the map within a short way of a point. */
+static bool is_at_border(const struct kerb_line_matcher *matcher, uint32_t point)
+{
+    const struct kerb_trace_point *points = matcher->trace->points.items;
+    uint32_t i = point;
+    while (i > 0 && points[point].along - points[i - 1].along < shortest_part)
+        i--;
+    for (; i < matcher->sightings.count && points[i].along - points[point].along < shortest_part; i++)
+        if (matcher->sightings.items[i].is_away)
+            return true;
+    return false;
+}
+
 static bool list_missed_stops(struct kerb_line_matcher *matcher)
 {
     struct kerb_line_way *way = &matcher->way;
@@ -341,7 +373,7 @@ static bool list_missed_stops(struct kerb_line_matcher *matcher)
         struct sighting sighting = matcher->sightings.items[i];
         bool is_passed = next < way->stops.count && way->stops.items[next].stop == stop;
         next += is_passed;
-        if (stop == KERB_NONE || is_passed || sighting.is_away)
+        if (stop == KERB_NONE || is_passed || is_at_border(matcher, i))
             continue;
         if ((sighting.option_count == 0 && !sight(matcher, i, KERB_WIDEST_STOP_SEARCH, &sighting)) ||
             !KERB_PUSH(way->missed, (struct kerb_missed_stop){stop, sighting.distance}))
@@ -363,6 +395,8 @@ const struct kerb_line_way *kerb_line_match(struct kerb_line_matcher *matcher,
                    &matcher->sightings.items[i]);
     if (ok)
         find_excursions(matcher);
+    if (ok && !trace->has_shape)
+        widen_excursions(matcher);
     for (uint32_t first = 0, end = 0; ok && first < count; first = ++end) {
         while (end < count && !matcher->sightings.items[end].is_away)
             end++;

@@ -10,7 +10,6 @@ enum {
 };
 
 /* Costs, m. */
-static const double break_cost = 1500;
 static const double undriven_cost = 2; /* for each metre of the line that the way leaves out */
 static const double turn_cost = 20;    /* of a right angle */
 static const double turn_back_cost = 300;
@@ -48,7 +47,7 @@ struct arrivals {
 };
 
 struct kerb_pursuit_state {
-    bool by_main_roads;
+    struct kerb_pursuit_manner manner;
     uint32_t place_count;
     double unbegun; /* the cost of having left out all so far */
     double ended;   /* that of the way that ends with the pursuit's last step */
@@ -72,7 +71,7 @@ static double factor_of(const struct kerb_pursuit *pursuit, uint32_t link)
 {
     const struct kerb_link *road = &pursuit->network->links.items[link];
     bool is_busway = !(road->access & KERB_KIND_BIT(KERB_CAR));
-    return pursuit->state->by_main_roads && !is_busway ? class_factors[road->road_class] : 1;
+    return pursuit->state->manner.by_main_roads && !is_busway ? class_factors[road->road_class] : 1;
 }
 
 static double turning_cost(const struct kerb_pursuit *pursuit, uint32_t link, struct kerb_exit exit)
@@ -155,7 +154,7 @@ static bool set_out(struct kerb_pursuit *pursuit, struct head head)
 static bool search(struct kerb_pursuit *pursuit)
 {
     struct kerb_pursuit_state *state = pursuit->state;
-    double margin = search_margin + kerb_min(state->place->gap, break_cost);
+    double margin = search_margin + kerb_min(state->place->gap, state->manner.break_cost);
     while (state->keys.count > 0) {
         struct kerb_heap heap = {state->keys.items, state->keys.count--};
         uint32_t number = kerb_heap_pop(&heap).node;
@@ -212,12 +211,12 @@ static bool find_arrivals(struct kerb_pursuit *pursuit)
     state->best = INFINITY;
     if (!KERB_RESIZE(state->arrivals, place->option_count))
         return false;
-    bool is_first = state->unbegun <= state->ended + break_cost;
+    bool is_first = state->unbegun <= state->ended + state->manner.break_cost;
     for (uint32_t i = 0; i < place->option_count; i++) {
         struct kerb_spot spot = place->options[i].spot;
         state->options[spot.link] = i + 1;
         arrive(state,
-               (struct kerb_pursuit_step){is_first ? state->unbegun : state->ended + break_cost,
+               (struct kerb_pursuit_step){is_first ? state->unbegun : state->ended + state->manner.break_cost,
                                           is_first ? KERB_NONE : pursuit->last, .option = i, .leg = spot.link,
                                           .position = spot.position,
                                           .lanes = kerb_open_lanes(pursuit->network, KERB_BUS, spot.link),
@@ -248,7 +247,7 @@ bool kerb_pursuit_pass(struct kerb_pursuit *pursuit, const struct kerb_pursued_p
     for (uint32_t i = 0; i < state->heads.count; i++)
         state->base = kerb_min(state->base, state->heads.items[i].cost += place->miss);
     /* A way that is dearer by a break, and by what it could save at the next place, can never win. */
-    double dearest = state->base + break_cost + place->miss;
+    double dearest = state->base + state->manner.break_cost + place->miss;
     uint32_t kept = 0;
     for (uint32_t i = 0; i < state->heads.count; i++)
         if (state->heads.items[i].cost <= dearest)
@@ -263,7 +262,7 @@ bool kerb_pursuit_pass(struct kerb_pursuit *pursuit, const struct kerb_pursued_p
     return true;
 }
 
-bool kerb_pursuit_begin(struct kerb_pursuit *pursuit, bool by_main_roads)
+bool kerb_pursuit_begin(struct kerb_pursuit *pursuit, struct kerb_pursuit_manner manner)
 {
     if (!pursuit->state && !(KERB_ALLOCATE(pursuit->state, 1) &&
                              KERB_ALLOCATE(pursuit->state->options, pursuit->network->links.count)))
@@ -271,7 +270,7 @@ bool kerb_pursuit_begin(struct kerb_pursuit *pursuit, bool by_main_roads)
     struct kerb_pursuit_state *state = pursuit->state;
     pursuit->steps.count = pursuit->legs.count = state->heads.count = state->place_count = 0;
     pursuit->last = KERB_NONE;
-    state->by_main_roads = by_main_roads;
+    state->manner = manner;
     state->unbegun = state->base = 0;
     state->ended = INFINITY;
     return true;

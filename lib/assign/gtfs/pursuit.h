@@ -45,9 +45,13 @@ struct kerb_pursuit {
     struct kerb_pursuit_state *state;
 };
 
-/* Forgets all places. With `by_main_roads` the way between them prefers those. This and the next are false if
- * memory ran out. */
-bool kerb_pursuit_begin(struct kerb_pursuit *pursuit, bool by_main_roads);
+struct kerb_pursuit_manner {
+    bool by_main_roads; /* between places, the way prefers those */
+    double break_cost;
+};
+
+/* Forgets all places. This and the next are false if memory ran out. */
+bool kerb_pursuit_begin(struct kerb_pursuit *pursuit, struct kerb_pursuit_manner manner);
 bool kerb_pursuit_pass(struct kerb_pursuit *pursuit, const struct kerb_pursued_place *place);
 void kerb_pursuit_free(struct kerb_pursuit *pursuit);
 

@@ -518,11 +518,13 @@ bool kerb_timetable_read(struct kerb_timetable *timetable, const struct kerb_tim
                            .warnings = warnings};
     bool ok = ((self.routes && self.stops && self.trips && self.shapes) || KERB_NO_MEMORY(error)) &&
               kerb_archive_open(&self.archive, query->path, warnings, error) &&
-              kerb_calendar_read(&self.calendar, self.archive, query->date, error) &&
+              kerb_calendar_read(&self.calendar, self.archive, query->date, warnings, error) &&
               read_tables(&self, error);
-    json_t *maps[] = {self.calendar.services, self.routes, self.stops, self.trips, self.shapes};
-    for (uint32_t i = 0; i < KERB_COUNT_OF(maps); i++)
-        json_decref(maps[i]);
+    json_decref(self.calendar.services);
+    json_decref(self.routes);
+    json_decref(self.stops);
+    json_decref(self.trips);
+    json_decref(self.shapes);
     kerb_archive_close(self.archive);
     free(self.wanted_shapes);
     return ok;

@@ -191,7 +191,7 @@ static bool add_cell(struct reading *self, uint32_t column, uint32_t to_column, 
 /* A column of text, such as the zones' names, is passed over. One of numbers must be a zone's. */
 static bool holds_trips(const struct reading *self, uint32_t cell)
 {
-    static const char *const nothing[] = {"", "-", "\xe2\x80\x93", "\xe2\x80\x94", "x", "na", "nan", NULL};
+    static const char *const nothing[] = {"", "-", "\xe2\x80\x93", "\xe2\x80\x94", "x", NULL};
     const char *text = kerb_table_text(self->table, COLUMN_COUNT + cell);
     if (self->headings[cell] != KERB_NONE)
         return !is_among(text, nothing);

@@ -8,9 +8,9 @@ enum {
 };
 
 /* m */
-static const double clearance = 6;         /* from a polygon's edge, so that a vehicle is wholly inside */
-static const double as_near = 30;          /* roads within this of the nearest */
-static const double near_enough = 100;     /* from a point to a road, for it to have that as its own */
+static const double clearance = 15;    /* along a road from a polygon's edge, where that leaves a choice */
+static const double as_near = 30;      /* roads within this of the nearest */
+static const double near_enough = 100; /* from a point to a road, for it to have that as its own */
 static const double farthest_inner = 1000; /* from a zone within the map to a road that it borrows */
 static const double farthest_outer = 500000;
 
@@ -18,6 +18,9 @@ static const double farthest_outer = 500000;
  * the distance. */
 static const double choice_metres = 25;
 static const double choice_share = 0.1;
+
+/* The weight of a place where nobody would stop, which is far below that of a gateway. */
+static const double last_resort = 1e-6;
 
 bool kerb_zoning_create(struct kerb_zoning *zoning, const struct kerb_matrix_zones *zones,
                         const struct kerb_world *world, const struct kerb_router *router, enum kerb_kind kind)
@@ -87,6 +90,15 @@ enum need {
     NEED_COUNT
 };
 
+static bool stays_in(const struct kerb_zoning *zoning, const struct kerb_zone_part *part,
+                     const struct kerb_doorstep *step)
+{
+    const struct kerb_scene *areas = &zoning->zones->areas;
+    return part->area == KERB_NONE ||
+           (kerb_zone_contains(areas, area_of(zoning, part), kerb_along(step->at, step->ahead, clearance)) &&
+            kerb_zone_contains(areas, area_of(zoning, part), kerb_along(step->at, step->ahead, -clearance)));
+}
+
 static bool add_doorsteps(struct kerb_zoning *zoning, struct kerb_joined_zone *zone,
                           const struct kerb_zone_part *part, enum need need)
 {
@@ -100,12 +112,12 @@ static bool add_doorsteps(struct kerb_zoning *zoning, struct kerb_joined_zone *z
     for (uint32_t i = 0; i < zoning->found.count; i++) {
         const struct kerb_doorstep *step = &zoning->frontage.doorsteps.items[zoning->found.items[i]];
         double depth = depth_in(zoning, part, step->at);
-        if (depth < (need == WELL_INSIDE ? clearance : 0))
+        if (depth < 0 || (need == WELL_INSIDE && !stays_in(zoning, part, step)))
             continue;
-        bool has_both_sides = depth > clearance + 2 * kerb_distance(step->at, step->middle);
+        bool has_both_sides = depth > 3 * kerb_distance(step->at, step->middle);
         /* Round a point, trips thin out towards the rim. */
-        double weight =
-            (need == ANY_ROAD ? 1 : step->weight) * (part->area == KERB_NONE ? depth / part->radius : 1);
+        double weight = (need == ANY_ROAD ? last_resort : step->weight) *
+                        (part->area == KERB_NONE ? depth / part->radius : 1);
         for (uint32_t way = 0; way < 2; way++)
             if (!connect(&zone->ends[way], has_both_sides ? step->middle : step->at, step->spot, weight,
                          false))
@@ -265,8 +277,8 @@ static bool add_own_roads(struct kerb_zoning *zoning, struct kerb_joined_zone *z
             double before = weight_of(&zone->ends[KERB_INWARDS]);
             if (!add_doorsteps(zoning, zone, part, need))
                 return false;
-            double own = weight_of(&zone->ends[KERB_INWARDS]) - before;
-            if (part->area != KERB_NONE && (own > 0 || need == INSIDE) &&
+            double own = need == ANY_ROAD ? 0 : weight_of(&zone->ends[KERB_INWARDS]) - before;
+            if (part->area != KERB_NONE && (own > 0 || need == ANY_ROAD) &&
                 !add_own_gateways(zoning, zone, part, own))
                 return false;
         }
@@ -274,14 +286,16 @@ static bool add_own_roads(struct kerb_zoning *zoning, struct kerb_joined_zone *z
     return true;
 }
 
-/* For a zone that has no roads. `middle` is that of the part which is nearest to them. */
+/* For a zone that has no roads. `part` is the nearest to them. */
 static bool add_other_roads(struct kerb_zoning *zoning, struct kerb_joined_zone *zone,
-                            const struct approach *approach, struct kerb_vec middle)
+                            const struct approach *approach, const struct kerb_zone_part *part)
 {
     bool is_own = approach->is_point && approach->distance <= near_enough;
+    bool is_outside = kerb_border_beyond(&zoning->border, part->at) > 0 ||
+                      (!approach->is_point && share_outside(zoning, part) > 0.5);
     zone->match = KERB_ZONE_OUTSIDE;
-    if (!is_own && kerb_border_beyond(&zoning->border, middle) > 0 && approach->distance <= farthest_outer &&
-        !add_both_gateways(zoning, zone, middle))
+    if (!is_own && is_outside && approach->distance <= farthest_outer &&
+        !add_both_gateways(zoning, zone, part->at))
         return false;
     if (is_joined(zone))
         return true;
@@ -307,12 +321,12 @@ bool kerb_zoning_join(struct kerb_zoning *zoning, uint32_t zone)
     struct parts parts = {zones->by_zone.members + zones->by_zone.first[zone],
                           zones->by_zone.members + zones->by_zone.first[zone + 1]};
     struct approach nearest = {.distance = INFINITY};
-    struct kerb_vec middle = {0};
+    const struct kerb_zone_part *part = &zones->parts.items[*parts.first];
     for (const uint32_t *number = parts.first; number < parts.end && nearest.distance > 0; number++) {
         struct approach approach = approach_of(zoning, &zones->parts.items[*number]);
         if (approach.distance < nearest.distance) {
             nearest = approach;
-            middle = zones->parts.items[*number].at;
+            part = &zones->parts.items[*number];
         }
     }
     joined->distance = nearest.distance;
@@ -326,5 +340,5 @@ bool kerb_zoning_join(struct kerb_zoning *zoning, uint32_t zone)
     if (!add_own_roads(zoning, joined, parts))
         return false;
     joined->distance = is_joined(joined) && !nearest.is_point ? 0 : nearest.distance;
-    return is_joined(joined) || add_other_roads(zoning, joined, &nearest, middle);
+    return is_joined(joined) || add_other_roads(zoning, joined, &nearest, part);
 }

@@ -54,11 +54,12 @@ static bool line_link(struct kerb_frontage *frontage, const struct kerb_world *w
                               count / (two_way ? 2 : 1);
     for (uint32_t i = 0; i < count; i++) {
         double position = storage.from + length * (i + 0.5) / count;
-        struct kerb_doorstep step = {.at = kerb_lane_point(network, lane, position),
-                                     .spot = kerb_lane_spot(network, lane, position)};
+        struct kerb_station station = kerb_shape_at(network, &network->lanes.items[lane].shape, position);
+        struct kerb_doorstep step = {{station.x, station.y},
+                                     .ahead = kerb_facing(station.heading),
+                                     .spot = kerb_lane_spot(network, lane, position),
+                                     .weight = station.level == 0 ? weight : 0};
         step.middle = two_way ? middle_of(network, road, step.spot, world->graph.side) : step.at;
-        step.weight =
-            kerb_shape_at(network, &network->lanes.items[lane].shape, position).level == 0 ? weight : 0;
         if (!KERB_PUSH(frontage->doorsteps, step) ||
             !KERB_PUSH(frontage->boxes, (struct kerb_box){step.at.x, step.at.y, step.at.x, step.at.y}))
             return false;

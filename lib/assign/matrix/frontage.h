@@ -8,6 +8,7 @@
 struct kerb_doorstep {
     struct kerb_vec at;     /* m: in a lane, where a vehicle may stand */
     struct kerb_vec middle; /* of a two-way street, from which a trip takes either side; or else `at` */
+    struct kerb_vec ahead;  /* a unit vector */
     struct kerb_spot spot;
     double weight; /* in m of residential street; 0 where nobody would stop, as on a motorway */
 };

@@ -6,6 +6,7 @@
 #include "geom/plane.h"
 
 #include <stdlib.h>
+#include <strings.h>
 
 enum column {
     BEGIN,
@@ -34,6 +35,8 @@ static bool read_step(struct kerb_day_profile *profile, struct kerb_table *table
     struct kerb_profile_step step = {.line = kerb_table_line(table)};
     enum kerb_kind kind = KERB_KIND_COUNT;
     const char *text = kerb_table_text(table, KIND);
+    if (strcasecmp(kerb_table_text(table, BEGIN), "total") == 0)
+        return true;
     if (!kerb_period_read(table, BEGIN, &step.period, error) ||
         !kerb_table_number(table, SHARE, &step.share, error))
         return false;

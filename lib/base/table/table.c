@@ -149,10 +149,10 @@ void kerb_table_close(struct kerb_table *table)
     free(table->places);
     free(table->squeezed.items);
     free(table->preamble.items);
-    struct row *rows[] = {&table->header, &table->row, &table->units};
+    const struct row rows[] = {table->header, table->row, table->units};
     for (uint32_t i = 0; i < KERB_COUNT_OF(rows); i++) {
-        free(rows[i]->bytes.items);
-        free(rows[i]->cells.items);
+        free(rows[i].bytes.items);
+        free(rows[i].cells.items);
     }
     free(table);
 }

@@ -60,11 +60,11 @@ static uint32_t count_names(const struct kerb_table *table)
     if (*cell_at(header, 0) == '#' && cell_at(header, 0)[1] &&
         column_named(table, cell_at(header, 0)) == KERB_NONE)
         return 0;
+    const struct kerb_table_form *form = table->form;
     uint32_t known = 0;
     for (uint32_t cell = 0; cell < header->filled; cell++)
-        known +=
-            column_named(table, cell_at(header, cell)) != KERB_NONE ||
-            (has_own_headings(table) && table->form->is_heading(table->form->context, cell_at(header, cell)));
+        known += column_named(table, cell_at(header, cell)) != KERB_NONE ||
+                 (form && form->is_heading && form->is_heading(form->context, cell_at(header, cell)));
     return known;
 }
 

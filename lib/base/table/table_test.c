@@ -64,6 +64,7 @@ Test(table, every_way_of_saving_gives_the_clean_result)
         "# has: id, from_x, note\n# id,from_x\na,1.5\n# c,\"3\n#end\nb,-2\n",
         "id,from_x\na,1.5\nid,from_x\nb,-2\n",
         "id,from_x\n,m\na,1.5\nb,-2\n",
+        "id,from_x\n,-\na,1.5\nb,-2\n",
         "id;from_x\n[-];[m]\na;1,5\nb;-2\n",
         ",id,from_x\n0,a,1.5\n1,b,-2\n",
     };

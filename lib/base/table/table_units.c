@@ -37,7 +37,7 @@ static bool has_only_units(const struct kerb_table *table)
         struct kerb_table_unit unit = unit_in(&table->row, table->places[column]);
         if (*unit.text && !is_among(unit, own_units) && !is_among(unit, other_units))
             return false;
-        count += *unit.text != '\0';
+        count += *cell_at(&table->row, table->places[column]) != '\0';
     }
     /* A row of data may have a label that looks like a unit, but it has numbers too. */
     for (uint32_t cell = 0; cell < table->row.filled; cell++)
