@@ -94,6 +94,18 @@ test_points_and_zones_beyond_the_map() {
     expect_in stderr 'a zone has no road, and uses the nearest ("park" is 7'
 }
 
+test_a_zone_whose_road_is_cut_off_borrows_another() {
+    make_town
+    roadexport --metres town.road | jq '.features += [{geometry: {type: "LineString", coordinates: [[950, 500], [950, 700]]}}]' |
+        sketch2road --metres --side right 2>/dev/null | cellify -o town.road
+    printf 'id,x,y,radius\nisland,950,600,100\nmill,0,0,\n' >zones.csv
+    printf 'from,to,trips\nisland,mill,2\nisland,island,1\n' >matrix.csv
+    # shellcheck disable=SC2016
+    expect_equal "$(ZONES=zones.csv trips 2>stderr | count_by '$1 ":" ($3 > 900)')" \
+        'island-island.0:1=1 island-mill.0:0=1 island-mill.1:0=1'
+    expect_in stderr 'cut off from the rest'
+}
+
 test_zones_in_a_projected_shapefile_are_those_in_degrees() {
     osm2graph --side right "$TESTDATA/town.osm" | cellify -o town.road
     jq '.features |= map(select(.geometry.type == "Polygon") | .properties |= {Area: .id, OBJECTID: 1})' \

@@ -224,14 +224,16 @@ struct ranked_gateway {
 
 /* The likeliest first. */
 static bool add_gateways(struct kerb_connectors *ends, const struct kerb_gateways *gateways,
-                         struct kerb_vec point)
+                         const bool *joined, struct kerb_vec point)
 {
+    const double cut_off = 1e-4; /* the factor for one that is not joined to the network's core */
     struct ranked_gateway best[MOST_GATEWAYS + 1];
     uint32_t count = 0;
     double scale = choice_metres + choice_share * distance_to_gateway(gateways, point, 0);
     for (uint32_t i = 0; i < gateways->count; i++) {
         const struct kerb_gateway *gateway = &gateways->items[i];
-        double rank = kerb_distance(gateway->at, point) / scale - log(gateway->weight);
+        double rank = kerb_distance(gateway->at, point) / scale -
+                      log(gateway->weight * (joined[gateway->spot.link] ? 1 : cut_off));
         uint32_t place = count;
         for (; place > 0 && best[place - 1].rank > rank; place--)
             best[place] = best[place - 1];
@@ -248,8 +250,8 @@ static bool add_both_gateways(const struct kerb_zoning *zoning, struct kerb_join
                               struct kerb_vec point)
 {
     for (uint32_t way = 0; way < 2; way++)
-        if (zone->ends[way].count == 0 &&
-            !add_gateways(&zone->ends[way], &zoning->border.gateways[way], point))
+        if (zone->ends[way].count == 0 && !add_gateways(&zone->ends[way], &zoning->border.gateways[way],
+                                                        zoning->frontage.joined[way], point))
             return false;
     return true;
 }
@@ -309,12 +311,10 @@ static bool add_other_roads(struct kerb_zoning *zoning, struct kerb_joined_zone 
     return true;
 }
 
-bool kerb_zoning_join(struct kerb_zoning *zoning, uint32_t zone)
+static bool find_connectors(struct kerb_zoning *zoning, uint32_t zone)
 {
     const struct kerb_matrix_zones *zones = zoning->zones;
     struct kerb_joined_zone *joined = &zoning->joined[zone];
-    if (joined->match != KERB_ZONE_UNUSED)
-        return true;
     *joined = (struct kerb_joined_zone){.distance = INFINITY, .match = KERB_ZONE_UNMATCHED};
     if (zoning->frontage.doorsteps.count == 0)
         return true;
@@ -341,4 +341,35 @@ bool kerb_zoning_join(struct kerb_zoning *zoning, uint32_t zone)
         return false;
     joined->distance = is_joined(joined) && !nearest.is_point ? 0 : nearest.distance;
     return is_joined(joined) || add_other_roads(zoning, joined, &nearest, part);
+}
+
+static struct kerb_connector standby_for(const struct kerb_frontage *frontage,
+                                         const struct kerb_connectors *ends, enum kerb_way_through way)
+{
+    struct kerb_connector standby = {0};
+    bool is_needed = ends->count > 0;
+    for (uint32_t i = 0; i < ends->count; i++)
+        is_needed &= !frontage->joined[way][ends->items[i].spot.link];
+    double least = farthest_inner;
+    for (uint32_t i = 0; is_needed && i < frontage->doorsteps.count; i++) {
+        const struct kerb_doorstep *step = &frontage->doorsteps.items[i];
+        double distance = kerb_distance(step->at, ends->items[ends->count / 2].at);
+        if (distance < least && step->weight > 0 && frontage->joined[way][step->spot.link]) {
+            least = distance;
+            standby = (struct kerb_connector){step->middle, step->spot, 1, false};
+        }
+    }
+    return standby;
+}
+
+bool kerb_zoning_join(struct kerb_zoning *zoning, uint32_t zone)
+{
+    struct kerb_joined_zone *joined = &zoning->joined[zone];
+    if (joined->match != KERB_ZONE_UNUSED)
+        return true;
+    if (!find_connectors(zoning, zone))
+        return false;
+    for (enum kerb_way_through way = KERB_INWARDS; way <= KERB_OUTWARDS; way++)
+        joined->standbys[way] = standby_for(&zoning->frontage, &joined->ends[way], way);
+    return true;
 }

@@ -28,7 +28,10 @@ struct kerb_connectors KERB_ARRAY(struct kerb_connector);
 
 struct kerb_joined_zone {
     struct kerb_connectors ends[2]; /* where trips begin, and where they end: by enum kerb_way_through */
-    double distance;                /* m to the nearest road */
+    /* For each of those, if all are cut off from the rest of the network: the nearest place that is not. Its
+     * `upto` is otherwise 0. */
+    struct kerb_connector standbys[2];
+    double distance; /* m to the nearest road */
     enum kerb_zone_match match;
 };
 

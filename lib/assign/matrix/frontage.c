@@ -109,12 +109,53 @@ static bool add_buildings(struct kerb_frontage *frontage, const struct kerb_back
     return ok;
 }
 
+/* Marks the links that lead to the core, or with `forwards` those that it leads to. Bans are not heeded. */
+static bool spread_from_core(bool *marks, const struct kerb_network *network,
+                             const struct kerb_router *router, enum kerb_kind kind, bool forwards)
+{
+    uint32_t *sources = NULL; /* by connection */
+    struct kerb_groups turns = {0};
+    struct kerb_indices stack = {0};
+    bool ok = KERB_ALLOCATE(sources, network->connections.count) && KERB_RESERVE(stack, network->links.count);
+    for (uint32_t i = 0; ok && i < network->connections.count; i++) {
+        const struct kerb_connection *turn = &network->connections.items[i];
+        sources[i] = kerb_connection_access(network, turn) & KERB_KIND_BIT(kind)
+                         ? network->lanes.items[forwards ? turn->from_lane : turn->to_lane].link
+                         : KERB_NONE;
+    }
+    ok = ok && kerb_groups_build(&turns, sources, network->connections.count, network->links.count);
+    for (uint32_t link = 0; ok && link < network->links.count; link++) {
+        marks[link] = kerb_link_in_core(router, kind, link);
+        if (marks[link])
+            stack.items[stack.count++] = link;
+    }
+    while (stack.count > 0) {
+        uint32_t link = stack.items[--stack.count];
+        for (uint32_t i = turns.first[link]; i < turns.first[link + 1]; i++) {
+            const struct kerb_connection *turn = &network->connections.items[turns.members[i]];
+            uint32_t next = network->lanes.items[forwards ? turn->to_lane : turn->from_lane].link;
+            if (!marks[next])
+                stack.items[stack.count++] = next;
+            marks[next] = true;
+        }
+    }
+    kerb_groups_free(&turns);
+    free(sources);
+    free(stack.items);
+    return ok;
+}
+
 bool kerb_frontage_find(struct kerb_frontage *frontage, const struct kerb_world *world,
                         const struct kerb_router *router, enum kerb_kind kind)
 {
     *frontage = (struct kerb_frontage){0};
+    for (uint32_t way = 0; way < 2; way++)
+        if (!KERB_ALLOCATE(frontage->joined[way], world->network.links.count) ||
+            !spread_from_core(frontage->joined[way], &world->network, router, kind, way == 1))
+            return false;
     for (uint32_t link = 0; link < world->network.links.count; link++)
-        if (!line_link(frontage, world, kind, link, kerb_link_in_core(router, kind, link) ? 1 : cut_off))
+        if (!line_link(frontage, world, kind, link,
+                       frontage->joined[0][link] && frontage->joined[1][link] ? 1 : cut_off))
             return false;
     return kerb_grid_build(&frontage->grid, frontage->boxes.items, frontage->boxes.count,
                            2 * building_reach) &&
@@ -126,4 +167,6 @@ void kerb_frontage_free(struct kerb_frontage *frontage)
     kerb_grid_free(&frontage->grid);
     free(frontage->doorsteps.items);
     free(frontage->boxes.items);
+    free(frontage->joined[0]);
+    free(frontage->joined[1]);
 }

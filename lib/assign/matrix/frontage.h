@@ -17,6 +17,7 @@ struct kerb_frontage {
     struct KERB_ARRAY(struct kerb_doorstep) doorsteps;
     struct KERB_ARRAY(struct kerb_box) boxes; /* a point for each */
     struct kerb_grid grid;
+    bool *joined[2]; /* by link: whether it leads to the network's core, and whether the core leads to it */
 };
 
 /* For one of the router's kinds. False if memory ran out. Free it either way. */

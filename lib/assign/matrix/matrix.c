@@ -251,25 +251,37 @@ static bool has_route(const struct work *work, enum kerb_kind kind, struct kerb_
            kerb_route_journey(work->router, work->search, &journey, &route);
 }
 
-/* Draws until a route joins the ends. If the likely places have none, all are as likely. */
+/* If the likely places have no route, all are as likely in turn, and at last a standby serves. */
+static const struct kerb_connector *draw_end(const struct kerb_joined_zone *zone, enum kerb_way_through way,
+                                             uint32_t tries, struct kerb_random *random)
+{
+    if (tries >= 2 * CHOOSY_TRIES && zone->standbys[way].upto > 0)
+        return &zone->standbys[way];
+    return tries < CHOOSY_TRIES || tries % 3 == way
+               ? kerb_connector_draw(&zone->ends[way], random)
+               : &zone->ends[way].items[kerb_random_below(random, zone->ends[way].count)];
+}
+
+/* Draws until a route joins the ends. */
 static bool draw_ends(const struct work *work, const struct kerb_matrix_cell *cell,
                       struct kerb_random *random, struct kerb_vec *points)
 {
     const struct kerb_joined_zone *joined = work->zonings[road_kind(cell)].joined;
-    const struct kerb_connectors *choices[] = {&joined[cell->from].ends[KERB_INWARDS],
-                                               &joined[cell->to].ends[KERB_OUTWARDS]};
     for (uint32_t tries = 0; tries < MOST_TRIES; tries++) {
-        const struct kerb_connector *ends[2];
-        for (uint32_t i = 0; i < 2; i++) {
-            ends[i] = tries < CHOOSY_TRIES || tries % 2 == i
-                          ? kerb_connector_draw(choices[i], random)
-                          : &choices[i]->items[kerb_random_below(random, choices[i]->count)];
-            points[i] = ends[i]->at;
-        }
-        bool may_be_short = tries >= CHOOSY_TRIES && !(ends[0]->is_gateway && ends[1]->is_gateway);
-        if ((may_be_short || kerb_distance(points[0], points[1]) >= shortest_trip) &&
-            has_route(work, cell->kind, ends[0]->spot, ends[1]->spot))
-            return true;
+        const struct kerb_connector *start = draw_end(&joined[cell->from], KERB_INWARDS, tries, random);
+        const struct kerb_connector *goal = draw_end(&joined[cell->to], KERB_OUTWARDS, tries, random);
+        bool may_be_short = tries >= CHOOSY_TRIES && !(start->is_gateway && goal->is_gateway);
+        if ((!may_be_short && kerb_distance(start->at, goal->at) < shortest_trip) ||
+            !has_route(work, cell->kind, start->spot, goal->spot))
+            continue;
+        bool starts_aside = start == &joined[cell->from].standbys[KERB_INWARDS];
+        if (starts_aside || goal == &joined[cell->to].standbys[KERB_OUTWARDS])
+            kerb_warn(work->fitting->warnings,
+                      "a zone's roads are cut off from the rest, so a trip uses the nearest that is not",
+                      "\"%.*s\"", KERB_QUOTED(work->zones.ids.items[starts_aside ? cell->from : cell->to]));
+        points[0] = start->at;
+        points[1] = goal->at;
+        return true;
     }
     return false;
 }
