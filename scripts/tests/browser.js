@@ -46,11 +46,10 @@ class Browser {
         });
     }
 
-    async start(width, height) {
+    async start() {
         const { targetId } = await this.send("Target.createTarget", { url: "about:blank" });
         Object.assign(this, await this.send("Target.attachToTarget", { targetId, flatten: true }));
         for (const domain of ["Runtime", "Log", "Network"]) await this.send(`${domain}.enable`);
-        await this.send("Emulation.setDeviceMetricsOverride", { width, height, deviceScaleFactor: 1, mobile: false });
     }
 
     async evaluate(expression) {

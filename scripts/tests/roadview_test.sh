@@ -20,6 +20,30 @@ END
     osm2graph odd.osm | cellify | simrun --demand odd.csv -o odd.traj
 }
 
+# From 8:00 the car "anna" drives east through a building, and "ben" walks. Two streets far apart have one name.
+make_passage_run() {
+    cat >passage.osm <<'END'
+<osm version="0.6" copyright="Invented">
+<node id="1" lat="0" lon="-0.003"/><node id="2" lat="0" lon="-0.001"/><node id="3" lat="0" lon="-0.00015"/>
+<node id="4" lat="0" lon="0.00015"/><node id="5" lat="0" lon="0.001"/><node id="6" lat="0" lon="0.003"/>
+<node id="7" lat="0.0002" lon="-0.00015"/><node id="8" lat="0.0002" lon="0.00015"/>
+<node id="9" lat="-0.0002" lon="0.00015"/><node id="10" lat="-0.0002" lon="-0.00015"/>
+<node id="11" lat="0.0005" lon="-0.003"/><node id="12" lat="-0.0005" lon="0.003"/>
+<way id="1"><nd ref="11"/><nd ref="1"/><tag k="highway" v="tertiary"/><tag k="name" v="Mill Lane"/></way>
+<way id="2"><nd ref="1"/><nd ref="2"/><tag k="highway" v="tertiary"/></way>
+<way id="3"><nd ref="2"/><nd ref="3"/><tag k="highway" v="tertiary"/><tag k="name" v="Rue de l'Église"/></way>
+<way id="4"><nd ref="3"/><nd ref="4"/><tag k="highway" v="tertiary"/><tag k="tunnel" v="building_passage"/></way>
+<way id="5"><nd ref="4"/><nd ref="5"/><nd ref="6"/><tag k="highway" v="tertiary"/></way>
+<way id="6"><nd ref="6"/><nd ref="12"/><tag k="highway" v="tertiary"/><tag k="name" v="Mill Lane"/></way>
+<way id="7"><nd ref="7"/><nd ref="8"/><nd ref="9"/><nd ref="10"/><nd ref="7"/><tag k="building" v="yes"/></way>
+</osm>
+END
+    printf '%s\n' id,depart,from_x,from_y,to_x,to_y,kind anna,8:00,-100,-2,150,-2,car ben,8:00,-200,4,-60,4,pedestrian \
+        >passage.csv
+    osm2graph passage.osm | cellify | simrun --demand passage.csv --end 8:01:10 -o passage.traj
+    indoors=$(traj2csv --columns t,id,x passage.traj | awk -F, '$2 == "anna" && $3 ^ 2 < 100 { t = $1 } END { print t }')
+}
+
 draw() {
     roadview --size 320,240 "$@"
 }
@@ -86,17 +110,31 @@ test_mistakes_are_explained() {
     expect_no_file map.png
 }
 
+test_pictures_set_walkers_apart_and_show_who_is_indoors() {
+    local indoors walker='rgb(69.019608%' faint='fill-opacity.\{1,2\}0.3[45]'
+    make_passage_run
+    draw --at "$indoors" passage.traj -o indoors.svg
+    expect_in indoors.svg "$walker"
+    expect_equal "$(grep -c "$faint" indoors.svg)" 1
+    draw --at $((indoors + 4)) passage.traj -o outdoors.svg
+    ! grep "$faint" outdoors.svg || fail "the car is faint out of doors"
+    draw --at "$indoors" --kind pedestrian passage.traj -o alone.svg
+    expect_not_in alone.svg "$walker"
+}
+
 test_the_page_plays_in_a_browser() {
-    local street=$TESTDATA/v1/street.traj
+    local street=$TESTDATA/v1/street.traj indoors
     make_town
+    make_passage_run
     make_odd_run
     traj2csv --columns t,id,x,y "$street" -o tracks.csv
     roadview --at 5 --centre "$(sed -n 's/^5,a,//p' tracks.csv)" --radius 25 --size 1200,600 "$street" -o run.html
     roadview --at 5 --centre "$(traj2csv --from 5 --to 5 --columns x,y odd.traj | tail -n 1)" --title "$ODD" \
         odd.traj -o odd.html
-    expect_error 0 'the run is thinned' roadview --max-size 0.11 town.traj -o thinned.html
+    roadview --from 8:00 --at 8:00:02 passage.traj -o passage.html
+    expect_error 0 'the run is thinned' roadview --at 9 --max-size 0.11 town.traj -o thinned.html
     (($(wc -c <thinned.html) <= 110000)) || fail "the page is over its size"
-    node "$ROOT/scripts/tests/drive_page.js" run.html tracks.csv "$ODD" thinned.html odd.html drawn.geojson
+    node "$ROOT/scripts/tests/drive_page.js" "$ODD" "$indoors"
     # The stroke starts in the middle of the page, which is the origin of the town's CRS.
     sketch2road --snap 0 --into town.traj drawn.geojson | roadfit --regions drawn.geojson | roadinfo --dump >drawn.txt
     expect_equal "$(jq -c '[.features[].geometry.coordinates | length]' drawn.geojson)" '[3,2]'

@@ -2,23 +2,22 @@
 "use strict";
 
 /**
- * @typedef {{x: number, y: number}} Point
  * @typedef {Record<string, Float64Array>} Columns
  * @typedef {{columns: [name: string, count: number, differences: boolean][], bytes: string}} Payload
  * @typedef {{title: string, layer: string, zooms: number, top: number, ramp: number[],
  *     swatches: {text: string, colour: number}[]}} Key
  * @typedef {{layer: string, zooms: number, fills: boolean, closed: boolean, round: boolean, rim: number,
- *     edge: number, dash: number, gap: number}} Ink
+ *     edge: number, dash: number, gap: number, roofs: boolean}} Ink
  * @typedef {[end: number, ink: number, level: number, colour: number, width: number, pixels: number]} Batch
- * @typedef {Payload & {title: string, credit: string, place: number[], stepsPerMetre: number,
+ * @typedef {Payload & {title: string, credit: string, crs: string, place: Box, stepsPerMetre: number,
  *     middleScale: number, nearScale: number, paved: boolean, layers: string[], keys: Key[], inks: Ink[],
  *     batches: Batch[], names: Record<number, string>}} MapFacts
  * @typedef {[id: string, kind: number, length: number, width: number, depart: number, type: string,
- *     hitch: number, overhang: number]} Actor
+ *     hitch: number, overhang: number, arrive: number | null]} Actor
  * @typedef {Payload & {origin: number[], steps: {metre: number, turn: number, speed: number}, at: number | null,
  *     trails: number, oneFrameIn: number, oneAgentIn: number, megabytes: number, identityColours: number[],
- *     kindColours: number[], signalColours: number[], kinds: string[], keys: Record<string, Key>, tint: string,
- *     actors: Actor[]}} RunFacts
+ *     kindColours: number[], signalColours: number[], kinds: string[], keys: Record<string, Key[]>, tint: string,
+ *     walkersByKind: boolean, actors: Actor[]}} RunFacts
  * @typedef {Point & {actor: number, still: number, heading: number, speed: number, accel: number,
  *     lights: number, level: number, street: number, articulation: number}} Pose
  */
@@ -26,23 +25,6 @@
 const KMH = 3.6;
 const LIGHT = { left: 1, right: 2, brake: 4 };
 const STATES_PER_LEVEL = 8;
-
-/** @param {string} id */
-function element(id) {
-    const found = document.getElementById(id);
-    if (!found) throw new Error(`the page has no ${id}`);
-    return found;
-}
-
-/** @param {number} colour as 0xRRGGBBAA */
-function css(colour) {
-    return "#" + colour.toString(16).padStart(8, "0");
-}
-
-/** @param {number} value @param {number} low @param {number} high */
-function clamp(value, low, high) {
-    return Math.min(Math.max(value, low), high);
-}
 
 /** @param {Payload} payload */
 async function unpack(payload) {
@@ -83,11 +65,16 @@ class Run {
         this.previous = new Int32Array(columns.actor.length);
         /** And its one in the very next frame; or -1. */
         this.next = new Int32Array(columns.actor.length).fill(-1);
+        /** For each actor, the first and the last frame that it is in. */
+        this.firstFrames = new Int32Array(facts.actors.length);
+        this.lastFrames = new Int32Array(facts.actors.length);
         const latest = new Int32Array(facts.actors.length).fill(-1);
         for (let frame = 0, still = 0; frame < this.times.length; frame++) {
             for (; still < columns.frameEnd[frame]; still++) {
                 const before = this.previous[still] = latest[columns.actor[still]];
                 if (before >= this.frameStart(frame - 1)) this.next[before] = still;
+                if (before < 0) this.firstFrames[columns.actor[still]] = frame;
+                this.lastFrames[columns.actor[still]] = frame;
                 latest[columns.actor[still]] = still;
             }
         }
@@ -173,5 +160,10 @@ class Run {
             poses.push(this.poseOf(still, share));
         }
         return poses;
+    }
+
+    /** @param {number} actor @param {number} time */
+    poseAt(actor, time) {
+        return this.posesAt(time).find((pose) => pose.actor === actor);
     }
 }

@@ -4,6 +4,7 @@
 const ZOOM = { far: 1, middle: 2, near: 4 };
 const LABEL_SIZE = 12; // pixels
 const LABEL_BOW = 8; // pixels by which a street may stray from its name
+const MARK_BOW = 2; // m by which it may stray from the band that marks it
 
 /** Which ground is in sight. */
 class Camera {
@@ -13,6 +14,11 @@ class Camera {
         this.scale = 1; // pixels a metre
         this.width = 1; // pixels
         this.height = 1;
+    }
+
+    /** @returns {Point} */
+    get middle() {
+        return { x: this.width / 2, y: this.height / 2 };
     }
 
     /** @param {number} x @param {number} y @returns {Point} */
@@ -131,6 +137,23 @@ class Ground {
         context.setLineDash([]);
     }
 
+    /**
+     * Lays a band along a street, by the stretches that its name may be written on.
+     * @param {CanvasRenderingContext2D} context @param {Camera} camera @param {string} street
+     */
+    paintMark(context, camera, street) {
+        const { labelFromX, labelFromY, labelToX, labelToY, labelName, labelBow } = this.columns;
+        context.beginPath();
+        labelName.forEach((name, i) => {
+            if (this.facts.names[name] !== street || labelBow[i] / this.facts.stepsPerMetre > MARK_BOW) return;
+            const [from, to] = [camera.toPixel(labelFromX[i], labelFromY[i]), camera.toPixel(labelToX[i], labelToY[i])];
+            context.moveTo(from.x, from.y);
+            context.lineTo(to.x, to.y);
+        });
+        Object.assign(context, { strokeStyle: "#00c8ff55", lineWidth: 10 + 8 * camera.scale, lineCap: "round" });
+        context.stroke();
+    }
+
     /** @param {CanvasRenderingContext2D} context @param {Camera} camera */
     paintLabels(context, camera) {
         const { labelFromX, labelFromY, labelToX, labelToY, labelName, labelWidth, labelBow } = this.columns;
@@ -184,6 +207,7 @@ class Sheets {
         this.upper = document.createElement("canvas");
         this.camera = new Camera();
         this.stale = true;
+        this.marked = ""; // the name of a street that was searched for
         /** @type {ImageData | null} */
         this.cover = null; // the upper sheet's bridges
         this.cost = 0; // ms that the last painting took
@@ -206,6 +230,7 @@ class Sheets {
             const context = freshContext(sheet, camera);
             this.ground.paint(context, camera, (ink, level) => this.layers.has(ink.layer) &&
                 (near && level > 0 && ink.layer !== "heat") === (sheet === this.upper));
+            if (sheet === this.lower && this.marked) this.ground.paintMark(context, camera, this.marked);
             if (sheet === this.lower) continue;
             this.cover = near ? context.getImageData(0, 0, sheet.width, sheet.height) : null;
             if (this.layers.has("names")) this.ground.paintLabels(context, camera);

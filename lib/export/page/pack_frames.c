@@ -88,8 +88,13 @@ static void pack_looks(struct kerb_payload *payload, const struct kerb_run_summa
     json_t *keys = json_object();
     for (int tint = 0; kerb_agent_tint_names[tint]; tint++) {
         struct kerb_legend_key key = kerb_agent_key(summary, tint);
-        payload->failed |= json_object_set_new(keys, kerb_agent_tint_names[tint], kerb_json_key(&key)) != 0;
+        struct kerb_legend_key walkers = kerb_walker_key(summary, tint);
+        json_t *pair = json_pack("[oo]", kerb_json_key(&key), kerb_json_key(&walkers));
+        payload->failed |= json_object_set_new(keys, kerb_agent_tint_names[tint], pair) != 0;
     }
+    kerb_payload_set(payload, "walkersByKind",
+                     json_boolean(kerb_tint_of_kind(summary, KERB_AGENTS_BY_SPEED, KERB_PEDESTRIAN) ==
+                                  KERB_AGENTS_BY_KIND));
     kerb_payload_set(payload, "keys", keys);
     kerb_payload_set(payload, "tint", json_string(kerb_agent_tint_names[summary->settings->agent_tint]));
 }
@@ -111,12 +116,13 @@ char *kerb_pack_frames(const struct kerb_frames *frames, const struct kerb_run_s
     json_t *actors = json_array();
     for (uint32_t i = 0; i < frames->actors.count; i++) {
         const struct kerb_agent *agent = &frames->actors.items[i].agent;
+        double arrive = frames->actors.items[i].arrive;
         kerb_payload_append(&payload, actors,
-                            json_pack("[o i f f f o f f]", kerb_json_text(agent->id), agent->kind,
+                            json_pack("[o i f f f o f f o]", kerb_json_text(agent->id), agent->kind,
                                       round(agent->length * 100.0) / 100, round(agent->width * 100.0) / 100,
                                       agent->depart, kerb_json_text(agent->type),
-                                      round(agent->hitch * 100.0) / 100,
-                                      round(agent->overhang * 100.0) / 100));
+                                      round(agent->hitch * 100.0) / 100, round(agent->overhang * 100.0) / 100,
+                                      isfinite(arrive) ? json_real(arrive) : json_null()));
     }
     kerb_payload_set(&payload, "actors", actors);
     pack_times(&payload, frames, summary->world->network.signal_count);

@@ -4,6 +4,7 @@
 #include "geom/projection.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 
 /* A column of x and one of y, of the point that is `offset` bytes into each of some rows. */
 static void pack_points(struct kerb_payload *payload, const char *name, const void *rows, uint32_t count,
@@ -53,17 +54,16 @@ static void pack_figures(struct kerb_payload *payload, const struct kerb_map *ma
     for (enum kerb_ink_name name = 0; name < KERB_INK_COUNT; name++) {
         struct kerb_ink ink = kerb_ink_of(name);
         kerb_payload_append(payload, inks,
-                            json_pack("{ss si sb sb sb sf sI sf sf}", "layer", kerb_layer_names[ink.layer],
+                            json_pack("{ss si sb sb sb sf sI sf sf sb}", "layer", kerb_layer_names[ink.layer],
                                       "zooms", ink.zooms, "fills", ink.fills, "closed", ink.closed, "round",
                                       ink.round, "rim", ink.rim, "edge", (json_int_t)ink.edge, "dash",
-                                      ink.dash, "gap", ink.gap));
+                                      ink.dash, "gap", ink.gap, "roofs", name == KERB_INK_BUILDING));
     }
     kerb_payload_set(payload, "inks", inks);
 }
 
 static void pack_labels(struct kerb_payload *payload, const struct kerb_map *map)
 {
-    const struct kerb_graph *graph = &map->summary->world->graph;
     const struct kerb_label *labels = map->labels.items;
     uint32_t count = map->labels.count;
     pack_points(payload, "labelFrom", labels, count, sizeof *labels, offsetof(struct kerb_label, from));
@@ -77,19 +77,57 @@ static void pack_labels(struct kerb_payload *payload, const struct kerb_map *map
     kerb_payload_column(payload, "labelBow", count, false);
     for (uint32_t i = 0; i < count; i++)
         kerb_payload_number(payload, lrintf(labels[i].bow * KERB_PAGE_STEPS_PER_METRE));
+}
+
+/* The box round some edges of one street that follow one another in the graph, and touch. */
+struct street_piece {
+    struct kerb_vec low, high;
+    uint32_t name;
+};
+
+struct street_pieces KERB_ARRAY(struct street_piece);
+
+static bool add_piece(struct street_pieces *pieces, uint32_t name, struct kerb_box box)
+{
+    if (pieces->count > 0) {
+        const struct street_piece *last = &pieces->items[pieces->count - 1];
+        struct kerb_box before = {last->low.x, last->low.y, last->high.x, last->high.y};
+        if (last->name == name && kerb_boxes_meet(&before, &box)) {
+            kerb_box_join(&box, &before);
+            pieces->count--;
+        }
+    }
+    return KERB_PUSH(*pieces, (struct street_piece){{box.west, box.south}, {box.east, box.north}, name});
+}
+
+/* The names, and where search.js finds each. */
+static void pack_streets(struct kerb_payload *payload, const struct kerb_map *map)
+{
+    const struct kerb_graph *graph = &map->summary->world->graph;
+    struct street_pieces pieces = {0};
     json_t *names = json_object();
     for (uint32_t i = 0; i < graph->edges.count; i++) {
         const struct kerb_edge *edge = &graph->edges.items[i];
         struct kerb_box box = KERB_EMPTY_BOX;
         for (uint32_t k = 0; edge->name && k < edge->point_count; k++)
             kerb_box_include(&box, kerb_plan(graph->points.items[edge->first_point + k]), 0);
+        if (!edge->name || !kerb_boxes_meet(&box, &map->box))
+            continue;
         char key[16];
         (void)snprintf(key, sizeof key, "%u", edge->name);
-        if (edge->name && kerb_boxes_meet(&box, &map->box))
-            payload->failed |=
-                json_object_set_new(names, key, kerb_json_text(kerb_graph_name(graph, edge->name))) != 0;
+        payload->failed |=
+            json_object_set_new(names, key, kerb_json_text(kerb_graph_name(graph, edge->name))) != 0 ||
+            !add_piece(&pieces, edge->name, box);
     }
     kerb_payload_set(payload, "names", names);
+    pack_points(payload, "pieceLow", pieces.items, pieces.count, sizeof *pieces.items,
+                offsetof(struct street_piece, low));
+    pack_points(payload, "pieceHigh", pieces.items, pieces.count, sizeof *pieces.items,
+                offsetof(struct street_piece, high));
+    kerb_payload_column(payload, "pieceName", pieces.count, true);
+    for (uint32_t i = 0; i < pieces.count; i++)
+        kerb_payload_number(payload, pieces.items[i].name);
+    free(pieces.items);
 }
 
 static void pack_lamps(struct kerb_payload *payload, const struct kerb_map *map)
@@ -103,7 +141,7 @@ static void pack_lamps(struct kerb_payload *payload, const struct kerb_map *map)
         kerb_payload_number(payload, lamps[i].signal);
 }
 
-/* A table of degrees over the place, from which sketch.js finds those of any point. */
+/* A table of degrees over the place, from which shapes.js finds those of any point. */
 static void pack_degrees(struct kerb_payload *payload, const char *crs, const struct kerb_box *place)
 {
     enum {
@@ -133,9 +171,11 @@ char *kerb_pack_map(const struct kerb_map *map)
 {
     const struct kerb_view_settings *settings = map->summary->settings;
     const struct kerb_box *place = &map->summary->place;
+    const char *crs = map->summary->world->graph.crs;
     struct kerb_payload payload = {0};
     kerb_payload_set(&payload, "title", kerb_json_text(settings->title ? settings->title : ""));
     kerb_payload_set(&payload, "credit", kerb_json_text(kerb_world_credit(map->summary->world)));
+    kerb_payload_set(&payload, "crs", kerb_json_text(crs ? crs : ""));
     kerb_payload_set(&payload, "place",
                      json_pack("[ffff]", place->west, place->south, place->east, place->north));
     kerb_payload_set(&payload, "stepsPerMetre", json_integer(KERB_PAGE_STEPS_PER_METRE));
@@ -153,7 +193,8 @@ char *kerb_pack_map(const struct kerb_map *map)
     kerb_payload_set(&payload, "keys", keys);
     pack_figures(&payload, map);
     pack_labels(&payload, map);
+    pack_streets(&payload, map);
     pack_lamps(&payload, map);
-    pack_degrees(&payload, map->summary->world->graph.crs, place);
+    pack_degrees(&payload, crs, place);
     return kerb_payload_close(&payload);
 }

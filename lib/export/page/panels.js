@@ -1,15 +1,38 @@
-/* The text round the map. Users' text reaches the page only as textContent, so it is never read as markup. */
+/* The text round the map. */
 "use strict";
 
-/** @param {Element} parent @param {string} tag @param {string} text @param {string} className */
-function append(parent, tag, text = "", className = "") {
-    return parent.appendChild(Object.assign(document.createElement(tag), { textContent: text, className }));
+const PANELS = ["layers", "sketch", "help"]; // each of which has a button that opens it in the dock
+const MESSAGE_TIME = 8000; // ms
+
+let messageTimer = 0;
+
+/**
+ * Says something over the map for a while.
+ * @param {string} text empty to take back what was said
+ */
+function announce(text) {
+    element("message").textContent = text;
+    clearTimeout(messageTimer);
+    if (text) messageTimer = setTimeout(() => announce(""), MESSAGE_TIME);
 }
 
-/** @param {string} id @param {string} text */
-function say(id, text) {
-    element(id).textContent = text;
-    element(id).hidden = !text;
+/** @param {string} open one of PANELS, or empty @param {boolean} chosen whether an agent's details show in its absence */
+function showDock(open, chosen) {
+    for (const panel of PANELS) {
+        element(panel).hidden = panel !== open;
+        element(`open-${panel}`).setAttribute("aria-expanded", String(panel === open));
+    }
+    element("details").hidden = Boolean(open);
+    element("dock").hidden = !open && !chosen;
+    document.body.classList.toggle("drawing", open === "sketch");
+}
+
+/** @param {number} time @param {number} last @param {number} count of agents */
+function showClock(time, last, count) {
+    say("clock", `${clockText(time)} of ${clockText(last)}`);
+    say("count", `${count} shown`);
+    element("clock").title = `${rounded(time, 1)} s`;
+    element("scrub").setAttribute("aria-valuetext", clockText(time));
 }
 
 /** @param {Key[]} keys */
@@ -29,6 +52,7 @@ function showLegend(keys) {
             append(row, "span", text);
         }
     }
+    element("key").hidden = !legend.hasChildNodes();
 }
 
 /** @param {number} scale pixels a metre */
@@ -51,13 +75,26 @@ function showNote({ oneFrameIn, oneAgentIn, megabytes }, omitted) {
     say("note", losses.length ? `To fit ${megabytes} MB, ${losses.join(", and ")}.` : "");
 }
 
-/** @param {RunFacts} run @param {MapFacts} map @param {number} actor @param {Pose | undefined} pose */
-function showDetails(run, map, actor, pose) {
-    element("details").hidden = actor < 0;
+/**
+ * What has become of an agent that is not on the map.
+ * @param {Run} run @param {number} actor @param {number} time
+ */
+function whereabouts(run, actor, time) {
+    const [, , , , depart, , , , arrive] = run.facts.actors[actor];
+    if (time < depart) return "has not yet departed";
+    if (arrive !== null && time >= arrive) {
+        return `arrived at ${clockText(Math.round(arrive))}, after ${clockText(Math.round(arrive - depart))}`;
+    }
+    return run.frameAt(time) > run.lastFrames[actor] ? "has left the map" : "is not on the map";
+}
+
+/** @param {Run} run @param {MapFacts} map @param {number} actor @param {Pose | undefined} pose @param {number} time */
+function showDetails(run, map, actor, pose, time) {
     if (actor < 0) return;
-    const [id, kind, length, width, depart, type] = run.actors[actor];
-    const sort = type === run.kinds[kind] ? type : `${run.kinds[kind]} (${type})`;
-    const rows = [["Kind", `${sort}, ${length} × ${width} m`], ["Departed", `${depart.toFixed(1)} s`]];
+    const { actors, kinds } = run.facts;
+    const [id, kind, length, width, depart, type] = actors[actor];
+    const sort = type === kinds[kind] ? type : `${kinds[kind]} (${type})`;
+    const rows = [["Kind", `${sort}, ${length} × ${width} m`], ["Departed", clockText(depart)]];
     if (pose) {
         const lights = Object.entries(LIGHT).filter(([, bit]) => pose.lights & bit).map(([name]) => name);
         rows.push(
@@ -68,7 +105,7 @@ function showDetails(run, map, actor, pose) {
             ["x, y", `${pose.x.toFixed(1)}, ${pose.y.toFixed(1)}`],
             ["Lights", lights.join(", ") || "none"]);
     } else {
-        rows.push(["Now", "not on the map"]);
+        rows.push(["Trip", whereabouts(run, actor, time)]);
     }
     say("agent-id", id);
     element("facts").replaceChildren();

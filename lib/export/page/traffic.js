@@ -3,7 +3,7 @@
 
 const DETAILED = 7; // pixels long, from which a body has its own shape
 const BLINK = 0.7; // s for an indicator to flash once
-const CHOSEN_TRAIL = 120; // s
+const CHOSEN = { colour: "#e0219acc", trail: 120 }; // an agent's ring, and its trail of so many seconds
 
 /**
  * @typedef {Point & {heading: number, length: number, front: boolean, rear: boolean}} Unit
@@ -46,10 +46,11 @@ class Traffic {
 
     /** @param {Pose} pose */
     colourOf(pose) {
-        const { keys, kindColours, identityColours, actors } = this.run.facts;
-        if (this.state.tint === "kind") return css(kindColours[actors[pose.actor][1]]);
+        const { keys, kinds, kindColours, identityColours, actors, walkersByKind } = this.run.facts;
+        const kind = actors[pose.actor][1];
         if (this.state.tint === "identity") return css(identityColours[pose.actor % identityColours.length]);
-        const { ramp, top } = keys.speed;
+        if (this.state.tint === "kind" || (walkersByKind && kinds[kind] === "pedestrian")) return css(kindColours[kind]);
+        const [{ ramp, top }] = keys.speed;
         return css(ramp[clamp(Math.floor(pose.speed * KMH / top * ramp.length), 0, ramp.length - 1)]);
     }
 
@@ -87,7 +88,7 @@ class Traffic {
         }
     }
 
-    /** @param {Pose} pose @param {boolean} faint as under a bridge */
+    /** @param {Pose} pose @param {boolean} faint as under a bridge or a roof */
     paintBody(pose, faint) {
         const actor = this.run.facts.actors[pose.actor];
         const [, , length, , , , hitch] = actor;
@@ -145,10 +146,10 @@ class Traffic {
     }
 
     /** @param {Pose} pose */
-    paintChosen(pose) {
+    paintRing(pose) {
         const { context, camera } = this;
         const { x, y } = camera.toPixel(pose.x, pose.y);
-        this.paintTrail(pose, CHOSEN_TRAIL, "#e0219acc");
+        Object.assign(context, { strokeStyle: CHOSEN.colour, lineWidth: 2 });
         context.beginPath();
         context.arc(x, y, 0.6 * this.run.facts.actors[pose.actor][2] * camera.scale + 7, 0, 2 * Math.PI);
         context.stroke();

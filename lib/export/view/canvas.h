@@ -38,7 +38,7 @@ void kerb_release_fonts(void);
 /* The parts of a picture. Those that can fail are false if memory ran out. */
 void kerb_paint_figures(const struct kerb_canvas *canvas, const struct kerb_map *map, int lowest,
                         int highest);
-void kerb_paint_traffic(const struct kerb_canvas *canvas, const struct kerb_map *map);
+bool kerb_paint_traffic(const struct kerb_canvas *canvas, const struct kerb_map *map);
 bool kerb_paint_labels(const struct kerb_canvas *canvas, const struct kerb_map *map);
 void kerb_paint_furniture(const struct kerb_canvas *canvas, const struct kerb_map *map);
 void kerb_paint_chart(const struct kerb_canvas *canvas, const struct kerb_run_summary *summary);

@@ -79,7 +79,7 @@ bool kerb_frames_thin(struct kerb_frames *frames, bool *thinned)
 
 static bool cast(struct kerb_frames *frames, const struct kerb_agent *agent, uint32_t number, uint32_t serial)
 {
-    struct kerb_actor actor = {*agent, serial, number};
+    struct kerb_actor actor = {*agent, serial, number, NAN};
     if (!kerb_agent_keep_names(&actor.agent) || !KERB_PUSH(frames->actors, actor)) {
         free((char *)actor.agent.id);
         return false;
@@ -149,6 +149,8 @@ bool kerb_frames_add(struct kerb_frames *frames, const struct kerb_run_summary *
             return false;
         frames->casting.items[event->agent] = 0;
     }
+    if (event->type == KERB_EVENT_ARRIVAL && frames->casting.items[event->agent])
+        frames->actors.items[frames->casting.items[event->agent] - 1].arrive = event->time;
     if (event->type != KERB_EVENT_FRAME || event->time < summary->settings->from ||
         event->time > summary->settings->to || !is_kept(frames->frames_seen++, frames->frame_shift))
         return true;

@@ -25,6 +25,7 @@ struct kerb_actor {
     struct kerb_agent agent; /* it owns its id, after which its type lies */
     uint32_t serial;
     uint32_t number; /* as an agent */
+    double arrive;   /* s; NaN until it has */
 };
 
 struct kerb_kept_frame {

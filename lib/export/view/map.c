@@ -29,12 +29,15 @@ struct kerb_ink kerb_ink_of(enum kerb_ink_name name)
                            .edge = 0x8a857cff},
         [KERB_INK_SHARED] = {KERB_LAYER_AREAS, KERB_ZOOM_ANY, .fills = true, .closed = true, .rim = 1,
                              .edge = 0xb08d5cff},
+        [KERB_INK_PASSAGE] = {KERB_LAYER_BUILDINGS, .zooms = KERB_ZOOM_MIDDLE | KERB_ZOOM_NEAR},
         [KERB_INK_STOP_SIGN] = {KERB_LAYER_MARKINGS, KERB_ZOOM_MIDDLE | KERB_ZOOM_NEAR, .round = true},
         [KERB_INK_MEASURE] = {KERB_LAYER_ROADS, KERB_ZOOM_FAR | KERB_ZOOM_MIDDLE, .round = true},
         [KERB_INK_CHANGE] = {KERB_LAYER_ROADS, KERB_ZOOM_ANY, .round = true},
         [KERB_INK_CONNECTION] = {KERB_LAYER_CONNECTIONS, KERB_ZOOM_MIDDLE | KERB_ZOOM_NEAR, .round = true},
         [KERB_INK_HEAT] = {KERB_LAYER_HEAT, KERB_ZOOM_ANY, .fills = true, .closed = true, .rim = 0.5},
     };
+    if (name == KERB_INK_CELLAR)
+        return inks[KERB_INK_BUILDING];
     if (name < KERB_INK_MARKING || name >= KERB_INK_SHARED)
         return inks[name];
     const struct kerb_brush *brush = &kerb_brushes[name - KERB_INK_MARKING];
@@ -149,6 +152,23 @@ struct kerb_legend_key kerb_agent_key(const struct kerb_run_summary *summary, in
             key.swatches[count].text = kerb_kind_name(kind);
             key.swatches[count++].colour = kerb_kind_colours[kind];
         }
+    }
+    return key;
+}
+
+int kerb_tint_of_kind(const struct kerb_run_summary *summary, int tint, uint8_t kind)
+{
+    const uint32_t walkers = KERB_KIND_BIT(KERB_PEDESTRIAN);
+    bool mixed = summary->kinds & walkers && summary->kinds != walkers;
+    return tint == KERB_AGENTS_BY_SPEED && kind == KERB_PEDESTRIAN && mixed ? KERB_AGENTS_BY_KIND : tint;
+}
+
+struct kerb_legend_key kerb_walker_key(const struct kerb_run_summary *summary, int tint)
+{
+    struct kerb_legend_key key = {"Pedestrians", KERB_LAYER_AGENTS, .zooms = KERB_ZOOM_ANY};
+    if (kerb_tint_of_kind(summary, tint, KERB_PEDESTRIAN) != tint) {
+        key.swatches[0].text = "at any speed";
+        key.swatches[0].colour = kerb_kind_colours[KERB_PEDESTRIAN];
     }
     return key;
 }

@@ -22,7 +22,8 @@ enum kerb_ink_name {
     KERB_INK_SHADE,
     KERB_INK_REGION,
     KERB_INK_VERGE,
-    KERB_INK_BUILDING,
+    KERB_INK_CELLAR,
+    KERB_INK_BUILDING, /* which is over whoever is on the ground within it */
     KERB_INK_THREAD,
     KERB_INK_CASING,
     KERB_INK_BRIDGE,
@@ -36,6 +37,7 @@ enum kerb_ink_name {
     KERB_INK_AREA,
     KERB_INK_MARKING, /* and one more for each further enum kerb_marking_type */
     KERB_INK_SHARED = KERB_INK_MARKING + KERB_MARKING_TYPE_COUNT,
+    KERB_INK_PASSAGE,
     KERB_INK_STOP_SIGN,
     KERB_INK_MEASURE,
     KERB_INK_CHANGE,
@@ -132,6 +134,11 @@ unsigned kerb_map_zoom(const struct kerb_map *map, double scale);
 /* The colour of an agent, or of its trail. */
 uint32_t kerb_agent_colour(int tint, double share_of_top_speed, uint8_t kind, uint32_t serial);
 struct kerb_legend_key kerb_agent_key(const struct kerb_run_summary *summary, int tint);
+
+/* On a scale of vehicles' speeds a pedestrian would look like a car at a standstill, so among vehicles they
+ * keep the colour of their kind. The key says so, and is empty otherwise. */
+int kerb_tint_of_kind(const struct kerb_run_summary *summary, int tint, uint8_t kind);
+struct kerb_legend_key kerb_walker_key(const struct kerb_run_summary *summary, int tint);
 
 /* Copies a user's text as valid UTF-8 with no controls, cut to fit. */
 void kerb_clean_text(char *clean, size_t size, const char *text);

@@ -29,8 +29,32 @@ static bool add_buildings(struct kerb_map *map)
         double shade = round(kerb_min(building->height / tall, 1) * shades) / shades;
         uint32_t colour =
             kerb_building_is_grounded(building) ? kerb_blend(0xe3dcd0ff, 0xcbc0b0ff, shade) : veil;
-        if (!kerb_map_add(map, (struct kerb_figure){kerb_map_keep_rings(map, first), colour,
-                                                    .ink = KERB_INK_BUILDING, .level = KERB_LEVEL_BENEATH}))
+        if (!kerb_map_add(
+                map, (struct kerb_figure){kerb_map_keep_rings(map, first), colour,
+                                          .ink = building->level < 0 ? KERB_INK_CELLAR : KERB_INK_BUILDING,
+                                          .level = KERB_LEVEL_BENEATH}))
+            return false;
+    }
+    return true;
+}
+
+/* A road that goes through a building is veiled in the building's colour. */
+static bool add_passages(struct kerb_map *map)
+{
+    const uint32_t veil = 0xe3dcd0b0;
+    const float pavements = 4; /* m, on both sides together */
+    const struct kerb_world *world = map->summary->world;
+    for (uint32_t i = 0; world->backdrop.buildings.count > 0 && i < world->graph.edges.count; i++) {
+        const struct kerb_edge *edge = &world->graph.edges.items[i];
+        if (!(edge->flags & KERB_EDGE_TUNNEL) || edge->level != 0)
+            continue;
+        for (uint32_t k = 0; k < edge->point_count; k++)
+            if (!KERB_PUSH(map->points, kerb_plan(world->graph.points.items[edge->first_point + k])))
+                return false;
+        float width = edge->lane_width * (float)(edge->directions[0].lanes + edge->directions[1].lanes);
+        if (!kerb_map_end_ring(map) ||
+            !kerb_map_add(map, (struct kerb_figure){kerb_map_keep_rings(map, map->rings.count - 1), veil,
+                                                    width + pavements, .ink = KERB_INK_PASSAGE}))
             return false;
     }
     return true;
@@ -77,7 +101,8 @@ bool kerb_map_add_ground(struct kerb_map *map)
     const unsigned areas = 1U << KERB_ROLE_AREA;
     unsigned found = 0;
     unsigned shared = 0;
-    if (!add_buildings(map) || !add_zones(map, &world->network.shared_grounds, areas, &shared) ||
+    if (!add_buildings(map) || !add_passages(map) ||
+        !add_zones(map, &world->network.shared_grounds, areas, &shared) ||
         !add_zones(map, &world->network.surfaces, areas, &found) ||
         !add_zones(map, &world->graph.scene, world->network.surfaces.zones.count ? ~areas : ~0U, &found))
         return false;

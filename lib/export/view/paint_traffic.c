@@ -2,9 +2,10 @@
 #include "export/view/canvas.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 
 static const double detailed = 7;  /* pixels long, from which a body has its own shape */
-static const double hidden = 0.35; /* the opacity of a body under a bridge or in a tunnel */
+static const double hidden = 0.35; /* the opacity of a body under a bridge or a roof, or in a tunnel */
 static const uint32_t glass = 0x1c2530b8;
 
 static void paint_box(const struct kerb_canvas *canvas, struct kerb_vec corner, struct kerb_vec size,
@@ -120,6 +121,16 @@ static bool covers(const struct kerb_map *map, const struct kerb_figure *figure,
     return inside;
 }
 
+static struct kerb_box box_of(const struct kerb_map *map, const struct kerb_figure *figure)
+{
+    struct kerb_box box = KERB_EMPTY_BOX;
+    const struct kerb_vertex_span *first = &map->rings.items[figure->rings.first];
+    const struct kerb_vertex_span *last = first + figure->rings.count - 1;
+    for (uint32_t i = first->first; i < last->first + last->count; i++)
+        kerb_box_include(&box, map->points.items[i], 0);
+    return box;
+}
+
 static bool is_hidden(const struct kerb_map *map, struct kerb_vec at, int level)
 {
     for (uint32_t i = map->figures.count; level >= 0 && i > 0 && map->figures.items[i - 1].level > level; i--)
@@ -128,9 +139,47 @@ static bool is_hidden(const struct kerb_map *map, struct kerb_vec at, int level)
     return level < 0;
 }
 
-/* Of those between two levels: all, or if `faint` only those that are hidden. */
-static void paint_bodies(const struct kerb_canvas *canvas, const struct kerb_map *map, int lowest,
-                         int highest, bool faint)
+/* Sets `indoors` for each body that is within the outline of a building. False if memory ran out. */
+static bool find_indoors(const struct kerb_map *map, bool *indoors)
+{
+    const double cell = 30; /* m: about a building */
+    const struct kerb_run_summary *summary = map->summary;
+    struct kerb_box *places = NULL;
+    struct kerb_grid grid = {0};
+    struct kerb_indices near = {0};
+    bool ok = KERB_ALLOCATE(places, summary->bodies.count);
+    for (uint32_t i = 0; ok && i < summary->bodies.count; i++) {
+        struct kerb_vec at = kerb_sample_at(&summary->bodies.items[i].sample);
+        places[i] = (struct kerb_box){at.x, at.y, at.x, at.y};
+    }
+    ok = ok && kerb_grid_build(&grid, places, summary->bodies.count, cell);
+    for (uint32_t i = 0; ok && i < map->figures.count; i++) {
+        const struct kerb_figure *figure = &map->figures.items[i];
+        if (figure->ink != KERB_INK_BUILDING)
+            continue;
+        struct kerb_box box = box_of(map, figure);
+        ok = kerb_grid_find(&grid, &box, &near);
+        for (uint32_t k = 0; ok && k < near.count; k++)
+            indoors[near.items[k]] |=
+                covers(map, figure, kerb_sample_at(&summary->bodies.items[near.items[k]].sample));
+    }
+    free(near.items);
+    kerb_grid_free(&grid);
+    free(places);
+    return ok;
+}
+
+static uint32_t colour_of(const struct kerb_run_summary *summary, double share_of_top_speed, uint8_t kind,
+                          uint32_t serial)
+{
+    return kerb_agent_colour(kerb_tint_of_kind(summary, summary->settings->agent_tint, kind),
+                             share_of_top_speed, kind, serial);
+}
+
+/* Of those between two levels: all, or if `faint` only those that are hidden. Whoever is on the ground and
+ * `indoors` counts as beneath it. */
+static void paint_bodies(const struct kerb_canvas *canvas, const struct kerb_map *map, const bool *indoors,
+                         int lowest, int highest, bool faint)
 {
     const struct kerb_run_summary *summary = map->summary;
     double top = kerb_run_summary_top_speed(summary) / KERB_KMH;
@@ -138,11 +187,11 @@ static void paint_bodies(const struct kerb_canvas *canvas, const struct kerb_map
          i++) {
         const struct kerb_drawn_body *body = &summary->bodies.items[i];
         int level = (int)kerb_sample_level(&summary->world->network, &body->sample);
+        if (level == 0 && indoors[i])
+            level = -1;
         if (level >= lowest && level <= highest &&
             (!faint || is_hidden(map, kerb_sample_at(&body->sample), level)))
-            paint_body(canvas, body,
-                       kerb_agent_colour(summary->settings->agent_tint, body->sample.speed / top, body->kind,
-                                         body->serial),
+            paint_body(canvas, body, colour_of(summary, body->sample.speed / top, body->kind, body->serial),
                        faint);
     }
 }
@@ -156,8 +205,7 @@ static void paint_trails(const struct kerb_canvas *canvas, const struct kerb_run
         double age = (summary->moment - piece->time) / span;
         if (!(age >= 0 && age < 1))
             continue;
-        uint32_t colour =
-            kerb_agent_colour(summary->settings->agent_tint, piece->speed / top, piece->kind, piece->serial);
+        uint32_t colour = colour_of(summary, piece->speed / top, piece->kind, piece->serial);
         kerb_paint_line(canvas, kerb_pixel_of(canvas, piece->from), kerb_pixel_of(canvas, piece->to),
                         kerb_max((piece->kind >= KERB_BICYCLE ? 0.06 : 0.5) * canvas->scale, 1.6),
                         kerb_faded(colour, 0.9 - 0.7 * age));
@@ -187,20 +235,27 @@ static void paint_lamps(const struct kerb_canvas *canvas, const struct kerb_map 
     }
 }
 
-void kerb_paint_traffic(const struct kerb_canvas *canvas, const struct kerb_map *map)
+bool kerb_paint_traffic(const struct kerb_canvas *canvas, const struct kerb_map *map)
 {
     const struct kerb_run_summary *summary = map->summary;
+    bool *indoors = NULL;
+    if (!KERB_ALLOCATE(indoors, summary->bodies.count) || !find_indoors(map, indoors)) {
+        free(indoors);
+        return false;
+    }
     bool layered = kerb_map_zoom(map, canvas->scale) == KERB_ZOOM_NEAR && summary->pieces.count == 0 &&
                    summary->heat.squares.count == 0;
     int level = layered ? 0 : KERB_LEVEL_OVERLAY;
     kerb_paint_figures(canvas, map, KERB_LEVEL_BENEATH, level);
     paint_trails(canvas, summary);
-    paint_bodies(canvas, map, 0, level, false);
+    paint_bodies(canvas, map, indoors, 0, level, false);
     while (level < KERB_LEVEL_OVERLAY) {
         level++;
         kerb_paint_figures(canvas, map, level, level);
-        paint_bodies(canvas, map, level, level, false);
+        paint_bodies(canvas, map, indoors, level, level, false);
     }
-    paint_bodies(canvas, map, KERB_LEVEL_BENEATH, layered ? KERB_LEVEL_OVERLAY : -1, true);
+    paint_bodies(canvas, map, indoors, KERB_LEVEL_BENEATH, layered ? KERB_LEVEL_OVERLAY : -1, true);
     paint_lamps(canvas, map);
+    free(indoors);
+    return true;
 }

@@ -59,10 +59,11 @@ static bool paint_map(const struct kerb_canvas *canvas, const struct kerb_run_su
                            .paved = summary->world->has_network && canvas->scale >= KERB_NEAR_SCALE};
     bool ok = kerb_map_compose(&map, error);
     if (ok) {
-        if (summary->bodies.count > 0 || summary->pieces.count > 0)
+        if (summary->bodies.count > 0 || summary->pieces.count > 0) {
             kerb_map_add_key(&map, kerb_agent_key(summary, summary->settings->agent_tint));
-        kerb_paint_traffic(canvas, &map);
-        ok = kerb_paint_labels(canvas, &map) || KERB_NO_MEMORY(error);
+            kerb_map_add_key(&map, kerb_walker_key(summary, summary->settings->agent_tint));
+        }
+        ok = (kerb_paint_traffic(canvas, &map) && kerb_paint_labels(canvas, &map)) || KERB_NO_MEMORY(error);
         kerb_paint_furniture(canvas, &map);
     }
     kerb_map_free(&map);
