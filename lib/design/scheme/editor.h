@@ -304,6 +304,10 @@ bool kerb_set_control(struct editor *editor, enum kerb_control control);
 bool kerb_remove_roundabout(struct editor *editor);
 bool kerb_build_roundabout(struct editor *editor);
 
+/* Before some edges are removed: gives their ends as points to the stored routes that would be left without.
+ */
+bool kerb_rescue_routes(struct editor *editor, const bool *gone);
+
 /* Once the given lanes are packed: lets stored routes that are no longer whole find another way. */
 bool kerb_mend_routes(struct editor *editor);
 

@@ -155,7 +155,8 @@ static void list_streets(const struct editor *editor, char *text, size_t size)
             fresh &= !is_road(editor, arcs->items[k]) ||
                      strcmp(kerb_road_label(editor, arcs->items[k]).text, label.text) != 0;
         if (fresh)
-            (void)snprintf(text + strlen(text), size - strlen(text), "%s%.*s", *text ? ", " : "", KERB_QUOTED(label.text));
+            (void)snprintf(text + strlen(text), size - strlen(text), "%s%.*s", *text ? ", " : "",
+                           KERB_QUOTED(label.text));
     }
 }
 
@@ -202,7 +203,7 @@ static bool choose_node(struct editor *editor, const char *id)
             return kerb_survey_junction(editor);
     }
     if (other != KERB_NONE)
-        return choose_near(editor, place_of(editor, other), 0);
+        return choose_near(editor, place_of(editor, other), shortest_link);
     struct kerb_nearest_names nearest = {.word = id};
     for (uint32_t i = 0; i < graph->vertices.count; i++)
         if (is_junction(editor, i))

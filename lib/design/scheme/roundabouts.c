@@ -45,10 +45,13 @@ static struct kerb_vertex centre_of(const struct editor *editor)
     return centre;
 }
 
-/* Makes every turn of given lanes at a vertex, but for turning back. */
+/* Replaces the turns of given lanes at a vertex with all that can be made, but for turning back. */
 static bool join_all(struct editor *editor, uint32_t vertex)
 {
     (void)kerb_given_redesign(editor, vertex);
+    for (struct given_turn *own = editor->turns.items; own < editor->turns.items + editor->turns.count; own++)
+        if (editor->graph->edges.items[own->turn.from_lane / KERB_MAX_LANES].to == vertex)
+            own->turn.access = 0;
     EACH_ARM(editor, vertex, entry)
     {
         EACH_ARM(editor, vertex, exit)

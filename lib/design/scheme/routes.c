@@ -122,6 +122,24 @@ static bool go_by_points(struct mending *work, struct kerb_stored_route *route)
     return ok;
 }
 
+bool kerb_rescue_routes(struct editor *editor, const bool *gone)
+{
+    struct mending work = {.editor = editor, .graph = editor->graph};
+    const struct kerb_stored_demand *demand = &editor->graph->demand;
+    for (struct kerb_stored_route *route = demand->routes.items;
+         route < demand->routes.items + demand->routes.count; route++) {
+        uint32_t lost = 0;
+        for (uint32_t end = 0; route->arc_count > 0 && end < 2; end++) {
+            uint32_t arc = demand->arcs.items[route->first_arc + end * (route->arc_count - 1)];
+            lost += arc != KERB_NONE && gone[arc / 2];
+        }
+        if (lost > (route->flags & KERB_ROUTE_FIXED ? 1U : 0U) &&
+            !got_memory(editor, go_by_points(&work, route)))
+            return false;
+    }
+    return true;
+}
+
 static bool mend_fixed(struct mending *work, struct kerb_stored_route *route, unsigned kinds,
                        enum state state)
 {

@@ -266,6 +266,8 @@ bool kerb_remove_edges(struct editor *editor, const bool *gone)
     struct kerb_graph *graph = editor->graph;
     uint32_t count = graph->edges.count;
     uint32_t kept = 0;
+    if (!kerb_rescue_routes(editor, gone))
+        return false;
     for (uint32_t i = 0; i < count; i++) {
         if (gone[i])
             continue;

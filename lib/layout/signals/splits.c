@@ -268,3 +268,40 @@ void kerb_share_cycle(struct kerb_network *network, uint32_t controller, double 
         given += phase->max_green;
     }
 }
+
+static double spare_green(const struct kerb_network *network, const struct kerb_phase *phase, double cycle,
+                          const double *ratios)
+{
+    const double easy_saturation = 0.75;
+    double needed = ratios ? ceil(weight_of(network, phase, ratios) * cycle / easy_saturation) : 0;
+    return kerb_max(floor(phase->max_green - kerb_max(least_green_of(phase), needed)), 0);
+}
+
+void kerb_widen_green(struct kerb_network *network, uint32_t controller, uint32_t signal,
+                      const double *ratios)
+{
+    uint32_t bit = 1U << (signal - network->controllers.items[controller].first_signal);
+    double cycle = kerb_cycle_of(network, controller);
+    double green = 0, spare = 0;
+    struct kerb_phase *longest = NULL;
+    ratios = ratios && kerb_critical_ratio(network, controller, ratios) > 0 ? ratios : NULL;
+    EACH_PHASE(network, controller, phase)
+    {
+        bool serves = phase->green & bit;
+        green += serves ? phase->max_green : 0;
+        spare += serves ? 0 : spare_green(network, phase, cycle, ratios);
+        if (serves && is_stage(phase) && (!longest || phase->max_green > longest->max_green))
+            longest = phase;
+    }
+    if (!longest || spare == 0)
+        return;
+    double share = ratios ? 1 : kerb_clamp((cycle / 2 - green) / spare, 0, 1);
+    EACH_PHASE(network, controller, phase)
+    {
+        float taken =
+            phase->green & bit ? 0 : (float)ceil(share * spare_green(network, phase, cycle, ratios));
+        phase->max_green -= taken;
+        phase->min_green = fminf(phase->min_green, phase->max_green);
+        longest->max_green += taken;
+    }
+}

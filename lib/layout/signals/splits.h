@@ -27,4 +27,9 @@ double kerb_best_cycle(const struct kerb_network *network, uint32_t controller, 
  * are NULL or all 0. */
 void kerb_share_cycle(struct kerb_network *network, uint32_t controller, double cycle, const double *ratios);
 
+/* Lengthens a signal's green, for a wave, with time from the stages in which it is red. With ratios it takes
+ * all that their traffic can spare, and without, enough for half the cycle. None goes below its least. */
+void kerb_widen_green(struct kerb_network *network, uint32_t controller, uint32_t signal,
+                      const double *ratios);
+
 #endif

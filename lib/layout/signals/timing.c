@@ -11,6 +11,7 @@
 
 static const double usual_saturation_flow = 1800; /* cars an hour of green, in one lane */
 static const double longest_common_cycle = 90;    /* s, unless one is given or needed */
+static const double least_band = 20; /* s beyond the least greens, that a wave's cycle leaves its platoon */
 
 struct retiming {
     const struct kerb_graph *graph;
@@ -152,10 +153,11 @@ static double common_cycle(const struct retiming *work)
     for (uint32_t i = 0; i < work->signals.count; i++) {
         uint32_t controller = work->signals.items[i].controller;
         double own = own_cycle(work, controller);
-        if (work->timing->cycle == 0 && !work->timing->from_demand &&
-            work->network->controllers.items[controller].actuated)
-            own = kerb_max(kerb_min(own, longest_common_cycle),
-                           ceil(kerb_least_cycle(work->network, controller)));
+        double least = ceil(kerb_least_cycle(work->network, controller));
+        if (work->timing->cycle == 0 && work->timing->from_demand)
+            own = kerb_max(own, kerb_min(least + least_band, longest_common_cycle));
+        else if (work->timing->cycle == 0 && work->network->controllers.items[controller].actuated)
+            own = kerb_max(kerb_min(own, longest_common_cycle), least);
         cycle = kerb_max(cycle, own);
     }
     return cycle;
@@ -182,6 +184,9 @@ static bool set_cycles(const struct retiming *work)
         double cycle = common > 0 ? common : own_cycle(work, controller);
         if (timing->from_demand || fabs(cycle - kerb_cycle_of(work->network, controller)) > rounding)
             kerb_share_cycle(work->network, controller, cycle, timing->from_demand ? work->ratios : NULL);
+        if (timing->has_wave)
+            kerb_widen_green(work->network, controller, work->signals.items[i].signal,
+                             timing->from_demand ? work->ratios : NULL);
         if (fabs(cycle - kerb_cycle_of(work->network, controller)) > 1)
             kerb_warn(work->warnings,
                       "some signals have no green that can be lengthened, and keep their cycle", "%s",

@@ -49,29 +49,36 @@ static double seconds_along(const struct tracing *work, const struct kerb_lane *
     return seconds;
 }
 
-/* The connection that keeps to the street, or else one that goes straight on; or NULL. */
+/* Keeping to the street counts most, then to its main carriageway, and then going straight on. */
+static int merit_of(const struct tracing *work, const struct kerb_connection *connection)
+{
+    const struct kerb_network *network = work->network;
+    uint32_t exit = network->lanes.items[connection->to_lane].link;
+    bool goes_on = connection->turn == KERB_TURN_STRAIGHT;
+    bool for_cars = kerb_connection_access(network, connection) & KERB_KIND_BIT(KERB_CAR);
+    bool keeps_to_it =
+        work->ahead[exit] && (goes_on || kerb_dot(kerb_minus(end_of(network, exit), start_of(network, exit)),
+                                                  work->direction) > 0);
+    if (connection->turn == KERB_TURN_BACK || connection->flags & KERB_CONNECTION_LAST_RESORT)
+        return -1;
+    const struct kerb_link *road = &network->links.items[exit];
+    int standing = 2 * (int)kerb_road_importance(road->road_class) - !!(road->flags & KERB_LINK_SLIP_ROAD);
+    return 4 * keeps_to_it * standing + 2 * goes_on + for_cars;
+}
+
+/* NULL where the road ends. */
 static const struct kerb_connection *way_on(const struct tracing *work, uint32_t link)
 {
     const struct kerb_network *network = work->network;
     const struct kerb_link *own = &network->links.items[link];
     const struct kerb_connection *best = NULL;
     int most = -1;
-    for (const struct kerb_lane *lane = network->lanes.items + own->first_lane;
-         lane < network->lanes.items + own->first_lane + own->lane_count; lane++) {
+    for (uint32_t number = own->first_lane; number < own->first_lane + own->lane_count; number++) {
+        const struct kerb_lane *lane = &network->lanes.items[number];
         for (uint32_t i = lane->first_connection; i < lane->first_connection + lane->connection_count; i++) {
-            const struct kerb_connection *connection = &network->connections.items[i];
-            uint32_t exit = network->lanes.items[connection->to_lane].link;
-            bool goes_on = connection->turn == KERB_TURN_STRAIGHT;
-            bool keeps_to_it =
-                work->ahead[exit] &&
-                (goes_on ||
-                 kerb_dot(kerb_minus(end_of(network, exit), start_of(network, exit)), work->direction) > 0);
-            int merit = 4 * keeps_to_it + 2 * goes_on +
-                        !!(kerb_connection_access(network, connection) & KERB_KIND_BIT(KERB_CAR));
-            if (connection->turn != KERB_TURN_BACK && !(connection->flags & KERB_CONNECTION_LAST_RESORT) &&
-                merit > most) {
-                most = merit;
-                best = connection;
+            if (merit_of(work, &network->connections.items[i]) > most) {
+                best = &network->connections.items[i];
+                most = merit_of(work, best);
             }
         }
     }
