@@ -73,6 +73,8 @@ struct kerb_vertex_span kerb_map_keep_rings(struct kerb_map *map, uint32_t first
 {
     const double reach = 20; /* m: half of the widest line */
     struct kerb_box box = KERB_EMPTY_BOX;
+    if (first == map->rings.count)
+        return (struct kerb_vertex_span){first, 0};
     for (uint32_t i = map->rings.items[first].first; i < map->points.count; i++)
         kerb_box_include(&box, map->points.items[i], reach);
     if (!kerb_boxes_meet(&box, &map->box)) {
