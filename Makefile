@@ -37,7 +37,7 @@ TEST_OBJECTS := $(call objects_of,$(TEST_SOURCES))
 SHARED_OBJECTS := $(call objects_of,$(wildcard cmd/shared/*.c))
 TOOLS := $(patsubst cmd/%.c,$(BUILD)/bin/%,$(wildcard cmd/*.c))
 WITH_TOOLS = PATH="$(abspath $(BUILD)/bin):$$PATH"
-MORE_CHECKS := check-demand check-studies check-design check-walking check-walkers check-streets check-calls check-sumo check-calibration check-control check-install
+MORE_CHECKS := check-demand check-schemes check-studies check-design check-walking check-walkers check-streets check-calls check-sumo check-calibration check-control check-install
 
 .PHONY: all python help setup setup-lint setup-checks demo test unit pipeline sanitize typecheck lint \
 	lint-format lint-shell lint-manual lint-python lint-script bench experiments check-real check-exports clean \

@@ -12,7 +12,8 @@ static void count(const struct kerb_demand *demand, const struct kerb_router *ro
 {
     const struct kerb_trip *trips = demand->trips.items;
     uint32_t total = demand->trips.count;
-    uint32_t first = 0, end = 0;
+    uint32_t first = 0;
+    uint32_t end = 0;
     for (uint32_t from = 0, to = 0; from < total; from++) {
         while (to < total && trips[to].depart < trips[from].depart + hour)
             to++;

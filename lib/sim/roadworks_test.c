@@ -151,3 +151,30 @@ Test(roadworks, those_who_turn_at_random_keep_out_too)
         cr_expect_lt(driven.end, 600);
     }
 }
+
+/* Closes a lane or a road without notice every 5 s, for up to 100 s, until the trips have all set off. */
+static void close_at_random(struct kerb_core *core)
+{
+    if (fmod(core->now, 5) != 0 || core->now > 300)
+        return;
+    struct kerb_random random = kerb_random_for(laid.links.count, 0, core->steps);
+    uint32_t link = (uint32_t)(kerb_random_bits(&random) % laid.links.count);
+    uint8_t lanes = (uint8_t)(1U << kerb_random_bits(&random) % laid.links.items[link].lane_count);
+    double end = kerb_random_unit(&random) < 0.1 ? 1000 : core->now + 100 * kerb_random_unit(&random);
+    cr_assert(kerb_roadworks_add(
+        core, (struct kerb_lane_closure){link, lanes, KERB_VEHICLE_KINDS, core->now, end}));
+}
+
+static void drive_among_closures(uint64_t seed)
+{
+    kerb_lay_random_town(seed);
+    kerb_drive((struct kerb_drive){.set = "mixed demand.period=300",
+                                   .demand = {.trips = 150, .seed = seed},
+                                   .model = models[seed % 2],
+                                   .meddle = close_at_random});
+}
+
+Test(roadworks, on_random_towns_everyone_arrives_past_closures_that_come_and_go)
+{
+    kerb_for_each_town(2, drive_among_closures);
+}

@@ -55,7 +55,7 @@ struct given_street {
     uint32_t opposite;
     uint8_t pockets[KERB_TURN_COUNT]; /* the lanes that are kept for each turn */
     bool reopened;                    /* who may use which lane has changed in this section */
-    bool relaned;                     /* and so has their number */
+    bool relaned;                     /* and which of them make which turn is to be chosen anew */
 };
 
 /* Its lanes are numbered KERB_MAX_LANES to an edge, and its foes are still those of the graph as it came. */
@@ -141,15 +141,23 @@ static inline uint32_t arc_against(const struct editor *editor, uint32_t arc)
     return opposite == KERB_NONE ? KERB_NONE : kerb_arc(opposite, KERB_FORWARD);
 }
 
+static inline void choose_lane_use_anew(const struct editor *editor, uint32_t arc)
+{
+    if (editor->has_given_lanes)
+        editor->streets.items[arc / 2].relaned = true;
+}
+
 /* The turn that leads across oncoming traffic. */
 static inline enum kerb_turn far_turn(const struct editor *editor)
 {
     return editor->graph->side == KERB_DRIVE_RIGHT ? KERB_TURN_LEFT : KERB_TURN_RIGHT;
 }
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): it declares `arm` */
 #define EACH_ARM(editor, vertex, arm)                                                                        \
     for (const uint32_t *arm = (editor)->arms.members + (editor)->arms.first[vertex];                        \
          arm < (editor)->arms.members + (editor)->arms.first[(vertex) + 1]; arm++)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* section.c. Whichever line was last asked for is blamed for an error. */
 
@@ -239,14 +247,14 @@ static inline bool is_among(const struct kerb_indices *indices, uint32_t index)
 bool kerb_list_arms(struct editor *editor);
 
 /* The m of an edge along which there are lanes. */
-struct kerb_stretch kerb_paved_stretch(const struct editor *editor, uint32_t edge);
+struct kerb_stretch kerb_paved_stretch(const struct editor *editor, uint32_t index);
 
 /* Cuts an edge, and any given edge against it, at a new vertex so many m along it. The edge's number becomes
  * that of its first part, which the second follows. */
 bool kerb_cut_edge(struct editor *editor, uint32_t *edge, double position);
 
 /* Keeps a stretch of an edge, and leads it to two vertices. Its stops stay where they are. */
-bool kerb_refit_edge(struct editor *editor, uint32_t edge, struct kerb_stretch stretch, uint32_t from,
+bool kerb_refit_edge(struct editor *editor, uint32_t index, struct kerb_stretch stretch, uint32_t from,
                      uint32_t to);
 
 bool kerb_add_point(struct editor *editor, struct kerb_point point);

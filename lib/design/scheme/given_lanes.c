@@ -81,7 +81,8 @@ static int compare(uint32_t a, uint32_t b)
 
 static int by_streets(const void *first, const void *second)
 {
-    const struct given_turn *a = first, *b = second;
+    const struct given_turn *a = first;
+    const struct given_turn *b = second;
     int order = compare(from_edge(a), from_edge(b));
     order = order ? order : compare(to_edge(a), to_edge(b));
     return order ? order : compare(a->serial, b->serial);
@@ -89,7 +90,8 @@ static int by_streets(const void *first, const void *second)
 
 static int by_lane(const void *first, const void *second)
 {
-    const struct given_turn *a = first, *b = second;
+    const struct given_turn *a = first;
+    const struct given_turn *b = second;
     int order = compare(a->turn.from_lane, b->turn.from_lane);
     return order ? order : compare(a->serial, b->serial);
 }
@@ -100,6 +102,7 @@ struct movement {
     const struct given_turn *first, *end;
     uint32_t from, to;                             /* arcs */
     unsigned turns;                                /* a bit for each enum kerb_turn that its approach has */
+    unsigned shared; /* the lanes that lead into two streets or more, turning back aside */
     uint8_t kinds[KERB_MAX_LANES][KERB_MAX_LANES]; /* by the lanes of each new turn */
     uint8_t natural[KERB_MAX_LANES];               /* by lane, the set that it leads straight into */
 };
@@ -146,6 +149,21 @@ static int lanes_set_apart(const struct editor *editor, uint32_t arc)
     return __builtin_ctz(~(kerb_cycle_lanes_of(editor, arc) | editor->streets.items[arc / 2].pockets[near]));
 }
 
+/* Lanes keep their turns. But a pocket takes its own from those that have another, and a lane at the kerb that
+ * is kept from cars also goes ahead and turns to that side. */
+static unsigned lanes_as_before(const struct movement *movement, enum kerb_kind kind, unsigned open, unsigned before)
+{
+    const struct editor *editor = movement->editor;
+    enum kerb_turn turn = movement->first->turn.turn;
+    unsigned pocket = open & editor->streets.items[movement->from / 2].pockets[turn == KERB_TURN_BACK ? far_turn(editor) : turn];
+    if (pocket)
+        return pocket | (turn == KERB_TURN_BACK ? 0 : before & open & ~movement->shared);
+    unsigned cars = kerb_arc_open_lanes(editor->graph, movement->from, KERB_CAR);
+    unsigned lanes = before & open ? before & open : nearest_of(open, before);
+    bool keeps_near = kind != KERB_CAR && cars && turn != KERB_TURN_BACK && turn != far_turn(editor);
+    return lanes | (keeps_near ? open & ((cars & -cars) - 1) : 0);
+}
+
 static void connect_kind(struct movement *movement, enum kerb_kind kind)
 {
     const struct editor *editor = movement->editor;
@@ -159,9 +177,7 @@ static void connect_kind(struct movement *movement, enum kerb_kind kind)
     }
     if (!open || !beyond || !before)
         return;
-    unsigned lanes = afresh          ? lanes_by_custom(movement, open, beyond)
-                     : before & open ? before & open
-                                     : nearest_of(open, before);
+    unsigned lanes = afresh ? lanes_by_custom(movement, open, beyond) : lanes_as_before(movement, kind, open, before);
     enum kerb_turn turn = movement->first->turn.turn;
     int step = turn == KERB_TURN_BACK || turn == far_turn(editor)
                    ? direction_of(editor, movement->to)->lanes - direction_of(editor, movement->from)->lanes
@@ -202,13 +218,13 @@ static void add_turns(struct editor *editor, const struct movement *movement, ui
 
 /* Replaces the turns from `first` up to `end`, which are left with no access, if a change has affected them.
  */
-static bool reconnect(struct editor *editor, uint32_t first, uint32_t end, unsigned turns)
+static bool reconnect(struct editor *editor, uint32_t first, uint32_t end, unsigned turns, unsigned shared)
 {
     if (!KERB_RESERVE(editor->turns, (size_t)editor->turns.count + (size_t)KERB_MAX_LANES * KERB_MAX_LANES))
         return false;
     struct given_turn *all = editor->turns.items;
     struct movement movement = {
-        editor, all + first, all + end, 2 * from_edge(all + first), 2 * to_edge(all + first), .turns = turns};
+        editor, all + first, all + end, 2 * from_edge(all + first), 2 * to_edge(all + first), .turns = turns, .shared = shared};
     if (!all[end - 1].seed && !editor->streets.items[movement.from / 2].reopened &&
         !editor->streets.items[movement.to / 2].reopened)
         return true;
@@ -221,20 +237,38 @@ static bool reconnect(struct editor *editor, uint32_t first, uint32_t end, unsig
     return true;
 }
 
+/* For all the turns out of one street. */
+static bool reconnect_street(struct editor *editor, uint32_t first, uint32_t street_end)
+{
+    unsigned turns = 0;
+    unsigned shared = 0;
+    uint32_t exits[KERB_MAX_LANES] = {0}; /* by lane: one more than an edge that it leads into */
+    for (const struct given_turn *own = editor->turns.items + first; own < editor->turns.items + street_end; own++) {
+        uint32_t lane = own->turn.from_lane % KERB_MAX_LANES;
+        turns |= 1U << own->turn.turn;
+        if (own->turn.turn == KERB_TURN_BACK)
+            continue;
+        shared |= (unsigned)(exits[lane] && exits[lane] != to_edge(own) + 1) << lane;
+        exits[lane] = to_edge(own) + 1;
+    }
+    for (uint32_t end = first; first < street_end; first = end) {
+        while (end < street_end && to_edge(editor->turns.items + end) == to_edge(editor->turns.items + first))
+            end++;
+        if (!reconnect(editor, first, end, turns, shared))
+            return false;
+    }
+    return true;
+}
+
 bool kerb_given_reconnect(struct editor *editor)
 {
     uint32_t count = editor->turns.count;
     if (count > 0)
         qsort(editor->turns.items, count, sizeof *editor->turns.items, by_streets);
-    unsigned turns = 0;
-    for (uint32_t first = 0, end = 0, street_end = 0; first < count; first = end) {
-        const struct given_turn *all = editor->turns.items;
-        turns = street_end == first ? 0 : turns;
-        for (; street_end < count && from_edge(all + street_end) == from_edge(all + first); street_end++)
-            turns |= 1U << all[street_end].turn.turn;
-        while (end < street_end && to_edge(all + end) == to_edge(all + first))
+    for (uint32_t first = 0, end = 0; first < count; first = end) {
+        while (end < count && from_edge(editor->turns.items + end) == from_edge(editor->turns.items + first))
             end++;
-        if (!got_memory(editor, reconnect(editor, first, end, turns)))
+        if (!got_memory(editor, reconnect_street(editor, first, end)))
             return false;
     }
     count = 0;

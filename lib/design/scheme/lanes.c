@@ -75,7 +75,7 @@ static void splice_given(struct editor *editor, uint32_t arc, uint32_t lane, int
     }
     for (int turn = 0; turn < KERB_TURN_COUNT; turn++)
         street->pockets[turn] = spliced(street->pockets[turn], lane, step);
-    street->relaned = street->reopened = true;
+    street->reopened = true;
 }
 
 static void splice_lane(struct editor *editor, uint32_t arc, uint32_t lane, int step)

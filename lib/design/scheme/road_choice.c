@@ -23,8 +23,9 @@ static bool is_in_use(const struct editor *editor, uint32_t edge)
 /* Whether the edge is for vehicles at all. */
 static bool choose(struct editor *editor, uint32_t edge)
 {
-    editor->chosen.items[2 * edge] = editor->chosen.items[2 * edge + 1] = is_in_use(editor, edge);
-    return editor->chosen.items[2 * edge];
+    uint32_t arc = kerb_arc(edge, KERB_FORWARD);
+    editor->chosen.items[arc] = editor->chosen.items[arc + 1] = is_in_use(editor, edge);
+    return editor->chosen.items[arc];
 }
 
 static bool choose_street(struct editor *editor, const char *name)
@@ -281,7 +282,7 @@ bool kerb_arcs_towards(struct editor *editor, const char *direction, bool *towar
     bool *seen;
     bool ok = KERB_ALLOCATE(seen, editor->graph->edges.count);
     for (uint32_t i = 0; ok && i < editor->graph->edges.count; i++)
-        ok = seen[i] || !editor->chosen.items[2 * i] || mark_chain(editor, i, compass, seen, towards);
+        ok = seen[i] || !editor->chosen.items[kerb_arc(i, KERB_FORWARD)] || mark_chain(editor, i, compass, seen, towards);
     free(seen);
     return got_memory(editor, ok);
 }

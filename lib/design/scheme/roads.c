@@ -71,6 +71,8 @@ static bool alter_lanes(struct change *change, uint32_t arc)
     for (uint32_t i = count; i > change->number; i--)
         kerb_remove_lane(editor, arc, direction->lanes - 1U);
     memset(direction->arrows, 0, sizeof direction->arrows);
+    if (count < change->number)
+        choose_lane_use_anew(editor, arc);
     return true;
 }
 
@@ -217,7 +219,8 @@ static void limit_given_turns(struct editor *editor)
 {
     for (uint32_t i = 0; i < editor->turns.count; i++) {
         struct kerb_given_turn *turn = &editor->turns.items[i].turn;
-        uint32_t from = turn->from_lane / KERB_MAX_LANES * 2, to = turn->to_lane / KERB_MAX_LANES * 2;
+        uint32_t from = turn->from_lane / KERB_MAX_LANES * 2;
+        uint32_t to = turn->to_lane / KERB_MAX_LANES * 2;
         float slower = fminf(direction_of(editor, from)->speed_limit, direction_of(editor, to)->speed_limit);
         if (editor->chosen.items[from] || editor->chosen.items[to])
             turn->speed_limit = turn->turn == KERB_TURN_STRAIGHT ? slower : fminf(turn->speed_limit, slower);
@@ -226,7 +229,8 @@ static void limit_given_turns(struct editor *editor)
 
 static bool change_limits(struct editor *editor)
 {
-    const double slowest = 3, fastest = 300; /* km/h */
+    const double slowest = 3; /* km/h */
+    const double fastest = 300; /* km/h */
     struct change change = {editor,
                             .choice = !kerb_section_has(editor, STREET) && !kerb_section_has(editor, WAY)};
     if (!kerb_section_number(editor, MAXSPEED, slowest, fastest, &change.number) ||

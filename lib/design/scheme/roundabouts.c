@@ -70,11 +70,13 @@ static bool join_all(struct editor *editor, uint32_t vertex)
 /* Leads given lanes on towards the centre, from the edge of the old ring, if they point that way. */
 static void lengthen(struct kerb_point *end, struct kerb_vec outwards, struct kerb_vec centre)
 {
-    const double mouth = 10, astray = 6; /* m from the centre, along the lanes and across them */
+    const double mouth = 10; /* m from the centre, along the lanes and across them */
+    const double astray = 6; /* m from the centre, along the lanes and across them */
     struct kerb_vec from_centre = kerb_minus(kerb_plan(*end), centre);
     if (fabs(kerb_cross(outwards, from_centre)) > astray)
         return;
-    struct kerb_vec at = kerb_along(kerb_plan(*end), outwards, kerb_min(mouth - kerb_dot(outwards, from_centre), 0));
+    struct kerb_vec at =
+        kerb_along(kerb_plan(*end), outwards, kerb_min(mouth - kerb_dot(outwards, from_centre), 0));
     *end = (struct kerb_point){at.x, at.y, end->z};
 }
 
@@ -84,18 +86,21 @@ static bool draw_together(struct editor *editor, uint32_t centre, bool *gone)
     const struct kerb_indices *ring = &editor->junction.vertices;
     for (uint32_t i = 0; i < editor->graph->edges.count; i++) {
         const struct kerb_edge *edge = &editor->graph->edges.items[i];
-        bool from = is_among(ring, edge->from), to = is_among(ring, edge->to);
+        bool from = is_among(ring, edge->from);
+        bool to = is_among(ring, edge->to);
         gone[i] =
             from && to && (edge->flags & KERB_EDGE_ROUNDABOUT || length_of(editor, 2 * i) < longest_chord);
         if (gone[i] || (!from && !to))
             continue;
-        if (!kerb_refit_edge(editor, i, kerb_paved_stretch(editor, i), from ? centre : edge->from, to ? centre : edge->to))
+        if (!kerb_refit_edge(editor, i, kerb_paved_stretch(editor, i), from ? centre : edge->from,
+                             to ? centre : edge->to))
             return false;
         struct kerb_point *points = editor->graph->points.items + edge->first_point;
         if (editor->has_given_lanes && from)
             lengthen(points + 1, kerb_heading_out(editor, 2 * i), place_of(editor, centre));
         if (editor->has_given_lanes && to)
-            lengthen(points + edge->point_count - 2, kerb_heading_out(editor, 2 * i + 1), place_of(editor, centre));
+            lengthen(points + edge->point_count - 2, kerb_heading_out(editor, 2 * i + 1),
+                     place_of(editor, centre));
     }
     return true;
 }
@@ -176,7 +181,8 @@ static bool find_arms(struct site *site)
 
 static int by_angle(const void *first, const void *second)
 {
-    const struct arm *a = first, *b = second;
+    const struct arm *a = first;
+    const struct arm *b = second;
     return a->angle != b->angle ? (a->angle > b->angle) - (a->angle < b->angle)
                                 : (a->arc > b->arc) - (a->arc < b->arc);
 }
@@ -248,10 +254,9 @@ static bool fit_arms(struct site *site)
         if (editor->has_given_lanes && arm->arc % 2)
             editor->streets.items[arm->arc / 2].pockets[KERB_TURN_LEFT] =
                 editor->streets.items[arm->arc / 2].pockets[KERB_TURN_RIGHT] = 0;
-        if (edge->road_class < site->ring.road_class) {
-            site->ring.road_class = (uint8_t)kerb_max(edge->road_class, KERB_TRUNK);
+        site->ring.road_class = (uint8_t)kerb_clamp(edge->road_class, KERB_TRUNK, site->ring.road_class);
+        if (arm == site->arms.items || abs(edge->level) < abs(site->ring.level))
             site->ring.level = edge->level;
-        }
     }
     return true;
 }
@@ -301,9 +306,13 @@ static bool build(struct site *site)
 bool kerb_build_roundabout(struct editor *editor)
 {
     const double kmh = 3.6;
-    const double least_island = 8, widest = 150, slowest = 10, fastest = 80; /* m across, and km/h */
+    const double least_island = 8; /* m across, and km/h */
+    const double widest = 150; /* m across, and km/h */
+    const double slowest = 10; /* m across, and km/h */
+    const double fastest = 80; /* m across, and km/h */
     const double given_mouth = 5; /* m outside the ring, at which given lanes end */
-    double lanes = 1, speed = 30;
+    double lanes = 1;
+    double speed = 30;
     if (!kerb_section_number(editor, LANES, 1, 3, &lanes) ||
         !kerb_section_number(editor, MAXSPEED, slowest, fastest, &speed))
         return false;

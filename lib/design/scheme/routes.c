@@ -168,9 +168,11 @@ static bool mend_fixed(struct mending *work, struct kerb_stored_route *route, un
 /* Drops the waypoints that are closed or gone. */
 static bool mend_open(struct mending *work, struct kerb_stored_route *route, unsigned kinds)
 {
-    uint32_t first = route->first_arc, end = first + route->arc_count;
+    uint32_t first = route->first_arc;
+    uint32_t end = first + route->arc_count;
     struct kerb_indices *arcs = &work->graph->demand.arcs;
-    bool starts = false, ends = false;
+    bool starts = false;
+    bool ends = false;
     for (uint32_t i = first; i < end; i++) {
         starts |= i < first + route->start_count && admits(work, arcs->items[i], kinds);
         ends |= i >= end - route->goal_count && admits(work, arcs->items[i], kinds);

@@ -62,11 +62,12 @@ static struct peg peg_along(const struct kerb_graph *graph, const struct kerb_ed
 {
     uint32_t point = edge->first_point;
     double side = 0;
-    for (;; point++, position -= side) {
+    for (;; point++) {
         side =
             kerb_distance(kerb_plan(graph->points.items[point]), kerb_plan(graph->points.items[point + 1]));
         if (position <= side || point + 2 == edge->first_point + edge->point_count)
             break;
+        position -= side;
     }
     double share = side > 0 ? kerb_clamp(position / side, 0, 1) : 0;
     struct peg peg = peg_of(graph, point + (share > 0.5));

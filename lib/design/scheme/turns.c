@@ -86,7 +86,9 @@ bool kerb_ban_turns(struct editor *editor)
     const struct junction *junction = &editor->junction;
     struct ban ban = {.editor = editor};
     unsigned turns = 0;
-    uint32_t approaches = 0, exits = 0, banned = 0;
+    uint32_t approaches = 0;
+    uint32_t exits = 0;
+    uint32_t banned = 0;
     if (!kerb_section_has(editor, BAN))
         return true;
     if (!kerb_given_reconnect(editor) ||
@@ -95,7 +97,8 @@ bool kerb_ban_turns(struct editor *editor)
         !kerb_section_kinds(editor, &ban.kinds))
         return false;
     for (uint32_t i = 0; i < junction->approaches.count * junction->exits.count; i++) {
-        uint32_t from = i / junction->exits.count, to = i % junction->exits.count;
+        uint32_t from = i / junction->exits.count;
+        uint32_t to = i % junction->exits.count;
         ban.arcs[0] = junction->approaches.items[from];
         ban.exit = junction->exits.items[to];
         ban.ways = 0;
@@ -195,6 +198,8 @@ static bool lay_pocket(struct editor *editor, uint32_t arc, enum kerb_turn turn,
             editor->streets.items[arc / 2].pockets[turn] |= (uint8_t)(1U << lane);
         else if (first)
             paint_arrows(editor, arc, lane, turn, turns);
+        else
+            choose_lane_use_anew(editor, arc);
         arc = arc_before(editor, arc);
     }
     *length = kerb_max(*length - left, 0);
@@ -203,10 +208,12 @@ static bool lay_pocket(struct editor *editor, uint32_t arc, enum kerb_turn turn,
 
 bool kerb_add_pockets(struct editor *editor)
 {
-    const double shortest = 15, longest = 500; /* m */
+    const double shortest = 15; /* m */
+    const double longest = 500; /* m */
     const struct kerb_indices *arcs = &editor->junction.approaches;
     double length = 50; /* m */
-    uint32_t approaches = 0, added = 0;
+    uint32_t approaches = 0;
+    uint32_t added = 0;
     int right = 0;
     if (!kerb_section_has(editor, POCKET))
         return true;

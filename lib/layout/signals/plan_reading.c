@@ -400,7 +400,8 @@ static bool take_scheme(struct reading *reading, const struct kerb_scheme *schem
 static bool take_file(struct reading *reading, const char *path, struct kerb_error *error)
 {
     struct kerb_timings *timings = reading->timings;
-    uint32_t from_scheme = timings->count, kept = 0;
+    uint32_t from_scheme = timings->count;
+    uint32_t kept = 0;
     unsigned long line = 0;
     reading->name = kerb_path_is_standard(path) ? "standard input" : path;
     if (!kerb_settings_read(path, take_setting, reading, reading->warnings, error) ||

@@ -18,10 +18,12 @@ static struct kerb_phase *phases_of(const struct kerb_network *network, uint32_t
     return network->phases.items + network->controllers.items[controller].first_phase;
 }
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): it declares `phase` */
 #define EACH_PHASE(network, controller, phase)                                                               \
     for (struct kerb_phase *phase = phases_of(network, controller);                                          \
          phase < phases_of(network, controller) + (network)->controllers.items[controller].phase_count;      \
          phase++)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 static double length_of(const struct kerb_phase *phase)
 {
@@ -71,8 +73,11 @@ double kerb_green_start(const struct kerb_network *network, uint32_t controller,
     const struct kerb_phase *phases = phases_of(network, controller);
     uint32_t count = network->controllers.items[controller].phase_count;
     uint32_t bit = 1U << (signal - network->controllers.items[controller].first_signal);
-    double best = 0, longest = 0, start = 0;
-    for (uint32_t i = 0; i < count; start += length_of(&phases[i++])) {
+    double best = 0;
+    double longest = 0;
+    double start = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        start += i > 0 ? length_of(&phases[i - 1]) : 0;
         if (phases[(i + count - 1) % count].green & bit)
             continue;
         double green = 0;
@@ -204,14 +209,15 @@ double kerb_critical_ratio(const struct kerb_network *network, uint32_t controll
 /* A stage that is held at its least green loses the rest of it to the others, as its intergreen does. */
 double kerb_best_cycle(const struct kerb_network *network, uint32_t controller, const double *ratios)
 {
-    const double lost_factor = 1.5, allowance = 5; /* of Webster's (1.5 L + 5) / (1 - Y) */
+    const double lost_factor = 1.5; /* of Webster's (1.5 L + 5) / (1 - Y) */
+    const double allowance = 5; /* of Webster's (1.5 L + 5) / (1 - Y) */
     const double practical_saturation = 0.9;
     double spare = 1 - kerb_critical_ratio(network, controller, ratios);
     double lost = lost_time(network, controller);
     double cycle = spare > 0 ? round((lost_factor * lost + allowance) / spare) : longest_cycle;
     cycle = kerb_max(kerb_clamp(cycle, shortest_cycle, longest_cycle),
                      ceil(kerb_least_cycle(network, controller)));
-    for (; cycle < longest_cycle; cycle++) {
+    while (cycle < longest_cycle) {
         double needed = lost;
         EACH_PHASE(network, controller, phase)
         if (is_stage(phase))
@@ -219,6 +225,7 @@ double kerb_best_cycle(const struct kerb_network *network, uint32_t controller, 
                                ratios[phase - network->phases.items] * cycle / practical_saturation);
         if (needed <= cycle)
             break;
+        cycle++;
     }
     return cycle;
 }
@@ -236,7 +243,8 @@ static double find_rate(const struct kerb_network *network, uint32_t controller,
 {
     double rate = INFINITY;
     for (double before = 0; rate != before;) {
-        double left = greens, weights = 0;
+        double left = greens;
+        double weights = 0;
         EACH_PHASE(network, controller, phase)
         {
             double weight = is_stage(phase) ? weight_of(network, phase, ratios) : 0;
@@ -255,7 +263,8 @@ void kerb_share_cycle(struct kerb_network *network, uint32_t controller, double 
     ratios = ratios && kerb_critical_ratio(network, controller, ratios) > 0 ? ratios : NULL;
     double greens = cycle - lost_time(network, controller);
     double rate = find_rate(network, controller, greens, ratios);
-    double exact = 0, given = 0;
+    double exact = 0;
+    double given = 0;
     EACH_PHASE(network, controller, phase)
     {
         if (!is_stage(phase))
@@ -282,7 +291,8 @@ void kerb_widen_green(struct kerb_network *network, uint32_t controller, uint32_
 {
     uint32_t bit = 1U << (signal - network->controllers.items[controller].first_signal);
     double cycle = kerb_cycle_of(network, controller);
-    double green = 0, spare = 0;
+    double green = 0;
+    double spare = 0;
     struct kerb_phase *longest = NULL;
     ratios = ratios && kerb_critical_ratio(network, controller, ratios) > 0 ? ratios : NULL;
     EACH_PHASE(network, controller, phase)

@@ -40,7 +40,8 @@ static double seconds_along(const struct tracing *work, const struct kerb_lane *
 {
     if (work->speed > 0)
         return lane->shape.length / work->speed;
-    double seconds = 0, end = lane->shape.length;
+    double seconds = 0;
+    double end = lane->shape.length;
     for (uint32_t i = lane->first_speed_limit + lane->speed_limit_count; i-- > lane->first_speed_limit;) {
         const struct kerb_speed_limit *limit = &work->network->speed_limits.items[i];
         seconds += kerb_max(end - limit->from, 0) / limit->speed_limit;

@@ -113,15 +113,15 @@ static bool extend(struct planning *work, uint32_t link)
     const struct kerb_router *router = work->core->router;
     struct kerb_indices *legs = &work->diversion.legs;
     enum kerb_kind kind = work->trip->kind;
-    uint32_t last = legs->items[legs->count - 1];
-    uint32_t leg = kerb_leg_after(router, kind, last, link);
-    if (leg == KERB_NONE)
+    uint32_t leg = legs->items[legs->count - 1];
+    uint32_t next = kerb_leg_after(router, kind, leg, link);
+    if (next == KERB_NONE)
         return false;
-    work->seconds += kerb_leg_seconds(router, kind, last, leg);
+    work->seconds += kerb_leg_seconds(router, kind, leg, next);
     work->lanes = kerb_lanes_reached(
         router, kind, link,
-        kerb_lanes_after(work->core->network, kind, kerb_leg_link(router, last), work->lanes, link));
-    return work->lanes && kerb_got_memory(work->core, KERB_PUSH(*legs, leg));
+        kerb_lanes_after(work->core->network, kind, kerb_leg_link(router, leg), work->lanes, link));
+    return work->lanes && kerb_got_memory(work->core, KERB_PUSH(*legs, next));
 }
 
 /* Goes on to one of the trip's own legs by the quickest way. False if a long closure is in it. */

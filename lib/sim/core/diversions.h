@@ -37,7 +37,7 @@ static inline const struct kerb_diversion *kerb_diversion_of(const struct kerb_d
 
 /* Diverts a trip that is due, if need be. Returns when it may set off, s, which is now unless it must wait
  * and ask again then. */
-double kerb_diversion_plan(struct kerb_core *core, uint32_t trip);
+double kerb_diversion_plan(struct kerb_core *core, uint32_t number);
 
 /* What a search needs to know of a driver, to charge for closures. */
 struct kerb_timekeeping {
