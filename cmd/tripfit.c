@@ -1,4 +1,6 @@
 /* tripfit: from a lane network to the same network with demand. */
+#include "assign/counts/fit.h"
+#include "assign/counts/plot.h"
 #include "assign/equilibrium/equilibrium.h"
 #include "assign/gtfs/buses.h"
 #include "assign/listed.h"
@@ -8,6 +10,7 @@
 #include "base/files/input.h"
 #include "base/limits.h"
 #include "base/text/clock.h"
+#include "export/view/canvas.h"
 #include "shared/heap.h"
 #include "shared/tool.h"
 
@@ -15,13 +18,15 @@
 
 struct settings {
     struct kerb_run_settings run;
-    const char *demand, *counts, *gtfs, *date;
+    const char *demand, *gtfs, *date;
+    struct kerb_words counts;
     struct kerb_matrix_settings matrix;
     double from, to; /* s, or NaN */
     int64_t rounds;  /* negative for no assignment */
     double gap;      /* at which that stops, or NaN */
     bool replace;
-    const char *report, *trips;
+    const char *report, *trips, *plot;
+    int plot_format; /* enum kerb_view_format */
 };
 
 static const double usual_gap = 0.01;
@@ -75,16 +80,26 @@ static void check_period_usage(struct tool *tool, const struct settings *setting
         tool_misuse(tool, "a timetable is read for at most %d days from --date", KERB_MOST_TIMETABLE_DAYS);
 }
 
+static void check_plot_usage(struct tool *tool, struct settings *settings)
+{
+    if (settings->plot && settings->counts.count == 0)
+        tool_misuse(tool, "--plot shows the fit to --counts, and needs them");
+    if (settings->plot && (!kerb_view_format_of(settings->plot, &settings->plot_format) ||
+                           settings->plot_format == KERB_VIEW_HTML))
+        tool_misuse(tool, "%s: a picture's name ends in .png, .svg or .pdf", settings->plot);
+}
+
 static void check_usage(struct tool *tool, const struct settings *settings)
 {
-    const char *const files[] = {settings->demand,         settings->counts,
-                                 settings->matrix.path,    settings->matrix.zones.path,
+    const char *const files[] = {settings->demand, settings->matrix.path, settings->matrix.zones.path,
                                  settings->matrix.profile, settings->gtfs};
     unsigned from_input = kerb_path_is_standard(tool->input);
     for (uint32_t i = 0; i < KERB_COUNT_OF(files); i++)
         from_input += is_standard(files[i]);
     for (uint32_t i = 0; i < settings->run.files.count; i++)
         from_input += is_standard(settings->run.files.items[i]);
+    for (uint32_t i = 0; i < settings->counts.count; i++)
+        from_input += is_standard(settings->counts.items[i]);
     if (from_input > 1)
         tool_misuse(tool, "only one of the network and the other files can come from standard input");
     check_matrix_usage(tool, &settings->matrix);
@@ -112,6 +127,21 @@ static bool assign(struct kerb_fitting *fitting, const struct settings *settings
     return settings->rounds < 0 || kerb_equilibrium_seek(fitting, &asked, error);
 }
 
+/* New routes take traffic away from the counts, so its numbers are then fitted again. */
+static bool fit_counts(struct kerb_fitting *fitting, const struct settings *settings,
+                       struct kerb_error *error)
+{
+    const struct kerb_count_files files = {settings->counts.items, settings->counts.count, settings->from,
+                                           settings->to};
+    struct kerb_counts counts;
+    bool ok = kerb_counts_read(&counts, &files, fitting->world, fitting->warnings, error) &&
+              (settings->rounds < 0 || (kerb_fit_counts(fitting, &counts, KERB_TELL_NOTHING, error) &&
+                                        assign(fitting, settings, error))) &&
+              kerb_fit_counts(fitting, &counts, settings->report ? KERB_TELL_ALL : KERB_TELL_FIT, error);
+    kerb_counts_free(&counts);
+    return ok;
+}
+
 /* Each stage sees the demand of those before it. */
 static bool fit(struct kerb_fitting *fitting, const struct settings *settings, struct kerb_error *error)
 {
@@ -124,9 +154,8 @@ static bool fit(struct kerb_fitting *fitting, const struct settings *settings, s
                 kerb_add_matrix(fitting, &settings->matrix, settings->from, settings->to, error));
     struct kerb_timetable_query query;
     ok = ok && (!query_of(settings, &query) || kerb_add_buses(fitting, &query, error));
-    ok = ok && kerb_stored_ids_check(demand, error) && assign(fitting, settings, error);
-    /* --counts */
-
+    ok = ok && kerb_stored_ids_check(demand, error) &&
+         (settings->counts.count > 0 ? fit_counts : assign)(fitting, settings, error);
     return ok && kerb_stored_ids_check(demand, error) &&
            ((kerb_stored_routes_prune(demand) && kerb_stored_types_complete(demand, fitting->parameters)) ||
             KERB_NO_MEMORY(error));
@@ -165,16 +194,19 @@ static bool work(struct tool *tool, const struct settings *settings, const struc
     struct kerb_output *output = only_table ? NULL : tool_open(tool, tool->output, TOOL_BINARY);
     struct kerb_output *report = NULL;
     struct kerb_output *trips = NULL;
+    struct kerb_output *plot = NULL;
     struct kerb_world world = {0};
     struct kerb_error *error = &tool->error;
     if ((!only_table && !output) || !open_if_named(tool, settings->report, &report) ||
-        !open_if_named(tool, settings->trips, &trips) ||
+        !open_if_named(tool, settings->trips, &trips) || !open_if_named(tool, settings->plot, &plot) ||
         !kerb_world_read(&world, tool->input, KERB_NEED_NETWORK, error))
         return false;
     struct kerb_fitting fitting = {&world,          parameters,    settings->run, json_object(),
                                    &tool->warnings, show_progress, tool};
     bool ok = (fitting.report || KERB_NO_MEMORY(error)) && fit(&fitting, settings, error) &&
               write_tables(&fitting, report, trips, error) &&
+              (!plot || kerb_draw_count_fit(json_object_get(fitting.report, "counts"), settings->plot_format,
+                                            plot, error)) &&
               (!output || (kerb_world_record(&world, "tripfit", tool->settings, error) &&
                            kerb_world_write(&world, output, settings->run.compress, error)));
     json_decref(fitting.report);
@@ -206,12 +238,14 @@ static uint32_t list_options(struct settings *settings, struct kerb_option *opti
         {"from", "TIME", "the start of the period", .number = &settings->from, .high = KERB_LATEST_DEPARTURE,
          .clock = true},
         {"to", "TIME", "its end", .number = &settings->to, .high = KERB_LATEST_DEPARTURE, .clock = true},
-        {"counts", "FILE", "counts of links and turns to fit the demand to", .text = &settings->counts},
+        {"counts", "FILE", "counts of links and turns to fit the demand to", .list = &settings->counts},
         {"assign", "N", "seek routes in equilibrium, in at most so many rounds", .integer = &settings->rounds,
          .low = 1, .high = 10000},
         {"gap", "SHARE", "the relative gap at which that stops, if not 0.01", .number = &settings->gap,
          .high = 1},
         {"report", "FILE", "write how well the demand fits, as JSON", .text = &settings->report,
+         .incidental = true},
+        {"plot", "FILE", "draw modelled against counted flow, as PNG, SVG or PDF", .text = &settings->plot,
          .incidental = true},
         {"write-trips", "FILE", "write the trips as CSV, for another network of the same place",
          .text = &settings->trips, .incidental = true},
@@ -243,9 +277,12 @@ int main(int argc, char **argv)
     struct tool tool;
     tool_start(&tool, &command, argc, argv);
     check_usage(&tool, &settings);
+    check_plot_usage(&tool, &settings);
     tool_prepare_heap();
     struct kerb_parameters parameters = {0};
     bool ok = load_parameters(&tool, &settings.run, &parameters) && work(&tool, &settings, &parameters);
     kerb_parameters_free(&parameters);
+    if (settings.plot)
+        kerb_release_fonts();
     return tool_finish(&tool, ok);
 }

@@ -160,7 +160,8 @@ static bool note_step(struct watch *watch, const struct kerb_sim *sim)
         if (sample->agent < trip_count && sample->lane != watch->sightings[sample->agent].strip &&
             sample->lane != KERB_NONE && latest(watch, sample->agent) && !follow(watch, sample))
             return false;
-    return true;
+    return !watch->trial->look ||
+           watch->trial->look(watch->trial->context, watch->now, watch->samples, count);
 }
 
 static bool group_by_trip(const struct watch *watch)
@@ -199,7 +200,7 @@ static bool watch_run(struct kerb_trial *trial, struct kerb_sim *sim)
     }
     do
         ok = ok && note_step(&watch, sim);
-    while (ok && kerb_sim_step(sim));
+    while (ok && !trial->cut_short && kerb_sim_step(sim));
     ok = ok && group_by_trip(&watch);
     trial->tally = sim->core.tally;
     trial->end = sim->core.now;

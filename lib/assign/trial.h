@@ -13,6 +13,7 @@
 #include "assign/fitting.h"
 #include "demand/demand.h"
 #include "sim/core/tally.h"
+#include "track/track.h"
 
 /* A vehicle's time on one link, by its centre. From `left` until it enters the next it is in a junction. */
 struct kerb_traversal {
@@ -30,6 +31,10 @@ struct kerb_trial_trip {
 struct kerb_trial {
     struct kerb_demand demand; /* a trip's `flow` is its row among the stored flows */
     struct kerb_router *router;
+    /* If set, it is shown every agent after each step, with its trip's number. False if memory ran out. */
+    bool (*look)(void *context, double now, const struct kerb_sample *samples, uint32_t count);
+    void *context;
+    bool cut_short; /* which that may set, to end the run there */
     /* These are of the last run. */
     struct kerb_trial_trip *drives; /* for each of the demand's `trips` */
     struct KERB_ARRAY(struct kerb_traversal) traversals;

@@ -13,10 +13,12 @@ static bool start(struct kerb_meter *meter)
 {
     struct state *state = meter->state;
     const struct kerb_measure_settings *settings = meter->settings;
+    const struct kerb_count_files files = {settings->count_files, settings->count_file_count, settings->from,
+                                           settings->to};
     state->counter = (struct kerb_counter){&state->counts, .network = &meter->world->network};
-    return kerb_counts_read(&state->counts, settings->count_files, settings->count_file_count, meter->world,
-                            meter->warnings, meter->error) &&
-           (KERB_ALLOCATE(state->counter.modelled, state->counts.counts.count) || KERB_NO_MEMORY(meter->error));
+    return kerb_counts_read(&state->counts, &files, meter->world, meter->warnings, meter->error) &&
+           (KERB_ALLOCATE(state->counter.modelled, state->counts.counts.count) ||
+            KERB_NO_MEMORY(meter->error));
 }
 
 static void release(struct kerb_meter *meter)
@@ -37,9 +39,9 @@ static bool add_stride(struct kerb_meter *meter, const struct kerb_stride *strid
 }
 
 static const struct kerb_heading HEADINGS[] = {
-    {"id", KERB_KEY, 0},      {"turn", KERB_KEY, 0},     {"kind", KERB_KEY, 0},   {"start_s", KERB_KEY, 2},
-    {"end_s", KERB_KEY, 2},   {"street", KERB_NOTE, 0},  {"link", KERB_NOTE, 0},  {"counted", KERB_NOTE, 1},
-    {"modelled", KERB_MEAN, 0}, {"geh", KERB_MEAN, 2},   {"note", KERB_NOTE, 0}};
+    {"id", KERB_KEY, 0},        {"turn", KERB_KEY, 0},    {"kind", KERB_KEY, 0},  {"start_s", KERB_KEY, 2},
+    {"end_s", KERB_KEY, 2},     {"street", KERB_NOTE, 0}, {"link", KERB_NOTE, 0}, {"counted", KERB_NOTE, 1},
+    {"modelled", KERB_MEAN, 0}, {"geh", KERB_MEAN, 2},    {"note", KERB_NOTE, 0}};
 
 static bool write_count(struct kerb_meter *meter, uint32_t index)
 {
@@ -71,12 +73,11 @@ static bool finish(struct kerb_meter *meter)
     const struct kerb_counts *counts = &((const struct state *)meter->state)->counts;
     for (uint32_t i = 0; i < counts->counts.count; i++) {
         const struct kerb_count *count = &counts->counts.items[i];
-        if (!kerb_meter_covers(meter, count->begin) || !kerb_meter_covers(meter, count->end))
-            continue;
         if (count->end <= meter->began || count->begin >= meter->latest)
             kerb_warn(meter->warnings, "a count lies outside the times of the run",
-                      "%s, from %g to %g s; the run is from %g to %g s", kerb_site_label(counts, count->site).text,
-                      count->begin, count->end, meter->began, meter->latest);
+                      "%s, from %g to %g s; the run is from %g to %g s",
+                      kerb_site_label(counts, count->site).text, count->begin, count->end, meter->began,
+                      meter->latest);
         if (!write_count(meter, i))
             return false;
     }

@@ -53,7 +53,7 @@ static bool find_ends(struct kerb_snapper *snapper, const struct kerb_trip *trip
 }
 
 /* Marks the flows that have drivers. */
-static bool enlist(struct kerb_route_choosers *drivers, bool *split)
+static bool enlist(struct kerb_route_choosers *drivers, kerb_trip_test *admits, bool *split)
 {
     const struct kerb_world *world = drivers->fitting->world;
     const struct kerb_stored_demand *stored = &world->graph.demand;
@@ -64,7 +64,7 @@ static bool enlist(struct kerb_route_choosers *drivers, bool *split)
     bool ok = stored->points.count == 0 || kerb_lane_index_build(&index, &world->network);
     for (uint32_t i = 0; ok && i < demand->trips.count; i++) {
         const struct kerb_trip *trip = &demand->trips.items[i];
-        if (!may_choose(stored, trip) ||
+        if (!admits(stored, trip) ||
             !(split[trip->flow] || keeps_to_roads(stored, &stored->flows.items[trip->flow])))
             continue;
         split[trip->flow] = true;
@@ -146,13 +146,19 @@ static bool index_by_flow(struct kerb_route_choosers *drivers)
 bool kerb_route_choosers_create(struct kerb_route_choosers *drivers, struct kerb_fitting *fitting,
                                 struct kerb_error *error)
 {
+    return kerb_route_choosers_admit(drivers, fitting, may_choose, error);
+}
+
+bool kerb_route_choosers_admit(struct kerb_route_choosers *drivers, struct kerb_fitting *fitting,
+                               kerb_trip_test *admits, struct kerb_error *error)
+{
     const struct kerb_world *world = fitting->world;
     const struct kerb_stored_demand *stored = &world->graph.demand;
     *drivers = (struct kerb_route_choosers){fitting, .route_count = stored->routes.count,
                                             .arc_count = stored->arcs.count};
     bool *split = NULL;
     bool ok = kerb_trial_prepare(&drivers->first, fitting, NULL, error) &&
-              ((KERB_ALLOCATE(split, stored->flows.count) && enlist(drivers, split) &&
+              ((KERB_ALLOCATE(split, stored->flows.count) && enlist(drivers, admits, split) &&
                 split_flows(drivers, split) && index_by_flow(drivers) &&
                 kerb_arc_index_build(&drivers->arcs, &world->graph, &world->network)) ||
                KERB_NO_MEMORY(error));

@@ -45,6 +45,12 @@ bool kerb_route_choosers_create(struct kerb_route_choosers *drivers, struct kerb
                                 struct kerb_error *error);
 void kerb_route_choosers_free(struct kerb_route_choosers *drivers);
 
+typedef bool kerb_trip_test(const struct kerb_stored_demand *stored, const struct kerb_trip *trip);
+
+/* As kerb_route_choosers_create, for the routed trips that a test admits. */
+bool kerb_route_choosers_admit(struct kerb_route_choosers *drivers, struct kerb_fitting *fitting,
+                               kerb_trip_test *admits, struct kerb_error *error);
+
 /* Stores the route that each takes as a fixed one, and prepares a trial of them, which must be freed. */
 bool kerb_route_choosers_store(struct kerb_route_choosers *drivers, struct kerb_trial *trial,
                                struct kerb_error *error);

@@ -66,9 +66,16 @@ struct kerb_counts {
     double begin, end; /* s, of the counts at matched sites */
 };
 
+/* Only the counts that lie wholly within the period are taken. */
+struct kerb_count_files {
+    const char *const *paths; /* one or more */
+    uint32_t count;
+    double from, to; /* s; NaN for no bound */
+};
+
 /* Reads CSV files or SUMO's XML, and matches the sites to a world's network. Those that match no road are
  * kept, and counted in `warnings`; it is an error if all are such. The counts must be freed either way. */
-bool kerb_counts_read(struct kerb_counts *counts, const char *const *paths, uint32_t path_count,
+bool kerb_counts_read(struct kerb_counts *counts, const struct kerb_count_files *files,
                       const struct kerb_world *world, struct kerb_warnings *warnings,
                       struct kerb_error *error);
 void kerb_counts_free(struct kerb_counts *counts);

@@ -30,9 +30,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
                           "KERB_FUZZ_NETWORK names no network");
     }
     struct kerb_fuzz_file file = kerb_fuzz_file_of("counts", data, size);
+    const struct kerb_count_files files = {&(const char *){file.path}, 1, NAN, NAN};
     struct kerb_counts counts;
-    if (kerb_fuzz_judge(kerb_counts_read(&counts, &(const char *){file.path}, 1, &world, &warnings, &error),
-                        &error))
+    if (kerb_fuzz_judge(kerb_counts_read(&counts, &files, &world, &warnings, &error), &error))
         check_counts(&counts, &world.network);
     kerb_counts_free(&counts);
     return unlink(file.path);

@@ -14,10 +14,11 @@ static bool check_count(const struct kerb_count_reading *reading, const char *na
     if (strchr(name, '\n') || strlen(name) > KERB_LONGEST_ID)
         return KERB_FAIL(reading->error, "an id must be one line of at most %d bytes", KERB_LONGEST_ID);
     if (count.end < count.begin + shortest_interval)
-        return KERB_FAIL(reading->error,
-                         "the count ends at %.9g s, which is not a second or more after it begins, at %.9g s: "
-                         "write times after midnight as 24:15 and so on",
-                         count.end, count.begin);
+        return KERB_FAIL(
+            reading->error,
+            "the count ends at %.9g s, which is not a second or more after it begins, at %.9g s: "
+            "write times after midnight as 24:15 and so on",
+            count.end, count.begin);
     return reading->counts->counts.count < KERB_MOST_COUNTS ||
            KERB_FAIL(reading->error, "there are more counts than the limit of %d", KERB_MOST_COUNTS);
 }
@@ -28,6 +29,9 @@ bool kerb_reading_add_count(struct kerb_count_reading *reading, const char *name
     struct kerb_counts *counts = reading->counts;
     if (!check_count(reading, name, count))
         return false;
+    reading->row_count++;
+    if (count.begin < reading->files->from || count.end > reading->files->to)
+        return true;
     if (!kerb_sumo_ids_add(&counts->names, name, &site.name))
         return KERB_NO_MEMORY(reading->error);
     char key[160];
@@ -56,7 +60,7 @@ static bool is_xml(const struct kerb_input *input)
 static bool read_file(struct kerb_count_reading *reading, const char *path)
 {
     struct kerb_input *input = NULL;
-    uint32_t before = reading->counts->counts.count;
+    uint64_t before = reading->row_count;
     if (!kerb_input_open(&input, path, reading->error))
         return false;
     bool ok = false;
@@ -66,9 +70,9 @@ static bool read_file(struct kerb_count_reading *reading, const char *path)
     } else {
         ok = kerb_reading_add_table(reading, input);
     }
-    return ok && (reading->counts->counts.count > before ||
-                  KERB_FAIL(reading->error, "%s: it has no counts of vehicles",
-                            kerb_path_is_standard(path) ? "standard input" : path));
+    return ok &&
+           (reading->row_count > before || KERB_FAIL(reading->error, "%s: it has no counts of vehicles",
+                                                     kerb_path_is_standard(path) ? "standard input" : path));
 }
 
 static int by_site_and_time(const void *first, const void *second)
@@ -133,18 +137,20 @@ static bool name_unmatched(const struct kerb_count_reading *reading, const char 
     return ok || KERB_NO_MEMORY(reading->error);
 }
 
-bool kerb_counts_read(struct kerb_counts *counts, const char *const *paths, uint32_t path_count,
+bool kerb_counts_read(struct kerb_counts *counts, const struct kerb_count_files *files,
                       const struct kerb_world *world, struct kerb_warnings *warnings,
                       struct kerb_error *error)
 {
     *counts = (struct kerb_counts){0};
-    struct kerb_count_reading reading = {counts, world, .warnings = warnings, .error = error};
+    struct kerb_count_reading reading = {counts, files, world, .warnings = warnings, .error = error};
     bool ok = true;
-    for (uint32_t i = 0; ok && i < path_count; i++)
-        ok = read_file(&reading, paths[i]);
+    for (uint32_t i = 0; ok && i < files->count; i++)
+        ok = read_file(&reading, files->paths[i]);
     kerb_sumo_ids_free(&reading.keys);
-    if (!ok || !kerb_reading_match_sites(&reading) ||
-        !name_unmatched(&reading, kerb_path_is_standard(paths[0]) ? "standard input" : paths[0]))
+    const char *name = kerb_path_is_standard(files->paths[0]) ? "standard input" : files->paths[0];
+    if (ok && counts->counts.count == 0)
+        return KERB_FAIL(error, "%s: no count lies wholly between --from and --to", name);
+    if (!ok || !kerb_reading_match_sites(&reading) || !name_unmatched(&reading, name))
         return false;
     group_counts(counts);
     return index_detectors(counts, world->network.links.count) || KERB_NO_MEMORY(error);

@@ -6,7 +6,9 @@
 
 struct kerb_count_reading {
     struct kerb_counts *counts;
+    const struct kerb_count_files *files;
     const struct kerb_world *world;
+    uint64_t row_count;        /* so far, in the period or not */
     struct kerb_sumo_ids keys; /* one for each site: all that tells it from another */
     struct kerb_warnings *warnings;
     struct kerb_error *error;
