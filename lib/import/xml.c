@@ -218,8 +218,48 @@ static int on_read(void *context, char *buffer, int wanted)
     return reader->failed ? 0 : (int)got;
 }
 
+unsigned char kerb_xml_first_letter(const struct kerb_input *input)
+{
+    size_t size = 0;
+    const unsigned char *bytes = kerb_input_peek(input, &size);
+    for (size_t i = 0; i < size; i++)
+        if (!strchr(" \t\r\n\xEF\xBB\xBF\xFE\xFF", bytes[i]))
+            return bytes[i];
+    return 0;
+}
+
+const char *kerb_xml_other_format(const struct kerb_input *input, const char *unknown)
+{
+#define MAGIC(text) text, sizeof(text) - 1
+    static const struct {
+        const char *magic;
+        size_t size;
+        const char *explanation;
+    } formats[] = {
+        {MAGIC("\0\0\x27\x0A"), "this is a shapefile: give it to shp2graph"},
+        {MAGIC("\x89KERB"), "this is already a Kerb stream: give it to cellify or roadinfo"},
+        {MAGIC("\xFF\xFE\0\0"), "this is UTF-32: save it as UTF-8"},
+        {MAGIC("\0\0\xFE\xFF"), "this is UTF-32: save it as UTF-8"},
+        {MAGIC("PK\3\4"), "this is a zip archive: unpack it first"},
+        {MAGIC("\xFD\x37zXZ"), "this is compressed with xz: pipe it through xzcat"},
+        {MAGIC("\x28\xB5\x2F\xFD"), "this is compressed with Zstandard: pipe it through zstdcat"},
+    };
+#undef MAGIC
+    size_t size = 0;
+    const unsigned char *bytes = kerb_input_peek(input, &size);
+    for (uint32_t i = 0; i < KERB_COUNT_OF(formats); i++)
+        if (size >= formats[i].size && memcmp(bytes, formats[i].magic, formats[i].size) == 0)
+            return formats[i].explanation;
+    return kerb_xml_first_letter(input) == '<' ? NULL : unknown;
+}
+
 bool kerb_xml_read(struct kerb_input *input, const struct kerb_xml_handler *handler, struct kerb_error *error)
 {
+    size_t size = 0;
+    (void)kerb_input_peek(input, &size);
+    const char *other = size > 0 ? kerb_xml_other_format(input, "this is not an XML file") : NULL;
+    if (other)
+        return KERB_FAIL(error, "%s: %s", kerb_input_name(input), other);
     struct reader reader = {
         .input = input, .handler = handler, .error = error, .last_tag = "its first element"};
     xmlSAXHandler calls = {.initialized = XML_SAX2_MAGIC,

@@ -76,4 +76,10 @@ size_t kerb_xml_copy(struct kerb_xml_span span, char *text, size_t size);
 bool kerb_xml_integer(struct kerb_xml_span span, int64_t *value);
 bool kerb_xml_decimal(struct kerb_xml_span span, double *value);
 
+/* For an input of which nothing has been read. The first is its first byte that is no space, byte-order mark
+ * or zero half of a wide character, or 0. The second is NULL if it may be XML, and otherwise says what it is.
+ */
+unsigned char kerb_xml_first_letter(const struct kerb_input *input);
+const char *kerb_xml_other_format(const struct kerb_input *input, const char *unknown);
+
 #endif

@@ -9,7 +9,6 @@ static const double ranking_effort = 25;     /* for each link */
 static const double pair_effort = 0.01;      /* for each pair of arcs that a weighing adds up */
 static const double weighing_effort = 0.15;  /* for each arc */
 static const double climbing_effort = 0.015; /* for each arc that a search follows */
-static const double cut_effort = 0.04;       /* of a search, for each pair of links in the widest cut */
 static const double search_effort = 15;      /* for the rest of a search in a hierarchy */
 
 static const double doubt = 3;    /* searches of no effort, so that one dear one decides nothing */
@@ -38,7 +37,7 @@ void kerb_aids_free(struct kerb_aids *aids)
 }
 
 /* Gives each link that has ranks its first. */
-static bool order_links(struct kerb_ranking *ranking, const struct kerb_network *network, uint32_t widest)
+static bool order_links(struct kerb_ranking *ranking, const struct kerb_network *network)
 {
     struct kerb_plan_link *links = NULL;
     struct kerb_vec *places = NULL;
@@ -50,7 +49,7 @@ static bool order_links(struct kerb_ranking *ranking, const struct kerb_network 
         if (ranking->rank_counts[i] > 0)
             links[count++] =
                 (struct kerb_plan_link){network->links.items[i].from, network->links.items[i].to, i};
-    ok = ok && kerb_dissect(links, count, places, network->junctions.count, widest);
+    ok = ok && kerb_dissect(links, count, places, network->junctions.count, WIDEST_CUT);
     for (uint32_t i = 0, rank = 0; ok && i < count; rank += ranking->rank_counts[links[i++].name])
         ranking->first_ranks[links[i].name] = rank;
     free(links);
@@ -60,7 +59,7 @@ static bool order_links(struct kerb_ranking *ranking, const struct kerb_network 
 
 /* Gives the count of ranks, or KERB_NONE. */
 static uint32_t rank_nodes(struct kerb_ranking *ranking, const struct kerb_router *router,
-                           const struct kerb_route_table *table, uint32_t widest)
+                           const struct kerb_route_table *table)
 {
     if (!KERB_ALLOCATE(ranking->ranks, table->node_count) ||
         !KERB_ALLOCATE(ranking->first_ranks, table->link_count) ||
@@ -76,7 +75,7 @@ static uint32_t rank_nodes(struct kerb_ranking *ranking, const struct kerb_route
             count++;
         }
     }
-    if (!KERB_ALLOCATE(ranking->legs, count) || !order_links(ranking, router->network, widest))
+    if (!KERB_ALLOCATE(ranking->legs, count) || !order_links(ranking, router->network))
         return KERB_NONE;
     for (uint32_t node = 0; node < table->node_count; node++) {
         if (ranking->ranks[node] != KERB_NONE) {
@@ -88,19 +87,19 @@ static uint32_t rank_nodes(struct kerb_ranking *ranking, const struct kerb_route
 }
 
 /* Each turn is an edge. One from a node without a rank is a loop, which counts for nothing. */
-static void make_ranking(const struct kerb_pricing *pricing, struct kerb_aids *aids, uint32_t widest)
+static void make_ranking(const struct kerb_pricing *pricing, struct kerb_aids *aids)
 {
     const struct kerb_route_table *table = pricing->table;
     struct kerb_ranking *ranking = &aids->ranking;
     struct kerb_ranked_edge *edges = NULL;
-    uint32_t count = rank_nodes(ranking, pricing->router, table, widest);
+    uint32_t count = rank_nodes(ranking, pricing->router, table);
     bool ok = count != KERB_NONE && KERB_ALLOCATE(edges, table->turns.count);
     for (uint32_t node = 0; ok && node < table->node_count; node++)
         for (uint32_t i = table->first_turn[node];
              ranking->ranks[node] != KERB_NONE && i < table->first_turn[node + 1]; i++)
             edges[i] =
                 (struct kerb_ranked_edge){ranking->ranks[node], ranking->ranks[table->turns.items[i].node]};
-    aids->widest_tried = widest;
+    aids->tried = true;
     aids->ranked = ok && kerb_hierarchy_build(&ranking->hierarchy, count, edges, table->turns.count,
                                               (size_t)MOST_ARCS_PER_NODE * count);
     if (!aids->ranked)
@@ -177,12 +176,8 @@ static double effort_with_weights(const struct kerb_hierarchy *hierarchy, double
 static void review_empty_roads(const struct kerb_pricing *pricing, struct kerb_aids *aids, double effort)
 {
     struct forecast forecast = forecast_after(&aids->empty_roads.ledger, effort);
-    /* Where the map cannot be cut narrowly enough to beat these searches, that is found out early. It is
-     * tried again only for much dearer ones. */
-    double widest = kerb_min(sqrt(forecast.effort / forecast.searches / cut_effort), WIDEST_CUT);
-    if (!aids->ranked && widest > 1.5 * aids->widest_tried &&
-        ranking_effort * pricing->table->link_count < forecast.effort)
-        make_ranking(pricing, aids, (uint32_t)widest + 1);
+    if (!aids->tried && ranking_effort * pricing->table->link_count < forecast.effort)
+        make_ranking(pricing, aids);
     if (aids->ranked && effort_with_weights(&aids->ranking.hierarchy, forecast.searches) < forecast.effort)
         (void)weigh(pricing, NULL, &aids->empty_roads);
 }
@@ -220,7 +215,7 @@ bool kerb_router_choose_hierarchy(const struct kerb_router *router, enum kerb_ki
     aids->chosen = true;
     if (!wanted)
         return true;
-    make_ranking(&pricing, aids, WIDEST_CUT);
+    make_ranking(&pricing, aids);
     return aids->ranked && weigh(&pricing, NULL, &aids->empty_roads) &&
            (!delays || !weighing_of(&pricing) || weigh(&pricing, delays, weighing_of(&pricing)));
 }

@@ -35,9 +35,8 @@ struct kerb_ranking {
 /* For one kind. Only the thread that holds `busy` writes to anything that is not atomic. */
 struct kerb_aids {
     atomic_bool busy;
-    bool chosen; /* by the caller, whatever they cost */
-    bool ranked;
-    uint32_t widest_tried; /* links in a cut, at the last try to make the ranking; 0 before the first */
+    bool chosen;        /* by the caller, whatever they cost */
+    bool tried, ranked; /* to make the ranking, and with success */
     struct kerb_ranking ranking;
     struct kerb_weighing empty_roads;
 };

@@ -247,7 +247,7 @@ Test(aids, a_few_searches_make_nothing_and_many_make_weights_for_each_change_of_
     make_delays(&pair, BY_LINK, &random);
     for (int i = 0; i < 5; i++)
         compare_journeys(&pair, &random);
-    cr_expect_eq(aids->widest_tried, 0);
+    cr_expect_not(aids->tried);
     for (uint32_t change = 0; change < 3; change++) {
         for (uint32_t link = change; link < network.links.count; link += 3)
             pair.of_links[link] += 30;

@@ -5,9 +5,11 @@
 JOBS=(
     'village.osm osm2graph --side right -o a.graph'
     'town.shp shp2graph --side right -o a.graph'
+    'crossroads.net.xml sumo2graph -o a.graph'
     'roads.geojson sketch2road --metres -o a.graph'
     'roads.graph roadfit --dem ../hill.asc --report a.json'
     'roads.graph roadfit --dem ../hill.asc --terrain-cell 20 --terrain a.tif'
+    'village.graph roadedit --quiet --scheme ../scheme.ini -o a.graph'
     'village.graph cellify --write-plans a.ini'
     'village.road tripfit --demand ../trips.csv --write-trips a.csv'
     'village.road simrun --trips 5 --summary a.json'
@@ -33,7 +35,7 @@ JOBS=(
 )
 
 make_inputs() {
-    cp "$TESTDATA"/inputs/* "$TESTDATA"/town.* "$TESTDATA"/hills.* "$TESTDATA/v1/street.traj" .
+    cp "$TESTDATA"/inputs/* "$TESTDATA"/town.* "$TESTDATA"/{hills.*,crossroads.net.xml} "$TESTDATA/v1/street.traj" .
     osm2graph --side right village.osm | tee village.graph | cellify -o village.road
     [[ ${JOBS[*]} != *town.graph* ]] || osm2graph --side right town.osm -o town.graph
     sketch2road --metres roads.geojson -o roads.graph

@@ -40,6 +40,7 @@ test_a_failing_example_is_noticed() {
 # These name the user's own files, so each name gets a stand-in.
 test_the_examples_of_help_run() {
     cp "$TESTDATA"/town.* "$TESTDATA"/{bypass.geojson,scheme.ini} .
+    cp "$TESTDATA"/crossroads.* . && cp crossroads.sumocfg city.sumocfg
     osm2graph town.osm | tee town.graph | cellify | tee before.road after.road >town.road
     simrun --trips 50 town.road | tee before.traj after.traj >run.traj
     sketch2road --into town.road bypass.geojson |

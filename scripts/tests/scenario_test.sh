@@ -64,7 +64,7 @@ test_each_way_to_time_a_flow() {
 test_lane_place_and_speed_of_departure_and_place_of_arrival() {
     scenario '<vType id="b" vClass="bus"/><route id="r" edges="WC CT"/>
         <vehicle id="car" route="r" depart="0" departPos="40" departSpeed="7" arrivalPos="-55.6"/>
-        <vehicle id="kerb" type="b" route="r" depart="100" departPos="30"/>
+        <vehicle id="kerb" type="b" route="r" depart="100" departPos="30" departLane="first"/>
         <vehicle id="outer" type="b" route="r" depart="200" departPos="-100" departLane="2"/>'
     expect_equal "$(first_samples x,y,speed | awk -F, '{ printf "%s %.1f %.1f %.0f\n", $1, $2, $3, $4 }')" \
         $'car -112.5 -1.6 7\nkerb -126.0 -4.8 0\nouter -113.2 -1.6 0'

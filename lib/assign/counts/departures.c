@@ -232,7 +232,7 @@ static bool is_held_back(const struct plan *plan, uint32_t count)
     return 2 * held > first[1] - first[0];
 }
 
-static enum kerb_shortfall shortfall_of(const struct plan *plan, uint32_t index)
+static enum kerb_count_shortfall shortfall_of(const struct plan *plan, uint32_t index)
 {
     const struct kerb_count *count = &plan->fit->counts->counts.items[index];
     double target = plan->rows[index].target;

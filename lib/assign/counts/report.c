@@ -16,7 +16,7 @@ static const struct {
                      {"700 to 2700 an hour: within 15 %", 2700, 0, 0.15},
                      {"over 2700 an hour: within 400", INFINITY, 400, 0}};
 
-/* Those of enum kerb_shortfall, of which the first is for a count that only the run misses. */
+/* Those of enum kerb_count_shortfall, of which the first is for a count that only the run misses. */
 static const struct {
     const char *name, *warning;
 } problems[] = {

@@ -80,7 +80,7 @@ struct kerb_fitted_vehicle {
 };
 
 /* Why the plan itself falls short of a count. */
-enum kerb_shortfall {
+enum kerb_count_shortfall {
     KERB_NO_SHORTFALL,
     KERB_OVER_CAPACITY,
     KERB_CONTRADICTED,
@@ -91,7 +91,7 @@ enum kerb_shortfall {
 /* What a round comes to. */
 struct kerb_fitted_round {
     struct KERB_ARRAY(struct kerb_fitted_vehicle) vehicles;
-    uint8_t *shortfalls; /* by count: enum kerb_shortfall */
+    uint8_t *shortfalls; /* by count: enum kerb_count_shortfall */
     double *modelled;    /* by count: vehicles in the run */
     bool jammed;         /* its run was cut short, and the next three say nothing */
     double mean_geh;

@@ -115,7 +115,7 @@ static bool is_end_of_road(const struct kerb_network *network, struct kerb_spot 
 /* From 0 for a link that runs with the shape, into or out of a point, to 1 for one that runs against it. */
 static double opposition(const struct kerb_line_trace *trace, uint32_t point, struct kerb_vec ahead)
 {
-    const struct kerb_trace_point *own = &trace->points.items[point];
+    const struct kerb_line_point *own = &trace->points.items[point];
     return (1 - kerb_max(kerb_dot(ahead, kerb_unit(kerb_minus(own[0].at, own[-1].at))),
                          kerb_dot(ahead, kerb_unit(kerb_minus(own[1].at, own[0].at))))) /
            2;
@@ -145,7 +145,7 @@ static struct kerb_spot nearest_on(const struct kerb_network *network, const str
 /* Adds the cheapest option on each link within reach of a point. */
 static bool sight(struct kerb_line_matcher *matcher, uint32_t number, double reach, struct sighting *sighting)
 {
-    const struct kerb_trace_point *point = &matcher->trace->points.items[number];
+    const struct kerb_line_point *point = &matcher->trace->points.items[number];
     double beyond = kerb_border_beyond(&matcher->border, point->at);
     struct kerb_box box = KERB_EMPTY_BOX;
     kerb_box_include(&box, point->at, reach);
@@ -184,7 +184,7 @@ static bool sight(struct kerb_line_matcher *matcher, uint32_t number, double rea
 /* A run of points with no roads is off the map if any of it is beyond the outline, or if it is long. */
 static void find_excursions(struct kerb_line_matcher *matcher)
 {
-    const struct kerb_trace_point *points = matcher->trace->points.items;
+    const struct kerb_line_point *points = matcher->trace->points.items;
     struct sighting *sightings = matcher->sightings.items;
     for (uint32_t first = 0, end = 0; first < matcher->sightings.count; first = ++end) {
         bool is_away = false;
@@ -232,7 +232,7 @@ static bool sight_gateways(struct kerb_line_matcher *matcher, uint32_t number, e
 
 static bool pursue(struct kerb_line_matcher *matcher, uint32_t first, uint32_t end)
 {
-    const struct kerb_trace_point *points = matcher->trace->points.items;
+    const struct kerb_line_point *points = matcher->trace->points.items;
     const struct sighting *sightings = matcher->sightings.items;
     bool ok = kerb_pursuit_begin(&matcher->pursuit, matcher->trace->has_shape ? by_shape : by_stops);
     for (uint32_t i = first; ok && i < end; i++) {
@@ -258,7 +258,7 @@ static bool extend_part(struct kerb_line_matcher *matcher, const struct kerb_pur
 {
     struct kerb_line_way *way = &matcher->way;
     struct kerb_line_part *part = &way->parts.items[way->parts.count - 1];
-    const struct kerb_trace_point *own = &matcher->trace->points.items[point];
+    const struct kerb_line_point *own = &matcher->trace->points.items[point];
     const struct sighting *sighting = &matcher->sightings.items[point];
     struct kerb_spot spot = matcher->options.items[sighting->first_option + step->option].spot;
     for (uint32_t i = 0; i < step->leg_count; i++)
@@ -277,7 +277,7 @@ static bool begin_part(struct kerb_line_matcher *matcher, const struct kerb_purs
                        uint32_t point)
 {
     const struct kerb_network *network = matcher->network;
-    const struct kerb_trace_point *own = &matcher->trace->points.items[point];
+    const struct kerb_line_point *own = &matcher->trace->points.items[point];
     struct kerb_line_part part = {.start = {step->leg, step->position},
                                   .along = own->along,
                                   .first_leg = matcher->way.legs.count,
@@ -355,7 +355,7 @@ static bool match_stretch(struct kerb_line_matcher *matcher, uint32_t first, uin
 /* Whether the line is off the map within a short way of a point. */
 static bool is_at_border(const struct kerb_line_matcher *matcher, uint32_t point)
 {
-    const struct kerb_trace_point *points = matcher->trace->points.items;
+    const struct kerb_line_point *points = matcher->trace->points.items;
     uint32_t i = point;
     while (i > 0 && points[point].along - points[i - 1].along < shortest_part)
         i--;

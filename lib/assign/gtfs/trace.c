@@ -66,11 +66,11 @@ static bool fits(const struct kerb_polyline *stops, const struct kerb_polyline *
 }
 
 /* Points of the shape give way to a stop that is near them, lest the two be out of order on the road. */
-static bool add_point(struct kerb_line_trace *trace, struct kerb_trace_point point)
+static bool add_point(struct kerb_line_trace *trace, struct kerb_line_point point)
 {
     if (trace->points.count == 0)
         return point.stop == KERB_NONE || KERB_PUSH(trace->points, point);
-    const struct kerb_trace_point *last = &trace->points.items[trace->points.count - 1];
+    const struct kerb_line_point *last = &trace->points.items[trace->points.count - 1];
     point.along = kerb_max(point.along, last->along);
     bool is_near = point.along - last->along < least_spacing / 2;
     if (is_near && point.stop == KERB_NONE)
@@ -90,11 +90,11 @@ static bool follow_shape(struct kerb_line_trace *trace, const struct kerb_polyli
         uint32_t pieces = is_detailed ? (uint32_t)kerb_min(length / most_spacing + 1, MOST_PIECES) : 1;
         for (uint32_t piece = 0; ok && stop < stops->count && (piece < pieces || segments[stop] == i);) {
             double share = segments[stop] == i ? kerb_nearest_share(ends[0], ends[1], stops->items[stop]) : 1;
-            struct kerb_trace_point point = {stops->items[stop], along + share * length, stop};
+            struct kerb_line_point point = {stops->items[stop], along + share * length, stop};
             if (piece < pieces && (double)piece / pieces < share) {
                 share = (double)piece++ / pieces;
-                point = (struct kerb_trace_point){kerb_between(ends[0], ends[1], share),
-                                                  along + share * length, KERB_NONE};
+                point = (struct kerb_line_point){kerb_between(ends[0], ends[1], share),
+                                                 along + share * length, KERB_NONE};
             } else {
                 stop++;
             }
@@ -110,7 +110,7 @@ static bool join_stops(struct kerb_line_trace *trace, const struct kerb_polyline
     double along = 0;
     for (uint32_t i = 0; i < stops->count; i++) {
         along += i > 0 ? kerb_distance(stops->items[i - 1], stops->items[i]) : 0;
-        if (!KERB_PUSH(trace->points, (struct kerb_trace_point){stops->items[i], along, i}))
+        if (!KERB_PUSH(trace->points, (struct kerb_line_point){stops->items[i], along, i}))
             return false;
     }
     return true;

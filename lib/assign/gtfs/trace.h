@@ -4,7 +4,7 @@
 
 #include "geom/polyline.h"
 
-struct kerb_trace_point {
+struct kerb_line_point {
     struct kerb_vec at; /* m */
     double along;       /* m from the line's start, by its shape or else from stop to stop */
     uint32_t stop;      /* counted along the line, or KERB_NONE for a point of the shape */
@@ -12,7 +12,7 @@ struct kerb_trace_point {
 
 /* It begins and ends with a stop. */
 struct kerb_line_trace {
-    struct KERB_ARRAY(struct kerb_trace_point) points;
+    struct KERB_ARRAY(struct kerb_line_point) points;
     bool has_shape; /* false if there is none, or if it does not pass the stops in their order */
 };
 

@@ -9,7 +9,7 @@ static void expect_stops(const struct kerb_line_trace *trace, const double *alon
 {
     uint32_t stop = 0;
     for (uint32_t i = 0; i < trace->points.count; i++) {
-        const struct kerb_trace_point *point = &trace->points.items[i];
+        const struct kerb_line_point *point = &trace->points.items[i];
         cr_assert(i == 0 || point->along >= point[-1].along);
         if (point->stop == KERB_NONE)
             continue;

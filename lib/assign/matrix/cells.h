@@ -7,14 +7,14 @@
 #include "models/parameters/parameters.h"
 
 struct kerb_matrix_cell {
-    double trips;              /* above 0 */
-    struct kerb_period period; /* NaN if the row has none */
-    uint32_t from, to;         /* zones */
-    uint32_t type;             /* among the parameters' types, or KERB_NONE for pedestrians */
-    uint32_t segment;          /* numbers the cells that share a type and a period */
-    uint32_t whole;            /* the trips, once they are rounded */
-    uint8_t kind;              /* enum kerb_kind */
-    bool hourly;               /* `trips` is a rate */
+    double trips;                     /* above 0 */
+    struct kerb_matrix_period period; /* NaN if the row has none */
+    uint32_t from, to;                /* zones */
+    uint32_t type;                    /* among the parameters' types, or KERB_NONE for pedestrians */
+    uint32_t segment;                 /* numbers the cells that share a type and a period */
+    uint32_t whole;                   /* the trips, once they are rounded */
+    uint8_t kind;                     /* enum kerb_kind */
+    bool hourly;                      /* `trips` is a rate */
 };
 
 struct kerb_matrix_cells KERB_ARRAY(struct kerb_matrix_cell);

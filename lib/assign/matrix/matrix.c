@@ -45,7 +45,7 @@ struct zone_totals {
 struct work {
     struct kerb_fitting *fitting;
     const struct kerb_matrix_settings *settings;
-    struct kerb_period period; /* each end may be NaN */
+    struct kerb_matrix_period period; /* each end may be NaN */
     struct kerb_matrix_zones zones;
     struct kerb_day_profile profile;
     struct kerb_matrix_cells cells;
@@ -92,12 +92,12 @@ static void time_cell(const struct work *work, struct kerb_matrix_cell *cell)
 {
     double from = work->period.begin;
     double to = work->period.end;
-    struct kerb_period whole = cell->period;
+    struct kerb_matrix_period whole = cell->period;
     if (isnan(whole.begin) && !kerb_day_profile_span(&work->profile, cell->kind, &whole)) {
         whole.begin = isnan(from) ? fmax(to - hour, 0) : from;
         whole.end = isnan(to) ? fmin(whole.begin + hour, KERB_LATEST_DEPARTURE) : to;
     }
-    cell->period = (struct kerb_period){fmax(whole.begin, from), fmin(whole.end, to)};
+    cell->period = (struct kerb_matrix_period){fmax(whole.begin, from), fmin(whole.end, to)};
     cell->trips *= (isnan(work->settings->scale) ? 1 : work->settings->scale) *
                    (cell->hourly ? (whole.end - whole.begin) / hour : 1);
     cell->trips *= cell->period.begin < cell->period.end

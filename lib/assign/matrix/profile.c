@@ -18,7 +18,7 @@ enum column {
 
 static const char *const names[COLUMN_COUNT] = {"begin", "end", "share", "kind"};
 
-bool kerb_period_read(struct kerb_table *table, uint32_t begin, struct kerb_period *period,
+bool kerb_period_read(struct kerb_table *table, uint32_t begin, struct kerb_matrix_period *period,
                       struct kerb_error *error)
 {
     if (!kerb_table_time(table, begin, &period->begin, error) ||
@@ -99,11 +99,12 @@ static const struct kerb_profile_steps *steps_of(const struct kerb_day_profile *
 }
 
 bool kerb_day_profile_span(const struct kerb_day_profile *profile, enum kerb_kind kind,
-                           struct kerb_period *span)
+                           struct kerb_matrix_period *span)
 {
     const struct kerb_profile_steps *steps = steps_of(profile, kind);
     if (steps->count > 0)
-        *span = (struct kerb_period){steps->items->period.begin, steps->items[steps->count - 1].period.end};
+        *span = (struct kerb_matrix_period){steps->items->period.begin,
+                                            steps->items[steps->count - 1].period.end};
     return steps->count > 0;
 }
 
@@ -121,7 +122,7 @@ static double sum_until(const struct kerb_profile_steps *steps, double time)
 }
 
 double kerb_day_profile_share(const struct kerb_day_profile *profile, enum kerb_kind kind,
-                              struct kerb_period whole, struct kerb_period part)
+                              struct kerb_matrix_period whole, struct kerb_matrix_period part)
 {
     const struct kerb_profile_steps *steps = steps_of(profile, kind);
     double sum = sum_until(steps, whole.end) - sum_until(steps, whole.begin);
@@ -130,7 +131,7 @@ double kerb_day_profile_share(const struct kerb_day_profile *profile, enum kerb_
 }
 
 double kerb_day_profile_time(const struct kerb_day_profile *profile, enum kerb_kind kind,
-                             struct kerb_period period, double share)
+                             struct kerb_matrix_period period, double share)
 {
     const struct kerb_profile_steps *steps = steps_of(profile, kind);
     double first = sum_until(steps, period.begin);

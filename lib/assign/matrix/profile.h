@@ -6,16 +6,16 @@
 #include "base/kind.h"
 #include "base/table/table.h"
 
-struct kerb_period {
+struct kerb_matrix_period {
     double begin, end; /* s */
 };
 
 /* Reads a row's period from the column `begin` and the one after it. */
-bool kerb_period_read(struct kerb_table *table, uint32_t begin, struct kerb_period *period,
+bool kerb_period_read(struct kerb_table *table, uint32_t begin, struct kerb_matrix_period *period,
                       struct kerb_error *error);
 
 struct kerb_profile_step {
-    struct kerb_period period;
+    struct kerb_matrix_period period;
     double share;
     double before; /* the sum of the earlier shares */
     unsigned long line;
@@ -34,15 +34,15 @@ void kerb_day_profile_free(struct kerb_day_profile *profile);
 
 /* From the start of a kind's first step to the end of its last. False if it has none. */
 bool kerb_day_profile_span(const struct kerb_day_profile *profile, enum kerb_kind kind,
-                           struct kerb_period *span);
+                           struct kerb_matrix_period *span);
 
 /* The share of a period's trips that depart in a part of it. Here and below, a period to which the profile
  * gives nothing has its trips evenly. */
 double kerb_day_profile_share(const struct kerb_day_profile *profile, enum kerb_kind kind,
-                              struct kerb_period whole, struct kerb_period part);
+                              struct kerb_matrix_period whole, struct kerb_matrix_period part);
 
 /* The time by which a share of a period's trips have departed, s. */
 double kerb_day_profile_time(const struct kerb_day_profile *profile, enum kerb_kind kind,
-                             struct kerb_period period, double share);
+                             struct kerb_matrix_period period, double share);
 
 #endif

@@ -3,6 +3,7 @@
 #include "geom/projection.h"
 #include "import/osm/extract.h"
 #include "import/towns.h"
+#include "import/xml.h"
 
 #include <inttypes.h>
 #include <omp.h>
@@ -11,44 +12,6 @@
 static bool starts_with(const unsigned char *bytes, size_t size, const char *magic, size_t magic_size)
 {
     return size >= magic_size && memcmp(bytes, magic, magic_size) == 0;
-}
-
-/* The first byte that is no space, byte-order mark or zero half of a wide character. */
-static unsigned char first_letter(const unsigned char *bytes, size_t size)
-{
-    size_t i = 0;
-    while (i < size && strchr(" \t\r\n\xEF\xBB\xBF\xFE\xFF", bytes[i]))
-        i++;
-    return bytes[i];
-}
-
-/* NULL for XML. */
-static const char *explain_other_format(const unsigned char *bytes, size_t size)
-{
-#define MAGIC(text) text, sizeof(text) - 1
-    static const struct {
-        const char *magic;
-        size_t size;
-        const char *explanation;
-    } formats[] = {
-        {MAGIC("\0\0\x27\x0A"), "this is a shapefile: give it to shp2graph"},
-        {MAGIC("\x89KERB"), "this is already a Kerb stream: give it to cellify or roadinfo"},
-        {MAGIC("\xFF\xFE\0\0"), "this is UTF-32: save it as UTF-8"},
-        {MAGIC("\0\0\xFE\xFF"), "this is UTF-32: save it as UTF-8"},
-        {MAGIC("PK\3\4"), "this is a zip archive: unpack it first"},
-        {MAGIC("\xFD\x37zXZ"), "this is compressed with xz: pipe it through xzcat"},
-        {MAGIC("\x28\xB5\x2F\xFD"), "this is compressed with Zstandard: pipe it through zstdcat"},
-        {MAGIC("\xFF\xE0\4o5"), "this is o5m: turn it into PBF with `osmium cat`"},
-    };
-#undef MAGIC
-    for (uint32_t i = 0; i < KERB_COUNT_OF(formats); i++) {
-        if (starts_with(bytes, size, formats[i].magic, formats[i].size))
-            return formats[i].explanation;
-    }
-    if (first_letter(bytes, size) == '<')
-        return NULL;
-    return first_letter(bytes, size) == '{' ? "this is JSON: ask Overpass for [out:xml]"
-                                            : "this is neither OpenStreetMap XML nor PBF";
 }
 
 static bool read_xml(struct kerb_input *input, struct kerb_osm_extract *extract, struct kerb_error *error)
@@ -71,7 +34,12 @@ static bool read_extract(struct kerb_input *input, struct kerb_osm_extract *extr
     const unsigned char *bytes = kerb_input_peek(input, &size);
     if (size > size_bytes && starts_with(bytes + size_bytes, size - size_bytes, pbf_type, strlen(pbf_type)))
         return kerb_osm_read_pbf(input, extract, error);
-    const char *other = explain_other_format(bytes, size);
+    static const char o5m_type[] = "\xFF\xE0\4o5";
+    const char *other = kerb_xml_other_format(input, starts_with(bytes, size, o5m_type, strlen(o5m_type))
+                                                         ? "this is o5m: turn it into PBF with `osmium cat`"
+                                                     : kerb_xml_first_letter(input) == '{'
+                                                         ? "this is JSON: ask Overpass for [out:xml]"
+                                                         : "this is neither OpenStreetMap XML nor PBF");
     return other ? KERB_FAIL(error, "%s: %s", kerb_input_name(input), other)
                  : read_xml(input, extract, error);
 }

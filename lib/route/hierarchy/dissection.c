@@ -7,8 +7,7 @@
 
 enum {
     DIRECTION_COUNT = 4,
-    SMALL_CELL = 256, /* junctions, up to which the diagonals are not worth trying */
-    DEEPEST = 128     /* each half is at most three quarters of its cell */
+    DEEPEST = 128 /* each half is at most three quarters of its cell */
 };
 
 /* Marks above the number of any pass. */
@@ -236,7 +235,7 @@ static bool cut_all(struct dissection *work, struct cell whole, uint32_t widest)
         if (cell.count < 3 || cell.link_count < 3)
             continue;
         double best = INFINITY;
-        for (int direction = 0; direction < (cell.count > SMALL_CELL ? DIRECTION_COUNT : 2); direction++)
+        for (int direction = 0; direction < DIRECTION_COUNT; direction++)
             try_cut(work, work->lists[direction] + cell.first, cell.count, widest, &best);
         if (best == INFINITY)
             return false;
