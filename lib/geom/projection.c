@@ -206,6 +206,31 @@ char *kerb_crs_rewrite(const char *crs, enum kerb_crs_form form, struct kerb_err
     return copy;
 }
 
+double kerb_crs_height_unit(const char *crs)
+{
+    struct kerb_projection self = {0};
+    struct kerb_error ignored; /* whoever opens the CRS says what is wrong */
+    if (!load_proj(&self, &ignored))
+        return 0;
+    PJ *part = create_crs(&self, crs);
+    PJ_TYPE type = part ? self.proj_get_type(part) : PJ_TYPE_UNKNOWN;
+    while (type == PJ_TYPE_BOUND_CRS || type == PJ_TYPE_COMPOUND_CRS) {
+        PJ *inner = type == PJ_TYPE_BOUND_CRS ? self.proj_get_source_crs(self.context, part)
+                                              : self.proj_crs_get_sub_crs(self.context, part, 1);
+        self.proj_destroy(part);
+        part = inner;
+        type = part ? self.proj_get_type(part) : PJ_TYPE_UNKNOWN;
+    }
+    PJ *axes = type == PJ_TYPE_VERTICAL_CRS ? self.proj_crs_get_coordinate_system(self.context, part) : NULL;
+    double metres = 0;
+    if (axes)
+        (void)self.proj_cs_get_axis_info(self.context, axes, 0, NULL, NULL, NULL, &metres, NULL, NULL, NULL);
+    self.proj_destroy(axes);
+    self.proj_destroy(part);
+    self.proj_context_destroy(self.context);
+    return metres;
+}
+
 static void scale_points(struct kerb_vec *points, size_t count, double factor)
 {
     for (size_t i = 0; i < count; i++)

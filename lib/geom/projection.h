@@ -38,6 +38,9 @@ char *kerb_crs_centred_on(struct kerb_vec centre);
  * farther from 1. Negative if the CRS mirrors the ground, and not finite if it does not reach there. */
 double kerb_projection_scale(struct kerb_projection *projection, struct kerb_vec lonlat);
 
+/* The metres in a unit of height, where a CRS has a vertical part or is one; otherwise 0. */
+double kerb_crs_height_unit(const char *crs);
+
 enum kerb_crs_form {
     KERB_CRS_PROJ, /* a PROJ string */
     KERB_CRS_ESRI  /* the WKT of a .prj file */

@@ -63,8 +63,9 @@ static uint32_t count_names(const struct kerb_table *table)
     const struct kerb_table_form *form = table->form;
     uint32_t known = 0;
     for (uint32_t cell = 0; cell < header->filled; cell++)
-        known += column_named(table, cell_at(header, cell)) != KERB_NONE ||
-                 (form && form->is_heading && form->is_heading(form->context, cell_at(header, cell)));
+        known +=
+            (column_named(table, cell_at(header, cell)) != KERB_NONE ? 1U : 0U) +
+            (form && form->is_heading && form->is_heading(form->context, cell_at(header, cell)) ? 1U : 0U);
     return known;
 }
 

@@ -7,6 +7,7 @@
 #include "base/text/decimal.h"
 #include "base/text/text.h"
 #include "design/read/beside.h"
+#include "geom/projection.h"
 
 #include <ctype.h>
 #include <stdlib.h>
@@ -179,6 +180,8 @@ static bool read_grid(struct kerb_heightmap *raster, const char *path,
     struct kerb_text *text = NULL;
     struct kerb_line line = {0};
     bool ok = kerb_read_prj(path, &raster->crs, error) && kerb_text_open(&text, path, NULL, error);
+    double unit = raster->crs ? kerb_crs_height_unit(raster->crs) : 0;
+    raster->scale = unit > 0 ? unit : raster->scale;
     while (ok && (ok = kerb_text_next(text, &line, error)) && line.text)
         ok = take_line(&self, line.text, error) || KERB_FAIL_WITHIN(error, "%s: line %lu", path, line.number);
     kerb_text_close(text);

@@ -12,15 +12,20 @@
 #include <geotiff/geo_normalize.h>
 #include <geotiff/geotiffio.h>
 #include <geotiff/xtiffio.h>
+#include <limits.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <unistd.h>
 
 #define WKT_CITATION "ESRI PE String = "
+#define FOOT 0.3048 /* m */
+#define US_FOOT (1200.0 / 3937)
 
 enum {
-    LONGEST_CITATION = 8192
+    LONGEST_CITATION = 8192,
+    MOST_IMAGES = 64 /* of a file, among which its mask is sought */
 };
 
 /* The Makefile gives the soname of the library whose headers it compiles against. */
@@ -37,6 +42,7 @@ enum {
     EACH(GTIFGetProj4Defn)                                                                                   \
     EACH(GTIFImageToPCS)                                                                                     \
     EACH(GTIFKeyGetASCII)                                                                                    \
+    EACH(GTIFKeyGetDOUBLE)                                                                                   \
     EACH(GTIFKeyGetSHORT)                                                                                    \
     EACH(GTIFKeySet)                                                                                         \
     EACH(GTIFNewEx)                                                                                          \
@@ -129,7 +135,13 @@ static char *read_crs(const struct library *library, GTIF *keys)
                        ? library->GTIFGetProj4Defn(definition)
                        : NULL;
     kerb_c_locale_leave(locale);
-    char *crs = theirs && strstr(theirs, "+proj=") ? strdup(theirs) : NULL;
+    /* That has the ellipsoid, but not how the datum lies to WGS 84. */
+    double shift[7] = {0};
+    bool is_shifted = library->GTIFKeyGetDOUBLE(keys, GeogTOWGS84GeoKey, shift, 0, KERB_COUNT_OF(shift)) > 0;
+    (void)kerb_snprintf(text, sizeof text, "%s +towgs84=%.12g,%.12g,%.12g,%.12g,%.12g,%.12g,%.12g",
+                        theirs ? theirs : "", shift[0], shift[1], shift[2], shift[3], shift[4], shift[5],
+                        shift[6]);
+    char *crs = theirs && strstr(theirs, "+proj=") ? strdup(is_shifted ? text : theirs) : NULL;
     library->GTIFFreeMemory(theirs);
     library->GTIFFreeDefn(definition);
     return crs;
@@ -152,6 +164,69 @@ static double number_after(const char *text, const char *label, double otherwise
     return found ? kerb_strtod(found + strlen(label), NULL) : otherwise;
 }
 
+/* The metres in the unit that GDAL has noted for the band; 0 if there is none. */
+static double noted_unit(const char *metadata)
+{
+    static const char label[] = "role=\"unittype\">";
+    static const struct {
+        const char *start;
+        double metres;
+    } units[] = {{"us survey", US_FOOT},
+                 {"ftus", US_FOOT},
+                 {"us-ft", US_FOOT},
+                 {"foot_us", US_FOOT},
+                 {"ft", FOOT},
+                 {"foot", FOOT},
+                 {"feet", FOOT},
+                 {"international f", FOOT},
+                 {"mm", 0.001},
+                 {"milli", 0.001},
+                 {"cm", 0.01},
+                 {"centi", 0.01},
+                 {"dm", 0.1},
+                 {"deci", 0.1},
+                 {"m", 1}};
+    const char *unit = strstr(metadata, label);
+    for (uint32_t i = 0; unit && i < KERB_COUNT_OF(units); i++)
+        if (strncasecmp(unit + strlen(label), units[i].start, strlen(units[i].start)) == 0)
+            return units[i].metres;
+    return 0;
+}
+
+/* One of the numbers of a tag, or 0. */
+static double number_of_tag(TIFF *tiff, uint32_t tag, uint32_t index)
+{
+    const TIFFField *field = TIFFFindField(tiff, tag, TIFF_DOUBLE);
+    uint16_t count = 0;
+    const double *numbers = NULL;
+    return field && TIFFFieldReadCount(field) == TIFF_VARIABLE && TIFFGetField(tiff, tag, &count, &numbers) &&
+                   index < count
+               ? numbers[index]
+               : 0;
+}
+
+/* With a vertical CRS, heights are scaled and tied as the plan is. Without one, many programs write nonsense
+ * there. */
+static void read_scale(const struct library *library, struct kerb_heightmap *raster, TIFF *tiff, GTIF *keys)
+{
+    const char *metadata = text_tag(tiff, TIFFTAG_GDAL_METADATA);
+    unsigned short vertical = key_of(library, keys, VerticalCSTypeGeoKey);
+    unsigned short unit = key_of(library, keys, VerticalUnitsGeoKey);
+    char crs[32];
+    (void)snprintf(crs, sizeof crs, "EPSG:%u", vertical);
+    double metres = noted_unit(metadata);
+    if (metres == 0 && unit >= Linear_Meter && unit <= Linear_Foot_US_Survey)
+        metres = (const double[]){1, FOOT, US_FOOT}[unit - Linear_Meter];
+    if (metres == 0 && vertical > 0 && vertical < KvUserDefined)
+        metres = kerb_crs_height_unit(crs);
+    metres = metres > 0 ? metres : 1;
+    double scale = vertical > 0 ? number_of_tag(tiff, TIFFTAG_GEOPIXELSCALE, 2) : 0;
+    double offset =
+        number_of_tag(tiff, TIFFTAG_GEOTIEPOINTS, 5) - scale * number_of_tag(tiff, TIFFTAG_GEOTIEPOINTS, 2);
+    raster->scale = metres * number_after(metadata, "role=\"scale\">", scale != 0 ? scale : 1);
+    raster->offset = metres * number_after(metadata, "role=\"offset\">", scale != 0 ? offset : 0);
+}
+
 static bool read_placing(const struct library *library, struct kerb_heightmap *raster, TIFF *tiff, GTIF *keys,
                          struct kerb_error *error)
 {
@@ -164,19 +239,15 @@ static bool read_placing(const struct library *library, struct kerb_heightmap *r
     raster->across = kerb_minus(points[1], points[0]);
     raster->down = kerb_minus(points[2], points[0]);
     raster->crs = read_crs(library, keys);
-    const char *metadata = text_tag(tiff, TIFFTAG_GDAL_METADATA);
-    unsigned short unit = key_of(library, keys, VerticalUnitsGeoKey);
-    bool feet = unit == Linear_Foot || unit == Linear_Foot_US_Survey ||
-                strstr(metadata, "\"unittype\">ft<") || strstr(metadata, "foot<");
-    const double metres = feet ? 0.3048 : 1;
-    raster->scale = metres * number_after(metadata, "role=\"scale\">", 1);
-    raster->offset = metres * number_after(metadata, "role=\"offset\">", 0);
+    read_scale(library, raster, tiff, keys);
     return true;
 }
 
 struct samples {
     uint16_t format, bits;
-    size_t stride;          /* bytes from one to the next */
+    size_t stride;          /* bytes from one to the next; 0 in a mask of one bit each */
+    size_t row_size;        /* bytes */
+    bool is_mask;           /* it has 0 for a void, and no heights */
     uint32_t columns, rows; /* of a tile or a strip */
     double no_data;
 };
@@ -201,13 +272,11 @@ static double decode(const struct samples *samples, const unsigned char *bytes)
     return is_signed ? (int8_t)value.u8 : value.u8;
 }
 
-static bool describe_samples(struct kerb_heightmap *raster, TIFF *tiff, struct samples *samples,
+static bool describe_samples(const struct kerb_heightmap *raster, TIFF *tiff, struct samples *samples,
                              struct kerb_error *error)
 {
     uint16_t bands = 1;
     uint16_t planes = PLANARCONFIG_CONTIG;
-    (void)TIFFGetField(tiff, TIFFTAG_IMAGEWIDTH, &raster->file_columns);
-    (void)TIFFGetField(tiff, TIFFTAG_IMAGELENGTH, &raster->file_rows);
     (void)TIFFGetFieldDefaulted(tiff, TIFFTAG_SAMPLEFORMAT, &samples->format);
     (void)TIFFGetFieldDefaulted(tiff, TIFFTAG_BITSPERSAMPLE, &samples->bits);
     (void)TIFFGetFieldDefaulted(tiff, TIFFTAG_SAMPLESPERPIXEL, &bands);
@@ -219,6 +288,8 @@ static bool describe_samples(struct kerb_heightmap *raster, TIFF *tiff, struct s
     if (!TIFFIsTiled(tiff) && samples->rows > raster->file_rows)
         samples->rows = raster->file_rows;
     samples->stride = (size_t)(planes == PLANARCONFIG_CONTIG ? bands : 1) * (samples->bits / 8);
+    samples->row_size =
+        samples->stride ? samples->stride * samples->columns : ((size_t)samples->columns + 7) / 8;
     const char *no_data = text_tag(tiff, TIFFTAG_GDAL_NODATA);
     samples->no_data = *no_data ? kerb_strtod(no_data, NULL) : NAN;
     bool real = samples->format == SAMPLEFORMAT_IEEEFP;
@@ -228,7 +299,8 @@ static bool describe_samples(struct kerb_heightmap *raster, TIFF *tiff, struct s
         return KERB_FAIL(error, "this is a picture, not heights: give the elevation model itself");
     bool sized =
         samples->bits == 32 || (real ? samples->bits == 64 : samples->bits == 8 || samples->bits == 16);
-    double block = (double)samples->columns * samples->rows * (double)samples->stride;
+    sized |= samples->is_mask && samples->bits == 1 && bands == 1;
+    double block = (double)samples->row_size * samples->rows;
     if (block > KERB_LARGEST_TIFF_BLOCK)
         return KERB_FAIL(error,
                          "a strip or tile is larger than the limit of %d MiB: convert it to small tiles",
@@ -241,14 +313,22 @@ static bool read_block(struct kerb_heightmap *raster, TIFF *tiff, const struct s
                        uint32_t column, uint32_t row, unsigned char *bytes)
 {
     uint32_t rows = samples->rows < raster->file_rows - row ? samples->rows : raster->file_rows - row;
-    tmsize_t size = (tmsize_t)(samples->stride * samples->columns * rows);
-    if ((TIFFIsTiled(tiff) ? TIFFReadEncodedTile(tiff, TIFFComputeTile(tiff, column, row, 0, 0), bytes, size)
-                           : TIFFReadEncodedStrip(tiff, TIFFComputeStrip(tiff, row, 0), bytes, size)) != size)
+    tmsize_t size = (tmsize_t)(samples->row_size * rows);
+    uint32_t block =
+        TIFFIsTiled(tiff) ? TIFFComputeTile(tiff, column, row, 0, 0) : TIFFComputeStrip(tiff, row, 0);
+    /* A sparse file leaves out the blocks that are all void. */
+    int failed = 0;
+    bool is_void = TIFFGetStrileByteCountWithErr(tiff, block, &failed) == 0 && !failed;
+    if (!is_void &&
+        (TIFFIsTiled(tiff) ? TIFFReadEncodedTile : TIFFReadEncodedStrip)(tiff, block, bytes, size) != size)
         return false;
-    for (uint32_t i = 0; i < rows; i++) {
-        for (uint32_t j = 0; j < samples->columns; j++, bytes += samples->stride) {
-            double value = decode(samples, bytes);
-            kerb_heightmap_put(raster, column + j, row + i, value == samples->no_data ? NAN : value);
+    for (uint32_t i = 0; i < rows; i++, bytes += samples->row_size) {
+        for (uint32_t j = 0; j < samples->columns; j++) {
+            double value = samples->stride ? decode(samples, bytes + j * samples->stride)
+                                           : bytes[j / 8] >> (7 - j % 8) & 1;
+            bool is_missing = is_void || value == (samples->is_mask ? 0 : samples->no_data);
+            if (is_missing || !samples->is_mask)
+                kerb_heightmap_put(raster, column + j, row + i, is_missing ? NAN : value);
         }
     }
     return true;
@@ -263,11 +343,10 @@ static bool read_heights(struct kerb_heightmap *raster, TIFF *tiff, const struct
     double across =
         ceil((double)(raster->first_column % samples->columns + raster->columns) / samples->columns);
     double down = ceil((double)(raster->first_row % samples->rows + raster->rows) / samples->rows);
-    if (!kerb_heightmap_may_expand(
-            raster, across * samples->columns * down * samples->rows * (double)samples->stride, error))
+    if (!kerb_heightmap_may_expand(raster, across * down * samples->rows * (double)samples->row_size, error))
         return false;
     unsigned char *bytes;
-    if (!KERB_ALLOCATE(bytes, samples->stride * samples->columns * samples->rows))
+    if (!KERB_ALLOCATE(bytes, samples->row_size * samples->rows))
         return KERB_NO_MEMORY(error);
     bool ok = true;
     for (uint64_t row = raster->first_row - raster->first_row % samples->rows;
@@ -277,6 +356,40 @@ static bool read_heights(struct kerb_heightmap *raster, TIFF *tiff, const struct
             ok = read_block(raster, tiff, samples, (uint32_t)column, (uint32_t)row, bytes);
     free(bytes);
     return ok || KERB_FAIL_WITHIN(error, "it is cut short or damaged");
+}
+
+/* Applies the image in hand, if it is as large as the heights. */
+static bool read_mask(struct kerb_heightmap *raster, TIFF *tiff, struct kerb_error *error)
+{
+    uint32_t columns = 0;
+    uint32_t rows = 0;
+    struct samples samples = {.is_mask = true};
+    (void)TIFFGetField(tiff, TIFFTAG_IMAGEWIDTH, &columns);
+    (void)TIFFGetField(tiff, TIFFTAG_IMAGELENGTH, &rows);
+    return columns != raster->file_columns || rows != raster->file_rows ||
+           (describe_samples(raster, tiff, &samples, error) && read_heights(raster, tiff, &samples, error)) ||
+           KERB_FAIL_WITHIN(error, "its mask");
+}
+
+/* Voids may be marked in a later image of the file, or in a file with ".msk" after its name. */
+static bool read_masks(const struct library *library, struct kerb_heightmap *raster, TIFF *tiff,
+                       const char *path, struct kerb_error *error)
+{
+    for (uint32_t i = 0; i < MOST_IMAGES && TIFFReadDirectory(tiff); i++) {
+        uint32_t role = 0;
+        if (TIFFGetField(tiff, TIFFTAG_SUBFILETYPE, &role) && role == FILETYPE_MASK)
+            return read_mask(raster, tiff, error);
+    }
+    char beside[PATH_MAX];
+    (void)snprintf(beside, sizeof beside, "%s.msk", path);
+    TIFFOpenOptions *options = access(beside, F_OK) == 0 ? quiet_options(library, error) : NULL;
+    TIFF *mask = options ? TIFFOpenExt(beside, "rm", options) : NULL;
+    bool ok = mask ? read_mask(raster, mask, error)
+                   : !options || KERB_FAIL_WITHIN(error, "its .msk file is damaged");
+    TIFFOpenOptionsFree(options);
+    if (mask)
+        TIFFClose(mask);
+    return ok;
 }
 
 bool kerb_dem_read_geotiff(struct kerb_heightmap *raster, const char *path,
@@ -295,6 +408,8 @@ bool kerb_dem_read_geotiff(struct kerb_heightmap *raster, const char *path,
     TIFFOpenOptionsFree(options);
     if (!tiff)
         return KERB_FAIL_WITHIN(error, "it is cut short, damaged or still packed");
+    (void)TIFFGetField(tiff, TIFFTAG_IMAGEWIDTH, &raster->file_columns);
+    (void)TIFFGetField(tiff, TIFFTAG_IMAGELENGTH, &raster->file_rows);
     GTIF *keys = library->GTIFNewEx(tiff, ignore_key_error, NULL);
     struct samples samples = {0};
     bool ok = (keys || KERB_FAIL(error, "its GeoTIFF keys are damaged: export it again")) &&
@@ -303,6 +418,7 @@ bool kerb_dem_read_geotiff(struct kerb_heightmap *raster, const char *path,
               kerb_heightmap_frame(raster, request, error) && read_heights(raster, tiff, &samples, error);
     if (keys)
         library->GTIFFree(keys);
+    ok = ok && read_masks(library, raster, tiff, path, error);
     TIFFClose(tiff);
     return ok;
 }

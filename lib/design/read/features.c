@@ -151,12 +151,26 @@ static bool project(struct kerb_features *features, char **crs, struct kerb_erro
     return true;
 }
 
+/* As metres, they would all lie within a stride of one another. */
+static bool look_like_degrees(const struct kerb_features *features)
+{
+    struct kerb_vec stray;
+    double extent = 0;
+    for (uint32_t i = 0; i < features->points.count; i++)
+        extent = kerb_max(extent, kerb_distance(features->points.items[i], features->points.items[0]));
+    return extent > 0 && extent < 1 && !find_stray(features, 180, 90, &stray);
+}
+
 bool kerb_features_place(struct kerb_features *features, const struct kerb_placing *placing, char **crs,
                          struct kerb_error *error)
 {
     const char *source = placing->source_crs ? placing->source_crs : features->crs;
     bool adrift = !*crs && !placing->centre;
     bool local = placing->metres || (!source && (features->local || adrift));
+    if (features->by_xy && !source && !placing->metres && look_like_degrees(features))
+        return KERB_FAIL(
+            error, "%s: x and y are for metres, but these look like degrees: name the columns lon and lat",
+            features->name);
     if (!local && adrift)
         return KERB_FAIL(error,
                          "%s: it has a CRS, but the network is in local metres: give --metres if "

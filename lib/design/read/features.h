@@ -38,6 +38,7 @@ struct kerb_features {
     const char *noun; /* what a feature's number counts, such as "feature" or "line" */
     char *crs;        /* owned; what the file says of its coordinates, or NULL */
     bool local;       /* the format has only metres */
+    bool by_xy;       /* that rests on columns named x and y, which a GIS gives to degrees too */
     struct KERB_ARRAY(struct kerb_feature) list;
     struct KERB_ARRAY(struct kerb_feature_part) parts;
     struct KERB_ARRAY(struct kerb_vec) points;

@@ -14,6 +14,11 @@ bool kerb_svg_parse(struct kerb_features *features, const char *text, size_t siz
 bool kerb_point_table_read(struct kerb_features *features, struct kerb_input *input,
                            struct kerb_warnings *warnings, struct kerb_error *error);
 
-bool kerb_shapefile_read(struct kerb_features *features, const char *path, struct kerb_error *error);
+/* A row for each feature, in well-known text. It closes the input too. */
+bool kerb_wkt_table_read(struct kerb_features *features, struct kerb_input *input,
+                         struct kerb_warnings *warnings, struct kerb_error *error);
+
+bool kerb_shapefile_read(struct kerb_features *features, const char *path, struct kerb_warnings *warnings,
+                         struct kerb_error *error);
 
 #endif

@@ -70,6 +70,13 @@ static bool read_shape(struct reading *self, enum kerb_geometry geometry, const 
             KERB_NO_MEMORY(self->error));
 }
 
+static bool pass_over(const struct reading *self)
+{
+    kerb_warn(self->warnings, "a feature without a geometry is left out", "%s: feature %u",
+              self->features->name, self->current.number);
+    return true;
+}
+
 static bool read_geometry(struct reading *self, const json_t *object)
 {
     static const char *const names[] = {[KERB_GEOMETRY_POINT] = "Point",
@@ -83,6 +90,8 @@ static bool read_geometry(struct reading *self, const json_t *object)
             continue;
         if (!json_is_array(coordinates))
             return REFUSE(self, "its %s has no list of coordinates", type);
+        if (json_array_size(coordinates) == 0)
+            return pass_over(self);
         for (size_t i = 0; i < (multiple ? json_array_size(coordinates) : 1); i++)
             if (!read_shape(self, geometry, multiple ? json_array_get(coordinates, i) : coordinates))
                 return false;
@@ -122,18 +131,23 @@ static bool read_feature(struct reading *self, const json_t *object)
         if (!read_properties(self, object))
             return false;
     }
-    if (!geometry || json_is_null(geometry)) {
-        kerb_warn(self->warnings, "a feature without a geometry is left out", "%s: feature %u",
-                  self->features->name, self->current.number);
-        return true;
+    if (!geometry || json_is_null(geometry))
+        return pass_over(self);
+    /* Collections may hold others. The next geometry is the last. */
+    struct KERB_ARRAY(const void *) pending = {0};
+    bool ok = KERB_PUSH(pending, geometry) || KERB_NO_MEMORY(self->error);
+    while (ok && pending.count > 0) {
+        geometry = pending.items[--pending.count];
+        if (strcasecmp(type_of(geometry), "GeometryCollection") != 0) {
+            ok = read_geometry(self, geometry);
+            continue;
+        }
+        const json_t *members = member_of(geometry, "geometries");
+        for (size_t i = json_array_size(members); ok && i-- > 0;)
+            ok = KERB_PUSH(pending, json_array_get(members, i)) || KERB_NO_MEMORY(self->error);
     }
-    if (strcasecmp(type_of(geometry), "GeometryCollection") != 0)
-        return read_geometry(self, geometry);
-    const json_t *members = member_of(geometry, "geometries");
-    for (size_t i = 0; i < json_array_size(members); i++)
-        if (!read_geometry(self, json_array_get(members, i)))
-            return false;
-    return true;
+    free(pending.items);
+    return ok;
 }
 
 static bool read_crs(struct reading *self, const json_t *crs)

@@ -89,7 +89,7 @@ bool kerb_point_table_read(struct kerb_features *features, struct kerb_input *in
         self.id = kerb_table_has(self.table, column) ? column : self.id;
     self.id = kerb_table_has(self.table, self.id) ? self.id : NAME;
     features->noun = "line";
-    features->local = self.x == X;
+    features->local = features->by_xy = self.x == X;
     bool ok =
         kerb_table_require(self.table, self.x, error) && kerb_table_require(self.table, self.x + 1, error);
     for (bool found = true; ok && (ok = kerb_table_next(self.table, &found, error)) && found;)

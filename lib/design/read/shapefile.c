@@ -3,6 +3,7 @@
 
 #include "base/c_locale.h"
 #include "design/read/beside.h"
+#include "import/shape/encoding.h"
 
 #include <shapefil.h>
 #include <stdlib.h>
@@ -12,6 +13,7 @@ struct reading {
     struct kerb_features *features;
     SHPHandle shapes;
     DBFHandle table;
+    struct kerb_table_encoding encoding;
     uint32_t number, first_property;
 };
 
@@ -36,7 +38,9 @@ static bool add_properties(struct reading *self, int record)
         if (value && type == FTDouble &&
             kerb_snprintf(number, sizeof number, "%.15g", kerb_strtod(value, NULL)) > 0)
             value = number;
-        if (value && !kerb_features_add_property(self->features, name, value))
+        char text[4 * XBASE_FLD_MAX_WIDTH];
+        kerb_table_decode(&self->encoding, record, value ? value : "", text, sizeof text);
+        if (!kerb_features_add_property(self->features, name, text))
             return false;
     }
     return true;
@@ -170,12 +174,16 @@ static bool open_files(struct reading *self, const char *path, struct kerb_error
            KERB_FAIL(error, "its .dbf file is damaged, or of another shapefile: copy it again");
 }
 
-bool kerb_shapefile_read(struct kerb_features *features, const char *path, struct kerb_error *error)
+bool kerb_shapefile_read(struct kerb_features *features, const char *path, struct kerb_warnings *warnings,
+                         struct kerb_error *error)
 {
     struct reading self = {.features = features};
     features->noun = "record";
-    bool ok = (open_files(&self, path, error) && read_records(&self, error)) ||
+    bool ok = (open_files(&self, path, error) &&
+               kerb_table_encoding_open(&self.encoding, self.table, warnings, error) &&
+               read_records(&self, error)) ||
               KERB_FAIL_WITHIN(error, "%s", features->name);
+    kerb_table_encoding_close(&self.encoding);
     if (self.table)
         DBFClose(self.table);
     if (self.shapes)

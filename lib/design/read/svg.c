@@ -8,6 +8,7 @@
 #include "base/limits.h"
 #include "base/text/text.h"
 #include "design/read/svg_path.h"
+#include "design/read/svg_style.h"
 
 #include <libxml/hash.h>
 #include <libxml/parser.h>
@@ -21,8 +22,7 @@
 
 enum {
     ATTRIBUTE_OVERHEAD = 80, /* bytes that one takes as a property, besides its text */
-    PATH_SIZE = 1024,
-    WORD_SIZE = 16
+    PATH_SIZE = 1024
 };
 
 static const double pixels_a_millimetre = 96 / 25.4;
@@ -48,6 +48,8 @@ struct reading {
     struct frame stack[KERB_DEEPEST_XML];
     uint32_t depth;
     xmlHashTable *ids; /* the first element that has each */
+    json_t *sheet;
+    bool has_strokes; /* in a drawing that has none, shapes with no paint are taken for lines */
     size_t file_size;
     double weight; /* summed over the elements entered, each of which may look at all that it inherits */
     struct kerb_svg_outline outline;
@@ -55,48 +57,39 @@ struct reading {
     struct kerb_error *error;
 };
 
-/* The empty string if it is absent. */
-static const char *text_of(const xmlAttr *attribute)
-{
-    const xmlNode *text = attribute ? attribute->children : NULL;
-    return text && text->type == XML_TEXT_NODE && text->content ? (const char *)text->content : "";
-}
-
-static const char *attribute_of(const xmlNode *node, const char *name)
-{
-    const xmlAttr *attribute = node->properties;
-    while (attribute && !IS(attribute, name))
-        attribute = attribute->next;
-    return text_of(attribute);
-}
-
 static double weight_of(const xmlNode *node)
 {
     size_t bytes = 0;
     for (const xmlAttr *at = node->properties; at; at = at->next)
-        bytes += ATTRIBUTE_OVERHEAD + strlen((const char *)at->name) + strlen(text_of(at));
+        bytes += ATTRIBUTE_OVERHEAD + strlen((const char *)at->name) + strlen(kerb_svg_attribute_text(at));
     return (double)bytes;
 }
 
-/* The first word of a property, from the style or else the attribute; empty if it has none. */
-static void style_of(const xmlNode *node, const char *name, char word[WORD_SIZE])
+static bool is_word(struct kerb_svg_value value, const char *word)
 {
-    const char *value = attribute_of(node, name);
-    for (const char *rule = attribute_of(node, "style"); *rule; rule += strcspn(rule, ";")) {
-        rule += strspn(rule, BLANKS ";");
-        size_t length = strcspn(rule, BLANKS ":;");
-        if (length == strlen(name) && strncasecmp(rule, name, length) == 0)
-            value = rule + length + strspn(rule + length, BLANKS ":");
-    }
-    (void)snprintf(word, WORD_SIZE, "%.*s", (int)strcspn(value, BLANKS ";"), value);
+    return strcasecmp(value.text, word) == 0;
 }
 
-static bool inherits_paint(const struct reading *self, const char *name)
+static bool is_zero(struct kerb_svg_value value)
 {
-    char word[WORD_SIZE] = "";
-    for (uint32_t i = self->depth; !*word && i-- > 0;)
-        style_of(self->stack[i].node, name, word);
-    return *word && strcasecmp(word, "none") != 0;
+    double number = 0;
+    return kerb_svg_number(&(const char *){value.text}, &number) && number <= 0;
+}
+
+/* Of the element in hand, or else of the innermost round it that has one. */
+static struct kerb_svg_value inherited(const struct reading *self, const char *name)
+{
+    struct kerb_svg_value value = {""};
+    for (uint32_t i = self->depth; (!*value.text || is_word(value, "inherit")) && i-- > 0;)
+        value = kerb_svg_style(self->sheet, self->stack[i].node, name);
+    return value;
+}
+
+static bool is_painted(const struct reading *self, const char *paint, const char *opacity, bool by_default)
+{
+    struct kerb_svg_value value = inherited(self, paint);
+    return (*value.text ? !is_word(value, "none") && !is_word(value, "transparent") : by_default) &&
+           !is_zero(inherited(self, opacity));
 }
 
 struct length {
@@ -121,7 +114,7 @@ static bool parse_length(const char *text, struct length *length)
 static double length_of(const xmlNode *node, const char *name, double whole, double otherwise)
 {
     struct length length;
-    if (!parse_length(attribute_of(node, name), &length))
+    if (!parse_length(kerb_svg_attribute(node, name), &length))
         return otherwise;
     if (length.unit->pixels > 0)
         return length.value * length.unit->pixels;
@@ -130,7 +123,7 @@ static double length_of(const xmlNode *node, const char *name, double whole, dou
 
 static bool read_view_box(const xmlNode *node, struct kerb_vec *corner, struct kerb_vec *size)
 {
-    const char *text = attribute_of(node, "viewBox");
+    const char *text = kerb_svg_attribute(node, "viewBox");
     return kerb_svg_number(&text, &corner->x) && kerb_svg_number(&text, &corner->y) &&
            kerb_svg_number(&text, &size->x) && kerb_svg_number(&text, &size->y) && size->x > 0 &&
            size->y > 0 && text[strspn(text, BLANKS)] == '\0';
@@ -145,14 +138,14 @@ static bool check_measures(const xmlNode *node, struct kerb_error *error)
         !IS(node, "circle") && !IS(node, "ellipse"))
         return true;
     for (uint32_t i = 0; i < KERB_COUNT_OF(names); i++) {
-        const char *text = attribute_of(node, names[i]);
+        const char *text = kerb_svg_attribute(node, names[i]);
         if (*text && strcasecmp(text, "auto") != 0 && !parse_length(text, &(struct length){0}))
             return KERB_FAIL(
                 error,
                 "its %s is \"%.*s\": write a number with a decimal point, in px, mm, cm, in, pt, pc or %%",
                 names[i], KERB_QUOTED(text));
     }
-    const char *box = attribute_of(node, "viewBox");
+    const char *box = kerb_svg_attribute(node, "viewBox");
     return !*box || read_view_box(node, &(struct kerb_vec){0}, &(struct kerb_vec){0}) ||
            KERB_FAIL(error, "its viewBox is \"%.*s\": write a corner and a size, with decimal points",
                      KERB_QUOTED(box));
@@ -172,7 +165,7 @@ static void enter_viewport(struct frame *frame)
     struct kerb_vec size;
     if (!read_view_box(frame->node, &corner, &size))
         return;
-    const char *rule = attribute_of(frame->node, "preserveAspectRatio");
+    const char *rule = kerb_svg_attribute(frame->node, "preserveAspectRatio");
     struct kerb_vec scale = {frame->size.x / size.x, frame->size.y / size.y};
     if (!strcasestr(rule, "none"))
         scale.x = scale.y =
@@ -196,8 +189,8 @@ static struct frame open_page(const xmlNode *root, const struct kerb_page_placin
         frame.size.x = frame.size.y > 0 && box.y > 0 ? frame.size.y * box.x / box.y : box.x;
     if (frame.size.y <= 0 && box.x > 0)
         frame.size.y = frame.size.x * box.y / box.x;
-    const char *size =
-        *attribute_of(root, "width") ? attribute_of(root, "width") : attribute_of(root, "height");
+    const char *size = *kerb_svg_attribute(root, "width") ? kerb_svg_attribute(root, "width")
+                                                          : kerb_svg_attribute(root, "height");
     struct length length;
     bool paper = parse_length(size, &length) && length.unit->on_paper;
     double scale = page->scale / (paper ? pixels_a_millimetre : 1);
@@ -246,7 +239,7 @@ static void write_shape(const struct frame *frame, char *path)
 
 static bool trace_shape(struct reading *self, const struct frame *frame)
 {
-    const char *points = attribute_of(frame->node, "points");
+    const char *points = kerb_svg_attribute(frame->node, "points");
     char *path;
     if (!KERB_ALLOCATE(path, PATH_SIZE + strlen(points)))
         return KERB_NO_MEMORY(self->error);
@@ -254,8 +247,8 @@ static bool trace_shape(struct reading *self, const struct frame *frame)
     if (*points)
         (void)snprintf(path, PATH_SIZE + strlen(points), "M%s%s", points,
                        IS(frame->node, "polygon") ? "z" : "");
-    bool ok = kerb_svg_path(IS(frame->node, "path") ? attribute_of(frame->node, "d") : path, &frame->map,
-                            &self->outline, self->error);
+    bool ok = kerb_svg_path(IS(frame->node, "path") ? kerb_svg_attribute(frame->node, "d") : path,
+                            &frame->map, &self->outline, self->error);
     free(path);
     return ok;
 }
@@ -263,14 +256,26 @@ static bool trace_shape(struct reading *self, const struct frame *frame)
 /* The innermost come last, and so count. Inkscape's label for the shape itself is its name. */
 static bool add_properties(struct reading *self)
 {
-    const char *label = attribute_of(self->stack[self->depth - 1].node, "label");
+    const char *label = kerb_svg_attribute(self->stack[self->depth - 1].node, "label");
     bool ok = !*label || kerb_features_add_property(self->features, "name", label);
     for (uint32_t i = 0; i < self->depth; i++)
         for (const xmlAttr *at = self->stack[i].node->properties; ok && at; at = at->next)
             ok = strncasecmp((const char *)at->name, "data-", strlen("data-")) != 0 ||
                  kerb_features_add_property(self->features, (const char *)at->name + strlen("data-"),
-                                            text_of(at));
+                                            kerb_svg_attribute_text(at));
     return ok;
+}
+
+static bool is_line(const struct reading *self, uint32_t line)
+{
+    if (is_painted(self, "stroke", "stroke-opacity", false) && !is_zero(inherited(self, "stroke-width")))
+        return true;
+    bool is_filled = is_painted(self, "fill", "fill-opacity", self->has_strokes);
+    if (is_filled && self->outline.closed)
+        kerb_warn(self->warnings, "a filled shape without an outline is no road", "line %u", line);
+    else if (!is_filled && self->has_strokes)
+        kerb_warn(self->warnings, "a shape with neither an outline nor a fill is no road", "line %u", line);
+    return is_filled ? !self->outline.closed : !self->has_strokes;
 }
 
 static bool add_shape(struct reading *self, uint32_t line)
@@ -280,15 +285,16 @@ static bool add_shape(struct reading *self, uint32_t line)
     struct kerb_feature shape = {.first_property = features->properties.count};
     if (outline->ends.count == 0)
         return true;
+    struct kerb_svg_value visibility = inherited(self, "visibility");
+    if (is_word(visibility, "hidden") || is_word(visibility, "collapse"))
+        return true;
     if (!add_properties(self))
         return false;
     shape.property_count = features->properties.count - shape.first_property;
     bool area =
         kerb_feature_text(features, &shape, "influence") || kerb_feature_text(features, &shape, "role");
-    if (!area && outline->closed && inherits_paint(self, "fill") && !inherits_paint(self, "stroke")) {
-        kerb_warn(self->warnings, "a filled shape without an outline is no road", "line %u", line);
+    if (!area && !is_line(self, line))
         return true;
-    }
     bool ok = true;
     for (uint32_t i = 0, point = 0; ok && i < outline->ends.count; i++) {
         for (; ok && point < outline->ends.items[i]; point++)
@@ -299,13 +305,16 @@ static bool add_shape(struct reading *self, uint32_t line)
     return ok && kerb_features_end(features, KERB_GEOMETRY_POLYGON, line, shape.first_property);
 }
 
-/* False if memory ran out. */
-static bool index_ids(xmlHashTable *ids, const xmlNode *root)
+/* Finds the ids and the style sheets. False if memory ran out. */
+static bool survey(struct reading *self, const xmlNode *root)
 {
+    xmlHashTable *ids = self->ids;
     for (const xmlNode *node = root; node;) {
         bool element = node->type == XML_ELEMENT_NODE;
-        const xmlChar *id = (const xmlChar *)(element ? attribute_of(node, "id") : "");
+        const xmlChar *id = (const xmlChar *)(element ? kerb_svg_attribute(node, "id") : "");
         if (*id && !xmlHashLookup(ids, id) && xmlHashAddEntry(ids, id, (void *)node) != 0)
+            return false;
+        if (element && IS(node, "style") && !kerb_svg_sheet_add(self->sheet, node, self->warnings))
             return false;
         if (element && node->children) {
             node = node->children;
@@ -318,10 +327,69 @@ static bool index_ids(xmlHashTable *ids, const xmlNode *root)
     return true;
 }
 
+/* One of the two lengths of a transform-origin, in pixels; NaN if it is none. */
+static double origin_along(const char *word, double whole)
+{
+    static const char *const sides[] = {"left", "top", "center", "center", "right", "bottom"};
+    for (uint32_t i = 0; i < KERB_COUNT_OF(sides); i++)
+        if (strcasecmp(word, sides[i]) == 0)
+            return whole * (i - i % 2) / 4;
+    struct length length;
+    return parse_length(word, &length)
+               ? length.value * (length.unit->pixels > 0 ? length.unit->pixels : whole / 100)
+               : NAN;
+}
+
+static bool apply_transform(const struct reading *self, struct frame *frame)
+{
+    /* The attribute may be of any length, and a style takes its place. */
+    const char *list = kerb_svg_attribute(frame->node, "transform");
+    struct kerb_svg_value styled = kerb_svg_style(self->sheet, frame->node, "transform");
+    list = strstr(list, styled.text) == list + strspn(list, BLANKS) ? list : styled.text;
+    if (!*list)
+        return true;
+    char words[2][32] = {"0", "center"};
+    if (sscanf(kerb_svg_style(self->sheet, frame->node, "transform-origin").text, "%31s %31s", words[0],
+               words[1]) < 1)
+        (void)snprintf(words[1], sizeof words[1], "0");
+    bool y_first = strstr("top bottom", words[0]) || strstr("left right", words[1]);
+    struct kerb_vec origin = {origin_along(words[y_first], frame->size.x),
+                              origin_along(words[!y_first], frame->size.y)};
+    struct kerb_svg_value box = kerb_svg_style(self->sheet, frame->node, "transform-box");
+    if (isnan(origin.x + origin.y) || (*box.text && !is_word(box, "view-box")))
+        return KERB_FAIL(
+            self->error,
+            "its transform-origin or transform-box is not understood: apply the transform to the shape");
+    frame->map.origin = kerb_affine_apply(&frame->map, origin);
+    if (!kerb_svg_transform(list, &frame->map))
+        return KERB_FAIL(self->error, "its transform is malformed");
+    frame->map.origin = kerb_affine_apply(&frame->map, (struct kerb_vec){-origin.x, -origin.y});
+    return true;
+}
+
+/* A <switch> shows only the first of its children that needs no extension, and is in English if in any
+ * language. */
+static const xmlNode *chosen_child(const xmlNode *node)
+{
+    for (node = node->children; node; node = node->next) {
+        if (node->type != XML_ELEMENT_NODE || IS(node, "title") || IS(node, "desc") || IS(node, "metadata"))
+            continue;
+        const char *language = kerb_svg_attribute(node, "systemLanguage");
+        if (!*kerb_svg_attribute(node, "requiredExtensions") && (!*language || strstr(language, "en")))
+            break;
+    }
+    return node;
+}
+
+/* A clone's size goes before that of the symbol or drawing that it shows. */
+static double side_of(const xmlNode *node, const xmlNode *outer, const char *name, double whole)
+{
+    double own = length_of(node, name, whole, whole);
+    return IS(outer, "use") ? length_of(outer, name, whole, own) : own;
+}
+
 static bool enter(struct reading *self, const xmlNode *node)
 {
-    char display[WORD_SIZE];
-    char visibility[WORD_SIZE];
     const struct frame *outer = &self->stack[self->depth - 1];
     double weight = outer->weight + weight_of(node);
     self->weight += weight;
@@ -329,32 +397,32 @@ static bool enter(struct reading *self, const xmlNode *node)
         return KERB_FAIL(self->error,
                          "its clones and groups expand to over %d times its size, which is the limit",
                          KERB_MOST_EXPANSION);
-    style_of(node, "display", display);
-    style_of(node, "visibility", visibility);
-    if (strcasecmp(display, "none") == 0 || strcasecmp(visibility, "hidden") == 0)
+    if (is_word(kerb_svg_style(self->sheet, node, "display"), "none") ||
+        is_zero(kerb_svg_style(self->sheet, node, "opacity")))
         return true;
     if (self->depth == KERB_DEEPEST_XML)
         return KERB_FAIL(self->error, TOO_DEEP ", or it is a clone of itself", KERB_DEEPEST_XML);
     struct frame *frame = &self->stack[self->depth++];
     *frame = (struct frame){node, NULL, outer->map, outer->size, weight};
-    if (!check_measures(node, self->error))
+    if (!check_measures(node, self->error) || !apply_transform(self, frame))
         return false;
-    if (!kerb_svg_transform(attribute_of(node, "transform"), &frame->map))
-        return KERB_FAIL(self->error, "its transform is malformed");
-    if (IS(node, "use") || IS(node, "svg"))
+    bool is_viewport = IS(node, "svg") || (IS(node, "symbol") && IS(outer->node, "use"));
+    if (IS(node, "use") || is_viewport)
         frame->map.origin =
             kerb_affine_apply(&frame->map, (struct kerb_vec){length_of(node, "x", outer->size.x, 0),
                                                              length_of(node, "y", outer->size.y, 0)});
-    if (IS(node, "svg")) {
-        frame->size = (struct kerb_vec){length_of(node, "width", outer->size.x, outer->size.x),
-                                        length_of(node, "height", outer->size.y, outer->size.y)};
-        enter_viewport(frame);
+    if (is_viewport) {
+        frame->size = (struct kerb_vec){side_of(node, outer->node, "width", outer->size.x),
+                                        side_of(node, outer->node, "height", outer->size.y)};
+        if (frame->size.x > 0 && frame->size.y > 0)
+            enter_viewport(frame);
     }
-    if (IS(node, "svg") || IS(node, "g") || IS(node, "a") || IS(node, "switch") ||
-        (IS(node, "symbol") && IS(outer->node, "use")))
+    if (is_viewport || IS(node, "g") || IS(node, "a"))
         frame->next = node->children;
-    else if (IS(node, "use") && *attribute_of(node, "href") == '#')
-        frame->next = xmlHashLookup(self->ids, (const xmlChar *)attribute_of(node, "href") + 1);
+    else if (IS(node, "switch"))
+        frame->next = chosen_child(node);
+    else if (IS(node, "use") && *kerb_svg_attribute(node, "href") == '#')
+        frame->next = xmlHashLookup(self->ids, (const xmlChar *)kerb_svg_attribute(node, "href") + 1);
     return trace_shape(self, frame) &&
            (self->features->points.count + self->outline.points.count <= KERB_MOST_SVG_POINTS ||
             KERB_FAIL(self->error, KERB_SVG_TOO_MANY_POINTS, KERB_MOST_SVG_POINTS)) &&
@@ -370,7 +438,7 @@ static bool walk(struct reading *self)
             self->depth--;
             continue;
         }
-        frame->next = IS(frame->node, "use") ? NULL : node->next;
+        frame->next = IS(frame->node, "use") || IS(frame->node, "switch") ? NULL : node->next;
         if (visited > KERB_MOST_SVG_NODES)
             return KERB_FAIL(self->error, "%s: with its clones it has more shapes than the limit of %d",
                              self->features->name, KERB_MOST_SVG_NODES);
@@ -389,8 +457,10 @@ static bool read_document(struct reading *self, const xmlNode *root, const struc
         return KERB_FAIL_WITHIN(self->error, "%s: line %ld", self->features->name, xmlGetLineNo(root));
     self->stack[self->depth++] = open_page(root, page);
     self->ids = xmlHashCreate(0);
-    bool ok = ((self->ids && index_ids(self->ids, root)) || KERB_NO_MEMORY(self->error)) && walk(self);
+    self->sheet = json_object();
+    bool ok = ((self->ids && self->sheet && survey(self, root)) || KERB_NO_MEMORY(self->error)) && walk(self);
     xmlHashFree(self->ids, NULL);
+    json_decref(self->sheet);
     return ok;
 }
 
@@ -411,7 +481,8 @@ bool kerb_svg_parse(struct kerb_features *features, const char *text, size_t siz
                         XML_PARSE_BIG_LINES;
     features->noun = "line";
     features->local = true;
-    struct reading self = {features, .file_size = size, .warnings = warnings, .error = error};
+    struct reading self = {features, .has_strokes = strcasestr(text, "stroke") != NULL, .file_size = size,
+                           .warnings = warnings, .error = error};
     xmlParserCtxt *parser = size < INT32_MAX ? xmlNewParserCtxt() : NULL;
     if (!parser)
         return KERB_NO_MEMORY(error);

@@ -34,15 +34,42 @@ bool kerb_svg_number(const char **text, double *value)
     return isfinite(*value);
 }
 
+static bool is_named(const char *name, size_t length, const char *word)
+{
+    return length == strlen(word) && strncasecmp(name, word, length) == 0;
+}
+
+/* CSS gives the numbers of a transform units. This is the pixels or degrees in one that `text` begins with,
+ * which it passes; or else 1. */
+static double take_unit(const char **text)
+{
+    static const struct {
+        const char *name;
+        double size;
+    } units[] = {{"px", 1},  {"mm", 96 / 25.4}, {"cm", 96 / 2.54},      {"in", 96},   {"pt", 96.0 / 72},
+                 {"deg", 1}, {"grad", 0.9},     {"rad", 180 / KERB_PI}, {"turn", 360}};
+    for (uint32_t i = 0; i < KERB_COUNT_OF(units); i++) {
+        if (strncasecmp(*text, units[i].name, strlen(units[i].name)) == 0) {
+            *text += strlen(units[i].name);
+            return units[i].size;
+        }
+    }
+    return 1;
+}
+
 static bool make_transform(const char *name, size_t length, const double *values, int count,
                            struct kerb_affine *map)
 {
-#define IS(word) (length == strlen(word) && strncasecmp(name, word, length) == 0)
+#define IS(word) is_named(name, length, word)
     *map = (struct kerb_affine){{1, 0}, {0, 1}, {0, 0}};
     if (IS("matrix") && count == 6) {
         *map = (struct kerb_affine){{values[0], values[1]}, {values[2], values[3]}, {values[4], values[5]}};
     } else if (IS("translate") && count <= 2) {
         map->origin = (struct kerb_vec){values[0], values[1]};
+    } else if ((IS("translateX") || IS("translateY")) && count == 1) {
+        *(IS("translateX") ? &map->origin.x : &map->origin.y) = values[0];
+    } else if ((IS("scaleX") || IS("scaleY")) && count == 1) {
+        *(IS("scaleX") ? &map->across.x : &map->down.y) = values[0];
     } else if (IS("scale") && count <= 2) {
         map->across.x = values[0];
         map->down.y = values[count > 1];
@@ -73,7 +100,7 @@ bool kerb_svg_transform(const char *text, struct kerb_affine *map)
         double values[6] = {0};
         int count = 0;
         while (count < 6 && kerb_svg_number(&text, &values[count]))
-            count++;
+            values[count++] *= take_unit(&text);
         text += strspn(text, BLANKS);
         struct kerb_affine inner;
         if (*text++ != ')' || !make_transform(name, length, values, count, &inner))

@@ -56,6 +56,37 @@ Test(svg, applies_units_view_boxes_transforms_and_clones)
                 AT(130, 0), AT(100, 30));
 }
 
+#define ROAD "<path stroke='red' d='M0 0H100'"
+
+Test(svg, places_symbols_and_transforms_of_css)
+{
+    expect_line("<svg><symbol id='s' viewBox='0 0 100 50'>" ROAD
+                "/></symbol><use href='#s' x='10' width='400' height='200'/></svg>",
+                AT(10, 0), AT(410, 0));
+    expect_line("<svg>" ROAD
+                " transform='scale(9)' style='transform: translateY(20px) rotate(.25turn)'/></svg>",
+                AT(0, -20), AT(0, -120));
+    expect_line("<svg viewBox='0 0 200 100'><style>path { transform: scale(2); transform-origin: top center "
+                "}</style>" ROAD "/></svg>",
+                AT(-100, 100), AT(100, 100));
+}
+
+Test(svg, has_only_the_lines_that_show)
+{
+    static const char *const drawings[] = {
+        "<svg>" ROAD "/><rect width='9' height='9'/><path fill='none' d='M0 0V50'/></svg>",
+        "<svg>" ROAD "/><g opacity='0'>" ROAD "/></g>" ROAD " fill='none' style='stroke-opacity:0'/></svg>",
+        "<svg><g visibility='hidden'>" ROAD "/>" ROAD " visibility='visible'/></g></svg>",
+        "<svg><switch><title/><g requiredExtensions='x'/>" ROAD
+        "/><path stroke='red' d='M0 0V50'/></switch></svg>",
+        "<svg><style><![CDATA[/* a{} */ .a, #b { fill: none; stroke: red } "
+        ".c{display:none!important}]]></style>"
+        "<path class='z a' d='M0 0H100'/><circle class='a c' r='9'/><circle id='b' style='stroke:none' "
+        "r='9'/></svg>"};
+    for (uint32_t i = 0; i < KERB_COUNT_OF(drawings); i++)
+        expect_line(drawings[i], AT(0, 0), AT(100, 0));
+}
+
 Test(svg, inherits_properties_and_refuses_what_is_malformed)
 {
     struct kerb_features features;

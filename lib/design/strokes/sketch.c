@@ -96,6 +96,17 @@ static bool add_stroke(struct kerb_design *design, const struct kerb_vec *points
     return KERB_PUSH(design->strokes, stroke);
 }
 
+static bool is_other_line(const struct kerb_features *features, const struct kerb_feature *feature)
+{
+    bool is_other = false;
+    for (const char *const *key = kerb_other_line_keys; *key; key++) {
+        const char *value = kerb_feature_text(features, feature, *key);
+        is_other |= value && !kerb_value_among(value, strlen(value), "no 0");
+    }
+    return is_other && !kerb_feature_text(features, feature, "highway") &&
+           !kerb_feature_text(features, feature, "class");
+}
+
 bool kerb_sketch_read(struct kerb_graph *graph, const struct kerb_features *features,
                       const struct kerb_stroke *usual, struct kerb_patterns *patterns,
                       struct kerb_warnings *warnings, struct kerb_error *error)
@@ -105,6 +116,10 @@ bool kerb_sketch_read(struct kerb_graph *graph, const struct kerb_features *feat
         const struct kerb_feature *feature = &features->list.items[i];
         if (feature->geometry != KERB_GEOMETRY_LINE)
             continue;
+        if (is_other_line(features, feature)) {
+            kerb_warn(warnings, KERB_OTHER_LINE, "%s %u", features->noun, feature->number);
+            continue;
+        }
         struct kerb_feature_part part = features->parts.items[feature->first_part];
         struct kerb_vec *points = features->points.items + part.first_point;
         double length = kerb_polyline_length(&(struct kerb_polyline){points, part.point_count, 0});

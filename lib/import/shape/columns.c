@@ -4,7 +4,6 @@
 #include "base/text/text.h"
 
 #include <ctype.h>
-#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -101,6 +100,7 @@ static void recognise_columns(struct kerb_columns *columns)
     /* Geofabrik's older layout has the class under "type". */
     if (columns->of_field[KERB_KEY_HIGHWAY] == NO_COLUMN && find_column(columns, "osm_id") != NO_COLUMN)
         columns->of_field[KERB_KEY_HIGHWAY] = find_column(columns, "type");
+    columns->other_tags = find_column(columns, "other_tags");
     columns->geofabrik = find_column(columns, "fclass") != NO_COLUMN;
     columns->open_roads =
         find_column(columns, "formOfWay") != NO_COLUMN && find_column(columns, "function") != NO_COLUMN;
@@ -111,60 +111,11 @@ static void recognise_columns(struct kerb_columns *columns)
     }
 }
 
-/* The iconv name for what a .cpg file or the table's language byte says; empty if that says nothing. */
-static void name_encoding(const char *code_page, char *name, size_t size)
-{
-    static const struct {
-        const char *declared, *name;
-    } aliases[] = {{"65001", "UTF-8"},     {"LDID/1", "CP437"},    {"LDID/2", "CP850"},
-                   {"LDID/3", "CP1252"},   {"LDID/19", "CP932"},   {"LDID/77", "CP936"},
-                   {"LDID/78", "CP949"},   {"LDID/79", "CP950"},   {"LDID/100", "CP852"},
-                   {"LDID/101", "CP866"},  {"LDID/200", "CP1250"}, {"LDID/201", "CP1251"},
-                   {"LDID/202", "CP1254"}, {"LDID/203", "CP1253"}};
-    while (*code_page && !isalnum((unsigned char)*code_page))
-        code_page++;
-    if (strncasecmp(code_page, "ANSI ", strlen("ANSI ")) == 0 ||
-        strncasecmp(code_page, "OEM ", strlen("OEM ")) == 0)
-        code_page = strchr(code_page, ' ') + 1;
-    int length = (int)strcspn(code_page, " \t\r\n");
-    for (uint32_t i = 0; i < KERB_COUNT_OF(aliases); i++) {
-        if (kerb_value_among(code_page, (size_t)length, aliases[i].declared)) {
-            (void)snprintf(name, size, "%s", aliases[i].name);
-            return;
-        }
-    }
-    const int iso = (int)strlen("8859");
-    if (strncmp(code_page, "8859", (size_t)iso) == 0) {
-        int skipped = iso + (code_page[iso] == '-' || code_page[iso] == '_');
-        (void)snprintf(name, size, "ISO-8859-%.*s", length - skipped, code_page + skipped);
-    } else if (strncmp(code_page, "LDID/", strlen("LDID/")) == 0 ||
-               kerb_value_among(code_page, (size_t)length, "System ANSI")) {
-        *name = '\0';
-    } else {
-        (void)snprintf(name, size, "%s%.*s", isdigit((unsigned char)*code_page) ? "CP" : "", length,
-                       code_page);
-    }
-}
-
-static bool open_converter(struct kerb_columns *columns, struct kerb_error *error)
-{
-    const char *code_page = columns->table ? DBFGetCodePage(columns->table) : NULL;
-    char name[64];
-    name_encoding(code_page ? code_page : "", name, sizeof name);
-    columns->declared = *name != '\0';
-    columns->converter = iconv_open("UTF-8", columns->declared ? name : "CP1252");
-    columns->has_converter = (intptr_t)columns->converter != -1;
-    return columns->has_converter ||
-           KERB_FAIL(error,
-                     "its .cpg file names the unknown encoding \"%s\": write one there that `iconv -l` lists",
-                     name);
-}
-
 bool kerb_columns_open(struct kerb_columns *columns, DBFHandle table,
                        const struct kerb_shape_settings *settings, struct kerb_warnings *warnings,
                        struct kerb_error *error)
 {
-    *columns = (struct kerb_columns){.table = table, .warnings = warnings};
+    *columns = (struct kerb_columns){.table = table};
     recognise_columns(columns);
     for (uint32_t i = 0; i < settings->field_count; i++) {
         const char *field = settings->fields[i];
@@ -180,25 +131,12 @@ bool kerb_columns_open(struct kerb_columns *columns, DBFHandle table,
     columns->from_to_letters = columns->geofabrik;
     for (int i = 0; one_way != NO_COLUMN && !columns->from_to_letters && i < DBFGetRecordCount(table); i++)
         columns->from_to_letters = raw_among(columns, i, one_way, "B");
-    return open_converter(columns, error);
+    return kerb_table_encoding_open(&columns->encoding, table, warnings, error);
 }
 
 void kerb_columns_close(struct kerb_columns *columns)
 {
-    if (columns->has_converter)
-        (void)iconv_close(columns->converter);
-    columns->has_converter = false;
-}
-
-static bool is_utf8(const char *text)
-{
-    for (const unsigned char *at = (const unsigned char *)text; *at;) {
-        size_t length = *at <= SCHAR_MAX ? 1 : kerb_text_sequence_length(at);
-        if (length == 0)
-            return false;
-        at += length;
-    }
-    return true;
+    kerb_table_encoding_close(&columns->encoding);
 }
 
 /* A value as UTF-8, and a number without the zeros that pad its fraction. */
@@ -212,24 +150,7 @@ static void read_value(struct kerb_columns *columns, int record, int column, cha
     if (point && point > raw && isdigit((unsigned char)point[-1]) &&
         strspn(raw, "-0123456789") == (size_t)(point - raw) && point[1 + strspn(point + 1, "0")] == '\0')
         *point = '\0';
-    length = strlen(raw);
-    if (!columns->declared && is_utf8(raw)) {
-        memcpy(value, raw, length + 1);
-        return;
-    }
-    if (!columns->declared)
-        kerb_warn(columns->warnings,
-                  "text that is not UTF-8 is read as Windows-1252: name its encoding in a .cpg file",
-                  "record %d", record + 1);
-    char *from = raw;
-    size_t room = VALUE_SIZE - 1;
-    while (iconv(columns->converter, &from, &length, &value, &room) == (size_t)-1 && length > 0 && room > 0) {
-        kerb_warn(columns->warnings, "text that is not in the declared encoding has a ? for each bad byte",
-                  "record %d", record + 1);
-        from++, length--;
-        *value++ = '?', room--;
-    }
-    *value = '\0';
+    kerb_table_decode(&columns->encoding, record, raw, value, VALUE_SIZE);
 }
 
 /* The tag's way of saying what tables say in many; empty if the value stands for none. */
@@ -301,6 +222,54 @@ static void read_open_roads(const struct kerb_columns *columns, int record, stru
         set_tag(tags, KERB_KEY_ONEWAY, "no");
 }
 
+/* Copies a text between quotation marks, which `at` begins with, and gives what follows; NULL if it is cut
+ * off. */
+static const char *unquote(const char *at, char text[VALUE_SIZE])
+{
+    size_t length = 0;
+    for (at++; *at && *at != '"'; at++) {
+        at += at[0] == '\\' && at[1];
+        text[length++] = *at;
+    }
+    text[length] = '\0';
+    return *at ? at + 1 : NULL;
+}
+
+/* GDAL keeps the tags that have no column as "key"=>"value","key"=>"value". */
+static void read_other_tags(struct kerb_columns *columns, int record, struct kerb_tags *tags)
+{
+    char list[VALUE_SIZE];
+    char name[VALUE_SIZE];
+    char value[VALUE_SIZE];
+    read_value(columns, record, columns->other_tags, list);
+    for (const char *at = list; *at == '"'; at += *at == ',') {
+        at = unquote(at, name);
+        at = at && strncmp(at, "=>\"", 3) == 0 ? unquote(at + 2, value) : NULL;
+        if (!at) {
+            kerb_warn(columns->encoding.warnings, "other_tags is cut short, and may lack tags", "record %d",
+                      record + 1);
+            return;
+        }
+        enum kerb_key key = kerb_key_find(name, strlen(name));
+        if (key != KERB_KEY_COUNT && !kerb_tag_exists(tags, key))
+            set_tag(tags, key, value);
+    }
+}
+
+bool kerb_columns_is_other_line(const struct kerb_columns *columns, int record)
+{
+    int class_column = columns->of_field[KERB_KEY_HIGHWAY];
+    if (*read_raw(columns, record, class_column))
+        return raw_among(
+            columns, record, class_column,
+            "river stream canal drain ditch rail light_rail subway tram narrow_gauge monorail funicular");
+    bool is_other = columns->other_tags != NO_COLUMN && class_column != NO_COLUMN;
+    for (const char *const *key = kerb_other_line_keys; *key; key++)
+        is_other |= *read_raw(columns, record, find_column(columns, *key)) &&
+                    !raw_among(columns, record, find_column(columns, *key), "no 0 F N");
+    return is_other;
+}
+
 bool kerb_columns_read(struct kerb_columns *columns, int record, struct kerb_tags *tags,
                        struct kerb_error *error)
 {
@@ -316,6 +285,8 @@ bool kerb_columns_read(struct kerb_columns *columns, int record, struct kerb_tag
         read_value(columns, record, columns->of_field[key], value);
         set_tag(tags, key, translate(columns, key, value));
     }
+    if (columns->other_tags != NO_COLUMN)
+        read_other_tags(columns, record, tags);
     double miles = kerb_strtod(read_raw(columns, record, columns->of_field[KERB_FIELD_MPH]), NULL);
     if (miles > 0) {
         (void)kerb_snprintf(value, sizeof value, "%g mph", miles);

@@ -84,3 +84,15 @@ Test(columns, text_is_recoded_as_the_cpg_file_says)
     kerb_write_beside("cpg", "Runic");
     kerb_expect_shapes_refused("\"Runic\"");
 }
+
+Test(columns, gdals_layer_of_all_lines)
+{
+    kerb_import_shapes(
+        "osm_id|highway|waterway|other_tags|\n"
+        "1|primary||\"ref\"=>\"A \\\"1\\\"\",\"oneway\"=>\"yes\",\"lanes\"=>\"2\",\"maxsp|0 0, 90 0\n"
+        "2||river||0 10, 90 10\n3|||\"power\"=>\"line\"|0 20, 90 20");
+    cr_assert_eq(imported.graph.edges.count, 1);
+    cr_expect(has_lanes(0, 2, 0));
+    cr_expect_str_eq(name_of(0), "A \"1\"");
+    cr_expect(kerb_warned("a river") == 2 && kerb_warned("cut short") == 1);
+}

@@ -39,7 +39,7 @@ struct kerb_shape_ids kerb_shape_ids_survey(struct kerb_columns *columns, int re
 {
     struct kerb_shape_ids ids = {columns, .graph = graph};
     struct kerb_columns quiet = *columns; /* a doubtful text counts once, when it is read for good */
-    quiet.warnings = NULL;
+    quiet.encoding.warnings = NULL;
     for (int record = 0; record < record_count; record++) {
         struct cell cell;
         read_cell(&quiet, record, KERB_FIELD_ID, &cell);
@@ -65,7 +65,7 @@ static bool read_id(struct kerb_columns *columns, int record, int field, struct 
     if (cell.form != TEXT)
         return true;
     if (strlen(cell.text) > KERB_LONGEST_SOURCE_ID) {
-        kerb_warn(columns->warnings, "an id is cut to 254 bytes", "record %d", record + 1);
+        kerb_warn(columns->encoding.warnings, "an id is cut to 254 bytes", "record %d", record + 1);
         cell.text[kerb_text_clip(cell.text, KERB_LONGEST_SOURCE_ID)] = '\0';
     }
     return kerb_text_id_add(texts, spare, cell.text);

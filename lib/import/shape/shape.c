@@ -26,6 +26,7 @@ struct source {
     struct kerb_columns columns;
     struct kerb_shape_ids ids;
     struct kerb_survey survey;
+    double height_unit; /* m; 0 until it is known */
     struct kerb_error *error;
 };
 
@@ -167,6 +168,10 @@ static bool read_lines(struct source *self)
             return KERB_NO_MEMORY(self->error);
         road.id = ids.line;
         road.text_id = kerb_text_id(&self->survey.graph->ids.edges, ids.line);
+        if (!kerb_is_road(&tags) && kerb_columns_is_other_line(&self->columns, record)) {
+            kerb_warn(self->survey.warnings, KERB_OTHER_LINE, "record %d", record + 1);
+            continue;
+        }
         settle_class(&road, &tags);
         if (!kerb_is_road(&tags) || (self->table && DBFIsRecordDeleted(self->table, record)))
             continue;
@@ -187,10 +192,16 @@ static bool read_lines(struct source *self)
                      self->shapes->nRecords);
 }
 
-static struct kerb_projection *open_source_crs(const struct source *self)
+static struct kerb_projection *open_crs(struct source *self, const char *crs)
+{
+    self->height_unit = self->shapes->nShapeType == SHPT_ARCZ ? kerb_crs_height_unit(crs) : 1;
+    return kerb_projection_open_any(crs, self->error);
+}
+
+static struct kerb_projection *open_source_crs(struct source *self)
 {
     if (self->settings->source_crs)
-        return kerb_projection_open_any(self->settings->source_crs, self->error);
+        return open_crs(self, self->settings->source_crs);
     char path[PATH_MAX];
     if (!find_beside(self, "prj", "PRJ", path)) {
         kerb_error_set(self->error, "there is no .prj file beside it to say what its coordinates are: give "
@@ -203,15 +214,14 @@ static struct kerb_projection *open_source_crs(const struct source *self)
     bool ok = kerb_text_open(&text, path, NULL, self->error) &&
               kerb_text_read_all(text, KERB_LARGEST_SIDE_FILE, &definition, &size, self->error);
     kerb_text_close(text);
-    struct kerb_projection *projection =
-        ok ? kerb_projection_open_any(kerb_text_trim(definition), self->error) : NULL;
+    struct kerb_projection *projection = ok ? open_crs(self, kerb_text_trim(definition)) : NULL;
     free(definition);
     if (!projection)
         kerb_error_prefix(self->error, "its .prj file is of no use, so give --source-crs");
     return projection;
 }
 
-/* Heights are taken to be in feet where the plan is. */
+/* With no vertical CRS, heights are taken to be in feet where the plan is. */
 static double find_height_unit(struct kerb_projection *projection, struct kerb_vec lonlat)
 {
     const double foot = 0.3048;
@@ -223,7 +233,6 @@ static bool convert_to_degrees(struct source *self)
 {
     struct kerb_projection *projection = open_source_crs(self);
     bool ok = projection != NULL;
-    double height_unit = 0;
     for (uint32_t i = 0; ok && i < self->survey.nodes.count; i++) {
         struct kerb_point *at = &self->survey.nodes.items[i].at;
         struct kerb_vec lonlat = kerb_plan(*at);
@@ -233,8 +242,9 @@ static bool convert_to_degrees(struct source *self)
                        "the point %.10g, %.10g is off the globe in its CRS: give the right one with "
                        "--source-crs",
                        at->x, at->y);
-        height_unit = i == 0 && ok ? find_height_unit(projection, lonlat) : height_unit;
-        *at = (struct kerb_point){remainder(lonlat.x, 360), lonlat.y, at->z * height_unit};
+        if (ok && self->height_unit == 0)
+            self->height_unit = find_height_unit(projection, lonlat);
+        *at = (struct kerb_point){remainder(lonlat.x, 360), lonlat.y, at->z * self->height_unit};
     }
     kerb_projection_close(projection);
     return ok;

@@ -76,6 +76,9 @@ bool kerb_is_cycleway(const struct kerb_tags *tags)
     return kerb_is_road(tags) && find_highway(tags)->road_class == KERB_CYCLEWAY;
 }
 
+const char *const kerb_other_line_keys[] = {"waterway", "railway", "aerialway", "barrier",  "man_made",
+                                            "power",    "natural", "boundary",  "building", NULL};
+
 bool kerb_is_other_highway(const struct kerb_tags *tags)
 {
     return kerb_tag_among(tags, KERB_KEY_HIGHWAY,

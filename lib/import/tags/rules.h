@@ -33,6 +33,11 @@ bool kerb_is_cycleway(const struct kerb_tags *tags);
 /* Whether `highway` has a value that is known to be no road, such as footway. */
 bool kerb_is_other_highway(const struct kerb_tags *tags);
 
+/* The keys that say what a line is if it has no class of road, ended by NULL; and the warning for such a
+ * line. */
+extern const char *const kerb_other_line_keys[];
+#define KERB_OTHER_LINE "a river, a railway or another line that is no road is left out"
+
 /* Fills all of an edge that tags decide, but for its name. The object is a road. */
 void kerb_read_road(const struct kerb_tagged *road, struct kerb_edge *edge);
 
