@@ -9,8 +9,7 @@
 /* All zeros is none. */
 struct space_reservation {
     double until;
-    double since;   /* when the trip began to wait */
-    double renewed; /* or later, when it was last plain that there is no circle */
+    double since; /* when the trip began to wait */
     uint32_t trip;
     float kept; /* m of queue that are enough for a trip which cannot take them yet; else 0 */
 };
@@ -22,18 +21,18 @@ static inline void space_reservation_claim(struct space_reservation *space_reser
     const double lasts = 3;
     if (space_reservation->until <= now || space_reservation->trip == trip ||
         space_reservation->since > waiting_since)
-        *space_reservation = (struct space_reservation){
-            now + lasts, waiting_since, fmax(space_reservation->renewed, waiting_since), trip, 0};
+        *space_reservation = (struct space_reservation){now + lasts, waiting_since, trip, 0};
 }
 
-/* Space reservations could wait for one another in a circle, so each lapses now and then, unless renewed. */
+/* Space reservations could wait for one another in a circle, so each lapses now and then. All of one trip's
+ * lapse together, or whoever needs two of its lanes would never find both free. */
 static inline bool space_reservation_excludes(const struct space_reservation *space_reservation,
                                               uint32_t trip, double now)
 {
     const double cycle = 60;
     const double lapse = 15;
     return space_reservation->until > now && space_reservation->trip != trip &&
-           fmod(now - space_reservation->renewed, cycle) < cycle - lapse;
+           fmod(now - space_reservation->since, cycle) < cycle - lapse;
 }
 
 static inline void space_reservation_release(struct space_reservation *space_reservation, uint32_t trip)

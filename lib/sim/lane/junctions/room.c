@@ -143,8 +143,6 @@ void kerb_room_keep(const struct request *request)
         lesser(lane_at(traffic, request->asked.transit.from_lane)->queued, longest_platoon) * each;
     reservation->kept =
         greater(lesser(platoon, lane_at(traffic, lane)->length / 2), each + (float)ROOM_MARGIN);
-    if (traffic->core->waits[request->asked.transit.from_lane].blocked_by == lane)
-        reservation->renewed = traffic->core->now;
 }
 
 void kerb_room_urge(struct partition *partition, uint32_t lane)
