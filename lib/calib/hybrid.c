@@ -43,21 +43,18 @@ static struct kerb_presence replayed(struct kerb_body body)
     return (struct kerb_presence){.body = body, .claim = spine, .wanted = spine};
 }
 
-/* Gathers the pedestrians and the vehicles within their two reaches, in m. */
-static void look_round(const struct window *window, uint32_t step, struct kerb_vec at, double walker_reach,
-                       double vehicle_reach, struct company *company)
+static void look_in_band(const struct window *window, uint32_t step, struct kerb_vec at, int32_t band,
+                         double reach, struct company *company)
 {
     const struct kerb_recording *recording = window->replay->recording;
     uint32_t own = window->trial->pose + step / window->substeps;
     double late = step % window->substeps * window->model.step;
-    struct kerb_company near = kerb_recording_near(recording, recording->poses.items[own].frame, at.x,
-                                                   kerb_max(walker_reach, vehicle_reach));
-    company->walker_count = company->vehicle_count = 0;
-    for (const uint32_t *index = near.begin; !window->alone && index != near.end; index++) {
+    struct kerb_company near =
+        kerb_recording_near(recording, recording->poses.items[own].frame, band, at.x, reach);
+    for (const uint32_t *index = near.begin; index != near.end; index++) {
         const struct kerb_posture *pose = &recording->poses.items[*index];
         const struct kerb_piece *piece = &recording->pieces.items[pose->piece];
         struct kerb_vec offset = kerb_minus(pose->at, at);
-        double reach = piece->kind == KERB_PEDESTRIAN ? walker_reach : vehicle_reach;
         if (*index == own || kerb_dot(offset, offset) > reach * reach)
             continue;
         const struct kerb_trace_point *point = &window->replay->points[*index];
@@ -74,6 +71,18 @@ static void look_round(const struct window *window, uint32_t step, struct kerb_v
             company->vehicles[company->vehicle_count++] = (struct kerb_sighting){presence, hidden};
         }
     }
+}
+
+/* Gathers the pedestrians and the vehicles within their two reaches, in m. */
+static void look_round(const struct window *window, uint32_t step, struct kerb_vec at, double walker_reach,
+                       double vehicle_reach, struct company *company)
+{
+    company->walker_count = company->vehicle_count = 0;
+    if (window->alone)
+        return;
+    look_in_band(window, step, at, KERB_VEHICLE_BAND, vehicle_reach, company);
+    for (int32_t band = kerb_band_at(at.y - walker_reach); band <= kerb_band_at(at.y + walker_reach); band++)
+        look_in_band(window, step, at, band, walker_reach, company);
 }
 
 /* Keeps the vehicles that matter to a pedestrian, by the range that each would have as a driver. */

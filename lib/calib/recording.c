@@ -60,10 +60,8 @@ static bool add_sample(struct kerb_recording *recording, struct visitor *visitor
         struct kerb_posture pose = {
             kerb_between((struct kerb_vec){last->x, last->y}, (struct kerb_vec){sample->x, sample->y}, share),
             (float)(last->heading + share * kerb_wrap(sample->heading - last->heading)),
-            (float)(last->speed + share * (sample->speed - last->speed)),
-            sample->lane,
-            visitor->piece,
-            0};
+            (float)(last->speed + share * (sample->speed - last->speed)), sample->lane,
+            .piece = visitor->piece};
         if (!KERB_PUSH(recording->poses, pose))
             return false;
         recording->pieces.items[visitor->piece].count++;
@@ -126,6 +124,7 @@ struct entry {
     int64_t tick;
     double x;
     uint32_t pose;
+    int32_t band;
 };
 
 static int compare_entries(const void *left, const void *right)
@@ -134,6 +133,8 @@ static int compare_entries(const void *left, const void *right)
     const struct entry *b = right;
     if (a->tick != b->tick)
         return a->tick < b->tick ? -1 : 1;
+    if (a->band != b->band)
+        return a->band < b->band ? -1 : 1;
     return a->x != b->x ? kerb_compare_doubles(&a->x, &b->x) : (a->pose > b->pose) - (a->pose < b->pose);
 }
 
@@ -147,7 +148,9 @@ static bool gather_frames(struct kerb_recording *recording)
         return false;
     for (uint32_t i = 0; i < count; i++) {
         const struct kerb_piece *piece = &recording->pieces.items[recording->poses.items[i].piece];
-        entries[i] = (struct entry){piece->first_tick + i - piece->first, recording->poses.items[i].at.x, i};
+        struct kerb_posture *pose = &recording->poses.items[i];
+        pose->band = piece->kind == KERB_PEDESTRIAN ? kerb_band_at(pose->at.y) : KERB_VEHICLE_BAND;
+        entries[i] = (struct entry){piece->first_tick + i - piece->first, pose->at.x, i, pose->band};
     }
     qsort(entries, count, sizeof *entries, compare_entries);
     for (uint32_t i = 0, frame = 0; i < count; i++) {
@@ -192,11 +195,12 @@ void kerb_recording_free(struct kerb_recording *recording)
     *recording = (struct kerb_recording){0};
 }
 
-static const uint32_t *first_east_of(const struct kerb_posture *poses, struct kerb_company company, double x)
+static const uint32_t *first_from(const struct kerb_posture *poses, struct kerb_company company, int32_t band,
+                                  double x)
 {
     while (company.begin < company.end) {
         const uint32_t *middle = company.begin + (company.end - company.begin) / 2;
-        if (poses[*middle].at.x < x)
+        if (poses[*middle].band != band ? poses[*middle].band < band : poses[*middle].at.x < x)
             company.begin = middle + 1;
         else
             company.end = middle;
@@ -204,17 +208,17 @@ static const uint32_t *first_east_of(const struct kerb_posture *poses, struct ke
     return company.begin;
 }
 
-struct kerb_company kerb_recording_near(const struct kerb_recording *recording, uint32_t frame, double x,
-                                        double reach)
+struct kerb_company kerb_recording_near(const struct kerb_recording *recording, uint32_t frame, int32_t band,
+                                        double x, double reach)
 {
-    const ptrdiff_t few = 32; /* not worth searching */
     const struct kerb_groups *frames = &recording->frames;
-    struct kerb_company all = {frames->members + frames->first[frame],
-                               frames->members + frames->first[frame + 1]};
-    if (all.end - all.begin <= few)
-        return all;
-    return (struct kerb_company){first_east_of(recording->poses.items, all, x - reach),
-                                 first_east_of(recording->poses.items, all, x + reach)};
+    const struct kerb_posture *poses = recording->poses.items;
+    const uint32_t *end = frames->members + frames->first[frame + 1];
+    struct kerb_company near = {frames->members + frames->first[frame], end};
+    near.begin = near.end = first_from(poses, near, band, x - reach);
+    while (near.end < end && poses[*near.end].band == band && poses[*near.end].at.x < x + reach)
+        near.end++;
+    return near;
 }
 
 struct kerb_vec kerb_recording_velocity(const struct kerb_recording *recording, uint32_t pose, uint32_t ticks)

@@ -15,6 +15,7 @@ struct kerb_posture {
     float heading, speed; /* rad and m/s, as the stream has them: they may owe something to later places */
     uint32_t lane;        /* as in a sample */
     uint32_t piece, frame;
+    int32_t band;
 };
 
 /* A stretch of one agent's track without holes. */
@@ -31,7 +32,7 @@ struct kerb_recording {
     struct kerb_track_reader *reader; /* read to its end, and kept for its world and its name */
     struct KERB_ARRAY(struct kerb_posture) poses;
     struct KERB_ARRAY(struct kerb_piece) pieces; /* in order of their first ticks */
-    struct kerb_groups frames;                   /* the poses of each tick that has any, from west to east */
+    struct kerb_groups frames; /* the poses of each tick that has any, by band and from west to east */
     struct kerb_box box;
     uint32_t agent_count;
     uint64_t digest; /* of all the above */
@@ -47,9 +48,19 @@ struct kerb_company {
     const uint32_t *begin, *end;
 };
 
-/* Every pose of a frame that lies within `reach` of `x`, to the east or west. */
-struct kerb_company kerb_recording_near(const struct kerb_recording *recording, uint32_t frame, double x,
-                                        double reach);
+/* A frame's pedestrians lie in bands from south to north. Its vehicles are fewer and seen from further, and
+ * share one. */
+#define KERB_VEHICLE_BAND INT32_MIN
+
+static inline int32_t kerb_band_at(double y)
+{
+    const double depth = 8; /* m */
+    return (int32_t)floor(kerb_clamp(y / depth, -1e9, 1e9));
+}
+
+/* Every pose in one band of a frame that lies within `reach` of `x`, to the east or west. */
+struct kerb_company kerb_recording_near(const struct kerb_recording *recording, uint32_t frame, int32_t band,
+                                        double x, double reach);
 
 /* The mean over the `ticks` before a pose, or over as many as there are. At a piece's first pose, over those
  * after it. */

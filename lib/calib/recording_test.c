@@ -20,7 +20,8 @@ Test(recording, finds_those_near_in_a_large_frame)
 {
     struct kerb_test_site site;
     kerb_test_site_open(&site, KERB_FIT_SOCIAL, KERB_PEDESTRIAN, 50, in_file);
-    struct kerb_company near = kerb_recording_near(&site.recording, 10, -19, 3);
+    struct kerb_company near =
+        kerb_recording_near(&site.recording, 10, kerb_band_at(in_file(11, 1).y), -19, 3);
     cr_assert_eq(near.end - near.begin, 3);
     cr_assert_eq(site.recording.poses.items[*near.begin].piece, 11);
     cr_assert_eq(site.replay.span_ticks, 1);

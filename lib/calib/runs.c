@@ -73,14 +73,15 @@ static uint32_t find_leader(struct kerb_replay *replay, const struct path *path,
     const struct kerb_recording *recording = replay->recording;
     const struct kerb_posture *own = &recording->poses.items[pose];
     struct kerb_trace_point *point = &replay->points[pose];
-    struct kerb_company near = kerb_recording_near(recording, own->frame, own->at.x, sight);
+    struct kerb_company near =
+        kerb_recording_near(recording, own->frame, KERB_VEHICLE_BAND, own->at.x, sight);
     uint32_t leader = KERB_NONE;
     double nearest = sight;
     for (const uint32_t *index = near.begin; index != near.end; index++) {
         const struct kerb_posture *other = &recording->poses.items[*index];
         const struct kerb_piece *piece = &recording->pieces.items[other->piece];
         double distance = kerb_distance(own->at, other->at);
-        if (*index == pose || piece->kind == KERB_PEDESTRIAN || distance > nearest + lane_reach)
+        if (*index == pose || distance > nearest + lane_reach)
             continue;
         double ahead = position_on(path, knot, point->position + most_detour * distance, other->at,
                                    replay->points[*index].facing) -

@@ -238,15 +238,6 @@ static uint32_t party_size(const struct kerb_zone *source, enum kerb_kind kind)
     return kind == KERB_PEDESTRIAN && source->group_size > 1 ? source->group_size : 1;
 }
 
-static bool check_count(const struct kerb_draft *draft, double count, const char *cause,
-                        struct kerb_error *error)
-{
-    double total = draft->demand->area_trips.count + count;
-    return total <= KERB_MOST_TRIPS ||
-           KERB_FAIL(error, "%s makes %.0f trips, and a run can have %d: ask for fewer", cause, total,
-                     KERB_MOST_TRIPS);
-}
-
 /* The number of parties is exact, and their times are independent, as in a Poisson stream of that count. */
 static bool add_source(struct kerb_draft *draft, uint32_t index, enum kerb_kind kind,
                        struct kerb_error *error)
@@ -260,7 +251,8 @@ static bool add_source(struct kerb_draft *draft, uint32_t index, enum kerb_kind 
     double count = source->rate * draft->parameters->area.sources * span;
     if (!(count > 0))
         return true;
-    if (!check_goals(draft, source, kind, error) || !check_count(draft, count, "a source's rate", error))
+    if (!check_goals(draft, source, kind, error) ||
+        !kerb_draft_admits(draft, count, "a source's rate", error))
         return false;
     struct kerb_random random = kerb_random_for(draft->settings->seed, index, DRAW_SOURCE + kind);
     uint32_t size = party_size(source, kind);
@@ -321,7 +313,7 @@ static bool add_random_trips(struct kerb_draft *draft, uint32_t count, bool on_f
 {
     const struct kerb_scene *surfaces = surfaces_of(draft);
     double *areas = NULL;
-    bool ok = check_count(draft, count, on_foot ? "--walkers" : "--trips", error) &&
+    bool ok = kerb_draft_admits(draft, count, on_foot ? "--walkers" : "--trips", error) &&
               (KERB_ALLOCATE(areas, surfaces->zones.count) || KERB_NO_MEMORY(error));
     for (uint32_t i = 0; ok && i < surfaces->zones.count; i++)
         areas[i] = kerb_zone_area(surfaces, &surfaces->zones.items[i]);

@@ -235,6 +235,10 @@ static bool make_trips(struct kerb_draft *draft, struct kerb_router **router, st
 {
     const struct kerb_demand_settings *settings = draft->settings;
     struct kerb_demand *demand = draft->demand;
+    if (settings->trips > 0 && settings->walkers > 0 &&
+        !kerb_draft_admits(draft, (double)settings->trips + settings->walkers, "--trips with --walkers",
+                           error))
+        return false;
     if (!kerb_draft_take_types(draft, error) || (settings->path && !kerb_draft_read_trips(draft, error)) ||
         (settings->stored && !kerb_draft_add_flows(draft, error)) || !choose_generated_types(draft, error))
         return false;

@@ -17,13 +17,20 @@ void kerb_draft_free(struct kerb_draft *draft)
     free(draft->surface_boxes);
 }
 
+bool kerb_draft_admits(const struct kerb_draft *draft, double count, const char *cause,
+                       struct kerb_error *error)
+{
+    double total = (double)draft->demand->trips.count + draft->demand->area_trips.count + count;
+    return total <= KERB_MOST_TRIPS ||
+           KERB_FAIL(error, "%s makes %.0f trips, and a run can have %d: ask for fewer", cause, total,
+                     KERB_MOST_TRIPS);
+}
+
 bool kerb_draft_reserve(struct kerb_draft *draft, double count, const char *cause, struct kerb_error *error)
 {
     double total = draft->demand->trips.count + count;
-    if (!(total <= KERB_MOST_TRIPS))
-        return KERB_FAIL(error, "%s makes %.0f trips, and a run can have %d: ask for fewer", cause, total,
-                         KERB_MOST_TRIPS);
-    return KERB_RESERVE(draft->demand->trips, (size_t)total) || KERB_NO_MEMORY(error);
+    return kerb_draft_admits(draft, count, cause, error) &&
+           (KERB_RESERVE(draft->demand->trips, (size_t)total) || KERB_NO_MEMORY(error));
 }
 
 bool kerb_draft_name(struct kerb_draft *draft, struct kerb_trip *trip, const char *id)

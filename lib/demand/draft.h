@@ -139,6 +139,10 @@ bool kerb_draft_serve_stops(struct kerb_draft *draft);
 /* Makes room for `count` more trips, which `cause` asks for. */
 bool kerb_draft_reserve(struct kerb_draft *draft, double count, const char *cause, struct kerb_error *error);
 
+/* Only whether so many more, on roads or in areas, are within the limit. */
+bool kerb_draft_admits(const struct kerb_draft *draft, double count, const char *cause,
+                       struct kerb_error *error);
+
 /* Gives a trip its id. False if memory ran out. */
 bool kerb_draft_name(struct kerb_draft *draft, struct kerb_trip *trip, const char *id);
 

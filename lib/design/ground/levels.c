@@ -87,6 +87,14 @@ static double pull_of(const struct solving *self, uint32_t index, double widenin
     return spring_of(self, index) * (widening + brace->excess + brace->aim / brace->force - brace->slack);
 }
 
+static double error_of(const struct kerb_levels *levels, const struct kerb_level_wish *wish)
+{
+    double error = -wish->target;
+    for (int j = 0; j < 3 && wish->nodes[j] != KERB_NONE; j++)
+        error += wish->factors[j] * levels->heights.items[wish->nodes[j]];
+    return error;
+}
+
 /* Finds the step, and returns the share of it that keeps slacks and forces from going below zero. */
 static double find_step(struct solving *self)
 {
@@ -95,9 +103,7 @@ static double find_step(struct solving *self)
     memset(self->step, 0, levels->heights.count * sizeof *self->step);
     for (uint32_t i = 0; i < levels->wishes.count; i++) {
         const struct kerb_level_wish *wish = &levels->wishes.items[i];
-        double error = -wish->target;
-        for (int j = 0; j < 3 && wish->nodes[j] != KERB_NONE; j++)
-            error += wish->factors[j] * levels->heights.items[wish->nodes[j]];
+        double error = error_of(levels, wish);
         for (int j = 0; j < 3 && wish->nodes[j] != KERB_NONE; j++)
             self->step[wish->nodes[j]] -= wish->weight * wish->factors[j] * error;
     }
@@ -179,8 +185,28 @@ static void meet_limits(struct solving *self)
     }
 }
 
+static bool any_limit_binds(const struct kerb_levels *levels)
+{
+    for (uint32_t i = 0; i < levels->limits.count; i++)
+        if (room_in(levels, i) < 0)
+            return true;
+    return false;
+}
+
+/* As on level ground with no bridge. The factors of a large mesh of roads are dear, and are then not needed.
+ */
+static bool is_solved(const struct kerb_levels *levels)
+{
+    for (uint32_t i = 0; i < levels->wishes.count; i++)
+        if (error_of(levels, &levels->wishes.items[i]) != 0)
+            return false;
+    return !any_limit_binds(levels);
+}
+
 bool kerb_levels_solve(struct kerb_levels *levels)
 {
+    if (is_solved(levels))
+        return true;
     uint32_t count = levels->heights.count;
     struct solving self = {.levels = levels, .entries = cs_di_spalloc((int)count, (int)count, 1, 1, 1)};
     bool ok = self.entries && KERB_ALLOCATE(self.step, count) && KERB_ALLOCATE(self.work, count) &&
@@ -188,10 +214,7 @@ bool kerb_levels_solve(struct kerb_levels *levels)
     /* The second step takes out what the ridge left. */
     for (int round = 0; ok && round < 2; round++)
         take_step(&self, find_step(&self));
-    bool binding = false;
-    for (uint32_t i = 0; i < levels->limits.count; i++)
-        binding |= room_in(levels, i) < 0;
-    if (ok && binding)
+    if (ok && any_limit_binds(levels))
         meet_limits(&self);
     (void)cs_di_spfree(self.entries);
     (void)cs_di_sfree(self.order);
