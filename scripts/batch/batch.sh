@@ -3,6 +3,7 @@
 # in FOLDER, whole or not at all. Every machine must see FOLDER, the inputs and Kerb at the same paths.
 #
 #   calibrate  part I is `calibrate --shard I/COUNT`; they are merged into FOLDER/result.ini and report.json
+#              and any --heat-map is drawn of the merged scan
 #   simrun     part I is `simrun --seed I`, into FOLDER/seed-I.traj; FOLDER/summaries.csv has a row for each
 
 batch_usage() {
@@ -30,13 +31,27 @@ batch_parse() {
     batch=("$PWD" "$(realpath -- "$program")" "$count" "$folder" "${@:4}")
 }
 
+# batch_share OPTION...: sets for_merge to those of calibrate that need all the shards, and for_parts to the rest.
+batch_share() {
+    for_parts=() for_merge=()
+    while (($# > 0)); do
+        case $1 in
+        --heat-map=*) for_merge+=("$1") ;;
+        --heat-map) for_merge+=("$1" "${2:-}") && (($# > 1)) && shift ;;
+        *) for_parts+=("$1") ;;
+        esac
+        shift
+    done
+}
+
 # batch_part NUMBER DIRECTORY PROGRAM COUNT FOLDER INPUT OPTION...
 # A shard that is run again resumes from its checkpoint.
 batch_part() {
-    local number=$1 program=$3 count=$4 folder=$5
+    local number=$1 program=$3 count=$4 folder=$5 for_parts for_merge
     cd -- "$2" || exit
     if [[ $program == */calibrate ]]; then
-        "$program" "${@:7}" --shard "$number/$count" --checkpoint "$folder/shard-$number.checkpoint" \
+        batch_share "${@:7}"
+        "$program" "${for_parts[@]}" --shard "$number/$count" --checkpoint "$folder/shard-$number.checkpoint" \
             -o "$folder/shard-$number.json" -- "$6"
     else
         "$program" "${@:7}" --seed "$number" --summary "$folder/seed-$number.json" -o "$folder/seed-$number.traj" -- "$6"
@@ -45,12 +60,13 @@ batch_part() {
 
 # batch_gather DIRECTORY PROGRAM COUNT FOLDER ...
 batch_gather() {
-    local program=$2 count=$3 folder=$4 number shards=()
+    local program=$2 count=$3 folder=$4 number shards=() for_parts for_merge
     if [[ $program == */calibrate ]]; then
         for ((number = 1; number <= count; number++)); do
             shards+=("$folder/shard-$number.json")
         done
-        "$program" --merge --report "$folder/report.json" -o "$folder/result.ini" "${shards[@]}"
+        batch_share "${@:6}"
+        "$program" --merge "${for_merge[@]}" --report "$folder/report.json" -o "$folder/result.ini" "${shards[@]}"
         return
     fi
     local columns=unroutable,departed,arrived,running,waiting,mean_trip_seconds

@@ -175,6 +175,15 @@ test_gnu_parallel_spreads_shards_and_seeds() {
     simrun --demand people.csv --seed 2 square.road | cmp - runs/seed-2.traj
     expect_equal "$(cut -d, -f1,4 runs/summaries.csv | xargs)" 'seed,arrived 1,15 2,15'
     expect_error 1 'some parts failed' "$ROOT/scripts/batch/batch-parallel" calibrate 1 bad square.road
+    "$ROOT/scripts/batch/batch-parallel" calibrate 2 scan walk.traj "${QUICK[@]}" --heat-map scan.svg --grid 2
+    expect_in scan.svg '</svg>'
+}
+
+test_a_job_that_slurm_refuses_has_no_logs_to_point_to() {
+    touch town.road
+    printf '#!/bin/sh\necho "sbatch: invalid partition" >&2\nexit 1\n' >sbatch && chmod +x sbatch
+    PATH=$PWD:$PATH expect_error 1 'no part was started' "$ROOT/scripts/batch/batch-slurm" simrun 2 runs town.road
+    expect_not_in stderr .log
 }
 
 test_the_fitted_presets_bring_everyone_home() {

@@ -160,9 +160,9 @@ test_a_signal_removes_the_unfinished_output() {
     local signal status
     mkfifo slow
     exec 3<>slow
-    for signal in TERM INT HUP; do
+    for signal in TERM INT HUP KILL; do
         env --default-signal traj2csv slow -o result &
-        until compgen -G '.kerb-*.part' >/dev/null; do sleep 0.01; done
+        until has_begun_output $!; do sleep 0.01; done
         kill -s "$signal" $!
         status=0
         wait $! || status=$?

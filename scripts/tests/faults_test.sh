@@ -117,7 +117,7 @@ test_a_closed_pipe_takes_the_side_outputs_with_it() {
 # is_held_up PID: asleep, with a file open. calibrate opens each only when it has written the one before.
 is_held_up() {
     [[ $(<"/proc/$1/stat") == *"(${command[0]}) S "* ]] &&
-        { [[ $job == *calibrate* ]] || compgen -G '.kerb-*.part' >/dev/null; }
+        { [[ $job == *calibrate* ]] || has_begun_output "$1"; }
 }
 
 # The tool is held up until the signal: by a pipe that is full, or else by one that is empty.

@@ -33,6 +33,11 @@ expect_no_file() {
     [[ -z $(find . -name '.kerb-*.part') ]] || fail "a temporary file was left behind"
 }
 
+# has_begun_output PID: it has a file open in this directory that is not yet in its place.
+has_begun_output() {
+    compgen -G '.kerb-*.part' >/dev/null || [[ $(find "/proc/$1/fd" -lname '*/#* (deleted)' 2>/dev/null) ]]
+}
+
 # expect_status STATUS COMMAND...: what it prints is left in the files stdout and stderr.
 expect_status() {
     local expected=$1 status=0

@@ -132,7 +132,7 @@ test_faults_are_named() {
 from,to,trips\n1,21,4\n|line 2, column to: zones.geojson has no zone "21"
 ,1,2,21\n1,0,1,4\n|line 2, column 4: zones.geojson has no zone "21"
 ,1,2\n1,0\n|line 2, column 3: the row ends before this column
-1,2,4\n2,1,3\n|there is no header
+1,2,4\n2,1,3\n|first row is no header
 from,to,cars\n1,2,4\n|there is no column trips
 from,to,trips\n1,2,-4\n|-4 is no number of trips
 from,to,trips\n1,2,0\n|it has no trips

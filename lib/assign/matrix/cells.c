@@ -101,10 +101,11 @@ static bool lay_out_square(struct reading *self)
 {
     self->origin = self->has[FROM] ? FROM : COLUMN_COUNT;
     if (!self->has[FROM] && self->headings[0] != KERB_NONE)
-        return KERB_FAIL(self->error,
-                         "%s: there is no header: start with from,to,trips, or for a square table with an "
-                         "empty cell and then the zones",
-                         kerb_table_name(self->table));
+        return KERB_FAIL(
+            self->error,
+            "%s: its first row is no header: the columns from,to,trips are needed, or for a square table an "
+            "empty cell and then the zones",
+            kerb_table_name(self->table));
     if (self->has[TO] && !self->has[FROM])
         kerb_warn(self->warnings,
                   "the rows of a square matrix are taken for origins, whatever its corner says", "%s",

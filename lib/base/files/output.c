@@ -1,3 +1,4 @@
+#define _GNU_SOURCE /* NOLINT: for O_TMPFILE */
 #include "base/files/output.h"
 
 #include "base/files/input.h"
@@ -63,23 +64,45 @@ static bool follow_links(char *path)
     return false;
 }
 
-/* A new file in the target's directory, or -1. Its name is short, so that any target's has room beside it. */
-static int create_temporary(struct kerb_output *output, char *path)
+/* Makes a hidden name beside the target, for the unnamed file if there is one, and otherwise for a new file.
+ * The name is short, so that any target's has room beside it. Gives 0 or that file's descriptor, or -1. */
+static int make_temporary(struct kerb_output *output)
 {
-    size_t kept = directory_length(path);
-    for (int attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
+    char path[PATH_MAX];
+    for (int attempt = 0; attempt < MOST_ATTEMPTS && splice_path(path, 0, output->target); attempt++) {
         char name[NAME_MAX];
         (void)snprintf(name, sizeof name, ".kerb-%ld-%d.part", (long)getpid(), attempt);
-        char *temporary = splice_path(path, kept, name) ? strdup(path) : NULL;
-        int descriptor = temporary ? open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, NEW_FILE_MODE) : -1;
-        if (descriptor >= 0) {
+        char *temporary = splice_path(path, directory_length(path), name) ? strdup(path) : NULL;
+        int result = !temporary         ? -1
+                     : *output->unnamed ? linkat(AT_FDCWD, output->unnamed, AT_FDCWD, path, AT_SYMLINK_FOLLOW)
+                                        : open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, NEW_FILE_MODE);
+        if (result >= 0) {
             output->temporary = temporary;
-            return descriptor;
+            return result;
         }
         free(temporary);
         if (errno != EEXIST)
             break;
     }
+    return -1;
+}
+
+/* A file with no name goes with its process, however that ends. -1 where the system cannot make one, or could
+ * not name it later. */
+static int create_unnamed(struct kerb_output *output, char *path)
+{
+#ifdef O_TMPFILE
+    int descriptor = splice_path(path, directory_length(path), ".")
+                         ? open(path, O_TMPFILE | O_WRONLY | O_CLOEXEC, NEW_FILE_MODE)
+                         : -1;
+    if (descriptor < 0)
+        return -1;
+    (void)snprintf(output->unnamed, sizeof output->unnamed, "/proc/self/fd/%d", descriptor);
+    if (access(output->unnamed, W_OK) == 0)
+        return descriptor;
+    *output->unnamed = '\0';
+    (void)close(descriptor);
+#endif
     return -1;
 }
 
@@ -98,7 +121,10 @@ static int open_descriptor(struct kerb_output *output)
     if (exists && access(path, W_OK) != 0)
         return -1;
     output->target = strdup(path);
-    int descriptor = output->target ? create_temporary(output, path) : -1;
+    if (!output->target)
+        return -1;
+    int descriptor = create_unnamed(output, path);
+    descriptor = descriptor < 0 ? make_temporary(output) : descriptor;
     if (descriptor >= 0 && exists)
         (void)fchmod(descriptor, status.st_mode & PERMISSION_BITS);
     return descriptor;
@@ -181,6 +207,8 @@ bool kerb_output_commit(struct kerb_output *output, struct kerb_error *error)
 {
     if (!kerb_output_seal(output, error))
         return false;
+    if (*output->unnamed && make_temporary(output) < 0)
+        return fail(output, error);
     FILE *file = output->file;
     output->file = NULL;
     if (fclose(file) != 0 || (output->temporary && rename(output->temporary, output->target) != 0))

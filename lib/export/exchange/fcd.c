@@ -1,5 +1,6 @@
 /* SUMO's floating car data. There a vehicle is the middle of its front bumper, and its angle is a compass's.
- * Lanes have the names that netconvert gives those of our OpenDRIVE, unless they came from SUMO. */
+ * Lanes have the names that netconvert gives those of our OpenDRIVE, unless they came from SUMO. Those within
+ * junctions are numbered as only netconvert knows, and have none. */
 #include "export/exchange/job.h"
 
 #include "track/stride.h"
@@ -36,13 +37,6 @@ static void print_lane(FILE *file, const struct kerb_world *world, const struct 
         uint32_t link = network->lanes.items[sample->lane].link;
         (void)fprintf(file, " lane=\"-%u_%u\"", link + 1,
                       sample->lane - network->links.items[link].first_lane);
-    } else {
-        uint32_t connection = sample->lane - network->lanes.count;
-        uint32_t junction =
-            network->links.items[network->lanes.items[network->connections.items[connection].from_lane].link]
-                .to;
-        (void)fprintf(file, " lane=\":%u_%u_0\"", junction + 1,
-                      connection - network->junctions.items[junction].first_connection);
     }
     double slope = atan2((double)before[1].z - before[0].z, (double)before[1].position - before[0].position);
     kerb_print_attribute(file, "slope", slope / KERB_DEGREES(1), ANGLE_DECIMALS);

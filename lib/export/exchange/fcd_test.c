@@ -8,6 +8,5 @@ Test(fcd, has_the_front_bumper_a_compass_and_sumos_signals)
                          "id=\"a\" x=\"49.75\" y=\"1.62\" z=\"2\" angle=\"90\" type=\"car\" speed=\"10\"",
                          " pos=\"49.75\" lane=\"-1_0\"",
                          "id=\"&#60;/script&#62;&#60;b&#62;&#38;&#34;=1+1\" x=\"86\"", "signals=\"10\"",
-                         "lane=\":2_0_0\"", "id=\"7\" x=\"-3\" y=\"-0.25\" z=\"2\" angle=\"180\"",
-                         "</fcd-export>");
+                         "id=\"7\" x=\"-3\" y=\"-0.25\" z=\"2\" angle=\"180\"", "</fcd-export>");
 }

@@ -1,6 +1,7 @@
 /* OpenDRIVE 1.6. Each link is a one-way road and each connection a connecting road, and traffic always runs
- * the way of s. The reference line is the middle of lane -1 (or 1), which laneOffset puts there. An id is one
- * more than the row of its link, junction or signal; connecting roads follow the links. */
+ * the way of s. The reference line is the middle of lane -1 (or 1), which laneOffset puts there. Links,
+ * connections and junctions are numbered from 1 in one series, since some readers tell them apart by id
+ * alone. */
 #include "export/exchange/job.h"
 #include "export/exchange/true_line.h"
 
@@ -57,6 +58,11 @@ static uint32_t connection_id(const struct drive *drive, uint32_t connection)
     return drive->network->links.count + connection + 1;
 }
 
+static uint32_t junction_id(const struct drive *drive, uint32_t junction)
+{
+    return connection_id(drive, drive->network->connections.count) + junction;
+}
+
 /* Other programs would take a connection from the wrong lane for a good one. */
 static bool is_exported(const struct drive *drive, uint32_t connection)
 {
@@ -107,7 +113,8 @@ static bool open_road(struct drive *drive, uint32_t id, const char *name, uint32
                                                       drive->network, &drive->network->links.items[id - 1])))
         return KERB_NO_MEMORY(drive->job->error);
     (void)fprintf(drive->file, "  <road id=\"%u\" junction=\"%lld\" rule=\"%s\"", id,
-                  junction == KERB_NONE ? -1 : junction + 1LL, drive->side > 0 ? "LHT" : "RHT");
+                  junction == KERB_NONE ? -1 : (long long)junction_id(drive, junction),
+                  drive->side > 0 ? "LHT" : "RHT");
     kerb_print_text_attribute(drive->file, "name", name);
     kerb_print_attribute(drive->file, "length", kerb_reference_line_length(&drive->line), DECIMALS);
     (void)fputs(">\n    <link>\n", drive->file);
@@ -246,6 +253,20 @@ static void print_lane(struct drive *drive, const struct kerb_link *link, uint32
     close_lane(drive, drive->network->lanes.items[index].access);
 }
 
+/* Where a sign stands, in m to the left of the reference line, at a share of the road's length. */
+static double beside_kerb(const struct drive *drive, const struct kerb_link *link, double share)
+{
+    const struct kerb_network *network = drive->network;
+    uint32_t inner = lane_at_rank(drive, link, 0);
+    const struct kerb_shape *shape = &network->lanes.items[inner].shape;
+    uint32_t station = kerb_shape_segment(network, shape, share * shape->length);
+    double out = SIGN_CLEARANCE + kerb_lane_half_width(network, inner, station);
+    for (uint32_t rank = 1; kerb_is_outermost(drive) && rank < link->lane_count; rank++)
+        out += 2 * kerb_lane_half_width(network, lane_at_rank(drive, link, rank), station);
+    return (drive->exact.pieces.count ? drive->exact.abreast.items[station].offset : 0) +
+           (drive->keeps_left ? out : -out);
+}
+
 /* Types are those of Germany's catalogue of signs, which OpenDRIVE's readers know. A sign's id is its
  * connection's. */
 static void print_sign(const struct drive *drive, uint32_t index)
@@ -255,8 +276,6 @@ static void print_sign(const struct drive *drive, uint32_t index)
     const char *type = "205";
     if (connection->signal != KERB_NONE || connection->flags & KERB_CONNECTION_STOPS)
         type = connection->signal != KERB_NONE ? "1000001" : "206";
-    double kerb =
-        link->lane_width * (kerb_is_outermost(drive) ? link->lane_count - 0.5 : 0.5) + SIGN_CLEARANCE;
     int lane = lane_id(drive, connection->from_lane);
     (void)fprintf(drive->file,
                   "      <signal id=\"%u\" type=\"%s\" subtype=\"-1\" country=\"%s\" dynamic=\"%s\" "
@@ -266,7 +285,7 @@ static void print_sign(const struct drive *drive, uint32_t index)
     const struct kerb_lane *from = &drive->network->lanes.items[connection->from_lane];
     double share = kerb_stop_line(from) / from->shape.length;
     kerb_print_attribute(drive->file, "s", kerb_reference_line_length(&drive->line) * share, DECIMALS);
-    kerb_print_attribute(drive->file, "t", drive->keeps_left ? kerb : -kerb, DECIMALS);
+    kerb_print_attribute(drive->file, "t", beside_kerb(drive, link, share), DECIMALS);
     (void)fprintf(drive->file, "><validity fromLane=\"%d\" toLane=\"%d\"/></signal>\n", lane, lane);
 }
 
@@ -313,11 +332,11 @@ static bool print_link(struct drive *drive, uint32_t index)
         return false;
     if (network->junctions.items[link->from].connection_count)
         (void)fprintf(drive->file, "      <predecessor elementType=\"junction\" elementId=\"%u\"/>\n",
-                      link->from + 1);
+                      junction_id(drive, link->from));
     /* Readers invent turns for a road that meets a junction with none. */
     if (network->lanes.items[inner].connection_count)
         (void)fprintf(drive->file, "      <successor elementType=\"junction\" elementId=\"%u\"/>\n",
-                      link->to + 1);
+                      junction_id(drive, link->to));
     print_course(drive, link);
     open_section(drive, inner, NULL);
     /* Lanes are listed from left to right. */
@@ -386,7 +405,7 @@ static void print_junction(const struct drive *drive, uint32_t index)
 {
     const struct kerb_network *network = drive->network;
     const struct kerb_junction *junction = &network->junctions.items[index];
-    (void)fprintf(drive->file, "  <junction id=\"%u\" name=\"\">\n", index + 1);
+    (void)fprintf(drive->file, "  <junction id=\"%u\" name=\"\">\n", junction_id(drive, index));
     for (uint32_t i = 0; i < junction->connection_count; i++) {
         uint32_t connection = junction->first_connection + i;
         uint32_t lane = network->connections.items[connection].from_lane;

@@ -62,7 +62,7 @@ static SAFile open_part(const char *name, const char *mode)
         if (strcmp(name + length, extensions[part]) != 0 || !KERB_ALLOCATE(handle, 1))
             continue;
         *handle = (struct handle){owner, part, NULL};
-        handle->file = fopen(handle->owner->job->outputs[part]->temporary, mode);
+        handle->file = fopen(kerb_output_draft_path(handle->owner->job->outputs[part]), mode);
         if (note(handle, !handle->file) == 0)
             return (SAFile)handle;
         free(handle);
@@ -138,7 +138,7 @@ static bool create(struct shapefile *self, const struct kerb_layer_kind *layer)
                                 [KERB_GEOMETRY_LINE] = SHPT_ARCZ,
                                 [KERB_GEOMETRY_POLYGON] = SHPT_POLYGONZ};
     for (enum part part = SHP; part <= DBF; part++)
-        if (!self->job->outputs[part]->temporary)
+        if (!kerb_output_draft_path(self->job->outputs[part]))
             return KERB_FAIL(self->job->error, "%s: a shapefile must be regular files: give -o NAME.shp",
                              self->job->outputs[part]->name);
     SAHooks hooks;

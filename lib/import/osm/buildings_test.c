@@ -49,3 +49,17 @@ Test(buildings, what_is_not_whole_or_no_building_is_left_out)
                          "r2 w4@outer w98@inner: type=multipolygon, building=yes\n");
     cr_expect_eq(backdrop.buildings.count + backdrop.rings.count + backdrop.corners.count, 0);
 }
+
+Test(buildings, overpass_puts_the_sides_of_a_multipolygon_in_its_members)
+{
+    kerb_import_xml(
+        "<osm version='0.6'><way id='1'><nd ref='1' lat='0' lon='0'/><nd ref='2' lat='0' lon='0.003'/>"
+        "<tag k='highway' v='residential'/></way><relation id='9'>"
+        "<member type='way' ref='2' role='outer'><nd lat='0.0002' lon='0.001'/><nd lat='0.0002' lon='0.002'/>"
+        "<nd lat='0.0006' lon='0.002'/></member>"
+        "<member type='way' ref='3' role='outer'><nd lat='0.0002' lon='0.001'/><nd lat='0.0006' lon='0.001'/>"
+        "<nd lat='0.0006' lon='0.002'/></member>"
+        "<tag k='type' v='multipolygon'/><tag k='building' v='yes'/></relation></osm>");
+    cr_assert_eq(backdrop.buildings.count, 1);
+    cr_expect_eq(backdrop.corners.count, 4);
+}

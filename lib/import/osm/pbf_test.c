@@ -47,7 +47,8 @@ static void set_up(void)
     strings = (Kerb__Pbf__Strings){strings.base, KERB_COUNT_OF(texts), texts};
     block =
         (Kerb__Pbf__Block){block.base, &strings, 1, groups, true, 1000, true, 50000000000, true, 10000000000};
-    header = (Kerb__Pbf__Header){header.base, NULL, KERB_COUNT_OF(features), features};
+    header = (Kerb__Pbf__Header){header.base, .n_required_features = KERB_COUNT_OF(features),
+                                 .required_features = features};
 }
 
 TestSuite(pbf, .init = set_up);

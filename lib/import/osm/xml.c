@@ -35,7 +35,10 @@ struct reader {
     struct kerb_error *error;
     struct object object; /* the one that is open */
     struct object previous;
-    struct kerb_osm_words way_nodes;
+    struct kerb_osm_words way_nodes; /* of the way that is open, or of the side */
+    bool in_side;                    /* a member is open that may be a side of a multipolygon */
+    int64_t side;                    /* its id */
+    int64_t drawn_sides;             /* those so far that came with their own positions */
     char remark[256];
     struct kerb_tags tags;
 };
@@ -197,6 +200,10 @@ static bool read_member(struct reader *reader, const struct kerb_xml_element *ta
     int64_t id;
     if (!read_id(reader, tag, "member", "ref", &id))
         return false;
+    reader->in_side = span_is(name, "way") && (span_is(role, "outer") || span_is(role, "inner"));
+    reader->side = id;
+    if (reader->in_side)
+        return true;
     for (enum kerb_osm_type type = KERB_OSM_NODE; type <= KERB_OSM_RELATION; type++) {
         if (span_is(name, type_names[type]))
             return !role.start ||
@@ -206,11 +213,24 @@ static bool read_member(struct reader *reader, const struct kerb_xml_element *ta
                      KERB_XML_QUOTED(name));
 }
 
+/* Overpass's `out geom` puts a side's positions within the member. It then is a way of its own, with an id
+ * below any in use. */
+static bool close_side(struct reader *reader)
+{
+    static const struct kerb_tags none;
+    size_t count = reader->way_nodes.count;
+    int64_t id = count > 0 ? INT64_MIN + ++reader->drawn_sides : reader->side;
+    reader->in_side = false;
+    reader->way_nodes.count = 0;
+    return kerb_osm_add_outline(reader->extract, id, &none, reader->way_nodes.items, count, reader->error) &&
+           kerb_osm_add_member(reader->extract, KERB_OSM_WAY, id, "outer", strlen("outer"), reader->error);
+}
+
 static bool open_part(struct reader *reader, const char *name, const struct kerb_xml_element *tag)
 {
     enum element parent =
         tag->depth == PART_DEPTH && !reader->object.deleted ? reader->object.element : OTHER;
-    if (parent == WAY && kerb_xml_is(name, "nd"))
+    if ((parent == WAY || reader->in_side) && kerb_xml_is(name, "nd"))
         return read_way_node(reader, tag);
     if (parent == RELATION && kerb_xml_is(name, "member"))
         return read_member(reader, tag);
@@ -262,7 +282,10 @@ static bool on_open(void *context, const struct kerb_xml_element *tag)
 
 static bool on_close(void *context, const struct kerb_xml_element *tag)
 {
-    return tag->depth != OBJECT_DEPTH || close_child(context);
+    struct reader *reader = context;
+    if (tag->depth == PART_DEPTH && reader->in_side)
+        return close_side(reader);
+    return tag->depth != OBJECT_DEPTH || close_child(reader);
 }
 
 static void on_progress(void *context)

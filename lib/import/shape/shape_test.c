@@ -68,7 +68,7 @@ Test(shape, a_file_that_is_cut_short_or_missing_is_named)
                 {"shp", 220, "record 2: the file is cut short"},
                 {"shx", 104, "cut short"},
                 {"dbf", 10, ".dbf file is cut short"},
-                {"dbf", 120, "record 2: its .dbf file is cut short"}};
+                {"dbf", 160, "record 2: its .dbf file is cut short"}};
     for (uint32_t i = 0; i < KERB_COUNT_OF(cuts); i++) {
         kerb_write_shapefile(SHPT_ARC, TWO_ROADS);
         cr_assert_eq(truncate(kerb_shapefile_path(cuts[i].extension), cuts[i].size), 0);

@@ -6,7 +6,7 @@
 
 enum {
     MOST_POINTS = 64,
-    TEXT_WIDTH = 40
+    TEXT_WIDTH = 80
 };
 
 struct kerb_shape_settings shape_settings = {.side = KERB_SIDE_UNKNOWN, .metres = true, .snap = 1};
