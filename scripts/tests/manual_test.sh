@@ -20,6 +20,17 @@ test_the_examples_of_the_readme_and_the_formats_run() {
     expect_in README.md/trips.csv delay_s
 }
 
+test_the_tutorial_runs_and_finds_what_it_says() {
+    run_pages "$ROOT/man/tutorial.md" 2>said
+    cd tutorial.md || exit
+    expect_equal "$(awk -F, '$1 == "all" && $2 == "mean_stops" { print $8 < 0 }' output)" 1
+    expect_equal "$(awk -F, '$1 == "all" && $2 == "mean_time_s" { print $7 * $8 < 0 }' output)" 1
+    expect_in study/report.html '10 paired runs'
+    expect_equal "$(awk -F, 'NR > 1 && $10 >= 5' study/results/geh.csv)" ''
+    expect_not_in ../said unroutable
+    MAKEFLAGS='' make -C study --question report.html tables
+}
+
 test_the_examples_of_every_page_run() {
     local pages
     mapfile -t pages < <(grep -lE '^\.(Bd -literal|Dl )' "$ROOT"/man/*.7 | grep -v /kerb-shared-street.7)
