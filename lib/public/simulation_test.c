@@ -100,7 +100,7 @@ static int phase_for(int lane)
 static void send_east(int count, double interval)
 {
     for (int i = 0; i < count; i++) {
-        char id[16];
+        char id[32];
         (void)snprintf(id, sizeof id, "east %d", i);
         SUCCEEDS(kerb_add_trip_over(kerb, id, NULL, kerb_time(kerb) + i * interval,
                                     (const int[]){link_at(-200, 0), link_at(200, 0)}, 2));

@@ -175,7 +175,8 @@ test_gnu_parallel_spreads_shards_and_seeds() {
     simrun --demand people.csv --seed 2 square.road | cmp - runs/seed-2.traj
     expect_equal "$(cut -d, -f1,4 runs/summaries.csv | xargs)" 'seed,arrived 1,15 2,15'
     expect_error 1 'some parts failed' "$ROOT/scripts/batch/batch-parallel" calibrate 1 bad square.road
-    "$ROOT/scripts/batch/batch-parallel" calibrate 2 scan walk.traj "${QUICK[@]}" --heat-map scan.svg --grid 2
+    "$ROOT/scripts/batch/batch-parallel" calibrate 2 scan walk.traj --fit pedestrian.relaxation,pedestrian.radius \
+        --heat-map scan.svg --grid 2
     expect_in scan.svg '</svg>'
 }
 

@@ -143,7 +143,8 @@ static json_t *describe_intervals(const struct findings *work, uint32_t site)
         const struct kerb_count *count = &work->fit->counts->counts.items[i];
         double modelled = work->best->modelled[i];
         uint32_t problem = problem_of(work, i);
-        work->problems[site] |= problem == KERB_NONE ? 0 : (uint8_t)(1U << problem);
+        if (problem != KERB_NONE)
+            work->problems[site] |= (uint8_t)(1U << problem);
         ok = json_array_append_new(
                  list, json_pack("{sf sf sf sI so ss*}", "begin", count->begin, "end", count->end, "counted",
                                  count->vehicles, "modelled", (json_int_t)modelled, "geh",

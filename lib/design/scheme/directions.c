@@ -43,7 +43,7 @@ static bool add_given_edge_against(struct editor *editor, uint32_t arc, uint8_t 
 /* Opens the way back along an arc. */
 static bool open_against(struct editor *editor, uint32_t arc, bool replaces, struct kerb_indices *opened)
 {
-    uint8_t lanes = replaces ? (uint8_t)kerb_max(direction_of(editor, arc)->lanes, 1) : 1;
+    uint8_t lanes = (uint8_t)(replaces ? kerb_max(direction_of(editor, arc)->lanes, 1) : 1);
     uint32_t against = arc_against(editor, arc);
     if (!editor->has_given_lanes) {
         *direction_of(editor, against) = plain_copy(editor, arc, lanes);

@@ -26,7 +26,8 @@ static void write_away(const struct kerb_world *world)
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     struct kerb_world world = {0};
-    struct kerb_sumo_net net = {.world = &world, .omissions = &(struct kerb_sumo_omissions){0}};
+    struct kerb_sumo_omissions omissions = {0};
+    struct kerb_sumo_net net = {.world = &world, .omissions = &omissions};
     struct kerb_error error = {""};
     struct kerb_input *input = NULL;
     if (kerb_fuzz_judge(kerb_input_open_memory(&input, "input", data, size, &error) &&

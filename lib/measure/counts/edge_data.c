@@ -86,9 +86,9 @@ static bool close_element(void *context, const struct kerb_xml_element *element)
     data->depth = 0;
     const struct kerb_sumo_ids *names = &data->reading->counts->names;
     bool is_turn = data->site.edges[1] != KERB_NONE;
-    char name[2 * KERB_LONGEST_SOURCE_ID + sizeof " to "];
-    (void)snprintf(name, sizeof name, "%s%s%s", kerb_sumo_id(names, data->site.edges[0]), is_turn ? " to " : "",
-                   is_turn ? kerb_sumo_id(names, data->site.edges[1]) : "");
+    char name[2 * (size_t)KERB_LONGEST_SOURCE_ID + sizeof " to "];
+    (void)snprintf(name, sizeof name, "%s%s%s", kerb_sumo_id(names, data->site.edges[0]),
+                   is_turn ? " to " : "", is_turn ? kerb_sumo_id(names, data->site.edges[1]) : "");
     /* SUMO's edges within junctions repeat the counts of those about them. */
     if (*name == ':')
         return true;

@@ -10,6 +10,7 @@
 struct space_reservation {
     double until;
     double since; /* when the trip began to wait */
+    double moved; /* when a vehicle last left the lane, as far as is known */
     uint32_t trip;
     float kept; /* m of queue that are enough for a trip which cannot take them yet; else 0 */
 };
@@ -21,18 +22,21 @@ static inline void space_reservation_claim(struct space_reservation *space_reser
     const double lasts = 3;
     if (space_reservation->until <= now || space_reservation->trip == trip ||
         space_reservation->since > waiting_since)
-        *space_reservation = (struct space_reservation){now + lasts, waiting_since, trip, 0};
+        *space_reservation = (struct space_reservation){
+            now + lasts, waiting_since, fmax(space_reservation->moved, waiting_since), trip, 0};
 }
 
 /* Space reservations could wait for one another in a circle, so each lapses now and then. All of one trip's
- * lapse together, or whoever needs two of its lanes would never find both free. */
+ * lapse together, or whoever needs two of its lanes would never find both free. Room that is kept through a
+ * red is in one lane, and in no circle for as long as that lane moves. */
 static inline bool space_reservation_excludes(const struct space_reservation *space_reservation,
                                               uint32_t trip, double now)
 {
     const double cycle = 60;
     const double lapse = 15;
+    double from = space_reservation->kept > 0 ? space_reservation->moved : space_reservation->since;
     return space_reservation->until > now && space_reservation->trip != trip &&
-           fmod(now - space_reservation->since, cycle) < cycle - lapse;
+           fmod(now - from, cycle) < cycle - lapse;
 }
 
 static inline void space_reservation_release(struct space_reservation *space_reservation, uint32_t trip)

@@ -141,7 +141,7 @@ static void note_costs(const struct kerb_lane_engine *traffic, const struct vehi
         vehicle->route.lane_bound ? kerb_itinerary_entering(traffic->core, &vehicle->route, leg) : UINT8_MAX;
     for (uint32_t i = 0; i < KERB_MAX_LANES; i++)
         noted[i] =
-            entering >> i & 1 ? (uint16_t)lesser(costs[i] * KNOWN_UNIT, KNOWN_BARRED - 1) : KNOWN_BARRED;
+            (uint16_t)(entering >> i & 1 ? lesser(costs[i] * KNOWN_UNIT, KNOWN_BARRED - 1) : KNOWN_BARRED);
 }
 
 /* The cost of entering each lane of a leg's link, less that of the best, and of as many legs after it as

@@ -98,6 +98,8 @@ void kerb_queue_leave(struct partition *partition, uint32_t index)
     *link_from_behind(traffic, occupancy) = occupancy->ahead;
     lane_at(traffic, occupancy->lane)->leavers -= occupancy->leaves;
     lane_at(traffic, occupancy->lane)->queued--;
+    if (lane_at(traffic, occupancy->lane)->flags & LANE_SPACE_RESERVED)
+        traffic->space_reservations[occupancy->lane].moved = traffic->core->now;
     occupancy->lane = KERB_NONE;
     occupancy->next = partition->occupancies.first;
     partition->occupancies = (struct spares){index, partition->occupancies.count + 1};
