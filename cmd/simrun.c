@@ -59,21 +59,23 @@ static double next_save(const struct settings *settings, const struct kerb_run *
     const double rounding = 1e-6; /* s, as kerb_run_until allows */
     double now = run->sim->core.now + rounding;
     double time = settings->save_at > now ? settings->save_at : INFINITY;
-    return settings->save_every > 0 ? kerb_min(time, (floor(now / settings->save_every) + 1) * settings->save_every)
-                                    : time;
+    return settings->save_every > 0
+               ? kerb_min(time, (floor(now / settings->save_every) + 1) * settings->save_every)
+               : time;
 }
 
 static bool run_and_save(struct tool *tool, const struct settings *settings, struct kerb_run *run)
 {
-    bool ok = settings->resume || !(settings->save_at <= run->sim->core.now) || save(tool, settings->state, run);
+    bool ok =
+        settings->resume || !(settings->save_at <= run->sim->core.now) || save(tool, settings->state, run);
     while (ok && !kerb_sim_is_over(run->sim)) {
         double time = next_save(settings, run);
         ok = kerb_run_until(run, time, &tool->error) &&
              (next_save(settings, run) == time || save(tool, settings->state, run));
     }
     if (ok && settings->save_at > run->sim->core.now + run->used.step / 2) {
-        kerb_warn(&tool->warnings, "the run was over before --save-at, so the state is that of its end", "at %g s",
-                  run->sim->core.now);
+        kerb_warn(&tool->warnings, "the run was over before --save-at, so the state is that of its end",
+                  "at %g s", run->sim->core.now);
         ok = save(tool, settings->state, run);
     }
     return ok;
@@ -114,12 +116,18 @@ static bool work(struct tool *tool, struct settings *settings, const struct kerb
     if (settings->list_parameters)
         return kerb_parameters_write(output->file, parameters, &tool->error) ||
                KERB_FAIL_WITHIN(&tool->error, "%s", output->name);
-    struct kerb_run run = {"simrun",       settings->run, parameters, output, .progress = show_progress,
-                           .context = tool, .keeps_tracks = output && (settings->state || settings->resume)};
+    struct kerb_run run = {"simrun",
+                           settings->run,
+                           parameters,
+                           output,
+                           .progress = show_progress,
+                           .context = tool,
+                           .keeps_tracks = output && (settings->state || settings->resume)};
     return open_if_named(tool, settings->summary, &run.summary) &&
            open_if_named(tool, settings->unroutable, &run.unroutable) &&
            open_if_named(tool, settings->calls, &run.calls) &&
-           (!settings->state || (tool_open(tool, settings->state, TOOL_BINARY) && tool_close_last(tool, false))) &&
+           (!settings->state ||
+            (tool_open(tool, settings->state, TOOL_BINARY) && tool_close_last(tool, false))) &&
            simulate(tool, settings, &run);
 }
 
@@ -163,8 +171,8 @@ int main(int argc, char **argv)
          .incidental = true},
         {"save-at", "TIME", "save it at this time", .number = &settings.save_at, .high = KERB_LATEST_END,
          .clock = true, .incidental = true},
-        {"save-every", "TIME", "save it at each multiple of this time", .number = &settings.save_every, .low = 1,
-         .high = KERB_LATEST_END, .clock = true, .incidental = true},
+        {"save-every", "TIME", "save it at each multiple of this time", .number = &settings.save_every,
+         .low = 1, .high = KERB_LATEST_END, .clock = true, .incidental = true},
         {"resume", "FILE", "go on from a saved state, with its options", .text = &settings.resume,
          .incidental = true},
     };

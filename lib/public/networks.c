@@ -76,11 +76,12 @@ bool kerb_from_lonlat(struct kerb *kerb, double lon, double lat, double *x, doub
     kerb_enter(kerb);
     struct kerb_vec point = {lon, lat};
     const char *crs = kerb->world.graph.crs;
-    bool ok = kerb_has_network(kerb) &&
-              (crs || KERB_FAIL(&kerb->error, "the network is in local metres, with no place on the globe")) &&
-              (kerb->projection || (kerb->projection = kerb_projection_open(crs, &kerb->error))) &&
-              ((isfinite(lon) && isfinite(lat) && kerb_projection_from_lonlat(kerb->projection, &point, 1)) ||
-               KERB_FAIL(&kerb->error, "%g, %g is beyond the reach of the network's CRS", lon, lat));
+    bool ok =
+        kerb_has_network(kerb) &&
+        (crs || KERB_FAIL(&kerb->error, "the network is in local metres, with no place on the globe")) &&
+        (kerb->projection || (kerb->projection = kerb_projection_open(crs, &kerb->error))) &&
+        ((isfinite(lon) && isfinite(lat) && kerb_projection_from_lonlat(kerb->projection, &point, 1)) ||
+         KERB_FAIL(&kerb->error, "%g, %g is beyond the reach of the network's CRS", lon, lat));
     *x = ok ? point.x : NAN;
     *y = ok ? point.y : NAN;
     return kerb_leave(kerb, ok);

@@ -33,9 +33,9 @@ bool kerb_simulate(struct kerb *kerb, const char *path)
     struct kerb_output output = {0};
     struct kerb_run run = {"libkerb", kerb->settings, &kerb->parameters, .tracks = path ? &output : NULL};
     bool ok = kerb_has_network(kerb) && (!path || kerb_output_open(&output, path, error)) &&
-              kerb_run_start(&run, &kerb->world, &kerb->warnings, error) && kerb_run_until(&run, INFINITY, error) &&
-              kerb_run_finish(&run, error) && kerb_keep_summary(kerb, &run) &&
-              (!path || kerb_output_commit(&output, error));
+              kerb_run_start(&run, &kerb->world, &kerb->warnings, error) &&
+              kerb_run_until(&run, INFINITY, error) && kerb_run_finish(&run, error) &&
+              kerb_keep_summary(kerb, &run) && (!path || kerb_output_commit(&output, error));
     kerb_run_free(&run);
     kerb_output_close(&output);
     if (!ok)

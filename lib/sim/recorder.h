@@ -25,11 +25,11 @@ struct kerb_agent kerb_agent_of(const struct kerb_core *core, uint32_t trip);
 /* The steps between frames that are about `every` s apart; 0 for none. */
 uint32_t kerb_frame_steps(const struct kerb_core *core, double every);
 
-/* Writes `world`, which is the simulation's but for its provenance. With an `output` of NULL the blocks are kept
- * back, so that the recorder can be saved. */
-bool kerb_recorder_start(struct kerb_recorder *recorder, const struct kerb_sim *sim, const struct kerb_world *world,
-                         struct kerb_output *output, struct kerb_track_settings settings,
-                         struct kerb_error *error);
+/* Writes `world`, which is the simulation's but for its provenance. With an `output` of NULL the blocks are
+ * kept back, so that the recorder can be saved. */
+bool kerb_recorder_start(struct kerb_recorder *recorder, const struct kerb_sim *sim,
+                         const struct kerb_world *world, struct kerb_output *output,
+                         struct kerb_track_settings settings, struct kerb_error *error);
 
 /* At time 0, and after each step. */
 bool kerb_recorder_record(struct kerb_recorder *recorder, const struct kerb_sim *sim,
@@ -44,8 +44,8 @@ void kerb_recorder_free(struct kerb_recorder *recorder);
 /* The rest is for one that keeps its blocks back. */
 
 /* Writes a whole stream of all that it has recorded, and can then go on. */
-bool kerb_recorder_write(struct kerb_recorder *recorder, const struct kerb_world *world, struct kerb_output *output,
-                         struct kerb_error *error);
+bool kerb_recorder_write(struct kerb_recorder *recorder, const struct kerb_world *world,
+                         struct kerb_output *output, struct kerb_error *error);
 
 /* Hands over the blocks, a piece at a time. */
 typedef bool kerb_piece_taker(void *context, const void *bytes, size_t size, struct kerb_error *error);

@@ -60,7 +60,8 @@ static json_t *value_of(const struct kerb_option *option)
     return words;
 }
 
-/* What is not set has no value in JSON, and is left out. So is a path that is not UTF-8, which must be given again.
+/* What is not set has no value in JSON, and is left out. So is a path that is not UTF-8, which must be given
+ * again.
  */
 static json_t *describe_settings(struct kerb_run_settings settings)
 {
@@ -74,12 +75,13 @@ static json_t *describe_settings(struct kerb_run_settings settings)
     return values;
 }
 
-static bool write_head(const struct kerb_run *run, struct kerb_stream_writer *writer, struct kerb_error *error)
+static bool write_head(const struct kerb_run *run, struct kerb_stream_writer *writer,
+                       struct kerb_error *error)
 {
-    json_t *head = json_pack("{ss ss sI sI sf si so}", "release", KERB_VERSION, "build", KERB_BUILD, "network",
-                             (json_int_t)run->network_checksum, "parameters", (json_int_t)run->parameters_checksum,
-                             "time", run->sim->core.now, "has_tracks", run->recorder.writer != NULL, "settings",
-                             describe_settings(run->settings));
+    json_t *head = json_pack("{ss ss sI sI sf si so}", "release", KERB_VERSION, "build", KERB_BUILD,
+                             "network", (json_int_t)run->network_checksum, "parameters",
+                             (json_int_t)run->parameters_checksum, "time", run->sim->core.now, "has_tracks",
+                             run->recorder.writer != NULL, "settings", describe_settings(run->settings));
     char *text = json_dumps(head, JSON_COMPACT);
     bool ok = text ? kerb_stream_write(writer, HEAD_CHUNK, KERB_CHUNK_REQUIRED, text, strlen(text), error)
                    : KERB_NO_MEMORY(error);
@@ -119,19 +121,21 @@ bool kerb_state_write(struct kerb_run *run, struct kerb_output *output, struct k
     archive_run(run, &rest, &run->recorder.frame_steps);
     if (run->recorder.writer)
         kerb_recorder_archive(&run->recorder, &rest);
-    bool ok = (!rest.failed || KERB_NO_MEMORY(error)) && (run->has_checksums || find_checksums(run, error)) &&
-              kerb_sim_save(run->sim, &sim, error) && write_head(run, &writer, error) &&
-              write_part(&writer, SIM_CHUNK, sim.bytes, sim.size, error) &&
-              write_part(&writer, RUN_CHUNK, rest.bytes, rest.used, error) &&
-              (!run->recorder.writer || kerb_recorder_hand_blocks(&run->recorder, write_blocks, &writer, error)) &&
-              kerb_stream_write_end(&writer, error);
+    bool ok =
+        (!rest.failed || KERB_NO_MEMORY(error)) && (run->has_checksums || find_checksums(run, error)) &&
+        kerb_sim_save(run->sim, &sim, error) && write_head(run, &writer, error) &&
+        write_part(&writer, SIM_CHUNK, sim.bytes, sim.size, error) &&
+        write_part(&writer, RUN_CHUNK, rest.bytes, rest.used, error) &&
+        (!run->recorder.writer || kerb_recorder_hand_blocks(&run->recorder, write_blocks, &writer, error)) &&
+        kerb_stream_write_end(&writer, error);
     kerb_stream_writer_free(&writer);
     free(sim.bytes);
     free(rest.bytes);
     return ok;
 }
 
-static bool read_head(struct kerb_state_file *state, struct kerb_stream_reader *reader, struct kerb_error *error)
+static bool read_head(struct kerb_state_file *state, struct kerb_stream_reader *reader,
+                      struct kerb_error *error)
 {
     bool is_stream = kerb_input_is_stream(reader->input);
     if (is_stream && !kerb_stream_read(reader, error))
@@ -163,7 +167,8 @@ static bool read_piece(struct kerb_state_file *state, const struct kerb_stream_r
         return kerb_stream_may_skip(reader, error);
     struct kerb_bytes *part = kerb_stream_at(reader, SIM_CHUNK) ? &state->sim : &state->run;
     if (!KERB_RESERVE(*part, (size_t)part->count + chunk->size))
-        return KERB_FAIL(error, "%s: the state is larger than memory, or than the limit of 4 GB", state->name);
+        return KERB_FAIL(error, "%s: the state is larger than memory, or than the limit of 4 GB",
+                         state->name);
     memcpy(part->items + part->count, chunk->bytes, chunk->size);
     part->count += chunk->size;
     return true;
@@ -230,7 +235,6 @@ bool kerb_state_settings(const struct kerb_state_file *state, struct kerb_run_se
     return true;
 }
 
-
 static bool load_run(struct kerb_state_file *state, struct kerb_run *run, struct kerb_error *error)
 {
     struct kerb_recorder *recorder = &run->recorder;
@@ -243,7 +247,8 @@ static bool load_run(struct kerb_state_file *state, struct kerb_run *run, struct
     kerb_recorder_free(recorder);
     if (!kerb_recorder_start(recorder, run->sim, run->world, NULL, settings, error))
         return false;
-    if (!json_integer_value(json_object_get(state->head, "has_tracks")) || frame_steps != recorder->frame_steps) {
+    if (!json_integer_value(json_object_get(state->head, "has_tracks")) ||
+        frame_steps != recorder->frame_steps) {
         kerb_warn(run->warnings, "the trajectories begin where the state was saved, as it has none like them",
                   "at %g s", run->sim->core.now);
         return kerb_recorder_join(recorder, run->sim, error);

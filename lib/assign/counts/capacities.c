@@ -200,9 +200,9 @@ static uint32_t link_of(const struct kerb_network *network, uint32_t place)
                      .link;
 }
 
-/* Turns that share the only lane share its queue, which is then the link's, so that a counted turn can take the
- * place of others. Elsewhere a queue is first put down to its turns. If it outlasts that and jams a run, it is the
- * whole link's, with the trips that end on it. */
+/* Turns that share the only lane share its queue, which is then the link's, so that a counted turn can take
+ * the place of others. Elsewhere a queue is first put down to its turns. If it outlasts that and jams a run,
+ * it is the whole link's, with the trips that end on it. */
 static bool judge_all(struct kerb_count_fit *fit, const struct learning *work, bool *lowered)
 {
     const struct kerb_network *network = fit->network;
@@ -216,7 +216,8 @@ static bool judge_all(struct kerb_count_fit *fit, const struct learning *work, b
         struct kerb_capacity *capacity = &fit->capacities[place];
         bool is_link = place < network->links.count;
         bool is_single = __builtin_popcount(kerb_open_lanes(network, KERB_CAR, link_of(network, place))) == 1;
-        if (is_single ? !is_link : is_link && !capacity->measured && !(suspect[place] && work->run->cut_short))
+        if (is_single ? !is_link
+                      : is_link && !capacity->measured && !(suspect[place] && work->run->cut_short))
             continue;
         struct kerb_capacity judged = judge(work, *capacity, place, link_of(network, place));
         *lowered = *lowered || judged.flow < (1 - notable_change) * capacity->flow;

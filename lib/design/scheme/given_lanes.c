@@ -100,9 +100,9 @@ static int by_lane(const void *first, const void *second)
 struct movement {
     const struct editor *editor;
     const struct given_turn *first, *end;
-    uint32_t from, to;                             /* arcs */
-    unsigned turns;                                /* a bit for each enum kerb_turn that its approach has */
-    unsigned shared; /* the lanes that lead into two streets or more, turning back aside */
+    uint32_t from, to; /* arcs */
+    unsigned turns;    /* a bit for each enum kerb_turn that its approach has */
+    unsigned shared;   /* the lanes that lead into two streets or more, turning back aside */
     uint8_t kinds[KERB_MAX_LANES][KERB_MAX_LANES]; /* by the lanes of each new turn */
     uint8_t natural[KERB_MAX_LANES];               /* by lane, the set that it leads straight into */
 };
@@ -149,13 +149,16 @@ static int lanes_set_apart(const struct editor *editor, uint32_t arc)
     return __builtin_ctz(~(kerb_cycle_lanes_of(editor, arc) | editor->streets.items[arc / 2].pockets[near]));
 }
 
-/* Lanes keep their turns. But a pocket takes its own from those that have another, and a lane at the kerb that
- * is kept from cars also goes ahead and turns to that side. */
-static unsigned lanes_as_before(const struct movement *movement, enum kerb_kind kind, unsigned open, unsigned before)
+/* Lanes keep their turns. But a pocket takes its own from those that have another, and a lane at the kerb
+ * that is kept from cars also goes ahead and turns to that side. */
+static unsigned lanes_as_before(const struct movement *movement, enum kerb_kind kind, unsigned open,
+                                unsigned before)
 {
     const struct editor *editor = movement->editor;
     enum kerb_turn turn = movement->first->turn.turn;
-    unsigned pocket = open & editor->streets.items[movement->from / 2].pockets[turn == KERB_TURN_BACK ? far_turn(editor) : turn];
+    unsigned pocket =
+        open &
+        editor->streets.items[movement->from / 2].pockets[turn == KERB_TURN_BACK ? far_turn(editor) : turn];
     if (pocket)
         return pocket | (turn == KERB_TURN_BACK ? 0 : before & open & ~movement->shared);
     unsigned cars = kerb_arc_open_lanes(editor->graph, movement->from, KERB_CAR);
@@ -177,7 +180,8 @@ static void connect_kind(struct movement *movement, enum kerb_kind kind)
     }
     if (!open || !beyond || !before)
         return;
-    unsigned lanes = afresh ? lanes_by_custom(movement, open, beyond) : lanes_as_before(movement, kind, open, before);
+    unsigned lanes =
+        afresh ? lanes_by_custom(movement, open, beyond) : lanes_as_before(movement, kind, open, before);
     enum kerb_turn turn = movement->first->turn.turn;
     int step = turn == KERB_TURN_BACK || turn == far_turn(editor)
                    ? direction_of(editor, movement->to)->lanes - direction_of(editor, movement->from)->lanes
@@ -224,7 +228,8 @@ static bool reconnect(struct editor *editor, uint32_t first, uint32_t end, unsig
         return false;
     struct given_turn *all = editor->turns.items;
     struct movement movement = {
-        editor, all + first, all + end, 2 * from_edge(all + first), 2 * to_edge(all + first), .turns = turns, .shared = shared};
+        editor,         all + first,     all + end, 2 * from_edge(all + first), 2 * to_edge(all + first),
+        .turns = turns, .shared = shared};
     if (!all[end - 1].seed && !editor->streets.items[movement.from / 2].reopened &&
         !editor->streets.items[movement.to / 2].reopened)
         return true;
@@ -243,7 +248,8 @@ static bool reconnect_street(struct editor *editor, uint32_t first, uint32_t str
     unsigned turns = 0;
     unsigned shared = 0;
     uint32_t exits[KERB_MAX_LANES] = {0}; /* by lane: one more than an edge that it leads into */
-    for (const struct given_turn *own = editor->turns.items + first; own < editor->turns.items + street_end; own++) {
+    for (const struct given_turn *own = editor->turns.items + first; own < editor->turns.items + street_end;
+         own++) {
         uint32_t lane = own->turn.from_lane % KERB_MAX_LANES;
         turns |= 1U << own->turn.turn;
         if (own->turn.turn == KERB_TURN_BACK)

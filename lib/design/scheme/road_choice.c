@@ -282,7 +282,8 @@ bool kerb_arcs_towards(struct editor *editor, const char *direction, bool *towar
     bool *seen;
     bool ok = KERB_ALLOCATE(seen, editor->graph->edges.count);
     for (uint32_t i = 0; ok && i < editor->graph->edges.count; i++)
-        ok = seen[i] || !editor->chosen.items[kerb_arc(i, KERB_FORWARD)] || mark_chain(editor, i, compass, seen, towards);
+        ok = seen[i] || !editor->chosen.items[kerb_arc(i, KERB_FORWARD)] ||
+             mark_chain(editor, i, compass, seen, towards);
     free(seen);
     return got_memory(editor, ok);
 }

@@ -229,7 +229,7 @@ static void limit_given_turns(struct editor *editor)
 
 static bool change_limits(struct editor *editor)
 {
-    const double slowest = 3; /* km/h */
+    const double slowest = 3;   /* km/h */
     const double fastest = 300; /* km/h */
     struct change change = {editor,
                             .choice = !kerb_section_has(editor, STREET) && !kerb_section_has(editor, WAY)};

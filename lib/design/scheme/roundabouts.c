@@ -307,10 +307,10 @@ bool kerb_build_roundabout(struct editor *editor)
 {
     const double kmh = 3.6;
     const double least_island = 8; /* m across, and km/h */
-    const double widest = 150; /* m across, and km/h */
-    const double slowest = 10; /* m across, and km/h */
-    const double fastest = 80; /* m across, and km/h */
-    const double given_mouth = 5; /* m outside the ring, at which given lanes end */
+    const double widest = 150;     /* m across, and km/h */
+    const double slowest = 10;     /* m across, and km/h */
+    const double fastest = 80;     /* m across, and km/h */
+    const double given_mouth = 5;  /* m outside the ring, at which given lanes end */
     double lanes = 1;
     double speed = 30;
     if (!kerb_section_number(editor, LANES, 1, 3, &lanes) ||

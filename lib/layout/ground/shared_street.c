@@ -165,7 +165,8 @@ static bool keeps_much_lane(const struct work *work, uint32_t index)
     if (!work->chosen[index] || work->inside[link->from] == work->inside[link->to])
         return is_left_out(work, index);
     return work->network->lanes.items[link->first_lane].shape.length -
-               gate_distance(work, index, work->inside[link->to]) > usual;
+               gate_distance(work, index, work->inside[link->to]) >
+           usual;
 }
 
 static void warn_of_limits(const struct work *work, struct kerb_warnings *warnings)

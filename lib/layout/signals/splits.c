@@ -210,7 +210,7 @@ double kerb_critical_ratio(const struct kerb_network *network, uint32_t controll
 double kerb_best_cycle(const struct kerb_network *network, uint32_t controller, const double *ratios)
 {
     const double lost_factor = 1.5; /* of Webster's (1.5 L + 5) / (1 - Y) */
-    const double allowance = 5; /* of Webster's (1.5 L + 5) / (1 - Y) */
+    const double allowance = 5;     /* of Webster's (1.5 L + 5) / (1 - Y) */
     const double practical_saturation = 0.9;
     double spare = 1 - kerb_critical_ratio(network, controller, ratios);
     double lost = lost_time(network, controller);

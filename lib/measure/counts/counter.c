@@ -21,11 +21,12 @@ static void follow_leg(struct kerb_counter *counter, const struct kerb_leg *leg,
             count_vehicle(counter, detector->site, leg->start);
         if (detector->exit != KERB_NONE)
             continue;
-        double position = kerb_lane_abreast(network, network->links.items[link].first_lane, detector->position,
-                                            leg->last_lane);
+        double position = kerb_lane_abreast(network, network->links.items[link].first_lane,
+                                            detector->position, leg->last_lane);
         if (leg->from < position && position <= leg->to)
             count_vehicle(counter, detector->site,
-                          leg->start + (leg->end - leg->start) * (position - leg->from) / (leg->to - leg->from));
+                          leg->start +
+                              (leg->end - leg->start) * (position - leg->from) / (leg->to - leg->from));
     }
     kerb_wake_enter(wake, network, link);
 }

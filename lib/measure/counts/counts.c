@@ -20,7 +20,8 @@ void kerb_counts_free(struct kerb_counts *counts)
 
 const char *kerb_site_kind(const struct kerb_count_site *site)
 {
-    return site->kinds == KERB_MOTOR_KINDS ? "all" : kerb_kind_name((enum kerb_kind)__builtin_ctz(site->kinds));
+    return site->kinds == KERB_MOTOR_KINDS ? "all"
+                                           : kerb_kind_name((enum kerb_kind)__builtin_ctz(site->kinds));
 }
 
 struct kerb_site_text kerb_site_label(const struct kerb_counts *counts, uint32_t site)
@@ -45,7 +46,8 @@ struct kerb_site_text kerb_site_mismatch(const struct kerb_count_site *site)
         return (struct kerb_site_text){"no road is open to its kind in that direction"};
     if (site->mismatch)
         (void)kerb_snprintf(cause.text, sizeof cause.text, "the nearest road%s is %.0f m away",
-                            site->mismatch == KERB_SITE_WRONG_WAY ? " with that bearing" : "", site->distance);
+                            site->mismatch == KERB_SITE_WRONG_WAY ? " with that bearing" : "",
+                            site->distance);
     return cause;
 }
 
@@ -57,9 +59,9 @@ void kerb_warn_of_sites(struct kerb_warnings *warnings, const char *what, const 
     for (uint32_t i = 0; i < site_count; i++) {
         struct kerb_site_text cause = kerb_site_mismatch(&counts->sites.items[sites[i]]);
         size_t room = sizeof list - length;
-        size_t added = (size_t)snprintf(list + length, room, "%s%s%s%s", i ? ", " : "",
-                                        kerb_site_label(counts, sites[i]).text, *cause.text ? ": " : "",
-                                        cause.text);
+        size_t added =
+            (size_t)snprintf(list + length, room, "%s%s%s%s", i ? ", " : "",
+                             kerb_site_label(counts, sites[i]).text, *cause.text ? ": " : "", cause.text);
         if (added >= room) {
             list[length] = '\0';
             break;

@@ -3,7 +3,6 @@
 #include "geom/projection.h"
 #include "measure/counts/reading.h"
 
-
 #include <stdlib.h>
 #include <string.h>
 
@@ -48,7 +47,8 @@ static void try_piece(const struct kerb_network *network, const struct kerb_lane
     const struct kerb_link *road = &network->links.items[piece->link];
     for (uint32_t lane = road->first_lane; lane < road->first_lane + road->lane_count; lane++) {
         const struct kerb_lane *own = &network->lanes.items[lane];
-        const struct kerb_station *a = &network->stations.items[own->shape.first_station + piece->first_segment];
+        const struct kerb_station *a =
+            &network->stations.items[own->shape.first_station + piece->first_segment];
         for (uint32_t i = 0; own->access & search->kinds && i < piece->segment_count; i++, a++) {
             struct kerb_vec from = {a->x, a->y};
             struct kerb_vec to = {a[1].x, a[1].y};
@@ -111,11 +111,13 @@ static bool add_detector(const struct matching *work, uint32_t site, struct kerb
  *
  *     for (uint32_t next = 0; (way = next_way(network, link, &next));)
  */
-static const struct kerb_connection *next_way(const struct kerb_network *network, uint32_t link, uint32_t *next)
+static const struct kerb_connection *next_way(const struct kerb_network *network, uint32_t link,
+                                              uint32_t *next)
 {
     const struct kerb_junction *junction = &network->junctions.items[network->links.items[link].to];
     while (*next < junction->connection_count) {
-        const struct kerb_connection *way = &network->connections.items[junction->first_connection + (*next)++];
+        const struct kerb_connection *way =
+            &network->connections.items[junction->first_connection + (*next)++];
         if (network->lanes.items[way->from_lane].link == link)
             return way;
     }
@@ -276,9 +278,10 @@ static bool match_edges(struct matching *work, uint32_t site)
     own->mismatch = KERB_SITE_NO_TURN;
     if (kerb_is_for_bicycles(network->links.items[link].access & network->links.items[exit].access))
         own->kinds = KERB_KIND_BIT(KERB_BICYCLE);
-    return is_turn ? add_turns(work, site, link, exit)
-                   : add_detector(work, site, (struct kerb_spot){link, kerbside_of(network, link)->length / 2},
-                                  KERB_NONE);
+    return is_turn
+               ? add_turns(work, site, link, exit)
+               : add_detector(work, site, (struct kerb_spot){link, kerbside_of(network, link)->length / 2},
+                              KERB_NONE);
 }
 
 static bool match_site(struct matching *work, uint32_t site)

@@ -72,9 +72,10 @@ static void alert(struct kerb_engine *engine, uint32_t lane)
         look_again(traffic, occupancy_at(traffic, index)->vehicle);
 }
 
-/* The changes of lane that a vehicle's new route needs. Whoever is still on the way into its lane was let in on
- * the room up to where it was going to stop, so it can then take on no new ones. */
-static bool find_changes(const struct kerb_lane_engine *traffic, uint32_t slot, struct required_changes *required)
+/* The changes of lane that a vehicle's new route needs. Whoever is still on the way into its lane was let in
+ * on the room up to where it was going to stop, so it can then take on no new ones. */
+static bool find_changes(const struct kerb_lane_engine *traffic, uint32_t slot,
+                         struct required_changes *required)
 {
     const struct vehicle *vehicle = &traffic->vehicles[slot];
     const struct occupancy *last = occupancy_at(traffic, vehicle->last);
@@ -90,7 +91,8 @@ static bool find_changes(const struct kerb_lane_engine *traffic, uint32_t slot, 
         return false;
     double earliest = kerb_max(position_of(traffic, last) + braking_distance(traffic, slot, 0),
                                storage_at(traffic, last).from);
-    return kerb_required_find(traffic, vehicle, last->lane, last->leg, earliest + KERB_CHANGE_MARGIN, required);
+    return kerb_required_find(traffic, vehicle, last->lane, last->leg, earliest + KERB_CHANGE_MARGIN,
+                              required);
 }
 
 static bool reroute(const struct kerb_whereabouts *found, const struct kerb_itinerary *itinerary)
