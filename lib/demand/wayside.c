@@ -90,7 +90,7 @@ bool kerb_draft_serve_stops(struct kerb_draft *draft)
             continue;
         ok = wayside.firsts || survey(&wayside, draft->graph, draft->network);
         trip->first_call = demand->calls.count;
-        for (uint32_t leg = 0; ok && leg < trip->leg_count; leg++)
+        for (uint32_t leg = 0; ok && wayside.stops.items && leg < trip->leg_count; leg++)
             ok = serve_leg(draft, &wayside, trip, leg);
     }
     free(wayside.stops.items);

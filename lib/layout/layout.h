@@ -155,7 +155,7 @@ static inline bool has_given_lanes(const struct layout *layout)
 }
 
 /* Leaves a line smooth and evenly spaced. A designed one has no noise or corners to lose. */
-bool kerb_smooth_street(struct kerb_polyline *line, struct kerb_polyline *scratch, double radius,
+bool kerb_smooth_street(struct kerb_polyline *street, struct kerb_polyline *scratch, double radius,
                         bool designed);
 
 /* Needs the lanes and connections, and changes nothing but the surfaces. */

@@ -195,9 +195,10 @@ class _Handle:
 class Simulation:
     """A run of `network`, which is any of Kerb's streams or an OpenStreetMap file.
 
-    The settings are simrun's options by name, such as trips=500 or end="9:00". `preset`, `params` and `set` take
-    one value or a list, and `set` also a dict, such as {"car.headway": 1.2}. With an `output` the trajectories are
-    written there when the run is over, or is closed. `expect` names the types that add_trip will be given.
+    The settings are simrun's options by name, such as trips=500 or end="9:00". `preset`, `params` and `set`
+    take one value or a list, and `set` also a dict, such as {"car.headway": 1.2}. With an `output` the
+    trajectories are written there when the run is over, or is closed. `expect` names the types that add_trip
+    will be given.
     """
 
     def __init__(self, network: Path, *, output: Path | None = None, side: str | None = None,
@@ -386,7 +387,7 @@ class Simulation:
     # Changing
 
     def set_phase(self, controller: SupportsIndex, phase: SupportsIndex | None) -> None:
-        """Changes to a phase as soon as is safe, and holds it. None or -1 goes back to the controller's plan."""
+        """Changes to a phase as soon as is safe, and holds it. None or -1 goes back to the plan."""
         self._handle.call(_library.kerb_set_phase, _int(controller), -1 if phase is None else _int(phase))
 
     def set_phases(self, phases: ArrayLike) -> None:

@@ -135,28 +135,33 @@ static bool change_parameters(struct kerb *kerb, const struct kerb_words *list, 
     return kerb_parameters_assign(&kerb->parameters, value, &kerb->error);
 }
 
+static bool replace_text(struct kerb *kerb, const char **text, const char *value)
+{
+    char *copy = value ? strdup(value) : NULL;
+    if (value && !copy)
+        return KERB_NO_MEMORY(&kerb->error);
+    free((char *)*text);
+    *text = copy;
+    return true;
+}
+
 static bool set_text(struct kerb *kerb, const char *name, const char *value)
 {
     struct kerb_option option;
     if (!find_option(kerb, name, &option) || !(option.text || option.choice || option.list || option.clock))
         return KERB_FAIL(&kerb->error, "there is no setting \"%s\" that takes a text: see libkerb(3)", name);
-    if (!value && !option.text)
+    if (option.text)
+        return replace_text(kerb, option.text, value);
+    if (!value)
         return KERB_FAIL(&kerb->error, "%s needs a value", name);
     if (option.choice)
         return kerb_choose_name(name, option.choices, value, option.choice, &kerb->error);
     if (option.list)
         return change_parameters(kerb, option.list, value) && note_word(kerb, option.list, value);
     double seconds;
-    if (option.clock)
-        return kerb_clock_parse(value, &seconds)
-                   ? set_number(kerb, name, seconds)
-                   : KERB_FAIL(&kerb->error, "%s as a text is a clock time, such as 9:00 or 9:00:30", name);
-    char *copy = value ? strdup(value) : NULL;
-    if (value && !copy)
-        return KERB_NO_MEMORY(&kerb->error);
-    free((char *)*option.text);
-    *option.text = copy;
-    return true;
+    return kerb_clock_parse(value, &seconds)
+               ? set_number(kerb, name, seconds)
+               : KERB_FAIL(&kerb->error, "%s as a text is a clock time, such as 9:00 or 9:00:30", name);
 }
 
 bool kerb_set_text(struct kerb *kerb, const char *name, const char *value)

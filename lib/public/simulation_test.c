@@ -127,7 +127,7 @@ Test(stepping, a_queue_is_counted_and_timed_until_its_phase_is_chosen)
         cr_expect_eq(cell(table, "passed", row), 0);
     }
     SUCCEEDS(kerb_set_phase(kerb, 0, phase_for(west)) && kerb_step(kerb, 1));
-    cr_expect(cell("controllers", "changing", 0) && cell("controllers", "phase", 0) == phase_for(west));
+    cr_expect(cell("controllers", "changing", 0) == 1 && cell("controllers", "phase", 0) == phase_for(west));
     SUCCEEDS(kerb_step(kerb, 25));
     cr_expect(cell("lanes", "passed", west) == 5 && cell("signals", "passed", signal_of(west)) == 5);
     cr_expect(cell("signals", "queue", signal_of(west)) == 0 &&
@@ -180,7 +180,7 @@ Test(stepping, nobody_enters_a_closed_lane_until_it_opens)
     int east = lane_at(200, 0);
     send_east(3, 4);
     SUCCEEDS(kerb_step(kerb, 10) && kerb_set_closed(kerb, east, true) && kerb_step(kerb, 200));
-    cr_expect(cell("lanes", "closed", east) && cell("lanes", "queue", lane_at(-200, 0)) == 3);
+    cr_expect(cell("lanes", "closed", east) == 1 && cell("lanes", "queue", lane_at(-200, 0)) == 3);
     SUCCEEDS(kerb_set_closed(kerb, east, false) && kerb_step(kerb, 200) && kerb_summarize(kerb));
     cr_expect_eq(kerb_result(kerb, "arrived"), 3);
 }

@@ -133,13 +133,13 @@ static struct kerb_weighing *weighing_of(const struct kerb_pricing *pricing)
 
 const struct kerb_weights *kerb_aids_exact_weights(const struct kerb_pricing *pricing)
 {
-    struct kerb_weighing *weighing = weighing_of(pricing);
     struct kerb_aids *aids = pricing->table->aids;
+    if (!aids->empty_roads.ready)
+        aids->empty_roads.ledger.searches++;
+    struct kerb_weighing *weighing = weighing_of(pricing);
     const struct kerb_weights *weights = weighing ? weighing->ready : NULL;
     if (weighing && pricing->delays)
         weighing->ledger.searches++;
-    if (!aids->empty_roads.ready)
-        aids->empty_roads.ledger.searches++;
     return weights && weights->hierarchy == &aids->ranking.hierarchy ? weights : NULL;
 }
 

@@ -105,12 +105,14 @@ static bool write_blocks(void *writer, const void *bytes, size_t size, struct ke
     return write_part(writer, BLOCKS_CHUNK, bytes, size, error);
 }
 
-/* What follows it is the recorder's, if there is one. */
-static void archive_run(struct kerb_run *run, struct kerb_archive *archive, uint32_t *frame_steps)
+/* What follows it is the recorder's, if there is one. Gives the steps between frames that the state has. */
+static uint32_t archive_run(struct kerb_run *run, struct kerb_archive *archive)
 {
     KERB_ARCHIVE(archive, run->step_seconds);
     KERB_ARCHIVE_ARRAY(archive, run->refusals);
-    KERB_ARCHIVE(archive, *frame_steps);
+    uint32_t frame_steps = run->recorder.frame_steps;
+    KERB_ARCHIVE(archive, frame_steps);
+    return frame_steps;
 }
 
 bool kerb_state_write(struct kerb_run *run, struct kerb_output *output, struct kerb_error *error)
@@ -118,7 +120,7 @@ bool kerb_state_write(struct kerb_run *run, struct kerb_output *output, struct k
     struct kerb_stream_writer writer = {.output = output};
     struct kerb_sim_state sim = {0};
     struct kerb_archive rest = {0};
-    archive_run(run, &rest, &run->recorder.frame_steps);
+    (void)archive_run(run, &rest);
     if (run->recorder.writer)
         kerb_recorder_archive(&run->recorder, &rest);
     bool ok =
@@ -239,8 +241,7 @@ static bool load_run(struct kerb_state_file *state, struct kerb_run *run, struct
 {
     struct kerb_recorder *recorder = &run->recorder;
     struct kerb_archive archive = {state->run.items, .size = state->run.count};
-    uint32_t frame_steps = 0;
-    archive_run(run, &archive, &frame_steps);
+    uint32_t frame_steps = archive_run(run, &archive);
     if (!recorder->writer)
         return !archive.failed || KERB_NO_MEMORY(error);
     struct kerb_track_settings settings = recorder->settings;

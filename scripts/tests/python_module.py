@@ -1,4 +1,4 @@
-"""Tests of the Python module, which python_test.sh runs in a folder with town.road, and with the tools on PATH."""
+"""Tests of the Python module. python_test.sh runs them beside town.road, with the tools on PATH."""
 
 import concurrent.futures
 import io
@@ -63,7 +63,8 @@ class SameBytes(unittest.TestCase):
             undo()
             summary = sim.run()
             self.assertTrue(content("again.traj") == content("tool.traj"))
-            self.assertEqual(summary | {"step_seconds": 0}, json.loads(content("tool.json")) | {"step_seconds": 0})
+            untimed = {"step_seconds": 0}
+            self.assertEqual(summary | untimed, json.loads(content("tool.json")) | untimed)
             sim.restore(state)
 
     def test_after_a_reset_to_another_seed_with_or_without_random_trips(self) -> None:
@@ -101,7 +102,8 @@ class Columns(unittest.TestCase):
         now = pandas.DataFrame(sim.agents("t", "id", "kind", "x", "y", "speed", "length", "link", "lane"))
         stored = expected[expected["t"] == 100][now.columns]
         self.assertGreater(len(now), 20)
-        pandas.testing.assert_frame_equal(now.set_index("id").sort_index(), stored.set_index("id").sort_index(),
+        pandas.testing.assert_frame_equal(now.set_index("id").sort_index(),
+                                          stored.set_index("id").sort_index(),
                                           check_dtype=False, atol=0.02, rtol=0)
 
     def test_tracks_need_no_pandas(self) -> None:

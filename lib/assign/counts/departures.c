@@ -169,7 +169,9 @@ static bool feed_count(struct plan *plan, uint32_t index)
     for (uint32_t i = first[0]; volume > 0 && i < first[1]; i++) {
         uint32_t route = fit->passes.columns.members[i];
         owed += choices * fit->volumes.items[route] / volume;
-        for (uint32_t left = (uint32_t)owed; left > 0; left--, owed--)
+        uint32_t due = (uint32_t)owed;
+        owed -= due;
+        for (; due > 0; due--)
             if (!add_aimed(plan, route, count, lacking / choices))
                 return false;
     }

@@ -97,9 +97,8 @@ static const struct kerb_trip_ends *ends_for(struct kerb_count_fit *fit, enum ke
     struct kerb_trip_ends *ends = &fit->ends[kind];
     if (ends->world)
         return ends;
-    enum kerb_size size = kerb_vehicle_size(&fit->fitting->parameters->vehicles[kind]);
     *ends = (struct kerb_trip_ends){fit->fitting->world, fit->counts, kind,
-                                    .size = size == KERB_SMALL ? KERB_SMALL : KERB_LARGE};
+                                    .size = kerb_vehicle_size(&fit->fitting->parameters->vehicles[kind])};
     return kerb_trip_ends_find(ends) ? ends : NULL;
 }
 
@@ -352,6 +351,8 @@ static bool extend(struct passage *work, struct kerb_spot from, struct kerb_spot
 static bool can_be_driven(const struct passage *work)
 {
     const struct kerb_count_fit *fit = work->fit;
+    if (work->legs.count == 0)
+        return false;
     uint32_t link = work->legs.items[0];
     unsigned lanes = kerb_lanes_with_room(&fit->ends[work->kind], link);
     for (uint32_t i = 1; lanes && i < work->legs.count; i++) {

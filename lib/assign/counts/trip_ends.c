@@ -43,7 +43,8 @@ static const struct kerb_shape *kerbside_of(const struct kerb_network *network, 
 
 static struct kerb_stretch storage_of(const struct kerb_trip_ends *ends, uint32_t lane)
 {
-    return kerb_lane_storage(&ends->world->network, NULL, lane, ends->size, KERB_SMALL);
+    return kerb_lane_storage(&ends->world->network, NULL, lane,
+                             ends->size == KERB_SMALL ? KERB_SMALL : KERB_LARGE, KERB_SMALL);
 }
 
 unsigned kerb_lanes_with_room(const struct kerb_trip_ends *ends, uint32_t link)

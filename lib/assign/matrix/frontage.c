@@ -129,7 +129,7 @@ static bool spread_from_core(bool *marks, const struct kerb_network *network,
         if (marks[link])
             stack.items[stack.count++] = link;
     }
-    while (stack.count > 0) {
+    while (ok && stack.count > 0) {
         uint32_t link = stack.items[--stack.count];
         for (uint32_t i = turns.first[link]; i < turns.first[link + 1]; i++) {
             const struct kerb_connection *turn = &network->connections.items[turns.members[i]];

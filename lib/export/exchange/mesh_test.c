@@ -35,7 +35,8 @@ Test(mesh, a_building_keeps_its_yard)
     uint32_t rings[] = {4, 4};
     struct kerb_offset corners[] = {{0, 0},     {0, 1000},  {1000, 1000}, {1000, 0},
                                     {400, 400}, {600, 400}, {600, 600},   {400, 600}};
-    struct kerb_world world = {.backdrop = {NULL, {&building, 1, 1}, {rings, 2, 2}, {corners, 8, 8}}};
+    struct kerb_world world = {
+        .backdrop = {.buildings = {&building, 1, 1}, .rings = {rings, 2, 2}, .corners = {corners, 8, 8}}};
     struct kerb_mesh meshes[KERB_MATERIAL_COUNT] = {0};
     struct kerb_error error;
     cr_assert(kerb_mesh_scenery(meshes, &world, kerb_mesh_origin_near((struct kerb_vec){500010, 5000010}),

@@ -107,7 +107,8 @@ static double offset_between(const struct kerb_sumo_net *net, const struct kerb_
     const struct kerb_point *points = net->points.items + other->first_point;
     struct kerb_vec nearest = {INFINITY, 0};
     for (uint32_t i = 1; i < other->point_count; i++) {
-        struct kerb_vec a = kerb_plan(points[i - 1]), b = kerb_plan(points[i]);
+        struct kerb_vec a = kerb_plan(points[i - 1]);
+        struct kerb_vec b = kerb_plan(points[i]);
         struct kerb_vec apart = kerb_minus(kerb_between(a, b, kerb_nearest_share(a, b, here)), here);
         nearest = kerb_norm(apart) < kerb_norm(nearest) ? apart : nearest;
     }
@@ -118,7 +119,8 @@ static double offset_between(const struct kerb_sumo_net *net, const struct kerb_
 static bool add_lanes(struct kerb_sumo_net *net, const struct kerb_sumo_edge *source,
                       const struct kerb_sumo_lane *middle)
 {
-    const double rounding = 0.05, astray = 1; /* m */
+    const double rounding = 0.05; /* m */
+    const double astray = 1;      /* m */
     struct kerb_graph *graph = &net->world->graph;
     struct kerb_given *given = &graph->given;
     const struct kerb_sumo_lane *lanes = net->lanes.items + source->first_lane;
@@ -131,8 +133,8 @@ static bool add_lanes(struct kerb_sumo_net *net, const struct kerb_sumo_edge *so
         if (before) {
             double abutting = (before->width + lane->width) / 2;
             double apart = fabs(offset_between(net, before, lane));
-            offset +=
-                apart > abutting + rounding ? kerb_min(apart, KERB_WIDEST_ROAD / KERB_MAX_LANES) : abutting;
+            offset += apart > abutting + rounding ? kerb_min(apart, (double)KERB_WIDEST_ROAD / KERB_MAX_LANES)
+                                                  : abutting;
             if (fabs(apart - fabs(offset_between(net, lane, before))) > astray)
                 kerb_sumo_omit(net->omissions, "shapes of lanes that do not run side by side");
         }
@@ -171,7 +173,8 @@ static bool add_edge(struct kerb_sumo_net *net, uint32_t index, uint32_t lane_co
     points[0] = graph->vertices.items[edge.from].at;
     memcpy(points + 1, net->points.items + middle->first_point, middle->point_count * sizeof *points);
     points[edge.point_count - 1] = graph->vertices.items[edge.to].at;
-    const double stretch = 0.1, slack = 10; /* a share of the length, and m */
+    const double stretch = 0.1; /* of the length */
+    const double slack = 10;    /* m */
     if (fabs(kerb_sumo_shape_length(net, middle) - middle->length) > stretch * middle->length + slack)
         kerb_sumo_omit(net->omissions, "lengths of edges that differ from their shapes");
     return add_lanes(net, source, middle) && KERB_PUSH(graph->edges, edge) &&
@@ -193,7 +196,8 @@ static bool pair_edges(struct kerb_sumo_net *net, uint32_t own, uint32_t other)
     const double widest_median = 1; /* m */
     struct kerb_graph *graph = &net->world->graph;
     const uint32_t edges[] = {net->edges.items[own].arc / 2, net->edges.items[other].arc / 2};
-    const struct kerb_sumo_lane *a = outer_lane(net, own), *b = outer_lane(net, other);
+    const struct kerb_sumo_lane *a = outer_lane(net, own);
+    const struct kerb_sumo_lane *b = outer_lane(net, other);
     double apart = offset_between(net, a, b) * (graph->side == KERB_DRIVE_LEFT ? -1 : 1);
     double abutting = (a->width + b->width) / 2;
     if (graph->given.edges.items[edges[1]].opposite != KERB_NONE || apart > abutting + widest_median ||

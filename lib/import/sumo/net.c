@@ -196,7 +196,8 @@ static bool open_edge(struct kerb_sumo_net *net, const struct kerb_xml_element *
         return false;
     read_type(kerb_xml_text(element, "type"), &edge);
     const char *name = kerb_xml_text(element, "name");
-    uint32_t index, street;
+    uint32_t index;
+    uint32_t street;
     if (!kerb_sumo_ids_add(&net->street_names, "", &street) ||
         (name && !kerb_sumo_ids_add(&net->street_names, name, &street)) ||
         !kerb_sumo_ids_add(&net->edge_ids, id, &index))
@@ -237,7 +238,8 @@ static bool is_solid(const struct kerb_xml_element *element, const char *name)
 static bool read_lane(struct kerb_sumo_net *net, const struct kerb_xml_element *element,
                       struct kerb_error *error)
 {
-    const double widest = KERB_WIDEST_ROAD / 10.0, slowest = 0.1; /* m, m/s */
+    const double widest = KERB_WIDEST_ROAD / 10.0; /* m */
+    const double slowest = 0.1;                    /* m/s */
     struct kerb_sumo_edge *edge = &net->edges.items[net->edges.count - 1];
     struct kerb_sumo_lane lane = {
         .edge = net->edges.count - 1,
@@ -245,7 +247,9 @@ static bool read_lane(struct kerb_sumo_net *net, const struct kerb_xml_element *
         .classes = kerb_sumo_read_classes(net, element),
         .onward = KERB_NONE,
         .solid = {is_solid(element, "changeRight"), is_solid(element, "changeLeft")}};
-    double length = 0, width = usual_width, speed = 0;
+    double length = 0;
+    double width = usual_width;
+    double speed = 0;
     if (!kerb_sumo_required(element, "speed", error) || !kerb_sumo_required(element, "length", error) ||
         !kerb_sumo_number(element, "speed", 0, KERB_FASTEST, &speed, error) ||
         !kerb_sumo_number(element, "length", 0, KERB_LONGEST_LANE, &length, error) ||
@@ -390,10 +394,11 @@ bool kerb_sumo_net_finish(struct kerb_sumo_net *net, struct kerb_error *error)
 
 void kerb_sumo_net_free(struct kerb_sumo_net *net)
 {
-    struct kerb_sumo_ids *tables[] = {&net->edge_ids, &net->junction_ids, &net->street_names, &net->light_ids,
-                                      &net->program_ids};
-    for (uint32_t i = 0; i < KERB_COUNT_OF(tables); i++)
-        kerb_sumo_ids_free(tables[i]);
+    kerb_sumo_ids_free(&net->edge_ids);
+    kerb_sumo_ids_free(&net->junction_ids);
+    kerb_sumo_ids_free(&net->street_names);
+    kerb_sumo_ids_free(&net->light_ids);
+    kerb_sumo_ids_free(&net->program_ids);
     for (uint32_t i = 0; i < net->lights.count; i++)
         free(net->lights.items[i].served);
     for (uint32_t i = 0; i < net->phases.count; i++)

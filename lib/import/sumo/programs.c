@@ -103,7 +103,9 @@ static bool read_phase(struct kerb_sumo_net *net, const struct kerb_xml_element 
     const double longest_unbounded = 600; /* s, of a green that has a least time and no most */
     struct kerb_given_program *program = &open_program(net)->given;
     const char *state = kerb_sumo_required(element, "state", error);
-    double duration = 0, least = -1, most = -1;
+    double duration = 0;
+    double least = -1;
+    double most = -1;
     if (!state || !kerb_sumo_required(element, "duration", error) ||
         !kerb_sumo_time(element, "duration", shortest_phase, KERB_LATEST_END, &duration, error) ||
         !kerb_sumo_time(element, "minDur", -1, KERB_LATEST_END, &least, error) ||

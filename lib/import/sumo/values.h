@@ -48,14 +48,14 @@ struct kerb_xml_span kerb_sumo_word(const char **list);
 uint64_t kerb_sumo_class(struct kerb_xml_span name);
 
 /* The kind of the first class of a set, or KERB_KIND_COUNT for what runs on rails, floats or flies. */
-enum kerb_kind kerb_sumo_kind(uint64_t classes);
+enum kerb_kind kerb_sumo_kind(uint64_t set);
 
 /* Whether a set has trams or trains. */
 bool kerb_sumo_has_rail(uint64_t classes);
 
 /* The kinds that may use a lane which is open to some classes, and those of them that may only because it
  * is open to deliveries. */
-unsigned kerb_sumo_access(uint64_t classes, unsigned *local);
+unsigned kerb_sumo_access(uint64_t set, unsigned *local);
 
 enum {
     KERB_SUMO_MOST_OMISSIONS = 64

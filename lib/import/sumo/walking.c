@@ -41,7 +41,8 @@ static bool add_pavements(const struct kerb_sumo_net *net, const uint32_t *sourc
     struct kerb_graph *graph = &net->world->graph;
     bool kerb_is_left = graph->side == KERB_DRIVE_LEFT;
     for (uint32_t i = 0; i < graph->edges.count; i++) {
-        float own[2], back[2] = {0, 0};
+        float own[2];
+        float back[2] = {0, 0};
         find_pavements(net, &net->edges.items[sources[i]], own);
         uint32_t opposite = graph->given.edges.items[i].opposite;
         if (opposite != KERB_NONE)

@@ -96,7 +96,8 @@ static double distance_to(const struct kerb_curve *curve, struct kerb_vec point)
 
 static bool is_ahead(struct kerb_pose from, struct kerb_pose to)
 {
-    const double least_run = 2 * tightest_turn, least_cosine = 0.6;
+    const double least_run = 2 * tightest_turn;
+    const double least_cosine = 0.6;
     struct kerb_vec chord = kerb_minus(to.at, from.at);
     return kerb_norm(chord) > least_run &&
            kerb_dot(kerb_unit(chord), kerb_facing(from.heading)) > least_cosine &&

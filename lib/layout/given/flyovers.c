@@ -113,8 +113,9 @@ static bool compare_sides(struct search *work, struct side own, struct side othe
     if (!clear && (sine < least_sine || are_at_grade(layout, streets[0], streets[1], at)))
         return true;
     bool above = clear ? rise > 0 : fabs(kerb_unit(runs[0]).x) > fabs(kerb_unit(runs[1]).x);
-    double widths =
-        (streets[0]->lanes[0] * streets[0]->lane_width + streets[1]->lanes[0] * streets[1]->lane_width) / 2;
+    double widths = ((float)streets[0]->lanes[0] * streets[0]->lane_width +
+                     (float)streets[1]->lanes[0] * streets[1]->lane_width) /
+                    2;
     struct bridge bridge = {at, overhang + widths / kerb_max(sine, least_sine / 2),
                             above ? other.edge : own.edge};
     return build_bridge(work, bridge, above ? own.edge : other.edge);

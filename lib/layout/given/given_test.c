@@ -35,7 +35,8 @@ static struct kerb_station station_at(uint32_t lane, double position)
 /* Of the crossroads: 1 if the south gives way, -1 if the west does, and 0 if neither. */
 static int yielder(void)
 {
-    const struct kerb_connection *west = laid.connections.items, *south = west + 1;
+    const struct kerb_connection *west = laid.connections.items;
+    const struct kerb_connection *south = west + 1;
     cr_assert(kerb_conflict_of(west, south));
     return kerb_gives_way(south, west) - kerb_gives_way(west, south);
 }

@@ -27,7 +27,7 @@ static float longest_straight(const struct layout *layout, const struct street *
     for (uint32_t i = 1, run = 1; i + 1 < street->knot_count; i++) {
         double turn =
             kerb_cross(kerb_minus(knots[i].at, knots[i - 1].at), kerb_minus(knots[i + 1].at, knots[i].at));
-        run = fabs(turn) * (widest_bend + street->lanes[0] * street->lane_width) > step * step * step
+        run = fabs(turn) * (widest_bend + (float)street->lanes[0] * street->lane_width) > step * step * step
                   ? 1
                   : run + 1;
         longest = run > longest ? run : longest;
@@ -116,8 +116,8 @@ static bool add_last_resorts(const struct planning *work, uint32_t first)
             provide(work, model.to, kind, lanes_for(work, model.to, kind, exit), &entered, added);
         }
     }
-    for (uint8_t lane = 0; lane < count; lane++) {
-        model.target = lane;
+    for (uint32_t lane = 0; lane < count; lane++) {
+        model.target = (uint8_t)lane;
         model.access = added[lane];
         model.optional = true;
         if (added[lane] && !KERB_PUSH(layout->moves, model))

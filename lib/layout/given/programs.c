@@ -20,7 +20,7 @@ struct grouping {
 
 static char colour_of(char letter)
 {
-    return kerb_state_is_green(letter) ? (char)KERB_STATE_GREEN : letter;
+    return (char)(kerb_state_is_green(letter) ? KERB_STATE_GREEN : letter);
 }
 
 static bool agree(const struct grouping *work, uint32_t a, uint32_t b)

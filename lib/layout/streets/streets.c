@@ -260,25 +260,25 @@ static bool trace(struct chaining *work, uint32_t arc)
     }
 }
 
-bool kerb_smooth_street(struct kerb_polyline *line, struct kerb_polyline *scratch, double radius,
+bool kerb_smooth_street(struct kerb_polyline *street, struct kerb_polyline *scratch, double radius,
                         bool designed)
 {
     if (designed) {
-        struct kerb_polyline exact = *line;
-        *line = *scratch;
+        struct kerb_polyline exact = *street;
+        *street = *scratch;
         *scratch = exact;
     } else {
-        kerb_polyline_simplify(line, mapping_noise);
+        kerb_polyline_simplify(street, mapping_noise);
     }
-    if ((!designed && !kerb_polyline_round(line, radius, corner_cut, scratch)) ||
-        !kerb_polyline_resample(scratch, knot_spacing, line))
+    if ((!designed && !kerb_polyline_round(street, radius, corner_cut, scratch)) ||
+        !kerb_polyline_resample(scratch, knot_spacing, street))
         return false;
-    if (!kerb_polyline_ease(line, radius))
+    if (!kerb_polyline_ease(street, radius))
         return true;
-    struct kerb_polyline eased = *line;
-    *line = *scratch;
+    struct kerb_polyline eased = *street;
+    *street = *scratch;
     *scratch = eased;
-    return kerb_polyline_resample(scratch, knot_spacing, line);
+    return kerb_polyline_resample(scratch, knot_spacing, street);
 }
 
 /* Makes knots of the line, each with the height and level found equally far along the mapped arcs. */

@@ -304,9 +304,10 @@ bool kerb_signal_admits(const struct kerb_signals *signals, uint32_t signal, dou
     for (const struct kerb_phase *next;
          lacking > 0 && (next = sure_sequel(signals, index, phase)) && next->green & bit; phase = next)
         lacking -= phase->amber + phase->all_red + kerb_max(next->max_green, shortest_green);
-    return lacking <= 0 ||
-           lacking <=
-               kerb_min(amber_run, phase->amber + late_amber_after(signals, index, phase, bit, amber_run));
+    if (lacking <= 0)
+        return true;
+    double amber = phase->amber;
+    return lacking <= kerb_min(amber_run, amber + late_amber_after(signals, index, phase, bit, amber_run));
 }
 
 double kerb_signal_amber_left(const struct kerb_signals *signals, uint32_t signal)

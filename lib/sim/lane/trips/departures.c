@@ -156,6 +156,17 @@ static double merit_of(const struct kerb_lane_engine *traffic, const struct vehi
            (moving && is_shunned(vehicle, lane, lane->number) ? tolerated_cost : 0);
 }
 
+/* By a closure, or by whoever has just passed the gate and so is no longer in the queue. */
+static bool is_shut(const struct kerb_lane_engine *traffic, const struct vehicle *vehicle,
+                    const struct opening *opening)
+{
+    return kerb_closures_near(&traffic->core->closures, opening->lane, opening->position,
+                              opening->position + opening->speed * opening->speed / 2) ||
+           (lane_at(traffic, opening->lane)->flags & LANE_GATED &&
+            opening->position + vehicle->half_length + KERB_LEAST_GAP >
+                kerb_room_beyond(traffic->core, KERB_LANES, opening->lane).limit);
+}
+
 static struct opening find_opening(struct kerb_lane_engine *traffic, uint32_t slot)
 {
     const struct vehicle *vehicle = &traffic->vehicles[slot];
@@ -181,13 +192,7 @@ static struct opening find_opening(struct kerb_lane_engine *traffic, uint32_t sl
             continue;
         opening.speed = fastest > 0 ? kerb_min(entry_speed(traffic, slot, &opening), fastest) : 0;
         opening.merit = merit_of(traffic, vehicle, &opening, costs[i], storage.to - opening.position);
-        if (kerb_closures_near(&traffic->core->closures, opening.lane, opening.position,
-                               opening.position + opening.speed * opening.speed / 2))
-            continue;
-        /* Whoever has just passed the gate is no longer in the queue. */
-        if (lane_at(traffic, opening.lane)->flags & LANE_GATED &&
-            opening.position + vehicle->half_length + KERB_LEAST_GAP >
-                kerb_room_beyond(traffic->core, KERB_LANES, opening.lane).limit)
+        if (is_shut(traffic, vehicle, &opening))
             continue;
         if (opening.merit > wished.merit)
             wished = opening;
