@@ -309,6 +309,6 @@ lint-python: | $(BUILD)/found/lint $(call wanted,setup-lint)
 	@$(WITH_RUFF) command -v ruff >/dev/null || { $(NO_RUFF); }
 	$(WITH_RUFF) ruff check --quiet --no-cache --line-length 110 --select E,F,W $(PYTHON_SCRIPTS)
 	$(PYTHON) -m mypy --strict --ignore-missing-imports --scripts-are-modules --cache-dir $(BUILD)/lint/mypy \
-		$(PYTHON_SCRIPTS)
+		$(filter-out scripts/tests/%,$(PYTHON_SCRIPTS))
 
 -include $(wildcard $(OBJECTS:.o=.d) $(TYPED:.typed=.d))

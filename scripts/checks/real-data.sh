@@ -1,10 +1,10 @@
 # shellcheck shell=bash
-# What the scripts that use real maps share. KERB_DATA is the folder that holds maps/, and KERB_CHECKS, by default
-# beside it, the one that holds the independent judges: audit, make-trips and versus-sumo.
+# What the scripts that use real maps share. KERB_DATA is the folder that holds maps/. KERB_CHECKS is that of the
+# judges, which use no code of Kerb's and see only what its tools write.
 
 : "${KERB_DATA:?set it to the folder that holds maps/}"
 KERB_DATA=$(realpath "$KERB_DATA")
-KERB_CHECKS=$(realpath "${KERB_CHECKS:-$KERB_DATA/../checks}")
+KERB_CHECKS=$(realpath "${KERB_CHECKS:-$(dirname "${BASH_SOURCE[0]}")/judges}")
 export KERB_DATA PYTHONDONTWRITEBYTECODE=1
 
 # The file, driving side, number of trips and seconds to run, for each map of the suite.
