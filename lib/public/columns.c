@@ -7,6 +7,9 @@
 static const struct kerb_tabulator *const forms[] = {
     &kerb_agents_form,      &kerb_lanes_form,  &kerb_signals_form, &kerb_controllers_form, &kerb_links_form,
     &kerb_connections_form, &kerb_phases_form, &kerb_greens_form,  &kerb_tracks_form};
+enum {
+    FORM_COUNT = sizeof forms / sizeof(const struct kerb_tabulator *)
+};
 
 static void want(struct kerb_tabulation *table, const struct kerb_tabulator *form, uint32_t index)
 {
@@ -132,8 +135,8 @@ static const struct kerb_column_set *make_table(struct kerb *kerb, const struct 
 
 const struct kerb_column_set *kerb_table(struct kerb *kerb, const char *name, const char *names)
 {
-    const char *tables[KERB_COUNT_OF(forms) + 1] = {0};
-    for (uint32_t i = 0; i < KERB_COUNT_OF(forms); i++)
+    const char *tables[FORM_COUNT + 1] = {0};
+    for (uint32_t i = 0; i < FORM_COUNT; i++)
         tables[i] = forms[i]->name;
     int index;
     if (!kerb_is_given(kerb, name, "the table") ||

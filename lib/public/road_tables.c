@@ -62,8 +62,8 @@ static bool fill_lanes(struct kerb *kerb, struct kerb_tabulation *table)
         !kerb_detect_lanes(&sim->detectors, &sim->core, table->detections.items))
         return KERB_NO_MEMORY(&kerb->error);
     kerb_tabulation_begin(table, network->lanes.count);
-    struct kerb_source_id id = {""};
-    union kerb_value row[LANE_COLUMN_COUNT] = {[LANE_LINK_ID].text = id.text};
+    struct kerb_source_id id;
+    union kerb_value row[LANE_COLUMN_COUNT] = {[LANE_LINK_ID].text = ""};
     for (uint32_t i = 0; i < network->lanes.count; i++) {
         const struct kerb_lane *lane = &network->lanes.items[i];
         put_detected(row, &table->detections.items[i], &sim->detectors, i);
@@ -74,8 +74,10 @@ static bool fill_lanes(struct kerb *kerb, struct kerb_tabulation *table)
             row[LANE_LIMIT].number = limit_of(&sim->control, i);
             row[LANE_CLOSED].number = kerb_control_is_closed(&sim->control, i);
         }
-        if (kerb_tabulation_wants(table, LANE_LINK_ID))
+        if (kerb_tabulation_wants(table, LANE_LINK_ID)) {
             id = kerb_link_id(&kerb->world.graph, network, lane->link);
+            row[LANE_LINK_ID].text = id.text;
+        }
         kerb_tabulation_add(table, row);
     }
     return true;

@@ -269,14 +269,19 @@ bool kerb_signals_create(struct kerb_signals *signals, const struct kerb_network
     return true;
 }
 
-/* The phase after one, if it is sure to run; else NULL. */
-static const struct kerb_phase *sure_sequel(const struct kerb_signals *signals, uint32_t index,
-                                            const struct kerb_phase *phase)
+static const struct kerb_phase *sequel_of(const struct kerb_signals *signals, uint32_t index,
+                                          const struct kerb_phase *phase)
 {
-    const struct kerb_controller *plan = &signals->network->controllers.items[index];
     const struct kerb_phase *first = phase_of(signals, index, 0);
-    const struct kerb_phase *next = phase + 1 < first + plan->phase_count ? phase + 1 : first;
-    return (plan->actuated && next->calls) || signals->controllers[index].held ? NULL : next;
+    return phase + 1 < first + signals->network->controllers.items[index].phase_count ? phase + 1 : first;
+}
+
+/* Whether the phase after one is sure to run. */
+static bool has_sure_sequel(const struct kerb_signals *signals, uint32_t index,
+                            const struct kerb_phase *phase)
+{
+    return !signals->controllers[index].held &&
+           !(signals->network->controllers.items[index].actuated && sequel_of(signals, index, phase)->calls);
 }
 
 /* For how long, up to `enough`, a signal goes on showing amber in the phases after one. */
@@ -284,7 +289,8 @@ static double late_amber_after(const struct kerb_signals *signals, uint32_t inde
                                const struct kerb_phase *phase, uint32_t bit, double enough)
 {
     double seconds = 0;
-    while (seconds < enough && (phase = sure_sequel(signals, index, phase)) && phase->late_amber & bit)
+    while (seconds < enough && has_sure_sequel(signals, index, phase) &&
+           (phase = sequel_of(signals, index, phase))->late_amber & bit)
         seconds += kerb_max(phase->min_green, shortest_green);
     return seconds;
 }
@@ -301,13 +307,15 @@ bool kerb_signal_admits(const struct kerb_signals *signals, uint32_t signal, dou
     const struct kerb_phase *phase = phase_of(signals, index, controller->phase);
     if (controller->chosen != KERB_NONE && phase_of(signals, index, controller->chosen)->green & bit)
         return true;
-    for (const struct kerb_phase *next;
-         lacking > 0 && (next = sure_sequel(signals, index, phase)) && next->green & bit; phase = next)
-        lacking -= phase->amber + phase->all_red + kerb_max(next->max_green, shortest_green);
-    if (lacking <= 0)
-        return true;
-    double amber = phase->amber;
-    return lacking <= kerb_min(amber_run, amber + late_amber_after(signals, index, phase, bit, amber_run));
+    while (lacking > 0 && has_sure_sequel(signals, index, phase) &&
+           sequel_of(signals, index, phase)->green & bit) {
+        lacking -= phase->amber + phase->all_red;
+        phase = sequel_of(signals, index, phase);
+        lacking -= kerb_max(phase->max_green, shortest_green);
+    }
+    return lacking <= 0 ||
+           lacking <=
+               kerb_min(amber_run, phase->amber + late_amber_after(signals, index, phase, bit, amber_run));
 }
 
 double kerb_signal_amber_left(const struct kerb_signals *signals, uint32_t signal)
