@@ -309,9 +309,13 @@ static unsigned walk_batch(const struct kerb_space *space, uint32_t first, uint3
         if (forced[i])
             model->kernels->sum(&model->pairs, &intents[i].query, &intents[i].sums);
     }
-    for (uint32_t i = 0; i < count; i++)
+    for (uint32_t i = 0; i < count; i++) {
+        uint32_t coming = first + count + i;
+        if (space->walkers && coming < space->pedestrians.count && pedestrian_in(space, coming)->person)
+            kerb_person_fetch(pedestrian_in(space, coming)->person);
         if (forced[i])
             kerb_walker_move(model, &batch[i]->walker, &views[i], space->tick, &intents[i]);
+    }
     float half_skin = (float)(space->parameters->area.walker.reach * space->parameters->area.skin / 2);
     unsigned news = 0;
     for (uint32_t slot = first; slot < first + count; slot++) {

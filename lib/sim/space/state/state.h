@@ -58,6 +58,7 @@ struct pedestrian {
     bool has_zone;       /* this leg ends anywhere in a goal's zone */
     bool sociable;       /* it has a group, or the scene has attractions */
     bool squeezed;
+    bool steady; /* it is on a plain stretch of a walkway, and needs no guiding for now */
 };
 
 /* For a pedestrian, its neighbours among its block's. */

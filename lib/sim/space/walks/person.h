@@ -48,16 +48,30 @@ enum activity {
     DONE
 };
 
+/* What ends a plain stretch of walking. Until then a step need not look at the route or the walkways. */
+struct milestone {
+    struct kerb_vec at;          /* of the node that it makes for */
+    float z;                     /* m */
+    float reach;                 /* m from there, within which it must look */
+    struct kerb_corridor onward; /* or on coming into this; its stray is below 0 if there is none */
+};
+
+/* What every step needs comes first, up to the route. */
 struct person {
     struct kerb_walker *body; /* its pedestrian's, which moves about in memory: see person_of */
     struct kerb_steerer steerer;
     struct kerb_corridor corridor;
+    struct milestone milestone; /* while its pedestrian is steady */
+    double squeezed_to;         /* m walked, at which it stops squeezing past others */
+    float best;                 /* the least m that it has had left to its aim */
+    float stalled;              /* s since that fell */
+    uint8_t activity;           /* enum activity */
+    bool standing;
+
     struct stages route; /* owned, as are the arrays below */
     uint32_t next;       /* the stage that it makes for */
     float level_speed;   /* m/s that it wants on the level */
     float place;         /* across a wide walkway, from -1 on the right to 1 on the left */
-    uint8_t activity;    /* enum activity */
-    bool standing;
 
     struct line *lines;           /* CROSSING_LINES of them, once it has come to a road */
     uint32_t line;                /* the one that it has taken */
@@ -69,10 +83,6 @@ struct person {
 
     struct kerb_polyline way; /* over a shared ground */
     uint32_t waypoint;
-
-    double squeezed_to; /* m walked, at which it stops squeezing past others */
-    float best;         /* the least m that it has had left to its aim */
-    float stalled;      /* s since that fell */
 };
 
 /* How a crossing has been used of late, so that drivers get their turn. */
@@ -178,7 +188,8 @@ void kerb_crossing_look(struct kerb_walkers *walkers, struct person *person);
 void kerb_crossing_watch(struct kerb_walkers *walkers, struct person *person);
 void kerb_crossing_release(struct kerb_walkers *walkers, struct person *person);
 
-/* progress.c: takes the walker on to its next corridor where it can, and sets its aim. */
-void kerb_walk_progress(struct kerb_walkers *walkers, struct person *person);
+/* progress.c: takes the walker on to its next corridor where it can, and sets its aim. True if that
+ * will do until it comes to its milestone, or leaves its corridor. */
+bool kerb_walk_progress(struct kerb_walkers *walkers, struct person *person);
 
 #endif

@@ -218,7 +218,25 @@ static void set_speed(const struct kerb_walkers *walkers, struct person *person)
     person->body->desired_speed = (float)(person->level_speed / effort);
 }
 
-void kerb_walk_progress(struct kerb_walkers *walkers, struct person *person)
+static void set_milestone(const struct kerb_walkers *walkers, struct person *person)
+{
+    const float rounding = 0.01F; /* m */
+    const struct kerb_walk_node *node = stage_node(walkers, person, person->next);
+    const struct kerb_walkway *way = stage_way(walkers, person, person->next + 1);
+    struct milestone *milestone = &person->milestone;
+    *milestone = (struct milestone){node->at, node->z, rounding, .onward.stray = -1};
+    if (!way)
+        milestone->reach += (float)(kerb_distance(node->at, person->corridor.to) + KERB_WALK_STRAY +
+                                    spare_width(person->corridor.stray));
+    else if (kerb_walkway_crosses(way))
+        milestone->reach += (float)queuing_distance;
+    else if (way->type == KERB_WALKWAY_OPEN)
+        milestone->reach += (float)(KERB_WALK_STRAY / 2);
+    else
+        milestone->onward = stage_corridor(walkers, person, person->next + 1);
+}
+
+bool kerb_walk_progress(struct kerb_walkers *walkers, struct person *person)
 {
     if (person->activity == CLEARED || person->activity == CROSSING)
         cross(walkers, person);
@@ -228,15 +246,20 @@ void kerb_walk_progress(struct kerb_walkers *walkers, struct person *person)
     set_speed(walkers, person);
     if (person->activity == ROAMING) {
         roam(walkers, person);
-        return;
+        return false;
     }
     const struct kerb_corridor *corridor = &person->corridor;
     struct kerb_vec along = kerb_unit(kerb_minus(corridor->to, corridor->from));
     person->body->aim = aim_along(walkers, person, along);
     /* One that has stepped aside on a shared ground goes back the way it came. */
-    if (!kerb_corridor_holds(corridor, person->body->at))
+    bool is_within = kerb_corridor_holds(corridor, person->body->at);
+    if (!is_within)
         person->body->aim = kerb_corridor_middle(corridor, kerb_along(person->body->at, along, 1));
     person->standing =
         person->activity == AT_KERB &&
         (kerb_distance(person->body->at, corridor->to) < waiting_distance || person->stalled > 1);
+    if (!is_within || person->activity != WALKING)
+        return false;
+    set_milestone(walkers, person);
+    return true;
 }

@@ -34,8 +34,6 @@ static void confine(const struct kerb_walkers *walkers, struct person *person,
     const double inside = 1 - 1e-9;
     struct kerb_walker *body = person->body;
     const struct kerb_corridor *corridor = &person->corridor;
-    if (kerb_corridor_holds(corridor, body->at))
-        return;
     bool was_within = kerb_corridor_holds(corridor, before);
     if ((view->vehicle_count > 0 || !was_within) && is_on_shared_ground(walkers, person, body->at))
         return;
@@ -99,6 +97,19 @@ bool kerb_walk_steer(const struct kerb_space *space, struct pedestrian *pedestri
     return true;
 }
 
+static bool has_reached(const struct milestone *milestone, struct kerb_vec at)
+{
+    struct kerb_vec offset = kerb_minus(at, milestone->at);
+    return kerb_dot(offset, offset) < milestone->reach * milestone->reach ||
+           (milestone->onward.stray >= 0 && kerb_corridor_holds(&milestone->onward, at));
+}
+
+void kerb_person_fetch(const struct person *person)
+{
+    for (size_t i = 0; i < offsetof(struct person, route) + KERB_CACHE_LINE / 2; i += KERB_CACHE_LINE)
+        __builtin_prefetch((const char *)person + i);
+}
+
 void kerb_walk_end_stride(const struct kerb_space *space, struct pedestrian *pedestrian,
                           const struct kerb_walker_view *view, struct kerb_vec before)
 {
@@ -107,15 +118,23 @@ void kerb_walk_end_stride(const struct kerb_space *space, struct pedestrian *ped
     const struct kerb_walker *body = person->body;
     if (person->standing)
         return;
-    if (person->activity != ROAMING)
+    bool strayed = person->activity != ROAMING && !kerb_corridor_holds(&person->corridor, body->at);
+    if (strayed)
         confine(walkers, person, view, before);
     if (!steers(space, person, view) && kerb_norm(body->velocity) > moving)
         person->steerer.facing = kerb_unit(body->velocity);
     double moved = kerb_distance(before, body->at);
-    const struct kerb_walk_node *node =
-        stage_node(walkers, person, person->next + (person->activity == CROSSING));
-    double rise = (node->z - pedestrian->z) * moved / kerb_max(kerb_distance(before, node->at), moved + 1e-9);
+    const struct milestone *milestone = &person->milestone;
+    struct kerb_point node = {milestone->at.x, milestone->at.y, milestone->z};
+    if (!pedestrian->steady) {
+        const struct kerb_walk_node *own =
+            stage_node(walkers, person, person->next + (person->activity == CROSSING));
+        node = (struct kerb_point){own->at.x, own->at.y, own->z};
+    }
+    double rise = ((float)node.z - pedestrian->z) * moved /
+                  kerb_max(kerb_distance(before, kerb_plan(node)), moved + 1e-9);
     double most = fastest_climb * space->model.step;
     pedestrian->z += (float)kerb_clamp(rise, -most, most);
     note_progress(walkers, person, pedestrian->distance + moved);
+    pedestrian->steady = pedestrian->steady && !strayed && !has_reached(milestone, body->at);
 }

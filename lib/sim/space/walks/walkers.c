@@ -152,9 +152,9 @@ void kerb_walks_guide(struct kerb_space *space)
 {
     for (uint32_t i = 0; space->walkers && !space->walkers->failed && i < space->pedestrians.count; i++) {
         struct pedestrian *pedestrian = &space->pedestrians.items[i];
-        if (!pedestrian->person)
+        if (!pedestrian->person || pedestrian->steady)
             continue;
-        kerb_walk_progress(space->walkers, person_of(pedestrian));
+        pedestrian->steady = kerb_walk_progress(space->walkers, person_of(pedestrian));
         struct kerb_ground *ground = ground_under(space->walkers, pedestrian->person);
         space->index.intact &= ground == pedestrian->ground;
         pedestrian->ground = ground;
@@ -170,9 +170,11 @@ void kerb_walks_decide(struct kerb_space *space)
     walkers->vehicles_known = false;
     for (uint32_t i = 0; i < space->pedestrians.count; i++) {
         struct pedestrian *pedestrian = &space->pedestrians.items[i];
-        if (pedestrian->person && pedestrian->person->activity == AT_KERB)
+        if (!pedestrian->person || pedestrian->steady)
+            continue;
+        if (pedestrian->person->activity == AT_KERB)
             kerb_crossing_look(walkers, person_of(pedestrian));
-        else if (pedestrian->person && pedestrian->person->activity == CROSSING)
+        else if (pedestrian->person->activity == CROSSING)
             kerb_crossing_watch(walkers, person_of(pedestrian));
     }
     space->failed |= walkers->failed || kerb_walkways_failed(&walkers->walkways);

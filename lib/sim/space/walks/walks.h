@@ -28,6 +28,9 @@ bool kerb_walk_steer(const struct kerb_space *space, struct pedestrian *pedestri
 void kerb_walk_end_stride(const struct kerb_space *space, struct pedestrian *pedestrian,
                           const struct kerb_walker_view *view, struct kerb_vec before);
 
+/* Begins to load what a step will need of it. */
+void kerb_person_fetch(const struct person *person);
+
 void kerb_person_archive(struct kerb_space *space, struct pedestrian *pedestrian,
                          struct kerb_archive *archive);
 void kerb_person_free(struct person *person);
