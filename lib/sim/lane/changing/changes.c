@@ -83,8 +83,9 @@ static enum outcome ask_for_a_gap(struct partition *partition, uint32_t slot, in
     if (position > 0)
         position = kerb_lane_abreast(traffic->network, own->lane, position, lane);
     double rear = position - vehicle->half_length;
-    uint32_t helper = kerb_find_helper(traffic, kerb_queue_find(traffic, lane, position).behind, rear,
-                                       speed_of(traffic, slot), vehicle->plan.wrong);
+    uint32_t helper = kerb_find_helper(
+        traffic, kerb_queue_find_again(traffic, lane, position, &vehicle->beside[side > 0]).behind, rear,
+        speed_of(traffic, slot), vehicle->plan.wrong);
     if (!is_at_hand(partition, helper))
         return DEFERRED;
     /* Holding back is no help while those behind the helper need the room that is ahead of it. */

@@ -128,7 +128,8 @@ struct appraisal kerb_appraise_lane(const struct kerb_lane_engine *traffic, uint
     double own_position = position_of(traffic, occupancy);
     struct appraisal result = {.position =
                                    kerb_lane_abreast(traffic->network, occupancy->lane, own_position, lane)};
-    result.neighbours = kerb_queue_find(traffic, lane, result.position);
+    result.neighbours = kerb_queue_find_again(traffic, lane, result.position,
+                                              &traffic->vehicles[slot].beside[intent.side > 0]);
     struct body self = own_body(traffic, slot);
     struct body leader = body_at(traffic, result.neighbours.ahead, result.position);
     struct body follower = body_at(traffic, result.neighbours.behind, result.position);

@@ -6,7 +6,8 @@
 
 /* s without room, after which the whole passage is kept clear, and room is kept through a red too */
 static const double long_wait = 20;
-static const float longest_platoon = 6; /* vehicles for which room is kept through a red */
+static const double claim_interval = 1.5; /* s, well within which a claim lasts */
+static const float longest_platoon = 6;   /* vehicles for which room is kept through a red */
 
 /* Whether a vehicle may join a queue ahead of this occupancy, if their conflicts allow. */
 static bool may_be_passed(const struct request *request, const struct movement *movement,
@@ -134,7 +135,8 @@ void kerb_room_keep(const struct request *request)
     if (!(traffic->core->now - vehicle->approach.blocked_since > long_wait))
         return;
     claim_lane(traffic, lane, vehicle->trip, vehicle->approach.blocked_since);
-    vehicle->asking_step = traffic->core->steps;
+    uint32_t renewal = traffic->core->steps + kerb_steps_in(traffic->core, claim_interval);
+    vehicle->asking_step = (int32_t)(vehicle->asking_step - renewal) < 0 ? vehicle->asking_step : renewal;
     struct space_reservation *reservation = &traffic->space_reservations[lane];
     if (reservation->trip != vehicle->trip || vehicle->size > KERB_SMALL)
         return;

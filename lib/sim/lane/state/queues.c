@@ -131,6 +131,15 @@ void kerb_queue_leave_hint(struct kerb_lane_engine *traffic, uint32_t index)
     traffic->hints[hint] = index;
 }
 
+/* A stale hint may name an occupancy that another partition is changing, but never to or from this lane. */
+static inline bool is_on(const struct kerb_lane_engine *traffic, uint32_t index, uint32_t lane)
+{
+    uint32_t its_lane;
+#pragma omp atomic read
+    its_lane = traffic->occupancies.items[index].lane;
+    return its_lane == lane;
+}
+
 /* Where to start looking. A stale hint costs time, and changes no result, except before the start of the
  * lane, where the order is not that of position. */
 static uint32_t occupancy_near(const struct kerb_lane_engine *traffic, uint32_t lane, double position)
@@ -143,14 +152,9 @@ static uint32_t occupancy_near(const struct kerb_lane_engine *traffic, uint32_t 
     const uint32_t *hints = traffic->hints + traffic->first_hints[lane];
     for (uint32_t hint = hint_for(traffic, lane, position) + 1; hint-- > 0;) {
         uint32_t index;
-        uint32_t its_lane;
 #pragma omp atomic read
         index = hints[hint];
-        /* A stale one may name an occupancy that another partition is changing, but never to or from this
-         * lane. */
-#pragma omp atomic read
-        its_lane = traffic->occupancies.items[index].lane;
-        if (its_lane == lane)
+        if (is_on(traffic, index, lane))
             return index;
     }
     return queue->tail;
@@ -177,8 +181,8 @@ struct neighbours kerb_queue_find(const struct kerb_lane_engine *traffic, uint32
 struct neighbours kerb_queue_find_again(const struct kerb_lane_engine *traffic, uint32_t lane,
                                         double position, uint32_t *hint)
 {
-    const struct occupancy *hinted = *hint == KERB_NONE ? NULL : occupancy_at(traffic, *hint);
-    bool serves = hinted && hinted->lane == lane && position_of(traffic, hinted) >= 0 && position >= 0;
+    bool serves = *hint != KERB_NONE && position >= 0 && is_on(traffic, *hint, lane) &&
+                  position_of(traffic, occupancy_at(traffic, *hint)) >= 0;
     struct neighbours found =
         serves ? find_from(traffic, *hint, position) : kerb_queue_find(traffic, lane, position);
     *hint = found.ahead == KERB_NONE ? found.behind : found.ahead;
@@ -223,8 +227,13 @@ static bool is_waiting(const struct kerb_lane_engine *traffic, const struct vehi
 
 void kerb_queue_forget_ranks(struct kerb_lane_engine *traffic, uint32_t lane)
 {
-    for (uint32_t index = lane_at(traffic, lane)->head; index != KERB_NONE;
-         index = occupancy_at(traffic, index)->behind) {
+    /* Those ahead of one who has no rank are no concern of anyone behind. */
+    uint32_t first = KERB_NONE;
+    for (uint32_t index = lane_at(traffic, lane)->tail;
+         index != KERB_NONE && occupancy_at(traffic, index)->rank != 0;
+         index = occupancy_at(traffic, index)->ahead)
+        first = index;
+    for (uint32_t index = first; index != KERB_NONE; index = occupancy_at(traffic, index)->behind) {
         struct occupancy *occupancy = occupancy_at(traffic, index);
         struct kerb_stretch storage = storage_at(traffic, occupancy);
         if (unless_gone(traffic, index) != KERB_NONE &&

@@ -23,7 +23,7 @@ void kerb_queue_release(struct partition *partition, uint32_t index);
 void kerb_queue_leave_hint(struct kerb_lane_engine *traffic, uint32_t index);
 struct neighbours kerb_queue_find(const struct kerb_lane_engine *traffic, uint32_t lane, double position);
 
-/* The same from a hint of the caller's, which it renews. No queue may be changing meanwhile. */
+/* The same from a hint of the caller's, which it renews. */
 struct neighbours kerb_queue_find_again(const struct kerb_lane_engine *traffic, uint32_t lane,
                                         double position, uint32_t *hint);
 
