@@ -78,9 +78,12 @@ static bool find_way_round(struct kerb_walkers *walkers, struct person *person, 
     return true;
 }
 
-/* For one who has been pushed out of sight of its aim. */
+/* For one who is out of sight of its aim. Where that is the node itself, because its own line led no further,
+ * the line must not be chosen again. */
 static void find_way_back(struct kerb_walkers *walkers, struct person *person)
 {
+    if (person->way.count == 0 && find_way_round(walkers, person, person->next))
+        return;
     if (!choose_way(walkers, person, person->next) &&
         !(is_open(walkers, person, person->next - 1) && choose_way(walkers, person, person->next - 1)))
         (void)find_way_round(walkers, person, person->next);
