@@ -27,6 +27,9 @@ struct kerb_indices KERB_ARRAY(uint32_t);
     ((size_t)(wanted) <= (array).capacity ||                                                                 \
      kerb_array_grow(&(array).items, &(array).capacity, (wanted), sizeof *(array).items))
 
+/* Just past the last item. An empty array may have no memory, and C forbids adding even 0 to NULL. */
+#define KERB_END_OF(array) ((array).count ? (array).items + (array).count : (array).items)
+
 /* Appends one item, which must not be read from the same array. */
 #define KERB_PUSH(array, ...)                                                                                \
     (KERB_RESERVE(array, (size_t)(array).count + 1) &&                                                       \

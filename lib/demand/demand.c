@@ -146,7 +146,7 @@ static bool name_generated_trips(struct kerb_draft *draft)
     uint32_t count = demand->trips.count + demand->area_trips.count;
     bool *taken = NULL;
     bool ok = KERB_ALLOCATE(taken, count);
-    for (const char *id = demand->ids.items; ok && id && id < demand->ids.items + demand->ids.count;
+    for (const char *id = demand->ids.items; ok && id && id < KERB_END_OF(demand->ids);
          id += strlen(id) + 1) {
         char *end = NULL;
         unsigned long long number = strtoull(id, &end, DECIMAL);

@@ -85,7 +85,7 @@ static uint64_t early_trips(void)
 {
     uint64_t hash = 0;
     for (const struct kerb_trip *trip = scene.demand.trips.items;
-         trip < scene.demand.trips.items + scene.demand.trips.count && trip->depart < 9000; trip++) {
+         trip < KERB_END_OF(scene.demand.trips) && trip->depart < 9000; trip++) {
         struct kerb_traits driver = kerb_trip_traits(&scene.demand, &scene.parameters, trip, 1);
         hash = kerb_random_for(hash, (uint64_t)(driver.headway * 1e6), (uint64_t)(trip->start.position * 1e6))
                    .state;

@@ -142,7 +142,7 @@ bool kerb_course_add_stretch(struct kerb_trip_course *course, const struct kerb_
         if (!found)
             return false;
         for (const struct kerb_candidate *own = found->items;
-             found->count > 0 && own < found->items + found->count && own->distance <= reach; own++) {
+             found->count > 0 && own < KERB_END_OF(*found) && own->distance <= reach; own++) {
             double heading =
                 kerb_shape_at(network, &network->lanes.items[own->lane].shape, own->position).heading;
             if (kerb_dot(ahead, (struct kerb_vec){cos(heading), sin(heading)}) >
@@ -240,7 +240,7 @@ enum kerb_cause kerb_course_search(struct kerb_trip_course *course, const struct
     course->stages.count = 0;
     for (uint32_t i = at->first_spot; i < at->first_spot + at->spot_count; i++)
         set_off(course, trip, &spots[i]);
-    for (; at + 1 < course->waypoints.items + course->waypoints.count; at++)
+    for (; at + 1 < KERB_END_OF(course->waypoints); at++)
         for (uint32_t to = at[1].first_spot; to < at[1].first_spot + at[1].spot_count; to++)
             for (uint32_t from = at->first_spot; from < at->first_spot + at->spot_count; from++)
                 if (!try_stage(course, trip->kind, from, &spots[to]))

@@ -163,8 +163,7 @@ static json_t *describe_demand(const struct kerb_stored_demand *demand)
     double first = INFINITY;
     double last = -INFINITY;
     json_int_t flows = 0;
-    for (const struct kerb_flow *flow = demand->flows.items; flow < demand->flows.items + demand->flows.count;
-         flow++) {
+    for (const struct kerb_flow *flow = demand->flows.items; flow < KERB_END_OF(demand->flows); flow++) {
         const struct kerb_stored_route *route = &demand->routes.items[flow->first_route];
         double size = kerb_flow_size(flow);
         trips += size;

@@ -20,7 +20,7 @@ TestSuite(curve, .init = start, .fini = forget);
 static double least_radius(void)
 {
     double least = INFINITY;
-    for (const struct kerb_pose *pose = curve.items + 1; pose < curve.items + curve.count; pose++)
+    for (const struct kerb_pose *pose = curve.items + 1; pose < KERB_END_OF(curve); pose++)
         least =
             kerb_min(least, kerb_distance(pose[-1].at, pose->at) / fabs(pose->heading - pose[-1].heading));
     return least;

@@ -46,8 +46,7 @@ bool kerb_slow_town_roads(struct kerb_graph *graph)
     struct kerb_grid signals = {0};
     struct kerb_indices near = {0};
     bool ok = list_signals(graph, &boxes) && kerb_grid_build(&signals, boxes.items, boxes.count, reach);
-    for (struct kerb_edge *edge = graph->edges.items; ok && edge < graph->edges.items + graph->edges.count;
-         edge++)
+    for (struct kerb_edge *edge = graph->edges.items; ok && edge < KERB_END_OF(graph->edges); edge++)
         if (edge->flags & KERB_EDGE_GUESSED_SPEED && edge->road_class > KERB_TRUNK &&
             edge->road_class <= KERB_TERTIARY)
             ok = slow_edge(graph, edge, &signals, &near);

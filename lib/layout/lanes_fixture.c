@@ -100,7 +100,7 @@ const struct kerb_link *kerb_link_along(int64_t from, int64_t to)
 {
     uint32_t arc = kerb_arc_between(from, to);
     const struct kerb_link *found = NULL;
-    for (const struct kerb_link *link = laid.links.items; link < laid.links.items + laid.links.count; link++)
+    for (const struct kerb_link *link = laid.links.items; link < KERB_END_OF(laid.links); link++)
         for (uint32_t i = 0; i < link->arc_count; i++)
             if (laid.link_arcs.items[link->first_arc + i] == arc && (!found || found->to == link->from))
                 found = link;
@@ -131,8 +131,8 @@ unsigned kerb_lanes_towards(const struct kerb_link *entry, const struct kerb_lin
 const struct kerb_conflict *kerb_conflict_of(const struct kerb_connection *a, const struct kerb_connection *b)
 {
     cr_assert(a && b);
-    for (const struct kerb_conflict *conflict = laid.conflicts.items;
-         conflict < laid.conflicts.items + laid.conflicts.count; conflict++)
+    for (const struct kerb_conflict *conflict = laid.conflicts.items; conflict < KERB_END_OF(laid.conflicts);
+         conflict++)
         if (laid.connections.items + conflict->connections[0] == (a < b ? a : b) &&
             laid.connections.items + conflict->connections[1] == (a < b ? b : a))
             return kerb_stretch_is_empty(conflict->overlaps[KERB_SMALL].stretches[0]) ? NULL : conflict;

@@ -152,7 +152,7 @@ static void lay_random_grid(struct kerb_random *random)
     }
     kerb_streets_join(&network);
     for (struct kerb_connection *connection = network.connections.items;
-         connection < network.connections.items + network.connections.count; connection++) {
+         connection < KERB_END_OF(network.connections); connection++) {
         connection->to_lane += kerb_random_below(
             random, network.links.items[network.lanes.items[connection->to_lane].link].lane_count);
         connection->access = kerb_random_below(random, 2) ? connection->access : 0;

@@ -143,7 +143,7 @@ static void share_in_awkward_town(uint64_t seed)
     lay_awkward_town(seed);
     test_town = (struct kerb_world){.graph = imported.graph, .network = laid, .has_network = true};
     const struct kerb_link *widest = laid.links.items;
-    for (const struct kerb_link *link = widest; link < laid.links.items + laid.links.count; link++)
+    for (const struct kerb_link *link = widest; link < KERB_END_OF(laid.links); link++)
         widest = link->lane_count > widest->lane_count ? link : widest;
     if (kerb_share_street(kerb_link_id(&imported.graph, &laid, (uint32_t)(widest - laid.links.items)).text))
         kerb_go_out(

@@ -52,8 +52,7 @@ bool kerb_capacities_guess(struct kerb_count_fit *fit)
         return false;
     for (uint32_t i = 0; i < kerb_capacity_count(network); i++)
         fit->capacities[i].watched = KERB_NONE;
-    for (const struct kerb_lane *lane = network->lanes.items;
-         lane < network->lanes.items + network->lanes.count; lane++) {
+    for (const struct kerb_lane *lane = network->lanes.items; lane < KERB_END_OF(network->lanes); lane++) {
         double most = 0;
         for (uint32_t i = 0; i < lane->connection_count; i++) {
             const struct kerb_connection *way = &network->connections.items[lane->first_connection + i];

@@ -65,8 +65,8 @@ static void gather(const struct kerb_traffic_profile *profile, const struct kerb
 {
     for (uint32_t i = 0; i <= profile->slice_count; i++)
         covers[i] = (struct cover){0};
-    for (const struct kerb_count_site *site = counts->sites.items;
-         site < counts->sites.items + counts->sites.count; site++) {
+    for (const struct kerb_count_site *site = counts->sites.items; site < KERB_END_OF(counts->sites);
+         site++) {
         double volume = site->mismatch ? 0 : volume_of(profile, counts, site, quietest);
         for (uint32_t i = 0; !site->mismatch && i < site->count_count; i++) {
             const struct kerb_count *count = &counts->counts.items[site->first_count + i];

@@ -65,8 +65,7 @@ static bool mark_route(struct kerb_count_fit *fit, struct kerb_prior_route *rout
 static bool mark_routes(struct kerb_count_fit *fit)
 {
     fit->marks.count = fit->passes.ends.count = fit->passes.entries.count = 0;
-    for (struct kerb_prior_route *route = fit->routes.items; route < fit->routes.items + fit->routes.count;
-         route++) {
+    for (struct kerb_prior_route *route = fit->routes.items; route < KERB_END_OF(fit->routes); route++) {
         if (!mark_route(fit, route))
             return false;
         for (uint32_t i = route->first_mark; i < fit->marks.count; i++)

@@ -206,8 +206,7 @@ static bool store_routes(struct kerb_route_choosers *drivers)
 static bool withdraw_undrivable(struct kerb_route_choosers *drivers, const struct kerb_demand *demand)
 {
     bool any = false;
-    for (const struct kerb_trip *trip = demand->trips.items; trip < demand->trips.items + demand->trips.count;
-         trip++) {
+    for (const struct kerb_trip *trip = demand->trips.items; trip < KERB_END_OF(demand->trips); trip++) {
         uint32_t driver = drivers->of_flows[trip->flow];
         if ((trip->form != KERB_TRIP_ROUTED || trip->diverted) && driver != KERB_NONE &&
             !drivers->all.items[driver].withdrawn)

@@ -192,7 +192,7 @@ static void time_stops(struct work *work, const struct service *service)
 static double start_time(const struct work *work, const struct kerb_line_part *part)
 {
     const struct timing *next = work->timings.items;
-    while (next + 1 < work->timings.items + work->timings.count && next->along < part->along)
+    while (next + 1 < KERB_END_OF(work->timings) && next->along < part->along)
         next++;
     return next == work->timings.items ? next->departure : time_between(next - 1, next, part->along);
 }

@@ -155,8 +155,8 @@ static bool add_own_gateways(const struct kerb_zoning *zoning, struct kerb_joine
         struct kerb_connectors *ends = &zone->ends[way];
         double before = weight_of(ends);
         uint32_t first = ends->count;
-        for (const struct kerb_gateway *gateway = gateways->items;
-             gateway < gateways->items + gateways->count; gateway++)
+        for (const struct kerb_gateway *gateway = gateways->items; gateway < KERB_END_OF(*gateways);
+             gateway++)
             if (gateway->weight >= least_weight && depth_in(zoning, part, gateway->at) >= 0 &&
                 !connect(ends, gateway->at, gateway->spot, gateway->weight, true))
                 return false;

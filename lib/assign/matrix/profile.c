@@ -58,7 +58,7 @@ static bool sum_steps(struct kerb_profile_steps *steps, const char *name, struct
         return true;
     qsort(steps->items, steps->count, sizeof *steps->items, kerb_compare_doubles);
     struct kerb_profile_step *step = steps->items;
-    for (; step + 1 < steps->items + steps->count; step++) {
+    for (; step + 1 < KERB_END_OF(*steps); step++) {
         if (step[1].period.begin < step->period.end)
             return KERB_FAIL(error, "%s: the intervals of lines %lu and %lu overlap", name, step->line,
                              step[1].line);

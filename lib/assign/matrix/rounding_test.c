@@ -31,7 +31,7 @@ Test(rounding, keeps_cells_pairs_zones_and_the_total)
         double errors[ZONES + 1][ZONES + 1] = {{0}};
         double segments[SEGMENTS] = {0};
         cr_assert(kerb_matrix_round(&cells, ZONES, SEGMENTS, &(struct kerb_random){seed}));
-        for (const struct kerb_matrix_cell *cell = cells.items; cell < cells.items + cells.count; cell++) {
+        for (const struct kerb_matrix_cell *cell = cells.items; cell < KERB_END_OF(cells); cell++) {
             double error = cell->whole - cell->trips;
             cr_assert_lt(fabs(error), 1);
             errors[cell->from][cell->to] += error;

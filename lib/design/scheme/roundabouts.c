@@ -49,7 +49,7 @@ static struct kerb_vertex centre_of(const struct editor *editor)
 static bool join_all(struct editor *editor, uint32_t vertex)
 {
     (void)kerb_given_redesign(editor, vertex);
-    for (struct given_turn *own = editor->turns.items; own < editor->turns.items + editor->turns.count; own++)
+    for (struct given_turn *own = editor->turns.items; own < KERB_END_OF(editor->turns); own++)
         if (editor->graph->edges.items[own->turn.from_lane / KERB_MAX_LANES].to == vertex)
             own->turn.access = 0;
     EACH_ARM(editor, vertex, entry)
@@ -232,13 +232,12 @@ static bool place_vertices(struct site *site)
 static bool fit_arms(struct site *site)
 {
     struct editor *editor = site->editor;
-    for (const struct arm *arm = site->arms.items; arm < site->arms.items + site->arms.count; arm++) {
+    for (const struct arm *arm = site->arms.items; arm < KERB_END_OF(site->arms); arm++) {
         struct kerb_edge *edge = edge_of(editor, arm->arc);
         struct kerb_stretch stretch = kerb_paved_stretch(editor, arm->arc / 2);
         uint32_t ends[] = {edge->from, edge->to};
         bool fitted = false;
-        for (const struct arm *other = site->arms.items; other < site->arms.items + site->arms.count;
-             other++) {
+        for (const struct arm *other = site->arms.items; other < KERB_END_OF(site->arms); other++) {
             if (other->arc / 2 != arm->arc / 2)
                 continue;
             fitted |= other < arm;

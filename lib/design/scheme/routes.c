@@ -23,8 +23,8 @@ static bool survey(struct mending *work)
     uint32_t *keys = NULL;
     bool ok = KERB_ALLOCATE(work->kinds, demand->routes.count) &&
               KERB_ALLOCATE(keys, (size_t)graph->restrictions.count + graph->given.turns.count);
-    for (const struct kerb_flow *flow = demand->flows.items;
-         ok && flow < demand->flows.items + demand->flows.count; flow++) {
+    for (const struct kerb_flow *flow = demand->flows.items; ok && flow < KERB_END_OF(demand->flows);
+         flow++) {
         unsigned kinds = 0;
         for (uint32_t i = flow->first_share; i < flow->first_share + flow->share_count; i++)
             kinds |= KERB_KIND_BIT(demand->types.items[demand->type_shares.items[i].type].kind);
@@ -126,8 +126,8 @@ bool kerb_rescue_routes(struct editor *editor, const bool *gone)
 {
     struct mending work = {.editor = editor, .graph = editor->graph};
     const struct kerb_stored_demand *demand = &editor->graph->demand;
-    for (struct kerb_stored_route *route = demand->routes.items;
-         route < demand->routes.items + demand->routes.count; route++) {
+    for (struct kerb_stored_route *route = demand->routes.items; route < KERB_END_OF(demand->routes);
+         route++) {
         uint32_t lost = 0;
         for (uint32_t end = 0; route->arc_count > 0 && end < 2; end++) {
             uint32_t arc = demand->arcs.items[route->first_arc + end * (route->arc_count - 1)];

@@ -110,8 +110,7 @@ bool kerb_section_has(const struct editor *editor, enum key key)
 
 struct line *kerb_section_next(struct editor *editor, enum key key, struct line *line)
 {
-    for (line = line ? line + 1 : editor->lines.items; line < editor->lines.items + editor->lines.count;
-         line++) {
+    for (line = line ? line + 1 : editor->lines.items; line < KERB_END_OF(editor->lines); line++) {
         if (line->key == key) {
             line->used = true;
             editor->blamed_line = line->number;
@@ -239,8 +238,7 @@ bool kerb_section_kinds(struct editor *editor, unsigned *kinds)
 
 bool kerb_section_is_spent(struct editor *editor)
 {
-    for (const struct line *line = editor->lines.items; line < editor->lines.items + editor->lines.count;
-         line++) {
+    for (const struct line *line = editor->lines.items; line < KERB_END_OF(editor->lines); line++) {
         if (line->used)
             continue;
         editor->blamed_line = line->number;

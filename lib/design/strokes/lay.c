@@ -204,8 +204,7 @@ static bool trace_line(struct chain *chain)
     double done = 0;
     for (uint32_t i = 0; i <= steps; i++) {
         double station = chain->length * i / steps;
-        for (; station > start + piece->length && piece + 1 < chain->pieces.items + chain->pieces.count;
-             piece++) {
+        for (; station > start + piece->length && piece + 1 < KERB_END_OF(chain->pieces); piece++) {
             start += piece->length;
             moments[0] = (struct kerb_vec){0, 0};
             done = 0;

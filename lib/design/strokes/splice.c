@@ -222,8 +222,7 @@ static bool add_designed_points(struct splicing *self, const struct kerb_edge *e
     double start = 0;
     for (uint32_t i = 1; ok && i < steps; i++) {
         double station = length * i / steps;
-        for (; station > start + piece->length && piece + 1 < design->pieces.items + design->pieces.count;
-             piece++)
+        for (; station > start + piece->length && piece + 1 < KERB_END_OF(design->pieces); piece++)
             start += piece->length;
         struct kerb_vec at = kerb_clothoid_pose(piece, station - start).at;
         ok = add_point(self, (struct kerb_point){at.x, at.y, 0}, (struct kerb_section){0});

@@ -103,7 +103,7 @@ static uint32_t sample_spin(struct film *film, const struct track *track, double
 {
     double angle = 0;
     add_rotation(film, track->items[0].time, 0, 0);
-    for (const struct key *key = track->items + 1; key < track->items + track->count; key++) {
+    for (const struct key *key = track->items + 1; key < KERB_END_OF(*track); key++) {
         double turn = run_between(key - 1, key) / radius;
         int steps = (int)kerb_clamp(ceil(turn / WIDEST_SPIN), 1, MOST_SPINS);
         for (int i = 1; i <= steps; i++)
@@ -220,7 +220,7 @@ static json_t *add_parts(struct film *film, const struct track *track, const str
 static json_t *add_units(struct film *film, struct track *track, const struct kerb_agent *agent)
 {
     const struct kerb_rig rig = kerb_agent_rig(agent);
-    for (struct key *key = track->items; key < track->items + track->count; key++) {
+    for (struct key *key = track->items; key < KERB_END_OF(*track); key++) {
         struct kerb_stance stance = kerb_sample_stance(&rig, &key->sample);
         key->sample.x = stance.centre.x;
         key->sample.y = stance.centre.y;
@@ -241,7 +241,7 @@ static json_t *add_units(struct film *film, struct track *track, const struct ke
         kerb_glb_add(&film->glb, KERB_GLB_NODES,
                      json_pack("{ss s[i] s[fff] s[ffff]}", "name", "hitch", "children", node, "translation",
                                hitch, 0.0, 0.0, "rotation", turn[0], turn[1], turn[2], turn[3]));
-    for (const struct key *key = track->items; key < track->items + track->count; key++)
+    for (const struct key *key = track->items; key < KERB_END_OF(*track); key++)
         add_rotation(film, key->time, -key->sample.articulation, 0);
     kerb_glb_animate(&film->glb, node, "rotation", take_sampler(film, 4, false));
     adopt(film, children, node);

@@ -28,8 +28,7 @@ static bool emit(struct kerb_feature_sink *sink, struct kerb_vehicle_figure *fig
 {
     if (sink->layer->geometry == KERB_GEOMETRY_POLYGON && figure->rings.count == 0)
         return true;
-    for (struct kerb_point *point = figure->points.items; point < figure->points.items + figure->points.count;
-         point++) {
+    for (struct kerb_point *point = figure->points.items; point < KERB_END_OF(figure->points); point++) {
         struct kerb_vec at = kerb_plan(*point);
         if (!kerb_job_place(sink->job, &at))
             return false;

@@ -112,8 +112,7 @@ void kerb_reference_line_print(const struct kerb_reference_line *line, FILE *fil
 {
     static const char *const names[][3] = {{"bU", "cU", "dU"}, {"bV", "cV", "dV"}};
     (void)fputs("    <planView>\n", file);
-    for (const struct kerb_cubic *cubic = line->cubics.items; cubic < line->cubics.items + line->cubics.count;
-         cubic++) {
+    for (const struct kerb_cubic *cubic = line->cubics.items; cubic < KERB_END_OF(line->cubics); cubic++) {
         const struct kerb_station *start = &line->stations[cubic->station];
         (void)fputs("      <geometry", file);
         kerb_print_attribute(file, "s", line->s.items[cubic->station], DECIMALS);

@@ -160,7 +160,7 @@ static void paint(const struct kerb_canvas *canvas, const struct kerb_run_summar
     struct kerb_box values = KERB_EMPTY_BOX;
     double sharpest = 1;
     double steepest = 0;
-    for (const struct level *level = levels->items; level < levels->items + levels->count; level++) {
+    for (const struct level *level = levels->items; level < KERB_END_OF(*levels); level++) {
         kerb_box_include(&values, (struct kerb_vec){level->along, level->height}, 0);
         kerb_box_include(&values, (struct kerb_vec){level->along, level->ground}, 0);
         sharpest = kerb_max(sharpest, 1.1 * fabs(level->curvature));

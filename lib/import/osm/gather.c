@@ -230,8 +230,7 @@ static void choose_side(const struct gathering *self)
     struct kerb_side_votes *votes = &extract->votes;
     for (uint32_t i = 0; i < self->roads.count; i++)
         votes->ring_turns += count_ring_turns(self, self->records.items + self->roads.items[i].record);
-    for (const struct wanted *node = self->wanted.items; node < self->wanted.items + self->wanted.count;
-         node++) {
+    for (const struct wanted *node = self->wanted.items; node < KERB_END_OF(self->wanted); node++) {
         if (node->marks & KERB_MARK_MINI_ROUNDABOUT && in_box(self, node->place, 0)) {
             votes->mini_roundabouts[KERB_DRIVE_LEFT] += (node->marks & KERB_MARK_CLOCKWISE) != 0;
             votes->mini_roundabouts[KERB_DRIVE_RIGHT] += (node->marks & KERB_MARK_ANTICLOCKWISE) != 0;

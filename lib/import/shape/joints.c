@@ -285,8 +285,7 @@ static bool insert_nodes(struct joining *self)
         return false;
     qsort(self->insertions.items, self->insertions.count, sizeof *self->insertions.items, compare_insertions);
     uint32_t next = 0;
-    for (struct kerb_edge *line = survey->lines.items; line < survey->lines.items + survey->lines.count;
-         line++) {
+    for (struct kerb_edge *line = survey->lines.items; line < KERB_END_OF(survey->lines); line++) {
         uint32_t first = visits.count;
         for (uint32_t visit = line->first_point; visit < line->first_point + line->point_count; visit++) {
             visits.items[visits.count++] = survey->visits.items[visit];

@@ -26,7 +26,7 @@ static bool line_up_clips(struct kerb_fixes *fixes)
         return false;
     for (uint32_t i = 0; i <= fixes->clip_count; i++)
         clips[i] = (struct span){INFINITY, -INFINITY, 0};
-    for (const struct kerb_fix *fix = fixes->all.items; fix < fixes->all.items + fixes->all.count; fix++) {
+    for (const struct kerb_fix *fix = fixes->all.items; fix < KERB_END_OF(fixes->all); fix++) {
         struct span *clip = &clips[fixes->subjects.items[fix->subject].clip];
         *clip = (struct span){kerb_min(clip->first, fix->time), kerb_max(clip->last, fix->time), 0};
     }
@@ -36,7 +36,7 @@ static bool line_up_clips(struct kerb_fixes *fixes)
             clip->shift = ceil(end + clip_pause - clip->first);
         end = kerb_max(end, clip->last + clip->shift);
     }
-    for (struct kerb_fix *fix = fixes->all.items; fix < fixes->all.items + fixes->all.count; fix++)
+    for (struct kerb_fix *fix = fixes->all.items; fix < KERB_END_OF(fixes->all); fix++)
         fix->time += clips[fixes->subjects.items[fix->subject].clip].shift;
     free(clips);
     return true;
@@ -88,7 +88,7 @@ static bool find_interval(const struct kerb_fixes *fixes, double *interval)
     if (!KERB_ALLOCATE(steps, fixes->all.count))
         return false;
     uint32_t count = 0;
-    for (const struct kerb_fix *fix = fixes->all.items + 1; fix < fixes->all.items + fixes->all.count; fix++)
+    for (const struct kerb_fix *fix = fixes->all.items + 1; fix < KERB_END_OF(fixes->all); fix++)
         if (fix->subject == fix[-1].subject)
             steps[count++] = fix->time - fix[-1].time;
     qsort(steps, count, sizeof *steps, kerb_compare_doubles);
@@ -156,7 +156,7 @@ static bool settle_ids(struct kerb_fixes *fixes, double max_gap, bool *joined, s
         ok = json_object_set_new_nocheck(holders, fixes->subjects.items[i].id, json_integer(i)) == 0;
     for (uint32_t i = 0; ok && i < fixes->subjects.count; i++)
         ok = settle_id(fixes, i, holders, heirs, max_gap, warnings);
-    for (struct kerb_fix *fix = fixes->all.items; ok && fix < fixes->all.items + fixes->all.count; fix++) {
+    for (struct kerb_fix *fix = fixes->all.items; ok && fix < KERB_END_OF(fixes->all); fix++) {
         *joined |= heirs[fix->subject] != fix->subject;
         fix->subject = heirs[fix->subject];
     }

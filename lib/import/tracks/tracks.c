@@ -80,8 +80,7 @@ static bool project(struct kerb_fixes *fixes, const char *asked, char **crs, str
     if (!projection)
         return KERB_FAIL_WITHIN(error, "--crs");
     bool ok = true;
-    for (struct kerb_fix *fix = fixes->all.items;
-         ok && fixes->lonlat && fix < fixes->all.items + fixes->all.count; fix++)
+    for (struct kerb_fix *fix = fixes->all.items; ok && fixes->lonlat && fix < KERB_END_OF(fixes->all); fix++)
         ok = kerb_projection_from_lonlat(projection, &fix->at, 1) ||
              KERB_FAIL(error,
                        "%s: line %u: the place is outside the CRS: check that lon and lat are not swapped",

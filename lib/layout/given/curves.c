@@ -87,7 +87,7 @@ bool kerb_given_setbacks(struct layout *layout)
 static double distance_to(const struct kerb_curve *curve, struct kerb_vec point)
 {
     double least = INFINITY;
-    for (const struct kerb_pose *a = curve->items; a + 1 < curve->items + curve->count; a++)
+    for (const struct kerb_pose *a = curve->items; a + 1 < KERB_END_OF(*curve); a++)
         least = kerb_min(
             least, kerb_distance(kerb_between(a[0].at, a[1].at, kerb_nearest_share(a[0].at, a[1].at, point)),
                                  point));

@@ -227,8 +227,7 @@ static kerb_polygons find_sketched(struct work *work, enum kerb_role role)
 {
     const struct kerb_scene *scene = &work->world->graph.scene;
     struct kerb_pile pile = {0};
-    for (const struct kerb_zone *zone = scene->zones.items; zone < scene->zones.items + scene->zones.count;
-         zone++)
+    for (const struct kerb_zone *zone = scene->zones.items; zone < KERB_END_OF(scene->zones); zone++)
         if (zone->role == role && !zone->source_id)
             kerb_pile_add(&work->shop, &pile, kerb_polygons_of_zone(&work->shop, scene, zone, NULL));
     return kerb_pile_join(&work->shop, &pile);

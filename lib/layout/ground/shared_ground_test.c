@@ -176,8 +176,7 @@ Test(shared_ground, no_vehicle_in_a_lane_can_touch_it)
     struct kerb_sweeps sweeps;
     cr_assert(kerb_sweeps_build(&sweeps, &laid, NULL, NULL));
     uint32_t near = 0;
-    for (const struct kerb_sweep *piece = sweeps.pieces.items;
-         piece < sweeps.pieces.items + sweeps.pieces.count; piece++) {
+    for (const struct kerb_sweep *piece = sweeps.pieces.items; piece < KERB_END_OF(sweeps.pieces); piece++) {
         struct kerb_vec half = kerb_sweep_extent(piece, KERB_LARGE);
         for (int i = 0; piece->use & KERB_SWEPT_IN_LANE && i < 25; i++) {
             int row = i / 5 - 2;

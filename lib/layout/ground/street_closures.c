@@ -49,8 +49,8 @@ static bool has_room(const struct survey *survey, struct kerb_vec at)
     for (uint32_t i = 0; i < scene->zones.count; i++)
         if (is_near(survey, &scene->zones.items[i], at, clearance))
             return false;
-    for (const struct kerb_zone *ground = grounds->zones.items;
-         ground < grounds->zones.items + grounds->zones.count; ground++)
+    for (const struct kerb_zone *ground = grounds->zones.items; ground < KERB_END_OF(grounds->zones);
+         ground++)
         if (kerb_zone_contains(grounds, ground, at))
             return kerb_distance(at, kerb_zone_nearest_edge(grounds, ground, at)) >
                    survey->body->width / 2 + clearance / 2;
@@ -94,8 +94,7 @@ static unsigned kinds_stopped(const struct kerb_world *world, const struct kerb_
 {
     const struct kerb_scene *scene = &world->graph.scene;
     unsigned stopped = 0;
-    for (const struct kerb_zone *zone = scene->zones.items; zone < scene->zones.items + scene->zones.count;
-         zone++) {
+    for (const struct kerb_zone *zone = scene->zones.items; zone < KERB_END_OF(scene->zones); zone++) {
         for (uint32_t i = 0; zone->role == KERB_ROLE_OBSTACLE && i < KERB_COUNT_OF(bodies); i++) {
             unsigned own = bodies[i].kinds & kinds & zone->kinds & ~stopped;
             if (!own || !is_blocked(&(struct survey){world, shape, &bodies[i]}, zone, unshared))

@@ -159,8 +159,7 @@ static bool pave(struct paving *paving, unsigned kinds)
 static unsigned kinds_like(const struct kerb_scene *scene, enum kerb_kind kind)
 {
     unsigned kinds = KERB_ALL_KINDS;
-    for (const struct kerb_zone *zone = scene->zones.items; zone < scene->zones.items + scene->zones.count;
-         zone++)
+    for (const struct kerb_zone *zone = scene->zones.items; zone < KERB_END_OF(scene->zones); zone++)
         if (zone->role == KERB_ROLE_AREA || zone->role == KERB_ROLE_OBSTACLE)
             kinds &= zone->kinds & KERB_KIND_BIT(kind) ? zone->kinds : ~(unsigned)zone->kinds;
     return kinds;

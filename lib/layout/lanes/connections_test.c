@@ -16,7 +16,7 @@ static void expect_smooth_connections(void)
 {
     cr_assert_gt(laid.connections.count, 0);
     for (const struct kerb_connection *connection = laid.connections.items;
-         connection < laid.connections.items + laid.connections.count; connection++) {
+         connection < KERB_END_OF(laid.connections); connection++) {
         expect_joined(&laid.lanes.items[connection->from_lane].shape, &connection->shape);
         expect_joined(&connection->shape, &laid.lanes.items[connection->to_lane].shape);
         cr_expect_lt(connection->curvature, 0.34);

@@ -47,7 +47,7 @@ static double stray_of(const struct layout *layout, const struct move *move, con
                        double least)
 {
     double furthest = least;
-    for (const struct kerb_pose *pose = curve->items; pose < curve->items + curve->count; pose++)
+    for (const struct kerb_pose *pose = curve->items; pose < KERB_END_OF(*curve); pose++)
         furthest = kerb_max(furthest, stray_at(layout, move, pose->at, furthest));
     return furthest;
 }

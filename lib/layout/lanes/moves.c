@@ -274,8 +274,7 @@ static bool join_parts(struct layout *layout, const uint32_t *with, const uint32
 {
     bool joined = false;
     for (int optional = 0; optional < 2; optional++) {
-        for (struct move *move = layout->moves.items; move < layout->moves.items + layout->moves.count;
-             move++) {
+        for (struct move *move = layout->moves.items; move < KERB_END_OF(layout->moves); move++) {
             struct reach *from = &parts[without[move->from]];
             struct reach *to = &parts[without[move->to]];
             if (move->optional != optional || !is_for_through_cars(layout, move) ||

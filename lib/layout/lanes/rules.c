@@ -71,8 +71,7 @@ static bool add_lane_rules(const struct layout *layout, uint32_t index)
 bool kerb_layout_lane_rules(struct layout *layout)
 {
     const struct kerb_network *network = layout->network;
-    for (const struct kerb_link *link = network->links.items;
-         link != network->links.items + network->links.count; link++) {
+    for (const struct kerb_link *link = network->links.items; link != KERB_END_OF(network->links); link++) {
         bool any = false;
         for (uint32_t i = 0; i < link->arc_count; i++)
             any |=

@@ -48,8 +48,7 @@ void kerb_name_groups(const struct kerb_network *network, const struct kerb_cont
     uint32_t found = 0;
     /* A given program may have signals at later junctions too. */
     for (const struct kerb_junction *junction = &network->junctions.items[controller->junction];
-         found < controller->signal_count && junction < network->junctions.items + network->junctions.count;
-         junction++) {
+         found < controller->signal_count && junction < KERB_END_OF(network->junctions); junction++) {
         for (uint32_t i = 0; i < junction->connection_count; i++) {
             const struct kerb_connection *connection =
                 &network->connections.items[junction->first_connection + i];

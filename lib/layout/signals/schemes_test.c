@@ -54,8 +54,7 @@ static void expect_refused(const char *text, const char *cause)
 /* The link of a way that ends at node 5, or that begins there. */
 static const struct kerb_link *arm(int64_t way, bool arrives)
 {
-    for (const struct kerb_link *link = laid.links.items; link < laid.links.items + laid.links.count;
-         link++) {
+    for (const struct kerb_link *link = laid.links.items; link < KERB_END_OF(laid.links); link++) {
         uint32_t vertex = laid.junctions.items[arrives ? link->to : link->from].vertex;
         if (imported.graph.edges.items[laid.link_arcs.items[link->first_arc] / 2].source_id == way &&
             !kerb_is_cycle_link(link) && imported.graph.vertices.items[vertex].source_id == 5)
@@ -158,8 +157,7 @@ Test(schemes, a_ban_reaches_across_a_divided_road)
 static uint32_t ring_links(double radius, double sense)
 {
     uint32_t count = 0;
-    for (const struct kerb_link *link = laid.links.items; link < laid.links.items + laid.links.count;
-         link++) {
+    for (const struct kerb_link *link = laid.links.items; link < KERB_END_OF(laid.links); link++) {
         if (!(link->flags & KERB_LINK_ROUNDABOUT))
             continue;
         struct kerb_station at = kerb_shape_at(&laid, &laid.lanes.items[link->first_lane].shape, 0);

@@ -44,8 +44,7 @@ static bool refuse_street(const struct retiming *work)
 {
     const struct kerb_network *network = work->network;
     struct kerb_nearest_names nearest = {.word = work->timing->street};
-    for (const struct kerb_link *link = network->links.items;
-         link < network->links.items + network->links.count; link++)
+    for (const struct kerb_link *link = network->links.items; link < KERB_END_OF(network->links); link++)
         if (network->junctions.items[link->to].controller != KERB_NONE)
             kerb_nearest_offer(&nearest, kerb_graph_name(work->graph, link->name));
     return KERB_FAIL(work->error, "no street with signals is called \"%.*s\"%s%s",

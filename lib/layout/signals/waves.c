@@ -124,7 +124,7 @@ static uint32_t next_piece(const struct tracing *work, double least)
 {
     uint32_t best = KERB_NONE;
     double first = INFINITY;
-    for (const uint32_t *link = work->links.items; link < work->links.items + work->links.count; link++) {
+    for (const uint32_t *link = work->links.items; link < KERB_END_OF(work->links); link++) {
         struct kerb_vec start = start_of(work->network, *link);
         double along = kerb_dot(start, work->direction);
         if (work->ahead[*link] && along >= least && along < first &&

@@ -161,8 +161,7 @@ bool kerb_layout_link_bans(struct layout *layout)
 {
     struct kerb_indices links = {0};
     bool ok = true;
-    for (const struct move *move = layout->moves.items;
-         ok && move < layout->moves.items + layout->moves.count; move++) {
+    for (const struct move *move = layout->moves.items; ok && move < KERB_END_OF(layout->moves); move++) {
         for (uint32_t start = 0; start + 1 < move->course_count; start++) {
             const uint32_t *rest = layout->move_courses.items + move->first_course + start;
             uint32_t covered = move->course_count - start;

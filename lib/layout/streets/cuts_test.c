@@ -8,8 +8,7 @@ Test(cuts, a_single_track_has_passing_places_and_nobody_may_stand_between_them)
 {
     kerb_lay("n1 0 0\nn2 700 0\nw1 1 2: highway=unclassified, lanes=1\n", KERB_DRIVE_RIGHT);
     uint32_t narrows = 0;
-    for (const struct kerb_link *link = laid.links.items; link < laid.links.items + laid.links.count;
-         link++) {
+    for (const struct kerb_link *link = laid.links.items; link < KERB_END_OF(laid.links); link++) {
         const struct kerb_lane *lane = &laid.lanes.items[link->first_lane];
         bool narrow = link->flags & KERB_LINK_SINGLE_TRACK;
         narrows += narrow;

@@ -199,7 +199,7 @@ static bool compare_junction(struct comparison *work, uint32_t index)
         return false;
     for (uint32_t i = 0; i < connection_count; i++) {
         const struct sweep *a = &work->sweeps.items[i];
-        for (const struct sweep *b = a; b < work->sweeps.items + work->sweeps.count; b++) {
+        for (const struct sweep *b = a; b < KERB_END_OF(work->sweeps); b++) {
             struct kerb_conflict conflict = {.connections = {a->connection, b->connection}};
             bool small = find_overlap(work, a, b, KERB_SMALL, &conflict.overlaps[KERB_SMALL]);
             bool large = find_overlap(work, a, b, KERB_LARGE, &conflict.overlaps[KERB_LARGE]);

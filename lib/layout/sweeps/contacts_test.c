@@ -111,7 +111,7 @@ Test(contacts, a_body_in_storage_touches_none_on_a_connection_but_the_next_in_it
     int hit = 0;
     for (int storage_case = 0; storage_case < KERB_STORAGE_CASE_COUNT; storage_case++) {
         for (const struct kerb_connection *connection = laid.connections.items;
-             connection < laid.connections.items + laid.connections.count; connection++) {
+             connection < KERB_END_OF(laid.connections); connection++) {
             struct row row = {0};
             line_up(&row, &connection->shape,
                     storage_case == KERB_STORAGE_SMALL_ALONE ? KERB_SMALL : KERB_LARGE);

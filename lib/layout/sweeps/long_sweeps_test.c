@@ -164,9 +164,8 @@ static void judge(uint32_t wanted)
         }
     }
     uint32_t contacts = 0;
-    for (const struct moment *a = moments.items; a < moments.items + moments.count; a++) {
-        for (const struct moment *b = moments.items; a->rig >= KERB_LONG && b < moments.items + moments.count;
-             b++) {
+    for (const struct moment *a = moments.items; a < KERB_END_OF(moments); a++) {
+        for (const struct moment *b = moments.items; a->rig >= KERB_LONG && b < KERB_END_OF(moments); b++) {
             struct kerb_vec apart = kerb_minus(a->parts->centre, b->parts->centre);
             if (b->rig > a->rig || kerb_dot(apart, apart) > 20 * 20 || !touch(a, b))
                 continue;

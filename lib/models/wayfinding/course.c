@@ -30,8 +30,7 @@ static double room_beside(const struct kerb_walls *walls, struct kerb_outline sl
 static double speed_limit_at(const struct kerb_scene *scene, struct kerb_vec at)
 {
     double limit = KERB_FASTEST_IN_AREA;
-    for (const struct kerb_zone *zone = scene->zones.items; zone != scene->zones.items + scene->zones.count;
-         zone++)
+    for (const struct kerb_zone *zone = scene->zones.items; zone != KERB_END_OF(scene->zones); zone++)
         if (zone->role == KERB_ROLE_AREA && zone->speed > 0 && kerb_zone_contains(scene, zone, at))
             limit = kerb_min(limit, zone->speed);
     return limit;

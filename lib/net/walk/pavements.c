@@ -211,7 +211,7 @@ static struct kerb_vec middle_of(const struct street *street, const struct rung 
 
 static void find_passages(struct work *work, const struct street *street)
 {
-    for (struct rung *rung = work->rungs.items + 1; rung < work->rungs.items + work->rungs.count; rung++) {
+    for (struct rung *rung = work->rungs.items + 1; rung < KERB_END_OF(work->rungs); rung++) {
         struct kerb_strip middle = {middle_of(street, rung - 1), middle_of(street, rung), KERB_WALL_CLEARANCE,
                                     rung->station.level, rung->station.level};
         if (kerb_walk_obstacles_gap(&work->laying->walkways->obstacles, &middle, KERB_OBSTACLE_BUILDING) == 0)
@@ -359,7 +359,7 @@ static void lay_ladder(struct work *work, const struct street *street)
 {
     struct laying *laying = work->laying;
     const struct rung *before[2] = {NULL, NULL};
-    for (struct rung *rung = work->rungs.items; rung < work->rungs.items + work->rungs.count; rung++) {
+    for (struct rung *rung = work->rungs.items; rung < KERB_END_OF(work->rungs); rung++) {
         for (int side = RIGHT; side <= LEFT; side++)
             rung->nodes[side] = lay_node(laying, street, rung, side);
         for (int side = RIGHT; side <= LEFT; side++)

@@ -28,8 +28,8 @@ static void hand_over(struct kerb_engine *engine)
 
 static void survey_jams(struct kerb_cell_engine *cells)
 {
-    for (const struct vehicle *vehicle = cells->vehicles.items;
-         vehicle < cells->vehicles.items + cells->vehicles.count; vehicle++) {
+    for (const struct vehicle *vehicle = cells->vehicles.items; vehicle < KERB_END_OF(cells->vehicles);
+         vehicle++) {
         const struct strip *strip = &cells->strips[vehicle->strip];
         if (vehicle->speed == 0)
             kerb_jams_note_slow(&cells->core->jams, strip->link,

@@ -44,8 +44,7 @@ static bool is_barred(const struct kerb_cell_engine *cells, const struct vehicle
 
 void kerb_closures_heed(struct kerb_cell_engine *cells)
 {
-    for (struct vehicle *vehicle = cells->vehicles.items;
-         vehicle < cells->vehicles.items + cells->vehicles.count; vehicle++) {
+    for (struct vehicle *vehicle = cells->vehicles.items; vehicle < KERB_END_OF(cells->vehicles); vehicle++) {
         struct trip_state *trip_state = trip_state_of(cells, vehicle);
         trip_state->barred = vehicle->speed > 0 ? 0 : trip_state->barred + is_barred(cells, vehicle);
         if (kerb_closures_first(&cells->core->closures, lane_of(cells, vehicle)))

@@ -73,7 +73,7 @@ void kerb_detectors_watch(struct kerb_detectors *detectors, struct kerb_core *co
         return;
     float seconds = (float)(steps * core->settings.step);
     for (const struct kerb_sample *sample = detectors->samples.items;
-         sample < detectors->samples.items + detectors->samples.count; sample++) {
+         sample < KERB_END_OF(detectors->samples); sample++) {
         struct kerb_watched *watched = &detectors->trips.items[sample->agent];
         if (watched->shape != sample->lane + 1 && sample->lane != KERB_NONE) {
             if (watched->shape)
@@ -108,7 +108,7 @@ bool kerb_detect_lanes(struct kerb_detectors *detectors, struct kerb_core *core,
         return false;
     memset(lanes, 0, network->lanes.count * sizeof *lanes);
     for (const struct kerb_sample *sample = detectors->samples.items;
-         sample < detectors->samples.items + detectors->samples.count; sample++)
+         sample < KERB_END_OF(detectors->samples); sample++)
         if (sample->lane < network->lanes.count && !kerb_area_trip_at(core->demand, sample->agent))
             detect(detectors, core, sample,
                    kerb_stop_line(&network->lanes.items[sample->lane]) - sample->position,
@@ -152,7 +152,7 @@ bool kerb_detect_signals(struct kerb_detectors *detectors, struct kerb_changes *
         return false;
     memset(signals, 0, control->core->network->signal_count * sizeof *signals);
     for (const struct kerb_sample *sample = detectors->samples.items;
-         sample < detectors->samples.items + detectors->samples.count; sample++) {
+         sample < KERB_END_OF(detectors->samples); sample++) {
         double distance;
         uint32_t signal = kerb_next_signal(control, sample, &distance);
         if (signal != KERB_NONE)

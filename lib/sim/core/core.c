@@ -10,8 +10,8 @@ static const double survey_interval = 10; /* s */
 static enum kerb_size largest_size(const struct kerb_demand *demand)
 {
     enum kerb_size largest = KERB_SMALL;
-    for (const struct kerb_trip *trip = demand->trips.items;
-         trip && trip < demand->trips.items + demand->trips.count; trip++)
+    for (const struct kerb_trip *trip = demand->trips.items; trip && trip < KERB_END_OF(demand->trips);
+         trip++)
         if (trip->form != KERB_TRIP_UNROUTABLE && kerb_trip_size(demand, trip) > largest)
             largest = kerb_trip_size(demand, trip);
     return largest;

@@ -137,8 +137,7 @@ static void put_in_order(struct partition *partition)
     struct kerb_lane_engine *traffic = partition->traffic;
     if (traffic->partitioning.leaf_count > 1)
         return;
-    for (const uint32_t *slot = partition->agenda.items;
-         slot < partition->agenda.items + partition->agenda.count; slot++)
+    for (const uint32_t *slot = partition->agenda.items; slot < KERB_END_OF(partition->agenda); slot++)
         kerb_precedence_note(&traffic->precedence, traffic->vehicles[*slot].trip, *slot);
     kerb_precedence_list(&traffic->precedence, partition->agenda.items);
 }

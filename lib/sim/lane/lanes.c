@@ -110,8 +110,8 @@ static const struct kerb_engine_calls calls = {
 static double steepest_climb(const struct kerb_network *network)
 {
     double steepest = 0;
-    for (const struct kerb_station *at = network->stations.items + 1;
-         at < network->stations.items + network->stations.count; at++)
+    for (const struct kerb_station *at = network->stations.items + 1; at < KERB_END_OF(network->stations);
+         at++)
         if (at->z > at[-1].z && at->position > 0)
             steepest = kerb_max(steepest, (at->z - at[-1].z) / (at->position - at[-1].position));
     return steepest;

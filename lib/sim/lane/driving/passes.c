@@ -152,7 +152,7 @@ bool kerb_closure_in_pass(const struct kerb_lane_engine *traffic, const struct k
     const struct passes *passes = traffic->passes;
     if (!passes || closure->shape >= traffic->network->lanes.count || !passes->counts[closure->shape])
         return false;
-    for (const struct pass *pass = passes->all.items; pass < passes->all.items + passes->all.count; pass++)
+    for (const struct pass *pass = passes->all.items; pass < KERB_END_OF(passes->all); pass++)
         if (pass->lanes[side] == closure->shape && kerb_closure_meets(closure, pass->zones[side]))
             return true;
     return false;

@@ -187,7 +187,7 @@ static enum outcome list_foe_vehicles(const struct search *search)
     const struct kerb_foes *foes = &partition->traffic->junctions->foes;
     partition->foe_vehicles.count = 0;
     for (const struct movement *movement = partition->passage.items;
-         movement < partition->passage.items + partition->passage.count; movement++) {
+         movement < KERB_END_OF(partition->passage); movement++) {
         uint64_t taken =
             roads->junctions[movement->junction].taken & roads->connections[movement->connection].foes;
         if (!taken)
@@ -283,7 +283,7 @@ void kerb_foe_vehicles_bind(struct partition *partition, uint32_t slot, double r
 {
     const struct kerb_lane_engine *traffic = partition->traffic;
     for (const struct foe_vehicle *foe_vehicle = partition->foe_vehicles.items;
-         foe_vehicle < partition->foe_vehicles.items + partition->foe_vehicles.count; foe_vehicle++) {
+         foe_vehicle < KERB_END_OF(partition->foe_vehicles); foe_vehicle++) {
         int waiter = foe_vehicle->rank > rank;
         uint32_t first = waiter ? slot : foe_vehicle->slot;
         add_wait(partition, waiter ? foe_vehicle->slot : slot,

@@ -147,7 +147,7 @@ static enum kerb_answer find_gap(struct kerb_request *asked, bool insists)
     if (isnan(request->rank) || isinf(request->least))
         return KERB_GIVE_WAY;
     for (const struct foe_vehicle *foe_vehicle = partition->foe_vehicles.items;
-         foe_vehicle < partition->foe_vehicles.items + partition->foe_vehicles.count; foe_vehicle++)
+         foe_vehicle < KERB_END_OF(partition->foe_vehicles); foe_vehicle++)
         if (foe_vehicle->rank > request->least &&
             !partition_contains(partition, traffic->vehicles[foe_vehicle->slot].partition))
             return KERB_DEFERRED;

@@ -140,8 +140,7 @@ void kerb_passing_update(struct kerb_lane_engine *traffic)
 static bool has_obstacles(const struct kerb_core *core)
 {
     const struct kerb_demand *demand = core->demand;
-    for (const struct kerb_trip *trip = demand->trips.items; trip < demand->trips.items + demand->trips.count;
-         trip++) {
+    for (const struct kerb_trip *trip = demand->trips.items; trip < KERB_END_OF(demand->trips); trip++) {
         const struct kerb_trait *desired = &kerb_trip_vehicle(demand, trip)->desired_speed;
         double speed = trip->speed > 0 ? trip->speed : desired->mean - kerb_trait_reach(desired);
         if (trip->call_count > 0 || speed <= core->parameters->passing.slow_speed)

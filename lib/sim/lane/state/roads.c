@@ -200,7 +200,7 @@ static bool add_reaches(struct roads *roads, const struct kerb_network *network,
     for (uint32_t i = 0; ok && i < network->junctions.count; i++)
         roads->junctions[i] = (struct junction){1ULL << KERB_FAR_FOE, {i, i}};
     for (const struct kerb_connection *connection = network->connections.items;
-         ok && connection < network->connections.items + network->connections.count; connection++) {
+         ok && connection < KERB_END_OF(network->connections); connection++) {
         uint32_t junction = roads->lanes[connection->from_lane].junction;
         struct span *reach = &roads->junctions[junction].reach;
         *reach = span_with(*reach, roads->lanes[connection->to_lane].junction);

@@ -69,8 +69,7 @@ static enum obstacle line_up(struct kerb_space *space, const struct visit *visit
     if (space->failed || space->way.count == 0)
         return NO_WAY;
     const struct kerb_vec *ahead = space->way.items + 1;
-    while (ahead + 1 < space->way.items + space->way.count &&
-           kerb_distance(*ahead, visit->trip.from) < sight_distance)
+    while (ahead + 1 < KERB_END_OF(space->way) && kerb_distance(*ahead, visit->trip.from) < sight_distance)
         ahead++;
     struct vehicle vehicle =
         vehicle_for(space, visit, ground, kerb_unit(kerb_minus(*ahead, visit->trip.from)), 0);

@@ -52,8 +52,7 @@ static bool meets_sweep(const struct kerb_space *space, const struct pose *pose)
 {
     if (!is_near(space, &pose->parts[0], 0))
         return false;
-    for (const struct pose *swept = space->sweep.items; swept < space->sweep.items + space->sweep.count;
-         swept++)
+    for (const struct pose *swept = space->sweep.items; swept < KERB_END_OF(space->sweep); swept++)
         if (swept->aloft == pose->aloft && kerb_poses_meet(pose, swept, kerb_max(pose->berth, swept->berth)))
             return true;
     return false;
@@ -122,7 +121,7 @@ double kerb_reservations_stop(struct kerb_space *space, const struct vehicle *ve
     double from = committed_position(vehicle);
     double stop = INFINITY;
     for (const struct vehicle *other = space->vehicles.items;
-         from < end && other < space->vehicles.items + space->vehicles.count; other++) {
+         from < end && other < KERB_END_OF(space->vehicles); other++) {
         if (!fill_ahead(space, vehicle, end - position, other,
                         kerb_max(other->line.held_until, other->line.booked_until)))
             continue;
@@ -144,8 +143,7 @@ double kerb_reservations_stop(struct kerb_space *space, const struct vehicle *ve
 bool kerb_reservations_cover(struct kerb_space *space, const struct vehicle *newcomer)
 {
     struct pose pose = {{newcomer->driver.presence.claim}, 1, .berth = STANDING_GAP / 2};
-    for (const struct vehicle *other = space->vehicles.items;
-         other < space->vehicles.items + space->vehicles.count; other++)
+    for (const struct vehicle *other = space->vehicles.items; other < KERB_END_OF(space->vehicles); other++)
         if (fill_ahead(space, newcomer, 0, other, other->line.held_until) && meets_sweep(space, &pose))
             return true;
     return false;
@@ -153,8 +151,7 @@ bool kerb_reservations_cover(struct kerb_space *space, const struct vehicle *new
 
 bool kerb_bookings_cover(struct kerb_space *space, const struct vehicle *vehicle)
 {
-    for (const struct vehicle *other = space->vehicles.items;
-         other < space->vehicles.items + space->vehicles.count; other++)
+    for (const struct vehicle *other = space->vehicles.items; other < KERB_END_OF(space->vehicles); other++)
         if (fill_ahead(space, vehicle, 0, other, other->line.booked_until) &&
             isfinite(kerb_sweep_meeting(space, vehicle, vehicle->driver.position, vehicle->driver.position)))
             return true;

@@ -116,8 +116,7 @@ static void list_vehicles(struct choice *choice)
 {
     struct vehicle *vehicle = choice->vehicle;
     const struct kerb_space *space = choice->space;
-    for (const struct vehicle *other = space->vehicles.items;
-         other < space->vehicles.items + space->vehicles.count; other++) {
+    for (const struct vehicle *other = space->vehicles.items; other < KERB_END_OF(space->vehicles); other++) {
         if (!may_pass(vehicle, other) || kerb_distance(outline_of(other)->at, outline_of(vehicle)->at) >
                                              horizon * choice->speed + near_gap)
             continue;
@@ -254,8 +253,7 @@ static bool is_free(const struct choice *choice, const struct option *option)
     double seconds = (option->ramps[1].to - vehicle->driver.position) / choice->speed;
     if (!has_room(choice, option))
         return false;
-    for (const struct vehicle *other = space->vehicles.items;
-         other < space->vehicles.items + space->vehicles.count; other++)
+    for (const struct vehicle *other = space->vehicles.items; other < KERB_END_OF(space->vehicles); other++)
         if (other != vehicle && (is_overtaken_out_of_turn(choice, option, other) ||
                                  kerb_sweep_hinders(space, other, outline_of(vehicle)->facing, seconds)))
             return false;

@@ -34,8 +34,7 @@ static bool is_stuck(const struct vehicle *vehicle)
 static const struct kerb_outlines *list_standing(struct kerb_space *space, const struct vehicle *vehicle)
 {
     space->obstacles.count = 0;
-    for (const struct vehicle *other = space->vehicles.items;
-         other < space->vehicles.items + space->vehicles.count; other++)
+    for (const struct vehicle *other = space->vehicles.items; other < KERB_END_OF(space->vehicles); other++)
         if (other != vehicle && !other->driver.presence.absent &&
             other->driver.speed < KERB_REVERSING_SPEED / 2 &&
             kerb_distance(outline_of(other)->at, outline_of(vehicle)->at) < neighbourhood)

@@ -112,8 +112,7 @@ static struct file survey_file(const struct kerb_space *space, const struct vehi
     double exit = points[vehicle->narrows.last].position + standoff_of(space);
     struct file file = {0, KERB_NONE, KERB_NONE};
     double least = INFINITY;
-    for (const struct vehicle *other = space->vehicles.items;
-         other < space->vehicles.items + space->vehicles.count; other++) {
+    for (const struct vehicle *other = space->vehicles.items; other < KERB_END_OF(space->vehicles); other++) {
         const struct kerb_outline *outline = &other->driver.presence.body.outline;
         if (other == vehicle || other->driver.presence.absent || end <= vehicle->driver.point)
             continue;

@@ -136,8 +136,7 @@ static void look_for_vehicles(struct kerb_space *space, const struct vehicle *ve
 {
     struct kerb_vec at = vehicle->driver.presence.body.outline.at;
     space->near_vehicles.count = 0;
-    for (const struct vehicle *other = space->vehicles.items;
-         other < space->vehicles.items + space->vehicles.count; other++) {
+    for (const struct vehicle *other = space->vehicles.items; other < KERB_END_OF(space->vehicles); other++) {
         const struct kerb_presence *presence = &other->driver.presence;
         struct kerb_vec between = kerb_minus(presence->claim.at, at);
         double within = range + presence->claim.half_length;
