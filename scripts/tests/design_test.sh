@@ -33,6 +33,19 @@ test_every_format_gives_the_same_road() {
     expect_no_file out.road
 }
 
+test_lines_may_come_in_a_sequence_a_nest_or_a_table() {
+    local first='[0,0],[300,0]' second='[0,200],[300,200]'
+    echo "{\"type\":\"FeatureCollection\",\"features\":[$(line '' "$first"),$(line '' "$second")]}" |
+        sketch2road --metres | roadexport --format csv >expected
+    { line '' "$first" && line '' "$second"; } >lines
+    sketch2road --metres lines | roadexport --format csv | cmp - expected
+    sed 's/^/\x1e/' lines | sketch2road --metres | roadexport --format csv | cmp - expected
+    jq -s '{type: "GeometryCollection", geometries: [{type: "GeometryCollection", geometries: map(.geometry)}]}' lines |
+        sketch2road --metres | roadexport --format csv | cmp - expected
+    printf 'WKT,note\n"LINESTRING (0 0, 300 0)",a\n"LINESTRING (0 200, 300 200)",b\n' |
+        sketch2road --metres | roadexport --format csv | cmp - expected
+}
+
 test_a_bypass_of_the_town_is_driven() {
     osm2graph "$TESTDATA/town.osm" -o town.graph
     roadinfo --dump town.graph | awk -F '\t' '/^\[/ { table = $0 } table == "[vertices]" && $1 ~ /^[0-9]/ && $6 == 2 { print $2, $3 }' |
@@ -76,6 +89,35 @@ test_terrain_keeps_its_place_on_the_globe() {
     head -n 20 out.asc >cut.asc
     expect_error 1 'cut.asc: it is cut short' roadfit --dem cut.asc road.graph -o out.road
     expect_no_file out.road
+}
+
+# level_tiff ROLE=VALUE...: a square of 2 km about the origin, in which every sample is 200.
+level_tiff() {
+    python3 - "$@" <<'END'
+import struct, sys
+pairs = (word.split("=") for word in sys.argv[1:])
+items = "".join(f'<Item name="{role.upper()}" sample="0" role="{role}">{value}</Item>' for role, value in pairs)
+text = f"<GDALMetadata>{items}</GDALMetadata>\0".encode()
+data = bytes([200] * 400) + struct.pack("<9d", 100, 100, 0, 0, 0, 0, -1000, 1000, 0) + text.ljust(600, b"\0")
+tags = [(256, 4, 1, 20), (257, 4, 1, 20), (258, 3, 1, 8), (262, 3, 1, 1), (273, 4, 1, 8), (279, 4, 1, 400),
+        (33550, 12, 3, 408), (33922, 12, 6, 432), (42112, 2, len(text), 480)]
+directory = struct.pack("<H", len(tags)) + b"".join(struct.pack("<HHII", *tag) for tag in tags) + bytes(4)
+sys.stdout.buffer.write(b"II*\0" + struct.pack("<I", 8 + len(data)) + data + directory)
+END
+}
+
+test_heights_are_in_the_unit_and_scale_that_a_tiff_states() {
+    make_bend
+    local metres roles
+    while read -r metres roles; do
+        # shellcheck disable=SC2086 # a word for each role
+        level_tiff $roles >level.tif
+        expect_equal "$(roadfit --dem level.tif bend.graph | roadexport --format csv | tail -n 1 | cut -d , -f 5)" "$metres"
+    done <<'END'
+200
+60.96 unittype=ft
+110 scale=0.5 offset=10
+END
 }
 
 test_an_impossible_limit_leaves_nothing() {

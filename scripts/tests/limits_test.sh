@@ -174,6 +174,7 @@ test_counts_and_times() {
     expect_error 2 50000000 simrun --trips 50000001 "$road"
     expect_error 2 1024 simrun --threads 1025 "$road"
     expect_error 2 1000000000 simrun --end 2e9 "$road"
+    refused 'a run can have 50000000' simrun --trips 30000000 --walkers 30000000 "$road"
     refused 'a run can have 50000000' simrun --inflow 1e6 --end 1e9 "$road"
     printf 'id,depart,from_x,from_y,to_x,to_y\na,100000001,0,0,9,9\n' | refused '0 to 100000000' simrun "$road" --demand -
     square 9 '"role":"source","group_size":101' | refused 'group_size' sketch2road --metres
