@@ -26,7 +26,7 @@ holds() {
 
 test_every_format_gives_the_same_road() {
     line '"lanes":4' '[0,0],[300,0],[400,300]' | sketch2road --metres | roadexport --format csv >expected
-    printf 'id;x;y;lanes\r\na;0;0;4\r\na;300,0;0;\r\na;400;300;\r\n' | sketch2road | roadexport --format csv | cmp - expected
+    printf 'id;x;y;lanes\r\na;0;0;4E+00\r\na;300,0;0;\r\na;400;300;\r\n' | sketch2road | roadexport --format csv | cmp - expected
     echo '<svg height="150"><path data-lanes="4" d="M0 150h150l50-150"/></svg>' | iconv -t UTF-16 |
         sketch2road --scale 2 | roadexport --format csv | cmp - expected
     line '' '[0,0],[300,0]' | expect_error 1 'give --metres' sketch2road -o out.road

@@ -34,7 +34,17 @@ static void set_tag(struct kerb_tags *tags, enum kerb_key key, const char *value
 static bool read_pattern(const struct kerb_features *features, const struct kerb_feature *feature,
                          struct kerb_tags *tags, struct kerb_edge *pattern, struct kerb_error *error)
 {
+    double lanes = 0;
+    double lane_width = 0;
+    if (!kerb_feature_number(features, feature, "lanes", 1, 2 * KERB_MAX_LANES, &lanes, error) ||
+        !kerb_feature_number(features, feature, "lane_width", 2, 10, &lane_width, error))
+        return false;
     kerb_tags_clear(tags);
+    /* A spreadsheet may write a count as 2,0 or 2E+00, which no map's tag has. */
+    char count[16];
+    (void)snprintf(count, sizeof count, "%d", (int)lanes);
+    if (lanes > 0 && lanes == (int)lanes)
+        set_tag(tags, KERB_KEY_LANES, count);
     for (uint32_t key = 0; key < KERB_KEY_COUNT; key++)
         set_tag(tags, key, kerb_feature_text(features, feature, kerb_key_name(key)));
     for (uint32_t i = 0; i < KERB_COUNT_OF(aliases); i++)
@@ -44,11 +54,6 @@ static bool read_pattern(const struct kerb_features *features, const struct kerb
         return KERB_FEATURE_FAIL(features, feature, error,
                                  "\"%.*s\" is no class of road: give one such as primary or residential",
                                  KERB_QUOTED(kerb_tag(tags, KERB_KEY_HIGHWAY)));
-    double lanes = 1;
-    double lane_width = 0;
-    if (!kerb_feature_number(features, feature, "lanes", 1, 2 * KERB_MAX_LANES, &lanes, error) ||
-        !kerb_feature_number(features, feature, "lane_width", 2, 10, &lane_width, error))
-        return false;
     struct kerb_warnings doubts = {0};
     kerb_read_road(&(struct kerb_tagged){tags, "", 0, .warnings = &doubts}, pattern);
     for (uint32_t i = 0; i < doubts.count; i++)
