@@ -380,7 +380,7 @@ static inline bool run_together(const struct kerb_network *network, const struct
 /* A link's moves run up to the first of the next link's. */
 static inline const struct move *first_move(const struct layout *layout, uint32_t link)
 {
-    return layout->moves.items + layout->first_moves[link];
+    return layout->moves.items ? layout->moves.items + layout->first_moves[link] : NULL;
 }
 
 static inline const struct move *move_of(const struct layout *layout, uint32_t connection)
