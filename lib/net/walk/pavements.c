@@ -326,7 +326,7 @@ static void extend_side(struct laying *laying, const struct street *street,
     double gaps[2];
     for (int i = RIGHT; i <= LEFT; i++)
         gaps[i] = before[i] ? rung->station.position - before[i]->station.position : INFINITY;
-    if (gaps[side] < signals_reach &&
+    if (before[side] && gaps[side] < signals_reach &&
         kerb_laying_force(laying, before[side]->nodes[side], rung->nodes[side], side_paving(street, side),
                           side == LEFT ? 1 : -1, KERB_OBSTACLE_BARRIER))
         return;
